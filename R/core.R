@@ -1,0 +1,52 @@
+# The boundary with Rust. Its errors come back as values and are raised here.
+
+#' Unwrap the result of a `.Call()` into Rust
+#'
+#' @param result `list(value)` or `list(error, message)`.
+#' @noRd
+core_value <- function(result) {
+  kind <- result[["error"]]
+  if (is.null(kind)) {
+    return(result[["value"]])
+  }
+  cause <- result[["message"]]
+  switch(kind,
+    interrupted = signal_interrupt(),
+    internal = abort_mlabs("internal", "This is a bug in mlabs; please report it: ", cause),
+    abort_mlabs(kind, toupper(substr(cause, 1L, 1L)), sub("[.]?$", ".", substring(cause, 2L)))
+  )
+}
+
+# Rust consumed the user's Ctrl-C to stop its threads in order. Do what R would have done with it.
+signal_interrupt <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  invokeRestart("abort")
+}
+
+core_encode <- function(x, levels) {
+  core_value(.Call(wrap__encode, x, levels))
+}
+
+core_sample_chains <- function(encoding, x, response, prior, control) {
+  core_value(.Call(wrap__sample_chains, encoding, x, response, prior, control))
+}
+
+core_link_draws <- function(model, x, threads) {
+  core_value(.Call(wrap__link_draws, model, x, threads))
+}
+
+core_summarise <- function(model, x, request) {
+  core_value(.Call(wrap__summarise, model, x, request))
+}
+
+core_kernel_name <- function() {
+  core_value(.Call(wrap__kernel_name))
+}
+
+core_bspline <- function(x, knots) {
+  core_value(.Call(wrap__bspline, as.double(x), as.double(knots)))
+}
+
+core_time_kernels <- function() {
+  core_value(.Call(wrap__time_kernels))
+}

@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib mlabs, .registration = TRUE
+"_PACKAGE"
