@@ -2,4 +2,5 @@
 
 pub mod error;
 pub mod family;
+pub mod quantile;
 pub mod random;

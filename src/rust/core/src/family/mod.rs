@@ -1,7 +1,117 @@
 //! Response families. Each reduces its likelihood to a weighted Gaussian
 //! working response, which is all that the structural moves see.
 
+mod binomial;
+mod gaussian;
+mod logistic;
+mod logit;
+mod lognormal;
+mod math;
+mod multinomial;
+mod negbin;
+mod noise;
+mod outcome;
+mod probit;
+mod response;
+mod student;
+
+use crate::error::{Error, Result};
 use crate::random::Rng;
+use outcome::Draws;
+pub use outcome::Outcome;
+
+/// How to fit a family, and how to predict from its draws.
+struct Entry {
+    build: fn(&Response, &Settings) -> Result<Box<dyn Family>>,
+    outcome: fn(&Draws) -> Result<Box<dyn Outcome>>,
+}
+
+/// The one list of families.
+fn entry(name: &str) -> Result<Entry> {
+    match name {
+        "gaussian" => Ok(gaussian::ENTRY),
+        "probit" => Ok(probit::ENTRY),
+        "logit" => Ok(logit::ENTRY),
+        "multinomial" => Ok(multinomial::ENTRY),
+        "student" => Ok(student::ENTRY),
+        "negbin" => Ok(negbin::ENTRY),
+        "lognormal" => Ok(lognormal::ENTRY),
+        _ => Err(Error::Input(format!("there is no family `{name}`"))),
+    }
+}
+
+/// A chain's family, standardised by the response and under the default priors.
+pub fn build(response: &Response, noise: NoisePrior) -> Result<Box<dyn Family>> {
+    build_with(response, &Settings::new(noise))
+}
+
+/// A constant response or an absent class is accepted: a subsample may have either.
+pub fn build_with(response: &Response, settings: &Settings) -> Result<Box<dyn Family>> {
+    response.check()?;
+    (entry(&response.family)?.build)(response, settings)
+}
+
+/// The prediction side of a family, from `draws` draws of each of its parameters.
+pub fn outcome(
+    name: &str,
+    parameters: &[(String, Vec<f64>)],
+    draws: usize,
+) -> Result<Box<dyn Outcome>> {
+    (entry(name)?.outcome)(&Draws::new(parameters, draws)?)
+}
+
+/// The priors of the families' parameters.
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub noise: NoisePrior,
+    /// Used in place of the response's own. Discrete families take only its center.
+    pub standardisation: Option<Standardisation>,
+    /// Of Student's degrees of freedom, before truncation to 1 or more.
+    pub df: GammaPrior,
+    /// Of the negative binomial's `1 / sqrt(size)`.
+    pub dispersion: GammaPrior,
+}
+
+impl Settings {
+    pub fn new(noise: NoisePrior) -> Self {
+        Self {
+            noise,
+            standardisation: None,
+            df: student::DF_PRIOR,
+            dispersion: negbin::DISPERSION_PRIOR,
+        }
+    }
+
+    /// For a link with no units, on which only a shift makes sense.
+    fn centered_at(&self, center: f64) -> Standardisation {
+        Standardisation {
+            center: self.standardisation.map_or(center, |given| given.center),
+            scale: 1.0,
+            half_range: None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct GammaPrior {
+    pub shape: f64,
+    pub rate: f64,
+}
+
+impl GammaPrior {
+    /// The log density of the variable's logarithm, up to a constant.
+    fn log_density_of_log(&self, log_value: f64) -> f64 {
+        self.shape * log_value - self.rate * log_value.exp()
+    }
+}
+
+/// The `N` positive parameters that a saved chain must hold.
+fn saved<const N: usize>(values: &[f64]) -> Result<[f64; N]> {
+    <[f64; N]>::try_from(values)
+        .ok()
+        .filter(|values| values.iter().all(|v| v.is_finite() && *v > 0.0))
+        .ok_or_else(|| Error::Damaged("a chain's parameters do not suit its family".into()))
+}
 
 /// The observed response, in the user's units.
 #[derive(Debug, Clone, Default)]
@@ -9,9 +119,11 @@ pub struct Response {
     pub family: String,
     /// The value, successes, class (from 0), count or lower time of each row.
     pub y: Vec<f64>,
-    /// The upper time of each row of a survival response; otherwise empty.
+    /// The upper time of each row of a survival response; otherwise empty. A time
+    /// censored on the left has `y` 0, and one censored on the right is infinite here.
     pub upper: Vec<f64>,
-    /// One per row, or empty if all are 1.
+    /// Precisions (Gaussian, Student), trials (binomial) or counts of each row;
+    /// empty if all are 1.
     pub weights: Vec<f64>,
     /// One per row, or empty if all are 0.
     pub offset: Vec<f64>,
@@ -84,5 +196,5 @@ pub trait Family: Send {
     fn parameters(&self) -> Vec<(&'static str, f64)>;
 
     /// Takes back the values that [`Family::parameters`] gave.
-    fn restore(&mut self, values: &[f64]) -> crate::error::Result<()>;
+    fn restore(&mut self, values: &[f64]) -> Result<()>;
 }

@@ -1,0 +1,96 @@
+//! Successes out of trials: what the probit and logit families share.
+
+use super::math::count::Level;
+use super::outcome::{Draws, Outcome, Reading, Strata};
+use super::response::is_count;
+use super::{Response, Settings, Standardisation};
+use crate::error::{require, Result};
+use statrs::function::factorial::ln_binomial;
+
+/// A row of no trials is allowed, and has no influence.
+pub(super) struct Row {
+    pub successes: f64,
+    pub trials: f64,
+    /// The link where f is 0.
+    pub baseline: f64,
+}
+
+pub(super) struct Trials {
+    pub rows: Vec<Row>,
+    pub standardisation: Standardisation,
+    /// The sum of the log binomial coefficients.
+    pub constant: f64,
+}
+
+impl Trials {
+    /// The link is not centred, because the paper's binary models have no intercept.
+    pub fn new(response: &Response, settings: &Settings) -> Result<Self> {
+        let standardisation = settings.centered_at(0.0);
+        let (trials, baseline) = (
+            response.counts()?,
+            response.baseline(standardisation.center),
+        );
+        let rows: Vec<Row> = (0..response.rows())
+            .map(|i| Row {
+                successes: response.y[i],
+                trials: trials[i],
+                baseline: baseline[i],
+            })
+            .collect();
+        require(
+            rows.iter()
+                .all(|row| is_count(row.successes) && row.successes <= row.trials),
+            "successes must be whole numbers from 0 to the number of trials",
+        )?;
+        let ways = |row: &Row| ln_binomial(row.trials as u64, row.successes as u64);
+        Ok(Self {
+            constant: rows.iter().map(ways).sum(),
+            rows,
+            standardisation,
+        })
+    }
+}
+
+/// The response is the chance of success, and a new response is the share of
+/// successes in as many trials as its weight.
+pub(super) struct Shares<F> {
+    inverse_link: F,
+    strata: Strata<Level>,
+}
+
+impl<F> Shares<F> {
+    pub fn new(draws: &Draws, inverse_link: F) -> Self {
+        Self {
+            inverse_link,
+            strata: Strata::new(draws.count, |_, [level, _]| Level::new(level)),
+        }
+    }
+}
+
+impl<F: Fn(f64) -> f64 + Sync> Outcome for Shares<F> {
+    fn to_response(&self, link: &mut [f64]) {
+        link.iter_mut()
+            .for_each(|value| *value = (self.inverse_link)(*value));
+    }
+
+    fn predictive_interval(
+        &self,
+        link: &[f64],
+        trials: f64,
+        probs: [f64; 2],
+        scratch: &mut Vec<f64>,
+    ) -> Result<[f64; 2]> {
+        require(
+            is_count(trials) && trials > 0.0,
+            "a prediction interval needs a positive whole number of trials",
+        )?;
+        let chances = link.iter().map(|&value| (self.inverse_link)(value));
+        if trials == 1.0 {
+            let failure = 1.0 - chances.sum::<f64>() / link.len() as f64;
+            return Ok(probs.map(|p| f64::from(p > failure)));
+        }
+        let share = |chance, level: &Level| level.binomial(trials, chance) / trials;
+        self.strata
+            .interval(chances, share, probs, Reading::Nearest, scratch)
+    }
+}

@@ -1,0 +1,185 @@
+//! Survival times whose logarithm is normal about the link. A censored time
+//! is a latent variable, drawn within its bounds. Weights count rows.
+
+use super::math::normal::{log_mass, LOG_SQRT_TAU};
+use super::math::{slice, truncated};
+use super::noise::{standardisation_of, Noise};
+use super::outcome::{Additive, Outcome};
+use super::response::unless_all_one;
+use super::{saved, Entry, Family, Latents, Response, Settings, Standardisation, Working};
+use crate::error::{require, Result};
+use crate::random::Rng;
+
+pub(super) const ENTRY: Entry = Entry {
+    build: |response, settings| Ok(Box::new(Lognormal::new(response, settings)?)),
+    outcome: |draws| Ok(Box::new(Times(Additive::normal(draws)?))),
+};
+
+/// Bounds on a row's log time less its offset; equal if the time was seen.
+#[derive(Clone, Copy)]
+struct Row {
+    index: usize,
+    lower: f64,
+    upper: f64,
+    count: f64,
+}
+
+impl Row {
+    /// A finite value within the bounds.
+    fn typical(&self) -> f64 {
+        match (self.lower.is_finite(), self.upper.is_finite()) {
+            (true, true) => 0.5 * (self.lower + self.upper),
+            (true, false) => self.lower,
+            (false, _) => self.upper,
+        }
+    }
+
+    fn error_bounds(&self, fitted: &[f64], inverse_sd: f64) -> (f64, f64) {
+        let f = fitted[self.index];
+        ((self.lower - f) * inverse_sd, (self.upper - f) * inverse_sd)
+    }
+}
+
+/// Rows are standardised.
+struct Lognormal {
+    seen: Vec<Row>,
+    censored: Vec<Row>,
+    /// The total count of `seen`.
+    events: f64,
+    noise: Noise,
+    /// The part of the log likelihood that no parameter changes.
+    constant: f64,
+}
+
+fn log_times(response: &Response) -> Result<Vec<Row>> {
+    require(
+        !response.upper.is_empty(),
+        "survival times need upper bounds",
+    )?;
+    let (counts, offset) = (response.counts()?, response.baseline(0.0));
+    (0..response.rows())
+        .map(|index| {
+            let (lower, upper) = (response.y[index], response.upper[index]);
+            require(
+                (0.0..=upper).contains(&lower) && upper > 0.0 && (lower > 0.0 || upper.is_finite()),
+                "survival times must be positive, with their bounds in order",
+            )?;
+            require(counts[index] > 0.0, "weights must be positive")?;
+            Ok(Row {
+                index,
+                lower: lower.ln() - offset[index],
+                upper: upper.ln() - offset[index],
+                count: counts[index],
+            })
+        })
+        .collect()
+}
+
+impl Lognormal {
+    fn new(response: &Response, settings: &Settings) -> Result<Self> {
+        let rows = log_times(response)?;
+        let (typical, counts): (Vec<_>, Vec<_>) =
+            rows.iter().map(|r| (r.typical(), r.count)).unzip();
+        let noise = Noise::new(settings, standardisation_of(&typical, &counts), 1.0)?;
+        let standardised = rows.into_iter().map(|row| Row {
+            lower: noise.standardise(row.lower),
+            upper: noise.standardise(row.upper),
+            ..row
+        });
+        let (seen, censored): (Vec<_>, Vec<_>) = standardised.partition(|r| r.lower == r.upper);
+        let per_event = LOG_SQRT_TAU + noise.standardisation.scale.ln();
+        let constant = |row: &Row| -row.count * (per_event + response.y[row.index].ln());
+        Ok(Self {
+            events: seen.iter().map(|row| row.count).sum(),
+            constant: seen.iter().map(constant).sum(),
+            seen,
+            censored,
+            noise,
+        })
+    }
+
+    /// The log likelihood less its constant, as a function of the log variance.
+    fn profile<'a>(&'a self, fitted: &'a [f64]) -> impl Fn(f64) -> f64 + 'a {
+        let square = |row: &Row| row.count * (row.lower - fitted[row.index]).powi(2);
+        let squared_error: f64 = self.seen.iter().map(square).sum();
+        move |log_variance| {
+            let inverse_sd = (-0.5 * log_variance).exp();
+            let censored = self.censored.iter().map(|row| {
+                let (lower, upper) = row.error_bounds(fitted, inverse_sd);
+                row.count * log_mass(lower, upper)
+            });
+            censored.sum::<f64>()
+                - 0.5 * (self.events * log_variance + squared_error * inverse_sd * inverse_sd)
+        }
+    }
+}
+
+impl Family for Lognormal {
+    fn standardisation(&self) -> Standardisation {
+        self.noise.standardisation
+    }
+
+    fn latents(&self) -> Latents {
+        Latents::Response
+    }
+
+    fn working(&self, _: usize) -> Working {
+        let mut rows = [self.seen.as_slice(), &self.censored].concat();
+        rows.sort_by_key(|row| row.index);
+        Working {
+            response: rows.iter().map(Row::typical).collect(),
+            weights: unless_all_one(rows.iter().map(|row| row.count)),
+            noise_variance: self.noise.variance(),
+        }
+    }
+
+    fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        let fitted = &fitted[0];
+        let log_variance = {
+            let likelihood = self.profile(fitted);
+            let posterior = |at| self.noise.log_prior(at) + likelihood(at);
+            slice::step(rng, self.noise.variance().ln(), 1.0, posterior)
+        };
+        self.noise.set_variance(log_variance.exp());
+        working.noise_variance = self.noise.variance();
+
+        let sd = working.noise_variance.sqrt();
+        for row in &self.censored {
+            let (lower, upper) = row.error_bounds(fitted, sd.recip());
+            let errors = truncated::sum_between(rng, lower, upper, row.count);
+            working.response[row.index] = fitted[row.index] + sd * errors / row.count;
+        }
+    }
+
+    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
+        self.constant + self.profile(&fitted[0])(self.noise.variance().ln())
+    }
+
+    fn parameters(&self) -> Vec<(&'static str, f64)> {
+        vec![("sigma", self.noise.sigma())]
+    }
+
+    fn restore(&mut self, values: &[f64]) -> Result<()> {
+        saved(values).map(|[sigma]| self.noise.set_sigma(sigma))
+    }
+}
+
+/// The response is the median time.
+struct Times(Additive);
+
+impl Outcome for Times {
+    fn to_response(&self, link: &mut [f64]) {
+        link.iter_mut().for_each(|value| *value = value.exp());
+    }
+
+    fn predictive_interval(
+        &self,
+        link: &[f64],
+        _: f64,
+        probs: [f64; 2],
+        scratch: &mut Vec<f64>,
+    ) -> Result<[f64; 2]> {
+        let log_times = self.0.predictive_interval(link, 1.0, probs, scratch)?;
+        Ok(log_times.map(f64::exp))
+    }
+}

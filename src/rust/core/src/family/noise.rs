@@ -1,0 +1,113 @@
+//! The standardisation and noise variance that the continuous families share.
+
+use super::{NoisePrior, Settings, Standardisation};
+use crate::error::{require, Result};
+
+/// Keeps the arithmetic finite when a response is fitted exactly.
+const LEAST_VARIANCE: f64 = 1e-16;
+
+pub struct Noise {
+    pub standardisation: Standardisation,
+    pub prior: NoisePrior,
+    /// On the standardised scale, for a row of average precision.
+    variance: f64,
+    /// The user's sigma when `variance` is 1.
+    unit: f64,
+}
+
+impl Noise {
+    /// `own` is the response's standardisation, which the settings may overrule.
+    pub fn new(settings: &Settings, own: Standardisation, mean_precision: f64) -> Result<Self> {
+        let (prior, standardisation) = (settings.noise, settings.standardisation.unwrap_or(own));
+        let is_positive = |value: f64| value.is_finite() && value > 0.0;
+        require(
+            is_positive(prior.df) && is_positive(prior.variance),
+            "the prior of the noise must have positive parameters",
+        )?;
+        let unit = standardisation.scale * mean_precision.sqrt();
+        require(
+            is_positive(unit) && standardisation.center.is_finite(),
+            "the response or its weights are too large to standardise",
+        )?;
+        Ok(Self {
+            standardisation,
+            prior,
+            variance: 1.0,
+            unit,
+        })
+    }
+
+    pub fn standardise(&self, value: f64) -> f64 {
+        (value - self.standardisation.center) / self.standardisation.scale
+    }
+
+    pub fn variance(&self) -> f64 {
+        self.variance
+    }
+
+    pub fn set_variance(&mut self, variance: f64) {
+        let variance = if variance < LEAST_VARIANCE {
+            LEAST_VARIANCE
+        } else {
+            variance
+        };
+        self.set_sigma(self.unit * variance.sqrt());
+    }
+
+    pub fn sigma(&self) -> f64 {
+        self.unit * self.variance.sqrt()
+    }
+
+    /// Keeps single precision, which survives the trip to the user's units and
+    /// back, so a restored chain goes on exactly as the saved one would have.
+    pub fn set_sigma(&mut self, sigma: f64) {
+        self.variance = f64::from((sigma / self.unit) as f32).powi(2);
+    }
+
+    /// The prior's log density of the log variance, up to a constant.
+    pub fn log_prior(&self, log_variance: f64) -> f64 {
+        -0.5 * self.prior.df * (log_variance + self.prior.variance * (-log_variance).exp())
+    }
+}
+
+/// By the weighted mean and standard deviation. Constant values get a scale of 1.
+pub fn standardisation_of(values: &[f64], weights: &[f64]) -> Standardisation {
+    let total: f64 = weights.iter().sum();
+    let average = |of: &dyn Fn(f64) -> f64| -> f64 {
+        let shares = weights.iter().map(|weight| weight / total);
+        values
+            .iter()
+            .zip(shares)
+            .map(|(&v, share)| share * of(v))
+            .sum()
+    };
+    let center = average(&|value| value);
+    let range = range_of(values);
+    if range <= 0.0 {
+        return Standardisation {
+            center,
+            scale: 1.0,
+            half_range: Some(1.0),
+        };
+    }
+    // Measured in ranges, the squares neither overflow nor vanish.
+    let rows = values.len() as f64;
+    let variance = average(&|value| ((value - center) / range).powi(2)) * rows / (rows - 1.0);
+    Standardisation {
+        center,
+        scale: range * variance.sqrt(),
+        half_range: Some(0.5 / variance.sqrt()),
+    }
+}
+
+pub fn range_of(values: &[f64]) -> f64 {
+    let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    highest - values.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+/// Divides precisions by their mean, which it returns, so that their units do not matter.
+pub fn normalise(precisions: &mut [f64]) -> f64 {
+    let mean = precisions.iter().sum::<f64>() / precisions.len() as f64;
+    precisions.iter_mut().for_each(|value| *value /= mean);
+    mean
+}

@@ -1,0 +1,82 @@
+//! Binomial with the probit link. Each trial has a normal latent whose sign is
+//! its result (Albert and Chib); a row's working response is their mean.
+
+use super::binomial::{Shares, Trials};
+use super::math::normal::{cdf, log_cdf};
+use super::math::truncated;
+use super::response::unless_all_one;
+use super::{saved, Entry, Family, Latents, Standardisation, Working};
+use crate::error::Result;
+use crate::random::Rng;
+
+pub(super) const ENTRY: Entry = Entry {
+    build: |response, settings| Ok(Box::new(Probit(Trials::new(response, settings)?))),
+    outcome: |draws| Ok(Box::new(Shares::new(draws, cdf))),
+};
+
+struct Probit(Trials);
+
+impl Family for Probit {
+    fn standardisation(&self) -> Standardisation {
+        self.0.standardisation
+    }
+
+    fn latents(&self) -> Latents {
+        Latents::Response
+    }
+
+    fn working(&self, _: usize) -> Working {
+        let rows = || self.0.rows.iter();
+        let mean_signs = rows().map(|r| (2.0 * r.successes - r.trials) / r.trials.max(1.0));
+        Working {
+            response: mean_signs
+                .zip(rows())
+                .map(|(sign, row)| sign - row.baseline)
+                .collect(),
+            weights: unless_all_one(rows().map(|row| row.trials)),
+            noise_variance: 1.0,
+        }
+    }
+
+    fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        for ((row, f), response) in self
+            .0
+            .rows
+            .iter()
+            .zip(&fitted[0])
+            .zip(&mut working.response)
+        {
+            let link = f + row.baseline;
+            let error = if row.trials == 1.0 {
+                let sign = 2.0 * row.successes - 1.0;
+                sign * truncated::above(rng, -sign * link)
+            } else {
+                let failures = row.trials - row.successes;
+                let up = truncated::sum_between(rng, -link, f64::INFINITY, row.successes);
+                let down = truncated::sum_between(rng, link, f64::INFINITY, failures);
+                (up - down) / row.trials.max(1.0)
+            };
+            *response = f + error;
+        }
+    }
+
+    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
+        let rows = self.0.rows.iter().zip(&fitted[0]).map(|(row, f)| {
+            let link = f + row.baseline;
+            if row.trials == 1.0 {
+                log_cdf((2.0 * row.successes - 1.0) * link)
+            } else {
+                row.successes * log_cdf(link) + (row.trials - row.successes) * log_cdf(-link)
+            }
+        });
+        self.0.constant + rows.sum::<f64>()
+    }
+
+    fn parameters(&self) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+
+    fn restore(&mut self, values: &[f64]) -> Result<()> {
+        saved(values).map(|[]| ())
+    }
+}

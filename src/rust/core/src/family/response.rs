@@ -1,0 +1,91 @@
+//! Checks and views of the observed response that every family shares.
+
+use super::Response;
+use crate::error::{require, Result};
+
+impl Response {
+    pub fn rows(&self) -> usize {
+        self.y.len()
+    }
+
+    /// The given rows, each of which must exist.
+    pub fn subset(&self, rows: &[usize]) -> Self {
+        let pick = |values: &[f64]| match values {
+            [] => Vec::new(),
+            _ => rows.iter().map(|&row| values[row]).collect(),
+        };
+        Self {
+            family: self.family.clone(),
+            y: pick(&self.y),
+            upper: pick(&self.upper),
+            weights: pick(&self.weights),
+            offset: pick(&self.offset),
+            classes: self.classes,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        require(self.rows() > 0, "the response has no rows")?;
+        require(
+            [&self.upper, &self.weights, &self.offset]
+                .iter()
+                .all(|part| part.is_empty() || part.len() == self.rows()),
+            "the response, weights and offset differ in length",
+        )?;
+        require(
+            self.y.iter().chain(&self.offset).all(|v| v.is_finite()),
+            "the response and offset must be finite",
+        )?;
+        require(
+            self.weights.iter().all(|w| w.is_finite() && *w >= 0.0),
+            "weights must be finite and not negative",
+        )
+    }
+
+    /// The weight of each row, as a precision.
+    pub(super) fn precisions(&self) -> Result<Vec<f64>> {
+        require(!self.weights.contains(&0.0), "weights must be positive")?;
+        Ok(self.filled(&self.weights, 1.0))
+    }
+
+    /// The weight of each row, as the number of times that it was observed.
+    pub(super) fn counts(&self) -> Result<Vec<f64>> {
+        require(
+            self.weights.iter().all(|&w| is_count(w)),
+            "this family's weights must be whole numbers",
+        )?;
+        Ok(self.filled(&self.weights, 1.0))
+    }
+
+    /// The link of each row where f is 0.
+    pub(super) fn baseline(&self, center: f64) -> Vec<f64> {
+        let offset = self.filled(&self.offset, 0.0);
+        offset.iter().map(|offset| center + offset).collect()
+    }
+
+    pub(super) fn less_offset(&self) -> Vec<f64> {
+        let rows = self.y.iter().zip(self.baseline(0.0));
+        rows.map(|(y, offset)| y - offset).collect()
+    }
+
+    fn filled(&self, values: &[f64], default: f64) -> Vec<f64> {
+        match values {
+            [] => vec![default; self.rows()],
+            _ => values.to_vec(),
+        }
+    }
+}
+
+pub(super) fn is_count(value: f64) -> bool {
+    value >= 0.0 && value.fract() == 0.0
+}
+
+/// Weights in the form that a working response keeps them.
+pub(super) fn unless_all_one(weights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let weights: Vec<f64> = weights.collect();
+    if weights.iter().all(|&w| w == 1.0) {
+        Vec::new()
+    } else {
+        weights
+    }
+}
