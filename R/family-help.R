@@ -1,0 +1,87 @@
+#' Response families
+#'
+#' The `family` argument of [mlabs()] says how the response depends on the link, which is the
+#' fitted function f plus any offset. This page gives each family's likelihood and the priors of
+#' its own parameters; [mlabs_prior()] gives the prior of f. Gamma distributions are written with
+#' a shape and a rate.
+#'
+#' | `family` | Response | Prediction | `weights` |
+#' |---|---|---|---|
+#' | `"gaussian"`, `gaussian()` | Numbers | Mean | Precisions |
+#' | `"student"` | Numbers with outliers | Centre | Precisions |
+#' | `"probit"`, `binomial("probit")` | Two classes, or trials | Chance of the event | Counts |
+#' | `"logit"`, `binomial()` | Two classes, or trials | Chance of the event | Counts |
+#' | `"multinomial"` | Classes | Chance of each | Counts |
+#' | `"negbin"` | Counts | Mean | Counts |
+#' | `"lognormal"` | [survival::Surv()] or times | Median time | Counts |
+#'
+#' With `family = NULL`, a `Surv` is log-normal; a factor or text with three or more observed
+#' classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
+#' and other numbers are Gaussian. A weight that is a count must be a whole number, and means that
+#' the row was observed that many times.
+#'
+#' @section Gaussian:
+#' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight
+#' w. The prior of \eqn{\sigma^2}{sigma^2} is the inverse gamma that [mlabs_prior()] states. It
+#' applies to the response standardised by its mean and standard deviation, and to weights scaled
+#' to a mean of 1, so the units of neither matter.
+#'
+#' @section Student-t:
+#' y is the link plus \eqn{\sigma / \sqrt{w}}{sigma / sqrt(w)} times a t variable with `df`
+#' degrees of freedom, so `sigma` is a scale and not a standard deviation. `df` is Gamma(2, 0.1),
+#' truncated to between 1 and 10,000. `sigma` has the Gaussian family's prior, but the lowest and
+#' highest tenth of the response are pulled in when its centre and scale are measured, so that
+#' outliers do not move the prior.
+#'
+#' @section Binomial:
+#' Each trial succeeds with chance `pnorm(link)` or `plogis(link)`. The event is the second level
+#' of a factor or text, `TRUE`, or 1. Rows of many trials are given as
+#' `cbind(successes, failures)`, or as the share of successes with the trials as `weights`; both
+#' give the posterior of one row a trial. Residuals, simulated values and prediction intervals are
+#' of the share of successes in the row's trials, so for one trial their bounds are 0 or 1.
+#'
+#' @section Multinomial:
+#' Each class has its own function, with the same prior, and the chances are their softmax. No
+#' class is a reference, so the labels and their order do not affect the posterior. On the link
+#' scale the functions are centred to sum to zero. Levels that do not occur are dropped. There is
+#' no offset, because one added to every class cancels, and no prediction interval, because
+#' classes have no order; credible intervals are of each class's chance. Time grows with the
+#' number of classes.
+#'
+#' @section Negative binomial:
+#' y has mean \eqn{\mu}{mu} = `exp(link)` and variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
+#' Write an exposure as `offset(log(exposure))`. `1 / sqrt(size)` is Gamma(1, 1), which leans
+#' towards the Poisson limit, with `size` truncated to between 0.001 and a million. f is centred
+#' on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
+#' their level.
+#'
+#' @section Log-normal survival:
+#' The log of the time is normal about the link with standard deviation `sigma`, which has the
+#' Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
+#' or to an interval, and is taken to be independent of the time given the predictors. Late entry
+#' and competing risks are not offered. A prediction interval is of a new, uncensored time, and a
+#' censored row has no residual.
+#'
+#' @section Approximations:
+#' The logit, multinomial and negative binomial families draw Polya-Gamma latent variables. Two
+#' terms of their infinite series are drawn exactly, and the rest as one variable with the same
+#' mean and variance. Where a row of the probit or log-normal family stands for more than 32 like
+#' latent variables, their sum is drawn at once with its exact mean and variance and nearly its
+#' skewness.
+#'
+#' Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
+#' draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them
+#' `level` can be at most 0.9995.
+#'
+#' @name mlabs_families
+#' @seealso [mlabs()], [predict.mlabs()]
+#' @examples
+#' species <- mlabs(Species ~ ., iris, iter = 2000, chains = 1, draws = 100, seed = 1)
+#' predict(species, iris[c(1, 51, 101), ])
+#'
+#' breaks <- mlabs(
+#'   breaks ~ wool + tension, warpbreaks,
+#'   family = "negbin", iter = 2000, chains = 1, draws = 100, seed = 1
+#' )
+#' predict(breaks, warpbreaks[c(1, 54), ], interval = "prediction")
+NULL

@@ -1,0 +1,88 @@
+# Log-normal survival times. Each is encoded as the bounds `y` and `upper`, which are equal for a
+# time that was seen; 0 and Inf mark censoring on the left and on the right. Weights count rows.
+# A censored time's observed value is NA, and simulated times are never censored.
+
+family_lognormal <- function() {
+  list(
+    label = "Log-normal survival",
+    encode = encode_lognormal,
+    describe = function(levels) "Log-normal survival; predictions are median times",
+    observed = function(response) replace(response$y, response$y != response$upper, NA),
+    mean = exp,
+    log_lik = lognormal_log_lik,
+    simulate = function(link, parameters, weights) {
+      exp(link + parameters$sigma * stats::rnorm(length(link)))
+    }
+  )
+}
+
+encode_lognormal <- function(y, weights, offset, name) {
+  bounds <- if (inherits(y, "Surv")) {
+    surv_bounds(y, name)
+  } else {
+    times <- numeric_response(y, name, "lognormal")
+    list(lower = times, upper = times)
+  }
+  check_time_bounds(bounds$lower, bounds$upper, name)
+  weights <- count_weights(weights, "lognormal")
+  list(
+    response = new_response("lognormal", bounds$lower, weights, offset, upper = bounds$upper),
+    levels = NULL
+  )
+}
+
+surv_bounds <- function(y, name) {
+  type <- attr(y, "type")
+  if (!isTRUE(type %in% c("right", "left", "interval"))) {
+    abort_response(
+      name, "is a `Surv` of type ", quote_value(paste0(type, "")), ". Only right, left and ",
+      "interval censoring are offered, not late entry or competing risks."
+    )
+  }
+  y <- unclass(y)
+  time <- y[, 1L]
+  check_finite_response(time, name)
+  # As in interval censoring: 0 is on the right, 1 seen, 2 on the left and 3 between two times.
+  status <- if (type == "left") 2 - y[, 2L] else y[, ncol(y)]
+  upper <- ifelse(status == 3, y[, 2L], time)
+  list(lower = replace(time, status == 2, 0), upper = replace(upper, status == 0, Inf))
+}
+
+check_time_bounds <- function(lower, upper, name) {
+  if (any(lower < 0 | upper < 0)) {
+    abort_response(name, "has a negative time (", min(lower, upper), "). Times must be positive.")
+  }
+  if (any(upper == 0 | (lower == 0 & upper == Inf))) {
+    abort_response(
+      name, "has a time of zero, whose logarithm is infinite. Remove such rows, or record an ",
+      "early event as censored on the left."
+    )
+  }
+  side <- c(right = all(upper == Inf), left = all(lower == 0))
+  if (any(side)) {
+    abort_response(
+      name, "has every row censored on the ", names(which(side))[[1L]], ", so the times cannot ",
+      "be estimated. Check the coding of its status."
+    )
+  }
+  if (all(lower == lower[[1L]])) {
+    check_response_varies(upper, name)
+  }
+}
+
+lognormal_log_lik <- function(response, link, parameters) {
+  standardise <- function(time) (along_rows(log(time), link) - link) / parameters$sigma
+  lower <- standardise(response$y)
+  upper <- standardise(response$upper)
+  density <- stats::dnorm(lower, log = TRUE) - log(parameters$sigma) -
+    along_rows(log(response$y), link)
+  censored <- along_rows(response$y != response$upper, link)
+  density[censored] <- log_normal_mass(lower[censored], upper[censored])
+  as_draws_by_rows(along_rows(response$weights, link) * density, link)
+}
+
+# By symmetry each interval is moved below zero, where pnorm() is small and precise.
+log_normal_mass <- function(lower, upper) {
+  top <- stats::pnorm(pmin(upper, -lower), log.p = TRUE)
+  top + log(-expm1(stats::pnorm(pmin(lower, -upper), log.p = TRUE) - top))
+}

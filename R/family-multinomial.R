@@ -1,0 +1,73 @@
+# Unordered classes, with one function each. The encoded `y` counts classes from 0. Observed
+# values are a matrix of indicators, rows by classes; simulated ones count classes from 1.
+
+family_multinomial <- function() {
+  list(
+    label = "Multinomial",
+    encode = encode_multinomial,
+    describe = function(levels) {
+      paste0("Multinomial, with ", length(levels), " classes: ", enumerate(quote_value(levels)))
+    },
+    observed = function(response) 1 * outer(response$y + 1, seq_len(response$classes), "=="),
+    mean = function(link) exp(log_softmax(link)),
+    log_lik = function(response, link, parameters) {
+      cells <- nrow(link) * ncol(link)
+      chosen <- log_softmax(link)[seq_len(cells) + cells * along_rows(response$y, link)]
+      as_draws_by_rows(along_rows(response$weights, link) * chosen, link)
+    },
+    simulate = function(link, parameters, weights) {
+      # The largest of the links plus Gumbel noise falls on each class with its softmax chance.
+      noisy <- matrix(link - log(stats::rexp(length(link))), ncol = dim(link)[[3L]])
+      as_draws_by_rows(max.col(noisy, "first"), link)
+    }
+  )
+}
+
+encode_multinomial <- function(y, weights, offset, name) {
+  if (any(offset != 0)) {
+    abort_mlabs(
+      "argument", "The multinomial family takes no `offset`: one added to every class cancels. ",
+      "Use the variable as a predictor instead."
+    )
+  }
+  y <- response_vector(y, name)
+  if (is.numeric(y)) {
+    check_finite_response(y, name)
+  }
+  y <- observed_classes(y, name)
+  check_class_count(y, name)
+  weights <- count_weights(weights, "multinomial")
+  list(
+    response = new_response("multinomial", as.integer(y) - 1L, weights, NULL, classes = nlevels(y)),
+    levels = levels(y)
+  )
+}
+
+# Very many classes are most often numbers read as text, or an identifier.
+check_class_count <- function(y, name) {
+  classes <- nlevels(y)
+  if (classes <= 10L) {
+    return(invisible())
+  }
+  is_number <- grepl("^ *[-+]?[0-9]*[.,]?[0-9]+ *$", levels(y), useBytes = TRUE)
+  if (classes > min(length(y) / 2, 1000)) {
+    abort_response(
+      name, "has ", format_count(classes), " classes in ", format_count(length(y)), " rows, too ",
+      "many to fit. If it holds numbers that were read as text, convert it with as.numeric(); ",
+      "otherwise merge rare classes."
+    )
+  }
+  if (mean(is_number) > 0.8 && !all(grepl("^[0-9]+$", levels(y), useBytes = TRUE))) {
+    warn_mlabs(
+      "response", "The response ", quote_name(name), " is fitted as ", classes, " classes, but ",
+      "looks like numbers that were read as text. If so, convert it with as.numeric()."
+    )
+  }
+}
+
+# Over the last dimension of an array.
+log_softmax <- function(link) {
+  flat <- matrix(link, ncol = dim(link)[[length(dim(link))]])
+  flat <- flat - flat[cbind(seq_len(nrow(flat)), max.col(flat, "first"))]
+  array(flat - log(rowSums(exp(flat))), dim(link), dimnames(link))
+}

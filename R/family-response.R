@@ -1,0 +1,125 @@
+# The encoded response, and the checks that several families share.
+
+new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L) {
+  as_doubles <- function(x) if (length(x) > 0L) as.double(x)
+  list(
+    family = family,
+    y = as.double(y),
+    upper = as_doubles(upper),
+    weights = as_doubles(weights),
+    offset = as_doubles(offset),
+    classes = classes
+  )
+}
+
+#' Keep some rows of an encoded response
+#'
+#' @param response A list from a family's `encode()`.
+#' @param rows An integer or logical vector.
+#' @noRd
+subset_response <- function(response, rows) {
+  by_row <- intersect(c("y", "upper", "weights", "offset"), names(response))
+  response[by_row] <- lapply(response[by_row], function(values) values[rows])
+  response
+}
+
+#' Lay one value for each row of the data along a matrix of draws by rows
+#'
+#' @param values A numeric vector, or `NULL` for weights that are all 1.
+#' @param link An array whose first dimension is the draws.
+#' @noRd
+along_rows <- function(values, link) {
+  if (is.null(values)) 1 else rep(values, each = nrow(link))
+}
+
+as_draws_by_rows <- function(values, link) {
+  matrix(as.double(values), nrow(link), ncol(link))
+}
+
+abort_response <- function(name, ...) {
+  abort_mlabs("response", "The response ", quote_name(name), " ", ...)
+}
+
+# One plain value a row. Dates and durations become their numbers.
+response_vector <- function(y, name) {
+  if (inherits(y, "Surv")) {
+    abort_response(name, "holds survival times, which need `family = \"lognormal\"`.")
+  }
+  if (inherits(y, c("Date", "POSIXt", "difftime"))) {
+    return(as.double(y))
+  }
+  if (!typeof(y) %in% c("logical", "integer", "double", "character")) {
+    abort_response(name, "is of type ", typeof(y), ". It must be numbers, text or a factor.")
+  }
+  if (length(y) != NROW(y)) {
+    abort_response(
+      name, "has ", NCOL(y), " columns. Give one, or `cbind(successes, failures)` with ",
+      "`family = binomial()`."
+    )
+  }
+  if (is.factor(y)) y else as.vector(y)
+}
+
+numeric_response <- function(y, name, family) {
+  y <- response_vector(y, name)
+  if (is.factor(y) || is.character(y)) {
+    abort_response(
+      name, "is ", if (is.factor(y)) "a factor" else "text", ", but the ", family, " family ",
+      "needs numbers. Convert it, or leave `family` unset to fit its classes."
+    )
+  }
+  check_finite_response(y, name)
+  as.double(y)
+}
+
+check_finite_response <- function(y, name) {
+  if (!all(is.finite(y))) {
+    abort_response(name, "has infinite values. Remove those rows or set them to NA.")
+  }
+}
+
+check_response_varies <- function(y, name) {
+  if (all(y == y[1L])) {
+    abort_response(name, "is constant, so there is nothing to fit.")
+  }
+}
+
+# Allows for rounding, as in a proportion times its number of trials.
+is_whole <- function(x) {
+  abs(x - round(x)) <= 1e-7 + 1e-13 * abs(x)
+}
+
+whole_counts <- function(y, name) {
+  if (any(y < 0)) {
+    abort_response(name, "has a negative count (", min(y), "). Counts must be 0 or more.")
+  }
+  if (!all(is_whole(y))) {
+    abort_response(name, "has a count that is not a whole number (", y[!is_whole(y)][[1L]], ").")
+  }
+  round(y)
+}
+
+count_weights <- function(weights, family) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  wrong <- !is_whole(weights) | weights < 0.5
+  if (any(wrong)) {
+    abort_mlabs(
+      "argument", "`weights` must be whole numbers in the ", family, " family, where each counts ",
+      "how often its row was observed; one is ", weights[wrong][[1L]], "."
+    )
+  }
+  round(weights)
+}
+
+# A factor of the classes that occur, of which there are at least two.
+observed_classes <- function(y, name) {
+  y <- factor(y, exclude = NULL, ordered = FALSE)
+  if (nlevels(y) < 2L) {
+    abort_response(
+      name, "has only one observed class, ", quote_value(levels(y)), ". At least two are needed."
+    )
+  }
+  y
+}
