@@ -5,14 +5,15 @@
 #   Rscript inst/bench/run.R --suites=simulation --methods=mlabs,ranger --replicates=20
 #
 #   --suites, --tasks, --methods  comma-separated names; by default all suites, and the usual
-#                                 methods of each
+#                                 methods of each. The method "ablation" stands for all variants
+#                                 of the default with one ingredient switched off
 #   --replicates  a count or a range such as 3:5; the replicate's number seeds its data
 #   --data        the folder of the paper's real data sets
 #   --part        such as 1/2 and 2/2, to share the work among processes
 #   --drop        remove the chosen methods' rows, of all replicates, and run nothing
 
 source("inst/bench/lib/module.R", chdir = TRUE)
-options <- module("options")
+flags <- module("options")
 store <- module("store")
 tasks <- module("tasks")
 methods <- module("methods")
@@ -20,7 +21,7 @@ scores <- module("scores")
 
 usual_methods <- function(suite) {
   extra <- switch(suite,
-    simulation = "mlabs_paper",
+    simulation = c("mlabs_paper", "mlabs_short"),
     factors = "mlabs_one_hot",
     simple = c("mean", "lm"),
     missing = c("mlabs_impute", "mlabs_drop_rows")
@@ -29,13 +30,16 @@ usual_methods <- function(suite) {
 }
 
 suite_jobs <- function(suite, given) {
-  chosen <- options$choices(given$methods, names(methods$all), usual_methods(suite))
+  chosen <- flags$choices(given$methods, c(names(methods$all), "ablation"), usual_methods(suite))
+  if ("ablation" %in% chosen) {
+    chosen <- union(setdiff(chosen, "ablation"), grep("^without_", names(methods$all), value = TRUE))
+  }
   every_task <- unlist(lapply(tasks$suites, names))
   expand.grid(
     method = chosen,
-    task = intersect(names(tasks$suites[[suite]]), options$choices(given$tasks, every_task)),
+    task = intersect(names(tasks$suites[[suite]]), flags$choices(given$tasks, every_task)),
     suite = suite,
-    replicate = options$replicates(given$replicates),
+    replicate = flags$replicates(given$replicates),
     stringsAsFactors = FALSE
   )
 }
@@ -93,11 +97,12 @@ attempt <- function(job, folder) {
   )
 }
 
-given <- options$read(list(
+options(mc.cores = 1)
+given <- flags$read(list(
   suites = NULL, tasks = NULL, methods = NULL, replicates = "5", data = NULL, part = "1/1",
   drop = FALSE
 ))
-suites <- options$choices(given$suites, names(tasks$suites))
+suites <- flags$choices(given$suites, names(tasks$suites))
 jobs <- do.call(rbind, lapply(suites, suite_jobs, given))
 
 if (isTRUE(given$drop)) {

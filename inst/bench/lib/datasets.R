@@ -69,10 +69,8 @@ with_factors <- list(
   solder = from_package("rpart", "solder", "skips", transform = sqrt)
 )
 
-for_gaps <- list(
-  boston = from_package("MASS", "Boston", "medv"),
-  concrete = from_package("modeldata", "concrete", "compressive_strength")
-)
+boston <- from_package("MASS", "Boston", "medv")
+concrete <- from_package("modeldata", "concrete", "compressive_strength")
 
 large <- list(
   diamonds = from_package("ggplot2", "diamonds", "price", transform = log10),

@@ -1,8 +1,9 @@
 # Every method that the benchmarks can run: mlabs in its variants, and the peers.
 
 peers <- module("peers")
+variants <- module("variants")
 
-all <- peers$methods
+all <- c(variants$methods, peers$methods)
 
 #' The names among `chosen` whose package is installed. Says which are skipped.
 installed <- function(chosen) {

@@ -13,8 +13,9 @@ log_loss <- function(probability, event) {
   -mean(log(pmax(ifelse(event, probability, 1 - probability), 1e-4)))
 }
 
-#' The share of `target` inside an interval with the columns `lwr` and `upr`.
+#' The share of intervals (columns `lwr`, `upr`) that hold the leading values of `target`.
 coverage <- function(interval, target) {
+  target <- target[seq_len(nrow(interval))]
   mean(interval[, "lwr"] <= target & target <= interval[, "upr"])
 }
 

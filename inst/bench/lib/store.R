@@ -30,6 +30,13 @@ remove <- function(name, unwanted) {
   })
 }
 
+#' Adds rows to a table in place of those that agree with them in the columns `keys`.
+update <- function(name, rows, keys) {
+  key <- function(table) do.call(paste, table[keys])
+  remove(name, function(old) key(old) %in% key(rows))
+  add(name, rows)
+}
+
 write_rows <- function(name, rows, append) {
   if (append) {
     stopifnot(identical(readLines(path(name), 1), paste(names(rows), collapse = ",")))

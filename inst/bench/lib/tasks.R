@@ -21,6 +21,11 @@ cross_validation <- function(data, folds = 5) {
   lapply(seq_len(folds), function(k) list(train = data[fold != k, ], test = data[fold == k, ]))
 }
 
+every_fifth <- function(data) {
+  held_out <- seq_len(nrow(data)) %% 5 == 0
+  list(train = data[!held_out, ], test = data[held_out, ])
+}
+
 cells <- function(name, simulate) {
   stats::setNames(
     lapply(c(5, 1), function(rsnr) function(folder) list(simulate(rsnr))),
@@ -91,10 +96,14 @@ suites <- list(
   further = from_loaders(datasets$further),
   factors = from_loaders(datasets$with_factors),
   sweep = c(sweep(1), sweep(10)),
-  simple = list(noise = linear(rep(0, 10)), linear = linear(c(5:1, rep(0, 5)))),
+  simple = list(
+    noise = linear(rep(0, 10)),
+    linear = linear(c(5:1, rep(0, 5))),
+    boston_holdout = function(folder) list(every_fifth(datasets$boston()))
+  ),
   missing = c(
     with_gaps("friedman1", function() mlabs::sim_friedman(1, n = 500)),
-    with_gaps("boston", function() cross_validation(datasets$for_gaps$boston(), 3)[[1]]),
-    with_gaps("concrete", function() cross_validation(datasets$for_gaps$concrete(), 3)[[1]])
+    with_gaps("boston", function() cross_validation(datasets$boston(), 3)[[1]]),
+    with_gaps("concrete", function() cross_validation(datasets$concrete(), 3)[[1]])
   )
 )
