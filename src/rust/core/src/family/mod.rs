@@ -198,3 +198,6 @@ pub trait Family: Send {
     /// Takes back the values that [`Family::parameters`] gave.
     fn restore(&mut self, values: &[f64]) -> Result<()>;
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,123 @@
+//! What a family accepts, and how it is saved.
+
+use super::{example, INF, NAMES, NOISE};
+use crate::error::Error;
+use crate::family::{build, Family, Response};
+use crate::random::{stream, Rng};
+
+/// Updates every function at f = 0, and gives all that the sampler would see.
+fn sweep(family: &mut dyn Family, rows: usize, rng: &mut Rng) -> Vec<f64> {
+    let fitted = vec![vec![0.0; rows]; family.functions()];
+    let mut seen = Vec::new();
+    for function in 0..family.functions() {
+        let mut working = family.working(function);
+        family.update(function, &fitted, &mut working, rng);
+        assert!(working.noise_variance > 0.0 && working.weights.iter().all(|&w| w >= 0.0));
+        seen.extend(
+            [
+                working.response,
+                working.weights,
+                vec![working.noise_variance],
+            ]
+            .concat(),
+        );
+    }
+    seen.push(family.log_likelihood(&fitted));
+    seen
+}
+
+#[test]
+fn a_subsample_may_be_constant_or_lack_a_class() {
+    let mut rng = stream([5; 32], 0);
+    for name in NAMES {
+        for rows in [&[0, 0, 0][..], &[1, 1], &[2], &[3, 0]] {
+            let mut family = build(&example(name).subset(rows), NOISE).unwrap();
+            for _ in 0..200 {
+                let seen = sweep(family.as_mut(), rows.len(), &mut rng);
+                assert!(seen.iter().all(|v| v.is_finite()), "{name} on {rows:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_restored_family_goes_on_exactly() {
+    for name in NAMES {
+        let (mut first, mut rng) = (build(&example(name), NOISE).unwrap(), stream([6; 32], 0));
+        for _ in 0..50 {
+            let saved: Vec<f64> = first.parameters().iter().map(|p| p.1).collect();
+            let mut second = build(&example(name), NOISE).unwrap();
+            second.restore(&saved).unwrap();
+            let restored = sweep(second.as_mut(), 4, &mut rng.clone());
+            assert_eq!(restored, sweep(first.as_mut(), 4, &mut rng), "{name}");
+        }
+        for values in [&[f64::NAN][..], &[-1.0], &[1.0, 0.5], &[1.0; 3]] {
+            assert!(
+                matches!(first.restore(values), Err(Error::Damaged(_))),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn units_do_not_reach_the_working_response() {
+    for name in ["gaussian", "student"] {
+        let (plain, mut other) = (example(name), example(name));
+        other.y.iter_mut().for_each(|y| *y = 1e200 * (*y + 5.0));
+        other.offset.iter_mut().for_each(|offset| *offset *= 1e200);
+        other.weights.iter_mut().for_each(|weight| *weight *= 1e-9);
+        let [plain, other] = [plain, other].map(|response| {
+            let mut family = build(&response, NOISE).unwrap();
+            sweep(family.as_mut(), 4, &mut stream([7; 32], 0))
+        });
+        for (a, b) in plain.iter().zip(&other).take(plain.len() - 1) {
+            assert!((a - b).abs() < 1e-6, "{name}: {a} and {b}");
+        }
+    }
+}
+
+#[test]
+fn an_outlier_does_not_move_the_student_scale() {
+    let scale = |outlier: f64| {
+        let response = Response {
+            family: "student".into(),
+            y: (0..30).map(f64::from).chain([outlier]).collect(),
+            ..Response::default()
+        };
+        build(&response, NOISE).unwrap().standardisation().scale
+    };
+    assert_eq!(scale(30.0), scale(1e12));
+}
+
+#[test]
+fn unsuitable_responses_are_refused() {
+    let refuses = |name: &str, spoil: fn(&mut Response)| {
+        let mut response = example(name);
+        spoil(&mut response);
+        assert!(
+            matches!(build(&response, NOISE), Err(Error::Input(_))),
+            "{response:?}"
+        );
+    };
+    for name in NAMES {
+        refuses(name, |r| r.y[0] = f64::NAN);
+        refuses(name, |r| r.weights[0] = -1.0);
+        refuses(name, |r| r.weights.truncate(2));
+        refuses(name, |r| r.offset = vec![INF; 4]);
+        refuses(name, |r| *r = r.subset(&[]));
+    }
+    for name in ["probit", "logit", "multinomial", "negbin", "lognormal"] {
+        refuses(name, |r| r.weights[0] = 1.5);
+        refuses(name, |r| r.y[0] = -1.0);
+    }
+    refuses("gaussian", |r| r.family = "poisson".into());
+    refuses("gaussian", |r| r.weights[0] = 0.0);
+    refuses("logit", |r| r.y[0] = 2.0);
+    refuses("negbin", |r| r.y[0] = 0.5);
+    refuses("multinomial", |r| r.y[0] = 3.0);
+    refuses("multinomial", |r| r.offset = vec![1.0; 4]);
+    refuses("lognormal", |r| r.upper.clear());
+    refuses("lognormal", |r| r.upper[0] = 0.5);
+    refuses("lognormal", |r| r.upper[1] = 0.0);
+}

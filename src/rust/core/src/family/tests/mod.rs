@@ -1,0 +1,39 @@
+//! Tests that span the families.
+
+mod building;
+mod likelihood;
+mod outcome;
+
+use super::{NoisePrior, Response};
+
+const INF: f64 = f64::INFINITY;
+const NOISE: NoisePrior = NoisePrior {
+    df: 0.01,
+    variance: 0.01,
+};
+const NAMES: [&str; 7] = [
+    "gaussian",
+    "student",
+    "probit",
+    "logit",
+    "multinomial",
+    "negbin",
+    "lognormal",
+];
+
+/// Four rows with weights, an offset where allowed, and each kind of censoring.
+fn example(name: &str) -> Response {
+    let mut response = Response {
+        family: name.into(),
+        y: vec![1.0, 0.0, 2.0, 40.0],
+        weights: vec![1.0, 3.0, 2.0, 70.0],
+        offset: vec![0.3, -0.2, 0.0, 1.0],
+        ..Response::default()
+    };
+    match name {
+        "multinomial" => (response.y[3], response.classes, response.offset) = (1.0, 3, Vec::new()),
+        "lognormal" => response.upper = vec![1.0, 5.0, INF, 55.0],
+        _ => {}
+    }
+    response
+}
