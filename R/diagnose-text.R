@@ -1,0 +1,123 @@
+# Recognises text columns that are not really categories: numbers, dates and row identifiers.
+
+# Any encoding, valid or not, becomes ASCII, with `?` for each other byte.
+searchable <- function(x) {
+  trimws(iconv(x, "latin1", "ASCII", sub = "?"))
+}
+
+is_plain_number <- function(x) {
+  grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", x, useBytes = TRUE)
+}
+
+# Also with a decimal comma, grouped thousands, a currency, a percent sign or a short unit.
+looks_like_number <- function(x) {
+  before <- "^([-+(<>~'=\"$? ]|[A-Z]{3} )*"
+  digits <- "[.,]?[0-9]([0-9.,'_? ]*[0-9])?([eE][-+]?[0-9]+)?"
+  grepl(paste0(before, digits, "[-.)%*\"$? ]*( [A-Za-z/]{1,4}|k?g|[ckm]?m|m?[lL])?$"), x)
+}
+
+looks_like_date <- function(x) {
+  month <- "(jan|feb|m[a?]+r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+  forms <- c(
+    "[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}", "[0-9]{1,2}:[0-9]{2}",
+    paste0("[0-9]{1,4}(st|nd|rd|th)?[-/. ]*", month, "[-/., ]*[0-9]{2,4}"),
+    paste0(month, "[-/., ]+[0-9]{1,2}(st|nd|rd|th)?[-/., ]+[0-9]{2,4}")
+  )
+  pattern <- paste0("^([a-z]{3,9},? )?(", paste(forms, collapse = "|"), ")([ T,:].*|Z)?$")
+  grepl(pattern, x, ignore.case = TRUE)
+}
+
+is_missing_marker <- function(x) {
+  grepl("^(#?n[/.]?a[.]?|nan|null|none|nil|missing|unknown|#.*[!?]|[-.?*]+)$", tolower(x))
+}
+
+#' The likely reason why a text column should not be fitted as a factor, or `NULL`
+#'
+#' @param x A factor or a character vector.
+#' @return A string that completes "Column `x` ...".
+#' @noRd
+text_fault <- function(x) {
+  values <- text_values(unique(x))
+  values <- values[!is.na(values)]
+  if (length(values) == 0L || is.ordered(x)) {
+    return(NULL)
+  }
+  for (find in list(date_fault, number_fault, identifier_fault, spelling_fault)) {
+    fault <- find(x, values, searchable(values))
+    if (!is.null(fault)) {
+      return(fault)
+    }
+  }
+  NULL
+}
+
+# A few levels made by `factor()` are taken as meant, whatever they spell.
+is_deliberate <- function(x, values) {
+  is.factor(x) && length(values) <= 12L
+}
+
+date_fault <- function(x, values, plain) {
+  dates <- looks_like_date(plain)
+  if (mean(dates) > 0.5 && !is_deliberate(x, values)) {
+    paste0(
+      "holds dates or times as text, such as ", quote_value(values[dates][[1L]]), ". Convert it ",
+      "with as.Date() or as.POSIXct(), giving the `format`."
+    )
+  }
+}
+
+number_fault <- function(x, values, plain) {
+  numbers <- looks_like_number(plain)
+  markers <- is_missing_marker(plain)
+  if (sum(numbers) <= sum(!numbers & !markers) || (is.factor(x) && all(is_plain_number(levels(x))))) {
+    return(NULL)
+  }
+  if (is_deliberate(x, values) && !any(markers | grepl("[0-9],[0-9]", plain))) {
+    return(NULL)
+  }
+  paste0("holds numbers as text", number_fault_cause(values, plain, numbers))
+}
+
+number_fault_cause <- function(values, plain, numbers) {
+  spelt <- values[numbers & !is_plain_number(plain)]
+  if (length(spelt) > 0L) {
+    paste0(
+      ", such as ", quote_value(spelt[[1L]]), ". The likely cause is a decimal comma (read the ",
+      "file with dec = \",\"), a thousands separator or a unit. Convert it to numbers."
+    )
+  } else if (!all(numbers)) {
+    paste0(
+      ", because of ", enumerate(quote_value(values[!numbers]), 3L), ". Mark missing values ",
+      "with `na.strings` when reading the file, and remove rows that are not data."
+    )
+  } else {
+    paste0(
+      ", such as ", quote_value(values[[1L]]), ". Convert it with as.numeric(as.character()), ",
+      "or with factor() if these are categories."
+    )
+  }
+}
+
+identifier_fault <- function(x, values, plain) {
+  if (length(values) >= 8L && length(values) > 0.75 * sum(!is.na(text_values(x)))) {
+    paste0(
+      "has ", format_count(length(values)), " different values in ", format_count(length(x)),
+      " rows, such as ", quote_value(values[[1L]]), ". It is probably an ID or free text: leave ",
+      "it out."
+    )
+  }
+}
+
+spelling_fault <- function(x, values, plain) {
+  ascii <- !grepl("[^ -~\t]", values, useBytes = TRUE)
+  key <- gsub("^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$", "", values, perl = TRUE, useBytes = TRUE)
+  key[ascii] <- ifelse(is.factor(x) & nchar(plain[ascii]) <= 2L, plain[ascii], tolower(plain[ascii]))
+  twin <- anyDuplicated(key)
+  if (twin > 0L) {
+    paste0(
+      "has levels that differ only in spaces or letter case: ",
+      enumerate(quote_value(values[key == key[[twin]]])), ". If they mean the same, merge them ",
+      "with trimws() or tolower()."
+    )
+  }
+}

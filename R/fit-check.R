@@ -1,0 +1,131 @@
+# Checks a fit that may have come from a file. The core checks the parts that only it can read.
+
+#' Stop unless `fit` is a whole fit in a format that this version reads
+#'
+#' @param fit Anything.
+#' @param name A string: the argument's name.
+#' @noRd
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "mlabs") || !is.list(fit)) {
+    abort_mlabs("argument", quote_name(name), " must be made by mlabs(), not be ", kind_of(fit), ".")
+  }
+  version <- fit[["format_version"]]
+  if (is_scalar_number(version) && version > format_version) {
+    abort_mlabs(
+      "format", "The fit has format version ", version, ", and this version of mlabs reads only ",
+      "version ", format_version, ". Update the package."
+    )
+  }
+  for (part in names(fit_checks)) {
+    if (!isTRUE(evaluate_quietly(fit_checks[[part]](fit)))) {
+      abort_mlabs(
+        "damaged", "The fit is damaged: its ", quote_name(part), " has been changed or lost. ",
+        "Fit the model again."
+      )
+    }
+  }
+  invisible(fit)
+}
+
+is_labels <- function(x) is.character(x) && !anyNA(x)
+
+is_flags <- function(x, length) is.logical(x) && length(x) == length && !anyNA(x)
+
+is_counts <- function(x, length) {
+  is.numeric(x) && length(x) == length && all(is.finite(x) & x >= 0 & x == trunc(x))
+}
+
+valid_design <- function(design) {
+  variables <- length(design$labels)
+  all(
+    is_labels(design$labels), variables > 0L, is_flags(design$is_call, variables),
+    is_counts(design$widths, variables), is_flags(design$has_offset, 1L),
+    is_flags(design$named, 1L), length(design$terms$calls) == sum(design$is_call),
+    valid_columns(design$columns, sum(design$widths)),
+    vapply(c(if (!is.null(design$terms)) list(design$terms), design$offsets), valid_recipe, NA)
+  )
+}
+
+valid_recipe <- function(recipe) {
+  all(
+    is.list(recipe$calls), is_labels(recipe$inputs), is_labels(recipe$labels),
+    length(recipe$labels) == length(recipe$calls), is_labels(recipe$kinds),
+    is.environment(restore_scope(without_packages(recipe$scope)))
+  )
+}
+
+# A missing package is reported by name when it is needed, and is no damage to the fit.
+without_packages <- function(scope) {
+  lapply(scope[c("functions", "variables")], Filter, f = function(entry) "value" %in% names(entry))
+}
+
+valid_columns <- function(columns, count) {
+  kinds <- c("number", "logical", "factor", "ordered", "date", "time", "duration", "empty")
+  has_levels <- columns$kind %in% c("factor", "ordered")
+  all(
+    lengths(columns[c("name", "kind", "levels", "units")]) == count, is_labels(columns$name),
+    is.character(columns$kind), columns$kind %in% kinds, is.list(columns$levels),
+    (lengths(columns$levels) > 0L) == has_levels, vapply(columns$levels[has_levels], is_labels, NA),
+    columns$units[columns$kind == "duration"] %in% c("secs", "mins", "hours", "days", "weeks")
+  )
+}
+
+valid_frame <- function(fit) {
+  frame <- fit$frame
+  predictors <- frame_predictors(frame, fit$design)
+  all(
+    is.data.frame(frame), identical(names(predictors), fit$design$labels),
+    vapply(frame, is.atomic, NA), vapply(frame, NROW, 1L) == nrow(frame),
+    vapply(predictors, NCOL, 1L) == fit$design$widths,
+    fit$design$has_offset == "(offset)" %in% names(frame)
+  )
+}
+
+# Every shard has the same chains, runs and numbers of draws, and every run the same trace.
+valid_chains <- function(chains) {
+  traced <- names(chains[[1L]][[1L]]$runs[[1L]]$trace)
+  valid_run <- function(run) {
+    all(
+      is.list(run$terms), is.list(run$trace), identical(names(run$trace), traced),
+      lengths(run$trace) == run_draws(run), run_draws(run) > 0L, vapply(run$trace, is.double, NA),
+      is.finite(unlist(run$trace[traced != "log_lik"], use.names = FALSE)),
+      is_counts(c(run$iter, run$warmup), 2L)
+    )
+  }
+  sizes <- lapply(chains, lapply, function(chain) {
+    stopifnot(length(chain$runs) > 0L, vapply(chain$runs, valid_run, NA))
+    vapply(chain$runs, run_draws, 1L)
+  })
+  all(sampler_traces %in% traced) && length(unique(sizes)) == 1L
+}
+
+valid_levels <- function(fit) {
+  classes <- fit$response$classes
+  if (isTRUE(classes > 0L)) {
+    return(length(fit$levels) == classes && is.atomic(fit$levels))
+  }
+  is.null(fit$levels) || (is.atomic(fit$levels) && length(fit$levels) == 2L)
+}
+
+valid_na_action <- function(fit) {
+  omitted <- unclass(fit$na.action)
+  is_counts(fit$dropped, 2L) && length(omitted) == sum(fit$dropped) &&
+    all(is_counts(c(omitted, 0L), length(omitted) + 1L), omitted <= nrow(fit$frame) + length(omitted))
+}
+
+# In the order in which they are run: each may rely on those before it.
+fit_checks <- list(
+  format_version = function(fit) identical(as.double(fit$format_version), 1),
+  family = function(fit) is_labels(fit$family) && is.list(get_family(fit$family)),
+  design = function(fit) valid_design(fit$design),
+  frame = valid_frame,
+  response = function(fit) {
+    identical(fit$response$family, fit$family) && length(fit$response$y) == nrow(fit$frame)
+  },
+  levels = valid_levels,
+  na.action = valid_na_action,
+  prior = function(fit) inherits(fit$prior, "mlabs_prior"),
+  key = function(fit) is_counts(fit$key, 8L),
+  chains = function(fit) valid_chains(fit$chains),
+  shard = function(fit) max(fit$shard, 1L) == length(fit$chains)
+)

@@ -1,0 +1,100 @@
+# Reads the draws of a checked fit. They are ordered by chain, and within a chain by run. Draw d
+# of a sharded fit combines draw d of every shard.
+
+# What the sampler traces besides the family's parameters.
+sampler_traces <- c("log_lik", "terms", "phi")
+
+run_draws <- function(run) {
+  length(run$trace$log_lik)
+}
+
+shard_runs <- function(chains) {
+  unlist(lapply(chains, `[[`, "runs"), recursive = FALSE)
+}
+
+# The number of draws in each chain.
+chain_draws <- function(fit) {
+  vapply(fit$chains[[1L]], function(chain) sum(vapply(chain$runs, run_draws, 1L)), 1L)
+}
+
+# How many functions the model has: one for each class of a multinomial response, otherwise one.
+count_functions <- function(fit) {
+  max(1L, fit$response$classes)
+}
+
+#' The draws of f, as the core reads them
+#'
+#' @param fit A checked fit.
+#' @param shards An integer vector: the shards to average.
+#' @noRd
+core_model <- function(fit, shards = seq_along(fit$chains)) {
+  blocks <- lapply(fit$chains[shards], function(chains) {
+    runs <- shard_runs(chains)
+    first <- cumsum(c(0L, vapply(runs, run_draws, 1L)))
+    lapply(seq_along(runs), function(i) {
+      list(terms = runs[[i]]$terms, first = first[[i]], weight = 1 / length(shards))
+    })
+  })
+  list(
+    encoding = fit$encoding, draws = sum(chain_draws(fit)), functions = count_functions(fit),
+    blocks = unlist(blocks, recursive = FALSE)
+  )
+}
+
+#' The traced quantities: a named list with a value per draw in each element
+#'
+#' Across shards, terms and log likelihoods add, noise variances are pooled, and the rest are
+#' averaged.
+#'
+#' @inheritParams core_model
+#' @noRd
+trace_draws <- function(fit, shards = seq_along(fit$chains)) {
+  traces <- lapply(unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE), `[[`, "trace")
+  names <- names(traces[[1L]])
+  lapply(stats::setNames(nm = names), function(name) {
+    by_shard <- matrix(unlist(lapply(traces, `[[`, name)), ncol = length(shards))
+    switch(name,
+      log_lik = ,
+      terms = rowSums(by_shard),
+      sigma = pool_deviations(by_shard),
+      rowMeans(by_shard)
+    )
+  })
+}
+
+# The root mean square of each row, scaled so that extreme units cannot overflow.
+pool_deviations <- function(by_shard) {
+  if (ncol(by_shard) == 1L) {
+    return(by_shard[, 1L])
+  }
+  largest <- max(by_shard)
+  largest * sqrt(rowMeans((by_shard / largest)^2))
+}
+
+# The draws of the family's own parameters, such as `sigma`.
+parameter_draws <- function(fit) {
+  trace <- trace_draws(fit)
+  trace[!names(trace) %in% sampler_traces]
+}
+
+#' Draws of the linear predictor
+#'
+#' @param fit A checked fit.
+#' @param rows A list from `encode_newdata()`. Its offset is added.
+#' @param cores A count of threads.
+#' @param model A list from `core_model()`.
+#' @return A matrix of draws by rows, or for several functions an array of draws by rows by classes.
+#' @noRd
+link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
+                       model = core_model(fit)) {
+  shape <- c(model$draws, nrow(rows$x), if (model$functions > 1L) model$functions)
+  check_limit(
+    prod(shape), "matrix_cells", "values to return (draws times rows)", "Use fewer rows at a time."
+  )
+  link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, cores) else numeric()
+  if (!is.null(rows$offset)) {
+    link <- link + rep(rows$offset, each = model$draws)
+  }
+  dim(link) <- shape
+  link
+}

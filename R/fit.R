@@ -1,0 +1,80 @@
+# Builds a fit from the chosen rows. docs/format.md describes its fields.
+
+format_version <- 1L
+
+#' Encode the data and run the chains
+#'
+#' @param call The user's call.
+#' @param formula A formula, or `NULL` after `mlabs(x, y)`.
+#' @param design A list, as in the value of `formula_frame()`.
+#' @param rows A list from `select_rows()`.
+#' @param family The `family` argument.
+#' @param settings A list from `check_settings()`.
+#' @noRd
+fit_model <- function(call, formula, design, rows, family, settings) {
+  frame <- rows$frame
+  n <- nrow(frame)
+  predictors <- frame_predictors(frame, design)
+  design$widths <- vapply(predictors, NCOL, 1L, USE.NAMES = FALSE)
+  check_enough_data(n, sum(design$widths), rows$dropped, names(frame)[[1L]])
+  columns <- split_variables(predictors)
+  check_unique(names(columns), names(columns))
+  design$columns <- describe_columns(columns)
+  x <- encode_columns(columns, design$columns, n)
+
+  label <- names(frame)[[1L]]
+  y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
+  family <- resolve_family(family, y, label)
+  encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
+  shard_rows <- check_shards(settings$shards, n)
+  run <- plan_run(settings, shard_rows, ncol(x), family)
+  prior <- resolve_prior(settings$prior, shard_rows, ncol(x), family)
+  key <- new_key(settings$seed)
+  fit <- list(
+    format_version = format_version, call = plain_call(call, family), formula = formula,
+    family = family, levels = encoded$levels, prior = prior, design = design, frame = frame,
+    na.action = rows$na.action, dropped = rows$dropped, response = encoded$response,
+    encoding = core_encode(x, level_counts(design$columns)), key = key,
+    shard = deal_shards(settings$shards, encoded$response$y, key),
+    chains = new_chains(settings$shards, settings$chains)
+  )
+  run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
+}
+
+check_enough_data <- function(rows, columns, dropped, response) {
+  if (columns == 0L) {
+    abort_mlabs("data", "There is no predictor. Give at least one besides the response.")
+  }
+  if (rows < 3L) {
+    abort_mlabs(
+      "data", "At least 3 rows are needed to fit ", quote_name(response), ", and there ",
+      if (rows == 1L) "is " else "are ", rows, describe_dropped(dropped), "."
+    )
+  }
+  check_data_size(rows, columns)
+}
+
+# `do.call()` puts values in the call, and a formula or a family brings its environment along.
+plain_call <- function(call, family) {
+  call[[1L]] <- as.name("mlabs")
+  if (inherits(call[["formula"]], "formula")) {
+    attributes(call[["formula"]]) <- NULL
+  }
+  if (is.list(call[["family"]]) || is.function(call[["family"]])) {
+    call[["family"]] <- family
+  }
+  call
+}
+
+frame_predictors <- function(frame, design) {
+  .subset(frame, 1L + seq_along(design$labels))
+}
+
+#' The training predictors as the core reads them
+#'
+#' @param fit A checked fit.
+#' @noRd
+training_matrix <- function(fit) {
+  columns <- split_variables(frame_predictors(fit$frame, fit$design))
+  encode_columns(columns, fit$design$columns, nrow(fit$frame))
+}

@@ -1,0 +1,114 @@
+# Reads the variables of a formula. The model finds interactions itself, so only the set of
+# variables matters, and `stats::terms()`, which is quadratic in their number, is not needed.
+
+#' The predictors and offsets on a formula's right side
+#'
+#' @param formula A two-sided formula.
+#' @param columns A character vector: the names of the data, which `.` stands for.
+#' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
+#'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in.
+#' @noRd
+formula_variables <- function(formula, columns) {
+  seen <- new.env(parent = emptyenv())
+  seen$dot <- if (!is.null(columns)) columns[!columns %in% all.vars(formula[[2L]])]
+  seen$calls <- list()
+  seen$offsets <- list()
+  found <- read_sum(formula[[3L]], seen)
+  keys <- unique(c(found$alone, found$joint))
+  calls <- unname(seen$calls[match(keys, names(seen$calls))])
+  labels <- keys
+  is_call <- lengths(calls) > 0L
+  labels[is_call] <- substring(keys[is_call], 2L)
+  list(
+    labels = labels, calls = calls, offsets = unname(seen$offsets),
+    from_dot = !is_call & !labels %in% all.vars(formula)
+  )
+}
+
+is_call_to <- function(expr, names) {
+  is.call(expr) && is.symbol(expr[[1L]]) && as.character(expr[[1L]]) %in% names
+}
+
+# Each reader gives the variables that stand `alone` and those that are `joint` in interactions:
+# subtracting a variable removes it only where it stands alone.
+# A long sum nests to the left, and is unrolled with a loop so that its length costs no stack.
+read_sum <- function(expr, seen) {
+  parts <- list()
+  added <- logical()
+  while (is_call_to(expr, c("+", "-"))) {
+    parts[[length(parts) + 1L]] <- expr[[length(expr)]]
+    added[[length(parts)]] <- is_call_to(expr, "+")
+    expr <- if (length(expr) == 3L) expr[[2L]] else 1
+  }
+  parts <- lapply(c(list(expr), rev(parts)), read_term, seen)
+  added <- c(TRUE, rev(added))
+  alone <- lapply(parts, `[[`, "alone")
+  adds <- rep(added, lengths(alone))
+  alone <- as.character(unlist(alone))
+  kept <- alone[adds & !duplicated(alone, fromLast = TRUE)]
+  list(alone = alone[alone %in% kept], joint = unlist(lapply(parts[added], `[[`, "joint")))
+}
+
+read_term <- function(expr, seen) {
+  if (is.symbol(expr)) {
+    return(list(alone = read_name(as.character(expr), seen)))
+  }
+  if (is_call_to(expr, c("+", "-"))) {
+    return(read_sum(expr, seen))
+  }
+  if (is_call_to(expr, c("(", "^", "*", ":", "/", "%in%"))) {
+    return(read_interaction(expr, seen))
+  }
+  if (is.call(expr)) {
+    return(list(alone = read_call(expr, seen)))
+  }
+  if (!is_scalar_number(expr) || !expr %in% 0:1) {
+    abort_mlabs(
+      "formula", "The formula holds the constant ", deparse1(expr), ". Write a column's name ",
+      "without quotes, between back-ticks if it is unusual."
+    )
+  }
+  list()
+}
+
+read_name <- function(name, seen) {
+  if (name != ".") {
+    return(name)
+  }
+  if (is.null(seen$dot)) {
+    abort_mlabs("formula", "A formula with `.` needs `data`.")
+  }
+  seen$dot
+}
+
+read_interaction <- function(expr, seen) {
+  operator <- as.character(expr[[1L]])
+  left <- read_term(expr[[2L]], seen)
+  if (operator == "(") {
+    return(left)
+  }
+  right <- if (operator != "^") read_term(expr[[3L]], seen)
+  alone <- switch(operator,
+    "*" = c(left$alone, right$alone),
+    "^" = ,
+    "/" = left$alone
+  )
+  list(alone = alone, joint = unlist(c(left, right), use.names = FALSE))
+}
+
+# A call's key is its text behind a control character, to keep it apart from a column so named.
+read_call <- function(expr, seen) {
+  key <- paste0("\001", deparse1(expr, backtick = TRUE))
+  if (is_call_to(expr, "|") && is.numeric(expr[[2L]])) {
+    abort_mlabs(
+      "formula", "Random effects such as ", quote_name(deparse1(expr)), " are not offered. ",
+      "Add the grouping factor as an ordinary predictor."
+    )
+  }
+  if (is_call_to(expr, "offset") && length(expr) == 2L) {
+    seen$offsets[[key]] <- expr[[2L]]
+    return(NULL)
+  }
+  seen$calls[[key]] <- expr
+  key
+}

@@ -1,0 +1,136 @@
+#' Fit a Bayesian adaptive B-spline model
+#'
+#' Fits a sum of products of B-splines, in which the number of terms and each term's variables,
+#' degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
+#' tuning. Factors, text, dates and missing values are taken as they are: see [mlabs_inputs].
+#'
+#' # Reproducibility
+#'
+#' The same `seed`, or the same [set.seed()], gives the same fit for any number of `cores`. Fits
+#' are identical only on the same kind of processor and the same version of the package, because
+#' the arithmetic is chosen for the processor. A fit is plain data, and can be saved with
+#' [saveRDS()].
+#'
+#' # Clusters and shards
+#'
+#' If a parallel [future::plan()] is active, the chains run on its workers, which need mlabs
+#' installed, and give the same fit as local threads. If a worker dies, the fit stops with an
+#' error. Ctrl-C returns at once, but workers finish the chains that they have begun.
+#'
+#' `shards = k` deals the rows at random into `k` groups, runs `chains` chains on each, and
+#' averages one draw of the function from each group to make a draw of the whole (consensus Monte
+#' Carlo). This is approximate. Each shard has to find the function from its own rows, so use
+#' shards only when a `k`-th of the data is still plenty.
+#'
+#' @param formula A formula, read as [lm()] reads it. Only its variables matter: the model always
+#'   has an intercept and finds interactions itself, so `x + z`, `x * z` and `x:z` are the same.
+#' @param data A data frame, list or matrix that holds the variables. Those that it lacks are
+#'   looked up where the formula was written.
+#' @param x A matrix or data frame of predictors, or a vector if there is only one.
+#' @param y The response, with one value for each row of `x`.
+#' @param family `NULL` to choose from the response; `gaussian()`, `binomial("probit")` or
+#'   `binomial("logit")`; or one of the strings `"gaussian"`, `"student"`, `"probit"`, `"logit"`,
+#'   `"multinomial"`, `"negbin"` and `"lognormal"`.
+#' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
+#'   Gaussian and Student families, as in [lm()], and otherwise whole-number counts of the row.
+#'   Zero drops the row.
+#' @param subset A logical vector, row numbers or row names: the rows to fit.
+#' @param offset A number for each row, added to the function on the link scale, or `NULL`.
+#' @param na.action A function such as [na.omit()] or [na.exclude()]. By default rows with a
+#'   missing predictor are kept, and only rows with a missing response are dropped.
+#' @param prior A prior, as made by [mlabs_prior()].
+#' @param chains A whole number: how many chains to run.
+#' @param iter A whole number: the moves in each chain, warm-up included. `NULL` picks it from the
+#'   size of the data.
+#' @param warmup A whole number below `iter`: the first moves, from which no draw is kept. `NULL`
+#'   picks it.
+#' @param draws A whole number: the draws to keep, in all chains together. The default is lowered
+#'   if the chains are too short to give that many.
+#' @param cores A whole number: the most threads to use. It does not change the result.
+#' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
+#' @param verbose `TRUE` or `FALSE`: whether a long fit shows a progress bar.
+#' @param shards A whole number: how many groups of rows to fit apart.
+#' @param ... Must be empty, so that a misspelt argument is an error.
+#'
+#' @return An object of class `mlabs`. Use it through [predict.mlabs()] and the other methods.
+#' @references Park, S. and Lee, J. Multivariate Lévy adaptive B-spline regression.
+#' @examples
+#' fit <- mlabs(Ozone ~ ., airquality, seed = 1)
+#' fit
+#' predict(fit, airquality[1:5, ], interval = "prediction")
+#'
+#' # The same by `x` and `y`, here with three classes
+#' flowers <- mlabs(iris[1:4], iris$Species, iter = 4000, seed = 1)
+#' predict(flowers, iris[c(1, 51, 101), ], type = "class")
+#' @export
+mlabs <- function(x, ...) {
+  UseMethod("mlabs", if ("formula" %in% ...names() || (!missing(x) && is_formula(x))) ~1 else 0)
+}
+
+is_formula <- function(x) {
+  is_call_to(x, "~") ||
+    (is.character(x) && length(x) == 1L && grepl("~", x, fixed = TRUE, useBytes = TRUE))
+}
+
+#' @rdname mlabs
+#' @export
+mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, subset = NULL,
+                          offset = NULL, na.action = NULL, # nolint: object_name_linter.
+                          prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
+                          draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
+                          verbose = interactive(), shards = 1, ...) {
+  check_dots_empty(..., known = names(formals()))
+  settings <- check_settings(
+    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
+  )
+  formula <- check_formula(formula, parent.frame())
+  if (!is.null(data)) {
+    data <- as_columns(data, "data")
+  }
+  envs <- list(parent.frame(), environment(formula))
+  weights <- evaluate_argument(substitute(weights), weights, "weights", data, envs)
+  subset <- evaluate_argument(substitute(subset), subset, "subset", data, envs)
+  offset <- evaluate_argument(substitute(offset), offset, "offset", data, envs)
+  variables <- formula_frame(formula, data, offset)
+  diagnose_variables(variables, family)
+  na_action <- check_na_action(na.action, parent.frame())
+  rows <- select_rows(variables, row_names(data), weights$value, subset$value, na_action)
+  environment(formula) <- globalenv()
+  fit_model(match.call(), formula, variables$design, rows, family, settings)
+}
+
+#' @rdname mlabs
+#' @export
+mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, offset = NULL,
+                          na.action = NULL, # nolint: object_name_linter.
+                          prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
+                          draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
+                          verbose = interactive(), shards = 1, ...) {
+  if (missing(x) || missing(y) || is_formula(y)) {
+    abort_mlabs("argument", "Call mlabs(formula, data), or mlabs(x, y) with both `x` and `y`.")
+  }
+  check_dots_empty(..., known = names(formals()))
+  settings <- check_settings(
+    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
+  )
+  variables <- xy_frame(x, y, offset)
+  diagnose_variables(variables, family)
+  na_action <- check_na_action(na.action, parent.frame())
+  rows <- select_rows(variables, row_names(x), weights, subset, na_action)
+  fit_model(match.call(), NULL, variables$design, rows, family, settings)
+}
+
+check_formula <- function(formula, env) {
+  if (is_formula(formula) && (!inherits(formula, "formula") || is.null(environment(formula)))) {
+    formula <- evaluate_quietly(stats::as.formula(unclass(formula), env))
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3L) {
+    abort_mlabs("formula", "`formula` must have a response and predictors, as in y ~ x + z.")
+  }
+  attributes(formula) <- list(class = "formula", .Environment = environment(formula))
+  formula
+}
+
+row_names <- function(data) {
+  if (is.data.frame(data)) .row_names_info(data, 0L)
+}

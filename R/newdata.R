@@ -1,0 +1,114 @@
+# Gets the predictors and the offset of new data, following a fit's `design`.
+
+#' Encode the rows to predict
+#'
+#' @param fit A checked fit.
+#' @param newdata A data frame, list or matrix, or `NULL` for the rows that were fitted.
+#' @param offset `NULL`, or a number per row that replaces the model's offset. `FALSE` skips it.
+#' @return The matrix `x` for the core, and `offset`, which is `NULL` if there is none.
+#' @noRd
+encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
+  design <- fit$design
+  if (is.null(newdata)) {
+    x <- training_matrix(fit)
+  } else {
+    newdata <- as_new_columns(newdata, design)
+    x <- new_matrix(newdata, design)
+  }
+  if (isFALSE(offset)) {
+    return(list(x = x))
+  }
+  if (is.null(offset) && design$has_offset) {
+    offset <- if (is.null(newdata)) fit$frame[["(offset)"]] else new_offset(newdata, design, nrow(x))
+  }
+  offset <- check_row_numbers(offset, "offset", nrow(x))
+  check_finite(offset, "offset")
+  list(x = x, offset = offset)
+}
+
+# Columns are matched by name. Position decides only when one side has no names to go by.
+as_new_columns <- function(newdata, design) {
+  labels <- design$labels
+  if (is.atomic(newdata) && is.null(dim(newdata)) && length(labels) == 1L) {
+    return(list2DF(stats::setNames(list(newdata), c(design$terms$inputs, labels)[[1L]])))
+  }
+  unnamed <- !is.list(newdata) && is.null(colnames(newdata))
+  newdata <- as_columns(newdata, "newdata")
+  if (unnamed || (!design$named && !all(labels %in% names(newdata)))) {
+    newdata <- name_by_position(newdata, design)
+  }
+  newdata
+}
+
+name_by_position <- function(newdata, design) {
+  if (any(design$is_call) || any(design$widths != 1L)) {
+    abort_mlabs("data", "`newdata` needs column names, because the formula transforms them.")
+  }
+  if (length(newdata) != length(design$labels)) {
+    abort_mlabs(
+      "data", "`newdata` has ", format_count(length(newdata)), " columns that cannot be matched ",
+      "by name, but the model has ", format_count(length(design$labels)), " predictors. ",
+      "Give the same columns as in training."
+    )
+  }
+  stats::setNames(as.list(newdata), design$labels)
+}
+
+new_columns <- function(names, newdata) {
+  absent <- names[!names %in% names(newdata)]
+  if (length(absent) > 0L) {
+    abort_missing_columns(absent, newdata, "newdata")
+  }
+  stats::setNames(find_columns(names, newdata, emptyenv()), names)
+}
+
+new_matrix <- function(newdata, design) {
+  labels <- design$labels
+  given <- new_columns(union(labels[!design$is_call], design$terms$inputs), newdata)
+  if (length(given) == 0L) {
+    abort_mlabs("formula", "The formula names no column, so it cannot be applied to `newdata`.")
+  }
+  rows <- NROW(given[[1L]])
+  check_data_size(rows, length(design$columns$name))
+  if (rows == 0L) {
+    return(matrix(0, 0L, length(design$columns$name)))
+  }
+  variables <- stats::setNames(vector("list", length(labels)), labels)
+  variables[!design$is_call] <- given[seq_len(sum(!design$is_call))]
+  variables[design$is_call] <- follow_recipe(design$terms, newdata, rows)
+  variables <- Map(check_column, variables, labels, rows)
+  for (j in which(design$widths != 1L | vapply(variables, is.matrix, NA))) {
+    variables[[j]] <- align_matrix(variables[[j]], labels[[j]], design, j)
+  }
+  encode_columns(split_variables(variables), design$columns, rows)
+}
+
+align_matrix <- function(x, label, design, j) {
+  width <- design$widths[[j]]
+  if (all(is.na(x))) {
+    return(matrix(NA, NROW(x), width))
+  }
+  if (NCOL(x) != width) {
+    abort_mlabs(
+      "data", quote_name(label), " had ", width, " columns in training, but has ", NCOL(x),
+      " in `newdata`."
+    )
+  }
+  trained <- design$columns$name[sum(design$widths[seq_len(j - 1L)]) + seq_len(width)]
+  order <- match(trained, paste0(label, colnames(x)))
+  if (anyNA(order)) x else x[, order, drop = FALSE]
+}
+
+new_offset <- function(newdata, design, rows) {
+  if (rows == 0L) {
+    return(numeric())
+  }
+  if (length(design$offsets) == 0L) {
+    abort_mlabs(
+      "argument", "The model was fitted with an offset that is not a column of the data. ",
+      "Give the new rows' offset as `offset`."
+    )
+  }
+  values <- do.call(c, lapply(design$offsets, follow_recipe, newdata, rows))
+  Reduce(`+`, lapply(values, check_row_numbers, "offset", rows))
+}

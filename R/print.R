@@ -1,0 +1,54 @@
+#' Print a fit
+#'
+#' Shows the family, the data and how many rows were dropped, the prior, the run and the posterior
+#' means of the number of terms and of the family's parameters.
+#'
+#' @param x A fit made by [mlabs()].
+#' @param digits A whole number: the significant digits to show.
+#' @param ... Ignored.
+#' @return `x`, invisibly.
+#' @examples
+#' print(mlabs(dist ~ speed, cars, seed = 1))
+#' @export
+print.mlabs <- function(x, digits = 3, ...) {
+  check_fit(x, "x")
+  digits <- check_count(digits, "digits", max = 22L)
+  means <- vapply(c(trace_draws(x)["terms"], parameter_draws(x)), mean, 1)
+  means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
+  print_fields(c(describe_fit(x), Means = means))
+  invisible(x)
+}
+
+print_fields <- function(fields) {
+  cat("Multivariate adaptive B-spline model (mlabs)\n")
+  cat(paste0("  ", format(paste0(names(fields), ":")), " ", fields, "\n"), sep = "")
+}
+
+# A named character vector: the lines that say what was fitted.
+describe_fit <- function(fit) {
+  predictors <- fit$design$columns$name
+  c(
+    Response = names(fit$frame)[[1L]],
+    Family = get_family(fit$family)$describe(fit$levels),
+    Predictors = paste0(format_count(length(predictors)), " (", enumerate(predictors, 6L), ")"),
+    Rows = paste0(format_count(nrow(fit$frame)), describe_dropped(fit$dropped)),
+    Prior = format(fit$prior),
+    Draws = describe_run(fit)
+  )
+}
+
+describe_dropped <- function(dropped) {
+  reasons <- paste(format_count(dropped), "dropped for", c("missing values", "zero weight"))
+  if (any(dropped > 0L)) paste0(" (", paste(reasons[dropped > 0L], collapse = ", "), ")") else ""
+}
+
+describe_run <- function(fit) {
+  chains <- fit$chains[[1L]]
+  total <- function(field) format_count(sum(vapply(chains[[1L]]$runs, `[[`, 1, field)))
+  paste0(
+    format_count(sum(chain_draws(fit))), " from ", length(chains),
+    if (length(chains) == 1L) " chain" else " chains", " of ", total("iter"), " moves (",
+    total("warmup"), " warm-up)",
+    if (length(fit$chains) > 1L) paste0(", on each of ", length(fit$chains), " shards")
+  )
+}

@@ -1,0 +1,88 @@
+# Recipes: the transformations and offsets of a formula, learned once and followed on new data.
+
+# An environment of those of the names that hold a value per row. The others are constants.
+gather_inputs <- function(names, data, env, rows) {
+  outside <- names[!names %in% names(data)]
+  absent <- outside[!vapply(outside, exists, NA, envir = env)]
+  if (length(absent) > 0L) {
+    abort_missing_columns(absent, data, "data")
+  }
+  constant <- outside[vapply(outside, function(name) NROW(get(name, env)) != rows, NA)]
+  names <- setdiff(names, constant)
+  list2env(stats::setNames(find_columns(names, data, env), names), parent = env)
+}
+
+#' Evaluate expressions on the training data, and write the recipe that repeats them on new data
+#'
+#' @param calls A list of expressions.
+#' @param labels A character vector that names them.
+#' @param data,env Where their names are looked up, in this order.
+#' @param rows The number of rows.
+#' @noRd
+learn_calls <- function(calls, labels, data, env, rows) {
+  if (length(calls) == 0L) {
+    return(list(values = list(), recipe = NULL))
+  }
+  inputs <- gather_inputs(free_names(calls)$variables, data, env, rows)
+  values <- vector("list", length(calls))
+  for (j in seq_along(calls)) {
+    value <- evaluate_call(calls[[j]], labels[[j]], inputs)
+    check_row_count(value, labels[[j]], rows)
+    values[[j]] <- value
+    calls[[j]] <- freeze_call(calls[[j]], value, inputs)
+    if (length(call_inputs(calls[[j]], inputs)) > 0L) {
+      check_row_by_row(calls[[j]], labels[[j]], value, inputs)
+    }
+  }
+  names <- free_names(calls)
+  per_row <- names$variables %in% names(inputs)
+  recipe <- list(calls = calls, labels = labels, inputs = names$variables[per_row])
+  recipe$kinds <- vapply(mget(recipe$inputs, inputs), column_kind, "")
+  names$variables <- names$variables[!per_row]
+  list(values = values, recipe = c(recipe, list(scope = capture_scope(names, env))))
+}
+
+# Sums the formula's offsets and the `offset` argument. One that is a bare vector has no recipe, so
+# `predict()` must be given the offset.
+learn_offsets <- function(calls, argument, data, env, rows) {
+  labels <- paste0("offset(", vapply(calls, expression_label, ""), ")", recycle0 = TRUE)
+  parts <- list(learn_calls(calls, labels, data, env, rows))
+  if (!is.null(argument$value)) {
+    parts[[2L]] <- if (argument$in_data) {
+      learn_calls(list(argument$expr), "offset", data, argument$env, rows)
+    } else {
+      list(values = list(argument$value), recipe = list(inputs = character()))
+    }
+  }
+  values <- lapply(do.call(c, lapply(parts, `[[`, "values")), check_row_numbers, "offset", rows)
+  recipes <- Filter(Negate(is.null), lapply(parts, `[[`, "recipe"))
+  repeatable <- all(lengths(lapply(recipes, `[[`, "inputs")) > 0L)
+  list(value = Reduce(`+`, values), recipes = if (repeatable) recipes)
+}
+
+# A single row is evaluated as two, because `poly(x, z)` would take a lone `z` for the degree.
+follow_recipe <- function(recipe, newdata, rows) {
+  if (is.null(recipe)) {
+    return(list())
+  }
+  columns <- new_columns(recipe$inputs, newdata)
+  if (rows == 1L) {
+    columns <- lapply(columns, take_rows, c(1L, 1L))
+  }
+  inputs <- list2env(columns, parent = restore_scope(recipe$scope))
+  lapply(seq_along(recipe$calls), function(j) {
+    check_input_kinds(recipe$calls[[j]], recipe$kinds, inputs)
+    value <- evaluate_call(recipe$calls[[j]], recipe$labels[[j]], inputs)
+    if (rows == 1L && NROW(value) == 2L) take_rows(value, 1L) else value
+  })
+}
+
+# Without this, `I(x > 5)` would quietly compare text.
+check_input_kinds <- function(call, kinds, inputs) {
+  for (name in intersect(all.vars(call), names(kinds)[kinds == "number"])) {
+    kind <- column_kind(inputs[[name]])
+    if (!kind %in% c("number", "empty")) {
+      abort_changed_kind(name, "number", kind)
+    }
+  }
+}

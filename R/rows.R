@@ -1,0 +1,177 @@
+# Chooses the rows to fit: `subset`, then missing values, then zero weights.
+
+#' Build the model frame of the rows that are fitted
+#'
+#' @param variables A list as from `formula_frame()` or `xy_frame()`.
+#' @param row_names The data's `row.names` attribute, or `NULL`.
+#' @param weights,subset The arguments' values, or `NULL`.
+#' @param na_action A function, its name, or `NULL` to keep rows with missing predictors.
+#' @return The `frame` (response, predictors, then `(weights)` and `(offset)` if any), its
+#'   `na.action` as in `lm()`, and the counts of rows `dropped`.
+#' @noRd
+select_rows <- function(variables, row_names, weights, subset, na_action) {
+  rows <- variables$rows
+  predictors <- variables$predictors
+  columns <- c(
+    stats::setNames(list(check_response(variables$response, variables$label, rows)), variables$label),
+    Map(check_column, predictors, names(predictors), rows)
+  )
+  weights <- check_row_numbers(weights, "weights", rows)
+  check_unique(c("(weights)", "(offset)"), c(names(columns), "(weights)", "(offset)"))
+  columns[["(weights)"]] <- weights
+  columns[["(offset)"]] <- variables$offset
+  frame <- new_frame(columns, if (is.null(row_names)) .set_row_names(rows) else row_names)
+  if (!is.null(subset)) {
+    frame <- frame_rows(frame, subset_rows(subset, frame))
+  }
+  check_weights(frame[["(weights)"]])
+  drop_rows(frame, na_action)
+}
+
+new_frame <- function(columns, row_names) {
+  structure(columns, class = "data.frame", row.names = row_names)
+}
+
+frame_rows <- function(frame, rows) {
+  names <- attr(frame, "row.names")[rows]
+  if (anyDuplicated(names) > 0L) {
+    names <- make.unique(as.character(names))
+  }
+  new_frame(lapply(frame, take_rows, rows), names)
+}
+
+subset_rows <- function(subset, frame) {
+  rows <- nrow(frame)
+  if (is.character(subset)) {
+    subset <- match(subset, row.names(frame))
+  }
+  valid <- if (is.logical(subset)) {
+    length(subset) %in% c(1L, rows)
+  } else {
+    is.numeric(subset) && isTRUE(all(abs(subset) <= rows)) && !all(c(-1, 1) %in% sign(subset))
+  }
+  if (!valid) {
+    abort_mlabs(
+      "argument", "`subset` must be TRUE or FALSE for each of the ", format_count(rows),
+      " rows, or the numbers or names of rows."
+    )
+  }
+  chosen <- seq_len(rows)[subset]
+  chosen[!is.na(chosen)]
+}
+
+drop_rows <- function(frame, na_action) {
+  removed <- apply_na_action(frame, na_action)
+  missing <- missing_response(frame[[1L]])
+  missing[removed] <- TRUE
+  weights <- frame[["(weights)"]]
+  unweighted <- if (is.null(weights)) FALSE else weights == 0 & !missing
+  omitted <- which(missing | unweighted)
+  if (length(omitted) > 0L) {
+    names(omitted) <- attr(frame, "row.names")[omitted]
+    class(omitted) <- if (pads_rows(na_action, removed)) "exclude" else "omit"
+    frame <- frame_rows(frame, -unclass(omitted))
+  }
+  check_finite(frame[["(offset)"]], "offset")
+  list(
+    frame = frame, na.action = if (length(omitted) > 0L) omitted,
+    dropped = c(missing = sum(missing), zero_weight = sum(unweighted))
+  )
+}
+
+pads_rows <- function(na_action, removed) {
+  inherits(removed, "exclude") || identical(na_action, stats::na.exclude)
+}
+
+check_na_action <- function(na_action, env) {
+  if (is.character(na_action) && length(na_action) == 1L && isTRUE(nzchar(na_action, TRUE))) {
+    na_action <- get0(na_action, env, mode = "function", ifnotfound = NA)
+  }
+  if (!is.null(na_action) && !is.function(na_action)) {
+    abort_mlabs("argument", "`na.action` must be a function, such as na.omit or na.exclude.")
+  }
+  na_action
+}
+
+# The positions of the rows that the user's `na.action` removes.
+apply_na_action <- function(frame, na_action) {
+  if (is.null(na_action)) {
+    return(integer())
+  }
+  kept <- tryCatch(na_action(frame), error = function(error) {
+    gaps <- names(frame)[vapply(frame, anyNA, NA)]
+    abort_mlabs(
+      "data", "`na.action` refused the data (", conditionMessage(error), "). Columns with ",
+      "missing values: ", enumerate(quote_name(gaps)), ". Leave `na.action` out to keep the rows."
+    )
+  })
+  positions <- match(attr(kept, "row.names"), attr(frame, "row.names"))
+  if (!is.data.frame(kept) || anyNA(positions) || !same_gaps(kept, frame, positions)) {
+    abort_mlabs(
+      "argument", "`na.action` may only drop rows. Missing predictors need no filling in."
+    )
+  }
+  structure(setdiff(seq_len(nrow(frame)), positions), class = oldClass(attr(kept, "na.action")))
+}
+
+same_gaps <- function(kept, frame, positions) {
+  all(stats::complete.cases(kept) == stats::complete.cases(frame)[positions])
+}
+
+missing_response <- function(y) {
+  missing <- if (is.character(y) || is.factor(y)) is.na(text_values(y)) else is.na(y)
+  if (is.matrix(missing)) rowSums(missing) > 0L else as.vector(missing)
+}
+
+check_response <- function(y, label, rows) {
+  if (is.data.frame(y) && length(y) == 1L) {
+    y <- y[[1L]]
+  }
+  if (is.null(y) || !is.atomic(y) || length(dim(y)) > 2L) {
+    abort_mlabs(
+      "response", "The response ", quote_name(label), " must be a vector, not ", kind_of(y), "."
+    )
+  }
+  check_row_count(y, label, rows)
+  if (NCOL(y) == 1L && !is.null(dim(y))) as.vector(y) else y
+}
+
+check_row_count <- function(x, label, rows) {
+  if (NROW(x) != rows) {
+    abort_mlabs(
+      "data", quote_name(label), " has ", format_count(NROW(x)), " values, but the data have ",
+      format_count(rows), " rows. Give one value for each row."
+    )
+  }
+}
+
+# Weights and offsets: `NULL`, or one number per row.
+check_row_numbers <- function(x, name, rows) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (!is.numeric(x) || length(x) != rows) {
+    abort_mlabs(
+      "argument", quote_name(name), " must be numeric, with one value for each of the ",
+      format_count(rows), " rows. It has class ", class(x)[[1L]], " and length ",
+      format_count(length(x)), "."
+    )
+  }
+  as.double(x)
+}
+
+check_finite <- function(x, name) {
+  if (!all(is.finite(x))) {
+    abort_mlabs(
+      "argument", quote_name(name), " holds ", x[!is.finite(x)][[1L]], ". Give a finite number ",
+      "for each row, or drop the rows that have none."
+    )
+  }
+}
+
+check_weights <- function(weights) {
+  check_finite(weights, "weights")
+  if (any(weights < 0)) {
+    abort_mlabs("argument", "`weights` cannot be negative. A weight of zero drops its row.")
+  }
+}
