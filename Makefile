@@ -8,9 +8,10 @@ export CARGO_TARGET_DIR
 install:
 	R CMD INSTALL --no-docs --no-test-load .
 
-# Rewrites NAMESPACE and man/ from the comments in R/.
+# Rewrites NAMESPACE and man/ from the comments in R/, and inst/AUTHORS from Cargo.lock.
 document:
 	Rscript tools/document.R
+	Rscript tools/credits.R > inst/AUTHORS
 
 # Tests the installed package. FILTER=predict runs only the files whose names match.
 test:

@@ -54,7 +54,7 @@ check_enough_data <- function(rows, columns, dropped, response) {
   check_data_size(rows, columns)
 }
 
-# `do.call()` puts values in the call, and a formula or a family brings its environment along.
+# `do.call()` puts values in the call, and a formula or a function brings its environment along.
 plain_call <- function(call, family) {
   call[[1L]] <- as.name("mlabs")
   if (inherits(call[["formula"]], "formula")) {
@@ -62,6 +62,10 @@ plain_call <- function(call, family) {
   }
   if (is.list(call[["family"]]) || is.function(call[["family"]])) {
     call[["family"]] <- family
+  }
+  action <- call[["na.action"]]
+  if (is.function(action) && !isNamespace(environment(action))) {
+    call[["na.action"]] <- str2lang(deparse1(action, "\n"))
   }
   call
 }

@@ -6,11 +6,13 @@
 #' @param formula A two-sided formula.
 #' @param columns A character vector: the names of the data, which `.` stands for.
 #' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
-#'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in.
+#'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in;
+#'   `removed`, the names that are subtracted.
 #' @noRd
 formula_variables <- function(formula, columns) {
   seen <- new.env(parent = emptyenv())
   seen$dot <- if (!is.null(columns)) columns[!columns %in% all.vars(formula[[2L]])]
+  seen$named <- new.env(parent = emptyenv())
   seen$calls <- list()
   seen$offsets <- list()
   found <- read_sum(formula[[3L]], seen)
@@ -21,7 +23,7 @@ formula_variables <- function(formula, columns) {
   labels[is_call] <- substring(keys[is_call], 2L)
   list(
     labels = labels, calls = calls, offsets = unname(seen$offsets),
-    from_dot = !is_call & !labels %in% all.vars(formula)
+    from_dot = !is_call & !labels %in% names(seen$named), removed = setdiff(names(seen$named), keys)
   )
 }
 
@@ -73,6 +75,7 @@ read_term <- function(expr, seen) {
 
 read_name <- function(name, seen) {
   if (name != ".") {
+    assign(name, TRUE, envir = seen$named)
     return(name)
   }
   if (is.null(seen$dot)) {

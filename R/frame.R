@@ -13,6 +13,7 @@ formula_frame <- function(formula, data, offset) {
   env <- environment(formula)
   variables <- formula_variables(formula, names(data))
   labels <- variables$labels
+  find_columns(variables$removed, data, env)
   label <- expression_label(formula[[2L]])
   response <- evaluate_response(formula[[2L]], label, data, env)
   rows <- if (is.data.frame(data)) nrow(data) else NROW(response)
@@ -49,10 +50,11 @@ xy_frame <- function(x, y, offset) {
     named <- !is.null(colnames(x)) || is.list(x)
   }
   x <- as_columns(x, "x")
+  rows <- if (length(x) > 0L) NROW(x[[1L]]) else NROW(y)
+  check_data_size(rows, length(x))
   labels <- as.character(names(x))
   label <- make.unique(c(labels, "y"))[[length(labels) + 1L]]
   check_labels(labels, label, labels)
-  rows <- if (length(x) > 0L) NROW(x[[1L]]) else NROW(y)
   list(
     response = y, label = label, predictors = as.list(x), rows = rows,
     offset = check_row_numbers(offset, "offset", rows), from_dot = rep(TRUE, length(x)),

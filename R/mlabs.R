@@ -30,7 +30,7 @@
 #' @param y The response, with one value for each row of `x`.
 #' @param family `NULL` to choose from the response; `gaussian()`, `binomial("probit")` or
 #'   `binomial("logit")`; or one of the strings `"gaussian"`, `"student"`, `"probit"`, `"logit"`,
-#'   `"multinomial"`, `"negbin"` and `"lognormal"`.
+#'   `"multinomial"`, `"negbin"` and `"lognormal"`. See [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
 #'   Gaussian and Student families, as in [lm()], and otherwise whole-number counts of the row.
 #'   Zero drops the row.

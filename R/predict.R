@@ -16,7 +16,8 @@
 #' @param offset A number for each row, or `NULL`. It replaces the model's offset, and is needed
 #'   when that was not computed from columns of the data.
 #' @param weights A positive number for each row, or `NULL` for 1: the weights of the new
-#'   observations, for prediction intervals.
+#'   observations, for prediction intervals. For a binary response they are numbers of trials,
+#'   and the interval is for the share of successes.
 #' @param cores A whole number: the most threads to use.
 #' @param ... Must be empty.
 #'
@@ -38,26 +39,29 @@ predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "
   interval <- check_choice(interval, c("none", "credible", "prediction"), "interval")
   level <- check_level(level)
   cores <- check_cores(cores)
-  if (type == "class") {
-    check_class_request(object, interval)
-  }
+  check_request(object, type, interval)
   rows <- encode_newdata(object, newdata, offset)
-  if (is.null(newdata) && is.null(weights)) {
-    weights <- if (interval == "prediction") object$response$weights
-  }
   rows$weights <- check_new_weights(weights, nrow(rows$x))
-  result <- summarise_rows(object, rows, if (type == "link") type else "response", interval, level, cores)
+  if (is.null(newdata) && is.null(weights) && interval == "prediction") {
+    rows$weights <- object$response$weights
+  }
+  scale <- if (type == "link" && interval != "prediction") "link" else "response"
+  result <- summarise_rows(object, rows, scale, interval, level, cores)
   if (type == "class") {
     result <- most_probable(result, object$levels)
   }
   if (is.null(newdata)) pad_excluded(object, result) else result
 }
 
-check_class_request <- function(fit, interval) {
-  if (is.null(fit$levels)) {
+check_request <- function(fit, type, interval) {
+  one_scale <- identical(get_family(fit$family)$mean, identity)
+  if (type == "link" && interval == "prediction" && !one_scale) {
+    abort_mlabs("argument", "A prediction `interval` of this family needs `type = \"response\"`.")
+  }
+  if (type == "class" && is.null(fit$levels)) {
     abort_mlabs("argument", "`type = \"class\"` needs a fit whose response is a class.")
   }
-  if (interval != "none") {
+  if (type == "class" && interval != "none") {
     abort_mlabs(
       "argument", "`interval` cannot go with `type = \"class\"`. Use `type = \"response\"` for an ",
       "interval of the probability."

@@ -19,19 +19,27 @@ run_on_workers <- function(tasks, prepare, progress) {
   # The data are meant to travel, so future's guard against large globals is lifted unless set.
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(old))
-  futures <- list()
+  workers <- count_workers()
   on_task <- function(i, code) {
     tryCatch(code, FutureError = function(error) abort_worker(tasks[[i]], error))
   }
-  for (i in seq_along(tasks)) {
-    futures[[i]] <- on_task(i, launch_task(prepare(tasks[[i]])))
-    progress(max(0, i - count_workers()) / length(tasks))
+  futures <- results <- vector("list", length(tasks))
+  waiting <- seq_along(tasks)
+  # Every running task is polled, so that a dead worker is noticed while the others still work.
+  while (length(waiting) > 0L) {
+    for (i in waiting[seq_len(min(workers, length(waiting)))]) {
+      if (is.null(futures[[i]])) {
+        futures[[i]] <- on_task(i, launch_task(prepare(tasks[[i]])))
+      } else if (on_task(i, future::resolved(futures[[i]], timeout = 0.01))) {
+        results[[i]] <- on_task(i, future::value(futures[[i]]))
+        futures[i] <- list(NULL)
+        waiting <- setdiff(waiting, i)
+      }
+    }
+    progress(1 - length(waiting) / length(tasks))
+    Sys.sleep(0.01)
   }
-  lapply(seq_along(tasks), function(i) {
-    result <- on_task(i, future::value(futures[[i]]))
-    progress(i / length(tasks))
-    result
-  })
+  results
 }
 
 launch_task <- function(task) {

@@ -1,0 +1,89 @@
+#' What data mlabs takes, and its limits
+#'
+#' [mlabs()] and [predict.mlabs()] take a data frame as it is. What they cannot use gets an error
+#' that names the column or argument, before any sampling.
+#'
+#' # Predictors
+#'
+#' | Column | Treatment |
+#' |---|---|
+#' | Numeric, integer, logical | Numbers. Their units do not matter. Infinite values are an error. |
+#' | `Date`, `POSIXct`, `POSIXlt`, `difftime` | Numbers. New data must have the same class. |
+#' | Factor, text | One variable; a term picks out a subset of its levels. Blank text is missing. |
+#' | Ordered factor | The position of the level in the order that it had in training. |
+#' | Matrix | One predictor for each column. |
+#' | List, complex, raw | An error. |
+#'
+#' New data are matched by column name and by level label, so the order of either does not matter,
+#' and other columns are ignored. A level that was not seen in training is treated as missing, with
+#' one warning.
+#'
+#' # Missing values
+#'
+#' A row with a missing predictor is kept. Where a column had gaps in training, each factor of a
+#' term either learns its own value for a gap, so that missingness can itself predict, or fills it
+#' from similar training rows; the sampler chooses. In a categorical column a gap is one more level.
+#'
+#' Where a column was complete in training and is missing in new data, the most similar training
+#' rows lend their values in turn across the draws. The prediction averages over them, and its
+#' intervals widen. A column that was never observed in training is ignored.
+#'
+#' A row with a missing response is dropped, and `print()` counts it. `na.action = na.omit` or
+#' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error.
+#'
+#' # Formulas
+#'
+#' Transformations, `.`, `-`, `offset()` and back-ticked names work as in [lm()]. Interactions are
+#' found whether or not the formula has them, and the intercept cannot be removed.
+#'
+#' A transformation remembers its training values: the basis of `poly(x, 2)`, the centre of
+#' `scale(x)`, the mean in `I(x - mean(x))`. One that cannot, such as `rank(x)`, gets a warning. The
+#' fit keeps the constants and functions that the formula names, and nothing else from where it was
+#' made. A variable with a value for each row must be in the new data.
+#'
+#' # Files that were read badly
+#'
+#' These are errors: a column that holds whole lines, a header among the rows, and a response of
+#' many different numbers or identifiers read as text. A column that cannot be found comes with the
+#' likely cause, such as the wrong separator or a title above the header.
+#'
+#' These get a warning, since they might be meant: numbers or dates as text, a text column with
+#' nearly a level for each row, levels that differ only in spaces or letter case, a column of row
+#' numbers, and a last row of totals. Use [factor()] to say that numbers are categories.
+#'
+#' # Limits
+#'
+#' | Of | At most |
+#' |---|---|
+#' | Rows in one call | `r format_count(limits$rows)` |
+#' | Predictors | `r format_count(limits$columns)` |
+#' | Rows times predictors | `r format_count(limits$cells)` |
+#' | Levels of a predictor | `r format_count(limits$levels)` |
+#' | Stored draws | `r format_count(limits$draws)` |
+#' | Chains | `r format_count(limits$chains)` |
+#' | Shards | `r format_count(limits$shards)` |
+#' | Threads | `r format_count(limits$cores)` |
+#' | Draws times rows, where a matrix of draws is returned | `r format_count(limits$matrix_cells)` |
+#'
+#' The number of terms is capped by `max_terms` of the prior, and reaching it gives a warning. A fit
+#' needs at least 3 rows, one predictor and a response that varies.
+#'
+#' # Conditions
+#'
+#' Every error has the class `mlabs_error`, and a second class for its kind: `mlabs_error_` followed
+#' by `argument`, `formula`, `data`, `response`, `limit`, `package`, `worker`, `damaged` (a fit that
+#' was changed), `format` (a fit from a later version), `input`, `numerical` or `internal`. Warnings
+#' have the class `mlabs_warning`, and likewise `mlabs_warning_data`, `mlabs_warning_new_level` and
+#' so on.
+#'
+#' @examples
+#' weather <- transform(airquality, Month = month.name[Month])
+#' fit <- mlabs(log(Ozone) ~ . - Day, weather, seed = 1)
+#' predict(fit, data.frame(Solar.R = NA, Wind = 10, Temp = 80, Month = "July"))
+#'
+#' tryCatch(
+#'   predict(fit, transform(weather, Wind = "calm")),
+#'   mlabs_error = conditionMessage
+#' )
+#' @name mlabs_inputs
+NULL

@@ -1,0 +1,4 @@
+library(testthat)
+library(mlabs)
+
+test_check("mlabs")

@@ -1,0 +1,55 @@
+# Small data and short fits, shared by the tests.
+
+toy_data <- function(n = 60L, seed = 1L) {
+  withr::local_seed(seed)
+  data <- data.frame(x = runif(n), z = runif(n), g = gl(3L, ceiling(n / 3), n, c("a", "b", "c")))
+  data$y <- sin(6 * data$x) + rnorm(n, 0, 0.1)
+  data
+}
+
+# Evaluates a call of mlabs() where it was written, with a short run unless it says otherwise.
+quick_fit <- function(...) {
+  call <- sys.call()
+  call[[1L]] <- quote(mlabs::mlabs)
+  defaults <- list(chains = 2L, iter = 1000L, draws = 40L, cores = 1L, seed = 1L)
+  unset <- defaults[setdiff(names(defaults), names(call))]
+  eval(as.call(c(as.list(call), unset)), parent.frame())
+}
+
+# A response for each family.
+toy_responses <- function(data) {
+  list(
+    gaussian = data$y, student = data$y, probit = data$y > 0, logit = data$y > 0,
+    multinomial = cut(data$y, 3L, c("low", "mid", "high")), negbin = round(exp(1 + data$y)),
+    lognormal = survival::Surv(exp(data$y), data$z < 0.8)
+  )
+}
+
+expect_mlabs_error <- function(code, ...) {
+  error <- testthat::expect_error(code, class = "mlabs_error")
+  for (text in c(...)) {
+    testthat::expect_match(conditionMessage(error), text, fixed = TRUE)
+  }
+}
+
+expect_same_draws <- function(fit, other) {
+  testthat::expect_identical(fit$chains, other$chains)
+}
+
+root_mean_square <- function(x) {
+  sqrt(mean(x^2))
+}
+
+# Runs `f(...)` in a fresh R process with the package attached.
+in_new_process <- function(f, ..., env = character()) {
+  testthat::skip_if_not_installed("callr")
+  environment(f) <- globalenv()
+  callr::r(
+    function(f, arguments) {
+      library(mlabs)
+      do.call(f, arguments)
+    },
+    list(f, list(...)),
+    env = c(callr::rcmd_safe_env(), env), timeout = 120
+  )
+}

@@ -1,0 +1,40 @@
+test_that("B-splines equal splineDesign for every degree, with tied knots and end points", {
+  withr::local_seed(1)
+  for (degree in 0:3) {
+    for (case in 1:60) {
+      pool <- if (case %% 2L == 0L) runif(degree + 2L) else c(0.1, 0.4, 0.5, 0.9)
+      knots <- sort(sample(pool, degree + 2L, replace = case %% 2L == 1L))
+      last <- knots[[degree + 2L]]
+      if (knots[[1L]] == last) next
+      x <- c(runif(37, -0.1, 1.1), knots)
+      # Knots far outside keep splineDesign from closing the last interval on the right.
+      padded <- c(-(degree + 2):-2, knots, 2:(degree + 2))
+      expected <- splines::splineDesign(padded, x, ord = degree + 1L)[, degree + 2L]
+      expect_lt(max(abs(core_bspline(x, knots) - expected)), 1e-10)
+    }
+  }
+})
+
+test_that("the portable kernels can be forced, and agree with this processor's", {
+  d <- toy_data(200L)
+  fit <- quick_fit(y ~ ., d, iter = 3000)
+  portable <- in_new_process(function(fit, d) {
+    list(
+      name = asNamespace("mlabs")$core_kernel_name(), same_fit = predict(fit, d, interval = "cred"),
+      own_fit = predict(mlabs(y ~ ., d, iter = 3000, draws = 100, seed = 1))
+    )
+  }, fit, d, env = c(MLABS_KERNEL = "portable"))
+  expect_identical(portable$name, "portable")
+  expect_equal(portable$same_fit, predict(fit, d, interval = "credible"), tolerance = 1e-10)
+  expect_lt(root_mean_square(portable$own_fit - sin(6 * d$x)), 0.05)
+})
+
+test_that("errors from the core become classed conditions with their text unchanged", {
+  error <- expect_error(
+    core_value(list(error = "numerical", message = "100%s %n lost")),
+    class = "mlabs_error_numerical"
+  )
+  expect_identical(conditionMessage(error), "100%s %n lost.")
+  expect_error(core_encode("text", 0L), class = "mlabs_error")
+  expect_error(core_encode(matrix(1, 3, 2), 0L), class = "mlabs_error")
+})

@@ -1,0 +1,112 @@
+d <- transform(toy_data(), x = round(x, 3), z = round(1000 * z, 1), y = round(y, 3))
+levels(d$g) <- c("north", "s\u00fcd", "west")
+clean <- fitted(quick_fit(y ~ ., d))
+
+csv_lines <- function(data, sep = ",", dec = ".") {
+  cells <- lapply(data, function(x) if (is.numeric(x)) chartr(".", dec, x) else as.character(x))
+  c(paste(names(data), collapse = sep), do.call(paste, c(unname(cells), sep = sep)))
+}
+
+read_lines <- function(lines, encoding = "UTF-8", eol = "\n", ...) {
+  file <- withr::local_tempfile()
+  writeBin(iconv(paste0(lines, eol, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1L]], file)
+  suppressWarnings(read.csv(file, ...))
+}
+
+expect_doubt <- function(data, ...) {
+  warning <- testthat::expect_warning(quick_fit(y ~ ., data), class = "mlabs_warning_data")
+  for (text in c(...)) {
+    testthat::expect_match(conditionMessage(warning), text, fixed = TRUE)
+  }
+}
+
+test_that("harmless ways of saving a file give the clean fit", {
+  lines <- csv_lines(d)
+  files <- list(
+    read_lines(lines), read_lines(lines, stringsAsFactors = TRUE), read_lines(lines, eol = "\r\n"),
+    read_lines(lines, "latin1"), read_lines(csv_lines(d, ", ")), read_lines(append(lines, "", 9)),
+    read_lines(c(append(lines, ",,,", 9), ",,,")), read_lines(c(lines, ",,,"), stringsAsFactors = TRUE)
+  )
+  for (data in files) {
+    expect_silent(fit <- quick_fit(y ~ ., data))
+    expect_identical(fitted(fit), clean)
+    expect_identical(predict(fit, data[!is.na(data$y), ]), clean)
+  }
+})
+
+test_that("the wrong separator is named", {
+  for (sep in c(";", "\t", "|")) {
+    data <- read_lines(csv_lines(d, sep))
+    expect_mlabs_error(mlabs(y ~ ., data), "`y`", paste("sep =", quote_value(sep)))
+    expect_mlabs_error(mlabs(data, d$y), "`x.z.g.y`", "separator")
+    expect_mlabs_error(predict(quick_fit(y ~ ., d), data), "`x`", "separator")
+  }
+  european <- read_lines(csv_lines(d, ";", ","), header = FALSE)
+  expect_mlabs_error(mlabs(y ~ ., european), "`y`", "read.csv2()")
+})
+
+test_that("a title, a repeated header and no header are named", {
+  lines <- csv_lines(d)
+  titled <- read_lines(c("Survey of 2020,,,", lines))
+  expect_mlabs_error(mlabs(y ~ ., titled), "`y`", "`skip`")
+  expect_mlabs_error(mlabs(titled[1:3], titled[[4L]]), "numbers as text", "\"y\"")
+  for (factors in c(FALSE, TRUE)) {
+    repeated <- read_lines(append(lines, lines[[1L]], 31), stringsAsFactors = factors)
+    expect_mlabs_error(mlabs(y ~ ., repeated), "Row 31", "header")
+  }
+  expect_mlabs_error(mlabs(y ~ ., read_lines(lines[-1L])), "no header")
+  expect_mlabs_error(mlabs(y ~ ., read_lines(toupper(lines))), "Did you mean `Y`")
+  expect_mlabs_error(mlabs(y ~ x, stats::setNames(d, c("X.U.FEFF.x", "z", "g", "y"))), "byte-order")
+})
+
+test_that("a file in UTF-16 is refused", {
+  data <- read_lines(csv_lines(d[-3L]), "UTF-16LE")
+  expect_mlabs_error(mlabs(y ~ ., data), "fileEncoding")
+})
+
+test_that("numbers read as text are named, as text and as a factor", {
+  spellings <- list(
+    "decimal comma" = chartr(".", ",", d$z), "as.numeric" = paste0(d$z, " "),
+    "\"n/a\"" = replace(d$z, 7, "n/a"), "\"#DIV/0!\"" = replace(d$z, 7, "#DIV/0!"),
+    "unit" = paste0(d$z, "%"), "unit" = paste0("$", d$z), "unit" = paste(d$z, "\u20ac"),
+    "unit" = paste(d$z, "kg"), "thousands" = format(1000 * d$z, big.mark = ","),
+    "\"?\"" = replace(d$z %/% 300, 7, "?"), "decimal comma" = paste0(d$z %/% 300, ",5")
+  )
+  for (i in seq_along(spellings)) {
+    for (as_type in c(as.character, as.factor)) {
+      text <- as_type(spellings[[i]])
+      expect_doubt(transform(d, z = text), "`z`", "numbers as text", names(spellings)[[i]])
+    }
+  }
+  expect_mlabs_error(mlabs(y ~ ., transform(d, y = chartr(".", ",", y))), "`y`", "decimal comma")
+  expect_mlabs_error(mlabs(y ~ ., transform(d, y = replace(y, 2, "n/a"))), "`y`", "\"n/a\"")
+})
+
+test_that("dates read as text are named", {
+  days <- as.POSIXct("2020-01-01", tz = "UTC") + 86400 * rep(1:6, 10)
+  for (form in c("%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%FT%TZ", "%D %R")) {
+    text <- withr::with_locale(c(LC_TIME = "C"), format(days, form))
+    expect_doubt(cbind(d, day = text), "`day`", "as.Date()")
+  }
+})
+
+test_that("identifiers, row numbers, totals and stray spellings are named", {
+  expect_doubt(cbind(d, who = paste0("P", 1:60)), "`who`", "ID")
+  expect_doubt(cbind(d, who = factor(1:60)), "`who`", "ID")
+  expect_doubt(cbind(X = 1:60, d), "`X`", "numbers the rows")
+  expect_doubt(read_lines(c(csv_lines(d), "30,30000,Total,1")), "`g`", "totals")
+  expect_doubt(transform(d, g = replace(as.character(g), 1, "North")), "`g`", "letter case")
+  expect_doubt(transform(d, g = replace(as.character(g), 1, "north ")), "`g`", "\"north \"")
+})
+
+test_that("ordinary categories raise no doubt", {
+  ordinary <- list(
+    factor(d$z %/% 50), factor(d$z %/% 300 / 2), cut(d$z, 15L), month.name[1 + d$z %/% 100],
+    factor(rep(c("1", "2", "3", "4+"), 15)), rep(c("18-25", "26-40", "41+"), 20),
+    rep(c("1st", "2nd", "3rd"), 20), rep(c("v", "w"), 30), factor(rep(c("AA", "Aa", "aa"), 20)),
+    rep(c("yes", "no", "unknown"), 20), paste0("pair", rep(1:30, 2))
+  )
+  for (v in ordinary) {
+    expect_silent(quick_fit(y ~ ., cbind(d, v = v), iter = 100))
+  }
+})

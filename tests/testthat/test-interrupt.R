@@ -1,0 +1,66 @@
+# A child process starts work that would take hours, and gets a real Ctrl-C.
+
+interrupt_child <- function(work) {
+  started <- withr::local_tempfile()
+  environment(work) <- globalenv()
+  child <- callr::r_bg(function(work, d, started) {
+    library(mlabs)
+    threads <- function() ps::ps_num_threads(ps::ps_handle())
+    small <- function() mlabs(y ~ ., d, iter = 2000, draws = 2000, seed = 1)
+    fit <- small()
+    Sys.sleep(0.1)
+    before <- threads()
+    outcome <- tryCatch(work(fit, d, function() file.create(started)), interrupt = function(i) "stop")
+    Sys.sleep(0.1)
+    list(outcome = outcome, extra_threads = threads() - before, same = identical(small(), fit))
+  }, list(work, toy_data(), started))
+  withr::defer(child$kill())
+  while (child$is_alive() && !file.exists(started)) Sys.sleep(0.05)
+  Sys.sleep(1.5)
+  child$interrupt()
+  child$wait(20000)
+  child$get_result()
+}
+
+test_that("Ctrl-C stops a fit or a prediction, leaves no thread, and the next fit works", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  skip_if_not_installed("ps")
+  long_fit <- function(fit, d, start) {
+    start()
+    mlabs(y ~ ., d, iter = 2e9, cores = 2, verbose = TRUE)
+  }
+  long_prediction <- function(fit, d, start) {
+    new <- data.frame(x = runif(3e6), z = 0.5, g = factor("a"))
+    start()
+    predict(fit, new, interval = "prediction", cores = 2)
+  }
+  for (work in c(long_fit, long_prediction)) {
+    expect_identical(interrupt_child(work), list(outcome = "stop", extra_threads = 0L, same = TRUE))
+  }
+})
+
+test_that("the progress bar waits, then shows and never goes back", {
+  show <- function(verbose, delay) {
+    paste(capture.output(type = "message", {
+      bar <- new_progress(verbose, delay)
+      for (fraction in c(0.5, 0.2, 1)) bar$update(fraction)
+      bar$close()
+    }), collapse = "")
+  }
+  expect_match(show(TRUE, 0), "50%.*100%")
+  expect_false(grepl("20%", show(TRUE, 0), fixed = TRUE))
+  expect_identical(show(TRUE, 1000), "")
+  expect_identical(show(FALSE, 0), "")
+})
+
+test_that("the core reports progress without changing the draws", {
+  fit <- quick_fit(y ~ ., toy_data())
+  run <- list(iter = 2e5, warmup = 0, draws = c(10L, 10L))
+  task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
+  seen <- numeric()
+  expect_identical(run_task(task, function(fraction) seen <<- c(seen, fraction)), run_task(task))
+  expect_gt(length(seen), 0L)
+  expect_false(is.unsorted(c(0, seen, 1)))
+})

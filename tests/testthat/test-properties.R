@@ -1,0 +1,86 @@
+# Seeded random data frames, and changes to them that must change nothing.
+
+random_data <- function(seed) {
+  withr::local_seed(seed)
+  n <- sample(30:80, 1L)
+  makers <- list(
+    function() rnorm(n), function() rpois(n, 3), function() runif(n) > 0.5,
+    function() factor(sample(letters[1:5], n, TRUE)), function() sample(c("u", "v"), n, TRUE),
+    function() ordered(sample(1:4, n, TRUE)), function() as.Date("2020-01-01") + sample(400, n)
+  )
+  with_gaps <- function(make) replace(make(), runif(n) < sample(c(0, 0.2), 1L), NA)
+  columns <- c(list(runif(n)), lapply(sample(makers, sample(2:6, 1L), TRUE), with_gaps))
+  data <- list2DF(stats::setNames(columns, paste0("v", seq_along(columns))))
+  data$y <- sin(5 * data$v1) + xtfrm(addNA(factor(data$v2))) %% 2 + rnorm(n, 0, 0.2)
+  data
+}
+
+shuffle_levels <- function(data) {
+  unordered <- vapply(data, function(x) is.factor(x) && !is.ordered(x), NA)
+  data[unordered] <- lapply(data[unordered], function(x) factor(x, sample(c(levels(x), "unused"))))
+  data
+}
+
+test_that("the order of new rows, columns and levels changes no prediction", {
+  for (seed in 1:15) {
+    data <- random_data(seed)
+    withr::local_seed(seed)
+    fit <- quick_fit(y ~ ., data)
+    expected <- predict(fit, data, interval = "prediction")
+    rows <- sample(nrow(data), sample(nrow(data), 1L), replace = TRUE)
+    new <- shuffle_levels(droplevels(data[rows, sample(ncol(data))]))
+    expect_equal(predict(fit, new, interval = "prediction"), expected[rows, , drop = FALSE])
+  }
+})
+
+test_that("the order and spelling of training levels change no draw", {
+  for (seed in 1:15) {
+    data <- random_data(seed)
+    withr::local_seed(seed)
+    changed <- shuffle_levels(data)
+    for (j in which(vapply(changed, is.factor, NA))) {
+      levels(changed[[j]]) <- paste0("level ", sample(nlevels(changed[[j]])), "th")
+    }
+    expect_same_draws(quick_fit(y ~ ., changed), quick_fit(y ~ ., data))
+  }
+})
+
+# Powers of two rescale without rounding, so that the chains cannot drift apart.
+test_that("a change of units changes only the units of the predictions", {
+  for (seed in 1:15) {
+    data <- random_data(seed)
+    withr::local_seed(seed)
+    changed <- data
+    for (j in which(vapply(data, is.numeric, NA))) {
+      changed[[j]] <- data[[j]] * 2^sample(-200:200, 1L)
+    }
+    factor <- changed$y[[1L]] / data$y[[1L]]
+    expect_equal(
+      predict(quick_fit(y ~ ., changed), changed, interval = "prediction") / factor,
+      predict(quick_fit(y ~ ., data), data, interval = "prediction")
+    )
+  }
+})
+
+test_that("a change of origin changes the fit by no more than Monte Carlo error", {
+  data <- toy_data()
+  moved <- transform(data, x = 1e6 - 1.8 * x, y = 273.15 + y / 3)
+  back <- 3 * (fitted(quick_fit(y ~ ., moved, iter = 10000, draws = 200)) - 273.15)
+  expect_lt(root_mean_square(back - fitted(quick_fit(y ~ ., data, iter = 10000, draws = 200))), 0.03)
+})
+
+test_that("encoding keeps every value and every gap", {
+  for (seed in 1:15) {
+    data <- random_data(seed)
+    described <- describe_columns(data)
+    x <- encode_columns(data, described, nrow(data))
+    for (j in seq_along(data)) {
+      levels <- described$levels[[j]]
+      if (is.null(levels)) {
+        expect_identical(x[, j], as.double(data[[j]]))
+      } else {
+        expect_identical(levels[x[, j]], as.character(data[[j]]))
+      }
+    }
+  }
+})

@@ -1,0 +1,35 @@
+d <- toy_data(300L)
+
+test_that("a sharded draw is the mean of one draw from each shard, with pooled noise", {
+  fit <- quick_fit(y ~ ., d, shards = 3, iter = 3000)
+  each <- lapply(1:3, function(shard) link_draws(fit, model = core_model(fit, shard)))
+  expect_equal(link_draws(fit), Reduce(`+`, each) / 3)
+  expect_equal(predict(fit, d), colMeans(link_draws(fit)))
+  variances <- vapply(1:3, function(shard) trace_draws(fit, shard)$sigma^2, numeric(40))
+  expect_equal(trace_draws(fit)$sigma, sqrt(rowMeans(variances)))
+  expect_lt(root_mean_square(fitted(fit) - sin(6 * d$x)), 0.05)
+  expect_identical(nobs(fit), 300L)
+  expect_output(print(fit), "3 shards")
+})
+
+test_that("shards are equal in size, follow the seed, and share a rare class", {
+  y <- rep(c(1, 0), c(4, 98))
+  shard <- deal_shards(4L, y, new_key(1L))
+  expect_identical(tabulate(shard), c(26L, 26L, 25L, 25L))
+  expect_setequal(shard[y == 1], 1:4)
+  expect_identical(deal_shards(4L, y, new_key(1L)), shard)
+  expect_false(identical(deal_shards(4L, y, new_key(2L)), shard))
+  expect_mlabs_error(mlabs(y ~ ., d, shards = 31), "`shards`", "too few")
+})
+
+test_that("every family can be sharded, with weights and gaps", {
+  skip_if_not_installed("survival")
+  d$z[1:3] <- NA
+  responses <- toy_responses(toy_data(300L))
+  for (family in names(responses)) {
+    run <- function(shards) {
+      fitted(quick_fit(d[1:3], responses[[family]], family, rep(1:2, 150), shards = shards))
+    }
+    expect_gt(cor(c(run(2)), c(run(1))), 0.95)
+  }
+})

@@ -1,0 +1,40 @@
+# Saves fits of the installed package, with their predictions, as the fixture of its format
+# version. Run it once when a format is first released: later versions must still read the file.
+
+library(mlabs)
+
+set.seed(1)
+n <- 60L
+data <- data.frame(
+  x = runif(n), z = runif(n), group = gl(3L, n / 3L, labels = c("a", "b", "c")),
+  size = ordered(sample(c("S", "M", "L"), n, replace = TRUE), c("S", "M", "L")),
+  day = as.Date("2020-01-01") + sample(365L, n), exposure = runif(n, 1, 2)
+)
+signal <- sin(6 * data$x) + (data$group == "b")
+data$y <- signal + rnorm(n, 0, 0.2)
+data$count <- rpois(n, data$exposure * exp(signal))
+data$class <- cut(data$y, quantile(data$y, 0:3 / 3), c("low", "mid", "high"), include.lowest = TRUE)
+data$x[1:5] <- NA
+
+centre <- 0.5
+bend <- function(v) (v - centre)^2
+fit <- function(formula, ...) mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 20, seed = 1)
+fits <- list(
+  gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day),
+  student = fit(y ~ x + group, family = "student", shards = 2),
+  probit = fit(y > 0.5 ~ x + group),
+  logit = fit(y > 0.5 ~ x + group, family = "logit", prior = mlabs_prior_paper(0:3, 2, 1)),
+  multinomial = fit(class ~ x + group),
+  negbin = fit(count ~ x + group + offset(log(exposure)), family = "negbin"),
+  lognormal = fit(survival::Surv(exp(y), z < 0.8) ~ x + group)
+)
+
+path <- sprintf("tests/testthat/fixtures/format-%d.rds", fits$gaussian$format_version)
+if (file.exists(path)) {
+  stop(path, " exists, and a released format's fixture must not change.", call. = FALSE)
+}
+dir.create(dirname(path), showWarnings = FALSE)
+newdata <- data[1:10, ]
+predictions <- lapply(fits, predict, newdata, interval = "credible")
+saveRDS(list(fits = fits, newdata = newdata, predictions = predictions), path, compress = "xz")
+cat("Wrote", path, "\n")
