@@ -69,7 +69,8 @@ date_fault <- function(x, values, plain) {
 number_fault <- function(x, values, plain) {
   numbers <- looks_like_number(plain)
   markers <- is_missing_marker(plain)
-  if (sum(numbers) <= sum(!numbers & !markers) || (is.factor(x) && all(is_plain_number(levels(x))))) {
+  coded <- is.factor(x) && all(is_plain_number(levels(x)))
+  if (coded || sum(numbers) <= sum(!numbers & !markers)) {
     return(NULL)
   }
   if (is_deliberate(x, values) && !any(markers | grepl("[0-9],[0-9]", plain))) {
@@ -111,7 +112,9 @@ identifier_fault <- function(x, values, plain) {
 spelling_fault <- function(x, values, plain) {
   ascii <- !grepl("[^ -~\t]", values, useBytes = TRUE)
   key <- gsub("^(\\s|\\xc2\\xa0)+|(\\s|\\xc2\\xa0)+$", "", values, perl = TRUE, useBytes = TRUE)
-  key[ascii] <- ifelse(is.factor(x) & nchar(plain[ascii]) <= 2L, plain[ascii], tolower(plain[ascii]))
+  # Short codes, such as the genotypes "Aa" and "aa", may differ in case on purpose.
+  foldable <- ascii & !(is.factor(x) & nchar(plain) <= 2L)
+  key[foldable] <- tolower(plain[foldable])
   twin <- anyDuplicated(key)
   if (twin > 0L) {
     paste0(

@@ -11,7 +11,7 @@
 diagnose_variables <- function(variables, family) {
   response <- variables$response
   text <- Filter(is_text, variables$predictors)
-  check_table_shape(c(if (is_text(response)) stats::setNames(list(response), variables$label), text))
+  check_table_shape(c(Filter(is_text, stats::setNames(list(response), variables$label)), text))
   if (is_text(response) && !identical(family, "multinomial")) {
     check_text_response(response, variables$label)
   }

@@ -7,7 +7,9 @@
 #' @noRd
 check_fit <- function(fit, name = "fit") {
   if (!inherits(fit, "mlabs") || !is.list(fit)) {
-    abort_mlabs("argument", quote_name(name), " must be made by mlabs(), not be ", kind_of(fit), ".")
+    abort_mlabs(
+      "argument", quote_name(name), " must be a fit from mlabs(), not ", kind_of(fit), "."
+    )
   }
   version <- fit[["format_version"]]
   if (is_scalar_number(version) && version > format_version) {
@@ -109,8 +111,8 @@ valid_levels <- function(fit) {
 
 valid_na_action <- function(fit) {
   omitted <- unclass(fit$na.action)
-  is_counts(fit$dropped, 2L) && length(omitted) == sum(fit$dropped) &&
-    all(is_counts(c(omitted, 0L), length(omitted) + 1L), omitted <= nrow(fit$frame) + length(omitted))
+  is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), sum(fit$dropped)) &&
+    all(omitted <= nrow(fit$frame) + length(omitted))
 }
 
 # In the order in which they are run: each may rely on those before it.

@@ -12,8 +12,9 @@
 select_rows <- function(variables, row_names, weights, subset, na_action) {
   rows <- variables$rows
   predictors <- variables$predictors
+  response <- check_response(variables$response, variables$label, rows)
   columns <- c(
-    stats::setNames(list(check_response(variables$response, variables$label, rows)), variables$label),
+    stats::setNames(list(response), variables$label),
     Map(check_column, predictors, names(predictors), rows)
   )
   weights <- check_row_numbers(weights, "weights", rows)

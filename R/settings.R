@@ -5,7 +5,7 @@ check_settings <- function(prior, chains, iter, warmup, draws, default_draws, co
   if (!inherits(prior, "mlabs_prior")) {
     abort_mlabs(
       "argument", "`prior` must be made by mlabs_prior(), mlabs_prior_paper() or ",
-      "mlabs_prior_labs(), not be ", kind_of(prior), "."
+      "mlabs_prior_labs(). It is ", kind_of(prior), "."
     )
   }
   chains <- check_count(chains, "chains", max = limits$chains)

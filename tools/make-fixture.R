@@ -18,7 +18,9 @@ data$x[1:5] <- NA
 
 centre <- 0.5
 bend <- function(v) (v - centre)^2
-fit <- function(formula, ...) mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 20, seed = 1)
+fit <- function(formula, ...) {
+  mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 20, seed = 1)
+}
 fits <- list(
   gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day),
   student = fit(y ~ x + group, family = "student", shards = 2),

@@ -67,7 +67,7 @@ test_that("columns that cannot be predictors are named", {
 test_that("columns that carry no information do no harm", {
   d <- transform(
     d,
-    constant = 1, gone = NA, no_number = NA_real_, no_text = "", copy = x, two = as.numeric(z > 0.5),
+    constant = 1, gone = NA, no_number = NA_real_, no_text = "", copy = x, two = round(z),
     single = "only"
   )
   fit <- quick_fit(y ~ ., d, iter = 5000)

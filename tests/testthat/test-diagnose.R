@@ -25,7 +25,8 @@ test_that("harmless ways of saving a file give the clean fit", {
   files <- list(
     read_lines(lines), read_lines(lines, stringsAsFactors = TRUE), read_lines(lines, eol = "\r\n"),
     read_lines(lines, "latin1"), read_lines(csv_lines(d, ", ")), read_lines(append(lines, "", 9)),
-    read_lines(c(append(lines, ",,,", 9), ",,,")), read_lines(c(lines, ",,,"), stringsAsFactors = TRUE)
+    read_lines(c(append(lines, ",,,", 9), ",,,")),
+    read_lines(c(lines, ",,,"), stringsAsFactors = TRUE)
   )
   for (data in files) {
     expect_silent(fit <- quick_fit(y ~ ., data))

@@ -120,7 +120,8 @@ test_that("intervals for many rows never hold a matrix of rows by draws", {
   skip_if_not(file.exists("/proc/self/status"))
   growth <- in_new_process(function(d) {
     peak <- function() {
-      1024 * as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)))
+      status <- readLines("/proc/self/status")
+      1024 * as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)))
     }
     fit <- mlabs(y ~ x, d, iter = 1000, draws = 200, seed = 1)
     new <- data.frame(x = runif(1e6))

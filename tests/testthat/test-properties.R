@@ -65,8 +65,8 @@ test_that("a change of units changes only the units of the predictions", {
 test_that("a change of origin changes the fit by no more than Monte Carlo error", {
   data <- toy_data()
   moved <- transform(data, x = 1e6 - 1.8 * x, y = 273.15 + y / 3)
-  back <- 3 * (fitted(quick_fit(y ~ ., moved, iter = 10000, draws = 200)) - 273.15)
-  expect_lt(root_mean_square(back - fitted(quick_fit(y ~ ., data, iter = 10000, draws = 200))), 0.03)
+  run <- function(data) fitted(quick_fit(y ~ ., data, iter = 10000, draws = 200))
+  expect_lt(root_mean_square(3 * (run(moved) - 273.15) - run(data)), 0.03)
 })
 
 test_that("encoding keeps every value and every gap", {

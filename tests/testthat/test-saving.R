@@ -65,8 +65,16 @@ damage_at <- function(x, path, harm) {
 }
 
 overwrite_one <- function(value) {
-  function(x) if (is.numeric(x) && length(x) > 0L) replace(x, sample.int(length(x), 1L), value) else x
+  function(x) {
+    if (is.numeric(x) && length(x) > 0L) replace(x, sample.int(length(x), 1L), value) else x
+  }
 }
+
+harms <- c(
+  function(x) NULL, function(x) "text", function(x) list(), function(x) c(x, x),
+  function(x) if (is.vector(x)) x[-1L], function(x) if (is.vector(x)) rev(x),
+  lapply(list(NA, -1L, Inf, .Machine$integer.max, 1e300), overwrite_one)
+)
 
 test_that("stored draws that were cut short or lost are an error", {
   fit <- quick_fit(y ~ ., d)
@@ -87,11 +95,6 @@ test_that("no damage to any part of a fit gives a crash or an unclassed error", 
   withr::local_seed(1)
   d$z[1:5] <- NA
   d$y[6] <- NA
-  harms <- c(
-    function(x) NULL, function(x) "text", function(x) list(), function(x) c(x, x),
-    function(x) if (is.vector(x)) x[-1L], function(x) if (is.vector(x)) rev(x),
-    lapply(list(NA, -1L, Inf, .Machine$integer.max, 1e300), overwrite_one)
-  )
   fits <- list(
     quick_fit(y ~ log(x) + z + g + offset(x), d, chains = 1, draws = 5, na.action = na.exclude),
     quick_fit(g ~ x + z, d, chains = 1, draws = 5, shards = 2)
