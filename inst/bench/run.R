@@ -32,7 +32,7 @@ usual_methods <- function(suite) {
 suite_jobs <- function(suite, given) {
   chosen <- flags$choices(given$methods, c(names(methods$all), "ablation"), usual_methods(suite))
   if ("ablation" %in% chosen) {
-    chosen <- union(setdiff(chosen, "ablation"), grep("^without_", names(methods$all), value = TRUE))
+    chosen <- union(setdiff(chosen, "ablation"), names(methods$variants$without))
   }
   every_task <- unlist(lapply(tasks$suites, names))
   expand.grid(

@@ -59,7 +59,9 @@ machine <- function() {
   info <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
   field <- function(name) sub(".*: ", "", grep(paste0("^", name, "\\s*:"), info, value = TRUE)[1])
   data.frame(
-    cpu = paste0(field("model name"), " (family ", field("cpu family"), " model ", field("model"), ")"),
+    cpu = sprintf(
+      "%s (family %s model %s)", field("model name"), field("cpu family"), field("model")
+    ),
     cores = parallel::detectCores(),
     system = paste(utils::osVersion, R.version$arch),
     r = as.character(getRversion()),

@@ -1,7 +1,4 @@
-# Loads the benchmarks' helpers. From the top of the repository:
-#
-#   source("inst/bench/lib/module.R", chdir = TRUE)
-#   tasks <- module("tasks")
+# Loads the benchmarks' helpers. Source it with `chdir = TRUE`, so that it finds them.
 
 #' The file `lib/<name>.R` as an environment, which also sees `module()` and `bench_folder`.
 module <- local({

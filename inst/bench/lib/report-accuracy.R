@@ -101,7 +101,8 @@ ablation <- function() {
     paste0(found, "; ", length(chosen), " x ", replicates)
   }
   md$table(do.call(rbind, lapply(variants, function(variant) {
-    c(Without = sub("without_", "", variant), mapply(cell, names(suites), suites, recorded, variant))
+    cells <- mapply(cell, names(suites), suites, recorded, variant)
+    c(Without = sub("without_", "", variant), cells)
   })))
 }
 
@@ -139,7 +140,7 @@ search <- function() {
 
 versions <- function() {
   rows <- do.call(rbind, lapply(names(tasks$suites), store$read))
-  rows <- unique(rows[rows$method %in% setdiff(c("mlabs", peers), "earth_degree2"), ])
+  rows <- rows[rows$method %in% setdiff(c("mlabs", peers), "earth_degree2"), ]
   paste0("Versions: ", toString(sort(unique(paste(rows$method, rows$version)))), ".")
 }
 

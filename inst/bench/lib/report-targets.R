@@ -7,7 +7,7 @@ timings <- module("timings")
 
 # `values` are one or more figures, which must all lie within the bounds; strictly, if `strict`.
 target <- function(measure, values, least = -Inf, most = Inf, strict = FALSE, format = md$number) {
-  bound <- function(x) if (x == 0) "0" else sub("[.]0*(%?)$|([.][0-9]*[1-9])0+$", "\\1\\2", format(x))
+  bound <- function(x) if (identical(format, md$percent)) paste0(100 * x, "%") else signif(x, 3)
   goal <- if (is.finite(least) && is.finite(most)) {
     paste(bound(least), "to", bound(most))
   } else if (is.finite(least)) {
@@ -42,13 +42,13 @@ warned_share <- function(method) {
 simulation_targets <- function() {
   cells <- compare$task_names("simulation")
   each <- vapply(cells, function(cell) compare$to_paper("simulation", "mlabs", cell)[[1]], 0)
+  smooth <- cells[!startsWith(cells, "nonsmooth")]
   covered <- function(measure) {
-    range(colMeans(compare$values("simulation", "mlabs", measure, grep("^non", cells,
-      value = TRUE, invert = TRUE
-    ))))
+    range(colMeans(compare$values("simulation", "mlabs", measure, smooth)))
   }
   growth <- vapply(c(1, 10), function(variance) {
-    ends <- compare$values("sweep", "mlabs", "rmse", paste0("variance", variance, "_p", c(1000, 10)))
+    widths <- paste0("variance", variance, "_p", c(1000, 10))
+    ends <- compare$values("sweep", "mlabs", "rmse", widths)
     mean(ends[, 1]) / mean(ends[, 2])
   }, 0)
   rbind(
@@ -66,7 +66,10 @@ simulation_targets <- function() {
     ),
     target("The same for credible intervals", covered("cover_f"), 0.9, 0.98, format = md$percent),
     target("RMSE at p = 1000 over p = 10: noise variance 1, 10", growth, most = 1.15),
-    target("Pure noise: RMSE over the mean's", against("simple", "mean", "rmse", "noise"), most = 1.05),
+    target(
+      "Pure noise: RMSE over the mean's", against("simple", "mean", "rmse", "noise"),
+      most = 1.05
+    ),
     target("Linear signal: RMSE over lm's", against("simple", "lm", "rmse", "linear"), most = 1.05)
   )
 }
@@ -130,7 +133,8 @@ small_targets <- function() {
         paste0("Default on Friedman 1, complex surface: times faster than ", peer),
         over(rows, "seconds", peer, "mlabs", "task", both), least
       ),
-      target(paste0("RMSE there over ", peer, "'s"), over(rows, "rmse", "mlabs", peer, "task", both),
+      target(
+        paste0("RMSE there over ", peer, "'s"), over(rows, "rmse", "mlabs", peer, "task", both),
         most = 1, strict = TRUE
       ),
       target(paste0("Times faster to reach the error of ", peer, " there"), matched, 300)
