@@ -1,0 +1,115 @@
+//! Encodes the predictors and runs the chains.
+
+use crate::boundary::{respond, watch};
+use crate::fields::{self, Fields};
+use crate::prior::read_prior;
+use crate::stored::{read_encoding, write_encoding, write_terms};
+use extendr_api::prelude::*;
+use mlabs_core::design::Encoding;
+use mlabs_core::error::{require, Error, Result};
+use mlabs_core::family::Response;
+use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan};
+
+fn read_response(list: &Fields) -> Result<Response> {
+    Ok(Response {
+        family: list.text("family")?,
+        y: list.numbers("y")?,
+        upper: list.numbers("upper")?,
+        weights: list.numbers("weights")?,
+        offset: list.numbers("offset")?,
+        classes: list.counts("classes")?.pop().unwrap_or(0),
+    })
+}
+
+fn read_plan(control: &Fields) -> Result<Plan> {
+    let bytes: Vec<u8> = control
+        .counts("key")?
+        .iter()
+        .flat_map(|&word| (word as u32).to_le_bytes())
+        .collect();
+    let (streams, draws) = (control.counts("streams")?, control.counts("draws")?);
+    let mut states = vec![None; streams.len()];
+    if !control.get("states").is_null() {
+        let stored =
+            Fields::stored(&list!(states = control.get("states")).into())?.lists("states")?;
+        states = stored
+            .iter()
+            .map(|state| state.numbers("numbers").map(Some))
+            .collect::<Result<_>>()?;
+    }
+    require(
+        draws.len() == streams.len() && states.len() == streams.len(),
+        "the chains are described unevenly",
+    )?;
+    let chain = |((stream, draws), state)| ChainPlan {
+        stream: stream as u64,
+        draws: draws as u64,
+        state,
+    };
+    Ok(Plan {
+        key: bytes.try_into().map_err(|_| control.invalid("key"))?,
+        moves: control.count("iter")? as u64,
+        warmup: control.count("warmup")? as u64,
+        threads: control.count("threads")?,
+        chains: streams
+            .into_iter()
+            .zip(draws)
+            .zip(states)
+            .map(chain)
+            .collect(),
+    })
+}
+
+fn write_chain(chain: ChainResult) -> List {
+    let trace = List::from_pairs(
+        chain
+            .trace
+            .into_iter()
+            .map(|(name, values)| (name, Robj::from(values)))
+            .collect::<Vec<_>>(),
+    );
+    list!(
+        terms = write_terms(chain.terms),
+        trace = trace,
+        state = list!(numbers = chain.state),
+        capped = chain.capped
+    )
+}
+
+#[extendr]
+fn encode(x: Robj, levels: Robj) -> List {
+    respond(|| {
+        let x = fields::table(&x)?;
+        let levels = fields::numbers(&levels).and_then(|levels| fields::counts(&levels));
+        let levels = levels.ok_or(Error::Input("the numbers of levels must be counts".into()))?;
+        Ok(write_encoding(&watch(None, |progress| {
+            Encoding::learn(x, &levels, progress)
+        })?))
+    })
+}
+
+#[extendr]
+fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: Robj) -> List {
+    respond(|| {
+        let (encoding, x) = (
+            read_encoding(&Fields::stored(&encoding)?)?,
+            fields::table(&x)?,
+        );
+        let (response, prior) = (
+            read_response(&Fields::given(&response)?)?,
+            read_prior(&Fields::given(&prior)?)?,
+        );
+        let control = Fields::given(&control)?;
+        let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());
+        let chains = watch(report.as_ref(), |progress| {
+            sampler::sample(&encoding, x, &response, &prior, &plan, progress)
+        })?;
+        Ok(List::from_values(chains.into_iter().map(write_chain)))
+    })
+}
+
+extendr_module! {
+    mod fit;
+    fn encode;
+    fn sample_chains;
+}

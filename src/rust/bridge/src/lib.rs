@@ -1,0 +1,18 @@
+//! The boundary between R and the core: convert, call, return.
+
+mod boundary;
+mod fields;
+mod fit;
+mod kernels;
+mod predict;
+mod prior;
+mod stored;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod mlabs;
+    use fit;
+    use kernels;
+    use predict;
+}

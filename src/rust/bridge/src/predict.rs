@@ -1,0 +1,68 @@
+//! Draws and summaries of f at new rows.
+
+use crate::boundary::{respond, watch};
+use crate::fields::{self, Fields};
+use crate::stored::read_model;
+use extendr_api::prelude::*;
+use mlabs_core::error::Result;
+use mlabs_core::family::{self, Outcome};
+use mlabs_core::posterior::{Interval, Request};
+
+/// From the `family` and `parameters` of a request.
+pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {
+    let mut parameters = Vec::new();
+    if !request.get("parameters").is_null() {
+        let stored = Fields::stored(&request.get("parameters"))?;
+        for name in stored.names() {
+            parameters.push((name.to_owned(), stored.numbers(name)?));
+        }
+    }
+    family::outcome(&request.text("family")?, &parameters, draws)
+}
+
+#[extendr]
+fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
+    respond(|| {
+        let (model, x) = (read_model(&model)?, fields::table(&x)?);
+        let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
+        watch(None, |progress| model.link_draws(x, threads, progress))
+    })
+}
+
+#[extendr]
+fn summarise(model: Robj, x: Robj, request: Robj) -> List {
+    respond(|| {
+        let (model, x, given) = (
+            read_model(&model)?,
+            fields::table(&x)?,
+            Fields::given(&request)?,
+        );
+        let outcome = read_outcome(&given, model.draws)?;
+        let request = Request {
+            outcome: outcome.as_ref(),
+            offset: &given.numbers("offset")?,
+            weights: &given.numbers("weights")?,
+            response_scale: given.text("scale")? == "response",
+            interval: match given.text("interval")?.as_str() {
+                "none" => Interval::None,
+                "credible" => Interval::Credible,
+                "prediction" => Interval::Prediction,
+                _ => return Err(given.invalid("interval")),
+            },
+            level: given.number("level")?,
+            threads: given.count("threads")?,
+        };
+        let summary = watch(None, |progress| model.summarise(x, &request, progress))?;
+        Ok(list!(
+            fit = summary.mean,
+            lwr = summary.lower,
+            upr = summary.upper
+        ))
+    })
+}
+
+extendr_module! {
+    mod predict;
+    fn link_draws;
+    fn summarise;
+}

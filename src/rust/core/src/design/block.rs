@@ -1,0 +1,121 @@
+//! A block of rows on the scales that factors read.
+
+use super::{Encoding, Neighbours, Scale, Table};
+use crate::kernel::{flat_mut, lines, Line, WIDTH};
+use std::sync::OnceLock;
+
+/// Unclamped raw inputs stop here, so that polynomials of them stay finite.
+const FARTHEST: f64 = 1e6;
+
+#[derive(Debug, Clone, Default)]
+struct Column {
+    /// Indexed by [`Scale`]; empty for a categorical or unused variable.
+    scaled: [Vec<Line>; 2],
+    /// From 0, a gap last; empty for a numeric or unused variable.
+    levels: Vec<u32>,
+    /// The rows where a numeric variable was missing and has been filled in.
+    gaps: Vec<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Block {
+    rows: usize,
+    columns: Vec<Column>,
+}
+
+impl Block {
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn lines(&self) -> usize {
+        self.rows.div_ceil(WIDTH)
+    }
+
+    #[inline]
+    pub fn column(&self, variable: usize, scale: Scale) -> &[Line] {
+        &self.columns[variable].scaled[scale as usize]
+    }
+
+    #[inline]
+    pub fn levels(&self, variable: usize) -> &[u32] {
+        &self.columns[variable].levels
+    }
+
+    #[inline]
+    pub fn gaps(&self, variable: usize) -> &[usize] {
+        &self.columns[variable].gaps
+    }
+}
+
+/// Turns rows in the user's units into blocks.
+pub struct Encoder<'a> {
+    pub encoding: &'a Encoding,
+    /// The variables to encode, if not all.
+    used: Option<&'a [bool]>,
+    clamp: bool,
+    neighbours: OnceLock<Neighbours<'a>>,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(encoding: &'a Encoding, used: Option<&'a [bool]>, clamp: bool) -> Self {
+        Self {
+            encoding,
+            used,
+            clamp,
+            neighbours: OnceLock::new(),
+        }
+    }
+
+    pub fn neighbours(&self) -> &Neighbours<'a> {
+        self.neighbours
+            .get_or_init(|| Neighbours::new(self.encoding))
+    }
+
+    /// Encodes rows of a table that has passed [`Encoding::check`]. A
+    /// categorical variable may have gaps only if it had them in training.
+    pub fn block(&self, x: Table, rows: &[usize]) -> Block {
+        let [low, high] = if self.clamp {
+            [0.0, 1.0]
+        } else {
+            [-FARTHEST, FARTHEST]
+        };
+        let mut nearest: Vec<Option<Vec<usize>>> = vec![None; rows.len()];
+        let mut columns = vec![Column::default(); x.columns()];
+        for (v, (column, variable)) in columns.iter_mut().zip(&self.encoding.variables).enumerate()
+        {
+            if self.used.is_some_and(|used| !used[v]) {
+                continue;
+            }
+            let values = x.column(v);
+            if variable.levels > 0 {
+                let code = |x: f64| {
+                    if x.is_nan() {
+                        variable.states() as u32 - 1
+                    } else {
+                        x as u32 - 1
+                    }
+                };
+                column.levels = rows.iter().map(|&row| code(values[row])).collect();
+                continue;
+            }
+            let (mut raw, mut rank) = (lines(rows.len()), lines(rows.len()));
+            for (i, &row) in rows.iter().enumerate() {
+                let mut value = values[row];
+                if value.is_nan() {
+                    let nearest =
+                        nearest[i].get_or_insert_with(|| self.neighbours().nearest(x, row));
+                    value = self.neighbours().fill(nearest, v);
+                    column.gaps.push(i);
+                }
+                flat_mut(&mut raw)[i] = variable.scaled(value, Scale::Raw).clamp(low, high);
+                flat_mut(&mut rank)[i] = variable.scaled(value, Scale::Rank);
+            }
+            column.scaled = [raw, rank];
+        }
+        Block {
+            rows: rows.len(),
+            columns,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Everything that a fit must remember of its training predictors' scales.
+
+use super::variable::Variable;
+use super::Table;
+use crate::error::{intact, require, Result};
+use crate::threads::Progress;
+
+/// The most training rows that are kept for reference.
+const REFERENCE_ROWS: usize = 256;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Encoding {
+    pub variables: Vec<Variable>,
+    /// Evenly spaced training rows in the user's units, column by column. They
+    /// set the geometry of oblique factors and lend values to gaps.
+    pub reference: Vec<f64>,
+}
+
+/// At most `most` evenly spaced indices below `count`.
+pub fn spread(count: usize, most: usize) -> Vec<usize> {
+    let taken = count.min(most);
+    (0..taken).map(|i| i * count / taken).collect()
+}
+
+impl Encoding {
+    pub fn learn(x: Table, levels: &[usize], progress: &Progress) -> Result<Self> {
+        require(
+            x.rows() > 0 && levels.len() == x.columns(),
+            "the predictors are empty or mislabelled",
+        )?;
+        let rows = spread(x.rows(), REFERENCE_ROWS);
+        let mut encoding = Self {
+            variables: Vec::new(),
+            reference: Vec::new(),
+        };
+        for (v, &levels) in levels.iter().enumerate() {
+            progress.check()?;
+            encoding
+                .variables
+                .push(Variable::learn(x.column(v), levels)?);
+            encoding
+                .reference
+                .extend(rows.iter().map(|&row| x.column(v)[row]));
+        }
+        Ok(encoding)
+    }
+
+    /// Rebuilds a stored encoding, trusting nothing.
+    pub fn restore(variables: Vec<Variable>, reference: Vec<f64>) -> Result<Self> {
+        let rows = reference.len() / variables.len().max(1);
+        let whole =
+            (1..=REFERENCE_ROWS).contains(&rows) && rows * variables.len() == reference.len();
+        intact(whole, "its reference rows are incomplete")?;
+        for (variable, column) in variables.iter().zip(reference.chunks(rows)) {
+            variable.check_table()?;
+            let complete = variable.gaps || !column.iter().any(|x| x.is_nan());
+            intact(
+                complete && variable.check_column(column).is_ok(),
+                "a reference row is invalid",
+            )?;
+        }
+        Ok(Self {
+            variables,
+            reference,
+        })
+    }
+
+    pub fn reference(&self) -> Table<'_> {
+        Table {
+            values: &self.reference,
+            columns: self.variables.len(),
+        }
+    }
+
+    /// Refuses a table that these variables cannot describe.
+    pub fn check(&self, x: Table) -> Result<()> {
+        require(
+            x.columns() == self.variables.len(),
+            "the data has the wrong number of predictors",
+        )?;
+        self.variables
+            .iter()
+            .enumerate()
+            .try_for_each(|(v, variable)| variable.check_column(x.column(v)))
+    }
+}

@@ -1,0 +1,101 @@
+//! Times the hot kernels beside plain loops, for the published benchmark.
+
+use super::{flat, flat_mut, lines, Kernel, Line, NarrowLine, WIDTH};
+use crate::basis::{Curve, Shape};
+use crate::random;
+use std::hint::black_box;
+use std::time::Instant;
+
+#[derive(Debug, Clone)]
+pub struct Timing {
+    pub operation: &'static str,
+    /// A kernel's name, or "plain" for the scalar loop.
+    pub kernel: &'static str,
+    /// Nanoseconds for one spline value, or one multiply-add.
+    pub nanoseconds: f64,
+}
+
+/// The best of five timings of `work`, which handles `values` values.
+fn time(values: usize, mut work: impl FnMut()) -> f64 {
+    let repeats = (20_000_000 / values).max(1);
+    let once = |_| {
+        let start = Instant::now();
+        (0..repeats).for_each(|_| work());
+        start.elapsed().as_secs_f64() * 1e9 / (repeats * values) as f64
+    };
+    (0..5).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
+    let curve = Curve::new(Shape::Bump, 3, [0.1, 0.3, 0.5, 0.7, 0.9]).pieces(None);
+    let (count, mut values) = (x.len() * WIDTH, x.to_vec());
+    let mut record = |kernel, nanoseconds| {
+        out.push(Timing {
+            operation: "cubic spline",
+            kernel,
+            nanoseconds,
+        })
+    };
+    record(
+        "plain",
+        time(count, || {
+            for (value, &x) in flat_mut(black_box(&mut values)).iter_mut().zip(flat(x)) {
+                *value = black_box(&curve).at(x);
+            }
+        }),
+    );
+    for kernel in Kernel::available() {
+        record(
+            kernel.name(),
+            time(count, || {
+                kernel.piecewise(&curve, x, black_box(&mut values), false)
+            }),
+        );
+    }
+}
+
+fn dot_timings(operation: &'static str, x: &[Line], count: usize, out: &mut Vec<Timing>) {
+    let columns = vec![vec![NarrowLine([0.5; WIDTH]); x.len()]; count];
+    let (values, mut sums) = (x.len() * WIDTH * count, vec![0.0; count]);
+    let mut record = |kernel, nanoseconds| {
+        out.push(Timing {
+            operation,
+            kernel,
+            nanoseconds,
+        })
+    };
+    record(
+        "plain",
+        time(values, || {
+            for (sum, column) in black_box(&mut sums).iter_mut().zip(&columns) {
+                let column = column.iter().flat_map(|line| line.0);
+                *sum = column.zip(flat(x)).map(|(a, b)| f64::from(a) * b).sum();
+            }
+        }),
+    );
+    for kernel in Kernel::available() {
+        record(
+            kernel.name(),
+            time(values, || kernel.dots(x, &columns, black_box(&mut sums))),
+        );
+    }
+}
+
+/// Timings on 1,024 rows. The dot products read 24 kB, 480 kB, 12 MB and
+/// 400 MB of columns: about each level of cache, and main memory.
+pub fn time_kernels() -> Vec<Timing> {
+    let mut rng = random::stream([0; 32], 0);
+    let mut x = lines(1024);
+    flat_mut(&mut x).fill_with(|| random::uniform(&mut rng));
+    let mut out = Vec::new();
+    spline_timings(&x, &mut out);
+    for (operation, columns) in [
+        ("dots, 24 kB", 6),
+        ("dots, 480 kB", 120),
+        ("dots, 12 MB", 3000),
+        ("dots, 400 MB", 100_000),
+    ] {
+        dot_timings(operation, &x, columns, &mut out);
+    }
+    out
+}

@@ -1,0 +1,201 @@
+//! The collapsed reversible-jump sampler, and the running of its chains.
+
+mod chain;
+mod columns;
+#[cfg(test)]
+mod fault;
+mod function;
+mod guide;
+mod moves;
+mod problem;
+mod record;
+mod state;
+mod tally;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use crate::design::{Encoder, Encoding, Geometry, Table};
+use crate::error::{require, Error, Result};
+use crate::family::{self, Response, Settings};
+use crate::kernel::Kernel;
+use crate::posterior::Packed;
+use crate::prior::Prior;
+use crate::random;
+use crate::threads::{self, Progress};
+use chain::Chain;
+use problem::{Problem, BLOCK_ROWS};
+pub use record::Trace;
+
+/// Each warm-up stage on tall data has this many times the rows of the last.
+const STAGE_GROWTH: usize = 4;
+/// A thread within a chain needs this many blocks to outweigh its hand-over.
+const BLOCKS_PER_THREAD: usize = 4;
+
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub key: [u8; 32],
+    /// Structural moves a chain, warm-up included.
+    pub moves: u64,
+    pub warmup: u64,
+    pub threads: usize,
+    pub chains: Vec<ChainPlan>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ChainPlan {
+    /// From 1: stream 0 picks the rows of the warm-up stages.
+    pub stream: u64,
+    pub draws: u64,
+    /// Where to go on from; `None` starts with no terms.
+    pub state: Option<Vec<f64>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ChainResult {
+    pub terms: Packed,
+    pub trace: Trace,
+    pub state: Vec<f64>,
+    pub capped: bool,
+}
+
+/// Some rows, and the warm-up moves to make on them.
+struct Stage<'a> {
+    problem: Problem<'a>,
+    response: Response,
+    warmup: u64,
+}
+
+/// The rows of each stage, the last being all of them. Early stages find the
+/// broad shape of f at a fraction of the cost, and with less risk of sticking.
+fn stage_rows(rows: usize, plan: &Plan) -> Vec<Vec<usize>> {
+    let mut stages = vec![(0..rows).collect::<Vec<_>>()];
+    let mut rng = random::stream(plan.key, 0);
+    let fresh = plan.warmup > 0 && plan.chains.iter().all(|chain| chain.state.is_none());
+    while fresh && stages[0].len() >= STAGE_GROWTH * BLOCK_ROWS / 2 {
+        let groups = stages[0].chunks_exact(STAGE_GROWTH);
+        let smaller = groups
+            .map(|group| group[random::index(&mut rng, STAGE_GROWTH)])
+            .collect();
+        stages.insert(0, smaller);
+    }
+    stages
+}
+
+fn run_chain(
+    stages: &[Stage],
+    settings: &Settings,
+    plan: &Plan,
+    own: &ChainPlan,
+    threads: usize,
+    progress: &Progress,
+) -> Result<ChainResult> {
+    let mut last: Option<Chain> = None;
+    for stage in stages {
+        let state = last
+            .take()
+            .map(|chain| chain.save())
+            .or_else(|| own.state.clone());
+        let family = family::build_with(&stage.response, settings)?;
+        let threads = threads
+            .min(stage.problem.blocks.len() / BLOCKS_PER_THREAD)
+            .max(1);
+        let chain = last.insert(Chain::new(
+            &stage.problem,
+            family,
+            random::stream(plan.key, own.stream),
+            threads,
+        ));
+        if let Some(state) = state {
+            chain.restore(&state)?;
+        }
+        chain.advance(stage.warmup, true, progress)?;
+    }
+    let mut chain = last.ok_or(Error::Input("there are no rows".into()))?;
+    chain
+        .functions
+        .iter_mut()
+        .for_each(|function| function.capped = false);
+    let (mut recorder, moves) = (
+        record::Recorder::default(),
+        u128::from(plan.moves - plan.warmup),
+    );
+    let due = |draw: u64| (moves * u128::from(draw) / u128::from(own.draws)) as u64;
+    for draw in 0..own.draws {
+        chain.advance(due(draw + 1) - due(draw), false, progress)?;
+        recorder.keep(&mut chain);
+    }
+    Ok(ChainResult {
+        terms: Packed::new(&recorder.terms, stages[0].problem.prior.clamp),
+        trace: recorder.trace,
+        state: chain.save(),
+        capped: chain.functions.iter().any(|function| function.capped),
+    })
+}
+
+/// Runs the planned chains. Each depends on the key and its stream alone.
+pub fn sample(
+    encoding: &Encoding,
+    x: Table,
+    response: &Response,
+    prior: &Prior,
+    plan: &Plan,
+    progress: &Progress,
+) -> Result<Vec<ChainResult>> {
+    encoding.check(x)?;
+    prior.check(x.columns())?;
+    require(
+        x.rows() > 0 && response.rows() == x.rows(),
+        "the response and the predictors differ in length",
+    )?;
+    let enough = |chain: &ChainPlan| {
+        chain.draws > 0 && plan.warmup.saturating_add(chain.draws) <= plan.moves
+    };
+    require(
+        !plan.chains.is_empty() && plan.chains.iter().all(enough),
+        "each chain needs a draw, and a move after warm-up for each draw",
+    )?;
+    let standardisation = Some(family::build(response, prior.noise)?.standardisation());
+    let settings = Settings {
+        standardisation,
+        ..Settings::new(prior.noise)
+    };
+    let geometry = Geometry::new(encoding, Kernel::detect()?);
+    let encoder = Encoder::new(encoding, None, prior.clamp);
+
+    let all_rows = stage_rows(x.rows(), plan);
+    let share = |rows: &Vec<usize>| (rows.len() as f64).sqrt().recip();
+    let total_share: f64 = all_rows.iter().map(share).sum();
+    let mut stages = Vec::new();
+    for rows in all_rows {
+        stages.push(Stage {
+            problem: Problem::new(prior, &geometry, &encoder, x, &rows, plan.threads, progress)?,
+            response: response.subset(&rows),
+            warmup: (plan.warmup as f64 * share(&rows) / total_share).round() as u64,
+        });
+    }
+    let warming: f64 = stages
+        .iter()
+        .map(|stage| stage.warmup as f64 * stage.problem.rows as f64)
+        .sum();
+    progress.expect(
+        ((warming + (plan.moves - plan.warmup) as f64 * x.rows() as f64) * plan.chains.len() as f64)
+            as u64,
+    );
+
+    let inner = (plan.threads / plan.chains.len()).min(x.rows() / (BLOCK_ROWS * BLOCKS_PER_THREAD));
+    threads::map(
+        plan.chains.iter().collect(),
+        plan.threads,
+        progress,
+        |own| {
+            let run = || run_chain(&stages, &settings, plan, own, inner, progress);
+            if inner < 2 {
+                return run();
+            }
+            // A pool for this call only: a global one would hang in a forked child.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(inner).build();
+            pool.map_err(|cause| Error::Input(format!("could not start {inner} threads: {cause}")))?
+                .install(run)
+        },
+    )
+}

@@ -1,0 +1,117 @@
+//! The moves. Each accepts with probability min(1, e^gain * odds), where the
+//! gain is in log likelihood and the odds are the prior and proposal ratios.
+//!
+//! Structural moves integrate the coefficients out and know nothing of the family.
+
+mod birth_death;
+mod hyperparameters;
+mod levels;
+mod order;
+mod redraw;
+mod walk;
+
+use super::function::Function;
+use crate::random::{self, Rng};
+pub(super) use hyperparameters::rescale;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Move {
+    BirthDeath,
+    AddDropFactor,
+    Shift,
+    ShiftGap,
+    FlipLevel,
+    SwapLevels,
+    RedrawFactor,
+    RedrawVariable,
+    RedrawForm,
+    RedrawScale,
+    RedrawPartner,
+    SweepLevels,
+    Spread,
+    Concentration,
+    Rescale,
+}
+
+/// The structural moves and their shares. A shift of a subset of levels is a
+/// flip or a swap.
+pub(super) const SCHEDULE: [(Move, f64); 8] = [
+    (Move::BirthDeath, 0.30),
+    (Move::Shift, 0.28),
+    (Move::AddDropFactor, 0.14),
+    (Move::RedrawFactor, 0.08),
+    (Move::RedrawForm, 0.08),
+    (Move::RedrawVariable, 0.05),
+    (Move::RedrawPartner, 0.04),
+    (Move::RedrawScale, 0.03),
+];
+
+impl Function<'_> {
+    /// One structural move, chosen by its share.
+    #[inline]
+    pub fn step(&mut self, schedule: &[(Move, f64)], rng: &mut Rng) {
+        let mut left = random::uniform(rng);
+        let chosen = schedule.iter().find(|(_, share)| {
+            left -= share;
+            left < 0.0
+        });
+        let kind = chosen.map_or(Move::BirthDeath, |entry| entry.0);
+        if kind == Move::BirthDeath {
+            return self.birth_or_death(rng);
+        }
+        if self.terms.is_empty() {
+            return;
+        }
+        let j = random::index(rng, self.terms.len());
+        match kind {
+            Move::Shift => self.walk(j, rng),
+            Move::AddDropFactor => self.add_or_drop_factor(j, rng),
+            _ => self.redraw(kind, j, rng),
+        }
+    }
+
+    /// Starts the candidate as a copy of term `j`.
+    #[inline]
+    fn copy_term(&mut self, j: usize) {
+        let term = &self.terms[j];
+        self.candidate.component = term.component;
+        self.candidate.genes.clone_from(&term.genes);
+        self.candidate.factors.clone_from(&term.factors);
+        self.candidate.kept = None;
+    }
+
+    #[inline]
+    fn express_candidate(&mut self, slot: usize) {
+        self.candidate.factors[slot] =
+            self.express(self.candidate.component, &self.candidate.genes[slot]);
+    }
+
+    /// Puts the candidate in the place of term `j`, if the move is accepted.
+    fn try_replacing(&mut self, kind: Move, j: usize, odds: f64, rng: &mut Rng) -> bool {
+        let column = self.first + j;
+        self.columns
+            .try_out(&self.candidate.factors, &mut self.products);
+        let held = self.system.held(column);
+        let ridge = self.ridge(self.tallies[self.candidate.component].phi);
+        let new = self
+            .system
+            .score(&self.products, ridge, Some((column, held)));
+        let gain = new.gain_over(held, self.noise_variance);
+        let accepted = random::accept(rng, self.log_ratio(kind, gain, odds));
+        if accepted {
+            self.system.replace(column, &self.products, new);
+            self.columns.keep(column);
+            std::mem::swap(&mut self.terms[j], &mut self.candidate);
+        }
+        accepted
+    }
+
+    /// The same, where the urns already hold the candidate in place of the term.
+    fn try_retallied(&mut self, kind: Move, j: usize, odds: f64, rng: &mut Rng) {
+        if !self.try_replacing(kind, j, odds, rng) {
+            let tally = &mut self.tallies[self.candidate.component];
+            tally.add_term(&self.terms[j].genes);
+            tally.remove_term(&self.candidate.genes);
+        }
+    }
+}

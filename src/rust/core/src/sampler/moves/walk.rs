@@ -1,0 +1,63 @@
+//! Shifts one coordinate of a spline: a knot, the anchor, a width, the angle or
+//! its value at a gap.
+//!
+//! The coordinate is uniform on [0, 1] and the step is symmetric and reflected
+//! at the ends, so the odds are 1.
+
+use super::{Function, Move};
+use crate::prior::gene::{ANGLE, GAP};
+use crate::random::{self, Rng};
+
+/// The smallest step is this over the square root of the number of rows.
+const FINEST_STEP: f64 = 0.5;
+
+fn reflect(x: f64) -> f64 {
+    1.0 - (1.0 - x.abs()).abs()
+}
+
+impl Function<'_> {
+    pub(super) fn walk(&mut self, j: usize, rng: &mut Rng) {
+        self.copy_term(j);
+        let slot = random::index(rng, self.candidate.genes.len());
+        let gene = &mut self.candidate.genes[slot];
+        if gene.members.is_some() {
+            return self.change_levels(j, slot, rng);
+        }
+        let geometry = self.problem.geometry;
+        let knots = self.tallies[self.candidate.component].component.forms[gene.form].coordinates();
+        let extra = |present: bool| if present { knots.len().div_ceil(2) } else { 0 };
+        let (angles, gaps) = (
+            extra(gene.active_partner(geometry).is_some()),
+            extra(gene.meets_gaps(geometry)),
+        );
+        let pick = random::index(rng, knots.len() + angles + gaps);
+        let coordinate = knots
+            .get(pick)
+            .copied()
+            .unwrap_or(if pick < knots.len() + angles {
+                ANGLE
+            } else {
+                GAP
+            });
+        // Log-uniform sizes serve both loose and tightly pinned knots.
+        let finest = FINEST_STEP / (self.problem.rows as f64).sqrt();
+        let size = finest.powf(random::uniform(rng));
+        gene.point[coordinate] =
+            reflect(gene.point[coordinate] + size * (2.0 * random::uniform(rng) - 1.0));
+        self.express_candidate(slot);
+        if self.candidate.factors[slot] == self.terms[j].factors[slot] {
+            self.terms[j].genes[slot].point = self.candidate.genes[slot].point;
+            return;
+        }
+        self.try_replacing(
+            if coordinate == GAP {
+                Move::ShiftGap
+            } else {
+                Move::Shift
+            },
+            j,
+            1.0,
+            rng,
+        );
+    }
+}

@@ -1,0 +1,108 @@
+//! Runs work on scoped threads while the host's thread stays free to poll.
+
+use crate::error::{Error, Result};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{mpsc, Mutex};
+use std::time::Duration;
+use std::{panic, thread};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Shared by the workers, who count and check, and the host, who reads and stops.
+#[derive(Debug, Default)]
+pub struct Progress {
+    stop: AtomicBool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Progress {
+    /// Fails once the work has been told to stop.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.stop.load(Relaxed) {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn expect(&self, units: u64) {
+        self.total.store(units, Relaxed);
+    }
+
+    pub fn advance(&self, units: u64) {
+        self.done.fetch_add(units, Relaxed);
+    }
+
+    fn fraction(&self) -> f64 {
+        (self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0)
+    }
+}
+
+/// Runs `work` on another thread. This one calls `poll` with the fraction
+/// done every 50 ms, and stops the work if it returns false.
+pub fn supervise<T: Send>(
+    work: impl FnOnce(&Progress) -> Result<T> + Send,
+    mut poll: impl FnMut(f64) -> bool,
+) -> Result<T> {
+    let progress = &Progress::default();
+    let (running, finished) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        let worker = scope.spawn(move || {
+            let _running = running;
+            work(progress)
+        });
+        let mut wanted = true;
+        while wanted && finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout)
+        {
+            wanted = poll(progress.fraction());
+        }
+        if !wanted {
+            progress.stop.store(true, Relaxed);
+        }
+        let result = worker
+            .join()
+            .unwrap_or_else(|cause| panic::resume_unwind(cause));
+        if wanted {
+            result
+        } else {
+            Err(Error::Interrupted)
+        }
+    })
+}
+
+/// Applies `work` to each item on up to `threads` threads, and keeps their
+/// order. The first failure stops the rest.
+pub fn map<I: Send, T: Send>(
+    items: Vec<I>,
+    threads: usize,
+    progress: &Progress,
+    work: impl Fn(I) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let helpers = threads.min(items.len()).saturating_sub(1);
+    let mut results: Vec<Result<T>> = items.iter().map(|_| Err(Error::Interrupted)).collect();
+    let queue = Mutex::new(items.into_iter().zip(&mut results));
+    let drain = || {
+        while let Some((item, result)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            *result = progress.check().and_then(|()| work(item));
+            if result.is_err() {
+                progress.stop.store(true, Relaxed);
+            }
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..helpers {
+            scope.spawn(drain);
+        }
+        drain();
+    });
+    let cause = results
+        .iter()
+        .filter_map(|result| result.as_ref().err())
+        .find(|&error| *error != Error::Interrupted);
+    match cause {
+        Some(error) => Err(error.clone()),
+        None => results.into_iter().collect(),
+    }
+}
