@@ -34,6 +34,8 @@ new_prior <- function(kind, degrees, max_order, max_terms, ...) {
 
 #' Spell a prior out as the sampler reads it
 #'
+#' A fit keeps the result, so its chains go on under the same prior whatever later defaults are.
+#'
 #' @param prior An `mlabs_prior`.
 #' @param n,p Integers: the numbers of rows and predictors.
 #' @param family A string: the family's name.
@@ -45,7 +47,8 @@ resolve_prior <- function(prior, n, p, family) {
     labs = resolve_paper_prior(prior, p, family),
     abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
   )
-  c(resolved, max_terms = prior$max_terms)
+  prior[names(resolved)] <- resolved
+  prior
 }
 
 # Whether f is measured against a noise scale that the response supplies.
