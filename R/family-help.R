@@ -60,7 +60,7 @@
 #' Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
 #' or to an interval, and is taken to be independent of the time given the predictors. Late entry
 #' and competing risks are not offered. A prediction interval is of a new, uncensored time, and a
-#' censored row has no residual.
+#' censored row has no residual. [survfit.mlabs()] gives survival curves with bands.
 #'
 #' @section Approximations:
 #' The logit, multinomial and negative binomial families draw Polya-Gamma latent variables. Two

@@ -1,0 +1,69 @@
+# The tables of the families' benchmark.
+
+md <- module("markdown")
+target <- module("report-targets")$target
+recorded <- module("store")$read("families")
+
+#' Means over the replicates that mlabs has, by task; NA where a method lacks one of them.
+by_task <- function(suite, method, measure) {
+  rows <- recorded[recorded$suite == suite & recorded$measure == measure, ]
+  key <- paste(rows$task, rows$replicate)
+  own <- rows$method == "mlabs"
+  theirs <- rows$method == method
+  values <- rows$value[theirs][match(key[own], key[theirs])]
+  vapply(split(as.numeric(values), as.character(rows$task[own])), mean, 0)
+}
+
+lead <- function(suite, others, measure) {
+  own <- by_task(suite, "mlabs", measure)
+  vapply(others, function(other) mean(own - by_task(suite, other, measure)), 0)
+}
+
+targets <- function() {
+  signed <- function(x) md$fixed(x, 4, "+")
+  student <- by_task("outliers", "mlabs", "rmse")
+  gaussian <- by_task("outliers", "mlabs_gaussian", "rmse")
+  rbind(
+    target("Classes: log loss minus ranger's", lead("classes", "ranger", "log_loss"),
+      most = 0, format = signed
+    ),
+    target("The same for accuracy", lead("classes", "ranger", "accuracy"), -0.01, format = signed),
+    target("Student-t: RMSE with outliers over clean", student["spoilt"] / student["clean"],
+      most = 1.3
+    ),
+    target("On clean data, over Gaussian", student["clean"] / gaussian["clean"], most = 1.05),
+    target("Counts: log score minus glm.nb's", lead("counts", "glm.nb", "log_score"), 0,
+      strict = TRUE, format = signed
+    ),
+    target("The same minus gam's", lead("counts", "gam", "log_score"), 0, format = signed),
+    target(
+      "Survival: concordance minus that of coxph, ranger",
+      lead("times", c("coxph", "ranger"), "concordance"), 0,
+      format = signed
+    )
+  )
+}
+
+# One row for each task and method.
+scores_table <- function(suite) {
+  rows <- recorded[recorded$suite == suite, ]
+  measures <- stats::setNames(nm = unique(rows$measure))
+  own <- rows[rows$method == "mlabs" & rows$measure == "seconds", ]
+  table <- do.call(rbind, lapply(union(own$method, rows$method), function(method) {
+    values <- lapply(measures, by_task, suite = suite, method = method)
+    tasks <- names(values$seconds)
+    if (length(tasks) > 0) {
+      data.frame(task = tasks, method, values, replicates = as.vector(table(own$task)[tasks]))
+    }
+  }))
+  md$table(if (!is.null(table)) table[order(table$task), ])
+}
+
+suites <- c("classes", "outliers", "counts", "recovery", "times", "trials", "relabelling")
+
+blocks <- c(
+  list(family_targets = function() md$table(targets())),
+  lapply(stats::setNames(suites, paste0("family_", suites)), function(suite) {
+    function() scores_table(suite)
+  })
+)

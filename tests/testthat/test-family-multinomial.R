@@ -1,0 +1,41 @@
+three_classes <- function(data) {
+  chances <- exp(2 * cbind(a = wave(data$x), b = -wave(data$x), c = 0))
+  chances / rowSums(chances)
+}
+
+test_that("class chances are recovered, whatever the labels' order", {
+  withr::local_seed(1L)
+  data <- wave_data(400L)
+  y <- apply(three_classes(data), 1L, function(chances) sample(names(chances), 1L, prob = chances))
+  chances <- lapply(list(c("a", "b", "c"), c("c", "a", "b")), function(levels) {
+    data$y <- factor(y, levels)
+    found <- predict(quick_fit(y ~ x, data, iter = 8000L, draws = 200L), wave_grid())
+    expect_identical(colnames(found), levels)
+    found[, c("a", "b", "c")]
+  })
+  expect_equal(rowSums(chances[[1L]]), rep(1, 30L))
+  expect_lt(root_mean_square(chances[[1L]] - three_classes(wave_grid())), 0.07)
+  expect_lt(root_mean_square(chances[[1L]] - chances[[2L]]), 0.02)
+})
+
+test_that("a class of one row fits, and the link has no reference class", {
+  data <- iris[1:101, ]
+  fit <- quick_fit(Species ~ ., data, iter = 3000L)
+  expect_identical(predict(fit, data[1:100, ], type = "class"), data$Species[1:100])
+  expect_identical(which.max(predict(fit)[, "virginica"]), 101L)
+  expect_equal(rowSums(predict(fit, type = "link")), rep(0, 101L))
+  expect_mlabs_error(predict(fit, interval = "prediction"), "credible")
+})
+
+test_that("simulated classes have their softmax chances", {
+  withr::local_seed(1L)
+  link <- array(rep(log(c(0.2, 0.7, 0.1)) + 800, each = 2e4), c(1e4, 2L, 3L))
+  simulated <- get_family("multinomial")$simulate(link, list(), NULL)
+  expect_equal(tabulate(simulated) / 2e4, c(0.2, 0.7, 0.1), tolerance = 0.03)
+})
+
+test_that("an offset, and numbers read as text, are noticed", {
+  expect_mlabs_error(encode_as("multinomial", gl(3L, 1L), offset = 1:3), "`offset`")
+  expect_mlabs_error(encode_as("multinomial", paste0(1:60, ",5")), "60 classes", "as.numeric")
+  expect_warning(encode_as("multinomial", rep(paste0(1:12, ",5"), 5L)), class = "mlabs_warning")
+})

@@ -1,0 +1,12 @@
+test_that("outliers of any size do little harm, and lower the degrees of freedom", {
+  withr::local_seed(1L)
+  data <- wave_data()
+  data$y <- data$link + rnorm(300L, 0, 0.2)
+  clean <- quick_fit(y ~ x + z, data, family = "student", iter = 4000L)
+  expect_lt(wave_error(clean), 0.07)
+  expect_gt(parameter_median(clean, "df"), 8)
+  data$y[1:15] <- data$y[1:15] + c(rep(8, 14L), 1e9)
+  spoilt <- quick_fit(y ~ x + z, data, family = "student", iter = 4000L)
+  expect_lt(wave_error(spoilt), 0.07)
+  expect_lt(parameter_median(spoilt, "df"), 3)
+})

@@ -1,0 +1,94 @@
+test_that("the default family follows the response", {
+  choose <- function(y) resolve_family(NULL, y, "y")
+  expect_identical(choose(c(0, 1, 2)), "gaussian")
+  expect_identical(choose(as.Date("2020-01-01") + 0:2), "gaussian")
+  expect_identical(choose(c(0, 1, NA)), "probit")
+  expect_identical(choose(c(TRUE, FALSE)), "probit")
+  expect_identical(choose(c("no", "yes", NA)), "probit")
+  expect_identical(choose(iris$Species[1:100]), "probit")
+  expect_identical(choose(iris$Species), "multinomial")
+  expect_mlabs_error(choose(cbind(1:3, 3:1)), "binomial()")
+  expect_mlabs_error(choose(c(1i, 2i)), "`y`", "complex")
+})
+
+test_that("R families are accepted or pointed to the nearest", {
+  name <- function(family) resolve_family(family, 1:3, "y")
+  expect_identical(name(gaussian), "gaussian")
+  expect_identical(name(binomial("probit")), "probit")
+  expect_identical(name(binomial), "logit")
+  expect_identical(name("binomial"), "logit")
+  nearest <- list(
+    negbin = poisson(), negbin = "poisson", logit = binomial("cloglog"), logit = quasibinomial,
+    lognormal = Gamma(), lognormal = gaussian("log"), student = "t", gaussian = "gausian"
+  )
+  for (i in seq_along(nearest)) {
+    expect_mlabs_error(name(nearest[[i]]), paste0("family = \"", names(nearest)[[i]], "\""))
+  }
+  for (family in list(1, NA_character_, c("probit", "logit"), mean, list())) {
+    expect_mlabs_error(name(family), "`family`")
+  }
+})
+
+test_that("every family refuses a constant or infinite response, by name", {
+  for (family in names(family_list())) {
+    expect_mlabs_error(encode_as(family, c(1, 1, 1)), "`fat %`")
+    expect_mlabs_error(encode_as(family, c(1, 0, Inf)), "`fat %`", "infinite")
+  }
+})
+
+test_that("weights that count rows must be whole", {
+  for (family in setdiff(names(family_list()), c("gaussian", "student"))) {
+    expect_mlabs_error(encode_as(family, 1:3, c(1, 2.5, 1)), "`weights`", "2.5")
+  }
+})
+
+test_that("R and the sampler agree on the likelihood, with weights, offsets and gaps", {
+  skip_if_not_installed("survival")
+  data <- toy_data()
+  responses <- toy_responses(data)
+  data$x[1:5] <- NA
+  data$w <- rep(1:3, 20L)
+  for (name in names(responses)) {
+    data$y <- responses[[name]]
+    data$shift <- if (name == "multinomial") 0 else data$z
+    fit <- quick_fit(y ~ x + g + offset(shift), data, family = name, weights = w)
+    by_row <- get_family(name)$log_lik(fit$response, link_draws(fit), parameter_draws(fit))
+    expect_identical(dim(by_row), c(40L, 60L))
+    expect_equal(rowSums(by_row), trace_draws(fit)$log_lik, tolerance = 1e-4, label = name)
+  }
+})
+
+test_that("R and the core agree on the response scale and on new responses", {
+  skip_if_not_installed("survival")
+  withr::local_seed(1L)
+  data <- toy_data()
+  responses <- toy_responses(data)
+  for (name in names(responses)) {
+    data$y <- responses[[name]]
+    fit <- quick_fit(y ~ x, data, family = name)
+    family <- get_family(name)
+    link <- link_draws(fit)
+    expect_equal(c(colMeans(family$mean(link))), c(predict(fit)), tolerance = 1e-7, label = name)
+    if (name == "multinomial") next
+    again <- rep(1:40, 50L)
+    simulated <- t(family$simulate(link[again, ], lapply(parameter_draws(fit), `[`, again), NULL))
+    upper <- predict(fit, interval = "prediction", level = 0.6)[, "upr"]
+    expect_lt(mean(simulated < upper), 0.81, label = name)
+    expect_gt(mean(simulated <= upper), 0.79, label = name)
+  }
+})
+
+test_that("a weight that counts rows has the likelihood of repeated rows", {
+  withr::local_seed(1L)
+  rows <- rep(1:3, 3:1)
+  for (name in c("probit", "logit", "multinomial", "negbin", "lognormal")) {
+    y <- c(1, 0, 1) + (name == "lognormal")
+    link <- array(rnorm(6L), c(1L, 3L, 2L))
+    total <- function(rows, weights) {
+      some <- if (name == "multinomial") link[, rows, , drop = FALSE] else t(link[, rows, 1L])
+      response <- encode_as(name, y[rows], weights)$response
+      sum(get_family(name)$log_lik(response, some, list(sigma = 2, size = 3)))
+    }
+    expect_equal(total(1:3, 3:1), total(rows, NULL), label = name)
+  }
+})
