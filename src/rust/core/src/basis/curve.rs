@@ -6,10 +6,10 @@ use crate::kernel::Piecewise;
 pub enum Shape {
     /// The B-spline on `degree + 2` knots.
     Bump,
-    /// `((x - t) / (1 - t))^degree` above the one knot t, and 0 below it: a
-    /// B-spline whose other knots are tied at the end of the range.
+    /// A power of `x - t` above the one knot t, rising to 1 at the end of the
+    /// input's range: a B-spline whose other knots are tied there.
     HingeUp,
-    /// The mirror image: `((t - x) / t)^degree` below t.
+    /// The mirror image.
     HingeDown,
     /// From 0 to 1 across `degree + 1` knots: the integral of a B-spline.
     StepUp,
@@ -36,10 +36,8 @@ impl Shape {
     }
 }
 
-/// No scaled input of a clamped model falls below this.
-const FAR_LEFT: f64 = -1.0;
 /// Keeps a hinge at the very end of the range from dividing by zero.
-const NARROWEST_HINGE: f64 = 1e-6;
+const NARROWEST_HINGE: f64 = 1e-12;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Curve {
@@ -109,22 +107,22 @@ fn bump(degree: usize, knots: &[f64; 5], range: Option<[f64; 2]>) -> Piecewise {
     }
 }
 
-fn hinge(degree: usize, knot: f64, up: bool) -> Piecewise {
+fn hinge(degree: usize, knot: f64, up: bool, range: Option<[f64; 2]>) -> Piecewise {
+    let [low, high] = range.unwrap_or([0.0, 1.0]);
     let mut out = Piecewise {
         degree: degree as u8,
         count: 1,
         ..Piecewise::default()
     };
-    let width = if up { 1.0 - knot } else { knot }.max(NARROWEST_HINGE);
-    let (intercept, slope) = if up {
-        (0.0, width.recip())
-    } else {
-        ((knot - FAR_LEFT) / width, -width.recip())
-    };
     (out.start[0], out.end) = if up {
         (knot, f64::INFINITY)
     } else {
-        (FAR_LEFT, knot)
+        (low, knot)
+    };
+    let (intercept, slope) = if up {
+        (0.0, (high - knot).max(NARROWEST_HINGE).recip())
+    } else {
+        (1.0, -(knot - low).max(NARROWEST_HINGE).recip())
     };
     let mut power = [1.0, 0.0, 0.0, 0.0];
     for _ in 0..degree {
@@ -177,12 +175,13 @@ impl Curve {
         }
     }
 
-    /// The polynomial pieces. Those that miss `range` may be left out.
+    /// The polynomial pieces that meet the input's range. Hinges need one, and
+    /// take [0, 1] if there is none.
     pub fn pieces(&self, range: Option<[f64; 2]>) -> Piecewise {
         match self.shape {
             Shape::Bump => bump(self.degree, &self.knots, range),
-            Shape::HingeUp => hinge(self.degree, self.knots[0], true),
-            Shape::HingeDown => hinge(self.degree, self.knots[0], false),
+            Shape::HingeUp => hinge(self.degree, self.knots[0], true, range),
+            Shape::HingeDown => hinge(self.degree, self.knots[0], false, range),
             Shape::StepUp => step(self.degree, &self.knots, true),
             Shape::StepDown => step(self.degree, &self.knots, false),
         }

@@ -101,6 +101,14 @@ impl<'a> Chain<'a> {
         Ok(())
     }
 
+    /// Swaps in a new response.
+    #[cfg(test)]
+    pub fn set_family(&mut self, family: Box<dyn Family>) {
+        self.workings = (0..family.functions()).map(|k| family.working(k)).collect();
+        self.family = family;
+        self.sweeps = 0;
+    }
+
     pub fn terms(&self) -> usize {
         self.functions
             .iter()

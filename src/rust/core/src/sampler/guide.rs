@@ -123,6 +123,14 @@ impl Guide {
         self.cumulative = cumulate(&self.shares);
     }
 
+    #[cfg(test)]
+    pub fn with_shares(shares: Vec<f64>) -> Self {
+        Self {
+            cumulative: cumulate(&shares),
+            shares,
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.shares.is_empty()
     }

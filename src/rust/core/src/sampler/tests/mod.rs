@@ -1,1 +1,5 @@
+//! Invariance tests of the sampler.
 
+pub(crate) mod harness;
+mod moves;
+mod prior_recovery;

@@ -1,0 +1,425 @@
+//! Geweke's joint-distribution test, with independent replicates.
+//!
+//! Each replicate draws a state from the prior and a response given it, and then
+//! alternates the sampler with fresh responses. A correct sampler keeps the
+//! joint distribution, so every statistic has the same mean at the end as at the
+//! start. The replicates are independent, so the z-scores need no allowance for
+//! autocorrelation, and a move can be tested alone though it is not ergodic.
+
+use crate::design::{Encoder, Encoding, Geometry, Table};
+use crate::family::{build_with, Family, NoisePrior, Response, Settings, Standardisation};
+use crate::kernel::Kernel;
+use crate::prior::{Component, Form, Gene, Placement, Prior, Spread, VariablePrior, Weights};
+use crate::random::{self, Rng};
+use crate::sampler::chain::Chain;
+use crate::sampler::fault::Fault;
+use crate::sampler::guide::Guide;
+use crate::sampler::moves::{Move, SCHEDULE};
+use crate::sampler::problem::Problem;
+use crate::threads::Progress;
+use rand_distr::{Distribution, Poisson};
+
+pub const ROWS: usize = 12;
+/// A correct sampler stays below this z-score, and a spoilt one goes past the next.
+pub const PASS: f64 = 4.0;
+pub const FAIL: f64 = 6.0;
+pub const NOISE: NoisePrior = NoisePrior {
+    df: 12.0,
+    variance: 0.25,
+};
+
+/// Predictors: each column's number of levels (0 if numeric), and whether it has gaps.
+pub type Layout = &'static [(usize, bool)];
+pub const NUMERIC: Layout = &[(0, false); 6];
+pub const MIXED: Layout = &[
+    (0, false),
+    (0, true),
+    (6, false),
+    (0, false),
+    (3, true),
+    (0, true),
+];
+
+pub fn weights(shares: &[f64], concentration: f64) -> Weights {
+    let total: f64 = shares.iter().sum();
+    Weights {
+        shares: shares.iter().map(|share| share / total).collect(),
+        concentration,
+    }
+}
+
+fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
+    Prior {
+        components,
+        intercept_sd: adaptive.then_some(0.7),
+        noise: NOISE,
+        max_terms: 1000,
+        clamp: adaptive,
+    }
+}
+
+fn fixed_component(
+    placement: Placement,
+    degrees: &[usize],
+    max_order: usize,
+    spread: Spread,
+) -> Component {
+    let even = |count: usize| weights(&vec![1.0; count], f64::INFINITY);
+    Component {
+        count_shape: 5.0,
+        count_rate: 2.0,
+        spread,
+        forms: degrees
+            .iter()
+            .map(|&degree| Form { placement, degree })
+            .collect(),
+        form_weights: even(degrees.len()),
+        order_weights: even(max_order),
+        scale_weights: weights(&[1.0, 0.0], f64::INFINITY),
+        oblique_weights: weights(&[1.0, 0.0], f64::INFINITY),
+        variables: VariablePrior::Distinct,
+    }
+}
+
+pub fn paper_prior(placement: Placement, spread: Spread) -> Prior {
+    prior_of(
+        vec![fixed_component(placement, &[0, 1, 2, 3], 3, spread)],
+        false,
+    )
+}
+
+pub fn labs_prior() -> Prior {
+    let component = |(degree, count_shape, phi)| Component {
+        count_shape,
+        ..fixed_component(
+            Placement::Uniform { expansion: 0.0 },
+            &[degree],
+            1,
+            Spread::Fixed(phi),
+        )
+    };
+    prior_of(
+        [(0, 1.0, 0.5), (2, 4.0, 2.0)].map(component).to_vec(),
+        false,
+    )
+}
+
+/// Every ingredient of the default prior, with few terms and tight scales.
+pub fn adaptive_prior(spread: Spread) -> Prior {
+    let forms = [
+        (Placement::Anchored { expansion: 0.1 }, 0),
+        (Placement::Anchored { expansion: 1.0 }, 3),
+        (Placement::Bell, 2),
+        (Placement::Hinge, 1),
+        (Placement::Power, 2),
+        (Placement::Step, 2),
+    ];
+    let component = Component {
+        forms: forms
+            .map(|(placement, degree)| Form { placement, degree })
+            .to_vec(),
+        form_weights: weights(&[1.0, 2.0, 1.0, 2.0, 1.0, 1.0], 2.0),
+        order_weights: weights(&[4.0, 2.0, 1.0], 2.0),
+        scale_weights: weights(&[1.0, 2.0], 1.0),
+        oblique_weights: weights(&[2.0, 1.0], 1.0),
+        variables: VariablePrior::Learned { sparsity: 1.0 },
+        ..fixed_component(Placement::Bell, &[0], 1, spread)
+    };
+    prior_of(vec![component], true)
+}
+
+pub const TIGHT: Spread = Spread::GammaPrecision {
+    shape: 4.0,
+    rate: 6.0,
+};
+
+/// Runs `work` on a small skewed design with this layout.
+pub(in crate::sampler) fn with_problem<T>(
+    prior: &Prior,
+    layout: Layout,
+    work: impl FnOnce(&Problem) -> T,
+) -> T {
+    let rng = &mut random::stream([1; 32], 0);
+    let mut values = Vec::new();
+    for &(levels, gaps) in layout {
+        values.extend((0..ROWS).map(|row| match levels {
+            _ if gaps && row % 3 == 1 => f64::NAN,
+            0 => random::exponential(rng).powi(2),
+            _ => (1 + random::index(rng, levels)) as f64,
+        }));
+    }
+    let (x, progress) = (
+        Table::new(&values, layout.len()).unwrap(),
+        &Progress::default(),
+    );
+    let levels: Vec<usize> = layout.iter().map(|column| column.0).collect();
+    let encoding = Encoding::learn(x, &levels, progress).unwrap();
+    let geometry = Geometry::new(&encoding, Kernel::detect().unwrap());
+    let (encoder, rows) = (
+        Encoder::new(&encoding, None, prior.clamp),
+        Vec::from_iter(0..ROWS),
+    );
+    prior.check(layout.len()).unwrap();
+    work(&Problem::new(prior, &geometry, &encoder, x, &rows, 1, progress).unwrap())
+}
+
+/// The response's side of a joint distribution.
+pub trait Simulator {
+    /// The family's parameters, from their prior, in the order that it saves them.
+    fn parameters(&self, rng: &mut Rng) -> Vec<f64>;
+    /// A family that holds a response drawn given f and these parameters.
+    fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family>;
+    fn functions(&self) -> usize {
+        1
+    }
+}
+
+/// Builds a family that takes nothing from its response's mean or scale.
+pub fn frozen(response: &Response, settings: Settings, parameters: &[f64]) -> Box<dyn Family> {
+    let standardisation = Some(Standardisation {
+        center: 0.0,
+        scale: 1.0,
+        half_range: Some(1.5),
+    });
+    let mut family = build_with(
+        response,
+        &Settings {
+            standardisation,
+            ..settings
+        },
+    )
+    .unwrap();
+    family.restore(parameters).unwrap();
+    family
+}
+
+/// A Gaussian response with unequal weights, and about this noise variance.
+pub struct Gaussian(pub f64);
+
+impl Gaussian {
+    fn noise(&self) -> NoisePrior {
+        NoisePrior {
+            variance: self.0,
+            ..NOISE
+        }
+    }
+}
+
+impl Simulator for Gaussian {
+    fn parameters(&self, rng: &mut Rng) -> Vec<f64> {
+        vec![random::gamma(rng, NOISE.df / 2.0, NOISE.df * self.0 / 2.0)
+            .sqrt()
+            .recip()]
+    }
+
+    fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family> {
+        let weights: Vec<f64> = (0..ROWS).map(|i| [0.5, 1.0, 1.5][i % 3]).collect();
+        let y = (0..ROWS)
+            .map(|i| fitted[0][i] + parameters[0] * random::normal(rng) / weights[i].sqrt());
+        let response = Response {
+            family: "gaussian".into(),
+            y: y.collect(),
+            weights,
+            ..Response::default()
+        };
+        frozen(&response, Settings::new(self.noise()), parameters)
+    }
+}
+
+fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
+    for (function, fitted) in chain.functions.iter_mut().zip(&mut chain.fitted) {
+        let (prior, predictors) = (
+            function.problem.prior,
+            function.problem.geometry.variables.len(),
+        );
+        if let Some(sd) = prior.intercept_sd {
+            function.coefficients[0] = sd * random::normal(rng);
+        }
+        for (index, component) in prior.components.iter().enumerate() {
+            let tally = &mut function.tallies[index];
+            match component.spread {
+                Spread::HalfCauchy { scale } => {
+                    tally.phi = scale * (random::normal(rng) / random::normal(rng)).abs()
+                }
+                Spread::GammaPrecision { shape, rate } => {
+                    tally.phi = random::gamma(rng, shape, rate).sqrt().recip()
+                }
+                Spread::Fixed(_) | Spread::HalfRange => {}
+            }
+            if let VariablePrior::Learned { sparsity } = component.variables {
+                let share = random::uniform(rng).powf(sparsity.recip());
+                tally.variables.concentration = predictors as f64 * share / (1.0 - share);
+            }
+            let mean = random::gamma(rng, component.count_shape, component.count_rate);
+            for _ in 0..Poisson::new(mean).unwrap().sample(rng) as usize {
+                let (tally, mut genes) = (&mut function.tallies[index], Vec::new());
+                tally.propose_term(&mut genes, &Guide::default(), rng);
+                tally.remove_term(&genes);
+                let coefficient = tally.phi * random::normal(rng);
+                function.adopt(index, genes, coefficient);
+            }
+        }
+        function.columns.combine(&function.coefficients, fitted);
+    }
+}
+
+/// Bounded or light-tailed summaries of the state and its fit to the response.
+fn statistics(chain: &Chain) -> Vec<f64> {
+    let (function, f) = (&chain.functions[0], &chain.fitted[0]);
+    let genes = || function.terms.iter().flat_map(|term| &term.genes);
+    let total = |of: &dyn Fn(&Gene) -> f64| genes().map(of).sum::<f64>();
+    let alike = |same: &dyn Fn(&Gene, &Gene) -> bool| {
+        total(&|a| genes().filter(|b| same(a, b)).count() as f64).ln_1p()
+    };
+    let size = |gene: &Gene| {
+        gene.members
+            .iter()
+            .flat_map(|members| members.iter())
+            .filter(|&&member| member)
+            .count() as f64
+    };
+    let (tally, concentration) = (
+        &function.tallies[0],
+        function.tallies[0].variables.concentration.min(1e9),
+    );
+    let mut out = vec![
+        (-chain.family.log_likelihood(&chain.fitted)).asinh(),
+        f[0].tanh(),
+        f.iter().map(|f| f.abs().ln_1p()).sum(),
+        f.windows(2)
+            .map(|pair| (pair[0] - pair[1]).abs().ln_1p())
+            .sum(),
+        function
+            .coefficients
+            .iter()
+            .map(|beta| beta.abs().ln_1p())
+            .sum(),
+        tally.phi.ln(),
+        tally.count as f64,
+        function.terms.len() as f64,
+        concentration.ln(),
+        concentration.ln().abs(),
+        total(&|_| 1.0),
+        total(&|gene| gene.form as f64),
+        total(&|gene| gene.scale as usize as f64),
+        total(&|gene| f64::from(gene.partner.is_some())),
+        total(&|gene| f64::from(gene.variable == 0)),
+        total(&|gene| (size(gene) - 3.0).abs()),
+        total(&|gene| gene.point.iter().map(|u| (u - 0.5).abs()).sum()),
+        alike(&|a, b| a.variable == b.variable),
+        alike(&|a, b| a.form == b.form),
+    ];
+    out.extend(
+        chain
+            .family
+            .parameters()
+            .iter()
+            .map(|parameter| parameter.1.ln()),
+    );
+    out
+}
+
+pub struct Geweke<'a> {
+    pub prior: Prior,
+    pub layout: Layout,
+    pub simulator: &'a dyn Simulator,
+    pub replicates: usize,
+    /// Fresh responses a replicate, each followed by two sweeps.
+    pub rounds: usize,
+    /// Structural moves a round.
+    pub moves: usize,
+}
+
+impl<'a> Geweke<'a> {
+    pub fn new(simulator: &'a dyn Simulator) -> Self {
+        Self {
+            prior: adaptive_prior(TIGHT),
+            layout: NUMERIC,
+            simulator,
+            replicates: 3000,
+            rounds: 10,
+            moves: 10,
+        }
+    }
+
+    /// The largest z-score of any statistic, with every move in play.
+    pub fn z_score(&self) -> f64 {
+        self.run(&SCHEDULE, None)
+    }
+
+    pub(in crate::sampler) fn run(&self, schedule: &[(Move, f64)], fault: Option<Fault>) -> f64 {
+        let changes: Vec<Vec<f64>> = with_problem(&self.prior, self.layout, |problem| {
+            (0..self.replicates)
+                .map(|replicate| self.replicate(problem, schedule, fault, replicate as u64))
+                .collect()
+        });
+        let z_score = |i: usize| {
+            let (sum, squares) = changes.iter().fold((0.0, 1e-12), |(sum, squares), change| {
+                (sum + change[i], squares + change[i] * change[i])
+            });
+            assert!(squares.is_finite(), "statistic {i} is not finite");
+            sum.abs() / f64::sqrt(squares)
+        };
+        (0..changes[0].len()).map(z_score).fold(0.0, f64::max)
+    }
+
+    /// The change in each statistic over one replicate.
+    fn replicate(
+        &self,
+        problem: &Problem,
+        schedule: &[(Move, f64)],
+        fault: Option<Fault>,
+        replicate: u64,
+    ) -> Vec<f64> {
+        let rng = &mut random::stream([2; 32], replicate);
+        let mut parameters = self.simulator.parameters(rng);
+        let flat = vec![vec![0.0; ROWS]; self.simulator.functions()];
+        let mut chain = Chain::new(
+            problem,
+            self.simulator.family(&flat, &parameters, rng),
+            random::stream([3; 32], replicate),
+            1,
+        );
+        chain.schedule = schedule;
+        for function in &mut chain.functions {
+            function.fault = fault;
+            // Far from the urn, so that a missing correction shows.
+            function.guide = Guide::with_shares(
+                (0..self.layout.len())
+                    .map(|v| {
+                        if v == 0 {
+                            0.9
+                        } else {
+                            0.1 / (self.layout.len() - 1) as f64
+                        }
+                    })
+                    .collect(),
+            );
+        }
+        draw_from_prior(&mut chain, rng);
+        let mut start = Vec::new();
+        for round in 0..self.rounds {
+            chain.set_family(self.simulator.family(&chain.fitted, &parameters, rng));
+            if round == 0 {
+                start = statistics(&chain);
+            }
+            // The second sweep takes the short cuts that the family allows.
+            for _ in 0..2 {
+                chain
+                    .sweep(self.moves / 2, false, &Progress::default())
+                    .unwrap();
+            }
+            parameters = chain
+                .family
+                .parameters()
+                .iter()
+                .map(|parameter| parameter.1)
+                .collect();
+        }
+        statistics(&chain)
+            .iter()
+            .zip(start)
+            .map(|(end, start)| end - start)
+            .collect()
+    }
+}
