@@ -52,13 +52,20 @@ valid_recipe <- function(recipe) {
   all(
     is.list(recipe$calls), is_labels(recipe$inputs), is_labels(recipe$labels),
     length(recipe$labels) == length(recipe$calls), is_labels(recipe$kinds),
-    is.environment(restore_scope(without_packages(recipe$scope)))
+    valid_scope(recipe$scope)
   )
 }
 
-# A missing package is reported by name when it is needed, and is no damage to the fit.
-without_packages <- function(scope) {
-  lapply(scope[c("functions", "variables")], Filter, f = function(entry) "value" %in% names(entry))
+valid_scope <- function(scope) {
+  valid_entry <- function(entry) {
+    switch(names(entry)[[1L]],
+      package = is_labels(entry$package) && length(entry$package) == 1L,
+      definition = is.function(as.function(entry$definition)) && valid_scope(entry$scope),
+      value = TRUE
+    )
+  }
+  entries <- c(scope$functions, scope$variables)
+  length(entries) == sum(nzchar(names(entries))) && all(vapply(entries, valid_entry, NA))
 }
 
 valid_columns <- function(columns, count) {
@@ -122,11 +129,15 @@ fit_checks <- list(
   design = function(fit) valid_design(fit$design),
   frame = valid_frame,
   response = function(fit) {
-    identical(fit$response$family, fit$family) && length(fit$response$y) == nrow(fit$frame)
+    by_row <- Filter(length, fit$response[c("y", "upper", "weights", "offset")])
+    all(
+      identical(fit$response$family, fit$family), is_counts(fit$response$classes, 1L),
+      "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA)
+    )
   },
   levels = valid_levels,
   na.action = valid_na_action,
-  prior = function(fit) inherits(fit$prior, "mlabs_prior"),
+  prior = function(fit) inherits(fit$prior, "mlabs_prior") && is_labels(format(fit$prior)),
   key = function(fit) is_counts(fit$key, 8L),
   chains = function(fit) valid_chains(fit$chains),
   shard = function(fit) max(fit$shard, 1L) == length(fit$chains)

@@ -15,8 +15,8 @@ check_shards <- function(shards, rows) {
 
 #' The shard of each row, or `NULL` if there is only one
 #'
-#' Rows are dealt at random within runs of neighbouring responses, so that every shard gets its
-#' share of a rare class or of the largest values.
+#' Rows are dealt at random. A response with few values is dealt one value after another, so that
+#' every shard gets its share of a rare class.
 #'
 #' @param shards A count.
 #' @param y A numeric vector: the encoded response.
@@ -27,11 +27,8 @@ deal_shards <- function(shards, y, key) {
     return(NULL)
   }
   rows <- length(y)
-  with_key(key, {
-    by_response <- order(y, stats::runif(rows))
-    hand <- (seq_len(rows) - 1L) %/% shards
-    shard <- integer(rows)
-    shard[by_response[order(hand, stats::runif(rows))]] <- rep_len(seq_len(shards), rows)
-    shard
-  })
+  strata <- if (length(unique(y)) <= 100L) y else integer(rows)
+  shard <- integer(rows)
+  shard[with_key(key, order(strata, sample.int(rows)))] <- rep_len(seq_len(shards), rows)
+  shard
 }

@@ -4,12 +4,9 @@ test_that("B-splines equal splineDesign for every degree, with tied knots and en
     for (case in 1:60) {
       pool <- if (case %% 2L == 0L) runif(degree + 2L) else c(0.1, 0.4, 0.5, 0.9)
       knots <- sort(sample(pool, degree + 2L, replace = case %% 2L == 1L))
-      last <- knots[[degree + 2L]]
-      if (knots[[1L]] == last) next
+      if (knots[[1L]] == knots[[degree + 2L]]) next
       x <- c(runif(37, -0.1, 1.1), knots)
-      # Knots far outside keep splineDesign from closing the last interval on the right.
-      padded <- c(-(degree + 2):-2, knots, 2:(degree + 2))
-      expected <- splines::splineDesign(padded, x, ord = degree + 1L)[, degree + 2L]
+      expected <- splines::splineDesign(knots, x, ord = degree + 1L, outer.ok = TRUE)[, 1L]
       expect_lt(max(abs(core_bspline(x, knots) - expected)), 1e-10)
     }
   }

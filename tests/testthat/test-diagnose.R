@@ -50,7 +50,7 @@ test_that("a title, a repeated header and no header are named", {
   lines <- csv_lines(d)
   titled <- read_lines(c("Survey of 2020,,,", lines))
   expect_mlabs_error(mlabs(y ~ ., titled), "`y`", "`skip`")
-  expect_mlabs_error(mlabs(titled[1:3], titled[[4L]]), "numbers as text", "\"y\"")
+  expect_mlabs_error(mlabs(titled[1:3], titled[[4L]]), "Row 1", "header")
   for (factors in c(FALSE, TRUE)) {
     repeated <- read_lines(append(lines, lines[[1L]], 31), stringsAsFactors = factors)
     expect_mlabs_error(mlabs(y ~ ., repeated), "Row 31", "header")

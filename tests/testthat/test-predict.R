@@ -80,7 +80,8 @@ test_that("means and intervals agree with the draws", {
 
   bounds <- predict(fit, d[1, ], interval = "prediction", weights = 4)[, c("lwr", "upr")]
   below <- function(bound) mean(pnorm(bound, draws[, 1L], trace_draws(fit)$sigma / 2))
-  expect_equal(vapply(unname(bounds), below, 1), c(0.025, 0.975), tolerance = 1e-4)
+  # The bounds are read from 2,000 stratified responses: allow the error of as many random ones.
+  expect_lt(max(abs(vapply(bounds, below, 1) - c(0.025, 0.975))), sqrt(0.025 * 0.975 / 2000))
 })
 
 test_that("prediction uses no random numbers and does not depend on the threads", {

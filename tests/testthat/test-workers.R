@@ -5,8 +5,8 @@ d <- toy_data(120L)
 
 local_plan <- function(strategy, env = parent.frame()) {
   withr::local_options(parallelly.maxWorkers.localhost = Inf)
-  old <- future::plan(strategy, workers = 2L)
-  withr::defer(future::plan(old), env)
+  future::plan(strategy, workers = 2L)
+  withr::defer(future::plan(future::sequential), env)
 }
 
 test_that("workers give the same fit as local threads", {
@@ -20,8 +20,9 @@ test_that("workers give the same fit as local threads", {
   local <- fit_all()
   continued <- run_chains(local[[1L]], run, 1L, FALSE)
   withr::local_seed(1)
-  for (strategy in c(future::multisession, if (future::supportsMulticore()) future::multicore)) {
+  for (strategy in c("multisession", if (future::supportsMulticore()) "multicore")) {
     local_plan(strategy)
+    expect_equal(count_workers(), 2L)
     before <- .Random.seed
     expect_identical(fit_all(), local)
     expect_identical(.Random.seed, before)
@@ -32,7 +33,7 @@ test_that("workers give the same fit as local threads", {
 test_that("an error on a worker keeps its class", {
   fit <- quick_fit(y ~ ., d)
   fit$chains[[1L]][[2L]]$state <- list()
-  local_plan(future::multisession)
+  local_plan("multisession")
   run <- list(iter = 200L, warmup = 0L, draws = c(5L, 5L))
   expect_error(run_chains(fit, run, 1L, FALSE), class = "mlabs_error_damaged")
 })
