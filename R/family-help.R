@@ -63,11 +63,16 @@
 #' censored row has no residual. [survfit.mlabs()] gives survival curves with bands.
 #'
 #' @section Approximations:
-#' The logit, multinomial and negative binomial families draw Polya-Gamma latent variables. Two
-#' terms of their infinite series are drawn exactly, and the rest as one variable with the same
-#' mean and variance. Where a row of the probit or log-normal family stands for more than 32 like
-#' latent variables, their sum is drawn at once with its exact mean and variance and nearly its
-#' skewness.
+#' The sampler shortens three kinds of latent draw:
+#'
+#' * The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
+#'   their infinite series are drawn exactly, and the rest as one variable with the same mean and
+#'   variance.
+#' * Those variables mix slowly for a count of 40 times `size` or more, and for a logit row with 40
+#'   or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
+#'   is within 0.2% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
+#' * Where a row of the probit or log-normal family stands for more than 32 like latent variables,
+#'   their sum is drawn at once, with its exact mean and variance and nearly its skewness.
 #'
 #' Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 #' draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

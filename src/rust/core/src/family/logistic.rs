@@ -4,10 +4,20 @@
 //! the mean of `exp((successes - trials / 2) t - w t^2 / 2)` over w from
 //! PG(trials, 0). So given w the row is Gaussian in t with precision w, and
 //! given t, w is PG(trials, t).
+//!
+//! Where successes far outnumber failures, as in a large negative binomial
+//! count, w overstates the row's information hundreds of times and f hardly
+//! moves. There `(1 + exp(-t))^-trials` is written instead as the mean of
+//! `exp(-g exp(-t))` over g from Gamma(trials). Given g, `log(g) - t` is the log
+//! of a Gamma(failures) variable, and that is close to a normal mixture.
 
+use super::math::gumbel::Mixture;
 use super::math::{polya_gamma, LogSum};
 use super::Working;
-use crate::random::Rng;
+use crate::random::{gamma, Rng};
+
+/// From this many successes a failure, the normal mixture is the more efficient.
+const LOPSIDED: f64 = 40.0;
 
 /// One row, whose log odds are `f + shift`. Its counts need not be whole.
 pub(super) struct Odds {
@@ -17,6 +27,22 @@ pub(super) struct Odds {
 }
 
 impl Odds {
+    /// A fresh working response and its weight. The counts alone choose the method.
+    #[inline]
+    fn draw(&self, f: f64, rng: &mut Rng) -> (f64, f64) {
+        let (log_odds, failures) = (f + self.shift, self.trials - self.successes);
+        let is_lopsided = failures > 0.0 && self.successes >= LOPSIDED * failures;
+        if let Some(mixture) = is_lopsided.then(|| Mixture::for_shape(failures)).flatten() {
+            // Given t, g is Gamma(trials) at the rate 1 + exp(-t).
+            let log_one_plus_odds = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();
+            let x = gamma(rng, self.trials, 1.0).ln() - log_one_plus_odds;
+            let (mean, precision) = mixture.component(rng, failures, x);
+            return (f + x - mean, precision);
+        }
+        let latent = polya_gamma::draw(rng, self.trials, log_odds);
+        (self.response(latent), latent)
+    }
+
     #[inline]
     fn response(&self, latent: f64) -> f64 {
         if latent == 0.0 {
@@ -50,8 +76,7 @@ pub(super) fn refresh(
 ) {
     let slots = working.response.iter_mut().zip(&mut working.weights);
     for ((row, f), (response, weight)) in rows.zip(fitted).zip(slots) {
-        *weight = polya_gamma::draw(rng, row.trials, f + row.shift);
-        *response = row.response(*weight);
+        (*response, *weight) = row.draw(*f, rng);
     }
 }
 
@@ -64,4 +89,46 @@ pub(super) fn log_likelihood(rows: impl Iterator<Item = Odds>, fitted: &[f64]) -
         curved.add(1.0 + (-log_odds.abs()).exp(), row.trials);
     }
     linear - curved.total()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Odds;
+    use crate::random::{gamma, normal, stream};
+
+    /// Under a flat prior the log odds are the log of a ratio of gamma variables.
+    /// One Gibbs step must keep that distribution, and go a fair way across it.
+    #[test]
+    fn a_lopsided_row_keeps_its_posterior_and_moves() {
+        let (rng, n) = (&mut stream([10; 32], 0), 100_000);
+        for (successes, failures) in [(9.0, 0.2), (5000.0, 1.0), (3000.0, 7.5), (1e6, 200.0)] {
+            let row = Odds {
+                successes,
+                trials: successes + failures,
+                shift: 2.0,
+            };
+            let step = |_| {
+                let odds = gamma(rng, successes, 1.0) / gamma(rng, failures, 1.0);
+                let (response, weight) = row.draw(odds.ln() - row.shift, rng);
+                let after = response + normal(rng) / weight.sqrt() + row.shift;
+                [odds.ln(), after].map(|t| (t - (successes / failures).ln()) * failures.sqrt())
+            };
+            let pairs: Vec<[f64; 2]> = (0..n).map(step).collect();
+            for statistic in [f64::asinh, f64::abs, f64::cos] {
+                let changes = pairs
+                    .iter()
+                    .map(|pair| statistic(pair[1]) - statistic(pair[0]));
+                let (sum, squares) = changes.fold((0.0, 0.0), |s, c| (s.0 + c, s.1 + c * c));
+                assert!(
+                    sum.abs() < 4.0 * f64::sqrt(squares),
+                    "{successes} to {failures}"
+                );
+            }
+            let jumps: f64 = pairs.iter().map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+            assert!(
+                jumps / f64::from(n) > 0.25,
+                "{successes} to {failures}: {jumps}"
+            );
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! The special functions and random draws behind the families' updates.
 
 pub mod count;
+pub mod gumbel;
 pub mod normal;
 pub mod polya_gamma;
 pub mod slice;

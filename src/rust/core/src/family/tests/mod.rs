@@ -1,6 +1,8 @@
 //! Tests that span the families.
 
 mod building;
+mod counted;
+mod joint;
 mod likelihood;
 mod outcome;
 
