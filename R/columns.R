@@ -69,7 +69,10 @@ describe_columns <- function(columns) {
   levels <- vector("list", length(columns))
   for (j in which(kind %in% c("factor", "ordered"))) {
     levels[[j]] <- training_levels(columns[[j]], names(columns)[[j]])
-    if (length(levels[[j]]) == 0L) kind[[j]] <- "empty"
+    if (is_logical_text(levels[[j]])) {
+      kind[[j]] <- if (length(levels[[j]]) == 0L) "empty" else "logical"
+      levels[j] <- list(NULL)
+    }
   }
   units <- character(length(columns))
   units[kind == "duration"] <- vapply(columns[kind == "duration"], base::units, "")
@@ -100,6 +103,11 @@ text_values <- function(x) {
     x[x %in% blank] <- NA
   }
   x
+}
+
+# `read.csv()` leaves TRUE and FALSE as text if they are padded or in lower case.
+is_logical_text <- function(values) {
+  all(grepl("^ *(true|false) *$", values, ignore.case = TRUE, useBytes = TRUE))
 }
 
 # What the core is told of each column: the number of levels if unordered, and otherwise 0.
@@ -141,12 +149,7 @@ encode_columns <- function(columns, described, rows) {
 
 encode_numbers <- function(x, kind, name, trained, units) {
   if (kind != trained) {
-    if (kind == "factor" && all(is.na(text_values(x)))) {
-      return(NA_real_)
-    }
-    if (trained != "logical" || kind != "number" || !all(x %in% c(0, 1, NA))) {
-      abort_changed_kind(name, trained, kind)
-    }
+    return(convert_numbers(x, kind, name, trained))
   }
   x <- if (kind == "duration") as.double(x, units = units) else as.double(x)
   if (any(is.infinite(x))) {
@@ -156,6 +159,19 @@ encode_numbers <- function(x, kind, name, trained, units) {
     )
   }
   x
+}
+
+# A column of another kind is taken only if it is blank, or plainly spells a logical.
+convert_numbers <- function(x, kind, name, trained) {
+  text <- text_values(x)
+  values <- unique(text[!is.na(text)])
+  if (length(values) == 0L) {
+    return(NA_real_)
+  }
+  if (trained != "logical" || !(all(values %in% c("0", "1")) || is_logical_text(values))) {
+    abort_changed_kind(name, trained, kind)
+  }
+  as.double(grepl("1|true", values, ignore.case = TRUE))[match(text, values)]
 }
 
 # Numbers may stand for levels, as after `factor(cyl)` went through a file, if each is one.

@@ -34,6 +34,9 @@ is_text <- function(x) {
 }
 
 check_table_shape <- function(text) {
+  if (length(text) == 0L) {
+    return(invisible())
+  }
   fault <- unsplit_fault(text)
   if (is.null(fault)) {
     fault <- header_row_fault(text)
@@ -96,9 +99,6 @@ simplified <- function(x) {
 
 # A row that spells its columns' names, in every text column or in one of numbers.
 header_row_fault <- function(text) {
-  if (length(text) == 0L) {
-    return(NULL)
-  }
   rows <- mapply(row_of_own_name, text, names(text), USE.NAMES = FALSE)
   for (j in which(!is.na(rows))) {
     shared <- length(rows) > 1L && sum(rows == rows[[j]], na.rm = TRUE) > max(2L, length(rows) / 2)

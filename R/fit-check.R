@@ -18,15 +18,26 @@ check_fit <- function(fit, name = "fit") {
       "version ", format_version, ". Update the package."
     )
   }
-  for (part in names(fit_checks)) {
-    if (!isTRUE(evaluate_quietly(fit_checks[[part]](fit)))) {
-      abort_mlabs(
-        "damaged", "The fit is damaged: its ", quote_name(part), " has been changed or lost. ",
-        "Fit the model again."
-      )
-    }
+  part <- damaged_part(unclass(fit))
+  if (!is.null(part)) {
+    abort_mlabs(
+      "damaged", "The fit is damaged: its ", quote_name(part), " has been changed or lost. ",
+      "Fit the model again."
+    )
   }
   invisible(fit)
+}
+
+# The first part that fails its check, or on which the check itself fails; `NULL` if there is none.
+damaged_part <- function(fit) {
+  part <- NULL
+  tryCatch(
+    for (part in names(fit_checks)) {
+      if (!isTRUE(fit_checks[[part]](fit))) return(part)
+    },
+    error = function(error) part,
+    warning = function(warning) part
+  )
 }
 
 is_labels <- function(x) is.character(x) && !anyNA(x)

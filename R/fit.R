@@ -23,7 +23,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   x <- encode_columns(columns, design$columns, n)
 
   label <- names(frame)[[1L]]
-  y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
+  y <- frame[[1L]]
   family <- resolve_family(family, y, label)
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
   shard_rows <- check_shards(settings$shards, n)

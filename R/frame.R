@@ -13,6 +13,7 @@ formula_frame <- function(formula, data, offset) {
   env <- environment(formula)
   variables <- formula_variables(formula, names(data))
   labels <- variables$labels
+  # A misspelt name after a minus sign would leave its column in the model.
   find_columns(variables$removed, data, env)
   label <- expression_label(formula[[2L]])
   response <- evaluate_response(formula[[2L]], label, data, env)
@@ -123,7 +124,7 @@ check_labels <- function(labels, response, columns) {
 }
 
 check_unique <- function(wanted, columns) {
-  twice <- intersect(columns[duplicated(columns)], wanted)
+  twice <- if (anyDuplicated(columns) > 0L) intersect(columns[duplicated(columns)], wanted)
   if (length(twice) > 0L) {
     abort_mlabs(
       "data", "More than one column is named ", enumerate(quote_name(twice)),
@@ -166,6 +167,9 @@ evaluate_response <- function(expr, label, data, env) {
 #' @param envs A list of environments to try for its other names: the caller's and the formula's.
 #' @noRd
 evaluate_argument <- function(expr, promise, name, data, envs) {
+  if (is.null(expr)) {
+    return(list())
+  }
   used <- intersect(all.vars(expr), names(data))
   columns <- stats::setNames(find_columns(used, data, emptyenv()), used)
   attempts <- c(if (length(used) == 0L) list(NULL), envs)

@@ -19,7 +19,10 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
     return(list(x = x))
   }
   if (is.null(offset) && design$has_offset) {
-    offset <- if (is.null(newdata)) fit$frame$`(offset)` else new_offset(newdata, design, nrow(x))
+    offset <- fit$frame[["(offset)"]]
+    if (!is.null(newdata)) {
+      offset <- new_offset(newdata, design, nrow(x))
+    }
   }
   offset <- check_row_numbers(offset, "offset", nrow(x))
   check_finite(offset, "offset")

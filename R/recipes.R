@@ -45,6 +45,9 @@ learn_calls <- function(calls, labels, data, env, rows) {
 # Sums the formula's offsets and the `offset` argument. One that is a bare vector has no recipe, so
 # `predict()` must be given the offset.
 learn_offsets <- function(calls, argument, data, env, rows) {
+  if (length(calls) == 0L && is.null(argument$value)) {
+    return(list())
+  }
   labels <- paste0("offset(", vapply(calls, expression_label, ""), ")", recycle0 = TRUE)
   parts <- list(learn_calls(calls, labels, data, env, rows))
   if (!is.null(argument$value)) {

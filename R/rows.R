@@ -25,7 +25,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   if (!is.null(subset)) {
     frame <- frame_rows(frame, subset_rows(subset, frame))
   }
-  check_weights(frame[["(weights)"]])
+  check_weights(.subset2(frame, "(weights)"))
   drop_rows(frame, na_action)
 }
 
@@ -65,7 +65,7 @@ drop_rows <- function(frame, na_action) {
   removed <- apply_na_action(frame, na_action)
   missing <- missing_response(frame[[1L]])
   missing[removed] <- TRUE
-  weights <- frame[["(weights)"]]
+  weights <- .subset2(frame, "(weights)")
   unweighted <- if (is.null(weights)) FALSE else weights == 0 & !missing
   omitted <- which(missing | unweighted)
   if (length(omitted) > 0L) {
@@ -73,7 +73,7 @@ drop_rows <- function(frame, na_action) {
     class(omitted) <- if (pads_rows(na_action, removed)) "exclude" else "omit"
     frame <- frame_rows(frame, -unclass(omitted))
   }
-  check_finite(frame[["(offset)"]], "offset")
+  check_finite(.subset2(frame, "(offset)"), "offset")
   list(
     frame = frame, na.action = if (length(omitted) > 0L) omitted,
     dropped = c(missing = sum(missing), zero_weight = sum(unweighted))

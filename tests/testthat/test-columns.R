@@ -17,6 +17,7 @@ test_that("each type of column fits as its plain equivalent", {
   pairs <- list(
     list(whole, as.double(whole)),
     list(d$x > 0.5, as.double(d$x > 0.5)),
+    list(ifelse(d$x > 0.5, c(" TRUE", "true"), "False"), d$x > 0.5),
     list(as.character(d$g), d$g),
     list(cut(d$x, 6L, ordered_result = TRUE), cut(d$x, 6L, labels = FALSE)),
     list(as.Date("1970-01-01") + whole, whole),
@@ -49,6 +50,13 @@ test_that("durations and ordered factors keep their training meaning in new data
 test_that("numbers may stand for the levels that spell them", {
   fit <- quick_fit(mpg ~ cyl, transform(mtcars, cyl = factor(cyl)))
   expect_identical(predict(fit, mtcars), predict(fit))
+})
+
+test_that("a logical column may come back as 0 and 1, and as nothing else", {
+  fit <- quick_fit(y ~ high, transform(d, high = x > 0.5))
+  expect_identical(predict(fit, list(high = round(d$x))), predict(fit))
+  expect_mlabs_error(predict(fit, list(high = d$x)), "`high`", "TRUE or FALSE")
+  expect_mlabs_error(predict(fit, list(high = "yes")), "`high`", "text")
 })
 
 test_that("columns that cannot be predictors are named", {

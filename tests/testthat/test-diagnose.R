@@ -98,6 +98,9 @@ test_that("identifiers, row numbers, totals and stray spellings are named", {
   expect_doubt(read_lines(c(csv_lines(d), "30,30000,Total,1")), "`g`", "totals")
   expect_doubt(transform(d, g = replace(as.character(g), 1, "North")), "`g`", "letter case")
   expect_doubt(transform(d, g = replace(as.character(g), 1, "north ")), "`g`", "\"north \"")
+  for (odd in c("north\u00a0", "nor\tth", "\033[31mnorth\033[0m", "s\u00fcd\u200b", "nor\xffth")) {
+    expect_doubt(transform(d, g = replace(as.character(g), 1, odd)), "`g`", "unseen characters")
+  }
 })
 
 test_that("ordinary categories raise no doubt", {
