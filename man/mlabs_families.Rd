@@ -78,16 +78,22 @@ The log of the time is normal about the link with standard deviation \code{sigma
 Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
 or to an interval, and is taken to be independent of the time given the predictors. Late entry
 and competing risks are not offered. A prediction interval is of a new, uncensored time, and a
-censored row has no residual.
+censored row has no residual. \code{\link[=survfit.mlabs]{survfit.mlabs()}} gives survival curves with bands.
 }
 
 \section{Approximations}{
 
-The logit, multinomial and negative binomial families draw Polya-Gamma latent variables. Two
-terms of their infinite series are drawn exactly, and the rest as one variable with the same
-mean and variance. Where a row of the probit or log-normal family stands for more than 32 like
-latent variables, their sum is drawn at once with its exact mean and variance and nearly its
-skewness.
+The sampler shortens three kinds of latent draw:
+\itemize{
+\item The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
+their infinite series are drawn exactly, and the rest as one variable with the same mean and
+variance.
+\item Those variables mix slowly for a count of 40 times \code{size} or more, and for a logit row with 40
+or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
+is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
+\item Where a row of the probit or log-normal family stands for more than 32 like latent variables,
+their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+}
 
 Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

@@ -53,8 +53,9 @@ many different numbers or identifiers read as text. A column that cannot be foun
 likely cause, such as the wrong separator or a title above the header.
 
 These get a warning, since they might be meant: numbers or dates as text, a text column with
-nearly a level for each row, levels that differ only in spaces or letter case, a column of row
-numbers, and a last row of totals. Use \code{\link[=factor]{factor()}} to say that numbers are categories.
+nearly a level for each row, levels that differ only in spaces, letter case or unseen characters,
+a column of row numbers, and a last row of totals.
+Use \code{\link[=factor]{factor()}} to say that numbers are categories.
 }
 
 \section{Limits}{
