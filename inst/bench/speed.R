@@ -7,7 +7,7 @@
 #   --sections    comma-separated names from the list below; all by default
 #   --methods     the peers to run beside mlabs; all that are installed by default
 #   --replicates  a count or a range such as 3:5
-#   --scale       a fraction of the rows, to try the script quickly; set MLABS_BENCH_RESULTS to
+#   --scale       a fraction of the work, to try the script quickly; set MLABS_BENCH_RESULTS to
 #                 another folder when using it
 
 source("inst/bench/lib/module.R", chdir = TRUE)

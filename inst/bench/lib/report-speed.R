@@ -42,8 +42,18 @@ defaults <- function() {
 }
 
 kernels <- function() {
-  rows <- store$read("speed_kernels")
-  titled(rows[rows$replicate == rows$replicate[1], names(rows) != "replicate"])
+  rows <- timings$means("kernels", c("operation", "kernel"), "nanoseconds")
+  relative_to <- function(kernel) {
+    base <- rows[rows$kernel == kernel, ]
+    base$nanoseconds[match(rows$operation, base$operation)] / rows$nanoseconds
+  }
+  table <- cbind(
+    Operation = rows$operation, Kernel = rows$kernel,
+    `Nanoseconds a value` = md$number(rows$nanoseconds),
+    `Times the plain loop` = md$number(relative_to("plain")),
+    `Share of the limit` = md$percent(relative_to("limit"))
+  )
+  md$table(table[rows$kernel != "limit", , drop = FALSE])
 }
 
 # What the largest measured fit implies if time and memory grow in step with the rows.

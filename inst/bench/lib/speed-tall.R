@@ -91,7 +91,7 @@ encoding_fit <- function(n, p, replicate) {
 }
 
 encoding <- function(replicate, methods, scale) {
-  rows <- as.integer(c(2e4, 2e5, 2e4) * scale)
+  rows <- as.integer(c(1e4, 1e5, 1e4) * scale)
   do.call(rbind, Map(function(n, p) {
     measure$in_new_process("speed-tall", "encoding_fit", n, p, replicate)
   }, rows, c(60L, 60L, 600L)))
