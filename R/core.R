@@ -50,3 +50,11 @@ core_bspline <- function(x, knots) {
 core_time_kernels <- function() {
   core_value(.Call(wrap__time_kernels))
 }
+
+core_effects <- function(model, x, grid, request) {
+  core_value(.Call(wrap__effects, model, x, grid, request))
+}
+
+core_importance <- function(model, x, request) {
+  core_value(.Call(wrap__importance, model, x, request))
+}

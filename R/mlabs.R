@@ -96,7 +96,7 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
   na_action <- check_na_action(na.action, parent.frame())
   rows <- select_rows(variables, row_names(data), weights$value, subset$value, na_action)
   environment(formula) <- globalenv()
-  fit_model(match.call(), formula, variables$design, rows, family, settings)
+  warn_unless_converged(fit_model(match.call(), formula, variables$design, rows, family, settings))
 }
 
 #' @rdname mlabs
@@ -117,7 +117,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
   diagnose_variables(variables, family)
   na_action <- check_na_action(na.action, parent.frame())
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
-  fit_model(match.call(), NULL, variables$design, rows, family, settings)
+  warn_unless_converged(fit_model(match.call(), NULL, variables$design, rows, family, settings))
 }
 
 check_formula <- function(formula, env) {

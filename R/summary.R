@@ -1,27 +1,116 @@
-#' Summarise a fit
+#' Summarise a fit and check its convergence
+#'
+#' Terms are born and die as a chain runs, so their coefficients cannot be compared between chains.
+#' The summary covers what can: the log likelihood, the number of terms, the scale `phi` of the
+#' coefficients, the family's parameters, and the linear predictor `f` at a fixed set of rows.
+#'
+#' # R-hat and the convergence warning
+#'
+#' `rhat`, `ess_bulk` and `ess_tail` are the rank-normalised diagnostics of [posterior::rhat()] and
+#' its relatives. They are `NA` unless the posterior package is installed. Chains often settle on
+#' different sets of terms that predict about equally well, so R-hat is often above the 1.01 that is
+#' asked of parametric models. The ends of credible intervals are then rough, but the average of the
+#' chains may still predict well.
+#'
+#' The warning, of class `mlabs_warning_convergence`, is about the predictions. Each chain is cut in
+#' two (a single chain in four), and the spread of the parts' means at up to 64 fitted rows gives
+#' the Monte Carlo error of the posterior mean. `mc_error` is that error divided by the predictive
+#' standard deviation, which counts both the posterior's spread and the noise, and is taken to be at
+#' least 2% of the standard deviation of the predictions. [mlabs()] and [mlabs_continue()] warn when
+#' it is above 0.2, where it adds 2% to the root mean squared error. No such check can see a feature
+#' that every chain has missed. `options(mlabs.warn_convergence = FALSE)` turns the warning off.
 #'
 #' @param object A fit made by [mlabs()].
+#' @param level A number between 0 and 1: the probability in the equal-tailed intervals.
 #' @param x A summary.
+#' @param digits A whole number: the significant digits to show.
 #' @param ... Ignored.
-#' @return An object of class `summary.mlabs`, whose `parameters` is a data frame of posterior
-#'   means, standard deviations and 95% intervals.
+#' @return An object of class `summary.mlabs`, with these elements:
+#'   * `parameters`: a data frame with a row for each traced quantity, and columns `mean`, `sd`,
+#'     `lwr`, `upr`, `rhat`, `ess_bulk` and `ess_tail`.
+#'   * `f`: the same for the linear predictor at up to 20 rows, which are numbered as in
+#'     `model.frame(object)` and spread over the range of the response.
+#'   * `mc_error` and `converged`: the measure behind the warning, and whether it is within its
+#'     limit.
+#' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))
 #' @export
-summary.mlabs <- function(object, ...) {
+summary.mlabs <- function(object, level = 0.95, ...) {
   check_fit(object, "object")
-  describe <- function(draws) {
-    c(mean = mean(draws), sd = stats::sd(draws), stats::quantile(draws, c(0.025, 0.975)))
-  }
-  parameters <- as.data.frame(t(vapply(trace_draws(object), describe, numeric(4L))))
-  structure(list(fit = describe_fit(object), parameters = parameters), class = "summary.mlabs")
+  level <- check_level(level)
+  error <- monte_carlo_error(object)
+  structure(
+    list(
+      fit = describe_fit(object),
+      parameters = describe_draws(object, do.call(cbind, trace_draws(object)), level),
+      f = describe_draws(object, monitored_draws(object), level),
+      mc_error = error, converged = is_converged(error),
+      advice = if (!is_converged(error)) convergence_advice(object, error)
+    ),
+    class = "summary.mlabs"
+  )
 }
 
 #' @rdname summary.mlabs
 #' @export
-print.summary.mlabs <- function(x, ...) {
+print.summary.mlabs <- function(x, digits = 3, ...) {
+  digits <- check_count(digits, "digits", max = 22L)
   print_fields(x$fit)
   cat("\n")
-  print(x$parameters, digits = 3L)
+  shown <- x$parameters
+  shown[1:4] <- lapply(shown[1:4], function(values) vapply(values, format, "", digits = digits))
+  shown[5:7] <- Map(round, shown[5:7], c(2L, 0L, 0L))
+  print(shown)
+  verdict <- if (x$converged) {
+    paste0(
+      "The chains agree well enough to predict: the Monte Carlo error is ",
+      ceiling(100 * x$mc_error), "% of the predictive standard deviation."
+    )
+  }
+  cat("", strwrap(c(describe_mixing(x$f), verdict, x$advice)), sep = "\n")
   invisible(x)
+}
+
+describe_mixing <- function(f) {
+  if (all(is.na(f$rhat))) {
+    return("R-hat and ESS need the package posterior, and several draws in each chain.")
+  }
+  pair <- function(values, worst, digits) {
+    both <- c(stats::median(values, na.rm = TRUE), worst(values, na.rm = TRUE))
+    paste(formatC(both, digits, format = "f"), c("(median),", "(worst)"), collapse = " ")
+  }
+  paste0(
+    "f at fixed rows: R-hat ", pair(f$rhat, max, 2L),
+    if (!all(is.na(f$ess_bulk))) paste0("; bulk ESS ", pair(f$ess_bulk, min, 0L)), "."
+  )
+}
+
+#' Summarise each column of a matrix of draws
+#'
+#' @param fit A checked fit.
+#' @param draws A matrix of all its draws by named quantities.
+#' @param level A probability.
+#' @noRd
+describe_draws <- function(fit, draws, level) {
+  positions <- chain_positions(fit)
+  has_posterior <- requireNamespace("posterior", quietly = TRUE)
+  describe <- function(values) {
+    by_chain <- array(values[positions], dim(positions))
+    # posterior warns when it caps an effective sample size, which asks nothing of the user.
+    mixing <- if (has_posterior) {
+      suppressWarnings(
+        c(posterior::rhat(by_chain), posterior::ess_bulk(by_chain), posterior::ess_tail(by_chain))
+      )
+    } else {
+      rep(NA_real_, 3L)
+    }
+    c(mean(values), stats::sd(values), interval_ends(values, level), mixing)
+  }
+  table <- as.data.frame(t(apply(draws, 2L, describe)))
+  stats::setNames(table, c("mean", "sd", "lwr", "upr", "rhat", "ess_bulk", "ess_tail"))
+}
+
+interval_ends <- function(values, level) {
+  stats::quantile(values, 0.5 + c(-0.5, 0.5) * level, names = FALSE)
 }

@@ -3,26 +3,58 @@
 \name{summary.mlabs}
 \alias{summary.mlabs}
 \alias{print.summary.mlabs}
-\title{Summarise a fit}
+\title{Summarise a fit and check its convergence}
 \usage{
-\method{summary}{mlabs}(object, ...)
+\method{summary}{mlabs}(object, level = 0.95, ...)
 
-\method{print}{summary.mlabs}(x, ...)
+\method{print}{summary.mlabs}(x, digits = 3, ...)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
+\item{level}{A number between 0 and 1: the probability in the equal-tailed intervals.}
+
 \item{...}{Ignored.}
 
 \item{x}{A summary.}
+
+\item{digits}{A whole number: the significant digits to show.}
 }
 \value{
-An object of class \code{summary.mlabs}, whose \code{parameters} is a data frame of posterior
-means, standard deviations and 95\% intervals.
+An object of class \code{summary.mlabs}, with these elements:
+\itemize{
+\item \code{parameters}: a data frame with a row for each traced quantity, and columns \code{mean}, \code{sd},
+\code{lwr}, \code{upr}, \code{rhat}, \code{ess_bulk} and \code{ess_tail}.
+\item \code{f}: the same for the linear predictor at up to 20 rows, which are numbered as in
+\code{model.frame(object)} and spread over the range of the response.
+\item \code{mc_error} and \code{converged}: the measure behind the warning, and whether it is within its
+limit.
+}
 }
 \description{
-Summarise a fit
+Terms are born and die as a chain runs, so their coefficients cannot be compared between chains.
+The summary covers what can: the log likelihood, the number of terms, the scale \code{phi} of the
+coefficients, the family's parameters, and the linear predictor \code{f} at a fixed set of rows.
 }
+\section{R-hat and the convergence warning}{
+\code{rhat}, \code{ess_bulk} and \code{ess_tail} are the rank-normalised diagnostics of \code{\link[posterior:rhat]{posterior::rhat()}} and
+its relatives. They are \code{NA} unless the posterior package is installed. Chains often settle on
+different sets of terms that predict about equally well, so R-hat is often above the 1.01 that is
+asked of parametric models. The ends of credible intervals are then rough, but the average of the
+chains may still predict well.
+
+The warning, of class \code{mlabs_warning_convergence}, is about the predictions. Each chain is cut in
+two (a single chain in four), and the spread of the parts' means at up to 64 fitted rows gives
+the Monte Carlo error of the posterior mean. \code{mc_error} is that error divided by the predictive
+standard deviation, which counts both the posterior's spread and the noise, and is taken to be at
+least 2\% of the standard deviation of the predictions. \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}} warn when
+it is above 0.2, where it adds 2\% to the root mean squared error. No such check can see a feature
+that every chain has missed. \code{options(mlabs.warn_convergence = FALSE)} turns the warning off.
+}
+
 \examples{
 summary(mlabs(dist ~ speed, cars, seed = 1))
+}
+\seealso{
+\code{\link[=plot.mlabs]{plot.mlabs()}} for traces, and \link{mlabs_draws} for the draws themselves.
 }

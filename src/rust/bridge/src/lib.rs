@@ -1,6 +1,7 @@
 //! The boundary between R and the core: convert, call, return.
 
 mod boundary;
+mod explain;
 mod fields;
 mod fit;
 mod kernels;
@@ -12,6 +13,7 @@ use extendr_api::prelude::*;
 
 extendr_module! {
     mod mlabs;
+    use explain;
     use fit;
     use kernels;
     use predict;

@@ -1,5 +1,7 @@
 //! A block of rows on the scales that factors read.
 
+mod mix;
+
 use super::{Encoding, Neighbours, Scale, Table};
 use crate::kernel::{flat_mut, lines, Line, WIDTH};
 use std::sync::OnceLock;

@@ -1,5 +1,9 @@
 //! Stored draws of f, and what is computed from them.
 
+mod draws;
+mod effects;
+mod halton;
+mod importance;
 mod packed;
 mod predict;
 mod summary;
@@ -8,6 +12,8 @@ use crate::basis::Factor;
 use crate::design::{Encoder, Encoding};
 use crate::error::{intact, Result};
 use crate::kernel::Kernel;
+pub use effects::EffectsRequest;
+pub use importance::{Importance, ImportanceRequest, Index};
 pub use packed::Packed;
 pub use summary::{Interval, Request, Summary};
 

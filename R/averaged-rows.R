@@ -1,0 +1,46 @@
+# The rows that importance and effects average over.
+
+#' @param fit A checked fit.
+#' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
+#' @param most A count. If there are more rows, the same random sample is taken each time.
+#' @param offset As for `encode_newdata()`.
+#' @return A list as from `encode_newdata()`.
+#' @noRd
+averaged_rows <- function(fit, newdata, most, offset = NULL) {
+  rows <- encode_newdata(fit, newdata, offset)
+  usable <- seq_len(nrow(rows$x))
+  if (!is.null(newdata)) {
+    complete <- !is.na(colSums(training_matrix(fit) * 0))
+    usable <- usable[!is.na(rowSums(rows$x[, complete, drop = FALSE] * 0))]
+  }
+  if (length(usable) == 0L) {
+    abort_mlabs(
+      "data", "`newdata` has no row to average over. A row needs a value for every predictor that ",
+      "was complete in training."
+    )
+  }
+  most <- min(most, max(100, 4e6 %/% ncol(rows$x)))
+  if (length(usable) > most) {
+    usable <- usable[with_key(fit$key, sample.int(length(usable), most))]
+  }
+  subset_encoded(rows, usable)
+}
+
+check_most_draws <- function(ndraws) {
+  if (!is.null(ndraws)) check_count(ndraws, "ndraws")
+}
+
+# What the values of f are called on an axis.
+describe_scale <- function(fit, type) {
+  response <- names(fit$frame)[[1L]]
+  event <- if (has_class_labels(fit)) paste0(response, " = ", fit$levels[2L]) else response
+  labels <- switch(fit$family,
+    probit = paste(c("Probability of", "Probit of"), event),
+    logit = paste(c("Probability of", "Log odds of"), event),
+    multinomial = paste(c("Probability of", "Centred log probability of"), response),
+    negbin = paste(c("Mean of", "Log mean of"), response),
+    lognormal = paste(c("Median of", "Log median of"), response),
+    c(response, response)
+  )
+  labels[[match(type, c("response", "link"))]]
+}

@@ -1,0 +1,108 @@
+# Runs the fits of a cross-validation. A `study` is a list from `new_study()`, with its `folds`.
+
+# Gives the scores, with a row for each fit.
+run_study <- function(study, priors, key) {
+  tasks <- expand.grid(
+    fold = seq_len(max(study$folds)), repetition = seq_len(ncol(study$folds)),
+    prior = names(priors), stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE
+  )[3:1]
+  # A fold has the same seed under every prior.
+  seeds <- with_key(key + 1, sample.int(.Machine$integer.max, max(study$folds) * ncol(study$folds)))
+  jobs <- Map(
+    list, prior = priors[tasks$prior], repetition = tasks$repetition, fold = tasks$fold,
+    seed = rep_len(seeds, nrow(tasks))
+  )
+  bar <- new_progress(study$settings$verbose)
+  on.exit(bar$close())
+  runner <- choose_runner(study$settings)
+  study$settings[c("verbose", "cores")] <- list(FALSE, runner$threads)
+  results <- list()
+  for (batch in split(unname(jobs), (seq_along(jobs) - 1L) %/% runner$batch)) {
+    results <- c(results, lapply(runner$run(batch, study), check_job))
+    bar$update(length(results) / length(jobs))
+  }
+  for (condition in unique(do.call(c, lapply(results, `[[`, "warnings")))) {
+    warning(condition)
+  }
+  cbind(tasks, do.call(rbind, lapply(results, `[[`, "scores")))
+}
+
+#' How to run jobs side by side
+#'
+#' @param settings A list from `check_settings()`.
+#' @return `run(jobs, study)`, the size of a `batch` of jobs, and the `threads` of each job.
+#' @noRd
+choose_runner <- function(settings) {
+  if (count_workers() > 0) {
+    return(list(run = run_jobs_on_workers, batch = min(4 * count_workers(), 1000), threads = 1L))
+  }
+  processes <- if (.Platform$OS.type == "unix") settings$cores %/% settings$chains else 1L
+  if (processes < 2L) {
+    run <- function(jobs, study) lapply(jobs, run_job, study)
+    return(list(run = run, batch = 1L, threads = settings$cores))
+  }
+  run <- function(jobs, study) {
+    parallel::mclapply(jobs, run_job, study, mc.cores = processes, mc.set.seed = FALSE)
+  }
+  list(run = run, batch = 4L * processes, threads = settings$chains)
+}
+
+run_jobs_on_workers <- function(jobs, study) {
+  old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
+  on.exit(options(old))
+  launch <- function(job) {
+    future::future(
+      quote(run(job, study)),
+      substitute = FALSE, envir = baseenv(), packages = "mlabs",
+      globals = list(run = run_job, job = job, study = study)
+    )
+  }
+  tryCatch(future::value(lapply(jobs, launch)), FutureError = function(error) list(NULL))
+}
+
+# Conditions come back as values, so that they keep their class when they cross between processes.
+run_job <- function(job, study) {
+  warnings <- list()
+  keep_warning <- function(condition) {
+    # A level that only the held-out rows have is part of what is being tested.
+    if (!inherits(condition, "mlabs_warning_new_level")) {
+      warnings <<- c(warnings, list(condition))
+    }
+    invokeRestart("muffleWarning")
+  }
+  scores <- withCallingHandlers(tryCatch(fit_fold(job, study), error = identity),
+    warning = keep_warning
+  )
+  if (inherits(scores, "error")) {
+    scores$message <- paste0("Without the rows of fold ", job$fold, ": ", conditionMessage(scores))
+  }
+  list(scores = scores, warnings = warnings)
+}
+
+check_job <- function(result) {
+  if (!is.list(result)) {
+    abort_mlabs(
+      "worker", "A process failed before it returned its fold. It may have run out of memory. ",
+      "Try fewer `cores`, or restart the workers with future::plan()."
+    )
+  }
+  if (inherits(result$scores, "error")) {
+    stop(result$scores)
+  }
+  result
+}
+
+fit_fold <- function(job, study) {
+  started <- proc.time()[["elapsed"]]
+  held_out <- study$folds[, job$repetition] == job$fold
+  settings <- study$settings
+  settings[c("prior", "seed")] <- job[c("prior", "seed")]
+  rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
+  fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)
+  scores <- score_rows(
+    fit, encode_frame(fit, frame_rows(study$frame, held_out)),
+    subset_response(study$response, held_out), settings$cores
+  )
+  converged <- is_converged(monte_carlo_error(fit))
+  data.frame(scores, converged = converged, seconds = proc.time()[["elapsed"]] - started)
+}

@@ -1,0 +1,172 @@
+#' Compare priors by cross-validation
+#'
+#' Repeated k-fold cross-validation, with every prior on the same folds. The default prior learns
+#' its own settings, so this is mostly for estimating its error, or for tuning
+#' [mlabs_prior_paper()]. The winner's score flatters it, the more so the more priors are tried.
+#'
+#' Fits run side by side on the workers of a parallel [future::plan()] if one is active. Otherwise
+#' the chains of each fit share the `cores`, or if there are fewer chains than cores, several fits
+#' run at once in forked processes (not on Windows). None of this changes the scores.
+#'
+#' Classes are dealt evenly among random folds. Transformations in the formula are computed once,
+#' from all rows.
+#'
+#' @inheritParams mlabs
+#' @param priors A list of priors, or one prior. Those without a name are named by their settings.
+#' @param folds A whole number of random folds, or a vector with the fold of each row of `data`,
+#'   which can keep groups of rows together.
+#' @param repeats A whole number: how many times to deal random folds.
+#' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it. The
+#'   same seed deals the same folds whatever the priors.
+#' @param verbose `TRUE` or `FALSE`: whether a long run shows a progress bar.
+#' @return A list of class `mlabs_cv`:
+#'   * `scores`: a data frame with a row for each `prior`, `repetition` and `fold`. `log_loss` is
+#'     minus the mean log predictive density of the held-out rows. `rmse` compares them with their
+#'     predictions: for classes it is the root of the Brier score, and for survival times, which may
+#'     be censored, it is left out. Classes also get `accuracy`, and two classes `auc`. `converged`
+#'     is the check of [summary.mlabs()], and `seconds` the time to fit and score.
+#'   * `summary`: a row for each prior, with the mean of each score over the folds, its standard
+#'     error (`_se`, which treats one repetition's folds as independent), the share of fits that
+#'     `converged` and the total `seconds`.
+#'   * `best`: the prior with the least `log_loss`.
+#'   * `folds`: a matrix of each row's fold, with a column for each repetition.
+#' @seealso [mlabs_loo], which needs no refitting, and [mlabs_caret()].
+#' @examples
+#' priors <- list(default = mlabs_prior(), additive = mlabs_prior(max_order = 1, oblique = FALSE))
+#' mlabs_cv(Ozone ~ ., airquality, priors, iter = 5000, seed = 1)
+#'
+#' # The 144 settings of the paper's search, to pass as `priors`
+#' degrees <- c(as.list(0:3), combn(0:3, 2, simplify = FALSE), list(0:2, 0:3))
+#' settings <- expand.grid(degrees = degrees, max_order = 1:3, expansion = c(0.1, 1, 2, 3))
+#' length(do.call(Map, c(mlabs_prior_paper, settings)))
+#' @export
+mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), folds = 5, repeats = 1,
+                     family = NULL, weights = NULL, subset = NULL, offset = NULL,
+                     na.action = NULL, # nolint: object_name_linter.
+                     chains = 4, iter = NULL, warmup = NULL, draws = 1000,
+                     cores = getOption("mc.cores", 2L), seed = NULL, verbose = interactive(),
+                     shards = 1, ...) {
+  check_dots_empty(..., known = names(formals()))
+  priors <- check_priors(priors)
+  settings <- check_settings(
+    priors[[1L]], chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
+  )
+  repeats <- check_count(repeats, "repeats", max = 1000L)
+  formula <- check_formula(formula, parent.frame())
+  data <- as_columns(if (!missing(data)) data, "data")
+  envs <- list(parent.frame(), environment(formula))
+  weights <- evaluate_argument(substitute(weights), weights, "weights", data, envs)
+  subset <- evaluate_argument(substitute(subset), subset, "subset", data, envs)
+  offset <- evaluate_argument(substitute(offset), offset, "offset", data, envs)
+  variables <- formula_frame(formula, data, offset)
+  diagnose_variables(variables, family)
+  na_action <- check_na_action(na.action, parent.frame())
+  frame <- select_rows(variables, row_names(data), weights$value, subset$value, na_action)$frame
+  study <- new_study(frame, variables$design, family, settings)
+  key <- new_key(settings$seed)
+  study$folds <- if (length(folds) == 1L) {
+    deal_folds(study, check_count(folds, "folds", 2L, nrow(frame)), repeats, key)
+  } else {
+    given_folds(folds, repeats, frame, data, variables$rows)
+  }
+  check_fold_classes(study)
+  summarise_study(run_study(study, priors, key), priors, study$folds)
+}
+
+#' @export
+print.mlabs_cv <- function(x, digits = 3, ...) {
+  table <- x$summary[order(x$summary$log_loss), ]
+  cat(
+    "Cross-validation of mlabs: ", max(x$folds), " folds",
+    if (ncol(x$folds) > 1L) paste0(", repeated ", ncol(x$folds), " times"), "\n", sep = ""
+  )
+  print(utils::head(table, 10L), digits = digits, row.names = FALSE, ...)
+  if (nrow(table) > 10L) {
+    cat("... and", nrow(table) - 10L, "more priors in `$summary`\n")
+  }
+  invisible(x)
+}
+
+check_priors <- function(priors) {
+  if (inherits(priors, "mlabs_prior")) {
+    priors <- list(priors)
+  }
+  if (!is.list(priors) || length(priors) == 0L ||
+        !all(vapply(priors, inherits, NA, "mlabs_prior"))) {
+    abort_mlabs(
+      "argument", "`priors` must be a list of priors, as made by mlabs_prior(), ",
+      "mlabs_prior_paper() or mlabs_prior_labs()."
+    )
+  }
+  stats::setNames(priors, make.unique(fill_names(names(priors), vapply(priors, format, ""))))
+}
+
+# What all fits share. The family and the classes are settled once, from all rows.
+new_study <- function(frame, design, family, settings) {
+  label <- names(frame)[[1L]]
+  check_enough_data(nrow(frame), length(design$labels), c(0L, 0L), label)
+  y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
+  family <- resolve_family(family, y, label)
+  encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
+  list(
+    frame = frame, design = design, family = family, response = encoded$response,
+    levels = encoded$levels, settings = settings
+  )
+}
+
+deal_folds <- function(study, folds, repeats, key) {
+  y <- study$response$y
+  strata <- if (is.null(study$levels)) numeric(length(y)) else y
+  dealt <- matrix(0L, length(y), repeats, dimnames = list(row.names(study$frame), NULL))
+  with_key(key, for (repetition in seq_len(repeats)) {
+    dealt[order(strata, stats::runif(length(y))), repetition] <- rep_len(sample(folds), length(y))
+  })
+  dealt
+}
+
+given_folds <- function(folds, repeats, frame, data, rows) {
+  if (repeats > 1L) {
+    abort_mlabs("argument", "`repeats` needs random folds. Give `folds` as one number.")
+  }
+  all_names <- if (is.data.frame(data)) row.names(data) else seq_len(rows)
+  kept <- if (is.atomic(folds)) factor(folds[match(row.names(frame), all_names)])
+  if (length(folds) != rows || nlevels(kept) < 2L || anyNA(kept)) {
+    abort_mlabs(
+      "argument", "`folds` must be one number, or put each of the ", format_count(rows),
+      " rows of `data` in one of at least two folds."
+    )
+  }
+  matrix(as.integer(kept), dimnames = list(row.names(frame), NULL))
+}
+
+check_fold_classes <- function(study) {
+  if (study$family != "multinomial") {
+    return(invisible())
+  }
+  spread <- tapply(study$folds[, 1L], study$response$y, function(folds) length(unique(folds)))
+  if (any(spread < 2L)) {
+    abort_response(
+      names(study$frame)[[1L]], "has a class that lies in one fold only, so it cannot be both ",
+      "fitted and tested: ", enumerate(quote_value(study$levels[spread < 2L])), ". Merge it ",
+      "with another, or leave it out."
+    )
+  }
+}
+
+summarise_study <- function(scores, priors, folds) {
+  by_prior <- function(column, f) {
+    as.vector(tapply(scores[[column]], factor(scores$prior, names(priors)), f))
+  }
+  summary <- data.frame(prior = names(priors))
+  for (score in setdiff(names(scores), c("prior", "repetition", "fold", "converged", "seconds"))) {
+    summary[[score]] <- by_prior(score, function(x) mean(x, na.rm = TRUE))
+    summary[[paste0(score, "_se")]] <- by_prior(score, function(x) {
+      stats::sd(x, na.rm = TRUE) / sqrt(sum(!is.na(x)) / ncol(folds))
+    })
+  }
+  summary$converged <- by_prior("converged", mean)
+  summary$seconds <- by_prior("seconds", sum)
+  best <- priors[[order(summary$log_loss)[[1L]]]]
+  result <- list(summary = summary, scores = scores, best = best, folds = folds)
+  structure(result, class = "mlabs_cv")
+}

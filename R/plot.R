@@ -1,0 +1,160 @@
+#' Diagnostic plots of a fit
+#'
+#' The panels are:
+#' * `"trace"`: each chain's log likelihood, number of terms and family parameters. Chains that
+#'   have settled overlap and show no trend.
+#' * `"fitted"`: observed against fitted values, or for classes the fitted probability of each
+#'   observed class.
+#' * `"residuals"`: residuals against fitted values, or for classes a calibration plot: the share of
+#'   events in groups of similar fitted probability, with two standard errors.
+#'
+#' Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
+#' log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
+#' At most 5,000 rows are drawn.
+#'
+#' @param x A fit made by [mlabs()].
+#' @param which A character vector: the panels to draw.
+#' @param ... Graphical parameters for [par()], which hold while the panels are drawn.
+#' @return `x`, invisibly.
+#' @seealso [plot.mlabs_importance()], [plot.mlabs_effects()] and [pp_check.mlabs()].
+#' @examples
+#' plot(mlabs(Ozone ~ ., airquality, seed = 1))
+#' @export
+plot.mlabs <- function(x, which = c("trace", "fitted", "residuals"), ...) {
+  check_fit(x, "x")
+  choices <- c("trace", "fitted", "residuals")
+  which <- vapply(if (length(which) > 0L) which else NA, check_choice, "", choices, "which")
+  trace <- if ("trace" %in% which) trace_draws(x)
+  trace$phi <- NULL
+  panels <- setdiff(which, "trace")
+  old <- set_panels(length(trace) + length(panels), ...)
+  on.exit(graphics::par(old))
+  for (name in names(trace)) {
+    plot_trace(trace[[name]], name, chain_draws(x))
+  }
+  if (length(panels) > 0L) {
+    shown <- fitted_rows(x)
+    draw <- if (is.null(x$levels)) {
+      list(fitted = plot_observed, residuals = plot_residuals)
+    } else {
+      list(fitted = plot_probabilities, residuals = plot_calibration)
+    }
+    for (panel in panels) draw[[panel]](x, shown)
+  }
+  invisible(x)
+}
+
+fitted_rows <- function(fit) {
+  rows <- monitored_rows(fit, 5000L)
+  response <- subset_response(fit$response, rows)
+  list(
+    fitted = summarise_rows(fit, encode_frame(fit, frame_rows(fit$frame, rows))),
+    observed = get_family(fit$family)$observed(response), response = response,
+    weights = if (is.null(response$weights)) rep(1, length(rows)) else response$weights
+  )
+}
+
+plot_trace <- function(values, name, draws) {
+  titles <- c(log_lik = "Log likelihood", terms = "Number of terms")
+  graphics::plot(
+    sequence(draws), values, type = "n", xlab = "Draw (a colour for each chain)",
+    ylab = if (name %in% names(titles)) titles[[name]] else name
+  )
+  colours <- grDevices::adjustcolor(group_colours(length(draws)), 0.75)
+  Map(graphics::lines, split(values, rep(seq_along(draws), draws)), col = colours)
+}
+
+# Each row's value and plotting symbol. A censored time stands at its finite bound.
+observed_points <- function(shown) {
+  censored <- is.na(shown$observed)
+  if (!any(censored)) {
+    return(list(y = shown$observed, symbol = 16L))
+  }
+  on_left <- shown$response$y == 0
+  list(
+    y = ifelse(on_left, shown$response$upper, shown$response$y),
+    symbol = ifelse(censored, ifelse(on_left, 6L, 2L), 16L)
+  )
+}
+
+point_colour <- function() {
+  grDevices::adjustcolor(group_colours(1L), 0.6)
+}
+
+plot_observed <- function(fit, shown) {
+  points <- observed_points(shown)
+  response <- names(fit$frame)[[1L]]
+  graphics::plot(
+    shown$fitted, points$y, pch = points$symbol, col = point_colour(),
+    log = if (fit$family == "lognormal") "xy" else "",
+    xlab = paste("Fitted", response), ylab = paste("Observed", response)
+  )
+  graphics::abline(0, 1, lty = 2L)
+}
+
+plot_residuals <- function(fit, shown) {
+  points <- observed_points(shown)
+  fitted <- shown$fitted
+  error <- points$y - fitted
+  residual <- switch(fit$family,
+    lognormal = list("Residual of log time", log(points$y / fitted)),
+    negbin = list(
+      "Pearson residual", error / sqrt(fitted + fitted^2 / stats::median(parameter_draws(fit)$size))
+    ),
+    list(
+      if (all(shown$weights == 1)) "Residual" else "Weighted residual", error * sqrt(shown$weights)
+    )
+  )
+  graphics::plot(
+    fitted, residual[[2L]], pch = points$symbol, col = point_colour(),
+    log = if (fit$family == "lognormal") "x" else "",
+    xlab = paste("Fitted", names(fit$frame)[[1L]]), ylab = residual[[1L]]
+  )
+  graphics::abline(h = 0, lty = 2L)
+}
+
+plot_probabilities <- function(fit, shown) {
+  response <- names(fit$frame)[[1L]]
+  if (is.matrix(shown$fitted)) {
+    groups <- split(rowSums(shown$fitted * shown$observed), shown$response$y)
+    names(groups) <- fit$levels[as.integer(names(groups)) + 1L]
+    label <- "Probability of the observed class"
+  } else {
+    groups <- list(shown$fitted[shown$observed < 1], shown$fitted[shown$observed > 0])
+    names(groups) <- fit$levels
+    label <- describe_scale(fit, "response")
+  }
+  graphics::boxplot(
+    groups, ylim = 0:1, col = grDevices::adjustcolor(group_colours(1L), 0.3),
+    xlab = paste("Observed", response), ylab = label
+  )
+}
+
+# With several classes, every pair of a row and a class counts as one forecast.
+calibration_table <- function(shown) {
+  fitted <- as.vector(shown$fitted)
+  weights <- rep_len(shown$weights, length(fitted))
+  bins <- min(10, ceiling(sqrt(length(fitted)) / 2))
+  sums <- rowsum(
+    weights * cbind(1, fitted, as.vector(shown$observed), fitted * (1 - fitted)),
+    pmax(ceiling(fitted * bins), 1)
+  )
+  sums <- sums[sums[, 1L] > 0, , drop = FALSE]
+  data.frame(
+    fitted = sums[, 2L] / sums[, 1L], observed = sums[, 3L] / sums[, 1L],
+    error = sqrt(sums[, 4L]) / sums[, 1L]
+  )
+}
+
+plot_calibration <- function(fit, shown) {
+  table <- calibration_table(shown)
+  graphics::plot(
+    table$fitted, table$observed, xlim = 0:1, ylim = 0:1, pch = 16L, col = group_colours(1L),
+    xlab = describe_scale(fit, "response"), ylab = "Observed share"
+  )
+  graphics::segments(
+    table$fitted, pmax(table$observed - 2 * table$error, 0),
+    y1 = pmin(table$observed + 2 * table$error, 1), col = group_colours(1L)
+  )
+  graphics::abline(0, 1, lty = 2L)
+}

@@ -1,0 +1,64 @@
+#' Simulate responses from a fit
+#'
+#' Each simulation takes one posterior draw at random and adds the family's noise, so that the
+#' simulations carry the uncertainty of the fit as well.
+#'
+#' @inheritParams mlabs_draws
+#' @param object A fit made by [mlabs()].
+#' @param nsim A whole number: how many sets of responses to draw.
+#' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
+#' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
+#' @return A data frame with a row for each row of the data, a column for each simulation, and the
+#'   attribute `seed` that [simulate()] describes. Responses have the form that they were given in:
+#'   numbers, logicals, a factor for classes, or a matrix of successes and failures. Survival times
+#'   are never censored.
+#' @examples
+#' fit <- mlabs(dist ~ speed, cars, seed = 1)
+#' head(simulate(fit, 3, seed = 1))
+#' @importFrom stats simulate
+#' @export
+simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset = NULL,
+                           weights = NULL, ...) {
+  check_dots_empty(..., known = names(formals()))
+  check_fit(object, "object")
+  nsim <- check_count(nsim, "nsim")
+  rows <- encode_newdata(object, newdata, offset)
+  rows$weights <- check_new_weights(weights, nrow(rows$x))
+  if (is.null(newdata) && is.null(weights)) {
+    rows$weights <- object$response$weights
+  }
+  if (is.null(check_seed(seed))) {
+    stats::runif(1L)
+    seed <- get(".Random.seed", globalenv())
+    columns <- simulate_columns(object, rows, nsim)
+  } else {
+    columns <- with_key(new_key(seed), simulate_columns(object, rows, nsim))
+  }
+  if (is.null(newdata)) {
+    columns <- lapply(columns, pad_excluded, fit = object)
+  }
+  names(columns) <- paste0("sim_", seq_len(nsim))
+  structure(new_frame(columns, .set_row_names(NROW(columns[[1L]]))), seed = seed)
+}
+
+simulate_columns <- function(fit, rows, nsim) {
+  draws <- draws_at(fit, rows, chosen = sample.int(sum(chain_draws(fit)), nsim, replace = TRUE))
+  values <- get_family(fit$family)$simulate(draws$link, draws$parameters, rows$weights)
+  lapply(seq_len(nsim), function(i) as_given_response(fit, values[i, ], rows$weights))
+}
+
+# From the numbers that a family simulates. A share of several trials has no class label.
+as_given_response <- function(fit, values, trials) {
+  given <- fit$frame[[1L]]
+  if (fit$family == "multinomial") {
+    return(factor(values, seq_along(fit$levels), fit$levels))
+  }
+  if (!is.null(fit$levels) && is.matrix(given)) {
+    counts <- round(cbind(values, 1 - values) * if (is.null(trials)) 1 else trials)
+    return(structure(counts, dimnames = list(NULL, colnames(given))))
+  }
+  if (!has_class_labels(fit) || any(trials != 1)) {
+    return(values)
+  }
+  if (is.logical(given)) values == 1 else factor(values, 0:1, fit$levels)
+}

@@ -1,0 +1,100 @@
+#' Tidy data frames from a fit
+#'
+#' Methods for the generics that broom and the generics package export.
+#'
+#' @inheritParams predict.mlabs
+#' @param x A fit made by [mlabs()].
+#' @param conf.level A number between 0 and 1: the probability in the equal-tailed intervals.
+#' @param data A data frame to add the columns to, if not the model frame: the fitted rows, or the
+#'   data before rows with missing values were dropped.
+#' @param newdata A data frame or matrix of new rows to add the columns to, or `NULL`.
+#' @param ... Ignored by `tidy()` and `glance()`. `augment()` passes it to [predict.mlabs()].
+#' @return A data frame.
+#'   * `tidy()` has a row for each quantity in the `parameters` of [summary.mlabs()], with `term`,
+#'     `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and `ess`. For a row for each
+#'     predictor, see [mlabs_importance()].
+#'   * `glance()` has one row: `family`, `nobs`, `chains`, `draws`, the posterior means `terms`,
+#'     `sigma` (`NA` if the family has none) and `log_lik`, and `mc_error` and `converged`.
+#'   * `augment()` adds `.fitted`, then `.lower` and `.upper` for an `interval`, `.resid` for the
+#'     fitted rows, and `.class` if the response is a class. For a multinomial fit, each but the
+#'     last has a column for each class, such as `.fitted_setosa`.
+#' @examplesIf requireNamespace("generics")
+#' fit <- mlabs(dist ~ speed, cars, seed = 1)
+#' generics::tidy(fit)
+#' generics::glance(fit)
+#' head(generics::augment(fit, interval = "prediction"))
+#' @name mlabs_tidiers
+NULL
+
+# nolint start: object_name_linter.
+
+#' @rdname mlabs_tidiers
+#' @exportS3Method generics::tidy
+tidy.mlabs <- function(x, conf.level = 0.95, ...) {
+  draws <- do.call(cbind, trace_draws(check_fit(x, "x")))
+  table <- describe_draws(x, draws, check_level(conf.level, "conf.level"))
+  data.frame(
+    term = colnames(draws), estimate = table$mean, std.error = table$sd, conf.low = table$lwr,
+    conf.high = table$upr, rhat = table$rhat, ess = table$ess_bulk
+  )
+}
+
+#' @rdname mlabs_tidiers
+#' @exportS3Method generics::glance
+glance.mlabs <- function(x, ...) {
+  means <- vapply(trace_draws(check_fit(x, "x")), mean, 1)
+  error <- monte_carlo_error(x)
+  data.frame(
+    family = x$family, nobs = nrow(x$frame), chains = length(chain_draws(x)),
+    draws = sum(chain_draws(x)), terms = means[["terms"]], sigma = unname(means["sigma"]),
+    log_lik = means[["log_lik"]], mc_error = error, converged = is_converged(error)
+  )
+}
+
+#' @rdname mlabs_tidiers
+#' @exportS3Method generics::augment
+augment.mlabs <- function(x, data = NULL, newdata = NULL,
+                          interval = c("none", "credible", "prediction"), conf.level = 0.95, ...) {
+  check_fit(x, "x")
+  if (is.null(newdata)) {
+    data <- as_data_frame(if (is.null(data)) x$frame else data, "data")
+    x <- pad_to_rows(x, nrow(data))
+  } else {
+    data <- as_data_frame(newdata, "newdata")
+  }
+  predicted <- predict.mlabs(x, newdata, "response", interval, conf.level, ...)
+  suffixes <- if (count_functions(x) > 1L) paste0("_", x$levels) else ""
+  parts <- c(".fitted", ".lower", ".upper")[seq_len(prod(dim(predicted)[-1L]) / length(suffixes))]
+  values <- matrix(predicted, nrow(data), length(parts) * length(suffixes))
+  fitted <- values[, seq_along(suffixes), drop = length(suffixes) == 1L]
+  if (is.null(newdata)) {
+    parts <- c(parts, ".resid")
+    values <- cbind(values, pad_excluded(x, get_family(x$family)$observed(x$response)) - fitted)
+  }
+  data[paste0(rep(parts, each = length(suffixes)), suffixes)] <- matrix_columns(values)
+  if (!is.null(x$levels)) {
+    data$.class <- most_probable(fitted, x$levels)
+  }
+  data
+}
+
+# nolint end
+
+as_data_frame <- function(data, name) {
+  data <- as_columns(data, name)
+  if (is.data.frame(data)) data else list2DF(data)
+}
+
+# Makes the results for the fitted rows line up with data that do or do not hold the dropped rows.
+pad_to_rows <- function(fit, rows) {
+  if (!rows %in% (nrow(fit$frame) + c(0L, length(fit$na.action)))) {
+    abort_mlabs(
+      "argument", "`data` has ", format_count(rows), " rows, but ", format_count(nrow(fit$frame)),
+      " were fitted. Give other rows as `newdata`."
+    )
+  }
+  if (!is.null(fit$na.action)) {
+    class(fit$na.action) <- if (rows > nrow(fit$frame)) "exclude" else "omit"
+  }
+  fit
+}

@@ -1,0 +1,270 @@
+//! Partial dependence: f averaged over rows, with chosen variables held at grid points.
+//!
+//! A term is a product of factors that read only chosen variables, factors that
+//! read none, and factors that join the two. Without the last kind its average
+//! is (its value on the grid) times (its mean over the rows), which costs grid +
+//! rows. Joining factors, and an inverse link, cost grid times rows.
+
+use super::draws::{cost, map_draws, Term, BUDGET};
+use super::Model;
+use crate::basis::{evaluate, Factor, Scratch};
+use crate::design::{Block, Encoder, Table};
+use crate::error::{require, Result};
+use crate::family::Outcome;
+use crate::kernel::{flat, flat_mut, lines, padded, Line};
+use crate::threads::Progress;
+
+/// Automatic thinning leaves at least this many draws.
+const FEWEST_DRAWS: usize = 100;
+/// The work of an inverse link at one row.
+const LINK_COST: f64 = 40.0;
+
+pub struct EffectsRequest<'a> {
+    pub variables: &'a [usize],
+    /// A column for each of `variables`, with no gaps.
+    pub grid: Table<'a>,
+    /// One value a row, or none.
+    pub offset: &'a [f64],
+    /// `None` for the link scale. It must take as many draws as there are rows.
+    pub outcome: Option<&'a dyn Outcome>,
+    /// The most draws to use; `None` takes as many as the budget allows.
+    pub draws: Option<usize>,
+    pub threads: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Chosen,
+    Other,
+    Joining,
+}
+
+/// A term that must be visited at each grid point.
+struct Crossed<'a> {
+    function: usize,
+    /// The chosen factors, times the coefficient.
+    on_grid: Vec<Line>,
+    on_rows: Vec<Line>,
+    joining: Vec<&'a Factor>,
+}
+
+struct Dependence<'a> {
+    model: &'a Model,
+    request: &'a EffectsRequest<'a>,
+    grid: Block,
+    offset: Vec<Line>,
+}
+
+impl EffectsRequest<'_> {
+    fn side(&self, factor: &Factor) -> Side {
+        let chosen = |v| self.variables.contains(&v);
+        if !factor.variables().any(chosen) {
+            Side::Other
+        } else if factor.variables().all(chosen) {
+            Side::Chosen
+        } else {
+            Side::Joining
+        }
+    }
+
+    fn on<'a>(&'a self, side: Side, factors: &'a [Factor]) -> impl Iterator<Item = &'a Factor> {
+        factors
+            .iter()
+            .filter(move |factor| self.side(factor) == side)
+    }
+
+    /// The work on a term for each pair of a grid point and a row.
+    fn crossed_cost(&self, factors: &[Factor]) -> f64 {
+        let touched = factors
+            .iter()
+            .any(|factor| self.side(factor) != Side::Other);
+        2.0 * cost(self.on(Side::Joining, factors)) + f64::from(touched && self.outcome.is_some())
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+impl Dependence<'_> {
+    /// One draw's averages: grid points by functions. It overwrites the chosen
+    /// variables of `rows`, which only joining factors read.
+    fn draw(&self, rows: &mut Block, terms: &[Term], progress: &Progress) -> Result<Vec<f64>> {
+        let (request, kernel) = (self.request, self.model.kernel);
+        let (points, count) = (self.grid.rows(), rows.rows());
+        let mut out = vec![0.0; points * self.model.functions];
+        let mut fixed = vec![self.offset.clone(); self.model.functions];
+        let (mut crossed, mut scratch) = (Vec::new(), Scratch::default());
+        for &Term {
+            function,
+            coefficient,
+            factors,
+        } in terms
+        {
+            let (mut on_grid, mut on_rows) = (lines(points), lines(count));
+            evaluate(
+                kernel,
+                request.on(Side::Other, factors),
+                rows,
+                &mut scratch,
+                &mut on_rows,
+            );
+            if factors
+                .iter()
+                .all(|factor| request.side(factor) == Side::Other)
+            {
+                kernel.add_scaled(coefficient, &on_rows, &mut fixed[function]);
+                continue;
+            }
+            evaluate(
+                kernel,
+                request.on(Side::Chosen, factors),
+                &self.grid,
+                &mut scratch,
+                &mut on_grid,
+            );
+            flat_mut(&mut on_grid)
+                .iter_mut()
+                .for_each(|value| *value *= coefficient);
+            let joining: Vec<_> = request.on(Side::Joining, factors).collect();
+            if joining.is_empty() && request.outcome.is_none() {
+                let level = mean(&flat(&on_rows)[..count]);
+                for (sum, value) in out[function * points..][..points]
+                    .iter_mut()
+                    .zip(flat(&on_grid))
+                {
+                    *sum += level * value;
+                }
+            } else {
+                crossed.push(Crossed {
+                    function,
+                    on_grid,
+                    on_rows,
+                    joining,
+                });
+            }
+        }
+        let mut means = Vec::new();
+        for point in 0..points {
+            if point == 0 || !crossed.is_empty() {
+                progress.check()?;
+                means = self.at_point(point, rows, &fixed, &crossed, &mut scratch);
+            }
+            for (function, mean) in means.iter().enumerate() {
+                out[function * points + point] += mean;
+            }
+        }
+        Ok(out)
+    }
+
+    /// Each function's mean over the rows, from its fixed part and crossed terms.
+    fn at_point(
+        &self,
+        point: usize,
+        rows: &mut Block,
+        fixed: &[Vec<Line>],
+        crossed: &[Crossed],
+        scratch: &mut Scratch,
+    ) -> Vec<f64> {
+        let (kernel, count) = (self.model.kernel, rows.rows());
+        if crossed.iter().any(|term| !term.joining.is_empty()) {
+            for &variable in self.request.variables {
+                rows.gather(variable, &self.grid, &vec![point; count]);
+            }
+        }
+        let (mut sums, mut joined) = (fixed.to_vec(), lines(count));
+        for term in crossed {
+            let mut values = &term.on_rows;
+            if !term.joining.is_empty() {
+                evaluate(
+                    kernel,
+                    term.joining.iter().copied(),
+                    rows,
+                    scratch,
+                    &mut joined,
+                );
+                for (value, other) in flat_mut(&mut joined).iter_mut().zip(flat(values)) {
+                    *value *= other;
+                }
+                values = &joined;
+            }
+            kernel.add_scaled(flat(&term.on_grid)[point], values, &mut sums[term.function]);
+        }
+        let mut link = sums
+            .iter()
+            .map(|sum| &flat(sum)[..count])
+            .collect::<Vec<_>>()
+            .concat();
+        if let Some(outcome) = self.request.outcome {
+            outcome.to_response(&mut link);
+        }
+        link.chunks(count).map(mean).collect()
+    }
+}
+
+impl Model {
+    /// The grid as a block in which only the chosen variables have values.
+    fn grid_block(&self, request: &EffectsRequest) -> Result<Block> {
+        let (points, columns) = (request.grid.rows(), self.used.len());
+        let (mut values, mut chosen) = (vec![0.0; points * columns], vec![false; columns]);
+        require(
+            points > 0
+                && request.grid.columns() == request.variables.len()
+                && request.variables.iter().all(|&v| v < columns),
+            "the grid does not match its variables",
+        )?;
+        for (j, &v) in request.variables.iter().enumerate() {
+            let column = request.grid.column(j);
+            self.encoding.variables[v].check_column(column)?;
+            require(
+                !column.iter().any(|x| x.is_nan()),
+                "the grid has missing values",
+            )?;
+            values[v * points..][..points].copy_from_slice(column);
+            chosen[v] = true;
+        }
+        let all: Vec<usize> = (0..points).collect();
+        Ok(Encoder::new(&self.encoding, Some(&chosen), self.clamp)
+            .block(Table::new(&values, columns)?, &all))
+    }
+
+    /// Grid points by functions by draws, the points running fastest. A gap in
+    /// `x` is filled in once, from its row's own values.
+    pub fn effects(
+        &self,
+        x: Table,
+        request: &EffectsRequest,
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
+        self.check_background(x)?;
+        let mut offset = request.offset.to_vec();
+        require(
+            offset.is_empty() || offset.len() == x.rows(),
+            "the offset does not match the rows",
+        )?;
+        offset.resize(x.rows(), 0.0);
+        let dependence = Dependence {
+            model: self,
+            request,
+            grid: self.grid_block(request)?,
+            offset: padded(&offset),
+        };
+        let link = request
+            .outcome
+            .map_or(0.0, |_| LINK_COST * self.functions as f64);
+        let per_row = self.mean_work(|factors| cost(factors))
+            + request.grid.rows() as f64
+                * (link + self.mean_work(|factors| request.crossed_cost(factors)));
+        let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
+        let draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
+        let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
+        let by_draw = map_draws(
+            &draws,
+            request.threads,
+            progress,
+            || rows.clone(),
+            |rows, terms| dependence.draw(rows, terms, progress),
+        )?;
+        Ok(by_draw.concat())
+    }
+}
