@@ -16,7 +16,7 @@ values <- function(suite, method, measure, chosen = task_names(suite)) {
   if (is.null(rows)) {
     return(matrix(numeric(), 0, length(chosen), dimnames = list(NULL, chosen)))
   }
-  rows <- rows[rows$method == method, ]
+  rows <- rows[rows$method == method & !duplicated(rows[c("task", "replicate", "method")]), ]
   found <- tapply(as.numeric(rows[[measure]]), list(rows$replicate, factor(rows$task, chosen)), c)
   storage.mode(found) <- "double"
   found[stats::complete.cases(found), , drop = FALSE]
