@@ -84,8 +84,8 @@ plot_error_against_time <- function(file) {
   on.exit(grDevices::dev.off())
   graphics::par(mar = c(4.2, 4.2, 2.5, 1), las = 1)
   graphics::plot(rows$seconds, rows$rmse,
-    type = "n", log = "xy", xaxt = "n", xlim = range(rows$seconds) * c(0.8, 2),
-    ylim = range(rows$rmse) * c(0.85, 1.1), main = "Friedman 1, 250 rows, one thread",
+    type = "n", log = "xy", xaxt = "n", xlim = range(rows$seconds) * c(0.8, 3),
+    ylim = range(rows$rmse) * c(0.7, 1.1), main = "Friedman 1, 250 rows, one thread",
     xlab = "Seconds to fit and predict", ylab = "RMSE against the true function"
   )
   graphics::axis(1, 10^(-3:2), c("0.001", "0.01", "0.1", "1", "10", "100"))
@@ -94,9 +94,10 @@ plot_error_against_time <- function(file) {
   graphics::lines(chains$seconds, chains$rmse, type = "o", col = blue, cex = 0.6)
   graphics::points(others$seconds, others$rmse, pch = 19, col = colours)
   labels <- sub("^mlabs$", "mlabs, default", others$method)
-  below <- others$method %in% c("mlabs", "dbarts")
-  graphics::text(others$seconds, others$rmse, labels, pos = 3 - 2 * below, col = colours, cex = 0.9)
-  graphics::legend("topright", "mlabs, one chain of growing length",
+  side <- c(mlabs = 1, dbarts = 2, BART = 3)[others$method]
+  side[is.na(side)] <- 4
+  graphics::text(others$seconds, others$rmse, labels, pos = side, col = colours, cex = 0.9)
+  graphics::legend("bottomleft", "mlabs, one chain of growing length",
     col = blue, lty = 1, pch = 1, bty = "n", cex = 0.9
   )
 }

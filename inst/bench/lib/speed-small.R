@@ -6,19 +6,29 @@ variants <- module("variants")
 
 simulation <- function(task, replicate) tasks$splits("simulation", task, replicate)[[1]]
 
+# One chain's time and error, as means over three seeds: short chains vary much.
+single_chain <- function(split, replicate, iter) {
+  runs <- do.call(rbind, lapply(50000 + replicate + 1000 * 0:2, function(seed) {
+    measure$fit_and_predict("mlabs", split, replicate,
+      chains = 1, iter = iter, warmup = iter %/% 2, draws = min(100, iter %/% 50), seed = seed
+    )
+  }))
+  runs[1, c("seconds", "rmse")] <- colMeans(runs[c("seconds", "rmse")])
+  runs[1, ]
+}
+
 #' Every method at its defaults, and single chains of mlabs from very short to long.
 error_against_time <- function(replicate, methods, scale) {
   lengths <- round(250 * sqrt(2)^seq(0, 16 * scale), -1)
   on_task <- function(task, methods) {
     split <- simulation(task, replicate)
     defaults <- lapply(methods, function(name) {
+      gc()
       data.frame(task, iter = NA, measure$fit_and_predict(name, split, replicate))
     })
+    gc()
     chains <- lapply(lengths, function(iter) {
-      data.frame(task, iter = as.integer(iter), measure$fit_and_predict(
-        "mlabs", split, replicate,
-        chains = 1, iter = iter, warmup = iter %/% 2, draws = min(100, iter %/% 50)
-      ))
+      data.frame(task, iter = as.integer(iter), single_chain(split, replicate, iter))
     })
     do.call(rbind, c(defaults, chains))
   }
