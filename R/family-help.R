@@ -29,7 +29,7 @@
 #' @section Student-t:
 #' y is the link plus \eqn{\sigma / \sqrt{w}}{sigma / sqrt(w)} times a t variable with `df`
 #' degrees of freedom, so `sigma` is a scale and not a standard deviation. `df` is Gamma(2, 0.1),
-#' truncated to between 1 and 10,000. `sigma` has the Gaussian family's prior, but the lowest and
+#' truncated to between 2 and 10,000. `sigma` has the Gaussian family's prior, but the lowest and
 #' highest tenth of the response are pulled in when its centre and scale are measured, so that
 #' outliers do not move the prior.
 #'

@@ -39,7 +39,7 @@ to a mean of 1, so the units of neither matter.
 
 y is the link plus \eqn{\sigma / \sqrt{w}}{sigma / sqrt(w)} times a t variable with \code{df}
 degrees of freedom, so \code{sigma} is a scale and not a standard deviation. \code{df} is Gamma(2, 0.1),
-truncated to between 1 and 10,000. \code{sigma} has the Gaussian family's prior, but the lowest and
+truncated to between 2 and 10,000. \code{sigma} has the Gaussian family's prior, but the lowest and
 highest tenth of the response are pulled in when its centre and scale are measured, so that
 outliers do not move the prior.
 }

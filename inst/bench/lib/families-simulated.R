@@ -25,14 +25,15 @@ link_of <- function(family) {
 
 smooths <- stats::reformulate(paste0("s(x", 1:10, ")"), "y")
 
-# The clean and spoilt data of a replicate differ only in the rows that are moved.
+# Eight data sets, which are the same for every share but for the rows that are moved.
 with_outliers <- function(share) {
   function() {
-    split <- mlabs::sim_friedman(1)
-    moved <- seq_len(ceiling(share * nrow(split$train)))
-    jump <- 12 * stats::sd(split$truth) * sample(c(-1, 1), length(moved), replace = TRUE)
-    split$train$y[moved] <- split$train$y[moved] + jump
-    list(split)
+    lapply(replicate(8, mlabs::sim_friedman(1), simplify = FALSE), function(split) {
+      moved <- seq_len(ceiling(share * nrow(split$train)))
+      jump <- 12 * stats::sd(split$truth) * sample(c(-1, 1), length(moved), replace = TRUE)
+      split$train$y[moved] <- split$train$y[moved] + jump
+      split
+    })
   }
 }
 

@@ -66,7 +66,7 @@ pub struct Settings {
     pub noise: NoisePrior,
     /// Used in place of the response's own. Discrete families take only its center.
     pub standardisation: Option<Standardisation>,
-    /// Of Student's degrees of freedom, before truncation to 1 or more.
+    /// Of Student's degrees of freedom, before truncation to 2 or more.
     pub df: GammaPrior,
     /// Of the negative binomial's `1 / sqrt(size)`.
     pub dispersion: GammaPrior,

@@ -24,7 +24,9 @@ pub(super) const DF_PRIOR: GammaPrior = GammaPrior {
     shape: 2.0,
     rate: 0.1,
 };
-const DF_RANGE: std::ops::RangeInclusive<f64> = 1.0..=1e4;
+/// Above 2 the noise has a variance. Below it, a few far outliers would make
+/// the tails so heavy that the other rows were used poorly.
+const DF_RANGE: std::ops::RangeInclusive<f64> = 2.0..=1e4;
 const START_DF: f64 = 4.0;
 
 /// The share of each tail that is pulled in before standardising.

@@ -127,7 +127,7 @@ impl Simulator for Model {
             "gaussian" | "lognormal" => vec![sigma],
             "student" => {
                 let mut draws = std::iter::repeat_with(|| gamma(rng, DF.shape, DF.rate));
-                vec![sigma, draws.find(|&df| df >= 1.0).unwrap()]
+                vec![sigma, draws.find(|&df| df >= 2.0).unwrap()]
             }
             "negbin" => vec![gamma(rng, DISPERSION.shape, DISPERSION.rate).powi(-2)],
             _ => Vec::new(),

@@ -72,9 +72,9 @@ fn continuous_intervals() {
     );
     check(
         "student",
-        &[("sigma", 2.0), ("df", 1.5)],
+        &[("sigma", 2.0), ("df", 2.0)],
         [5.0, 4.0, 0.0],
-        |link, times, y| StudentsT::new(link, times, 1.5 * times).unwrap().cdf(y),
+        |link, times, y| StudentsT::new(link, times, 2.0 * times).unwrap().cdf(y),
     );
     check(
         "lognormal",
