@@ -13,16 +13,16 @@
 #'
 #' # parsnip
 #'
-#' `"mlabs"` is an engine of [parsnip::mars()], for regression and classification. Give arguments of
-#' [mlabs()], such as `prior` and `family`, to `set_engine()`. Those of `mars()` are not used.
+#' `"mlabs"` is an engine of [parsnip::bart()], for regression and classification. Give arguments of
+#' [mlabs()], such as `prior` and `family`, to `set_engine()`. Those of `bart()` are not used.
 #' The prediction types are `"numeric"`, `"conf_int"` and `"pred_int"`, or `"class"` and `"prob"`.
 #'
 #' # plotmo
 #'
-#' [plotmo::plotmo()] draws the fit with the other predictors held at typical values, the most
-#' important predictors and pairs first. It shows the predictors as the formula computes them, holds
-#' an offset at its mean, and needs `nresponse` to choose a class of a multinomial fit. Its `level`
-#' adds credible and prediction bands.
+#' [plotmo::plotmo()] draws the fit with the other predictors held at typical values, for the
+#' ten most important predictors and the strongest pairs. It shows the predictors as the formula
+#' computes them, holds an offset at its mean, and needs `nresponse` to choose a class of a
+#' multinomial fit. Its `level` adds credible and prediction bands.
 #'
 #' @return A list, for the `method` argument of `train()`.
 #' @examplesIf requireNamespace("caret") && requireNamespace("plotmo")

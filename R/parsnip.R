@@ -8,23 +8,23 @@
 }
 
 register_parsnip <- function() {
-  if ("mlabs" %in% parsnip::get_from_env("mars")$engine) {
+  if ("mlabs" %in% parsnip::get_from_env("bart")$engine) {
     return(invisible())
   }
   types <- parsnip_predictions()
   for (mode in names(types)) {
-    parsnip::set_model_engine("mars", mode, "mlabs")
-    parsnip::set_dependency("mars", "mlabs", "mlabs", mode = mode)
-    parsnip::set_fit("mars", mode, "mlabs", list(
+    parsnip::set_model_engine("bart", mode, "mlabs")
+    parsnip::set_dependency("bart", "mlabs", "mlabs", mode = mode)
+    parsnip::set_fit("bart", mode, "mlabs", list(
       interface = "formula", protect = c("formula", "data", "weights"),
       func = c(pkg = "mlabs", fun = "mlabs"), defaults = list(verbose = FALSE)
     ))
-    parsnip::set_encoding("mars", mode, "mlabs", list(
+    parsnip::set_encoding("bart", mode, "mlabs", list(
       predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
       allow_sparse_x = FALSE
     ))
     for (type in names(types[[mode]])) {
-      parsnip::set_pred("mars", mode, "mlabs", type, types[[mode]][[type]])
+      parsnip::set_pred("bart", mode, "mlabs", type, types[[mode]][[type]])
     }
   }
 }

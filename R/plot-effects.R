@@ -24,9 +24,9 @@ plot.mlabs_effects <- function(x, ...) {
     classes <- levels(droplevels(x$class))
     old <- set_panels(length(classes))
     on.exit(graphics::par(old))
-    for (class in classes) plot_pair(x[x$class == class, ], class, ...)
+    for (class in classes) plot_pair(x[x$class == class, ], class, range(x$fit), ...)
   } else {
-    plot_pair(x, NULL, ...)
+    plot_pair(x, NULL, range(x$fit), ...)
   }
   invisible(x)
 }
@@ -35,11 +35,12 @@ is_categorical <- function(values) {
   is.factor(values) || is.logical(values)
 }
 
-plot_pair <- function(x, heading, ...) {
+# `ends` are the values at the two ends of a surface's colours.
+plot_pair <- function(x, heading, ends, ...) {
   sizes <- vapply(x[1:2], function(values) length(unique(values)), 1L)
   categorical <- vapply(x[1:2], is_categorical, NA)
   if (!any(categorical) && all(sizes > 4L)) {
-    return(plot_surface(x, heading, ...))
+    return(plot_surface(x, heading, ends, ...))
   }
   along <- order(categorical, -sizes)[[1L]]
   group <- x[[3L - along]]
@@ -101,7 +102,7 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
   }
 }
 
-plot_surface <- function(x, heading, ...) {
+plot_surface <- function(x, heading, ends, ...) {
   axes <- lapply(x[1:2], function(values) sort(unique(as.double(values))))
   heights <- array(NA_real_, lengths(axes))
   heights[do.call(cbind, Map(match, lapply(x[1:2], as.double), axes))] <- x$fit
@@ -112,12 +113,11 @@ plot_surface <- function(x, heading, ...) {
   ), ...)
   # The lighter part of viridis, on which the contours' labels can be read.
   colours <- grDevices::hcl.colors(80L, "viridis")[21:80]
-  ends <- range(x$fit)
-  if (ends[[1L]] == ends[[2L]]) {
-    graphics::text(mean(range(axes[[1L]])), mean(range(axes[[2L]])), format(ends[[1L]]))
+  if (all(x$fit == x$fit[[1L]])) {
+    graphics::text(mean(range(axes[[1L]])), mean(range(axes[[2L]])), format(x$fit[[1L]]))
     return(invisible())
   }
-  graphics::image(axes[[1L]], axes[[2L]], heights, col = colours, add = TRUE)
+  graphics::image(axes[[1L]], axes[[2L]], heights, zlim = ends, col = colours, add = TRUE)
   graphics::contour(axes[[1L]], axes[[2L]], heights, add = TRUE, labcex = 0.8)
   graphics::box()
 }

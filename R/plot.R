@@ -150,7 +150,7 @@ plot_calibration <- function(fit, shown) {
   table <- calibration_table(shown)
   graphics::plot(
     table$fitted, table$observed, xlim = 0:1, ylim = 0:1, pch = 16L, col = group_colours(1L),
-    xlab = describe_scale(fit, "response"), ylab = "Observed share"
+    xlab = "Fitted probability", ylab = "Observed share"
   )
   graphics::segments(
     table$fitted, pmax(table$observed - 2 * table$error, 0),

@@ -22,16 +22,16 @@ of \code{\link[=mlabs_importance]{mlabs_importance()}}.
 }
 
 \section{parsnip}{
-\code{"mlabs"} is an engine of \code{\link[parsnip:mars]{parsnip::mars()}}, for regression and classification. Give arguments of
-\code{\link[=mlabs]{mlabs()}}, such as \code{prior} and \code{family}, to \code{set_engine()}. Those of \code{mars()} are not used.
+\code{"mlabs"} is an engine of \code{\link[parsnip:bart]{parsnip::bart()}}, for regression and classification. Give arguments of
+\code{\link[=mlabs]{mlabs()}}, such as \code{prior} and \code{family}, to \code{set_engine()}. Those of \code{bart()} are not used.
 The prediction types are \code{"numeric"}, \code{"conf_int"} and \code{"pred_int"}, or \code{"class"} and \code{"prob"}.
 }
 
 \section{plotmo}{
-\code{\link[plotmo:plotmo]{plotmo::plotmo()}} draws the fit with the other predictors held at typical values, the most
-important predictors and pairs first. It shows the predictors as the formula computes them, holds
-an offset at its mean, and needs \code{nresponse} to choose a class of a multinomial fit. Its \code{level}
-adds credible and prediction bands.
+\code{\link[plotmo:plotmo]{plotmo::plotmo()}} draws the fit with the other predictors held at typical values, for the
+ten most important predictors and the strongest pairs. It shows the predictors as the formula
+computes them, holds an offset at its mean, and needs \code{nresponse} to choose a class of a
+multinomial fit. Its \code{level} adds credible and prediction bands.
 }
 
 \examples{

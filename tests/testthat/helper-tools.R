@@ -1,0 +1,53 @@
+# Fits and references for the tests of what users do after fitting.
+
+# Numbers with gaps, a factor with gaps, and an awkward name.
+mixed_data <- function(n = 60L) {
+  data <- toy_data(n)
+  data$g <- factor(data$g, c("c", "a", "b"))
+  data$y <- data$y + (data$g == "b") * data$z
+  data$`w %` <- replace(rev(data$z), c(3L, 17L, 40L), NA)
+  data$g[c(5L, 31L)] <- NA
+  data
+}
+
+# A fit for each family and one with shards, each read back from a file. They are made once.
+family_fits <- local({
+  fits <- NULL
+  function() {
+    if (is.null(fits)) {
+      data <- mixed_data()
+      responses <- toy_responses(replace(data, "z", list(rev(data$x))))
+      fit_one <- function(y, family, shards = 1L) {
+        data$y <- y
+        file <- withr::local_tempfile()
+        saveRDS(quick_fit(y ~ ., data, family = family, shards = shards), file)
+        readRDS(file)
+      }
+      fits <<- Map(fit_one, responses, names(responses))
+      fits$shards <<- fit_one(data$y, "gaussian", 2L)
+    }
+    fits
+  }
+})
+
+# A surface that only an oblique factor fits well, times a third predictor.
+oblique_fits <- function() {
+  withr::local_seed(1L)
+  data <- data.frame(a = runif(200L), b = runif(200L), c = runif(200L))
+  data$y <- (data$a + data$b > 1) * (1 + 2 * data$c) + rnorm(200L, 0, 0.1)
+  lapply(c(single = 1L, products = 3L), function(order) {
+    quick_fit(y ~ ., data, prior = mlabs_prior(max_order = order), iter = 4000L, draws = 10L)
+  })
+}
+
+# The strings that a plot draws.
+plotted_text <- function(code) {
+  file <- withr::local_tempfile(fileext = ".pdf")
+  withr::with_pdf(file, code, compress = FALSE, useKerning = FALSE)
+  lines <- grep(" Tj$", readLines(file, warn = FALSE, encoding = "latin1"), value = TRUE)
+  gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines))
+}
+
+expect_labels <- function(code, ...) {
+  testthat::expect_identical(setdiff(c(...), plotted_text(code)), character())
+}

@@ -1,0 +1,90 @@
+test_that("a run cut far too short warns, and following the advice ends the warning", {
+  withr::local_options(mlabs.warn_convergence = NULL)
+  data <- withr::with_seed(1L, sim_friedman(1))$train
+  warning <- expect_warning(
+    fit <- mlabs(y ~ ., data, iter = 200, cores = 1, seed = 1),
+    class = "mlabs_warning_convergence"
+  )
+  expect_false(summary(fit)$converged)
+  expect_output(print(summary(fit)), "cannot be trusted")
+  advice <- str2lang(sub(".*(mlabs_continue[(].*[)])[.]$", "\\1", conditionMessage(warning)))
+  expect_silent(longer <- eval(advice))
+  expect_true(summary(longer)$converged)
+})
+
+test_that("default fits are silent, also without noise and with separated classes", {
+  withr::local_options(mlabs.warn_convergence = NULL)
+  data <- toy_data()
+  expect_silent(mlabs(y ~ ., data, seed = 1))
+  expect_silent(mlabs(sin(3 * x) ~ x + z, data, seed = 1))
+  expect_silent(mlabs(data[c("x", "z")], data$x > 0.5, seed = 1))
+})
+
+test_that("chains that fitted different functions are caught in every family", {
+  data <- toy_data(200L)
+  responses <- toy_responses(data)
+  for (family in names(responses)) {
+    y <- responses[[family]]
+    fit <- quick_fit(data["x"], y, family = family, iter = 2000L, draws = 100L)
+    other <- quick_fit(data["x"], y[order(rank(-data$y))[rank(data$y)]],
+      family = family, iter = 2000L, draws = 100L
+    )
+    expect_true(is_converged(monte_carlo_error(fit)), label = family)
+    fit$chains[[1L]][[2L]] <- other$chains[[1L]][[2L]]
+    expect_false(is_converged(monte_carlo_error(fit)), label = family)
+  }
+})
+
+test_that("the measure does not depend on the units of the response or the weights", {
+  data <- toy_data()
+  error <- function(fit) monte_carlo_error(fit)
+  expected <- error(quick_fit(y ~ ., data))
+  expect_equal(error(quick_fit(I(2^300 * y) ~ ., data)), expected, tolerance = 1e-6)
+  expect_lt(abs(log(error(quick_fit(y ~ ., data, weights = rep(1024, 60L))) / expected)), 1.5)
+})
+
+test_that("too few draws to judge is a warning too, and the option silences it", {
+  expect_silent(quick_fit(y ~ ., toy_data(), draws = 2L))
+  withr::local_options(mlabs.warn_convergence = TRUE)
+  expect_warning(quick_fit(y ~ ., toy_data(), draws = 2L), "too few `draws`")
+})
+
+test_that("a fit loads no suggested package", {
+  loaded <- in_new_process(function() {
+    suppressWarnings(mlabs(dist ~ speed, cars, iter = 500))
+    loadedNamespaces()
+  })
+  expect_identical(intersect(loaded, c("posterior", "loo", "future", "parsnip")), character())
+})
+
+test_that("summary() gives posterior's diagnostics in every family", {
+  skip_if_not_installed("posterior")
+  for (fit in family_fits()) {
+    summary <- summary(fit, level = 0.8)
+    table <- rbind(summary$parameters, summary$f)
+    draws <- posterior::as_draws_array(fit)
+    expect_identical(rownames(table), posterior::variables(draws))
+    for (name in c("log_lik", rownames(summary$f)[[7L]])) {
+      by_chain <- posterior::extract_variable_matrix(draws, name)
+      expect_equal(table[name, "rhat"], posterior::rhat(by_chain))
+      expect_equal(table[name, "ess_bulk"], suppressWarnings(posterior::ess_bulk(by_chain)))
+      expect_equal(table[name, "lwr"], unname(quantile(by_chain, 0.1)))
+    }
+    link <- as.matrix(predict(fit, type = "link"))
+    expect_equal(summary$f$mean, as.vector(link[monitored_rows(fit, 20L), ]))
+    expect_output(print(summary), "f at fixed rows: R-hat")
+  }
+})
+
+test_that("a missing suggested package is named", {
+  shown <- in_new_process(function(fit) {
+    loadNamespace("mlabs")
+    assign(".lib.loc", character(), envir = environment(.libPaths))
+    c(
+      paste(utils::capture.output(summary(fit)), collapse = " "),
+      tryCatch(mlabs_caret(), mlabs_error_package = conditionMessage)
+    )
+  }, family_fits()$gaussian)
+  expect_match(shown[[1L]], "need the package posterior")
+  expect_match(shown[[2L]], "package caret")
+})

@@ -1,0 +1,99 @@
+test_that("every format of posterior holds the same draws, by chain", {
+  skip_if_not_installed("posterior")
+  fit <- quick_fit(y ~ ., toy_data(), chains = 3L)
+  sigma <- parameter_draws(fit)$sigma[-1L]
+  for (format in c("array", "df", "list", "matrix")) {
+    draws <- getExportedValue("posterior", paste0("as_draws_", format))(fit)
+    expect_equal(posterior::nchains(draws), 3L)
+    expect_equal(posterior::extract_variable(draws, "sigma"), sigma)
+  }
+  expect_equal(mean(posterior::as_draws_rvars(fit)$sigma), mean(sigma))
+})
+
+test_that("draws average to predict(), and the likelihood adds up to the sampler's", {
+  skip_if_not_installed("rstantools")
+  new <- mixed_data()[c(3L, 5L, 9L), ]
+  for (name in names(family_fits())) {
+    fit <- family_fits()[[name]]
+    expect_equal(colMeans(rstantools::posterior_epred(fit, newdata = new)), predict(fit, new))
+    expect_equal(colMeans(rstantools::posterior_linpred(fit)), predict(fit, type = "link"))
+    log_lik <- rstantools::log_lik(fit)
+    if (name != "shards") {
+      expect_equal(rowSums(log_lik), trace_draws(fit)$log_lik, tolerance = 1e-4, label = name)
+    }
+    one_row <- model.frame(fit)[7L, ]
+    expect_equal(rstantools::log_lik(fit, newdata = one_row), log_lik[, 7L, drop = FALSE])
+    expect_equal(rstantools::log_lik(fit, ndraws = 4), log_lik[c(1L, 11L, 21L, 31L), ])
+    expect_identical(dim(rstantools::posterior_predict(fit, newdata = new, ndraws = 1)), c(1L, 3L))
+    expect_identical(dim(rstantools::posterior_epred(fit, newdata = new[0L, ]))[1:2], c(40L, 0L))
+  }
+})
+
+test_that("predictive draws have the noise that the weights ask for", {
+  skip_if_not_installed("rstantools")
+  withr::local_seed(1L)
+  fit <- family_fits()$gaussian
+  noise <- rstantools::posterior_predict(fit, weights = rep(4, 60L)) -
+    rstantools::posterior_epred(fit)
+  expect_equal(sd(noise / parameter_draws(fit)$sigma), 0.5, tolerance = 0.05)
+})
+
+test_that("log_lik() reads a new response as the fit read its own", {
+  skip_if_not_installed("rstantools")
+  data <- transform(toy_data(), hits = rep(0:3, 15L), label = ifelse(y > 0, "up", "down"))
+  fits <- list(
+    quick_fit(cbind(hits, 3 - hits) ~ x + offset(z), data, family = "logit"),
+    quick_fit(label ~ x, data), quick_fit(exp(y) ~ log(x), data), quick_fit(data["x"], data$y)
+  )
+  for (fit in fits) {
+    expect_equal(rstantools::log_lik(fit, newdata = data[9:8, ]), rstantools::log_lik(fit)[, 9:8])
+  }
+  new_log_lik <- function(...) rstantools::log_lik(fits[[2L]], newdata = data.frame(x = 1, ...))
+  expect_mlabs_error(new_log_lik(), "`label`")
+  expect_mlabs_error(new_log_lik(label = "sideways"), "sideways")
+  expect_mlabs_error(new_log_lik(label = NA), "missing")
+  expect_mlabs_error(rstantools::posterior_epred(fits[[1L]], ndraws = 41), "`ndraws`")
+  expect_mlabs_error(rstantools::posterior_epred(fits[[1L]], new_data = data), "`newdata`")
+})
+
+test_that("loo agrees with refits that leave each row out", {
+  skip_if_not_installed("loo")
+  withr::local_seed(1L)
+  data <- data.frame(x = seq(0, 1, length.out = 30L))
+  data$y <- sin(3 * data$x) + rnorm(30L, 0, 0.3)
+  fit <- quick_fit(y ~ x, data, iter = 40000L, draws = 4000L)
+  exact <- vapply(1:30, function(row) {
+    without <- quick_fit(y ~ x, data[-row, ], iter = 5000L, draws = 400L)
+    log_mean_exp(log_lik.mlabs(without, data[row, ]))
+  }, 1)
+  approximate <- suppressWarnings(loo::loo(fit))$pointwise[, "elpd_loo"]
+  in_sample <- apply(log_lik.mlabs(fit), 2L, log_mean_exp)
+  expect_lt(abs(sum(approximate - exact)), 1)
+  expect_gt(sum(in_sample - exact), 2)
+  expect_gt(cor(approximate, exact), 0.98)
+})
+
+test_that("loo() and waic() work in every family", {
+  skip_if_not_installed("loo")
+  for (fit in family_fits()) {
+    log_lik <- log_lik.mlabs(fit)
+    in_sample <- apply(log_lik, 2L, log_mean_exp)
+    waic <- suppressWarnings(loo::waic(fit))$pointwise[, "elpd_waic"]
+    expect_equal(waic, in_sample - apply(log_lik, 2L, var))
+    expect_true(all(suppressWarnings(loo::loo(fit))$pointwise[, "elpd_loo"] <= in_sample + 1e-8))
+  }
+})
+
+test_that("pp_check() draws every family, and keeps censored times within their bounds", {
+  skip_if_not_installed("bayesplot")
+  withr::local_seed(1L)
+  for (fit in family_fits()) {
+    expect_gt(nrow(bayesplot::pp_check(fit, ndraws = 3)$data), 0L)
+  }
+  fit <- family_fits()$lognormal
+  seen <- fit$response$y == fit$response$upper
+  added <- complete_log_times(fit) - log(fit$response$y)
+  expect_true(all(added[seen] == 0) && all(added[!seen] > 0))
+  expect_s3_class(bayesplot::pp_check(fit, "stat", stat = "sd"), "ggplot")
+  expect_mlabs_error(bayesplot::pp_check(fit, "nonsense"), "`type`")
+})

@@ -1,0 +1,84 @@
+# Partial dependence by its definition, from predictions at every pair of a grid point and a row.
+brute_effects <- function(fit, grid, data, type) {
+  draws <- lapply(seq_len(nrow(grid)), function(point) {
+    data[names(grid)] <- grid[point, , drop = FALSE]
+    values <- posterior_linpred.mlabs(fit, type == "response", data)
+    apply(array(values, c(nrow(values), nrow(data), count_functions(fit))), c(1L, 3L), mean)
+  })
+  draws <- matrix(aperm(simplify2array(draws, except = NULL), c(1L, 3L, 2L)), nrow(draws[[1L]]))
+  cbind(colMeans(draws), t(apply(draws, 2L, quantile, c(0.05, 0.95), names = FALSE)))
+}
+
+expect_brute_effects <- function(fit, variables, data, type = "response") {
+  effects <- mlabs_effects(fit, variables, type, points = 3, newdata = data, level = 0.9)
+  grid <- unique(as.data.frame(effects)[variables])
+  found <- unname(as.matrix(effects[c("fit", "lwr", "upr")]))
+  expect_equal(found, brute_effects(fit, grid, data, type), tolerance = 1e-8)
+}
+
+test_that("effects equal brute force in every family, on both scales", {
+  data <- mixed_data()
+  # A gap in a number is filled in from the rest of its row, which brute force would change.
+  complete <- data[!is.na(data$`w %`), ]
+  for (fit in family_fits()) {
+    expect_brute_effects(fit, "x", complete)
+    expect_brute_effects(fit, "w %", data)
+    expect_brute_effects(fit, c("g", "z"), complete)
+    expect_brute_effects(fit, c("x", "z"), complete, "link")
+  }
+})
+
+test_that("effects equal brute force where oblique factors join a chosen and another predictor", {
+  for (fit in oblique_fits()) {
+    for (variables in list("a", "c", c("a", "b"), c("c", "b"))) {
+      expect_brute_effects(fit, variables, model.frame(fit))
+    }
+  }
+})
+
+test_that("rows keep their offsets, and by default they are the fitted rows", {
+  data <- transform(toy_data(), count = round(exp(y + 3 * z)))
+  fit <- quick_fit(count ~ x + g + offset(3 * z), data, family = "negbin")
+  expect_brute_effects(fit, "x", data)
+  expect_identical(mlabs_effects(fit, "x", cores = 1), mlabs_effects(fit, "x", newdata = data))
+})
+
+test_that("an effect recovers the true curve, also from a sample of rows and draws", {
+  fit <- quick_fit(y ~ ., toy_data(200L), iter = 4000L)
+  for (effects in list(mlabs_effects(fit, "x"), mlabs_effects(fit, "x", rows = 20, ndraws = 10))) {
+    expect_identical(nrow(effects), 50L)
+    expect_lt(root_mean_square(effects$fit - sin(6 * effects$x)), 0.05)
+  }
+})
+
+test_that("the grid keeps the user's types, levels and names", {
+  data <- mixed_data()
+  data <- transform(data,
+    day = as.Date("2020-01-01") + 1:60, flag = x > 0.5, fit = z, text = c("v", "u"),
+    size = ordered(rep(c("S", "M", "L"), 20L), c("S", "M", "L")), wait = as.difftime(x, units = "mins")
+  )
+  fit <- quick_fit(y ~ . + log(x), data)
+  axis <- function(name, ...) mlabs_effects(fit, name, points = 2, ...)[[1L]]
+  expect_identical(axis("g"), factor(c("c", "a", "b"), c("c", "a", "b")))
+  expect_identical(axis("g", grid = list(g = "b")), factor("b"))
+  expect_identical(axis("size"), data$size[1:3])
+  expect_identical(axis("text"), factor(c("u", "v")))
+  expect_identical(axis("flag"), c(FALSE, TRUE))
+  expect_identical(axis("day"), range(data$day))
+  expect_identical(axis("wait"), range(data$wait))
+  expect_identical(axis("log(x)"), range(log(data$x)))
+  expect_named(mlabs_effects(fit, "fit"), c("fit.1", "fit", "lwr", "upr"))
+})
+
+test_that("bad requests for effects name their fault", {
+  fit <- family_fits()$gaussian
+  expect_mlabs_error(mlabs_effects(fit), "`variables`")
+  expect_mlabs_error(mlabs_effects(fit, c("x", "z", "g")), "one or two")
+  expect_mlabs_error(mlabs_effects(fit, "X"), "`X`", "`w %`")
+  expect_mlabs_error(mlabs_effects(fit, "x", grid = 1:3), "`grid`")
+  expect_mlabs_error(mlabs_effects(fit, "x", grid = list(x = c(1, NA))), "missing")
+  expect_mlabs_error(mlabs_effects(fit, "x", grid = list(x = "a")), "`x`")
+  expect_mlabs_error(mlabs_effects(fit, "g", grid = list(g = "d")), "\"d\"")
+  expect_mlabs_error(mlabs_effects(fit, c("x", "z"), grid = list(x = 1:1e5, z = 1:1e5)), "limit")
+  expect_mlabs_error(mlabs_effects(fit, "x", newdata = replace(mixed_data(), "z", NA)), "no row")
+})

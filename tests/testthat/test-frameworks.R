@@ -1,0 +1,77 @@
+test_that("caret tunes, predicts and ranks, for numbers and for classes", {
+  skip_if_not_installed("caret")
+  withr::local_seed(1L)
+  data <- mixed_data()
+  x <- data[names(data) != "y"]
+  control <- function(...) caret::trainControl("cv", number = 2L, ...)
+  train <- function(y, ...) {
+    suppressPackageStartupMessages(caret::train(
+      x, y, method = mlabs_caret(), chains = 1L, iter = 2000L, draws = 20L, seed = 1L, ...
+    ))
+  }
+  tuned <- train(data$y, trControl = control(), tuneLength = 2L, weights = rep(1:2, 30L))
+  expect_lt(max(tuned$results$RMSE), 0.7 * sd(data$y))
+  expect_equal(predict(tuned, x), predict(tuned$finalModel, x))
+  expect_identical(tuned$finalModel$response$weights, rep(c(1, 2), 30L))
+  importance <- caret::varImp(tuned)$importance
+  expect_identical(rownames(importance)[[which.max(importance$Overall)]], "x")
+  for (labels in list(c("low", "high"), c("low", "mid", "high"))) {
+    y <- cut(data$y, length(labels), labels)
+    tuned <- train(y, trControl = control(classProbs = TRUE), tuneLength = 1L)
+    probabilities <- predict(tuned, x, type = "prob")
+    expect_named(probabilities, labels)
+    expect_identical(labels[max.col(probabilities)], as.character(predict(tuned, x)))
+    expect_gt(mean(predict(tuned, x) == y), 0.75)
+  }
+})
+
+test_that("the parsnip engine gives the predictions of mlabs()", {
+  skip_if_not_installed("parsnip")
+  data <- mixed_data()[c("x", "z", "g", "y")]
+  fit_with <- function(mode) {
+    model <- parsnip::set_engine(
+      parsnip::bart(mode), "mlabs", chains = 2L, iter = 1000L, draws = 40L, seed = 1L
+    )
+    parsnip::fit(model, y ~ ., data)
+  }
+  fitted <- fit_with("regression")
+  expected <- predict(quick_fit(y ~ ., data), data, interval = "prediction", level = 0.8)
+  expect_equal(predict(fitted, data)$.pred, expected[, "fit"])
+  expect_equal(predict(fitted, data, "pred_int", level = 0.8)$.pred_upper, expected[, "upr"])
+  expect_true(all(predict(fitted, data, "conf_int", level = 0.8)$.pred_upper < expected[, "upr"]))
+  for (labels in list(c("low", "high"), c("low", "mid", "high"))) {
+    data$y <- cut(mixed_data()$y, length(labels), labels)
+    fitted <- fit_with("classification")
+    direct <- quick_fit(y ~ ., data)
+    expect_identical(predict(fitted, data)$.pred_class, predict(direct, data, "class"))
+    expected <- as.matrix(predict(direct, data))
+    expect_equal(predict(fitted, data, "prob")$.pred_high, expected[, ncol(expected)])
+  }
+})
+
+test_that("plotmo draws every family from the fit alone", {
+  skip_if_not_installed("plotmo")
+  for (fit in family_fits()) {
+    level <- if (fit$family == "multinomial") 0 else 0.9
+    text <- plotted_text(
+      plotmo::plotmo(fit, nresponse = 1, level = level, all2 = TRUE, ngrid2 = 4, trace = -1)
+    )
+    expect_match(text, "1 x: z", fixed = TRUE, all = FALSE)
+  }
+})
+
+test_that("plotmo's curve is the prediction at the other predictors' medians", {
+  skip_if_not_installed("plotmo")
+  data <- transform(toy_data(), day = as.Date("2020-01-01") + 1:60)
+  fit <- quick_fit(y ~ log(x) + day + offset(z), data, subset = 1:41)
+  withr::local_pdf(NULL)
+  drawn <- NULL
+  record <- function(y) {
+    if (length(y) == 5L) drawn <<- y
+    y
+  }
+  plotmo::plotmo(fit, degree1 = "log", degree2 = 0, ngrid1 = 5, inverse.func = record, trace = -1)
+  ends <- range(log(data$x[1:41]))
+  new <- data.frame(x = exp(seq(ends[[1L]], ends[[2L]], length.out = 5L)), day = data$day[[21L]])
+  expect_equal(as.vector(drawn), predict(fit, transform(new, z = mean(data$z[1:41]))))
+})

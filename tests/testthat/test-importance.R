@@ -1,0 +1,91 @@
+# Exact indices of each draw, from the function at every combination of the columns' values.
+brute_indices <- function(fit, columns) {
+  link <- posterior_linpred.mlabs(fit, newdata = expand.grid(columns))
+  inputs <- seq_along(columns)
+  one_draw <- function(values) {
+    f <- array(values, c(lengths(columns), count_functions(fit)))
+    # The variance of the mean given these inputs, added over the classes.
+    explained <- function(given) {
+      means <- matrix(apply(f, c(given, length(dim(f))), mean), ncol = count_functions(fit))
+      sum(scale(means, scale = FALSE)^2) / nrow(means)
+    }
+    total <- vapply(inputs, function(v) explained(inputs) - explained(inputs[-v]), 1)
+    pair <- sum(total[1:2]) - explained(inputs) + explained(inputs[-(1:2)])
+    c(vapply(inputs, explained, 1), total, pair) / explained(inputs)
+  }
+  apply(link, 1L, one_draw)
+}
+
+expect_brute_indices <- function(fit, columns) {
+  exact <- brute_indices(fit, columns)
+  found <- mlabs_importance(fit, newdata = list2DF(columns), level = 0.5)
+  found <- found[match(names(columns), found$variable), ]
+  pairs <- mlabs_importance(fit, pairs = TRUE, newdata = list2DF(columns))
+  pair <- sum(pairs$total[pairs$variable == names(columns)[1L] & pairs$partner == names(columns)[2L]])
+  expect_lt(max(abs(c(found$first_order, found$total, pair) - rowMeans(exact))), 0.01)
+  upper <- apply(exact[-nrow(exact), ], 1L, quantile, 0.75)
+  expect_lt(max(abs(c(found$first_order_upr, found$total_upr) - upper)), 0.01)
+}
+
+test_that("indices equal brute force in every family", {
+  columns <- list(
+    x = c(0.1, 0.3, 0.6, 0.9), z = 1:4 / 5, g = c("a", "b", NA, "b"), `w %` = c(0.2, 0.2, 0.5, 0.7)
+  )
+  for (fit in family_fits()) {
+    expect_brute_indices(fit, columns)
+  }
+})
+
+test_that("indices equal brute force with oblique factors", {
+  for (fit in oblique_fits()) {
+    expect_brute_indices(fit, list(a = 1:8 / 9, b = (1:8 / 9)^2, c = 1:8 / 9))
+  }
+  # A term of one factor reads two predictors only if that factor is oblique.
+  pairs <- mlabs_importance(oblique_fits()$single, pairs = TRUE)
+  expect_identical(pairs$inclusion[[1L]], 1)
+  expect_identical(c(pairs$variable[[1L]], pairs$partner[[1L]]), c("a", "b"))
+})
+
+test_that("the indices of the Ishigami function are within 0.02 of the exact ones", {
+  withr::local_seed(1L)
+  even <- seq(-pi, pi, length.out = 600L)
+  data <- data.frame(x1 = sample(even), x2 = sample(even), x3 = sample(even))
+  data$y <- with(data, sin(x1) * (1 + 0.1 * x3^4) + 7 * sin(x2)^2) + rnorm(600L, 0, 0.2)
+  found <- mlabs_importance(quick_fit(y ~ ., data, iter = 20000L))
+  found <- found[order(found$variable), ]
+  parts <- c(x1 = (1 + 0.1 * pi^4 / 5)^2 / 2, x2 = 49 / 8, x1_x3 = 0.01 * pi^8 * 8 / 225)
+  parts <- parts / sum(parts)
+  expect_lt(max(abs(found$first_order - c(parts[1:2], 0))), 0.02)
+  expect_lt(max(abs(found$total - c(parts[[1L]] + parts[[3L]], parts[2:3]))), 0.02)
+})
+
+test_that("exactly the five true predictors of Friedman 1 matter, and one pair", {
+  fit <- mlabs(y ~ ., withr::with_seed(1L, sim_friedman(1))$train, draws = 100, seed = 1)
+  found <- mlabs_importance(fit)
+  expect_setequal(found$variable[found$total > 0.01], paste0("x", 1:5))
+  expect_identical(found$inclusion[1:5], rep(1, 5L))
+  expect_true(all(found$inclusion[6:10] < 1))
+  expect_identical(mlabs_importance(fit, cores = 1), found)
+  pairs <- mlabs_importance(fit, pairs = TRUE)
+  expect_identical(paste(pairs$variable, pairs$partner)[pairs$total > 0.01], "x1 x2")
+})
+
+test_that("being missing can be what matters", {
+  data <- toy_data(100L)
+  data$y <- data$y / 10 + (data$z > 0.5)
+  data$w <- ifelse(data$z > 0.5, NA, rev(data$x))
+  found <- mlabs_importance(quick_fit(y ~ x + w, data, iter = 4000L))
+  expect_gt(found$first_order[found$variable == "w"], 0.9)
+})
+
+test_that("one predictor explains everything and has no pairs, in any units", {
+  data <- toy_data()
+  for (unit in c(1e-200, 1, 1e200)) {
+    fit <- quick_fit(data["x"], unit * data$y)
+    expect_equal(mlabs_importance(fit)$first_order, 1, tolerance = 0.01)
+  }
+  expect_identical(nrow(mlabs_importance(fit, pairs = TRUE)), 0L)
+  expect_output(print(mlabs_importance(fit)), "first_order")
+  expect_mlabs_error(mlabs_importance(fit, pairs = "yes"), "`pairs`")
+  expect_mlabs_error(mlabs_importance(fit, ndraws = 0), "`ndraws`")
+})

@@ -1,0 +1,36 @@
+test_that("plots of a fit label their axes in every family, and restore the layout", {
+  for (fit in family_fits()) {
+    last <- if (is.null(fit$levels)) "Fitted y" else "Observed share"
+    expect_labels(plot(fit), "Log likelihood", "Number of terms", "Observed y", last)
+  }
+  withr::local_pdf(NULL)
+  before <- par("mfrow", "mar", "cex")
+  plot(fit)
+  plot(mlabs_importance(fit, ndraws = 2))
+  expect_equal(par("mfrow", "mar", "cex"), before)
+  expect_false("Log likelihood" %in% plotted_text(plot(fit, "residuals")))
+  expect_mlabs_error(plot(fit, "qq"), "`which`")
+})
+
+test_that("calibration counts trials", {
+  shown <- list(fitted = c(0.1, 0.2, 0.8, 0.9, 0.9), observed = c(0, 0.5, 1, 0, 1))
+  table <- calibration_table(c(shown, list(weights = c(2, 2, 1, 1, 2))))
+  expect_equal(table$fitted, c(0.15, 0.875))
+  expect_equal(table$observed, c(0.25, 0.75))
+})
+
+test_that("plots of importance and effects show the user's names in every family", {
+  for (fit in family_fits()) {
+    expect_labels(plot(mlabs_importance(fit, ndraws = 5)), "w %", "Total", "First order")
+    effect <- function(...) plot(mlabs_effects(fit, c(...), points = 6))
+    classes <- if (fit$family == "multinomial") fit$levels
+    expect_labels(effect("w %"), "w %", describe_scale(fit, "response"), classes)
+    expect_labels(effect("g"), "g", "a", "b", "c")
+    expect_labels(effect("g", "x"), "g", "x", "a", classes)
+    expect_labels(effect("x", "w %"), "x", "w %")
+  }
+  expect_labels(plot(mlabs_effects(fit, "x"), xlab = "Mine", main = "Title"), "Mine", "Title")
+  pairs <- mlabs_importance(fit, pairs = TRUE, ndraws = 5)
+  expect_labels(plot(pairs), "Share of variance in the interaction (Sobol index)")
+  expect_mlabs_error(plot(pairs[0L, ]), "no rows")
+})
