@@ -1,7 +1,7 @@
 # Whether the chains agree well enough to trust the predictions. This runs after every fit, so it
-# looks at few rows and needs no other package. ?summary.mlabs defines the measure.
+# looks at few rows and needs no other package. ?summary.mlabs defines the checks.
 
-error_limit <- 0.2
+convergence_limits <- list(error = 0.2, between = 0.6, gain = 0.01, gain_in_sd = 0.75)
 
 # At most `most` rows, spread over the range of the response.
 monitored_rows <- function(fit, most) {
@@ -15,10 +15,10 @@ encode_frame <- function(fit, frame) {
   list(x = training_matrix(fit), offset = frame[["(offset)"]])
 }
 
-# Labels each draw with its part of its chain. There are at least four parts if the draws allow.
+# Labels each draw with its half of its chain, or with its quarter if there is one chain.
 chain_parts <- function(fit) {
   draws <- chain_draws(fit)
-  parts <- ceiling(4 / min(2L, length(draws)))
+  parts <- if (length(draws) == 1L) 4L else 2L
   chain <- rep(seq_along(draws), draws)
   (chain - 1L) * parts + ceiling(sequence(draws) * parts / draws[chain])
 }
@@ -49,24 +49,52 @@ predictions_and_noise <- function(fit, rows) {
   list(draws = draws, noise = colMeans(draws * (1 - draws)))
 }
 
-# The Monte Carlo error of the posterior mean, as a share of the predictive standard deviation.
-monte_carlo_error <- function(fit) {
+#' Judge a fit's convergence
+#'
+#' @param fit A checked fit.
+#' @return `mc_error`, `converged`, and if not, the `fault` in words.
+#' @noRd
+judge_convergence <- function(fit) {
   parts <- chain_parts(fit)
-  if (length(parts) < 4L) {
-    return(Inf)
+  if (min(tabulate(parts)) < 2L) {
+    fault <- "there are too few `draws` to tell whether the chains agree"
+    return(list(mc_error = NA_real_, converged = FALSE, fault = fault))
   }
+  spread <- prediction_spread(fit, parts)
+  fault <- if (!isTRUE(spread$error <= convergence_limits$error)) {
+    paste0(
+      "the chains disagree, with a Monte Carlo error of ", ceiling(100 * spread$error), "% of the ",
+      "predictive standard deviation (the limit is ", 100 * convergence_limits$error, "%)"
+    )
+  } else if (isTRUE(spread$between > convergence_limits$between) && is_climbing(fit, parts)) {
+    "the chains have not met, and their fit to the data was still improving when they stopped"
+  }
+  list(mc_error = spread$error, converged = is.null(fault), fault = fault)
+}
+
+# `error` is the Monte Carlo error of the posterior mean as a share of the predictive standard
+# deviation. `between` is the share of the posterior variance that lies between the parts.
+prediction_spread <- function(fit, parts) {
   watched <- predictions_and_noise(fit, monitored_rows(fit, 64L))
   means <- colMeans(watched$draws)
   centred <- watched$draws - rep(means, each = length(parts))
-  part_means <- rowsum(centred, parts) / rowsum(rep(1, length(parts)), parts)[, 1L]
-  error <- mean(part_means^2) / (nrow(part_means) - 1L)
+  count <- max(parts)
+  between <- mean((rowsum(centred, parts) / tabulate(parts))^2) * count / (count - 1)
+  posterior <- mean(centred^2)
   # Without noise, the chains need only agree to a small share of the signal.
-  least <- 0.02^2 * mean((means - mean(means))^2)
-  sqrt(error / max(mean(centred^2) + mean(watched$noise), least))
+  predictive <- max(posterior + mean(watched$noise), 0.02^2 * mean((means - mean(means))^2))
+  list(error = sqrt(between / count / predictive), between = between / posterior)
 }
 
-is_converged <- function(error) {
-  isTRUE(error <= error_limit)
+# Chains that have far to go overstate the noise, which hides their disagreement from `error`.
+is_climbing <- function(fit, parts) {
+  log_lik <- trace_draws(fit)$log_lik
+  draws <- chain_draws(fit)
+  late <- sequence(draws) > rep(draws, draws) / 2
+  gain <- mean(log_lik[late]) - mean(log_lik[!late])
+  within <- stats::sd(log_lik - stats::ave(log_lik, parts))
+  least <- max(convergence_limits$gain * nrow(fit$frame), convergence_limits$gain_in_sd * within)
+  isTRUE(gain > least)
 }
 
 # Every chain has made the same number of moves.
@@ -74,7 +102,7 @@ count_moves <- function(fit, field = "iter") {
   sum(vapply(fit$chains[[1L]][[1L]]$runs, `[[`, 1, field))
 }
 
-convergence_advice <- function(fit, error) {
+convergence_advice <- function(fit, fault) {
   usual <- run_length(
     ceiling(nrow(fit$frame) / length(fit$chains)), length(fit$design$columns$name), fit$family,
     length(fit$chains[[1L]]), NULL, NULL
@@ -82,24 +110,16 @@ convergence_advice <- function(fit, error) {
   iter <- signif(min(max(4 * count_moves(fit), usual$iter), 2e9), 1L)
   whole <- function(x) format(x, scientific = FALSE)
   paste0(
-    "The predictions cannot be trusted yet: ",
-    if (is.finite(error)) {
-      paste0(
-        "the chains disagree, with a Monte Carlo error of ", ceiling(100 * error), "% of the ",
-        "predictive standard deviation (the limit is ", 100 * error_limit, "%)."
-      )
-    } else {
-      "there are too few `draws` to tell whether the chains agree."
-    },
-    " Run them further with mlabs_continue(fit, iter = ", whole(iter), ", warmup = ",
-    whole(iter / 2), if (sum(chain_draws(fit)) < 100L) ", draws = 1000", ")."
+    "The predictions cannot be trusted yet: ", fault, ". Run the chains further with ",
+    "mlabs_continue(fit, iter = ", whole(iter), ", warmup = ", whole(iter / 2),
+    if (sum(chain_draws(fit)) < 200L) ", draws = 1000", ")."
   )
 }
 
 warn_unless_converged <- function(fit) {
-  if (!isFALSE(getOption("mlabs.warn_convergence"))) {
-    error <- monte_carlo_error(fit)
-    if (!is_converged(error)) warn_mlabs("convergence", convergence_advice(fit, error))
+  fault <- if (!isFALSE(getOption("mlabs.warn_convergence"))) judge_convergence(fit)$fault
+  if (!is.null(fault)) {
+    warn_mlabs("convergence", convergence_advice(fit, fault))
   }
   fit
 }

@@ -103,6 +103,6 @@ fit_fold <- function(job, study) {
     fit, encode_frame(fit, frame_rows(study$frame, held_out)),
     subset_response(study$response, held_out), settings$cores
   )
-  converged <- is_converged(monte_carlo_error(fit))
+  converged <- judge_convergence(fit)$converged
   data.frame(scores, converged = converged, seconds = proc.time()[["elapsed"]] - started)
 }

@@ -12,13 +12,20 @@
 #' asked of parametric models. The ends of credible intervals are then rough, but the average of the
 #' chains may still predict well.
 #'
-#' The warning, of class `mlabs_warning_convergence`, is about the predictions. Each chain is cut in
-#' two (a single chain in four), and the spread of the parts' means at up to 64 fitted rows gives
-#' the Monte Carlo error of the posterior mean. `mc_error` is that error divided by the predictive
-#' standard deviation, which counts both the posterior's spread and the noise, and is taken to be at
-#' least 2% of the standard deviation of the predictions. [mlabs()] and [mlabs_continue()] warn when
-#' it is above 0.2, where it adds 2% to the root mean squared error. No such check can see a feature
-#' that every chain has missed. `options(mlabs.warn_convergence = FALSE)` turns the warning off.
+#' The warning of [mlabs()] and [mlabs_continue()], of class `mlabs_warning_convergence`, is about
+#' the predictions. Each chain is cut in two (a single chain in four), and the parts' mean
+#' predictions are compared at up to 64 fitted rows. Either of two findings raises it:
+#'
+#' * The chains disagree. `mc_error` is the Monte Carlo error of the posterior mean, divided by the
+#'   predictive standard deviation. That counts the posterior's spread and the noise, and is taken
+#'   to be at least 2% of the spread of the predictions. The limit is 0.2, which adds 2% to the root
+#'   mean squared error.
+#' * The chains are still climbing. Over 60% of the predictions' posterior variance lies between the
+#'   parts, and from the first half of the draws to the second the log likelihood gains more than
+#'   0.01 a row and more than 0.75 of its standard deviation within a part.
+#'
+#' No such check can see a feature that every chain has missed.
+#' `options(mlabs.warn_convergence = FALSE)` turns the warning off.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param level A number between 0 and 1: the probability in the equal-tailed intervals.
@@ -30,8 +37,8 @@
 #'     `lwr`, `upr`, `rhat`, `ess_bulk` and `ess_tail`.
 #'   * `f`: the same for the linear predictor at up to 20 rows, which are numbered as in
 #'     `model.frame(object)` and spread over the range of the response.
-#'   * `mc_error` and `converged`: the measure behind the warning, and whether it is within its
-#'     limit.
+#'   * `mc_error` and `converged`: the Monte Carlo error as defined below, and `FALSE` if the fit
+#'     earns the warning.
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))
@@ -39,14 +46,14 @@
 summary.mlabs <- function(object, level = 0.95, ...) {
   check_fit(object, "object")
   level <- check_level(level)
-  error <- monte_carlo_error(object)
+  verdict <- judge_convergence(object)
   structure(
     list(
       fit = describe_fit(object),
       parameters = describe_draws(object, do.call(cbind, trace_draws(object)), level),
       f = describe_draws(object, monitored_draws(object), level),
-      mc_error = error, converged = is_converged(error),
-      advice = if (!is_converged(error)) convergence_advice(object, error)
+      mc_error = verdict$mc_error, converged = verdict$converged,
+      advice = if (!verdict$converged) convergence_advice(object, verdict$fault)
     ),
     class = "summary.mlabs"
   )

@@ -43,11 +43,11 @@ tidy.mlabs <- function(x, conf.level = 0.95, ...) {
 #' @exportS3Method generics::glance
 glance.mlabs <- function(x, ...) {
   means <- vapply(trace_draws(check_fit(x, "x")), mean, 1)
-  error <- monte_carlo_error(x)
+  verdict <- judge_convergence(x)
   data.frame(
     family = x$family, nobs = nrow(x$frame), chains = length(chain_draws(x)),
     draws = sum(chain_draws(x)), terms = means[["terms"]], sigma = unname(means["sigma"]),
-    log_lik = means[["log_lik"]], mc_error = error, converged = is_converged(error)
+    log_lik = means[["log_lik"]], mc_error = verdict$mc_error, converged = verdict$converged
   )
 }
 

@@ -27,8 +27,8 @@ An object of class \code{summary.mlabs}, with these elements:
 \code{lwr}, \code{upr}, \code{rhat}, \code{ess_bulk} and \code{ess_tail}.
 \item \code{f}: the same for the linear predictor at up to 20 rows, which are numbered as in
 \code{model.frame(object)} and spread over the range of the response.
-\item \code{mc_error} and \code{converged}: the measure behind the warning, and whether it is within its
-limit.
+\item \code{mc_error} and \code{converged}: the Monte Carlo error as defined below, and \code{FALSE} if the fit
+earns the warning.
 }
 }
 \description{
@@ -43,13 +43,21 @@ different sets of terms that predict about equally well, so R-hat is often above
 asked of parametric models. The ends of credible intervals are then rough, but the average of the
 chains may still predict well.
 
-The warning, of class \code{mlabs_warning_convergence}, is about the predictions. Each chain is cut in
-two (a single chain in four), and the spread of the parts' means at up to 64 fitted rows gives
-the Monte Carlo error of the posterior mean. \code{mc_error} is that error divided by the predictive
-standard deviation, which counts both the posterior's spread and the noise, and is taken to be at
-least 2\% of the standard deviation of the predictions. \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}} warn when
-it is above 0.2, where it adds 2\% to the root mean squared error. No such check can see a feature
-that every chain has missed. \code{options(mlabs.warn_convergence = FALSE)} turns the warning off.
+The warning of \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}}, of class \code{mlabs_warning_convergence}, is about
+the predictions. Each chain is cut in two (a single chain in four), and the parts' mean
+predictions are compared at up to 64 fitted rows. Either of two findings raises it:
+\itemize{
+\item The chains disagree. \code{mc_error} is the Monte Carlo error of the posterior mean, divided by the
+predictive standard deviation. That counts the posterior's spread and the noise, and is taken
+to be at least 2\% of the spread of the predictions. The limit is 0.2, which adds 2\% to the root
+mean squared error.
+\item The chains are still climbing. Over 60\% of the predictions' posterior variance lies between the
+parts, and from the first half of the draws to the second the log likelihood gains more than
+0.01 a row and more than 0.75 of its standard deviation within a part.
+}
+
+No such check can see a feature that every chain has missed.
+\code{options(mlabs.warn_convergence = FALSE)} turns the warning off.
 }
 
 \examples{

@@ -29,15 +29,15 @@ test_that("chains that fitted different functions are caught in every family", {
     other <- quick_fit(data["x"], y[order(rank(-data$y))[rank(data$y)]],
       family = family, iter = 2000L, draws = 100L
     )
-    expect_true(is_converged(monte_carlo_error(fit)), label = family)
+    expect_true(judge_convergence(fit)$converged, label = family)
     fit$chains[[1L]][[2L]] <- other$chains[[1L]][[2L]]
-    expect_false(is_converged(monte_carlo_error(fit)), label = family)
+    expect_false(judge_convergence(fit)$converged, label = family)
   }
 })
 
 test_that("the measure does not depend on the units of the response or the weights", {
   data <- toy_data()
-  error <- function(fit) monte_carlo_error(fit)
+  error <- function(fit) judge_convergence(fit)$mc_error
   expected <- error(quick_fit(y ~ ., data))
   expect_equal(error(quick_fit(I(2^300 * y) ~ ., data)), expected, tolerance = 1e-6)
   expect_lt(abs(log(error(quick_fit(y ~ ., data, weights = rep(1024, 60L))) / expected)), 1.5)
