@@ -1,5 +1,5 @@
-# Rewrites the tables and the plot of docs/benchmarks.md, and results/summary.csv, from the
-# recorded results. From the top of the repository:
+# Rewrites the tables and plots of docs/benchmarks.md and README.md, and results/summary.csv, which
+# the vignettes read. From the top of the repository, with mlabs installed:
 #
 #   Rscript inst/bench/report.R
 #
@@ -10,6 +10,7 @@ source("inst/bench/lib/module.R", chdir = TRUE)
 parts <- sub("[.]R$", "", list.files("inst/bench/lib", "^report-.*[.]R$"))
 blocks <- do.call(c, lapply(parts, function(part) module(part)$blocks))
 
-page <- file.path("docs", "benchmarks.md")
-writeLines(module("markdown")$fill(readLines(page), blocks), page)
+for (page in c("docs/benchmarks.md", "README.md")) {
+  writeLines(module("markdown")$fill(readLines(page), blocks), page)
+}
 module("store")$write("summary", module("compare")$summary())
