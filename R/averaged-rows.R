@@ -29,18 +29,3 @@ averaged_rows <- function(fit, newdata, most, offset = NULL) {
 check_most_draws <- function(ndraws) {
   if (!is.null(ndraws)) check_count(ndraws, "ndraws")
 }
-
-# What the values of f are called on an axis.
-describe_scale <- function(fit, type) {
-  response <- names(fit$frame)[[1L]]
-  event <- if (has_class_labels(fit)) paste0(response, " = ", fit$levels[2L]) else response
-  labels <- switch(fit$family,
-    probit = paste(c("Probability of", "Probit of"), event),
-    logit = paste(c("Probability of", "Log odds of"), event),
-    multinomial = paste(c("Probability of", "Centred log probability of"), response),
-    negbin = paste(c("Mean of", "Log mean of"), response),
-    lognormal = paste(c("Median of", "Log median of"), response),
-    c(response, response)
-  )
-  labels[[match(type, c("response", "link"))]]
-}

@@ -13,7 +13,7 @@
 #'
 #' # parsnip
 #'
-#' `"mlabs"` is an engine of [parsnip::bart()], for regression and classification. Give arguments of
+#' `"mlabs"` is an engine of `parsnip::bart()`, for regression and classification. Give arguments of
 #' [mlabs()], such as `prior` and `family`, to `set_engine()`. Those of `bart()` are not used.
 #' The prediction types are `"numeric"`, `"conf_int"` and `"pred_int"`, or `"class"` and `"prob"`.
 #'

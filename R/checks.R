@@ -56,11 +56,18 @@ check_dots_empty <- function(..., known = character()) {
   if (length(given) == 0L) {
     abort_mlabs("argument", "There are too many unnamed arguments. Give each its name.")
   }
-  distance <- utils::adist(given[[1L]], known)
-  hint <- if (any(distance <= 2L)) {
-    paste0(" Did you mean ", quote_name(known[[which.min(distance)]]), "?")
+  abort_mlabs(
+    "argument", "Unknown argument ", enumerate(quote_name(given)), ".",
+    argument_hint(given[[1L]], known)
+  )
+}
+
+argument_hint <- function(given, known) {
+  if ("prior" %in% known && given %in% names(formals(mlabs_prior))) {
+    return(" It is an argument of mlabs_prior(), whose result goes to `prior`.")
   }
-  abort_mlabs("argument", "Unknown argument ", enumerate(quote_name(given)), ".", hint)
+  distance <- pmin(utils::adist(given, known), ifelse(known == paste0("new", given), 1L, Inf))
+  if (any(distance <= 2L)) paste0(" Did you mean ", quote_name(known[[which.min(distance)]]), "?")
 }
 
 #' Stop unless a suggested package is installed

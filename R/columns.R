@@ -8,9 +8,7 @@
 #' @param rows The number of rows that it must have.
 #' @noRd
 check_column <- function(x, label, rows) {
-  if (inherits(x, "POSIXlt")) {
-    x <- as.POSIXct(x)
-  }
+  x <- as_base_type(x, label)
   if (!typeof(x) %in% c("double", "integer", "logical", "character") || length(dim(x)) > 2L) {
     type <- if (length(dim(x)) > 2L) "array" else typeof(x)
     abort_mlabs(
@@ -20,6 +18,15 @@ check_column <- function(x, label, rows) {
   }
   check_row_count(x, label, rows)
   x
+}
+
+# `data.table::fread()` gives large whole numbers as integer64, whose bits only bit64 can read.
+as_base_type <- function(x, label) {
+  if (inherits(x, "integer64")) {
+    check_installed("bit64", paste("to read", quote_name(label)))
+    return(as.double(x))
+  }
+  if (inherits(x, "POSIXlt")) as.POSIXct(x) else x
 }
 
 # A matrix variable counts as one predictor per column, named as `lm()` names them.
@@ -152,6 +159,10 @@ encode_numbers <- function(x, kind, name, trained, units) {
     return(convert_numbers(x, kind, name, trained))
   }
   x <- if (kind == "duration") as.double(x, units = units) else as.double(x)
+  check_no_infinity(x, name)
+}
+
+check_no_infinity <- function(x, name) {
   if (any(is.infinite(x))) {
     abort_mlabs(
       "data", "Column ", quote_name(name), " holds infinite values. Replace them with NA or a ",

@@ -57,3 +57,7 @@ quote_value <- function(x) {
 format_count <- function(x) {
   formatC(x, format = "f", digits = 0L, big.mark = ",", decimal.mark = ".")
 }
+
+kind_of <- function(x) {
+  if (is.null(x)) "NULL" else paste("an object of class", class(x)[[1L]])
+}

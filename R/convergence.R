@@ -9,44 +9,12 @@ monitored_rows <- function(fit, most) {
   sort(order(fit$response$y)[ceiling((seq_len(count) - 0.5) * nrow(fit$frame) / count)])
 }
 
-# As `encode_newdata()`, for some rows of a model frame.
-encode_frame <- function(fit, frame) {
-  fit$frame <- frame
-  list(x = training_matrix(fit), offset = frame[["(offset)"]])
-}
-
 # Labels each draw with its half of its chain, or with its quarter if there is one chain.
 chain_parts <- function(fit) {
   draws <- chain_draws(fit)
   parts <- if (length(draws) == 1L) 4L else 2L
   chain <- rep(seq_along(draws), draws)
   (chain - 1L) * parts + ceiling(sequence(draws) * parts / draws[chain])
-}
-
-#' Draws of the predictions, and the variance of an observation about them
-#'
-#' Classes and counts are judged on the response scale, since their link is free to wander where the
-#' response is all but certain.
-#'
-#' @param fit A checked fit.
-#' @param rows An integer vector of fitted rows.
-#' @return `draws`, a matrix of draws by predictions, and `noise`, a variance for each prediction.
-#' @noRd
-predictions_and_noise <- function(fit, rows) {
-  link <- link_draws(fit, encode_frame(fit, frame_rows(fit$frame, rows)), cores = 1L)
-  parameters <- parameter_draws(fit)
-  weights <- if (is.null(fit$response$weights)) 1 else pmax(fit$response$weights[rows], 1e-300)
-  if (!is.null(parameters$sigma)) {
-    noise <- if (fit$family == "lognormal") 1 else 1 / weights
-    return(list(draws = link / mean(parameters$sigma), noise = rep_len(noise, length(rows))))
-  }
-  draws <- matrix(get_family(fit$family)$mean(link), nrow(link))
-  if (fit$family == "negbin") {
-    # On this scale a count's variance is about 1, whatever its mean.
-    size <- stats::median(parameters$size)
-    return(list(draws = 2 * sqrt(size) * asinh(sqrt(draws / size)), noise = rep(1, length(rows))))
-  }
-  list(draws = draws, noise = colMeans(draws * (1 - draws)))
 }
 
 #' Judge a fit's convergence
@@ -75,7 +43,11 @@ judge_convergence <- function(fit) {
 # `error` is the Monte Carlo error of the posterior mean as a share of the predictive standard
 # deviation. `between` is the share of the posterior variance that lies between the parts.
 prediction_spread <- function(fit, parts) {
-  watched <- predictions_and_noise(fit, monitored_rows(fit, 64L))
+  rows <- monitored_rows(fit, 64L)
+  watched <- get_family(fit$family)$against_noise(
+    link_draws(fit, encode_fitted(fit, rows), cores = 1L), parameter_draws(fit),
+    fit$response$weights[rows]
+  )
   means <- colMeans(watched$draws)
   centred <- watched$draws - rep(means, each = length(parts))
   count <- max(parts)
@@ -95,11 +67,6 @@ is_climbing <- function(fit, parts) {
   within <- stats::sd(log_lik - stats::ave(log_lik, parts))
   least <- max(convergence_limits$gain * nrow(fit$frame), convergence_limits$gain_in_sd * within)
   isTRUE(gain > least)
-}
-
-# Every chain has made the same number of moves.
-count_moves <- function(fit, field = "iter") {
-  sum(vapply(fit$chains[[1L]][[1L]]$runs, `[[`, 1, field))
 }
 
 convergence_advice <- function(fit, fault) {

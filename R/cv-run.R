@@ -100,8 +100,8 @@ fit_fold <- function(job, study) {
   rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
   fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)
   scores <- score_rows(
-    fit, encode_frame(fit, frame_rows(study$frame, held_out)),
-    subset_response(study$response, held_out), settings$cores
+    fit, encode_fitted(fit, held_out, study$frame), subset_response(study$response, held_out),
+    settings$cores
   )
   converged <- judge_convergence(fit)$converged
   data.frame(scores, converged = converged, seconds = proc.time()[["elapsed"]] - started)

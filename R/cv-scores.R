@@ -17,7 +17,8 @@ score_rows <- function(fit, rows, response, cores) {
   })
   blocks <- do.call(rbind, blocks)
   scores <- list(log_loss = -mean(blocks[, 1L]))
-  if (fit$family == "lognormal") {
+  is_censorable <- !is.null(response$upper)
+  if (is_censorable) {
     return(scores)
   }
   predicted <- blocks[, -1L, drop = FALSE]

@@ -52,22 +52,17 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
     priors[[1L]], chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
   )
   repeats <- check_count(repeats, "repeats", max = 1000L)
-  formula <- check_formula(formula, parent.frame())
-  data <- as_columns(if (!missing(data)) data, "data")
-  envs <- list(parent.frame(), environment(formula))
-  weights <- evaluate_argument(substitute(weights), weights, "weights", data, envs)
-  subset <- evaluate_argument(substitute(subset), subset, "subset", data, envs)
-  offset <- evaluate_argument(substitute(offset), offset, "offset", data, envs)
-  variables <- formula_frame(formula, data, offset)
-  diagnose_variables(variables, family)
-  na_action <- check_na_action(na.action, parent.frame())
-  frame <- select_rows(variables, row_names(data), weights$value, subset$value, na_action)$frame
-  study <- new_study(frame, variables$design, family, settings)
+  if (missing(formula) || missing(data)) {
+    abort_mlabs("argument", "Give both `formula` and `data`.")
+  }
+  read <- read_formula_arguments(environment(), parent.frame())
+  frame <- read$rows$frame
+  study <- new_study(frame, read$variables$design, family, settings)
   key <- new_key(settings$seed)
   study$folds <- if (length(folds) == 1L) {
     deal_folds(study, check_count(folds, "folds", 2L, nrow(frame)), repeats, key)
   } else {
-    given_folds(folds, repeats, frame, data, variables$rows)
+    given_folds(folds, repeats, frame, read$data, read$variables$rows)
   }
   check_fold_classes(study)
   summarise_study(run_study(study, priors, key), priors, study$folds)
@@ -112,45 +107,6 @@ new_study <- function(frame, design, family, settings) {
     frame = frame, design = design, family = family, response = encoded$response,
     levels = encoded$levels, settings = settings
   )
-}
-
-deal_folds <- function(study, folds, repeats, key) {
-  y <- study$response$y
-  strata <- if (is.null(study$levels)) numeric(length(y)) else y
-  dealt <- matrix(0L, length(y), repeats, dimnames = list(row.names(study$frame), NULL))
-  with_key(key, for (repetition in seq_len(repeats)) {
-    dealt[order(strata, stats::runif(length(y))), repetition] <- rep_len(sample(folds), length(y))
-  })
-  dealt
-}
-
-given_folds <- function(folds, repeats, frame, data, rows) {
-  if (repeats > 1L) {
-    abort_mlabs("argument", "`repeats` needs random folds. Give `folds` as one number.")
-  }
-  all_names <- if (is.data.frame(data)) row.names(data) else seq_len(rows)
-  kept <- if (is.atomic(folds)) factor(folds[match(row.names(frame), all_names)])
-  if (length(folds) != rows || nlevels(kept) < 2L || anyNA(kept)) {
-    abort_mlabs(
-      "argument", "`folds` must be one number, or put each of the ", format_count(rows),
-      " rows of `data` in one of at least two folds."
-    )
-  }
-  matrix(as.integer(kept), dimnames = list(row.names(frame), NULL))
-}
-
-check_fold_classes <- function(study) {
-  if (study$family != "multinomial") {
-    return(invisible())
-  }
-  spread <- tapply(study$folds[, 1L], study$response$y, function(folds) length(unique(folds)))
-  if (any(spread < 2L)) {
-    abort_response(
-      names(study$frame)[[1L]], "has a class that lies in one fold only, so it cannot be both ",
-      "fitted and tested: ", enumerate(quote_value(study$levels[spread < 2L])), ". Merge it ",
-      "with another, or leave it out."
-    )
-  }
 }
 
 summarise_study <- function(scores, priors, folds) {

@@ -109,33 +109,3 @@ identifier_fault <- function(x, values, plain) {
     )
   }
 }
-
-spelling_fault <- function(x, values, plain) {
-  if (is_logical_text(values)) {
-    return(NULL)
-  }
-  key <- visible_part(values)
-  # Short codes, such as the genotypes "Aa" and "aa", may differ in case on purpose.
-  foldable <- !grepl("[^ -~]", key, useBytes = TRUE) & !(is.factor(x) & nchar(plain) <= 2L)
-  key[foldable] <- tolower(key[foldable])
-  twin <- anyDuplicated(key)
-  if (twin > 0L) {
-    paste0(
-      "has levels that differ only in spaces, letter case or unseen characters: ",
-      enumerate(quote_value(values[key == key[[twin]]])), ". If they mean the same, merge them, ",
-      "for instance with trimws() or tolower()."
-    )
-  }
-}
-
-# Without spaces of any width, control characters and colour codes, and without a stray byte if
-# that is all that sets a value apart from another.
-visible_part <- function(values) {
-  stray <- which(!validUTF8(values) & Encoding(values) != "latin1")
-  repaired <- iconv(values[stray], "UTF-8", "UTF-8", sub = "")
-  values[stray[repaired %in% values]] <- repaired[repaired %in% values]
-  unseen <- "\\x1b\\[[0-9;]*m|[\\x01-\\x20]|\\xc2\\xa0|\\xe2\\x80[\\x80-\\x8f\\xaf]|\\xef\\xbb\\xbf"
-  values <- gsub(unseen, "", values, perl = TRUE, useBytes = TRUE)
-  Encoding(values) <- "bytes"
-  values
-}

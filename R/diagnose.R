@@ -7,8 +7,9 @@
 #'
 #' @param variables A list as from `formula_frame()` or `xy_frame()`.
 #' @param family The `family` argument.
+#' @param data The table that the variables came from, or `NULL`.
 #' @noRd
-diagnose_variables <- function(variables, family) {
+diagnose_variables <- function(variables, family, data) {
   response <- variables$response
   text <- Filter(is_text, variables$predictors)
   check_table_shape(c(Filter(is_text, stats::setNames(list(response), variables$label)), text))
@@ -18,7 +19,8 @@ diagnose_variables <- function(variables, family) {
   faults <- c(
     unlist(lapply(text, text_fault)),
     row_number_faults(variables$predictors[variables$from_dot]),
-    total_row_faults(text)
+    total_row_faults(text),
+    shifted_column_fault(data)
   )
   if (length(faults) > 0L) {
     lines <- paste("Column", quote_name(names(faults)), faults)[seq_len(min(length(faults), 3L))]
@@ -138,57 +140,21 @@ total_row_faults <- function(text) {
   stats::setNames(rep("ends in a row of totals. Remove that row.", length(found)), found)
 }
 
-#' Stop because columns are absent, with the likely cause if the data show one
-#'
-#' @param absent A character vector: their names.
-#' @param data A list of columns, or `NULL`.
-#' @param argument A string: the name of the data's argument.
-#' @noRd
-abort_missing_columns <- function(absent, data, argument) {
-  if (is.null(data)) {
-    abort_mlabs(
-      "data", enumerate(quote_name(absent)), " cannot be found. Give the data frame as `data`."
+# If each line of a file has one field more than its header, `read.csv()` takes the first field for
+# the row's name and gives every column its neighbour's values.
+shifted_column_fault <- function(data) {
+  names <- row_names(data)
+  if (!is.character(names) || length(data) == 0L || column_kind(data[[length(data)]]) != "empty") {
+    return(NULL)
+  }
+  names <- first_values(names)
+  is_data <- grepl("[.-]", names) & (is_plain_number(names) | looks_like_date(names))
+  if (isTRUE(mean(is_data) > 0.7)) {
+    fault <- paste0(
+      "is empty, and the row names look like data, such as ", quote_value(names[[1L]]), ". If the ",
+      "file's lines end in a separator that its header lacks, every column has moved: add one to ",
+      "the header."
     )
-  }
-  abort_mlabs(
-    "data", quote_name(argument), " has no column ", enumerate(quote_name(absent)), ". ",
-    missing_column_cause(absent[[1L]], data)
-  )
-}
-
-missing_column_cause <- function(name, data) {
-  columns <- as.character(names(data))
-  wanted <- simplified(name)
-  near <- columns[simplified(sub("^\u00ef[.][.]", "", columns, useBytes = TRUE)) == wanted]
-  if (length(near) > 0L && nzchar(wanted)) {
-    return(paste0(
-      "Did you mean ", quote_name(near[[1L]]), "? Letter case, spaces or a byte-order mark ",
-      "(fileEncoding = \"UTF-8-BOM\") may differ."
-    ))
-  }
-  text <- lapply(Filter(is_text, utils::head(as.list(data), 500L)), first_values)
-  paste0(
-    "Its columns are ", enumerate(quote_name(columns)), ".",
-    misread_file_cause(wanted, columns, text)
-  )
-}
-
-misread_file_cause <- function(wanted, columns, text) {
-  holds_name <- vapply(text, function(values) wanted %in% simplified(values), NA)
-  if (any(holds_name)) {
-    return(paste0(
-      " The name stands among the values of ", quote_name(names(text)[holds_name][[1L]]),
-      ", so the header is not the file's first line: use `skip` to pass over a title, or ",
-      "header = TRUE."
-    ))
-  }
-  candidates <- c(";", "\t", "|", if (length(columns) == 1L) c(",", " "))
-  separators <- unlist(lapply(text, common_separator, candidates))
-  if (length(separators) > 0L) {
-    paste0(" ", separator_advice(separators[[1L]]))
-  } else if (isTRUE(mean(grepl("^X[.]?[0-9]", columns, useBytes = TRUE)) > 0.3)) {
-    " If these are values, the file has no header: read it with header = FALSE and name them."
-  } else if (length(columns) == 1L) {
-    " If it came from a file, check its `sep`, `skip` and `fileEncoding`."
+    stats::setNames(fault, names(data)[[length(data)]])
   }
 }

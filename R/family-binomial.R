@@ -2,19 +2,19 @@
 # is the number of trials. Observed and simulated values are shares of successes.
 
 family_probit <- function() {
-  binomial_family("probit", stats::pnorm)
+  binomial_family("probit", stats::pnorm, "Probit of")
 }
 
 family_logit <- function() {
-  binomial_family("logit", stats::plogis)
+  binomial_family("logit", stats::plogis, "Log odds of")
 }
 
 #' @param family A string: the name of the link.
 #' @param cdf A function: the inverse link, a distribution function symmetric about 0.
+#' @param link_scale A string: what the link is called on an axis.
 #' @noRd
-binomial_family <- function(family, cdf) {
-  list(
-    label = paste0("Binomial (", family, ")"),
+binomial_family <- function(family, cdf, link_scale) {
+  new_family(
     encode = function(y, weights, offset, name) {
       encode_binomial(family, y, count_weights(weights, "binomial"), offset, name)
     },
@@ -35,7 +35,9 @@ binomial_family <- function(family, cdf) {
       count_weights(weights[weights != 0], "binomial")
       trials <- round(along_rows(weights, link))
       as_draws_by_rows(stats::rbinom(length(link), trials, cdf(link)) / pmax(trials, 1), link)
-    }
+    },
+    against_noise = function(link, parameters, weights) against_chances(cdf(link)),
+    scales = c(response = "Probability of", link = link_scale)
   )
 }
 

@@ -3,8 +3,7 @@
 # A censored time's observed value is NA, and simulated times are never censored.
 
 family_lognormal <- function() {
-  list(
-    label = "Log-normal survival",
+  new_family(
     encode = encode_lognormal,
     describe = function(levels) "Log-normal survival; predictions are median times",
     observed = function(response) replace(response$y, response$y != response$upper, NA),
@@ -12,7 +11,14 @@ family_lognormal <- function() {
     log_lik = lognormal_log_lik,
     simulate = function(link, parameters, weights) {
       exp(link + parameters$sigma * stats::rnorm(length(link)))
-    }
+    },
+    as_simulated = complete_times,
+    against_noise = function(link, parameters, weights) against_sigma(link, parameters),
+    residual = function(y, fitted, parameters, weights) {
+      list(label = "Residual of log time", values = log(y / fitted))
+    },
+    scales = c(response = "Median of", link = "Log median of"),
+    log_axes = TRUE
   )
 }
 
@@ -85,4 +91,13 @@ lognormal_log_lik <- function(response, link, parameters) {
 log_normal_mass <- function(lower, upper) {
   top <- stats::pnorm(pmin(upper, -lower), log.p = TRUE)
   top + log(-expm1(stats::pnorm(pmin(lower, -upper), log.p = TRUE) - top))
+}
+
+# Each censored time is drawn within its bounds.
+complete_times <- function(response, link, parameters) {
+  link <- as.vector(link)
+  chances <- stats::plnorm(cbind(response$y, response$upper), link, parameters$sigma)
+  chance <- stats::runif(length(link), chances[, 1L], chances[, 2L])
+  chance <- pmin(pmax(chance, .Machine$double.eps), 1 - .Machine$double.eps)
+  pmin(pmax(stats::qlnorm(chance, link, parameters$sigma), response$y), response$upper)
 }

@@ -2,8 +2,7 @@
 # values are a matrix of indicators, rows by classes; simulated ones count classes from 1.
 
 family_multinomial <- function() {
-  list(
-    label = "Multinomial",
+  new_family(
     encode = encode_multinomial,
     describe = function(levels) {
       paste0("Multinomial, with ", length(levels), " classes: ", enumerate(quote_value(levels)))
@@ -19,7 +18,10 @@ family_multinomial <- function() {
       # The largest of the links plus Gumbel noise falls on each class with its softmax chance.
       noisy <- matrix(link - log(stats::rexp(length(link))), ncol = dim(link)[[3L]])
       as_draws_by_rows(max.col(noisy, "first"), link)
-    }
+    },
+    as_simulated = function(response, link, parameters) response$y + 1,
+    against_noise = function(link, parameters, weights) against_chances(exp(log_softmax(link))),
+    scales = c(response = "Probability of", link = "Centred log probability of")
   )
 }
 

@@ -1,11 +1,9 @@
 # Negative binomial counts. Weights count rows.
 
 family_negbin <- function() {
-  list(
-    label = "Negative binomial",
+  new_family(
     encode = encode_negbin,
     describe = function(levels) "Negative binomial (log link), with learned dispersion",
-    observed = function(response) response$y,
     mean = exp,
     log_lik = function(response, link, parameters) {
       y <- along_rows(response$y, link)
@@ -14,7 +12,17 @@ family_negbin <- function() {
     },
     simulate = function(link, parameters, weights) {
       as_draws_by_rows(stats::rnbinom(length(link), size = parameters$size, mu = exp(link)), link)
-    }
+    },
+    against_noise = function(link, parameters, weights) {
+      # On this scale a count's variance is about 1, whatever its mean.
+      size <- stats::median(parameters$size)
+      list(draws = 2 * sqrt(size) * asinh(sqrt(exp(link) / size)), noise = rep(1, ncol(link)))
+    },
+    residual = function(y, fitted, parameters, weights) {
+      variance <- fitted + fitted^2 / stats::median(parameters$size)
+      list(label = "Pearson residual", values = (y - fitted) / sqrt(variance))
+    },
+    scales = c(response = "Mean of", link = "Log mean of")
   )
 }
 

@@ -1,16 +1,4 @@
-# The list of response families, and the choice among them.
-#
-# A family is a list of:
-#   label     its name in print()
-#   encode    function(y, weights, offset, name): checks a response that has no NA and no zero
-#             weight, and gives list(response = what Rust reads, levels = class labels or NULL)
-#   describe  function(levels): one line for print()
-#   observed  function(response): the response on the scale of the fitted values
-#   mean      function(link): the fitted value
-#   log_lik   function(response, link, parameters): a matrix, draws by rows
-#   simulate  function(link, parameters, weights): a matrix, draws by rows
-# `link` is draws by rows (by classes) and includes the offset. `parameters` is a named list with
-# one value of each parameter for each draw.
+# The list of response families, and the choice among them. `new_family()` says what each holds.
 
 family_list <- function() {
   list(

@@ -40,6 +40,10 @@ damaged_part <- function(fit) {
   )
 }
 
+column_kinds <- c("number", "logical", "factor", "ordered", "date", "time", "duration", "empty")
+
+duration_units <- c("secs", "mins", "hours", "days", "weeks")
+
 is_labels <- function(x) is.character(x) && !anyNA(x)
 
 is_flags <- function(x, length) is.logical(x) && length(x) == length && !anyNA(x)
@@ -62,8 +66,15 @@ valid_design <- function(design) {
 valid_recipe <- function(recipe) {
   all(
     is.list(recipe$calls), is_labels(recipe$inputs), is_labels(recipe$labels),
-    length(recipe$labels) == length(recipe$calls), is_labels(recipe$kinds),
-    valid_scope(recipe$scope)
+    length(recipe$labels) == length(recipe$calls), valid_scope(recipe$scope),
+    length(recipe$types) == length(recipe$inputs), vapply(recipe$types, valid_input_type, NA)
+  )
+}
+
+valid_input_type <- function(type) {
+  all(
+    isTRUE(type$kind %in% column_kinds), is.null(type$levels) || is.character(type$levels),
+    is.null(type$units) || isTRUE(type$units %in% duration_units)
   )
 }
 
@@ -80,13 +91,12 @@ valid_scope <- function(scope) {
 }
 
 valid_columns <- function(columns, count) {
-  kinds <- c("number", "logical", "factor", "ordered", "date", "time", "duration", "empty")
   has_levels <- columns$kind %in% c("factor", "ordered")
   all(
     lengths(columns[c("name", "kind", "levels", "units")]) == count, is_labels(columns$name),
-    is.character(columns$kind), columns$kind %in% kinds, is.list(columns$levels),
+    is.character(columns$kind), columns$kind %in% column_kinds, is.list(columns$levels),
     (lengths(columns$levels) > 0L) == has_levels, vapply(columns$levels[has_levels], is_labels, NA),
-    columns$units[columns$kind == "duration"] %in% c("secs", "mins", "hours", "days", "weeks")
+    columns$units[columns$kind == "duration"] %in% duration_units
   )
 }
 

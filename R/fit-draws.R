@@ -17,6 +17,11 @@ chain_draws <- function(fit) {
   vapply(fit$chains[[1L]], function(chain) sum(vapply(chain$runs, run_draws, 1L)), 1L)
 }
 
+# Every chain has made the same number of moves.
+count_moves <- function(fit, field = "iter") {
+  sum(vapply(fit$chains[[1L]][[1L]]$runs, `[[`, 1, field))
+}
+
 # How many functions the model has: one for each class of a multinomial response, otherwise one.
 count_functions <- function(fit) {
   max(1L, fit$response$classes)

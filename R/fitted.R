@@ -5,10 +5,11 @@
 #' `na.action` as in [lm()].
 #'
 #' @param object A fit made by [mlabs()].
-#' @param ... Ignored by `nobs()` and `sigma()`. Otherwise it must be empty.
+#' @param ... Ignored by `nobs()`, `sigma()` and `weights()`. Otherwise it must be empty.
 #' @return `fitted()` and `residuals()` give a number for each row that was fitted, or for a
 #'   multinomial fit a matrix with a column for each class. `nobs()` gives the number of those rows.
 #'   `sigma()` gives the posterior mean of the scale of the noise, for the families that have one.
+#'   `weights()` gives the weights of the fitted rows, or `NULL` if none were given.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' head(cbind(cars, fitted = fitted(fit), residual = residuals(fit)))
@@ -48,4 +49,12 @@ sigma.mlabs <- function(object, ...) {
     abort_mlabs("argument", "A fit of the ", object$family, " family has no `sigma`.")
   }
   mean(draws)
+}
+
+#' @rdname fitted.mlabs
+#' @importFrom stats weights
+#' @export
+weights.mlabs <- function(object, ...) {
+  weights <- check_fit(object, "object")$frame[["(weights)"]]
+  if (!is.null(weights)) pad_excluded(object, weights)
 }

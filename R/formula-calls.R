@@ -8,15 +8,20 @@
 #' @param inputs An environment that holds the columns it uses.
 #' @noRd
 evaluate_call <- function(call, label, inputs) {
-  tryCatch(eval(call, new.env(parent = inputs)), error = function(error) {
+  value <- tryCatch(eval(call, new.env(parent = inputs)), error = function(error) {
     value <- tryCatch(evaluate_without_gaps(call, inputs), error = function(again) NULL)
-    if (is.null(value)) {
-      abort_mlabs(
-        "formula", quote_name(label), " could not be computed: ", conditionMessage(error)
-      )
-    }
-    value
+    if (is.null(value)) error else value
   })
+  failed <- inherits(value, "error")
+  # One infinite value makes all of `scale(x)` NaN, which would pass for missing.
+  if (failed || (is.double(value) && any(is.nan(value)))) {
+    used <- Filter(is.double, call_inputs(call, inputs))
+    Map(check_no_infinity, used, names(used))
+  }
+  if (failed) {
+    abort_mlabs("formula", quote_name(label), " could not be computed: ", conditionMessage(value))
+  }
+  value
 }
 
 # Some functions, `poly()` among them, refuse missing values. Their result is missing there.

@@ -65,46 +65,6 @@ xy_frame <- function(x, y, offset) {
   )
 }
 
-#' Bring any kind of table to a data frame or a list of columns
-#'
-#' @param data A data frame, list, environment or matrix. Matrix columns without a name are called
-#'   `x1`, `x2` and so on, by position.
-#' @param name A string: the argument's name.
-#' @noRd
-as_columns <- function(data, name) {
-  if (length(dim(data)) == 2L) {
-    check_limit(nrow(data), "rows", "rows", "Use fewer rows at a time.")
-  }
-  if (is.environment(data)) {
-    data <- as.list(data)
-  }
-  if (is.list(data) && !is.matrix(data) && length(names(data)) == length(data)) {
-    return(data)
-  }
-  if (length(dim(data)) != 2L) {
-    abort_mlabs(
-      "argument", quote_name(name), " must be a data frame or a matrix, not ", kind_of(data), "."
-    )
-  }
-  check_data_size(nrow(data), ncol(data))
-  data <- as.matrix(data)
-  names <- fill_names(colnames(data), paste0("x", seq_len(ncol(data)), recycle0 = TRUE))
-  list2DF(stats::setNames(matrix_columns(data), names), nrow(data))
-}
-
-matrix_columns <- function(x) {
-  x <- unclass(x)
-  lapply(seq_len(ncol(x)), function(j) unname(x[, j]))
-}
-
-fill_names <- function(names, defaults) {
-  if (is.null(names)) defaults else ifelse(is.na(names) | !nzchar(names), defaults, names)
-}
-
-kind_of <- function(x) {
-  if (is.null(x)) "NULL" else paste("an object of class", class(x)[[1L]])
-}
-
 expression_label <- function(expr) {
   if (is.symbol(expr)) as.character(expr) else deparse1(expr, backtick = TRUE)
 }
@@ -123,31 +83,6 @@ check_labels <- function(labels, response, columns) {
   check_unique(labels, columns)
 }
 
-check_unique <- function(wanted, columns) {
-  twice <- if (anyDuplicated(columns) > 0L) intersect(columns[duplicated(columns)], wanted)
-  if (length(twice) > 0L) {
-    abort_mlabs(
-      "data", "More than one column is named ", enumerate(quote_name(twice)),
-      ". Give each column its own name."
-    )
-  }
-}
-
-# Looks in the data first and then where the formula was written, as `lm()` does.
-find_columns <- function(names, data, env) {
-  check_unique(names, names(data))
-  index <- match(names, names(data))
-  columns <- if (is.null(data)) vector("list", length(names)) else .subset(data, index)
-  for (j in which(is.na(index))) {
-    value <- get0(names[[j]], env)
-    if (is.null(value) || is.function(value)) {
-      abort_missing_columns(names[[j]], data, "data")
-    }
-    columns[[j]] <- value
-  }
-  unname(columns)
-}
-
 evaluate_response <- function(expr, label, data, env) {
   if (is.symbol(expr)) {
     return(find_columns(label, data, env)[[1L]])
@@ -156,30 +91,4 @@ evaluate_response <- function(expr, label, data, env) {
   tryCatch(eval(expr, inputs), error = function(error) {
     abort_mlabs("formula", quote_name(label), " could not be computed: ", conditionMessage(error))
   })
-}
-
-#' Evaluate `weights`, `subset` or `offset`, which may name columns of the data
-#'
-#' @param expr The argument's expression.
-#' @param promise The argument itself, forced only if no column is involved.
-#' @param name A string: the argument's name.
-#' @param data A list of columns, or `NULL`.
-#' @param envs A list of environments to try for its other names: the caller's and the formula's.
-#' @noRd
-evaluate_argument <- function(expr, promise, name, data, envs) {
-  if (is.null(expr)) {
-    return(list())
-  }
-  used <- intersect(all.vars(expr), names(data))
-  columns <- stats::setNames(find_columns(used, data, emptyenv()), used)
-  attempts <- c(if (length(used) == 0L) list(NULL), envs)
-  for (env in attempts) {
-    value <- tryCatch(if (is.null(env)) promise else eval(expr, columns, env), error = identity)
-    if (!inherits(value, "error") && !is.function(value)) {
-      in_data <- any(free_names(if (length(used) > 0L) list(expr))$variables %in% used)
-      return(list(value = value, expr = expr, env = env, in_data = in_data))
-    }
-  }
-  cause <- if (is.function(value)) "it is a function, not a column" else conditionMessage(value)
-  abort_mlabs("argument", quote_name(name), " could not be computed: ", cause, ".")
 }

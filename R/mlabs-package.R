@@ -1,3 +1,4 @@
+#' @aliases mlabs-package NULL
 #' @keywords internal
 #' @useDynLib mlabs, .registration = TRUE
 "_PACKAGE"

@@ -83,20 +83,11 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
   settings <- check_settings(
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
   )
-  formula <- check_formula(formula, parent.frame())
-  if (!is.null(data)) {
-    data <- as_columns(data, "data")
-  }
-  envs <- list(parent.frame(), environment(formula))
-  weights <- evaluate_argument(substitute(weights), weights, "weights", data, envs)
-  subset <- evaluate_argument(substitute(subset), subset, "subset", data, envs)
-  offset <- evaluate_argument(substitute(offset), offset, "offset", data, envs)
-  variables <- formula_frame(formula, data, offset)
-  diagnose_variables(variables, family)
-  na_action <- check_na_action(na.action, parent.frame())
-  rows <- select_rows(variables, row_names(data), weights$value, subset$value, na_action)
+  read <- read_formula_arguments(environment(), parent.frame())
+  formula <- read$formula
   environment(formula) <- globalenv()
-  warn_unless_converged(fit_model(match.call(), formula, variables$design, rows, family, settings))
+  fit <- fit_model(match.call(), formula, read$variables$design, read$rows, family, settings)
+  warn_unless_converged(fit)
 }
 
 #' @rdname mlabs
@@ -114,23 +105,8 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
   )
   variables <- xy_frame(x, y, offset)
-  diagnose_variables(variables, family)
+  diagnose_variables(variables, family, x)
   na_action <- check_na_action(na.action, parent.frame())
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
   warn_unless_converged(fit_model(match.call(), NULL, variables$design, rows, family, settings))
-}
-
-check_formula <- function(formula, env) {
-  if (is_formula(formula) && (!inherits(formula, "formula") || is.null(environment(formula)))) {
-    formula <- evaluate_quietly(stats::as.formula(unclass(formula), env))
-  }
-  if (!inherits(formula, "formula") || length(formula) != 3L) {
-    abort_mlabs("formula", "`formula` must have a response and predictors, as in y ~ x + z.")
-  }
-  attributes(formula) <- list(class = "formula", .Environment = environment(formula))
-  formula
-}
-
-row_names <- function(data) {
-  if (is.data.frame(data)) .row_names_info(data, 0L)
 }

@@ -53,5 +53,5 @@ stack_responses <- function(fit, y, label) {
 
 # Whether the response was given as classes, and not as numbers of successes.
 has_class_labels <- function(fit) {
-  fit$family == "multinomial" || (!is.null(fit$levels) && !is.numeric(fit$frame[[1L]]))
+  count_functions(fit) > 1L || (!is.null(fit$levels) && !is.numeric(fit$frame[[1L]]))
 }

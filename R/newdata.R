@@ -29,6 +29,28 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   list(x = x, offset = offset)
 }
 
+# As `encode_newdata()`, for some `rows` of a model frame.
+encode_fitted <- function(fit, rows, frame = fit$frame) {
+  fit$frame <- frame_rows(frame, rows)
+  encode_newdata(fit)
+}
+
+# As `encode_newdata()`, with the `weights` of new observations at the rows.
+encode_observations <- function(fit, newdata, offset, weights) {
+  rows <- encode_newdata(fit, newdata, offset)
+  own <- is.null(newdata) && is.null(weights)
+  rows$weights <- if (own) fit$response$weights else check_new_weights(weights, nrow(rows$x))
+  rows
+}
+
+check_new_weights <- function(weights, rows) {
+  weights <- check_row_numbers(weights, "weights", rows)
+  if (!all(is.finite(weights) & weights > 0)) {
+    abort_mlabs("argument", "The `weights` of new observations must be positive and finite.")
+  }
+  weights
+}
+
 # Columns are matched by name. Position decides only when one side has no names to go by.
 as_new_columns <- function(newdata, design) {
   labels <- design$labels

@@ -65,19 +65,33 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
   if (discrete) {
     values <- factor(values)
   }
+  # R would leave out the labels of levels that do not fit side by side.
+  upright <- discrete && count_across(levels(values), 1) < nlevels(values)
+  if (upright) {
+    old <- make_room(levels(values), side = 1L, lines = 1.5)
+    on.exit(graphics::par(old))
+  }
   heights <- range(x$fit, x$lwr, x$upr)
-  legend_rows <- if (is.null(group)) 0 else ceiling(length(groups) / 4) + length(key)
+  columns <- max(1, min(length(groups), count_across(names(groups), 4)))
+  legend_rows <- if (is.null(group)) 0 else ceiling(length(groups) / columns) + length(key)
+  label <- attr(x, "variables")[[along]]
   open_plot(list(
     x = if (discrete) c(0.5, nlevels(values) + 0.5) else range(values),
     y = heights + c(0, min(0.1 * legend_rows, 1) * diff(heights)),
-    xaxt = if (discrete) "n" else "s", xlab = attr(x, "variables")[[along]],
-    ylab = attr(x, "response"), main = heading
+    xaxt = if (discrete) "n" else "s", xlab = if (upright) "" else label,
+    ylab = attr(x, "response"), main = toString(c(if (upright) label, heading))
   ), ...)
   if (discrete) {
-    graphics::axis(1L, seq_len(nlevels(values)), levels(values))
+    graphics::axis(1L, seq_len(nlevels(values)), levels(values), las = 2L * upright, gap.axis = -1)
   } else {
     graphics::rug(attr(x, "deciles")[[along]], quiet = TRUE)
   }
+  draw_groups(x, values, groups, key, if (!is.null(group)) columns)
+}
+
+# `groups` are the rows of each colour. The legend has so many `columns`, or is left out if `NULL`.
+draw_groups <- function(x, values, groups, key, columns) {
+  discrete <- is.factor(values)
   colours <- group_colours(length(groups))
   styles <- (seq_along(groups) - 1L) %% 6L + 1L
   symbols <- c(16L, 17L, 15L, 18L, 1L, 2L)[styles]
@@ -94,10 +108,11 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
       graphics::lines(at, x$fit[rows], col = colours[[i]], lty = styles[[i]], lwd = 2)
     }
   }
-  if (!is.null(group)) {
+  if (!is.null(columns)) {
     graphics::legend(
       "top", names(groups), title = key, col = colours, lty = if (discrete) 1L else styles, lwd = 2,
-      pch = if (discrete) symbols, ncol = min(length(groups), 4L), bty = "n"
+      pch = if (discrete) symbols, ncol = columns, bty = "n",
+      text.width = max(graphics::strwidth(paste0(names(groups), "  ")))
     )
   }
 }
@@ -112,7 +127,7 @@ plot_surface <- function(x, heading, ends, ...) {
     ylab = labels[[2L]], main = paste(c(attr(x, "response"), heading), collapse = " = ")
   ), ...)
   # The lighter part of viridis, on which the contours' labels can be read.
-  colours <- grDevices::hcl.colors(80L, "viridis")[21:80]
+  colours <- grDevices::hcl.colors(80L, "viridis")[33:80]
   if (all(x$fit == x$fit[[1L]])) {
     graphics::text(mean(range(axes[[1L]])), mean(range(axes[[2L]])), format(x$fit[[1L]]))
     return(invisible())

@@ -19,10 +19,7 @@ plot.mlabs_importance <- function(x, most = 20, ...) {
   is_pairs <- "partner" %in% names(x)
   labels <- if (is_pairs) paste(shown$variable, "\u00d7", shown$partner) else shown$variable
   indices <- c(Total = "total", `First order` = if ("first_order_upr" %in% names(x)) "first_order")
-  margins <- graphics::par("mai")
-  widest <- max(graphics::strwidth(labels, "inches")) + 0.3
-  margins[[2L]] <- min(widest, graphics::par("fin")[[1L]] / 2)
-  old <- graphics::par(mai = margins)
+  old <- make_room(labels, side = 2L, lines = 1.5)
   on.exit(graphics::par(old))
   heights <- rev(seq_along(labels))
   open_plot(list(

@@ -27,7 +27,41 @@ set_panels <- function(count, ...) {
   c(graphics::par(settings), list(cex = size))
 }
 
+#' Widen a margin for labels that stand across it, up to half the figure
+#'
+#' @param labels A character vector.
+#' @param side 1 for the bottom, or 2 for the left.
+#' @param lines The lines of text needed besides.
+#' @return The parameters to restore.
+#' @noRd
+make_room <- function(labels, side, lines) {
+  margins <- graphics::par("mar")
+  needed <- lines + widest(labels) / line_inches()
+  margins[[side]] <- min(needed, graphics::par("fin")[[3L - side]] / 2 / line_inches())
+  graphics::par(mar = margins)
+}
+
+widest <- function(labels) {
+  max(graphics::strwidth(labels, "inches"))
+}
+
+line_inches <- function() {
+  graphics::par("cin")[[2L]] * graphics::par("cex") * graphics::par("mex")
+}
+
+# How many such labels fit side by side in the next plot, each with some `lines` beside it.
+count_across <- function(labels, lines) {
+  width <- graphics::par("fin")[[1L]] - sum(graphics::par("mar")[c(2L, 4L)]) * line_inches()
+  floor(width / (widest(labels) + lines * line_inches()))
+}
+
 # Opens a plot without drawing data. The user's arguments override the defaults.
 open_plot <- function(defaults, ...) {
   do.call(graphics::plot, utils::modifyList(c(defaults, type = "n"), list(...)), quote = TRUE)
+}
+
+# What the values of f are called on an axis.
+describe_scale <- function(fit, type) {
+  event <- if (has_class_labels(fit) && count_functions(fit) == 1L) c("=", fit$levels[[2L]])
+  paste(c(get_family(fit$family)$scales[[type]], names(fit$frame)[[1L]], event), collapse = " ")
 }

@@ -48,7 +48,7 @@ fitted_rows <- function(fit) {
   rows <- monitored_rows(fit, 5000L)
   response <- subset_response(fit$response, rows)
   list(
-    fitted = summarise_rows(fit, encode_frame(fit, frame_rows(fit$frame, rows))),
+    fitted = summarise_rows(fit, encode_fitted(fit, rows)),
     observed = get_family(fit$family)$observed(response), response = response,
     weights = if (is.null(response$weights)) rep(1, length(rows)) else response$weights
   )
@@ -86,7 +86,7 @@ plot_observed <- function(fit, shown) {
   response <- names(fit$frame)[[1L]]
   graphics::plot(
     shown$fitted, points$y, pch = points$symbol, col = point_colour(),
-    log = if (fit$family == "lognormal") "xy" else "",
+    log = if (get_family(fit$family)$log_axes) "xy" else "",
     xlab = paste("Fitted", response), ylab = paste("Observed", response)
   )
   graphics::abline(0, 1, lty = 2L)
@@ -94,21 +94,12 @@ plot_observed <- function(fit, shown) {
 
 plot_residuals <- function(fit, shown) {
   points <- observed_points(shown)
-  fitted <- shown$fitted
-  error <- points$y - fitted
-  residual <- switch(fit$family,
-    lognormal = list("Residual of log time", log(points$y / fitted)),
-    negbin = list(
-      "Pearson residual", error / sqrt(fitted + fitted^2 / stats::median(parameter_draws(fit)$size))
-    ),
-    list(
-      if (all(shown$weights == 1)) "Residual" else "Weighted residual", error * sqrt(shown$weights)
-    )
-  )
+  family <- get_family(fit$family)
+  residual <- family$residual(points$y, shown$fitted, parameter_draws(fit), shown$weights)
   graphics::plot(
-    fitted, residual[[2L]], pch = points$symbol, col = point_colour(),
-    log = if (fit$family == "lognormal") "x" else "",
-    xlab = paste("Fitted", names(fit$frame)[[1L]]), ylab = residual[[1L]]
+    shown$fitted, residual$values, pch = points$symbol, col = point_colour(),
+    log = if (family$log_axes) "x" else "",
+    xlab = paste("Fitted", names(fit$frame)[[1L]]), ylab = residual$label
   )
   graphics::abline(h = 0, lty = 2L)
 }

@@ -3,10 +3,18 @@
 
 # nolint start: object_name_linter.
 
+# plotmo needs fitted values for the fitted rows alone.
+#' @exportS3Method plotmo::plotmo.prolog
+plotmo.prolog.mlabs <- function(object, object.name, trace, ...) {
+  pad_to_rows(check_fit(object, "object"), nrow(object$frame))
+}
+
 #' @exportS3Method plotmo::plotmo.x
 plotmo.x.mlabs <- function(object, trace, ...) {
-  columns <- check_fit(object, "object")$design$columns
+  columns <- object$design$columns
   observed <- split_variables(frame_predictors(object$frame, object$design))
+  # plotmo refuses a column that was never observed, and the fit ignores its values.
+  observed[columns$kind == "empty"] <- list(numeric(nrow(object$frame)))
   plain <- function(x, levels) {
     if (is.null(levels)) as.double(x) else factor(x, levels(default_axis(x, levels)))
   }
@@ -16,9 +24,7 @@ plotmo.x.mlabs <- function(object, trace, ...) {
 #' @exportS3Method plotmo::plotmo.y
 plotmo.y.mlabs <- function(object, trace, naked, expected.len, ...) {
   y <- get_family(object$family)$observed(object$response)
-  if (object$family == "lognormal") {
-    y <- observed_points(list(observed = y, response = object$response))$y
-  }
+  y <- observed_points(list(observed = y, response = object$response))$y
   names <- if (is.matrix(y)) object$levels else names(object$frame)[[1L]]
   list(field = matrix(y, ncol = length(names), dimnames = list(NULL, names)), do.subset = FALSE)
 }
@@ -50,6 +56,7 @@ plotmo.pint.mlabs <- function(object, newdata, type, level, ...) {
 #' @exportS3Method plotmo::plotmo.singles
 plotmo.singles.mlabs <- function(object, x, nresponse, trace, all1, ...) {
   ranked <- match(mlabs_importance(object, ndraws = 50L)$variable, object$design$columns$name)
+  ranked <- ranked[object$design$columns$kind[ranked] != "empty"]
   if (all1) ranked else utils::head(ranked, 10L)
 }
 

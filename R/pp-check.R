@@ -21,12 +21,11 @@ pp_check.mlabs <- function(object, type = NULL, ndraws = 50, ...) { # nolint: ob
     ndraws <- min(ndraws, sum(chain_draws(object)))
   }
   replicated <- posterior_predict.mlabs(object, ndraws = ndraws)
-  observed <- switch(object$family,
-    multinomial = object$response$y + 1,
-    lognormal = complete_log_times(object),
-    get_family(object$family)$observed(object$response)
-  )
-  if (object$family == "lognormal") {
+  family <- get_family(object$family)
+  last <- draws_at(object, encode_newdata(object), chosen = sum(chain_draws(object)))
+  observed <- family$as_simulated(object$response, last$link, last$parameters)
+  if (family$log_axes) {
+    observed <- log(observed)
     replicated <- log(replicated)
   }
   if (is.null(type)) {
@@ -36,15 +35,4 @@ pp_check.mlabs <- function(object, type = NULL, ndraws = 50, ...) { # nolint: ob
   offered <- sub("^ppc_", "", as.character(bayesplot::available_ppc()))
   draw <- getExportedValue("bayesplot", paste0("ppc_", check_choice(type, offered, "type")))
   draw(observed, replicated, ...)
-}
-
-# Log times, in which each censored one is drawn within its bounds under the fit's last draw.
-complete_log_times <- function(fit) {
-  draw <- draws_at(fit, encode_newdata(fit), chosen = sum(chain_draws(fit)))
-  bounds <- log(cbind(fit$response$y, fit$response$upper))
-  link <- as.vector(draw$link)
-  chances <- stats::pnorm(bounds, link, draw$parameters$sigma)
-  chance <- stats::runif(length(link), chances[, 1L], chances[, 2L])
-  chance <- pmin(pmax(chance, .Machine$double.eps), 1 - .Machine$double.eps)
-  pmin(pmax(stats::qnorm(chance, link, draw$parameters$sigma), bounds[, 1L]), bounds[, 2L])
 }

@@ -35,20 +35,19 @@ predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L), ...) {
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
+  if (identical(type, "prob")) {
+    abort_mlabs("argument", "The `type` that gives probabilities is `\"response\"`.")
+  }
   type <- check_choice(type, c("response", "link", "class"), "type")
   interval <- check_choice(interval, c("none", "credible", "prediction"), "interval")
   level <- check_level(level)
   cores <- check_cores(cores)
   check_request(object, type, interval)
-  rows <- encode_newdata(object, newdata, offset)
-  rows$weights <- check_new_weights(weights, nrow(rows$x))
-  if (is.null(newdata) && is.null(weights) && interval == "prediction") {
-    rows$weights <- object$response$weights
-  }
+  rows <- encode_observations(object, newdata, offset, weights)
   scale <- if (type == "link" && interval != "prediction") "link" else "response"
   result <- summarise_rows(object, rows, scale, interval, level, cores)
   if (type == "class") {
-    result <- most_probable(result, object$levels)
+    result <- most_probable(result, object)
   }
   if (is.null(newdata)) pad_excluded(object, result) else result
 }
@@ -67,14 +66,6 @@ check_request <- function(fit, type, interval) {
       "interval of the probability."
     )
   }
-}
-
-check_new_weights <- function(weights, rows) {
-  weights <- check_row_numbers(weights, "weights", rows)
-  if (!all(is.finite(weights) & weights > 0)) {
-    abort_mlabs("argument", "The `weights` of new observations must be positive and finite.")
-  }
-  weights
 }
 
 #' Posterior means and intervals, shaped as `predict()` returns them
@@ -101,9 +92,14 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
   if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
 }
 
-most_probable <- function(probability, levels) {
+most_probable <- function(probability, fit) {
   codes <- if (is.matrix(probability)) max.col(probability, "first") else 1L + (probability > 0.5)
-  structure(codes, levels = as.character(levels), class = "factor")
+  as_classes(codes, fit)
+}
+
+# An ordered response gives ordered classes, since R cannot compare the two kinds of factor.
+as_classes <- function(codes, fit) {
+  factor(codes, seq_along(fit$levels), fit$levels, ordered = is.ordered(fit$frame[[1L]]))
 }
 
 # After `na.exclude`, results for the fitted rows get an NA for each row that was dropped.

@@ -44,7 +44,7 @@ describe_dropped <- function(dropped) {
 
 describe_run <- function(fit) {
   chains <- fit$chains[[1L]]
-  total <- function(field) format_count(sum(vapply(chains[[1L]]$runs, `[[`, 1, field)))
+  total <- function(field) format_count(count_moves(fit, field))
   paste0(
     format_count(sum(chain_draws(fit))), " from ", length(chains),
     if (length(chains) == 1L) " chain" else " chains", " of ", total("iter"), " moves (",

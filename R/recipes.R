@@ -37,7 +37,7 @@ learn_calls <- function(calls, labels, data, env, rows) {
   names <- free_names(calls)
   per_row <- names$variables %in% names(inputs)
   recipe <- list(calls = calls, labels = labels, inputs = names$variables[per_row])
-  recipe$kinds <- vapply(mget(recipe$inputs, inputs), column_kind, "")
+  recipe$types <- lapply(mget(recipe$inputs, inputs), describe_input)
   names$variables <- names$variables[!per_row]
   list(values = values, recipe = c(recipe, list(scope = capture_scope(names, env))))
 }
@@ -68,24 +68,45 @@ follow_recipe <- function(recipe, newdata, rows) {
   if (is.null(recipe)) {
     return(list())
   }
-  columns <- new_columns(recipe$inputs, newdata)
+  columns <- Map(as_trained, new_columns(recipe$inputs, newdata), recipe$types, recipe$inputs)
   if (rows == 1L) {
     columns <- lapply(columns, take_rows, c(1L, 1L))
   }
   inputs <- list2env(columns, parent = restore_scope(recipe$scope))
   lapply(seq_along(recipe$calls), function(j) {
-    check_input_kinds(recipe$calls[[j]], recipe$kinds, inputs)
     value <- evaluate_call(recipe$calls[[j]], recipe$labels[[j]], inputs)
     if (rows == 1L && NROW(value) == 2L) take_rows(value, 1L) else value
   })
 }
 
-# Without this, `I(x > 5)` would quietly compare text.
-check_input_kinds <- function(call, kinds, inputs) {
-  for (name in intersect(all.vars(call), names(kinds)[kinds == "number"])) {
-    kind <- column_kind(inputs[[name]])
-    if (!kind %in% c("number", "empty")) {
-      abort_changed_kind(name, "number", kind)
-    }
+describe_input <- function(x) {
+  kind <- if (is.list(x) && !inherits(x, "POSIXlt")) "empty" else column_kind(x)
+  list(kind = kind, levels = levels(x), units = if (kind == "duration") units(x))
+}
+
+#' Give a new column the levels or units that it had in training
+#'
+#' Without this, `as.numeric(g)` would depend on the levels of the batch, and `I(x > 5)` would
+#' quietly compare text.
+#'
+#' @param x The column.
+#' @param type A list from `describe_input()`.
+#' @param name A string: the column's name.
+#' @noRd
+as_trained <- function(x, type, name) {
+  if (!is.null(type$levels)) {
+    text <- as.character(x)
+    return(factor(text, union(type$levels, text), ordered = type$kind == "ordered"))
   }
+  kind <- describe_input(x)$kind
+  if (type$kind == "factor" && is.factor(x)) {
+    return(as.character(x))
+  }
+  if (type$kind %in% c("number", "date", "time", "duration") && !kind %in% c(type$kind, "empty")) {
+    abort_changed_kind(name, type$kind, kind)
+  }
+  if (kind == "duration" && !is.null(type$units)) {
+    units(x) <- type$units
+  }
+  x
 }

@@ -128,6 +128,7 @@ check_response <- function(y, label, rows) {
   if (is.data.frame(y) && length(y) == 1L) {
     y <- y[[1L]]
   }
+  y <- as_base_type(y, label)
   if (is.null(y) || !is.atomic(y) || length(dim(y)) > 2L) {
     abort_mlabs(
       "response", "The response ", quote_name(label), " must be a vector, not ", kind_of(y), "."

@@ -22,11 +22,7 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
   nsim <- check_count(nsim, "nsim")
-  rows <- encode_newdata(object, newdata, offset)
-  rows$weights <- check_new_weights(weights, nrow(rows$x))
-  if (is.null(newdata) && is.null(weights)) {
-    rows$weights <- object$response$weights
-  }
+  rows <- encode_observations(object, newdata, offset, weights)
   if (is.null(check_seed(seed))) {
     stats::runif(1L)
     seed <- get(".Random.seed", globalenv())
@@ -50,8 +46,8 @@ simulate_columns <- function(fit, rows, nsim) {
 # From the numbers that a family simulates. A share of several trials has no class label.
 as_given_response <- function(fit, values, trials) {
   given <- fit$frame[[1L]]
-  if (fit$family == "multinomial") {
-    return(factor(values, seq_along(fit$levels), fit$levels))
+  if (count_functions(fit) > 1L) {
+    return(as_classes(values, fit))
   }
   if (!is.null(fit$levels) && is.matrix(given)) {
     counts <- round(cbind(values, 1 - values) * if (is.null(trials)) 1 else trials)
@@ -60,5 +56,5 @@ as_given_response <- function(fit, values, trials) {
   if (!has_class_labels(fit) || any(trials != 1)) {
     return(values)
   }
-  if (is.logical(given)) values == 1 else factor(values, 0:1, fit$levels)
+  if (is.logical(given)) values == 1 else as_classes(values + 1, fit)
 }

@@ -73,7 +73,7 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
   }
   data[paste0(rep(parts, each = length(suffixes)), suffixes)] <- matrix_columns(values)
   if (!is.null(x$levels)) {
-    data$.class <- most_probable(fitted, x$levels)
+    data$.class <- most_probable(fitted, x)
   }
   data
 }

@@ -5,6 +5,7 @@
 \alias{residuals.mlabs}
 \alias{nobs.mlabs}
 \alias{sigma.mlabs}
+\alias{weights.mlabs}
 \title{Fitted values, residuals and sizes of a fit}
 \usage{
 \method{fitted}{mlabs}(object, ...)
@@ -14,16 +15,19 @@
 \method{nobs}{mlabs}(object, ...)
 
 \method{sigma}{mlabs}(object, ...)
+
+\method{weights}{mlabs}(object, ...)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{...}{Ignored by \code{nobs()} and \code{sigma()}. Otherwise it must be empty.}
+\item{...}{Ignored by \code{nobs()}, \code{sigma()} and \code{weights()}. Otherwise it must be empty.}
 }
 \value{
 \code{fitted()} and \code{residuals()} give a number for each row that was fitted, or for a
 multinomial fit a matrix with a column for each class. \code{nobs()} gives the number of those rows.
 \code{sigma()} gives the posterior mean of the scale of the noise, for the families that have one.
+\code{weights()} gives the weights of the fitted rows, or \code{NULL} if none were given.
 }
 \description{
 Fitted values are posterior means on the scale of the response, computed when they are asked for.

@@ -2,7 +2,6 @@
 % Please edit documentation in R/mlabs-package.R
 \docType{package}
 \name{mlabs-package}
-\alias{mlabs}
 \alias{mlabs-package}
 \title{mlabs: Fast Bayesian Regression and Classification with Adaptive B-Splines}
 \description{

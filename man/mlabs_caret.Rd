@@ -22,7 +22,7 @@ of \code{\link[=mlabs_importance]{mlabs_importance()}}.
 }
 
 \section{parsnip}{
-\code{"mlabs"} is an engine of \code{\link[parsnip:bart]{parsnip::bart()}}, for regression and classification. Give arguments of
+\code{"mlabs"} is an engine of \code{parsnip::bart()}, for regression and classification. Give arguments of
 \code{\link[=mlabs]{mlabs()}}, such as \code{prior} and \code{family}, to \code{set_engine()}. Those of \code{bart()} are not used.
 The prediction types are \code{"numeric"}, \code{"conf_int"} and \code{"pred_int"}, or \code{"class"} and \code{"prob"}.
 }

@@ -1,2 +1,5 @@
 # Most tests run chains that are far too short on purpose. test-convergence.R turns the warning on.
 withr::local_options(mlabs.warn_convergence = FALSE, .local_envir = teardown_env())
+
+# Loading caret asks the system for its time zone, which a container may be unable to tell.
+withr::local_envvar(TZ = "UTC", .local_envir = teardown_env())

@@ -110,3 +110,11 @@ test_that("a factor of 1,000 levels is one variable", {
   expect_identical(level_counts(fit$design$columns), c(0L, 1000L))
   expect_lt(root_mean_square(residuals(fit)), 0.15)
 })
+
+test_that("64-bit integers fit as their values, also where bit64 is not loaded", {
+  skip_if_not_installed("bit64")
+  data <- data.frame(x = -30:29 * 1e10, y = (-30:29)^2)
+  long <- data.frame(x = bit64::as.integer64(data$x), y = bit64::as.integer64(data$y))
+  elsewhere <- in_new_process(function(long) fitted(mlabs(y ~ x, long, iter = 500, seed = 1)), long)
+  expect_identical(elsewhere, fitted(mlabs(y ~ x, data, iter = 500, seed = 1)))
+})

@@ -103,12 +103,49 @@ test_that("identifiers, row numbers, totals and stray spellings are named", {
   }
 })
 
+test_that("one cell that spells its level in another way is named", {
+  lines <- csv_lines(d)
+  # Line 2 is in the north, and line 22 in the south.
+  respelt <- function(line, from, to) {
+    file <- withr::local_tempfile()
+    lines[[line]] <- sub(from, to, lines[[line]], fixed = TRUE, useBytes = TRUE)
+    writeLines(lines, file, useBytes = TRUE)
+    read.csv(file, encoding = "UTF-8", stringsAsFactors = line == 2L)
+  }
+  for (odd in c("north.", "<b>north</b>", "**north**", "\uff4e\uff4f\uff52\uff54\uff48")) {
+    expect_doubt(respelt(2L, "north", odd), "`g`", "marks", "\"north\"")
+  }
+  for (odd in c("su\u0308d", "s\xfcd", "s\u00c3\u00bcd")) {
+    expect_doubt(respelt(22L, "s\u00fcd", odd), "`g`", "encoding of their accents")
+  }
+  expect_doubt(respelt(22L, "s\u00fcd", "S\u00dcD"), "`g`", "letter case")
+})
+
+test_that("columns moved by a separator at the end of each row are named", {
+  lines <- csv_lines(transform(d, x = seq(0.5, 59.5))[c("x", "y", "z", "g")])
+  moved <- read_lines(c(lines[[1L]], paste0(lines[-1L], ",")))
+  expect_warning(quick_fit(x ~ y, moved), "`g` is empty.*separator", class = "mlabs_warning_data")
+  expect_silent(quick_fit(y ~ ., read_lines(paste0(lines, ","))))
+  expect_silent(quick_fit(mpg ~ ., cbind(mtcars, never = NA)))
+})
+
+test_that("a row of units, and cells that are not quite numbers, are named", {
+  lines <- csv_lines(d)
+  expect_doubt(read_lines(append(lines, "cm,kg,,", 1L)), "`x`", "\"cm\"")
+  expect_doubt(read_lines(c(lines, "Source: a survey,,,")), "`x`", "Source")
+  for (odd in c("about 0.3", "\uff10\uff0e\uff13", "\u22120.3", "(0.3)", "0.3-", "<0.1")) {
+    expect_doubt(transform(d, x = replace(x, 2L, odd)), "`x`", "numbers as text")
+  }
+})
+
 test_that("ordinary categories raise no doubt", {
   ordinary <- list(
     factor(d$z %/% 50), factor(d$z %/% 300 / 2), cut(d$z, 15L), month.name[1 + d$z %/% 100],
     factor(rep(c("1", "2", "3", "4+"), 15)), rep(c("18-25", "26-40", "41+"), 20),
     rep(c("1st", "2nd", "3rd"), 20), rep(c("v", "w"), 30), factor(rep(c("AA", "Aa", "aa"), 20)),
-    rep(c("yes", "no", "unknown"), 20), paste0("pair", rep(1:30, 2))
+    rep(c("yes", "no", "unknown"), 20), paste0("pair", rep(1:30, 2)),
+    rep(c("s\u00fcd", "s\u00e4d", "sud"), 20), rep(c("\u7537", "\u5973", "\uffff"), 20),
+    rep(c("A*", "A", "A+", "<5", "5"), 12)
   )
   for (v in ordinary) {
     expect_silent(quick_fit(y ~ ., cbind(d, v = v), iter = 100))

@@ -92,7 +92,8 @@ test_that("pp_check() draws every family, and keeps censored times within their 
   }
   fit <- family_fits()$lognormal
   seen <- fit$response$y == fit$response$upper
-  added <- complete_log_times(fit) - log(fit$response$y)
+  draw <- draws_at(fit, encode_newdata(fit), 1L)
+  added <- complete_times(fit$response, draw$link, draw$parameters) - fit$response$y
   expect_true(all(added[seen] == 0) && all(added[!seen] > 0))
   expect_s3_class(bayesplot::pp_check(fit, "stat", stat = "sd"), "ggplot")
   expect_mlabs_error(bayesplot::pp_check(fit, "nonsense"), "`type`")

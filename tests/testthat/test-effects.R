@@ -55,7 +55,8 @@ test_that("the grid keeps the user's types, levels and names", {
   data <- mixed_data()
   data <- transform(data,
     day = as.Date("2020-01-01") + 1:60, flag = x > 0.5, fit = z, text = c("v", "u"),
-    size = ordered(rep(c("S", "M", "L"), 20L), c("S", "M", "L")), wait = as.difftime(x, units = "mins")
+    size = ordered(rep(c("S", "M", "L"), 20L), c("S", "M", "L")),
+    wait = as.difftime(x, units = "mins")
   )
   fit <- quick_fit(y ~ . + log(x), data)
   axis <- function(name, ...) mlabs_effects(fit, name, points = 2, ...)[[1L]]

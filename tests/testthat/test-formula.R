@@ -115,3 +115,29 @@ test_that("20,000 columns fit, by a dot and when written out", {
   sum <- Reduce(function(left, name) call("+", left, as.name(name)), columns[-1L], quote(V1))
   expect_identical(formula_variables(call("~", quote(y), sum), names(wide))$labels, columns)
 })
+
+test_that("a transformation sees a column with the levels and units that it had in training", {
+  d$text <- as.character(d$g)
+  d$wait <- as.difftime(d$z, units = "hours")
+  d$day <- as.Date("2020-01-01") + 1:60
+  d$y <- d$y + as.numeric(d$g) + 3 * d$z
+  fit <- quick_fit(
+    y ~ as.numeric(g) + relevel(g, "b") + nchar(text) + as.numeric(wait) + as.numeric(day), d
+  )
+  last <- droplevels(d[60L, ])
+  changed <- transform(last, g = "c", text = factor(text))
+  units(changed$wait) <- "mins"
+  expect_equal(predict(fit, last), fitted(fit)[[60L]])
+  expect_equal(predict(fit, changed), fitted(fit)[[60L]])
+  expect_equal(predict(fit, transform(d, g = factor(g, c("c", "a", "b")))), fitted(fit))
+  expect_warning(predict(fit, transform(last, g = "new")), class = "mlabs_warning_new_level")
+  expect_mlabs_error(predict(fit, transform(last, day = as.POSIXct(day))), "`day`", "dates")
+})
+
+test_that("an infinite value is named, also where a transformation would hide it", {
+  d$z[[1L]] <- Inf
+  for (formula in c(y ~ x + scale(z), y ~ poly(z, 2), y ~ I(z - mean(z)))) {
+    expect_mlabs_error(quick_fit(formula, d), "`z`", "infinite")
+  }
+  expect_identical(nobs(quick_fit(y ~ pmin(z, 1), d)), 60L)
+})

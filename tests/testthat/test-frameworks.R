@@ -75,3 +75,16 @@ test_that("plotmo's curve is the prediction at the other predictors' medians", {
   new <- data.frame(x = exp(seq(ends[[1L]], ends[[2L]], length.out = 5L)), day = data$day[[21L]])
   expect_equal(as.vector(drawn), predict(fit, transform(new, z = mean(data$z[1:41]))))
 })
+
+test_that("plotmo draws a fit with excluded rows and a column that was never observed", {
+  skip_if_not_installed("plotmo")
+  data <- transform(toy_data(), y = replace(y, 2L, NA))
+  fits <- list(
+    quick_fit(y ~ ., data, na.action = na.exclude), quick_fit(y ~ ., cbind(data, never = NA))
+  )
+  for (fit in fits) {
+    text <- plotted_text(plotmo::plotmo(fit, degree2 = 0, trace = -1))
+    expect_match(text, "^1 +x$", all = FALSE)
+    expect_false(any(grepl("^[0-9] +never", text)))
+  }
+})

@@ -54,7 +54,9 @@ test_that("formula() and model.frame() describe what was fitted", {
 
 test_that("tidy(), glance() and augment() agree with the base methods in every family", {
   skip_if_not_installed("generics")
-  columns <- function(table, prefix) unname(drop(as.matrix(table[startsWith(names(table), prefix)])))
+  columns <- function(table, prefix) {
+    unname(drop(as.matrix(table[startsWith(names(table), prefix)])))
+  }
   for (fit in family_fits()) {
     expect_equal(generics::tidy(fit)$estimate, unname(vapply(trace_draws(fit), mean, 1)))
     expect_identical(generics::glance(fit)[1:4], data.frame(

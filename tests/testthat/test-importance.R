@@ -21,7 +21,8 @@ expect_brute_indices <- function(fit, columns) {
   found <- mlabs_importance(fit, newdata = list2DF(columns), level = 0.5)
   found <- found[match(names(columns), found$variable), ]
   pairs <- mlabs_importance(fit, pairs = TRUE, newdata = list2DF(columns))
-  pair <- sum(pairs$total[pairs$variable == names(columns)[1L] & pairs$partner == names(columns)[2L]])
+  is_first <- pairs$variable == names(columns)[1L] & pairs$partner == names(columns)[2L]
+  pair <- sum(pairs$total[is_first])
   expect_lt(max(abs(c(found$first_order, found$total, pair) - rowMeans(exact))), 0.01)
   upper <- apply(exact[-nrow(exact), ], 1L, quantile, 0.75)
   expect_lt(max(abs(c(found$first_order_upr, found$total_upr) - upper)), 0.01)

@@ -34,3 +34,16 @@ test_that("plots of importance and effects show the user's names in every family
   expect_labels(plot(pairs), "Share of variance in the interaction (Sobol index)")
   expect_mlabs_error(plot(pairs[0L, ]), "no rows")
 })
+
+test_that("every level is labelled, however many there are, and the margins are put back", {
+  data <- transform(toy_data(), site = gl(20L, 3L, labels = paste("Field station", 1:20)))
+  fit <- quick_fit(y ~ x + site, data)
+  expect_labels(plot(mlabs_effects(fit, "site")), "site", levels(data$site))
+  withr::local_pdf(NULL)
+  par(mfrow = c(2L, 2L), cex = 1.1)
+  before <- par("mar")
+  plot(mlabs_importance(fit, ndraws = 2))
+  plot(mlabs_effects(fit, "site"))
+  plot.new()
+  expect_equal(par("mar"), before)
+})

@@ -132,3 +132,22 @@ test_that("intervals for many rows never hold a matrix of rows by draws", {
   }, d)
   expect_lt(growth, 1e6 * 200 * 8 / 6)
 })
+
+test_that("the classes of an ordered response can be compared with it", {
+  data <- toy_data()
+  for (labels in list(c("low", "high"), c("low", "mid", "high"))) {
+    data$class <- cut(data$y, length(labels), labels, ordered_result = TRUE)
+    fit <- quick_fit(class ~ x, data)
+    expect_gt(mean(predict(fit, data, "class") == data$class), 0.75)
+    expect_identical(attributes(simulate(fit)$sim_1), attributes(data$class))
+  }
+})
+
+test_that("the habits of other packages are pointed to the right argument", {
+  data <- toy_data()
+  fit <- quick_fit(y > 0 ~ x, data)
+  expect_mlabs_error(predict(fit, data = data), "Did you mean `newdata`")
+  expect_mlabs_error(predict(fit, data, type = "prob"), "`\"response\"`")
+  expect_mlabs_error(predict(fit, data.frame()), "no columns at all")
+  expect_mlabs_error(mlabs(y ~ x, data, degrees = 7), "`degrees`", "mlabs_prior()")
+})

@@ -116,3 +116,14 @@ test_that("bad offsets are refused", {
   d$z[1] <- NA
   expect_identical(nobs(quick_fit(y ~ x + offset(z), d, na.action = na.omit)), 59L)
 })
+
+test_that("weights() follows na.action as in lm", {
+  d$y[[2L]] <- NA
+  expect_null(weights(quick_fit(y ~ x, d)))
+  for (action in c(na.omit, na.exclude)) {
+    expect_identical(
+      weights(quick_fit(y ~ x, d, weights = z, na.action = action)),
+      unname(weights(lm(y ~ x, d, weights = z, na.action = action)))
+    )
+  }
+})

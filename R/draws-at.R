@@ -1,0 +1,64 @@
+# Draws of the linear predictor at chosen rows, for the methods that return or summarise them.
+
+# The positions of `ndraws` evenly spaced draws, or of all.
+choose_draws <- function(fit, ndraws, name = "ndraws") {
+  total <- sum(chain_draws(fit))
+  count <- if (is.null(ndraws)) total else check_count(ndraws, name, max = total)
+  floor((seq_len(count) - 1) * total / count) + 1
+}
+
+#' Some draws of the linear predictor and of the family's parameters
+#'
+#' Rows go in blocks, so that memory follows the result.
+#'
+#' @param fit A checked fit.
+#' @param rows A list from `encode_newdata()`.
+#' @param ndraws A count, or `NULL` for all.
+#' @param chosen An integer vector: the positions of the draws.
+#' @return `link`, shaped as by `link_draws()` with the classes centred and named, and `parameters`.
+#' @noRd
+draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws)) {
+  model <- core_model(fit)
+  shape <- c(length(chosen), nrow(rows$x), model$functions)
+  check_limit(
+    prod(shape), "matrix_cells", "values to return (draws times rows)",
+    "Use fewer draws, or fewer rows at a time."
+  )
+  link <- array(0, shape)
+  for (block in row_blocks(fit, nrow(rows$x))) {
+    values <- link_draws(fit, subset_encoded(rows, block), model = model)
+    link[, block, ] <- array(values, c(model$draws, length(block), model$functions))[chosen, , ]
+  }
+  if (model$functions == 1L) {
+    dim(link) <- shape[1:2]
+  } else {
+    link <- link - as.vector(rowMeans(link, dims = 2L))
+    dimnames(link) <- list(NULL, NULL, as.character(fit$levels))
+  }
+  list(link = link, parameters = lapply(parameter_draws(fit), `[`, chosen))
+}
+
+# Groups of rows whose draws take about 32 MB.
+row_blocks <- function(fit, count) {
+  size <- ceiling(4e6 / (sum(chain_draws(fit)) * count_functions(fit)))
+  unname(split(seq_len(count), (seq_len(count) - 1L) %/% as.integer(size)))
+}
+
+subset_encoded <- function(rows, chosen) {
+  list(x = rows$x[chosen, , drop = FALSE], offset = rows$offset[chosen])
+}
+
+# The linear predictor at the rows that `summary()` watches, with a named column for each value.
+monitored_draws <- function(fit) {
+  rows <- monitored_rows(fit, 20L)
+  link <- draws_at(fit, encode_fitted(fit, rows))$link
+  classes <- if (count_functions(fit) > 1L) paste0(",", seq_along(fit$levels)) else ""
+  names <- paste0("f[", rows, rep(classes, each = length(rows)), "]")
+  matrix(link, nrow(link), dimnames = list(NULL, names))
+}
+
+# The positions of the draws as iterations by chains, every chain cut to the shortest.
+chain_positions <- function(fit) {
+  draws <- chain_draws(fit)
+  outer(seq_len(min(draws)) - min(draws), cumsum(draws), "+")
+}

@@ -1,0 +1,65 @@
+# Reads the arguments that `mlabs()` and `mlabs_cv()` share with `lm()`.
+
+#' The rows and variables that a formula and its companions choose
+#'
+#' @param arguments The environment of a function with the arguments `formula`, `data`, `family`,
+#'   `weights`, `subset`, `offset` and `na.action`.
+#' @param caller The environment that it was called from.
+#' @return The checked `formula` and `data`, the `variables` from `formula_frame()` and the `rows`
+#'   from `select_rows()`.
+#' @noRd
+read_formula_arguments <- function(arguments, caller) {
+  formula <- check_formula(arguments$formula, caller)
+  data <- if (!is.null(arguments$data)) as_columns(arguments$data, "data")
+  given <- lapply(
+    c(weights = "weights", subset = "subset", offset = "offset"), evaluate_argument, arguments,
+    data, list(caller, environment(formula))
+  )
+  variables <- formula_frame(formula, data, given$offset)
+  diagnose_variables(variables, arguments$family, data)
+  na_action <- check_na_action(arguments$na.action, caller)
+  rows <- select_rows(
+    variables, row_names(data), given$weights$value, given$subset$value, na_action
+  )
+  list(formula = formula, data = data, variables = variables, rows = rows)
+}
+
+check_formula <- function(formula, env) {
+  if (is_formula(formula) && (!inherits(formula, "formula") || is.null(environment(formula)))) {
+    formula <- evaluate_quietly(stats::as.formula(unclass(formula), env))
+  }
+  if (!inherits(formula, "formula") || length(formula) != 3L) {
+    abort_mlabs("formula", "`formula` must have a response and predictors, as in y ~ x + z.")
+  }
+  attributes(formula) <- list(class = "formula", .Environment = environment(formula))
+  formula
+}
+
+#' Evaluate `weights`, `subset` or `offset`, which may name columns of the data
+#'
+#' @param name A string: the argument's name.
+#' @param arguments The environment that holds it. It is forced only if no column is involved.
+#' @param data A list of columns, or `NULL`.
+#' @param envs A list of environments to try for its other names: the caller's and the formula's.
+#' @noRd
+evaluate_argument <- function(name, arguments, data, envs) {
+  expr <- do.call(substitute, list(as.name(name), arguments))
+  if (is.null(expr)) {
+    return(list())
+  }
+  used <- intersect(all.vars(expr), names(data))
+  columns <- stats::setNames(find_columns(used, data, emptyenv()), used)
+  attempts <- c(if (length(used) == 0L) list(NULL), envs)
+  for (env in attempts) {
+    value <- tryCatch(
+      if (is.null(env)) get(name, arguments) else eval(expr, columns, env),
+      error = identity
+    )
+    if (!inherits(value, "error") && !is.function(value)) {
+      in_data <- any(free_names(if (length(used) > 0L) list(expr))$variables %in% used)
+      return(list(value = value, expr = expr, env = env, in_data = in_data))
+    }
+  }
+  cause <- if (is.function(value)) "it is a function, not a column" else conditionMessage(value)
+  abort_mlabs("argument", quote_name(name), " could not be computed: ", cause, ".")
+}
