@@ -1,6 +1,6 @@
 //! The standardisation and noise variance that the continuous families share.
 
-use super::{NoisePrior, Settings, Standardisation};
+use super::{NoisePrior, Response, Settings, Standardisation};
 use crate::error::{require, Result};
 
 /// Keeps the arithmetic finite when a response is fitted exactly.
@@ -105,9 +105,40 @@ pub fn range_of(values: &[f64]) -> f64 {
     highest - values.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// Divides precisions by their mean, which it returns, so that their units do not matter.
-pub fn normalise(precisions: &mut [f64]) -> f64 {
-    let mean = precisions.iter().sum::<f64>() / precisions.len() as f64;
-    precisions.iter_mut().for_each(|value| *value /= mean);
-    mean
+/// A response that is f plus noise, with a known precision for each row.
+pub struct Measurements {
+    /// Standardised, less the offset.
+    pub y: Vec<f64>,
+    /// Of mean 1.
+    pub precisions: Vec<f64>,
+    /// The part of the log likelihood that the precisions and the units give.
+    pub log_scaling: f64,
+}
+
+impl Measurements {
+    /// `standardise` takes the values and their precisions.
+    pub fn with_noise(
+        response: &Response,
+        settings: &Settings,
+        standardise: fn(&[f64], &[f64]) -> Standardisation,
+    ) -> Result<(Self, Noise)> {
+        let mut precisions = response.precisions()?;
+        let mean_precision = precisions.iter().sum::<f64>() / precisions.len() as f64;
+        precisions.iter_mut().for_each(|w| *w /= mean_precision);
+        let y = response.less_offset();
+        let noise = Noise::new(settings, standardise(&y, &precisions), mean_precision)?;
+        let log_scale = noise.standardisation.scale.ln();
+        let measurements = Self {
+            y: y.iter().map(|&y| noise.standardise(y)).collect(),
+            log_scaling: precisions.iter().map(|w| 0.5 * w.ln() - log_scale).sum(),
+            precisions,
+        };
+        Ok((measurements, noise))
+    }
+
+    /// Each times its row's precision.
+    pub fn squared_errors<'a>(&'a self, fitted: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        let rows = self.y.iter().zip(fitted).zip(&self.precisions);
+        rows.map(|((y, f), w)| w * (y - f) * (y - f))
+    }
 }

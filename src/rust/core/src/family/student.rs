@@ -2,7 +2,7 @@
 //! varies by row as Gamma(df / 2, df / 2). Weights are precisions.
 
 use super::math::{slice, LogSum};
-use super::noise::{normalise, range_of, standardisation_of, Noise};
+use super::noise::{range_of, standardisation_of, Measurements, Noise};
 use super::outcome::{Additive, Draws, Outcome, Strata};
 use super::{
     saved, Entry, Family, GammaPrior, Latents, Response, Settings, Standardisation, Working,
@@ -35,15 +35,10 @@ const TAIL: f64 = 0.1;
 const PULLED_IN_SD: f64 = 0.824;
 
 struct Student {
-    /// Standardised, less the offset.
-    y: Vec<f64>,
-    /// Of mean 1.
-    precisions: Vec<f64>,
+    rows: Measurements,
     noise: Noise,
     df: f64,
     df_prior: GammaPrior,
-    /// The part of the log likelihood that no parameter changes.
-    constant: f64,
 }
 
 /// A standardisation that outliers do not move.
@@ -64,19 +59,9 @@ fn robust_standardisation(y: &[f64], precisions: &[f64]) -> Standardisation {
 
 impl Student {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
-        let mut precisions = response.precisions()?;
-        let mean_precision = normalise(&mut precisions);
-        let y = response.less_offset();
-        let noise = Noise::new(
-            settings,
-            robust_standardisation(&y, &precisions),
-            mean_precision,
-        )?;
-        let log_scale = noise.standardisation.scale.ln();
+        let (rows, noise) = Measurements::with_noise(response, settings, robust_standardisation)?;
         Ok(Self {
-            y: y.iter().map(|&y| noise.standardise(y)).collect(),
-            constant: precisions.iter().map(|w| 0.5 * w.ln() - log_scale).sum(),
-            precisions,
+            rows,
             noise,
             df: START_DF,
             df_prior: settings.df,
@@ -84,8 +69,7 @@ impl Student {
     }
 
     fn squared_errors(&self, fitted: &[f64]) -> Vec<f64> {
-        let rows = self.y.iter().zip(fitted).zip(&self.precisions);
-        rows.map(|((y, f), w)| w * (y - f) * (y - f)).collect()
+        self.rows.squared_errors(fitted).collect()
     }
 }
 
@@ -111,9 +95,9 @@ impl Family for Student {
     /// Weights are at their conditional means, so outliers count for little from the start.
     fn working(&self, _: usize) -> Working {
         let (df, variance) = (self.df, self.noise.variance());
-        let rows = self.y.iter().zip(&self.precisions);
+        let rows = self.rows.y.iter().zip(&self.rows.precisions);
         Working {
-            response: self.y.clone(),
+            response: self.rows.y.clone(),
             weights: rows
                 .map(|(y, w)| w * (df + 1.0) / (df + w * y * y / variance))
                 .collect(),
@@ -142,7 +126,7 @@ impl Family for Student {
         let rows = working
             .weights
             .iter_mut()
-            .zip(&self.precisions)
+            .zip(&self.rows.precisions)
             .zip(squares);
         for ((weight, precision), square) in rows {
             *weight = precision * latent.sample(rng) / (self.df + square / variance);
@@ -152,7 +136,7 @@ impl Family for Student {
 
     fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
         let squares = self.squared_errors(&fitted[0]);
-        self.constant + log_density(&squares, self.noise.variance(), self.df)
+        self.rows.log_scaling + log_density(&squares, self.noise.variance(), self.df)
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {
