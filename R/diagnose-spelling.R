@@ -15,7 +15,7 @@ spelling_fault <- function(x, values, plain) {
       values[twins], "spaces, letter case or unseen characters or marks", "trimws() or tolower()"
     ))
   }
-  twins <- accent_twins(key)
+  twins <- if (any(grepl("?", plain, fixed = TRUE))) accent_twins(key)
   if (any(twins)) {
     describe_twins(values[twins], "the encoding of their accents", "iconv()")
   }

@@ -2,7 +2,7 @@
 
 # Any encoding, valid or not, becomes ASCII, with `?` for each other byte.
 searchable <- function(x) {
-  trimws(iconv(x, "latin1", "ASCII", sub = "?"))
+  gsub("^\\s+|\\s+$", "", iconv(x, "latin1", "ASCII", sub = "?"), perl = TRUE)
 }
 
 is_plain_number <- function(x) {
@@ -24,7 +24,7 @@ looks_like_date <- function(x) {
     paste0(month, "[-/., ]+[0-9]{1,2}(st|nd|rd|th)?[-/., ]+[0-9]{2,4}")
   )
   pattern <- paste0("^([a-z]{3,9},? )?(", paste(forms, collapse = "|"), ")([ T,:].*|Z)?$")
-  grepl(pattern, x, ignore.case = TRUE)
+  grepl(pattern, x, ignore.case = TRUE, perl = TRUE)
 }
 
 is_missing_marker <- function(x) {
@@ -42,8 +42,10 @@ text_fault <- function(x) {
   if (length(values) == 0L || is.ordered(x)) {
     return(NULL)
   }
-  for (find in list(date_fault, number_fault, identifier_fault, spelling_fault)) {
-    fault <- find(x, values, searchable(values))
+  plain <- searchable(values)
+  of_digits <- if (any(grepl("[0-9]", plain, perl = TRUE))) c(date_fault, number_fault)
+  for (find in c(of_digits, identifier_fault, spelling_fault)) {
+    fault <- find(x, values, plain)
     if (!is.null(fault)) {
       return(fault)
     }

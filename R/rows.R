@@ -65,8 +65,7 @@ drop_rows <- function(frame, na_action) {
   removed <- apply_na_action(frame, na_action)
   missing <- missing_response(frame[[1L]])
   missing[removed] <- TRUE
-  weights <- .subset2(frame, "(weights)")
-  unweighted <- if (is.null(weights)) FALSE else weights == 0 & !missing
+  unweighted <- has_no_weight(frame) & !missing
   omitted <- which(missing | unweighted)
   if (length(omitted) > 0L) {
     names(omitted) <- attr(frame, "row.names")[omitted]
@@ -78,6 +77,14 @@ drop_rows <- function(frame, na_action) {
     frame = frame, na.action = if (length(omitted) > 0L) omitted,
     dropped = c(missing = sum(missing), zero_weight = sum(unweighted))
   )
+}
+
+# A row of no successes and no failures has no weight either, as in `glm()`.
+has_no_weight <- function(frame) {
+  y <- frame[[1L]]
+  weights <- .subset2(frame, "(weights)")
+  is_tally <- is.numeric(y) && NCOL(y) == 2L && !inherits(y, "Surv")
+  (if (is.null(weights)) FALSE else weights == 0) | (if (is_tally) rowSums(y != 0) == 0L else FALSE)
 }
 
 pads_rows <- function(na_action, removed) {

@@ -42,9 +42,10 @@ Transformations, \code{.}, \code{-}, \code{offset()} and back-ticked names work 
 found whether or not the formula has them, and the intercept cannot be removed.
 
 A transformation remembers its training values: the basis of \code{poly(x, 2)}, the centre of
-\code{scale(x)}, the mean in \code{I(x - mean(x))}. One that cannot, such as \code{rank(x)}, gets a warning. The
-fit keeps the constants and functions that the formula names, and nothing else from where it was
-made. A variable with a value for each row must be in the new data.
+\code{scale(x)}, the mean in \code{I(x - mean(x))}, the levels behind \code{as.numeric(g)}. One that cannot,
+such as \code{rank(x)}, gets a warning. The fit keeps the constants and functions that the formula
+names, and nothing else from where it was made. A variable with a value for each row must be in
+the new data.
 }
 
 \section{Files that were read badly}{
@@ -53,9 +54,9 @@ many different numbers or identifiers read as text. A column that cannot be foun
 likely cause, such as the wrong separator or a title above the header.
 
 These get a warning, since they might be meant: numbers or dates as text, a text column with
-nearly a level for each row, levels that differ only in spaces, letter case or unseen characters,
-a column of row numbers, and a last row of totals.
-Use \code{\link[=factor]{factor()}} to say that numbers are categories.
+nearly a level for each row, levels that differ only in spaces, letter case, markup or the
+encoding of an accent, a column of row numbers, a last row of totals, and columns moved by a
+separator at the end of each line. Use \code{\link[=factor]{factor()}} to say that numbers are categories.
 }
 
 \section{Limits}{

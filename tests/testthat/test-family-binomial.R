@@ -64,3 +64,12 @@ test_that("unsuitable binomial responses name their cause", {
   expect_mlabs_error(encode_as("logit", cbind(1:3, 0.5)), "whole number")
   expect_mlabs_error(encode_as("logit", cbind(1:3, 0)), "one observed class")
 })
+
+test_that("a row of no trials is dropped, as one of zero weight is", {
+  data <- transform(toy_data(), hits = 2 * (y > 0), misses = rep(c(0, 1), 30L))
+  fit <- quick_fit(cbind(hits, misses) ~ x, data, family = binomial())
+  tried <- data[data$hits + data$misses > 0, ]
+  expect_lt(nrow(tried), 60L)
+  expect_same_draws(fit, quick_fit(cbind(hits, misses) ~ x, tried, family = binomial()))
+  expect_identical(dim(predict(fit, interval = "prediction")), c(nrow(tried), 3L))
+})
