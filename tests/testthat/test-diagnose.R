@@ -118,6 +118,7 @@ test_that("one cell that spells its level in another way is named", {
   for (odd in c("su\u0308d", "s\xfcd", "s\u00c3\u00bcd")) {
     expect_doubt(respelt(22L, "s\u00fcd", odd), "`g`", "encoding of their accents")
   }
+  skip_if_not(l10n_info()[["UTF-8"]], "only a UTF-8 locale knows the case of accented letters")
   expect_doubt(respelt(22L, "s\u00fcd", "S\u00dcD"), "`g`", "letter case")
 })
 
