@@ -28,7 +28,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
   shard_rows <- check_shards(settings$shards, n)
   run <- plan_run(settings, shard_rows, ncol(x), family)
-  prior <- resolve_prior(settings$prior, shard_rows, ncol(x), family)
+  prior <- resolve_prior(settings$prior, shard_rows, ncol(x), family, run$iter)
   key <- new_key(settings$seed)
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,

@@ -13,7 +13,8 @@
 #'
 #' The function is on the link scale, without the offset. For a multinomial fit the variances of the
 #' classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-#' and fewer for a very large model.
+#' and fewer for a very large model. A background (see [mlabs_prior()]) reads every predictor; it
+#' enters as its mean given its values at the anchor rows.
 #'
 #' @inheritParams predict.mlabs
 #' @param fit A fit made by [mlabs()].
@@ -32,9 +33,9 @@
 #'   * `total`: the share that it explains alone and through all its interactions.
 #'   * `first_order_lwr`, `first_order_upr`, `total_lwr` and `total_upr`: their credible intervals.
 #'
-#'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term.
-#'   `inclusion` is how often they do, and `total` is the share of the variance that lies in
-#'   interactions which hold both.
+#'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term or
+#'   the background. `inclusion` is how often they share a term, and `total` is the share of the
+#'   variance that lies in interactions which hold both.
 #' @seealso [mlabs_effects()] for the shape of an effect, and [plot.mlabs_importance()].
 #' @examples
 #' fit <- mlabs(y ~ ., sim_friedman(1)$train, seed = 1)
@@ -81,7 +82,7 @@ summarise_indices <- function(found, subject, level) {
   first <- each(found$first_order)
   total <- each(found$total)
   data.frame(
-    inclusion = tabulate(subject, nlevels(subject)) / found$draws,
+    inclusion = tabulate(subject[found$in_term == 1], nlevels(subject)) / found$draws,
     first_order = first[1L, ], total = total[1L, ], first_order_lwr = first[2L, ],
     first_order_upr = first[3L, ], total_lwr = total[2L, ], total_upr = total[3L, ]
   )

@@ -56,6 +56,7 @@ fn importance(model: Robj, x: Robj, request: Robj) -> List {
             draws = draws.len() as f64,
             variable = column(|index| index.variables[0] as f64),
             partner = column(|index| index.variables[index.variables.len() - 1] as f64),
+            in_term = column(|index| f64::from(index.in_term)),
             first_order = column(|index| index.first_order),
             total = column(|index| index.total)
         ))

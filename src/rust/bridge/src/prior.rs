@@ -1,9 +1,12 @@
 //! Reads the list that `resolve_prior()` makes.
 
 use crate::fields::Fields;
+use extendr_api::Rinternals;
 use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
-use mlabs_core::prior::{Component, Form, Placement, Prior, Spread, VariablePrior, Weights};
+use mlabs_core::prior::{
+    BackgroundPrior, Component, Form, Placement, Prior, Spread, VariablePrior, Weights,
+};
 
 fn weights(list: &Fields) -> Result<Weights> {
     let shares = list.numbers("shares")?;
@@ -45,6 +48,7 @@ fn spread(list: &Fields) -> Result<Spread> {
         "half_range" => Ok(Spread::HalfRange),
         "half_cauchy" => Ok(Spread::HalfCauchy {
             scale: list.number("scale")?,
+            most: list.number("most")?,
         }),
         "gamma_precision" => Ok(Spread::GammaPrecision {
             shape: list.number("shape")?,
@@ -55,7 +59,11 @@ fn spread(list: &Fields) -> Result<Spread> {
 }
 
 fn component(list: &Fields) -> Result<Component> {
-    let sparsity = list.numbers("sparsity")?.pop();
+    let variables = match list.numbers("variables")?[..] {
+        [] => VariablePrior::Distinct,
+        [shape, rate] => VariablePrior::Learned { shape, rate },
+        _ => return Err(list.invalid("variables")),
+    };
     Ok(Component {
         count_shape: list.number("count_shape")?,
         count_rate: list.number("count_rate")?,
@@ -65,14 +73,25 @@ fn component(list: &Fields) -> Result<Component> {
         order_weights: weights(&list.list("orders")?)?,
         scale_weights: weights(&list.list("scales")?)?,
         oblique_weights: weights(&list.list("obliques")?)?,
-        variables: sparsity.map_or(VariablePrior::Distinct, |sparsity| VariablePrior::Learned {
-            sparsity,
-        }),
+        variables,
+    })
+}
+
+fn background(list: &Fields) -> Result<BackgroundPrior> {
+    Ok(BackgroundPrior {
+        anchors: list.count("anchors")?,
+        probability: list.number("probability")?,
+        scale: list.number("scale")?,
     })
 }
 
 pub fn read_prior(list: &Fields) -> Result<Prior> {
     Ok(Prior {
+        background: if list.get("process").is_null() {
+            BackgroundPrior::default()
+        } else {
+            background(&list.list("process")?)?
+        },
         components: list
             .lists("components")?
             .iter()

@@ -64,6 +64,7 @@ pub fn write_terms(terms: Packed) -> List {
     list!(
         codes = terms.codes,
         numbers = terms.numbers,
+        background = terms.background,
         clamp = terms.clamp
     )
 }
@@ -78,6 +79,7 @@ fn read_run(block: &Fields) -> Result<Run> {
         terms: Packed {
             codes,
             numbers: terms.numbers("numbers")?,
+            background: terms.numbers("background")?,
             clamp: terms.flag("clamp")?,
         },
         first_draw: block.count("first")?,

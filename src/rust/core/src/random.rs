@@ -44,3 +44,9 @@ pub fn gamma(rng: &mut Rng, shape: f64, rate: f64) -> f64 {
 pub fn accept(rng: &mut Rng, log_ratio: f64) -> bool {
     log_ratio >= 0.0 || exponential(rng) > -log_ratio
 }
+
+/// True with these log odds: the Gibbs step of a two-valued variable.
+#[inline]
+pub fn choose(rng: &mut Rng, log_odds: f64) -> bool {
+    uniform(rng) * (1.0 + (-log_odds).exp()) < 1.0
+}

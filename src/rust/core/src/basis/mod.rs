@@ -18,6 +18,9 @@ pub const OBLIQUE_LIMITS: [f64; 2] = [-0.5, 1.5];
 pub struct Oblique {
     pub partner: usize,
     pub plane: [f64; 3],
+    /// Whether the two are so correlated that they enter the training range
+    /// together. Clamping one alone would swamp their small difference.
+    pub tied: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -67,7 +70,12 @@ impl Spline {
         multiply: bool,
     ) {
         let mut x = block.column(self.variable, self.scale);
-        if let Some(Oblique { partner, plane }) = self.oblique {
+        if let Some(Oblique {
+            partner,
+            plane,
+            tied,
+        }) = self.oblique
+        {
             let projected = &mut scratch.input[..out.len()];
             kernel.project(
                 [x, block.column(partner, self.scale)],
@@ -75,6 +83,12 @@ impl Spline {
                 OBLIQUE_LIMITS,
                 projected,
             );
+            if tied && self.scale == Scale::Raw {
+                for (row, [a, b]) in block.drawn_in([self.variable, partner]) {
+                    flat_mut(projected)[row] = (plane[0] * a + plane[1] * b + plane[2])
+                        .clamp(OBLIQUE_LIMITS[0], OBLIQUE_LIMITS[1]);
+                }
+            }
             x = projected;
         }
         let Some(missing) = self.missing else {

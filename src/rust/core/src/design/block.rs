@@ -3,7 +3,7 @@
 mod mix;
 
 use super::{Encoding, Neighbours, Scale, Table};
-use crate::kernel::{flat_mut, lines, Line, WIDTH};
+use crate::kernel::{flat, flat_mut, lines, Line, WIDTH};
 use std::sync::OnceLock;
 
 /// Unclamped raw inputs stop here, so that polynomials of them stay finite.
@@ -17,6 +17,10 @@ struct Column {
     levels: Vec<u32>,
     /// The rows where a numeric variable was missing and has been filled in.
     gaps: Vec<usize>,
+    /// The raw values before clamping; empty if it changed none.
+    unclamped: Vec<f64>,
+    /// On the raw scale.
+    median: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -48,6 +52,25 @@ impl Block {
     pub fn gaps(&self, variable: usize) -> &[usize] {
         &self.columns[variable].gaps
     }
+
+    /// The rows where either raw value was clamped, each with the pair moved
+    /// instead straight towards its medians, until both are in range.
+    pub fn drawn_in(&self, pair: [usize; 2]) -> impl Iterator<Item = (usize, [f64; 2])> + '_ {
+        let columns = pair.map(|v| &self.columns[v]);
+        let rows = columns[0].unclamped.len().max(columns[1].unclamped.len());
+        (0..rows).filter_map(move |row| {
+            let mut share: f64 = 1.0;
+            let offsets = columns.map(|column| {
+                let clamped = flat(&column.scaled[Scale::Raw as usize])[row];
+                let value = column.unclamped.get(row).copied().unwrap_or(clamped);
+                if value != clamped {
+                    share = share.min((clamped - column.median) / (value - column.median));
+                }
+                value - column.median
+            });
+            (share < 1.0).then(|| (row, [0, 1].map(|k| columns[k].median + share * offsets[k])))
+        })
+    }
 }
 
 /// Turns rows in the user's units into blocks.
@@ -77,11 +100,6 @@ impl<'a> Encoder<'a> {
     /// Encodes rows of a table that has passed [`Encoding::check`]. A
     /// categorical variable may have gaps only if it had them in training.
     pub fn block(&self, x: Table, rows: &[usize]) -> Block {
-        let [low, high] = if self.clamp {
-            [0.0, 1.0]
-        } else {
-            [-FARTHEST, FARTHEST]
-        };
         let mut nearest: Vec<Option<Vec<usize>>> = vec![None; rows.len()];
         let mut columns = vec![Column::default(); x.columns()];
         for (v, (column, variable)) in columns.iter_mut().zip(&self.encoding.variables).enumerate()
@@ -110,9 +128,18 @@ impl<'a> Encoder<'a> {
                     value = self.neighbours().fill(nearest, v);
                     column.gaps.push(i);
                 }
-                flat_mut(&mut raw)[i] = variable.scaled(value, Scale::Raw).clamp(low, high);
+                flat_mut(&mut raw)[i] = variable
+                    .scaled(value, Scale::Raw)
+                    .clamp(-FARTHEST, FARTHEST);
                 flat_mut(&mut rank)[i] = variable.scaled(value, Scale::Rank);
             }
+            if self.clamp && !flat(&raw).iter().all(|x| (0.0..=1.0).contains(x)) {
+                column.unclamped = flat(&raw)[..rows.len()].to_vec();
+                flat_mut(&mut raw)
+                    .iter_mut()
+                    .for_each(|x| *x = x.clamp(0.0, 1.0));
+            }
+            column.median = variable.scaled(variable.quantile(0.5), Scale::Raw);
             column.scaled = [raw, rank];
         }
         Block {

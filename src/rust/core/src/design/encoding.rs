@@ -6,7 +6,7 @@ use crate::error::{intact, require, Result};
 use crate::threads::Progress;
 
 /// The most training rows that are kept for reference.
-const REFERENCE_ROWS: usize = 256;
+const REFERENCE_ROWS: usize = 512;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Encoding {

@@ -1,14 +1,18 @@
 //! Where the training data lies, as the prior of a factor needs to know it.
 
 use super::{Block, Encoder, Encoding, Scale, Variable};
+use crate::basis::Oblique;
 use crate::kernel::{flat, Kernel};
 
 /// Keeps the spread of a constant, or of the difference of twins, above zero.
 const LEAST_VARIANCE: f64 = 1e-8;
 /// The standard deviation of an oblique input.
 const OBLIQUE_SD: f64 = 0.2;
+/// A pair of greater correlation is [`Oblique::tied`].
+const TIED: f64 = 0.9;
 
 pub struct Geometry<'a> {
+    pub encoding: &'a Encoding,
     pub variables: &'a [Variable],
     pub kernel: Kernel,
     reference: Block,
@@ -36,6 +40,7 @@ impl<'a> Geometry<'a> {
             .map(|v| [moments_of(v, Scale::Raw), moments_of(v, Scale::Rank)])
             .collect();
         Self {
+            encoding,
             variables: &encoding.variables,
             kernel,
             reference,
@@ -46,7 +51,7 @@ impl<'a> Geometry<'a> {
     /// The plane that projects two numeric variables onto a direction. The
     /// angle is taken after whitening the pair, so that the small difference
     /// of two close variables is as likely as their sum.
-    pub fn plane(&self, pair: [usize; 2], scale: Scale, angle: f64) -> [f64; 3] {
+    pub fn oblique(&self, pair: [usize; 2], scale: Scale, angle: f64) -> Oblique {
         let [[mean_a, sd_a], [mean_b, sd_b]] = pair.map(|v| self.moments[v][scale as usize]);
         let [a, b] = pair.map(|v| self.reference.column(v, scale));
         let covariance = self.kernel.dot(a, b) / self.reference.rows() as f64 - mean_a * mean_b;
@@ -55,6 +60,10 @@ impl<'a> Geometry<'a> {
         let sum = OBLIQUE_SD * cos / (2.0 + 2.0 * correlation).max(LEAST_VARIANCE).sqrt();
         let difference = OBLIQUE_SD * sin / (2.0 - 2.0 * correlation).max(LEAST_VARIANCE).sqrt();
         let (along_a, along_b) = ((sum + difference) / sd_a, (sum - difference) / sd_b);
-        [along_a, along_b, 0.5 - along_a * mean_a - along_b * mean_b]
+        Oblique {
+            partner: pair[1],
+            plane: [along_a, along_b, 0.5 - along_a * mean_a - along_b * mean_b],
+            tied: correlation.abs() > TIED,
+        }
     }
 }

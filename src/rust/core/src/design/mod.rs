@@ -3,6 +3,8 @@
 mod block;
 mod encoding;
 mod geometry;
+mod metric;
+mod modes;
 mod neighbours;
 mod variable;
 
@@ -10,6 +12,8 @@ use crate::error::{require, Result};
 pub use block::{Block, Encoder};
 pub use encoding::{spread, Encoding};
 pub use geometry::Geometry;
+pub use metric::Metric;
+pub use modes::Modes;
 pub use neighbours::{Neighbours, DONORS};
 pub use variable::{Scale, Variable};
 

@@ -72,12 +72,12 @@ impl<'a> Neighbours<'a> {
             .iter()
             .enumerate()
             .map(|(i, &distance)| {
-                u64::from((distance as f32).to_bits()) << 8 | u64::from((i as u8).reverse_bits())
+                u64::from((distance as f32).to_bits()) << 16 | u64::from((i as u16).reverse_bits())
             })
             .collect();
         keys.sort_unstable();
         keys.into_iter()
-            .map(|key| usize::from((key as u8).reverse_bits()))
+            .map(|key| usize::from((key as u16).reverse_bits()))
             .collect()
     }
 

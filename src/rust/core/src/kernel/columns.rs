@@ -72,11 +72,7 @@ pub(super) fn combine<L: Lanes>(
 ) {
     out.fill(Line::default());
     for (column, &coefficient) in columns.iter().zip(coefficients) {
-        for (value, out) in column.iter().zip(out.iter_mut()) {
-            L::widen(value)
-                .mul_add(L::splat(coefficient), L::load(out))
-                .store(out);
-        }
+        add_narrow::<L>(coefficient, column, out);
     }
 }
 
@@ -94,5 +90,53 @@ pub(super) fn project<L: Lanes>(
         value
             .at_least(high, high, value.at_least(low, value, low))
             .store(out);
+    }
+}
+
+#[inline(always)]
+pub(super) fn moments<L: Lanes>(
+    column: &[NarrowLine],
+    weights: &[Line],
+    residual: &[Line],
+) -> [f64; 2] {
+    // Two sets of sums, taken in turn, hide the latency of the additions.
+    let (mut now, mut next) = ([L::splat(0.0); 2], [L::splat(0.0); 2]);
+    for ((value, weight), residual) in column.iter().zip(weights).zip(residual) {
+        let value = L::widen(value);
+        let weighted = value.mul(L::load(weight));
+        (now, next) = (
+            next,
+            [
+                weighted.mul_add(value, now[0]),
+                weighted.mul_add(L::load(residual), now[1]),
+            ],
+        );
+    }
+    [now[0].sum() + next[0].sum(), now[1].sum() + next[1].sum()]
+}
+
+#[inline(always)]
+pub(super) fn add_narrow<L: Lanes>(scale: f64, column: &[NarrowLine], out: &mut [Line]) {
+    for (value, out) in column.iter().zip(out) {
+        L::widen(value)
+            .mul_add(L::splat(scale), L::load(out))
+            .store(out);
+    }
+}
+
+#[inline(always)]
+pub(super) fn add_squares<L: Lanes>(
+    x: [&[Line]; 2],
+    centre: [f64; 2],
+    weights: [f64; 2],
+    out: &mut [Line],
+) {
+    for ((a, b), out) in x[0].iter().zip(x[1]).zip(out) {
+        let (a, b) = (
+            L::load(a).sub(L::splat(centre[0])),
+            L::load(b).sub(L::splat(centre[1])),
+        );
+        let sum = a.mul(a).mul_add(L::splat(weights[0]), L::load(out));
+        b.mul(b).mul_add(L::splat(weights[1]), sum).store(out);
     }
 }

@@ -74,3 +74,12 @@ pub(super) fn subtract_outer<L: Lanes>(
         add_scaled::<L>(-entry, left, &mut matrix[j * stride..][..left.len()]);
     }
 }
+
+#[inline(always)]
+pub(super) fn rotate<L: Lanes>(cos: f64, sin: f64, left: &mut [Line], right: &mut [Line]) {
+    for (left, right) in left.iter_mut().zip(right) {
+        let (a, b) = (L::load(left), L::load(right));
+        a.mul_add(L::splat(cos), b.mul(L::splat(sin))).store(left);
+        b.mul_add(L::splat(cos), a.mul(L::splat(-sin))).store(right);
+    }
+}

@@ -65,11 +65,9 @@ impl Lanes for Portable {
     #[inline(always)]
     fn at_least(self, bound: Self, then: Self, otherwise: Self) -> Self {
         Self(from_fn(|i| {
-            if self.0[i] >= bound.0[i] {
-                then.0[i]
-            } else {
-                otherwise.0[i]
-            }
+            // A mask, as a plain `if` compiles to branches.
+            let mask = u64::from(self.0[i] >= bound.0[i]).wrapping_neg();
+            f64::from_bits(then.0[i].to_bits() & mask | otherwise.0[i].to_bits() & !mask)
         }))
     }
     #[inline(always)]

@@ -7,6 +7,7 @@ mod avx512;
 mod columns;
 mod dense;
 mod lanes;
+mod limits;
 mod line;
 mod piecewise;
 #[cfg(test)]
@@ -119,6 +120,18 @@ dispatch! {
     columns::weigh(column: &[NarrowLine], weights: &[Line], out: &mut [Line]);
     /// The sum of the columns times their coefficients.
     columns::combine(columns: &[Vec<NarrowLine>], coefficients: &[f64], out: &mut [Line]);
+    /// b'Wb and b'Wr for the column b.
+    columns::moments(column: &[NarrowLine], weights: &[Line], residual: &[Line]) -> [f64; 2];
+    /// `out += scale * column`.
+    columns::add_narrow(scale: f64, column: &[NarrowLine], out: &mut [Line]);
+    /// `out += weights[k] * (x[k] - centre[k])^2`, for both k.
+    columns::add_squares(x: [&[Line]; 2], centre: [f64; 2], weights: [f64; 2], out: &mut [Line]);
+    /// A plane rotation of two vectors.
+    dense::rotate(cos: f64, sin: f64, left: &mut [Line], right: &mut [Line]);
+    /// Multiply-adds alone, for [`timing`].
+    limits::multiply_adds(start: &[Line; limits::CHAINS], factor: f64, rounds: usize) -> f64;
+    /// Reads alone, for [`timing`].
+    limits::read(values: &[Line]) -> f64;
     dense::dot(a: &[Line], b: &[Line]) -> f64;
     /// `out += scale * x`.
     dense::add_scaled(scale: f64, x: &[Line], out: &mut [Line]);

@@ -139,3 +139,24 @@ fn dense_algebra() {
         });
     });
 }
+
+#[test]
+fn kernels_of_the_background() {
+    for_each_case(|kernel, rows, _, rng| {
+        let [first, second, third] = [(); 3].map(|()| values(rows, rng));
+        let (column, mut out) = (narrowed(&first), third.clone());
+        let (b, w, z) = (widened(&column), flat(&second), flat(&third));
+        let sums = kernel.moments(&column, &second, &third);
+        assert_each(&sums, |k| {
+            (0..rows).map(|i| b[i] * w[i] * [b[i], z[i]][k]).sum()
+        });
+        kernel.add_squares([&second, &third], [0.2, 0.7], [2.0, 3.0], &mut out);
+        assert_each(flat(&out), |i| {
+            z[i] + 2.0 * (w[i] - 0.2).powi(2) + 3.0 * (z[i] - 0.7).powi(2)
+        });
+        let (mut left, mut right) = (second.clone(), third.clone());
+        kernel.rotate(0.6, 0.8, &mut left, &mut right);
+        assert_each(flat(&left), |i| 0.6 * w[i] + 0.8 * z[i]);
+        assert_each(flat(&right), |i| 0.6 * z[i] - 0.8 * w[i]);
+    });
+}

@@ -1,5 +1,6 @@
 //! Times the hot kernels beside plain loops, for the published benchmark.
 
+use super::limits::CHAINS;
 use super::{flat, flat_mut, lines, Kernel, Line, NarrowLine, WIDTH};
 use crate::basis::{Curve, Shape};
 use crate::random;
@@ -9,7 +10,8 @@ use std::time::Instant;
 #[derive(Debug, Clone)]
 pub struct Timing {
     pub operation: &'static str,
-    /// A kernel's name, or "plain" for the scalar loop.
+    /// A kernel's name, "plain" for the scalar loop, or "limit" for the time that
+    /// the CPU needs for the multiply-adds alone or the reads alone, whichever is longer.
     pub kernel: &'static str,
     /// Nanoseconds for one spline value, or one multiply-add.
     pub nanoseconds: f64,
@@ -26,6 +28,29 @@ fn time(values: usize, mut work: impl FnMut()) -> f64 {
     (0..5).map(once).fold(f64::INFINITY, f64::min)
 }
 
+/// The least time that any kernel takes over `work`.
+fn fastest(values: usize, work: impl Fn(Kernel) -> f64) -> f64 {
+    let each = Kernel::available().into_iter().map(|kernel| {
+        time(values, || {
+            black_box(work(kernel));
+        })
+    });
+    each.fold(f64::INFINITY, f64::min)
+}
+
+fn multiply_add_limit() -> f64 {
+    let (start, rounds) = ([Line::default(); CHAINS], 4096);
+    fastest(rounds * CHAINS * WIDTH, |kernel| {
+        kernel.multiply_adds(black_box(&start), black_box(0.5), rounds)
+    })
+}
+
+/// For each of this many single-precision values.
+fn read_limit(values: usize) -> f64 {
+    let memory = vec![Line([1.0; WIDTH]); values / (2 * WIDTH)];
+    fastest(values, |kernel| kernel.read(black_box(&memory)))
+}
+
 fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
     let curve = Curve::new(Shape::Bump, 3, [0.1, 0.3, 0.5, 0.7, 0.9]).pieces(None);
     let (count, mut values) = (x.len() * WIDTH, x.to_vec());
@@ -36,6 +61,8 @@ fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
             nanoseconds,
         })
     };
+    // Four pieces of three multiply-adds each.
+    record("limit", 12.0 * multiply_add_limit());
     record(
         "plain",
         time(count, || {
@@ -64,6 +91,7 @@ fn dot_timings(operation: &'static str, x: &[Line], count: usize, out: &mut Vec<
             nanoseconds,
         })
     };
+    record("limit", multiply_add_limit().max(read_limit(values)));
     record(
         "plain",
         time(values, || {

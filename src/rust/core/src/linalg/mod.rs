@@ -6,12 +6,14 @@
 //! column is one rank-one update of O(J^2), and scoring a candidate is one
 //! matrix-vector product with no chain of dependent divisions.
 
+mod eigen;
 mod matrix;
 #[cfg(test)]
 mod tests;
 
-use crate::kernel::{flat, flat_mut, Kernel, Line, WIDTH};
+use crate::kernel::{flat, flat_mut, padded, Kernel, Line, WIDTH};
 use crate::random::{self, Rng};
+pub use eigen::eigenpairs;
 use matrix::Matrix;
 
 /// The weighted inner products of a candidate column b.
@@ -293,4 +295,25 @@ impl Collapsed {
         self.kernel
             .transposed_times(&self.root.lines, self.root.stride, &self.candidate, out);
     }
+}
+
+/// The rows of an R with R'R = (matrix + ridge I)^-1. Both matrices are `size`
+/// vectors, each padded to whole lines.
+pub fn inverse_root(kernel: Kernel, matrix: &[Line], size: usize, ridge: f64) -> Vec<Line> {
+    let mut system = Collapsed::new(kernel);
+    system.gram.reserve(size);
+    system.root.reserve(size);
+    for (j, column) in matrix.chunks(size.div_ceil(WIDTH)).map(flat).enumerate() {
+        system.record(
+            j,
+            &Products {
+                columns: column[..j].to_vec(),
+                square: column[j],
+                response: 0.0,
+            },
+        );
+    }
+    system.factorise(&vec![ridge; size]);
+    let row = |i: usize| padded(&(0..size).map(|j| system.root.get(i, j)).collect::<Vec<_>>());
+    (0..size).flat_map(row).collect()
 }

@@ -1,6 +1,6 @@
 //! The model one draw at a time, for summaries that are not linear in f.
 
-use super::Model;
+use super::{BackgroundDraw, Model};
 use crate::basis::Factor;
 use crate::design::{spread, Table};
 use crate::error::{require, Result};
@@ -9,12 +9,23 @@ use crate::threads::{self, Progress};
 /// The work that a summary allows itself: about a second, in units of one
 /// factor reading one variable at one row.
 pub(super) const BUDGET: f64 = 3e9;
+/// The most draws that one thread takes at a time.
+const BATCH: usize = 128;
+/// The work of one anchor at one row.
+const ANCHOR_COST: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
     pub function: usize,
     pub coefficient: f64,
     pub factors: &'a [Factor],
+}
+
+/// One draw of f, or a part of one.
+#[derive(Clone, Default)]
+pub(super) struct Draw<'a> {
+    pub terms: Vec<Term<'a>>,
+    pub backgrounds: Vec<&'a BackgroundDraw>,
 }
 
 /// The work of evaluating the factors at one row.
@@ -32,13 +43,21 @@ impl Model {
         each.sum::<f64>() / self.draws as f64
     }
 
-    /// The terms of at most `most` evenly spaced draws.
-    pub(super) fn thinned(&self, most: usize) -> Vec<Vec<Term<'_>>> {
+    /// The work on a draw's background at one row, on average.
+    pub(super) fn background_work(&self) -> f64 {
+        self.background.as_ref().map_or(0.0, |background| {
+            ANCHOR_COST * (background.metric.anchors() * background.draws.len()) as f64
+                / self.draws as f64
+        })
+    }
+
+    /// At most `most` evenly spaced draws.
+    pub(super) fn thinned(&self, most: usize) -> Vec<Draw<'_>> {
         let chosen = spread(self.draws, most);
-        let mut draws = vec![Vec::new(); chosen.len()];
+        let mut draws = vec![Draw::default(); chosen.len()];
         for term in &self.terms {
             let first = chosen.partition_point(|&draw| draw < term.first_draw);
-            for (terms, draw) in draws[first..].iter_mut().zip(&chosen[first..]) {
+            for (Draw { terms, .. }, draw) in draws[first..].iter_mut().zip(&chosen[first..]) {
                 let Some(&coefficient) = term.coefficients.get(draw - term.first_draw) else {
                     break;
                 };
@@ -49,11 +68,16 @@ impl Model {
                 });
             }
         }
+        for background in self.background.iter().flat_map(|all| &all.draws) {
+            if let Ok(place) = chosen.binary_search(&background.draw) {
+                draws[place].backgrounds.push(background);
+            }
+        }
         draws
     }
 
     /// Refuses rows to average over if the terms cannot read them as they are.
-    pub(super) fn check_background(&self, x: Table) -> Result<()> {
+    pub(super) fn check_averaged(&self, x: Table) -> Result<()> {
         self.encoding.check(x)?;
         require(x.rows() > 0, "there are no rows to average over")?;
         let mut variables = self.encoding.variables.iter().enumerate();
@@ -64,21 +88,14 @@ impl Model {
     }
 }
 
-/// Applies `work` to each draw in order. Each thread has its own `workspace`.
-pub(super) fn map_draws<W, T: Send>(
-    draws: &[Vec<Term>],
+/// Applies `work` to batches of draws, and joins its results in order.
+pub(super) fn map_batches<T: Send>(
+    draws: &[Draw],
     threads: usize,
     progress: &Progress,
-    workspace: impl Fn() -> W + Sync,
-    work: impl Fn(&mut W, &[Term]) -> Result<T> + Sync,
+    work: impl Fn(&[Draw]) -> Result<Vec<T>> + Sync,
 ) -> Result<Vec<T>> {
-    let shares = draws.chunks(draws.len().div_ceil(threads.max(1)).max(1));
-    let results = threads::map(shares.collect(), threads, progress, |share| {
-        let mut workspace = workspace();
-        share
-            .iter()
-            .map(|terms| progress.check().and_then(|()| work(&mut workspace, terms)))
-            .collect::<Result<Vec<T>>>()
-    })?;
+    let batches = draws.chunks(draws.len().div_ceil(threads.max(1)).clamp(1, BATCH));
+    let results = threads::map(batches.collect(), threads, progress, work)?;
     Ok(results.into_iter().flatten().collect())
 }

@@ -3,21 +3,25 @@
 //! A term is a product of factors that read only chosen variables, factors that
 //! read none, and factors that join the two. Without the last kind its average
 //! is (its value on the grid) times (its mean over the rows), which costs grid +
-//! rows. Joining factors, and an inverse link, cost grid times rows.
+//! rows. Joining factors, the background and an inverse link cost grid times rows.
 
-use super::draws::{cost, map_draws, Term, BUDGET};
+use super::background::Features;
+use super::draws::{cost, map_batches, Draw, Term, BUDGET};
 use super::Model;
 use crate::basis::{evaluate, Factor, Scratch};
 use crate::design::{Block, Encoder, Table};
 use crate::error::{require, Result};
 use crate::family::Outcome;
 use crate::kernel::{flat, flat_mut, lines, padded, Line};
-use crate::threads::Progress;
+use crate::threads::{self, Progress};
+use std::ops::Range;
 
 /// Automatic thinning leaves at least this many draws.
 const FEWEST_DRAWS: usize = 100;
 /// The work of an inverse link at one row.
 const LINK_COST: f64 = 40.0;
+/// The most similarities to anchors that are held at once.
+const HELD_VALUES: usize = 4_000_000;
 
 pub struct EffectsRequest<'a> {
     pub variables: &'a [usize],
@@ -51,8 +55,11 @@ struct Crossed<'a> {
 struct Dependence<'a> {
     model: &'a Model,
     request: &'a EffectsRequest<'a>,
-    grid: Block,
-    offset: Vec<Line>,
+    grid: &'a Block,
+    offset: &'a [Line],
+    /// The grid points to visit, and the background at the rows for each, if there is one.
+    points: Range<usize>,
+    features: Vec<Features>,
 }
 
 impl EffectsRequest<'_> {
@@ -73,6 +80,13 @@ impl EffectsRequest<'_> {
             .filter(move |factor| self.side(factor) == side)
     }
 
+    /// Sets the chosen variables of every row to a grid point.
+    fn hold(&self, rows: &mut Block, grid: &Block, point: usize) {
+        for &variable in self.variables {
+            rows.gather(variable, grid, &vec![point; rows.rows()]);
+        }
+    }
+
     /// The work on a term for each pair of a grid point and a row.
     fn crossed_cost(&self, factors: &[Factor]) -> f64 {
         let touched = factors
@@ -89,19 +103,19 @@ fn mean(values: &[f64]) -> f64 {
 impl Dependence<'_> {
     /// One draw's averages: grid points by functions. It overwrites the chosen
     /// variables of `rows`, which only joining factors read.
-    fn draw(&self, rows: &mut Block, terms: &[Term], progress: &Progress) -> Result<Vec<f64>> {
+    fn draw(&self, rows: &mut Block, draw: &Draw, progress: &Progress) -> Result<Vec<f64>> {
         let (request, kernel) = (self.request, self.model.kernel);
-        let (points, count) = (self.grid.rows(), rows.rows());
+        let (points, count) = (self.points.len(), rows.rows());
         let mut out = vec![0.0; points * self.model.functions];
-        let mut fixed = vec![self.offset.clone(); self.model.functions];
+        let mut fixed = vec![self.offset.to_vec(); self.model.functions];
         let (mut crossed, mut scratch) = (Vec::new(), Scratch::default());
         for &Term {
             function,
             coefficient,
             factors,
-        } in terms
+        } in &draw.terms
         {
-            let (mut on_grid, mut on_rows) = (lines(points), lines(count));
+            let (mut on_grid, mut on_rows) = (lines(self.grid.rows()), lines(count));
             evaluate(
                 kernel,
                 request.on(Side::Other, factors),
@@ -119,7 +133,7 @@ impl Dependence<'_> {
             evaluate(
                 kernel,
                 request.on(Side::Chosen, factors),
-                &self.grid,
+                self.grid,
                 &mut scratch,
                 &mut on_grid,
             );
@@ -131,7 +145,7 @@ impl Dependence<'_> {
                 let level = mean(&flat(&on_rows)[..count]);
                 for (sum, value) in out[function * points..][..points]
                     .iter_mut()
-                    .zip(flat(&on_grid))
+                    .zip(&flat(&on_grid)[self.points.clone()])
                 {
                     *sum += level * value;
                 }
@@ -145,34 +159,36 @@ impl Dependence<'_> {
             }
         }
         let mut means = Vec::new();
-        for point in 0..points {
-            if point == 0 || !crossed.is_empty() {
+        for (place, point) in self.points.clone().enumerate() {
+            if place == 0 || !crossed.is_empty() || !draw.backgrounds.is_empty() {
                 progress.check()?;
-                means = self.at_point(point, rows, &fixed, &crossed, &mut scratch);
+                let mut sums = fixed.clone();
+                for background in &draw.backgrounds {
+                    self.features[place].add(background, &mut sums[background.function]);
+                }
+                means = self.at_point(point, rows, sums, &crossed, &mut scratch);
             }
             for (function, mean) in means.iter().enumerate() {
-                out[function * points + point] += mean;
+                out[function * points + place] += mean;
             }
         }
         Ok(out)
     }
 
-    /// Each function's mean over the rows, from its fixed part and crossed terms.
+    /// Each function's mean over the rows, once the crossed terms are added to `sums`.
     fn at_point(
         &self,
         point: usize,
         rows: &mut Block,
-        fixed: &[Vec<Line>],
+        mut sums: Vec<Vec<Line>>,
         crossed: &[Crossed],
         scratch: &mut Scratch,
     ) -> Vec<f64> {
         let (kernel, count) = (self.model.kernel, rows.rows());
         if crossed.iter().any(|term| !term.joining.is_empty()) {
-            for &variable in self.request.variables {
-                rows.gather(variable, &self.grid, &vec![point; count]);
-            }
+            self.request.hold(rows, self.grid, point);
         }
-        let (mut sums, mut joined) = (fixed.to_vec(), lines(count));
+        let mut joined = lines(count);
         for term in crossed {
             let mut values = &term.on_rows;
             if !term.joining.is_empty() {
@@ -236,35 +252,66 @@ impl Model {
         request: &EffectsRequest,
         progress: &Progress,
     ) -> Result<Vec<f64>> {
-        self.check_background(x)?;
+        self.check_averaged(x)?;
         let mut offset = request.offset.to_vec();
         require(
             offset.is_empty() || offset.len() == x.rows(),
             "the offset does not match the rows",
         )?;
         offset.resize(x.rows(), 0.0);
-        let dependence = Dependence {
-            model: self,
-            request,
-            grid: self.grid_block(request)?,
-            offset: padded(&offset),
-        };
+        let (grid, offset) = (&self.grid_block(request)?, &padded(&offset));
         let link = request
             .outcome
             .map_or(0.0, |_| LINK_COST * self.functions as f64);
         let per_row = self.mean_work(|factors| cost(factors))
             + request.grid.rows() as f64
-                * (link + self.mean_work(|factors| request.crossed_cost(factors)));
+                * (link
+                    + self.background_work()
+                    + self.mean_work(|factors| request.crossed_cost(factors)));
         let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
         let draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
         let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
-        let by_draw = map_draws(
-            &draws,
-            request.threads,
-            progress,
-            || rows.clone(),
-            |rows, terms| dependence.draw(rows, terms, progress),
-        )?;
-        Ok(by_draw.concat())
+        let at_once = self.background.as_ref().map_or(grid.rows(), |background| {
+            (HELD_VALUES / (x.rows() * background.metric.anchors())).max(1)
+        });
+        let mut out = vec![0.0; grid.rows() * self.functions * draws.len()];
+        for first in (0..grid.rows()).step_by(at_once) {
+            let points = first..grid.rows().min(first + at_once);
+            let features = self
+                .background
+                .as_ref()
+                .map_or(Ok(Vec::new()), |background| {
+                    threads::map(
+                        points.clone().collect(),
+                        request.threads,
+                        progress,
+                        |point| {
+                            let mut rows = rows.clone();
+                            request.hold(&mut rows, grid, point);
+                            Ok(background.features(&rows, self.kernel))
+                        },
+                    )
+                })?;
+            let dependence = Dependence {
+                model: self,
+                request,
+                grid,
+                offset,
+                points: points.clone(),
+                features,
+            };
+            let by_draw = map_batches(&draws, request.threads, progress, |batch| {
+                let mut rows = rows.clone();
+                batch
+                    .iter()
+                    .map(|draw| dependence.draw(&mut rows, draw, progress))
+                    .collect()
+            })?;
+            let parts = by_draw.iter().flat_map(|draw| draw.chunks(points.len()));
+            for (whole, part) in out.chunks_mut(grid.rows()).zip(parts) {
+                whole[points.clone()].copy_from_slice(part);
+            }
+        }
+        Ok(out)
     }
 }

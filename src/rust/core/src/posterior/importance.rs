@@ -4,15 +4,16 @@
 //! variable is taken from B. Then E[D^2] / 2 is that variable's total variance
 //! and Cov(f(B), D) its first-order variance. For a pair, D is the double
 //! difference and E[D^2] / 4 is the variance of all interactions that hold both.
-//! Only terms that read the variables enter D, so an absent effect is exactly 0.
+//! Only what reads the variables enters D, so an absent effect is exactly 0.
 //! The terms are summed before squaring, as their coefficients may cancel.
 
-use super::draws::{cost, map_draws, Term, BUDGET};
-use super::{halton, Model};
-use crate::basis::{evaluate, Factor, Scratch};
-use crate::design::{Block, Table};
+use super::draws::{cost, map_batches, Draw, BUDGET};
+use super::samples::Samples;
+use super::Model;
+use crate::basis::Factor;
+use crate::design::Table;
 use crate::error::Result;
-use crate::kernel::{flat, lines, Line, WIDTH};
+use crate::kernel::WIDTH;
 use crate::threads::Progress;
 use std::collections::BTreeMap;
 
@@ -38,12 +39,14 @@ pub struct ImportanceRequest<'a> {
 pub struct Index {
     /// One variable, or two in ascending order.
     pub variables: Vec<usize>,
+    /// Whether a term reads them, and not the background alone.
+    pub in_term: bool,
     /// 0 for a pair.
     pub first_order: f64,
     pub total: f64,
 }
 
-/// For each draw, the indices of whatever shares a term.
+/// For each draw, the indices of whatever a term or the background reads.
 pub type Importance = Vec<Vec<Index>>;
 
 impl ImportanceRequest<'_> {
@@ -52,6 +55,11 @@ impl ImportanceRequest<'_> {
         let mut read: Vec<usize> = factors.iter().flat_map(Factor::variables).collect();
         read.sort_unstable();
         read.dedup();
+        self.among(read)
+    }
+
+    /// The wanted variables or pairs among these ascending variables.
+    fn among(&self, mut read: Vec<usize>) -> Vec<Vec<usize>> {
         let Some(wanted) = self.pairs_of else {
             return read.into_iter().map(|v| vec![v]).collect();
         };
@@ -71,167 +79,93 @@ impl ImportanceRequest<'_> {
     }
 }
 
-#[derive(Clone)]
-struct Samples<'a> {
-    model: &'a Model,
-    a: Block,
-    b: Block,
-    scratch: Scratch,
-}
-
-impl<'a> Samples<'a> {
-    /// Each variable follows its own column of `x`. The most used get the most even coordinates.
-    fn new(model: &'a Model, x: Table, points: usize, progress: &Progress) -> Result<Self> {
-        let mut uses = vec![0; x.columns()];
-        for term in &model.terms {
-            for v in term.factors.iter().flat_map(Factor::variables) {
-                uses[v] += term.coefficients.len();
+impl Model {
+    /// For each variable or pair, the part of every draw that reads it.
+    fn readers<'a>(
+        &self,
+        draws: &[Draw<'a>],
+        request: &ImportanceRequest,
+    ) -> BTreeMap<Vec<usize>, Vec<Draw<'a>>> {
+        let mut readers = BTreeMap::new();
+        let blank = || vec![Draw::default(); draws.len()];
+        let all = request.among((0..self.used.len()).collect());
+        for (d, draw) in draws.iter().enumerate() {
+            for &term in &draw.terms {
+                for subject in request.subjects(term.factors) {
+                    readers.entry(subject).or_insert_with(blank)[d]
+                        .terms
+                        .push(term);
+                }
+            }
+            for subject in all.iter().filter(|_| !draw.backgrounds.is_empty()) {
+                readers.entry(subject.clone()).or_insert_with(blank)[d]
+                    .backgrounds
+                    .clone_from(&draw.backgrounds);
             }
         }
-        let mut variables: Vec<usize> = (0..x.columns()).filter(|&v| uses[v] > 0).collect();
-        variables.sort_by_key(|&v| std::cmp::Reverse(uses[v]));
-        let mut order: Vec<usize> = (0..x.rows()).collect();
-        let source = model.encoder().block(x, &order);
-        let mut blocks = [0, 1].map(|_| Block::blank(points, x.columns()));
-        for (rank, &v) in variables.iter().enumerate() {
-            progress.check()?;
-            order.sort_by(|&i, &j| x.column(v)[i].total_cmp(&x.column(v)[j]));
-            let row_at = |u: f64| order[((u * x.rows() as f64) as usize).min(x.rows() - 1)];
-            for (side, block) in blocks.iter_mut().enumerate() {
-                let rows: Vec<usize> = halton::coordinates(2 * rank + side, points)
-                    .into_iter()
-                    .map(row_at)
-                    .collect();
-                block.gather(v, &source, &rows);
-            }
-        }
-        let [a, b] = blocks;
-        Ok(Self {
-            model,
-            a,
-            b,
-            scratch: Scratch::default(),
-        })
+        readers
     }
 
-    /// Adds the terms at A, times `weight`, to `sums`: functions by lines.
-    fn add(&mut self, terms: &[Term], weight: f64, sums: &mut [Line]) {
-        let (kernel, size) = (self.model.kernel, self.a.lines());
-        let mut values = lines(self.a.rows());
-        for term in terms {
-            evaluate(
-                kernel,
-                term.factors,
-                &self.a,
-                &mut self.scratch,
-                &mut values,
-            );
-            kernel.add_scaled(
-                weight * term.coefficient,
-                &values,
-                &mut sums[term.function * size..][..size],
-            );
-        }
-    }
-
-    /// Adds the terms' difference between B and A in each of the variables in turn.
-    fn add_difference(
-        &mut self,
-        terms: &[Term],
-        variables: &[usize],
-        weight: f64,
-        sums: &mut [Line],
-    ) {
-        let Some((&variable, rest)) = variables.split_first() else {
-            return self.add(terms, weight, sums);
-        };
-        for sign in [-1.0, 1.0] {
-            self.add_difference(terms, rest, sign * weight, sums);
-            self.a.exchange(variable, &mut self.b);
-        }
-    }
-
-    /// The difference, less what is common to several functions.
-    fn difference(&mut self, terms: &[Term], variables: &[usize], weight: f64) -> Vec<Line> {
-        let (kernel, size, functions) = (self.model.kernel, self.a.lines(), self.model.functions);
-        let mut sums = vec![Line::default(); functions * size];
-        self.add_difference(terms, variables, weight, &mut sums);
-        if functions > 1 {
-            let mut common = vec![Line::default(); size];
-            sums.chunks(size)
-                .for_each(|sum| kernel.add_scaled(1.0 / functions as f64, sum, &mut common));
-            sums.chunks_mut(size)
-                .for_each(|sum| kernel.add_scaled(-1.0, &common, sum));
-        }
-        sums
-    }
-
-    /// Each function at A, less its mean; then A and B change places.
-    fn centred(&mut self, terms: &[Term], weight: f64) -> Vec<Line> {
-        let mut sums = self.difference(terms, &[], weight);
-        let ones = vec![Line([1.0; WIDTH]); self.a.lines()];
-        for sum in sums.chunks_mut(ones.len()) {
-            let mean = flat(sum).iter().sum::<f64>() / self.a.rows() as f64;
-            self.model.kernel.add_scaled(-mean, &ones, sum);
-        }
-        std::mem::swap(&mut self.a, &mut self.b);
-        sums
+    /// In units of the largest coefficient, squares neither overflow nor vanish.
+    fn unit(&self) -> f64 {
+        let terms = self.terms.iter().filter(|term| !term.factors.is_empty());
+        let backgrounds = self.background.iter().flat_map(|all| &all.draws);
+        terms
+            .flat_map(|term| &term.coefficients)
+            .chain(backgrounds.flat_map(|draw| &draw.coefficients))
+            .fold(f64::MIN_POSITIVE, |most, coefficient| {
+                most.max(coefficient.abs())
+            })
     }
 
     fn indices(
-        &mut self,
-        terms: &[Term],
+        &self,
+        mut samples: Samples,
+        draws: &[Draw],
         request: &ImportanceRequest,
         progress: &Progress,
-    ) -> Result<Vec<Index>> {
-        let terms: Vec<Term> = terms
+    ) -> Result<Importance> {
+        let (kernel, weight) = (self.kernel, self.unit().recip());
+        let (at_a, at_b) = (
+            samples.centred(draws, weight),
+            samples.centred(draws, weight),
+        );
+        let variances: Vec<f64> = at_a
             .iter()
-            .copied()
-            .filter(|term| !term.factors.is_empty())
+            .zip(&at_b)
+            .map(|(a, b)| 0.5 * (kernel.dot(a, a) + kernel.dot(b, b)))
             .collect();
-        // In units of the largest coefficient, squares neither overflow nor vanish.
-        let weight = terms
-            .iter()
-            .fold(f64::MIN_POSITIVE, |most, term| {
-                most.max(term.coefficient.abs())
-            })
-            .recip();
-        let (at_a, at_b) = (self.centred(&terms, weight), self.centred(&terms, weight));
-        let kernel = self.model.kernel;
-        let variance = 0.5 * (kernel.dot(&at_a, &at_a) + kernel.dot(&at_b, &at_b));
-        let share = |part: f64| {
-            if variance > 0.0 {
-                (part / variance).clamp(0.0, 1.0)
-            } else {
-                0.0
-            }
-        };
-        let mut readers: BTreeMap<Vec<usize>, Vec<Term>> = BTreeMap::new();
-        for term in terms {
-            for subject in request.subjects(term.factors) {
-                readers.entry(subject).or_default().push(term);
-            }
-        }
-        let mut indices = Vec::new();
-        for (variables, terms) in readers {
+        let mut indices = vec![Vec::new(); draws.len()];
+        for (variables, parts) in self.readers(draws, request) {
             progress.check()?;
-            let change = self.difference(&terms, &variables, weight);
-            let total = share(kernel.dot(&change, &change) / f64::from(1 << variables.len()));
-            let first_order = match variables.len() {
-                1 => share(kernel.dot(&at_b, &change)).min(total),
-                _ => 0.0,
-            };
-            indices.push(Index {
-                variables,
-                first_order,
-                total,
-            });
+            let changes = samples.difference(&parts, &variables, weight);
+            for (d, (part, change)) in parts.iter().zip(&changes).enumerate() {
+                if part.terms.is_empty() && part.backgrounds.is_empty() {
+                    continue;
+                }
+                let share = |part: f64| {
+                    if variances[d] > 0.0 {
+                        (part / variances[d]).clamp(0.0, 1.0)
+                    } else {
+                        0.0
+                    }
+                };
+                let total = share(kernel.dot(change, change) / f64::from(1 << variables.len()));
+                let first_order = match variables.len() {
+                    1 => share(kernel.dot(&at_b[d], change)).min(total),
+                    _ => 0.0,
+                };
+                indices[d].push(Index {
+                    variables: variables.clone(),
+                    in_term: !part.terms.is_empty(),
+                    first_order,
+                    total,
+                });
+            }
         }
         Ok(indices)
     }
-}
 
-impl Model {
     /// The indices when each variable independently takes the values in its column of `x`.
     pub fn importance(
         &self,
@@ -239,26 +173,29 @@ impl Model {
         request: &ImportanceRequest,
         progress: &Progress,
     ) -> Result<Importance> {
-        self.check_background(x)?;
-        let affordable = (BUDGET / self.mean_work(|factors| request.cost(factors))) as usize;
+        self.check_averaged(x)?;
+        let all = request.among((0..x.columns()).collect());
+        let corners: usize = all.iter().map(|subject| 1 << subject.len()).sum();
+        let work = self.mean_work(|factors| request.cost(factors))
+            + corners as f64 * self.background_work();
+        let affordable = (BUDGET / work) as usize;
         let used = self.used.iter().filter(|&&used| used).count().max(1);
         let points = (affordable / USUAL_DRAWS)
             .min(SAMPLE_VALUES / used)
             .clamp(FEWEST_POINTS, MOST_POINTS);
         // Whole lines, so that the kernels see no padding.
         let points = points / WIDTH * WIDTH;
-        let draws = self.thinned(
+        let mut draws = self.thinned(
             request
                 .draws
                 .unwrap_or((affordable / points).max(FEWEST_DRAWS)),
         );
         let samples = Samples::new(self, x, points, progress)?;
-        map_draws(
-            &draws,
-            request.threads,
-            progress,
-            || samples.clone(),
-            |samples, terms| samples.indices(terms, request, progress),
-        )
+        for draw in &mut draws {
+            draw.terms.retain(|term| !term.factors.is_empty());
+        }
+        map_batches(&draws, request.threads, progress, |batch| {
+            self.indices(samples.clone(), batch, request, progress)
+        })
     }
 }

@@ -1,17 +1,20 @@
 //! Stored draws of f, and what is computed from them.
 
+mod background;
 mod draws;
 mod effects;
 mod halton;
 mod importance;
 mod packed;
 mod predict;
+mod samples;
 mod summary;
 
 use crate::basis::Factor;
 use crate::design::{Encoder, Encoding};
 use crate::error::{intact, Result};
 use crate::kernel::Kernel;
+pub use background::{Background, BackgroundDraw};
 pub use effects::EffectsRequest;
 pub use importance::{Importance, ImportanceRequest, Index};
 pub use packed::Packed;
@@ -39,10 +42,11 @@ pub struct Run {
 pub struct Model {
     pub encoding: Encoding,
     pub terms: Vec<KeptTerm>,
+    pub background: Option<Background>,
     pub draws: usize,
     pub functions: usize,
     pub kernel: Kernel,
-    /// Whether any term reads each variable.
+    /// Whether a term or the background reads each variable.
     pub used: Vec<bool>,
     clamp: bool,
 }
@@ -87,12 +91,18 @@ impl Model {
             cover.iter().all(|weight| (weight - 1.0).abs() < 1e-9),
             "some of its draws are missing",
         )?;
+        let kernel = Kernel::detect()?;
+        let background = Background::unpack(runs, &encoding, functions, draws, kernel)?;
+        if background.is_some() {
+            used.fill(true);
+        }
         Ok(Self {
             encoding,
             terms,
+            background,
             draws,
             functions,
-            kernel: Kernel::detect()?,
+            kernel,
             used,
             clamp: runs[0].terms.clamp,
         })

@@ -3,8 +3,8 @@
 //! `codes` has, for each term: its function, first draw, number of draws and
 //! number of factors. Each factor follows as its variable and then
 //! - for a categorical variable, its members, 30 to a word;
-//! - otherwise its partner + 1 (0 for none), scale, shape, degree, and whether
-//!   it has a value for gaps.
+//! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale,
+//!   shape and degree, and whether it has a value for gaps.
 //!
 //! `numbers` has, for each term, its coefficients; then for each spline its
 //! knots, its plane if it is oblique, and its value for gaps if it has one.
@@ -21,6 +21,8 @@ const WORD: usize = 30;
 pub struct Packed {
     pub codes: Vec<i32>,
     pub numbers: Vec<f64>,
+    /// See [`super::Background`].
+    pub background: Vec<f64>,
     /// Whether inputs are held within the training range.
     pub clamp: bool,
 }
@@ -44,6 +46,7 @@ impl Unpacker<'_> {
             return Ok(Factor::Levels { variable, members });
         }
         let partner = self.codes.index(self.variables.len() + 1)?.checked_sub(1);
+        let tied = self.codes.index(2)? == 1;
         let scale = [Scale::Raw, Scale::Rank][self.codes.index(2)?];
         let (shape, degree) = (
             Shape::ALL[self.codes.index(Shape::ALL.len())?],
@@ -64,6 +67,7 @@ impl Unpacker<'_> {
             oblique = Some(Oblique {
                 partner,
                 plane: self.numbers.array()?,
+                tied,
             });
         }
         let missing = if self.codes.index(2)? == 1 {
@@ -130,6 +134,7 @@ impl Packed {
                 self.push_codes([
                     *variable,
                     partner,
+                    usize::from(oblique.is_some_and(|oblique| oblique.tied)),
                     *scale as usize,
                     curve.shape as usize,
                     curve.degree,

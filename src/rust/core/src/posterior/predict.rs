@@ -84,6 +84,22 @@ impl Model {
                 }
             }
         }
+        if let Some(background) = &self.background {
+            for (turn, block) in blocks.iter().enumerate() {
+                progress.check()?;
+                let features = background.features(block, self.kernel);
+                for draw in background
+                    .draws
+                    .iter()
+                    .filter(|draw| draw.draw % blocks.len() == turn)
+                {
+                    features.add(
+                        draw,
+                        &mut out[(draw.function * self.draws + draw.draw) * size..][..size],
+                    );
+                }
+            }
+        }
         Ok(out)
     }
 
@@ -101,6 +117,17 @@ impl Model {
                 let mean = term.coefficients.iter().sum::<f64>() / self.draws as f64;
                 self.kernel
                     .add_scaled(mean, &values, &mut out[term.function * size..][..size]);
+            }
+        }
+        if let Some(background) = &self.background {
+            let similarities = background.metric.similarities(block);
+            for (means, out) in background
+                .mean_coefficients(self.functions, self.draws)
+                .iter()
+                .zip(out.chunks_mut(size))
+            {
+                self.kernel.times(&similarities, size, means, &mut values);
+                self.kernel.add_scaled(1.0, &values, out);
             }
         }
         Ok(out)

@@ -6,8 +6,12 @@
 
 use crate::basis::{Curve, Shape};
 
-/// The half-widths of bells and steps are log-uniform on this range.
-const HALF_WIDTHS: [f64; 2] = [0.05, 1.5];
+/// The log of a bell's or step's half-width is logistic about that of this median.
+const HALF_WIDTH: f64 = 0.45;
+/// The scales of that distribution. A step's is longer, so that it can sharpen into a jump.
+const BELL_SPREAD: f64 = 0.4;
+const STEP_SPREAD: f64 = 0.6;
+const HALF_WIDTH_LIMITS: [f64; 2] = [0.002, 10.0];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Placement {
@@ -41,8 +45,9 @@ fn sort(knots: &mut [f64]) {
     }
 }
 
-fn evenly(count: usize, anchor: f64, width: f64) -> [f64; 5] {
-    let half = HALF_WIDTHS[0] * ((HALF_WIDTHS[1] / HALF_WIDTHS[0]).ln() * width).exp();
+fn evenly(count: usize, anchor: f64, width: f64, spread: f64) -> [f64; 5] {
+    let [least, most] = HALF_WIDTH_LIMITS;
+    let half = (HALF_WIDTH * (width / (1.0 - width)).powf(spread)).clamp(least, most);
     let spacing = 2.0 * half / (count - 1).max(1) as f64;
     std::array::from_fn(|i| anchor + spacing * (i as f64 - 0.5 * (count - 1) as f64))
 }
@@ -84,12 +89,18 @@ impl Form {
                 sort(&mut knots[..count]);
                 (Shape::Bump, knots)
             }
-            Placement::Bell => (Shape::Bump, evenly(count, quantile(point[0]), point[1])),
+            Placement::Bell => (
+                Shape::Bump,
+                evenly(count, quantile(point[0]), point[1], BELL_SPREAD),
+            ),
             Placement::Hinge => (hinge, [quantile(point[0]); 5]),
             Placement::Power => (hinge, [f64::from(!up); 5]),
             Placement::Step => {
                 let shape = if up { Shape::StepUp } else { Shape::StepDown };
-                (shape, evenly(count - 1, quantile(point[0]), point[1]))
+                (
+                    shape,
+                    evenly(count - 1, quantile(point[0]), point[1], STEP_SPREAD),
+                )
             }
         };
         Curve::new(shape, self.degree, knots)

@@ -1,7 +1,7 @@
 //! The random attributes of a factor, and the factor that they describe.
 
 use super::Form;
-use crate::basis::{Curve, Factor, Oblique, Shape, Spline};
+use crate::basis::{Curve, Factor, Shape, Spline};
 use crate::design::{Geometry, Scale};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -69,10 +69,9 @@ impl Gene {
                 members: members.clone(),
             };
         }
-        let oblique = self.active_partner(geometry).map(|partner| Oblique {
-            partner,
-            plane: geometry.plane([variable, partner], scale, TAU * point[ANGLE]),
-        });
+        let oblique = self
+            .active_partner(geometry)
+            .map(|partner| geometry.oblique([variable, partner], scale, TAU * point[ANGLE]));
         let table = &geometry.variables[variable];
         let mut curve = form.curve(point, |probability| match (oblique, scale) {
             (Some(_), _) => triangular_quantile(probability),

@@ -21,9 +21,8 @@ pub use urn::{cumulate, locate, Urn, Weights};
 pub enum VariablePrior {
     /// A term's variables are distinct and uniform.
     Distinct,
-    /// Dirichlet weights whose concentration c has
-    /// c / (c + p) ~ Beta(`sparsity`, 1), for p predictors.
-    Learned { sparsity: f64 },
+    /// Dirichlet weights whose concentration is gamma.
+    Learned { shape: f64, rate: f64 },
 }
 
 #[derive(Debug, Clone)]
@@ -43,9 +42,21 @@ pub struct Component {
     pub variables: VariablePrior,
 }
 
+/// A Gaussian process beside the terms, for what many predictors do together.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct BackgroundPrior {
+    /// The most anchor rows; 0 leaves the background out.
+    pub anchors: usize,
+    /// The chance that its amplitude is not 0.
+    pub probability: f64,
+    /// The scale of the amplitude's half-normal prior.
+    pub scale: f64,
+}
+
 #[derive(Debug, Clone)]
 pub struct Prior {
     pub components: Vec<Component>,
+    pub background: BackgroundPrior,
     /// `None` leaves the intercept at the family's centre.
     pub intercept_sd: Option<f64>,
     pub noise: NoisePrior,
@@ -94,14 +105,21 @@ impl Component {
                 VariablePrior::Distinct => {
                     self.max_order() <= predictors && self.oblique_weights.shares[1] == 0.0
                 }
-                VariablePrior::Learned { sparsity } => sparsity > 0.0,
+                VariablePrior::Learned { shape, rate } => shape > 0.0 && rate > 0.0,
             }
     }
 }
 
 impl Prior {
     pub fn check(&self, predictors: usize) -> Result<()> {
+        let BackgroundPrior {
+            anchors,
+            probability,
+            scale,
+        } = self.background;
         let valid = !self.components.is_empty()
+            && (anchors == 0
+                || (self.clamp && scale > 0.0 && probability > 0.0 && probability <= 1.0))
             && self
                 .components
                 .iter()

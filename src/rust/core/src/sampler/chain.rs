@@ -10,6 +10,8 @@ use crate::threads::Progress;
 
 /// The dearer updates of a sweep run only once in this many.
 const SLOW_PERIOD: u64 = 4;
+/// A background of more modes than this waits a sweep for each further lot.
+const MODES_PER_SWEEP: usize = 192;
 
 pub(super) struct Chain<'a> {
     pub family: Box<dyn Family>,
@@ -21,6 +23,7 @@ pub(super) struct Chain<'a> {
     /// Structural moves a sweep. It follows the number of terms during
     /// warm-up only: afterwards that would bias the chain.
     pub sweep_length: usize,
+    with_background: bool,
     workings: Vec<Working>,
     sweeps: u64,
 }
@@ -43,6 +46,7 @@ impl<'a> Chain<'a> {
             family,
             rng,
             schedule: &SCHEDULE,
+            with_background: true,
             sweep_length: 10,
             workings,
             sweeps: 0,
@@ -77,7 +81,24 @@ impl<'a> Chain<'a> {
                     );
                 }
             }
-            function.load(working, changed, progress)?;
+            let period = function
+                .problem
+                .mode_columns
+                .len()
+                .div_ceil(MODES_PER_SWEEP)
+                .max(1) as u64;
+            let moved = self.with_background
+                && self.sweeps % period == 0
+                && function.update_background(working, &mut self.fitted[k], rng);
+            function.load(
+                working,
+                if moved && changed == Latents::None {
+                    Latents::Response
+                } else {
+                    changed
+                },
+                progress,
+            )?;
             for _ in 0..moves {
                 progress.check()?;
                 function.step(self.schedule, rng);
@@ -124,6 +145,27 @@ impl<'a> Chain<'a> {
             Latents::Response => 10 + terms / 2,
             Latents::ResponseAndWeights => 15 + terms,
         };
+    }
+
+    /// Warms up a chain that has no terms yet. The terms get a head start, longer
+    /// the less likely the background is, so that it cannot take up what they would fit better.
+    pub fn start(&mut self, moves: u64, progress: &Progress) -> Result<()> {
+        let share = 0.5 * (1.0 - self.functions[0].problem.prior.background.probability);
+        let head_start = (moves as f64 * share) as u64;
+        self.with_background = false;
+        self.advance(head_start, true, progress)?;
+        self.with_background = true;
+        for function in &mut self.functions {
+            let modes = function.problem.mode_columns.len();
+            if modes > 0 {
+                function.set_background(
+                    function.problem.prior.background.scale
+                        * self.workings[0].noise_variance.sqrt(),
+                    vec![0.0; modes],
+                );
+            }
+        }
+        self.advance(moves - head_start, true, progress)
     }
 
     /// Runs this many structural moves, in whole sweeps.

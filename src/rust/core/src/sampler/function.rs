@@ -2,6 +2,7 @@
 
 use super::columns::Columns;
 use super::guide::Guide;
+use super::moves::Background;
 use super::problem::Problem;
 use super::tally::Tally;
 use crate::basis::Factor;
@@ -32,6 +33,7 @@ pub(super) struct Function<'a> {
     pub terms: Vec<Term>,
     pub first: usize,
     pub tallies: Vec<Tally<'a>>,
+    pub background: Background,
     pub guide: Guide,
     pub columns: Columns<'a>,
     pub system: Collapsed,
@@ -64,6 +66,7 @@ impl<'a> Function<'a> {
             tallies: components
                 .map(|c| Tally::new(c, problem.geometry, c.spread.start(half_range)))
                 .collect(),
+            background: Background::default(),
             guide: Guide::default(),
             columns: Columns::new(problem, threads),
             system: Collapsed::new(problem.geometry.kernel),
@@ -140,23 +143,22 @@ impl<'a> Function<'a> {
     /// Takes up what the family has changed, and readies the structural moves.
     pub fn load(&mut self, working: &Working, changed: Latents, progress: &Progress) -> Result<()> {
         self.noise_variance = working.noise_variance;
-        match changed {
-            Latents::None => {}
-            Latents::Response => {
-                self.columns.set_response(&working.response);
-                self.columns.cross(&mut self.products);
-                self.system
-                    .cross_mut()
-                    .copy_from_slice(&self.products.columns);
-            }
-            Latents::ResponseAndWeights => {
-                self.columns.set_response(&working.response);
-                self.set_weights(&working.weights);
-                for column in 0..self.system.size() {
-                    progress.check()?;
-                    self.columns.products_of(column, &mut self.products);
-                    self.system.record(column, &self.products);
-                }
+        if changed != Latents::None {
+            let mut response = working.response.clone();
+            self.background.add_to(-1.0, &mut response);
+            self.columns.set_response(&response);
+        }
+        if changed == Latents::Response {
+            self.columns.cross(&mut self.products);
+            self.system
+                .cross_mut()
+                .copy_from_slice(&self.products.columns);
+        } else if changed == Latents::ResponseAndWeights {
+            self.set_weights(&working.weights);
+            for column in 0..self.system.size() {
+                progress.check()?;
+                self.columns.products_of(column, &mut self.products);
+                self.system.record(column, &self.products);
             }
         }
         let term_sds = self
@@ -173,7 +175,12 @@ impl<'a> Function<'a> {
     pub fn draw_coefficients(&mut self, fitted: &mut [f64], rng: &mut Rng) {
         self.system
             .draw(self.noise_variance.sqrt(), rng, &mut self.coefficients);
+        self.write_fitted(fitted);
+    }
+
+    pub fn write_fitted(&mut self, fitted: &mut [f64]) {
         self.columns.combine(&self.coefficients, fitted);
+        self.background.add_to(1.0, fitted);
     }
 
     /// Every acceptance ratio passes through here, so that tests can spoil one.

@@ -6,6 +6,7 @@ mod columns;
 mod fault;
 mod function;
 mod guide;
+
 mod moves;
 mod problem;
 mod record;
@@ -14,15 +15,16 @@ mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use crate::design::{Encoder, Encoding, Geometry, Table};
+use crate::design::{Encoding, Geometry, Modes, Table};
 use crate::error::{require, Error, Result};
 use crate::family::{self, Response, Settings};
 use crate::kernel::Kernel;
-use crate::posterior::Packed;
+use crate::posterior::{Background, Packed};
 use crate::prior::Prior;
 use crate::random;
 use crate::threads::{self, Progress};
 use chain::Chain;
+
 use problem::{Problem, BLOCK_ROWS};
 pub use record::Trace;
 
@@ -83,6 +85,7 @@ fn stage_rows(rows: usize, plan: &Plan) -> Vec<Vec<usize>> {
 
 fn run_chain(
     stages: &[Stage],
+    modes: Option<&Modes>,
     settings: &Settings,
     plan: &Plan,
     own: &ChainPlan,
@@ -105,10 +108,13 @@ fn run_chain(
             random::stream(plan.key, own.stream),
             threads,
         ));
-        if let Some(state) = state {
-            chain.restore(&state)?;
+        match state {
+            Some(state) => {
+                chain.restore(&state)?;
+                chain.advance(stage.warmup, true, progress)?;
+            }
+            None => chain.start(stage.warmup, progress)?,
         }
-        chain.advance(stage.warmup, true, progress)?;
     }
     let mut chain = last.ok_or(Error::Input("there are no rows".into()))?;
     chain
@@ -122,10 +128,15 @@ fn run_chain(
     let due = |draw: u64| (moves * u128::from(draw) / u128::from(own.draws)) as u64;
     for draw in 0..own.draws {
         chain.advance(due(draw + 1) - due(draw), false, progress)?;
-        recorder.keep(&mut chain);
+        recorder.keep(&mut chain, modes);
     }
     Ok(ChainResult {
-        terms: Packed::new(&recorder.terms, stages[0].problem.prior.clamp),
+        terms: Packed {
+            background: modes.map_or(Vec::new(), |modes| {
+                Background::pack(&modes.metric, &recorder.backgrounds)
+            }),
+            ..Packed::new(&recorder.terms, stages[0].problem.prior.clamp)
+        },
         trace: recorder.trace,
         state: chain.save(),
         capped: chain.functions.iter().any(|function| function.capped),
@@ -160,7 +171,7 @@ pub fn sample(
         ..Settings::new(prior.noise)
     };
     let geometry = Geometry::new(encoding, Kernel::detect()?);
-    let encoder = Encoder::new(encoding, None, prior.clamp);
+    let modes = problem::modes(prior, &geometry);
 
     let all_rows = stage_rows(x.rows(), plan);
     let share = |rows: &Vec<usize>| (rows.len() as f64).sqrt().recip();
@@ -168,7 +179,15 @@ pub fn sample(
     let mut stages = Vec::new();
     for rows in all_rows {
         stages.push(Stage {
-            problem: Problem::new(prior, &geometry, &encoder, x, &rows, plan.threads, progress)?,
+            problem: Problem::new(
+                prior,
+                &geometry,
+                modes.as_ref(),
+                x,
+                &rows,
+                plan.threads,
+                progress,
+            )?,
             response: response.subset(&rows),
             warmup: (plan.warmup as f64 * share(&rows) / total_share).round() as u64,
         });
@@ -188,7 +207,17 @@ pub fn sample(
         plan.threads,
         progress,
         |own| {
-            let run = || run_chain(&stages, &settings, plan, own, inner, progress);
+            let run = || {
+                run_chain(
+                    &stages,
+                    modes.as_ref(),
+                    &settings,
+                    plan,
+                    own,
+                    inner,
+                    progress,
+                )
+            };
             if inner < 2 {
                 return run();
             }

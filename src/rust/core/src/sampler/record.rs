@@ -1,7 +1,9 @@
 //! Keeps a chain's draws, in the user's units.
 
 use super::chain::Chain;
-use crate::posterior::KeptTerm;
+use crate::design::Modes;
+use crate::posterior::{BackgroundDraw, KeptTerm};
+use crate::random;
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(&'static str, Vec<f64>)>;
@@ -9,12 +11,13 @@ pub type Trace = Vec<(&'static str, Vec<f64>)>;
 #[derive(Debug, Default)]
 pub(super) struct Recorder {
     pub terms: Vec<KeptTerm>,
+    pub backgrounds: Vec<BackgroundDraw>,
     pub trace: Trace,
     draws: usize,
 }
 
 impl Recorder {
-    pub fn keep(&mut self, chain: &mut Chain) {
+    pub fn keep(&mut self, chain: &mut Chain, modes: Option<&Modes>) {
         let units = chain.family.standardisation();
         let blank = |function: usize| KeptTerm {
             function,
@@ -27,6 +30,23 @@ impl Recorder {
             self.terms.extend((0..chain.functions.len()).map(blank));
         }
         for (k, function) in chain.functions.iter_mut().enumerate() {
+            let background = &function.background;
+            if let Some(modes) = modes.filter(|_| background.amplitude > 0.0) {
+                let coefficients =
+                    modes.coefficients(&background.loadings, units.scale * background.amplitude);
+                // At rows that are not anchors, the noise has already taken up the remainder.
+                let share = (modes.metric.anchors() as f64 / function.problem.rows as f64).min(1.0);
+                let remainder = units.scale
+                    * background.amplitude
+                    * share.sqrt()
+                    * random::normal(&mut chain.rng);
+                self.backgrounds.push(BackgroundDraw {
+                    function: k,
+                    draw: self.draws,
+                    remainder,
+                    coefficients,
+                });
+            }
             let (intercept, coefficients) = function.coefficients.split_at(function.first);
             self.terms[k]
                 .coefficients

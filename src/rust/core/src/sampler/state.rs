@@ -2,7 +2,7 @@
 //!
 //! In order: the generator's position (two 40-bit halves), the sweep length,
 //! the family's parameters, and then for each function its components' phi and
-//! concentration, its intercept and its terms.
+//! concentration, its background, its intercept and its terms.
 
 use super::chain::Chain;
 use super::function::Function;
@@ -31,6 +31,11 @@ impl Function<'_> {
         for tally in &self.tallies {
             out.extend([tally.phi, tally.variables.concentration.min(f64::MAX)]);
         }
+        out.extend([
+            self.background.amplitude,
+            self.background.loadings.len() as f64,
+        ]);
+        out.extend(&self.background.loadings);
         out.extend(&self.coefficients[..self.first]);
         out.push(self.terms.len() as f64);
         for (term, &coefficient) in self.terms.iter().zip(&self.coefficients[self.first..]) {
@@ -88,6 +93,12 @@ impl Function<'_> {
                 tally.variables.concentration = concentration;
             }
         }
+        let (amplitude, modes) = (reader.number()?, self.problem.mode_columns.len());
+        let stored = reader.index(usize::MAX)?;
+        let mut loadings = reader.take(stored)?.to_vec();
+        // Another kernel's rounding can move a mode across the cut-off.
+        loadings.resize(modes, 0.0);
+        self.set_background(amplitude.abs(), loadings);
         for intercept in &mut self.coefficients {
             *intercept = reader.number()?;
         }
@@ -130,7 +141,7 @@ impl Chain<'_> {
             .restore(reader.take(self.family.parameters().len())?)?;
         for (function, fitted) in self.functions.iter_mut().zip(&mut self.fitted) {
             function.restore(reader)?;
-            function.columns.combine(&function.coefficients, fitted);
+            function.write_fitted(fitted);
         }
         reader.finish()
     }

@@ -6,7 +6,13 @@ use crate::kernel::{flat, flat_mut, lines};
 
 impl Column {
     fn gather(&self, rows: &[usize]) -> Self {
-        let mut column = Self::default();
+        let mut column = Self {
+            median: self.median,
+            ..Self::default()
+        };
+        if !self.unclamped.is_empty() {
+            column.unclamped = rows.iter().map(|&row| self.unclamped[row]).collect();
+        }
         if !self.levels.is_empty() {
             column.levels = rows.iter().map(|&row| self.levels[row]).collect();
         }

@@ -23,27 +23,22 @@ impl Function<'_> {
         }
     }
 
-    /// A random walk on log c. With u = c / (c + p) ~ Beta(a, 1), log c has
-    /// density proportional to u^a (1 - u).
+    /// A random walk on log c, whose prior density is proportional to c^shape e^(-rate c).
     pub fn update_concentrations(&mut self, rng: &mut Rng) {
-        let predictors = self.problem.geometry.variables.len() as f64;
         for component in 0..self.tallies.len() {
             let urn = &self.tallies[component].variables;
-            let VariablePrior::Learned { sparsity } = self.tallies[component].component.variables
+            let VariablePrior::Learned { shape, rate } =
+                self.tallies[component].component.variables
             else {
                 continue;
             };
-            let density =
-                |c: f64| (c / (c + predictors)).powf(sparsity) * predictors / (c + predictors);
             let (old, new) = (
                 urn.concentration,
                 urn.concentration * (0.8 * random::normal(rng)).exp(),
             );
             let gain = urn.log_probability(new) - urn.log_probability(old);
-            if random::accept(
-                rng,
-                self.log_ratio(Move::Concentration, gain, density(new) / density(old)),
-            ) {
+            let odds = (shape * (new / old).ln() - rate * (new - old)).exp();
+            if random::accept(rng, self.log_ratio(Move::Concentration, gain, odds)) {
                 self.tallies[component].variables.concentration = new;
             }
         }
@@ -54,7 +49,7 @@ impl Function<'_> {
 /// with the latent variables integrated out: they would pin the scale of f.
 ///
 /// beta / phi is unchanged, so only the densities of log phi enter, and the
-/// intercept's prior with its Jacobian g.
+/// normal priors of the intercept and the amplitude, each with its Jacobian g.
 pub(in crate::sampler) fn rescale(
     function: &mut Function,
     k: usize,
@@ -71,9 +66,14 @@ pub(in crate::sampler) fn rescale(
     let Some(mut log_odds) = changes.sum::<Option<f64>>() else {
         return;
     };
-    if let Some(sd) = function.problem.prior.intercept_sd {
-        log_odds +=
-            factor.ln() - 0.5 * (factor * factor - 1.0) * (function.coefficients[0] / sd).powi(2);
+    let normal =
+        |value: f64, sd: f64| factor.ln() - 0.5 * (factor * factor - 1.0) * (value / sd).powi(2);
+    let prior = function.problem.prior;
+    if let Some(sd) = prior.intercept_sd {
+        log_odds += normal(function.coefficients[0], sd);
+    }
+    if function.background.amplitude > 0.0 {
+        log_odds += normal(function.background.amplitude, prior.background.scale);
     }
     let before = family.log_likelihood(fitted);
     let scaled = fitted[k].iter().map(|value| value * factor).collect();
@@ -88,6 +88,7 @@ pub(in crate::sampler) fn rescale(
             .tallies
             .iter_mut()
             .for_each(|tally| tally.phi *= factor);
+        function.background.amplitude *= factor;
     } else {
         fitted[k] = unscaled;
     }

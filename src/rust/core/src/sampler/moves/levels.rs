@@ -118,7 +118,7 @@ impl Function<'_> {
                 gain / self.noise_variance,
                 inclusion_odds(count, before.len()),
             );
-            *member = random::uniform(rng) * (1.0 + (-log_odds).exp()) < 1.0;
+            *member = random::choose(rng, log_odds);
             count += usize::from(*member);
         }
         if members[..] == before[..] {

@@ -3,6 +3,7 @@
 //!
 //! Structural moves integrate the coefficients out and know nothing of the family.
 
+mod background;
 mod birth_death;
 mod hyperparameters;
 mod levels;
@@ -12,6 +13,7 @@ mod walk;
 
 use super::function::Function;
 use crate::random::{self, Rng};
+pub(super) use background::Background;
 pub(super) use hyperparameters::rescale;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,18 +33,21 @@ pub(super) enum Move {
     Spread,
     Concentration,
     Rescale,
+    Loadings,
+    TradeAmplitude,
+    Amplitude,
 }
 
 /// The structural moves and their shares. A shift of a subset of levels is a
 /// flip or a swap.
 pub(super) const SCHEDULE: [(Move, f64); 8] = [
     (Move::BirthDeath, 0.30),
-    (Move::Shift, 0.28),
-    (Move::AddDropFactor, 0.14),
-    (Move::RedrawFactor, 0.08),
+    (Move::Shift, 0.27),
+    (Move::AddDropFactor, 0.16),
+    (Move::RedrawFactor, 0.07),
     (Move::RedrawForm, 0.08),
-    (Move::RedrawVariable, 0.05),
-    (Move::RedrawPartner, 0.04),
+    (Move::RedrawVariable, 0.04),
+    (Move::RedrawPartner, 0.05),
     (Move::RedrawScale, 0.03),
 ];
 

@@ -1,7 +1,7 @@
 //! Shifts one coordinate of a spline: a knot, the anchor, a width, the angle or
 //! its value at a gap.
 //!
-//! The coordinate is uniform on [0, 1] and the step is symmetric and reflected
+//! Each coordinate is uniform on [0, 1] and its step is symmetric and reflected
 //! at the ends, so the odds are 1.
 
 use super::{Function, Move};
@@ -9,7 +9,9 @@ use crate::prior::gene::{ANGLE, GAP};
 use crate::random::{self, Rng};
 
 /// The smallest step is this over the square root of the number of rows.
-const FINEST_STEP: f64 = 0.5;
+const FINEST_STEP: f64 = 0.2;
+/// The share of shifts that also nudge the other coordinates, so that an edge can pivot.
+const JOINT: f64 = 0.3;
 
 fn reflect(x: f64) -> f64 {
     1.0 - (1.0 - x.abs()).abs()
@@ -42,8 +44,18 @@ impl Function<'_> {
         // Log-uniform sizes serve both loose and tightly pinned knots.
         let finest = FINEST_STEP / (self.problem.rows as f64).sqrt();
         let size = finest.powf(random::uniform(rng));
-        gene.point[coordinate] =
-            reflect(gene.point[coordinate] + size * (2.0 * random::uniform(rng) - 1.0));
+        let joint = random::uniform(rng) < JOINT;
+        let others = knots
+            .iter()
+            .chain((angles > 0).then_some(&ANGLE))
+            .filter(|_| joint);
+        for (&moved, size) in others
+            .map(|other| (other, 0.5 * size))
+            .chain([(&coordinate, size)])
+        {
+            gene.point[moved] =
+                reflect(gene.point[moved] + size * (2.0 * random::uniform(rng) - 1.0));
+        }
         self.express_candidate(slot);
         if self.candidate.factors[slot] == self.terms[j].factors[slot] {
             self.terms[j].genes[slot].point = self.candidate.genes[slot].point;

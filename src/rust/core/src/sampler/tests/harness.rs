@@ -6,16 +6,19 @@
 //! start. The replicates are independent, so the z-scores need no allowance for
 //! autocorrelation, and a move can be tested alone though it is not ergodic.
 
-use crate::design::{Encoder, Encoding, Geometry, Table};
+use crate::design::{Encoding, Geometry, Table};
 use crate::family::{build_with, Family, NoisePrior, Response, Settings, Standardisation};
 use crate::kernel::Kernel;
-use crate::prior::{Component, Form, Gene, Placement, Prior, Spread, VariablePrior, Weights};
+use crate::prior::{
+    BackgroundPrior, Component, Form, Gene, Placement, Prior, Spread, VariablePrior, Weights,
+};
 use crate::random::{self, Rng};
 use crate::sampler::chain::Chain;
 use crate::sampler::fault::Fault;
 use crate::sampler::guide::Guide;
+
 use crate::sampler::moves::{Move, SCHEDULE};
-use crate::sampler::problem::Problem;
+use crate::sampler::problem::{modes, Problem};
 use crate::threads::Progress;
 use rand_distr::{Distribution, Poisson};
 
@@ -51,6 +54,11 @@ pub fn weights(shares: &[f64], concentration: f64) -> Weights {
 fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
     Prior {
         components,
+        background: BackgroundPrior {
+            anchors: if adaptive { 5 } else { 0 },
+            probability: 0.7,
+            scale: 0.6,
+        },
         intercept_sd: adaptive.then_some(0.7),
         noise: NOISE,
         max_terms: 1000,
@@ -122,12 +130,19 @@ pub fn adaptive_prior(spread: Spread) -> Prior {
         order_weights: weights(&[4.0, 2.0, 1.0], 2.0),
         scale_weights: weights(&[1.0, 2.0], 1.0),
         oblique_weights: weights(&[2.0, 1.0], 1.0),
-        variables: VariablePrior::Learned { sparsity: 1.0 },
+        variables: VariablePrior::Learned {
+            shape: 1.0,
+            rate: 0.25,
+        },
         ..fixed_component(Placement::Bell, &[0], 1, spread)
     };
     prior_of(vec![component], true)
 }
 
+pub const TRUNCATED: Spread = Spread::HalfCauchy {
+    scale: 0.5,
+    most: 3.0,
+};
 pub const TIGHT: Spread = Spread::GammaPrecision {
     shape: 4.0,
     rate: 6.0,
@@ -155,12 +170,9 @@ pub(in crate::sampler) fn with_problem<T>(
     let levels: Vec<usize> = layout.iter().map(|column| column.0).collect();
     let encoding = Encoding::learn(x, &levels, progress).unwrap();
     let geometry = Geometry::new(&encoding, Kernel::detect().unwrap());
-    let (encoder, rows) = (
-        Encoder::new(&encoding, None, prior.clamp),
-        Vec::from_iter(0..ROWS),
-    );
+    let (modes, rows) = (modes(prior, &geometry), Vec::from_iter(0..ROWS));
     prior.check(layout.len()).unwrap();
-    work(&Problem::new(prior, &geometry, &encoder, x, &rows, 1, progress).unwrap())
+    work(&Problem::new(prior, &geometry, modes.as_ref(), x, &rows, 1, progress).unwrap())
 }
 
 /// The response's side of a joint distribution.
@@ -228,27 +240,23 @@ impl Simulator for Gaussian {
 
 fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
     for (function, fitted) in chain.functions.iter_mut().zip(&mut chain.fitted) {
-        let (prior, predictors) = (
-            function.problem.prior,
-            function.problem.geometry.variables.len(),
-        );
+        let prior = function.problem.prior;
         if let Some(sd) = prior.intercept_sd {
             function.coefficients[0] = sd * random::normal(rng);
         }
         for (index, component) in prior.components.iter().enumerate() {
             let tally = &mut function.tallies[index];
             match component.spread {
-                Spread::HalfCauchy { scale } => {
-                    tally.phi = scale * (random::normal(rng) / random::normal(rng)).abs()
+                Spread::HalfCauchy { scale, most } => {
+                    tally.phi = scale * (random::uniform(rng) * (most / scale).atan()).tan()
                 }
                 Spread::GammaPrecision { shape, rate } => {
                     tally.phi = random::gamma(rng, shape, rate).sqrt().recip()
                 }
                 Spread::Fixed(_) | Spread::HalfRange => {}
             }
-            if let VariablePrior::Learned { sparsity } = component.variables {
-                let share = random::uniform(rng).powf(sparsity.recip());
-                tally.variables.concentration = predictors as f64 * share / (1.0 - share);
+            if let VariablePrior::Learned { shape, rate } = component.variables {
+                tally.variables.concentration = random::gamma(rng, shape, rate);
             }
             let mean = random::gamma(rng, component.count_shape, component.count_rate);
             for _ in 0..Poisson::new(mean).unwrap().sample(rng) as usize {
@@ -259,7 +267,19 @@ fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
                 function.adopt(index, genes, coefficient);
             }
         }
-        function.columns.combine(&function.coefficients, fitted);
+        let on =
+            prior.background.anchors > 0 && random::uniform(rng) < prior.background.probability;
+        let amplitude = f64::from(on) * prior.background.scale * random::normal(rng).abs();
+        function.set_background(
+            amplitude,
+            function
+                .problem
+                .mode_columns
+                .iter()
+                .map(|_| random::normal(rng))
+                .collect(),
+        );
+        function.write_fitted(fitted);
     }
 }
 
@@ -295,6 +315,14 @@ fn statistics(chain: &Chain) -> Vec<f64> {
             .map(|beta| beta.abs().ln_1p())
             .sum(),
         tally.phi.ln(),
+        function.background.amplitude,
+        f64::from(function.background.amplitude > 0.0),
+        function
+            .background
+            .loadings
+            .iter()
+            .map(|loading| loading.abs())
+            .sum(),
         tally.count as f64,
         function.terms.len() as f64,
         concentration.ln(),

@@ -64,7 +64,7 @@ fn labs_prior_with_settings_by_degree() {
 
 #[test]
 fn adaptive_prior_on_mixed_data() {
-    check_prior(adaptive_prior(Spread::HalfCauchy { scale: 0.5 }), MIXED);
+    check_prior(adaptive_prior(TRUNCATED), MIXED);
 }
 
 #[test]
@@ -144,7 +144,7 @@ fn updating_phi_and_the_concentration() {
         Odds(Move::Concentration, 0.0),
         Gain(Move::Concentration, -3.0),
     ];
-    for spread in [TIGHT, Spread::HalfCauchy { scale: 0.5 }] {
+    for spread in [TIGHT, TRUNCATED] {
         check(
             &Geweke {
                 prior: adaptive_prior(spread),
@@ -154,6 +154,25 @@ fn updating_phi_and_the_concentration() {
             &faults,
         );
     }
+}
+
+#[test]
+fn updating_the_background() {
+    let faults = [
+        Gain(Move::Loadings, 0.5),
+        Gain(Move::TradeAmplitude, 0.0),
+        Odds(Move::Amplitude, 0.0),
+        Gain(Move::Amplitude, 0.0),
+    ];
+    check(
+        &Geweke {
+            layout: MIXED,
+            moves: 0,
+            ..Geweke::new(&Gaussian(0.25))
+        },
+        &SCHEDULE,
+        &faults,
+    );
 }
 
 struct Probit;
@@ -182,7 +201,7 @@ impl Simulator for Probit {
 
 #[test]
 fn rescaling_f_and_phi_together() {
-    for spread in [TIGHT, Spread::HalfCauchy { scale: 0.5 }] {
+    for spread in [TIGHT, TRUNCATED] {
         let test = Geweke {
             prior: adaptive_prior(spread),
             ..Geweke::new(&Probit)

@@ -249,9 +249,11 @@ fn adaptive_prior_with_its_urns() {
             })
         }),
         ("concentration", &|f| {
-            f64::from(concentration(f) < 2.0) - 0.25
+            f64::from(concentration(f) < 2.0) - (1.0 - (-0.5_f64).exp())
         }),
-        ("phi", &|f| f64::from(f.tallies[0].phi < 0.5) - 0.5),
+        ("phi", &|f| {
+            f64::from(f.tallies[0].phi < 0.5) - 1.0_f64.atan() / 6.0_f64.atan()
+        }),
         // Of six levels, sizes 1 to 5 go as 1/5 : 1/8 : 1/9 : 1/8 : 1/5.
         ("subset", &|f| {
             over_terms(f, |term| match &term.genes[0].members {
@@ -263,7 +265,7 @@ fn adaptive_prior_with_its_urns() {
         }),
     ];
     assert_recovers(
-        &adaptive_prior(Spread::HalfCauchy { scale: 0.5 }),
+        &adaptive_prior(TRUNCATED),
         MIXED,
         &[&COUNT[..], &claims].concat(),
     );

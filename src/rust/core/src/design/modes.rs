@@ -1,0 +1,136 @@
+//! The basis of the background: a Gaussian process, seen through its anchors.
+//!
+//! With K = V L V' among the anchors, the modes k(x, anchors) V L^-1/2 with
+//! independent standard normal loadings have covariance K at the anchors, and
+//! its Nyström approximation elsewhere. They are nearly orthogonal over the
+//! rows, so updating one loading at a time mixes well.
+
+use super::{Block, Metric};
+use crate::error::Result;
+use crate::kernel::{flat, flat_mut, lines, Kernel, Line, NarrowLine, WIDTH};
+use crate::linalg::{eigenpairs, inverse_root};
+use crate::threads::Progress;
+
+/// Modes of less variance, such as those of repeated anchors, are dropped.
+const LEAST_VARIANCE: f64 = 1e-4;
+/// The similarities of this many lines of rows stay in cache for all the modes.
+const TILE: usize = 4;
+
+pub struct Modes {
+    pub metric: Metric,
+    kernel: Kernel,
+    /// V L^-1/2: each mode's coefficients on the anchors, in turn.
+    transform: Vec<Line>,
+    stride: usize,
+}
+
+impl Modes {
+    pub fn new(metric: Metric, kernel: Kernel) -> Self {
+        let mut transform = Vec::new();
+        for (variance, mut vector) in eigenpairs(kernel, metric.among_anchors(), metric.anchors()) {
+            if variance > LEAST_VARIANCE {
+                flat_mut(&mut vector)
+                    .iter_mut()
+                    .for_each(|entry| *entry /= variance.sqrt());
+                transform.extend(vector);
+            }
+        }
+        Self {
+            stride: metric.anchors().div_ceil(WIDTH),
+            metric,
+            kernel,
+            transform,
+        }
+    }
+
+    /// Modes with the same covariance that are quicker to make, but not orthogonal.
+    pub fn skewed(metric: Metric, kernel: Kernel) -> Self {
+        let transform = inverse_root(
+            kernel,
+            &metric.among_anchors(),
+            metric.anchors(),
+            LEAST_VARIANCE,
+        );
+        Self {
+            stride: metric.anchors().div_ceil(WIDTH),
+            metric,
+            kernel,
+            transform,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.transform.len() / self.stride
+    }
+
+    /// Hands `visit` each mode's index and values on successive tiles of rows,
+    /// with the tile's first line.
+    fn for_each_tile(&self, similarities: &[Line], mut visit: impl FnMut(usize, usize, &[Line])) {
+        let size = similarities.len() / self.metric.anchors();
+        for first in (0..size).step_by(TILE) {
+            let width = TILE.min(size - first);
+            let tile: Vec<Line> = similarities
+                .chunks(size)
+                .flat_map(|anchor| &anchor[first..][..width])
+                .copied()
+                .collect();
+            let mut values = [Line::default(); TILE];
+            for (k, mode) in self.transform.chunks(self.stride).enumerate() {
+                self.kernel.times(
+                    &tile,
+                    width,
+                    &flat(mode)[..self.metric.anchors()],
+                    &mut values[..width],
+                );
+                visit(k, first, &values[..width]);
+            }
+        }
+    }
+
+    /// Each mode at the rows of consecutive blocks, zero past the last row.
+    pub fn columns(&self, blocks: &[Block], progress: &Progress) -> Result<Vec<Vec<NarrowLine>>> {
+        let mut columns = vec![Vec::new(); self.count()];
+        for block in blocks {
+            progress.check()?;
+            let mut similarities = self.metric.similarities(block);
+            similarities
+                .chunks_mut(block.lines())
+                .for_each(|anchor| flat_mut(anchor)[block.rows()..].fill(0.0));
+            self.for_each_tile(&similarities, |k, _, values| {
+                columns[k].extend(
+                    values
+                        .iter()
+                        .map(|line| NarrowLine(line.0.map(|x| x as f32))),
+                );
+            });
+        }
+        Ok(columns)
+    }
+
+    /// The standard deviation that the process keeps at some rows, given its
+    /// values at the anchors: 0 at an anchor, and 1 far from them all.
+    pub fn remainder(&self, similarities: &[Line]) -> Vec<Line> {
+        let mut left = vec![Line([1.0; WIDTH]); similarities.len() / self.metric.anchors()];
+        self.for_each_tile(similarities, |_, first, values| {
+            flat_mut(&mut left[first..])
+                .iter_mut()
+                .zip(flat(values))
+                .for_each(|(left, value)| *left -= value * value);
+        });
+        flat_mut(&mut left)
+            .iter_mut()
+            .for_each(|left| *left = (*left - LEAST_VARIANCE).max(0.0).sqrt());
+        left
+    }
+
+    /// The anchors' coefficients in `scale` times the sum of the loaded modes.
+    pub fn coefficients(&self, loadings: &[f64], scale: f64) -> Vec<f64> {
+        let mut out = lines(self.metric.anchors());
+        self.kernel
+            .times(&self.transform, self.stride, loadings, &mut out);
+        flat(&out)[..self.metric.anchors()]
+            .iter()
+            .map(|coefficient| scale * coefficient)
+            .collect()
+    }
+}
