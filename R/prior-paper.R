@@ -10,8 +10,8 @@
 #' with shape `a` and rate `b`. A term's order, its predictors and its splines' degrees are uniform.
 #'
 #' For a continuous response \eqn{\beta_0} is its mean and \eqn{\beta_j} is \eqn{N(0, \phi^2)}. The
-#' variance of the noise, on the standardised response, is inverse gamma with shape `r / 2` and rate
-#' `r * R / 2`. For a binary or multinomial response there is no intercept. Where the response is
+#' variance of the noise, on the standardised response, is inverse gamma with shape \eqn{r / 2} and rate
+#' \eqn{r R / 2}. For a binary or multinomial response there is no intercept. Where the response is
 #' discrete and `phi` is `NULL`, \eqn{1 / \phi^2} is gamma with shape 1 and rate 1; the paper gives
 #' no values.
 #'
