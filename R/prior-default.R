@@ -26,7 +26,7 @@ resolve_default_prior <- function(prior, n, p, family, iter) {
 default_settings <- function(prior, n, p, family, iter) {
   settings <- list(
     forms = default_forms(prior$degrees), max_order = prior$max_order, ranks = TRUE,
-    learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, p / 5)),
+    learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(p) / 10)),
     spread = list(kind = "half_cauchy", scale = 1, most = 5)
   )
   if (!has_background(prior, n, p, iter)) {
@@ -34,7 +34,7 @@ default_settings <- function(prior, n, p, family, iter) {
   }
   anchors <- if (n > 2000L || family == "multinomial") 256L else 512L
   if (!family %in% c("probit", "logit", "multinomial")) {
-    settings$process <- list(anchors = anchors, probability = 0.5, scale = 1.5)
+    settings$process <- list(anchors = anchors, probability = 0.25, scale = 1.5)
     return(settings)
   }
   # A class says little about f, so a few strong terms would overfit it.

@@ -23,7 +23,7 @@
 #' | Attribute | Choices and mean weights | Concentration |
 #' |---|---|---|
 #' | Order of a term | 1 to `max_order`, equal | 3 |
-#' | Variable of a factor | all predictors, equal | Gamma(0.5, min(2, \eqn{p}/5)) |
+#' | Variable of a factor | all predictors, equal | Gamma(0.5, min(2, \eqn{\sqrt{p}}{sqrt(p)}/10)) |
 #' | Form of a factor | those below, equal | 3 |
 #' | Scale of a factor | raw (min to max) or rank, equal | 1 |
 #' | Oblique or not | 1/4 and 3/4 | 1 |
@@ -63,8 +63,8 @@
 #' \eqn{g} takes that up. It is a Gaussian process with covariance
 #' \eqn{\tau^2 (1 + d) e^{-d}}{tau^2 (1 + d) exp(-d)} for rows at distance \eqn{d}. Every predictor
 #' has an equal share of \eqn{d^2}, whose mean is 3; a numeric one splits its share between its raw
-#' and rank scales. \eqn{\tau} is 0 with chance 0.5 and otherwise half-normal with scale 1.5, so the
-#' data can switch the background off.
+#' and rank scales. \eqn{\tau} is 0 with chance 0.75 and otherwise half-normal with scale 1.5, so
+#' the data can switch the background off.
 #'
 #' The process is represented by its values at up to 512 evenly spaced training rows (256 beyond
 #' 2,000 rows, and for the multinomial family). A prediction adds the variance that those values

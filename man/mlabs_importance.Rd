@@ -41,9 +41,9 @@ the indices.
 \item \code{first_order_lwr}, \code{first_order_upr}, \code{total_lwr} and \code{total_upr}: their credible intervals.
 }
 
-With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term.
-\code{inclusion} is how often they do, and \code{total} is the share of the variance that lies in
-interactions which hold both.
+With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term or
+the background. \code{inclusion} is how often they share a term, and \code{total} is the share of the
+variance that lies in interactions which hold both.
 }
 \description{
 Sobol indices split the variance of the fitted function among its predictors. They are computed
@@ -58,7 +58,8 @@ predictors.
 
 The function is on the link scale, without the offset. For a multinomial fit the variances of the
 classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-and fewer for a very large model.
+and fewer for a very large model. A background (see \code{\link[=mlabs_prior]{mlabs_prior()}}) reads every predictor; it
+enters as its mean given its values at the anchor rows.
 }
 
 \examples{

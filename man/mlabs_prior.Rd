@@ -9,6 +9,7 @@ mlabs_prior(
   max_order = 3,
   oblique = TRUE,
   ...,
+  background = NULL,
   max_terms = 1000
 )
 }
@@ -17,9 +18,14 @@ mlabs_prior(
 
 \item{max_order}{An integer from 1 to 10: the most factors in a term.}
 
-\item{oblique}{\code{TRUE} or \code{FALSE}: whether a factor may be a spline of a combination of predictors.}
+\item{oblique}{\code{TRUE} or \code{FALSE}: whether a factor may be a spline of a combination of two
+predictors.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
+
+\item{background}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to add the Gaussian process. \code{NULL} adds it
+for 5 or more predictors and up to 5,000 rows and a million values. It does not if \code{degrees} or
+\code{max_order} restrict the model, nor if the chains have under 10,000 moves, too few to learn it.}
 
 \item{max_terms}{An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 that reaches it gives a warning.}
@@ -28,8 +34,99 @@ that reaches it gives a warning.}
 An object of class \code{mlabs_prior}, for the \code{prior} argument of \code{\link[=mlabs]{mlabs()}}.
 }
 \description{
-The default prior, which learns its own settings
+Park and Lee choose the degrees, the order of interaction and the spread of the knots by
+cross-validation. This prior gives such choices weights, and the sampler learns the weights with
+everything else. The arguments only restrict it: \verb{max_order = 1, oblique = FALSE} is an additive
+model.
 }
+\section{The prior}{
+With \eqn{p} predictors, the function on the link scale is
+\deqn{f(x) = \beta_0 + \sum_{j=1}^J \beta_j B_j(x) + g(x).}
+A continuous response is standardised first, so its units do not matter. Gamma distributions are
+given by shape and rate. \link{mlabs_families} has the priors of the noise and of other families'
+parameters.
+\itemize{
+\item \eqn{\beta_0} is \eqn{N(0, 100^2)}, and each \eqn{\beta_j} is \eqn{N(0, \phi^2)}. \eqn{\phi} is
+standard half-Cauchy, truncated at 5.
+\item \eqn{J} is Poisson with a Gamma(2, 0.2) mean, truncated at \code{max_terms}.
+\item A term \eqn{B_j} is a product of 1 to \code{max_order} factors, each with values from 0 to 1.
+}
+
+Five attributes have weights with a Dirichlet prior, shared by all terms:\tabular{lll}{
+   Attribute \tab Choices and mean weights \tab Concentration \cr
+   Order of a term \tab 1 to \code{max_order}, equal \tab 3 \cr
+   Variable of a factor \tab all predictors, equal \tab Gamma(0.5, min(2, \eqn{\sqrt{p}}{sqrt(p)}/10)) \cr
+   Form of a factor \tab those below, equal \tab 3 \cr
+   Scale of a factor \tab raw (min to max) or rank, equal \tab 1 \cr
+   Oblique or not \tab 1/4 and 3/4 \tab 1 \cr
+}
+
+\subsection{Forms}{
+
+Each form is a spline of an input that runs from 0 to 1, about an anchor at a uniform quantile of
+that input. Only the forms whose degree is in \code{degrees} are used. Hinges, powers and steps face
+up or down with equal chance.\tabular{lll}{
+   Form \tab Degrees \tab Shape \cr
+   Bell \tab 2, 3 \tab The B-spline on evenly spaced knots centred on the anchor \cr
+   Hinge \tab 0, 1, 2 \tab A power of the distance past the anchor; of degree 0, a jump \cr
+   Power \tab 1, 2 \tab A power of the distance from one end of the range \cr
+   Step \tab 2 \tab The integral of a B-spline centred on the anchor \cr
+}
+
+
+The half-width of a bell is \eqn{0.45 (u / (1 - u))^{0.4}} for uniform \eqn{u}, kept within 0.002
+and 10. That of a step has the power 0.6.
+
+An oblique factor draws a partner from the variables' weights. If the two are distinct and
+numeric, its input is their projection on a uniform direction, taken after whitening the pair and
+scaled to mean 0.5 and standard deviation 0.2. Its anchor is triangular on 0 to 1.
+}
+
+\subsection{Categories and gaps}{
+
+A factor of an unordered predictor is the indicator of some of its \eqn{L} levels, where a gap
+is one more level. The number \eqn{k} of them has chance proportional to \eqn{1 / (k (L - k))}
+from 1 to \eqn{L - 1}, and the subsets of one size are equally likely.
+
+Where a numeric input had gaps in training, half of its factors read a value filled in from
+similar rows, 40\% have their own uniform value at a gap, and 10\% are the indicator of a gap.
+}
+
+\subsection{The background}{
+
+Products of a few factors are poor at what many predictors do weakly together. The background
+\eqn{g} takes that up. It is a Gaussian process with covariance
+\eqn{\tau^2 (1 + d) e^{-d}}{tau^2 (1 + d) exp(-d)} for rows at distance \eqn{d}. Every predictor
+has an equal share of \eqn{d^2}, whose mean is 3; a numeric one splits its share between its raw
+and rank scales. \eqn{\tau} is 0 with chance 0.75 and otherwise half-normal with scale 1.5, so
+the data can switch the background off.
+
+The process is represented by its values at up to 512 evenly spaced training rows (256 beyond
+2,000 rows, and for the multinomial family). A prediction adds the variance that those values
+leave, times the share of training rows that they are; the fit has taken up the rest as noise.
+
+With a background, a binary or multinomial response gets more and weaker terms: the mean of
+\eqn{J} is Gamma(10, 0.4), \eqn{1 / \phi^2} is Gamma(10, 5), and the variables' concentration has
+shape 2. \eqn{\tau} is 0 with chance 0.1, and has scale 5. Under the logit link \eqn{\phi} and
+\eqn{\tau} are 1.7 times as large.
+}
+}
+
+\section{Outside the training range}{
+A predictor beyond its training range is moved to the nearer end of it, so \strong{predictions stay
+flat and do not follow a trend}, and their intervals do not widen. There is one exception. If an
+oblique factor's pair has a correlation over 0.9 in size, both move towards their medians until
+both are in range, since moving one alone would swamp the small difference between them. An
+oblique input is also cut off five standard deviations from its mean.
+}
+
+\section{Departures from the paper}{
+\code{\link[=mlabs_prior_paper]{mlabs_prior_paper()}} has fixed, equal weights, B-splines with free knots, distinct variables in
+a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, background
+or clamping.
+}
+
 \examples{
-mlabs_prior(max_order = 1, oblique = FALSE)
+additive <- mlabs_prior(max_order = 1, oblique = FALSE)
+mlabs(mpg ~ wt + hp, mtcars, prior = additive, seed = 1)
 }

@@ -70,10 +70,10 @@ of B-splines of distinct predictors. \eqn{J} is Poisson with mean \eqn{M}, and \
 with shape \code{a} and rate \code{b}. A term's order, its predictors and its splines' degrees are uniform.
 
 For a continuous response \eqn{\beta_0} is its mean and \eqn{\beta_j} is \eqn{N(0, \phi^2)}. The
-variance of the noise, on the standardised response, is inverse gamma with shape \code{r / 2} and rate
-\code{r * R / 2}. For a binary or multinomial response there is no intercept. Where the response is
-discrete and \code{phi} is \code{NULL}, \eqn{1 / \phi^2} is gamma with shape 1 and rate 1; the paper gives
-no values.
+variance of the noise, on the standardised response, is inverse gamma with shape \eqn{r / 2} and
+rate \eqn{r R / 2}. For a binary or multinomial response there is no intercept. Where the
+response is discrete and \code{phi} is \code{NULL}, \eqn{1 / \phi^2} is gamma with shape 1 and rate 1; the
+paper gives no values.
 
 Knots lie within the predictor's range, widened on each side by \code{expansion} times its length.
 With \code{knots = "uniform"} they are uniform there, as the paper states. The paper's sampler instead
