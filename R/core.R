@@ -47,10 +47,6 @@ core_bspline <- function(x, knots) {
   core_value(.Call(wrap__bspline, as.double(x), as.double(knots)))
 }
 
-core_time_kernels <- function() {
-  core_value(.Call(wrap__time_kernels))
-}
-
 core_effects <- function(model, x, grid, request) {
   core_value(.Call(wrap__effects, model, x, grid, request))
 }

@@ -10,4 +10,6 @@ load_sources <- function(path) {
   env
 }
 
+# A comment that roxygen cannot read is only a warning to it.
+options(warn = 2L)
 roxygen2::roxygenise(c(commandArgs(trailingOnly = TRUE), ".")[[1L]], load_code = load_sources)

@@ -53,3 +53,8 @@ in_new_process <- function(f, ..., env = character()) {
     env = c(callr::rcmd_safe_env(), env), timeout = 120
   )
 }
+
+# The background takes its own paths through the core, and small fits have none unless asked.
+both_priors <- function() {
+  list(mlabs_prior(background = FALSE), mlabs_prior(background = TRUE))
+}

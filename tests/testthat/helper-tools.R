@@ -36,7 +36,7 @@ oblique_fits <- function() {
   data <- data.frame(a = runif(200L), b = runif(200L), c = runif(200L))
   data$y <- (data$a + data$b > 1) * (1 + 2 * data$c) + rnorm(200L, 0, 0.1)
   lapply(c(single = 1L, products = 3L), function(order) {
-    quick_fit(y ~ ., data, prior = mlabs_prior(max_order = order), iter = 4000L, draws = 10L)
+    quick_fit(y ~ ., data, prior = mlabs_prior(max_order = order), iter = 12000L, draws = 10L)
   })
 }
 

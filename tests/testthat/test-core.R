@@ -35,3 +35,23 @@ test_that("errors from the core become classed conditions with their text unchan
   expect_error(core_encode("text", 0L), class = "mlabs_error")
   expect_error(core_encode(matrix(1, 3, 2), 0L), class = "mlabs_error")
 })
+
+test_that("the portable kernels fit and predict every family, with a background", {
+  skip_if_not_installed("survival")
+  d <- toy_data(120L)
+  fit_all <- function(x, responses) {
+    Map(function(y, family) {
+      prior <- mlabs::mlabs_prior(background = TRUE)
+      fit <- suppressWarnings(
+        mlabs::mlabs(x, y, family, prior = prior, chains = 2, iter = 2000, draws = 100, seed = 1)
+      )
+      list(fit = fit, fitted = stats::fitted(fit))
+    }, responses, names(responses))
+  }
+  portable <- in_new_process(fit_all, d[1:3], toy_responses(d), env = c(MLABS_KERNEL = "portable"))
+  native <- fit_all(d[1:3], toy_responses(d))
+  for (family in names(native)) {
+    expect_equal(fitted(portable[[family]]$fit), portable[[family]]$fitted, tolerance = 1e-6)
+    expect_gt(cor(c(portable[[family]]$fitted), c(native[[family]]$fitted)), 0.95)
+  }
+})

@@ -1,6 +1,7 @@
 d <- toy_data()
 
 test_that("a fit recovers a curve, by formula and by x and y alike", {
+  d <- toy_data(200L)
   fit <- quick_fit(y ~ ., d, iter = 5000)
   new <- toy_data(seed = 2L)
   expect_lt(root_mean_square(predict(fit, new) - sin(6 * new$x)), 0.1)

@@ -49,14 +49,15 @@ test_that("levels are matched by label", {
 })
 
 test_that("an unseen level counts as missing, with one warning that names it", {
-  fit <- quick_fit(I(y + 3 * (g == "c")) ~ x + g + h, transform(d, h = rev(g)), iter = 3000)
+  d$h <- rep(c("a", "b"), 30L)
+  fit <- quick_fit(I(y + 3 * (g == "c")) ~ x + g + h, d, iter = 3000)
   new <- data.frame(x = 0.5, g = c("100%s", "100%s", "c"), h = c("a", "new", "a"))
   warnings <- capture_warnings(result <- predict(fit, new))
   expect_length(warnings, 1L)
   expect_match(warnings, "\"100%s\" in `g`; \"new\" in `h`", fixed = TRUE)
   expect_warning(predict(fit, new), class = "mlabs_warning_new_level")
   expect_identical(result, predict(fit, transform(new, g = c(NA, NA, "c"), h = c("a", NA, "a"))))
-  expect_lt(result[[1L]], result[[3L]])
+  expect_lt(result[[1L]], result[[3L]] - 1)
 })
 
 test_that("a column whose type changed is an error", {

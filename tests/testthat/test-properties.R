@@ -25,7 +25,7 @@ test_that("the order of new rows, columns and levels changes no prediction", {
   for (seed in 1:15) {
     data <- random_data(seed)
     withr::local_seed(seed)
-    fit <- quick_fit(y ~ ., data)
+    fit <- quick_fit(y ~ ., data, prior = both_priors()[[1L + seed %% 2L]])
     expected <- predict(fit, data, interval = "prediction")
     rows <- sample(nrow(data), sample(nrow(data), 1L), replace = TRUE)
     new <- shuffle_levels(droplevels(data[rows, sample(ncol(data))]))
@@ -41,7 +41,8 @@ test_that("the order and spelling of training levels change no draw", {
     for (j in which(vapply(changed, is.factor, NA))) {
       levels(changed[[j]]) <- paste0("level ", sample(nlevels(changed[[j]])), "th")
     }
-    expect_same_draws(quick_fit(y ~ ., changed), quick_fit(y ~ ., data))
+    run <- function(data) quick_fit(y ~ ., data, prior = both_priors()[[1L + seed %% 2L]])
+    expect_same_draws(run(changed), run(data))
   }
 })
 
@@ -55,10 +56,11 @@ test_that("a change of units changes only the units of the predictions", {
       changed[[j]] <- data[[j]] * 2^sample(-200:200, 1L)
     }
     factor <- changed$y[[1L]] / data$y[[1L]]
-    expect_equal(
-      predict(quick_fit(y ~ ., changed), changed, interval = "prediction") / factor,
-      predict(quick_fit(y ~ ., data), data, interval = "prediction")
-    )
+    run <- function(data) {
+      fit <- quick_fit(y ~ ., data, prior = both_priors()[[1L + seed %% 2L]])
+      predict(fit, data, interval = "prediction")
+    }
+    expect_equal(run(changed) / factor, run(data))
   }
 })
 

@@ -28,7 +28,8 @@ test_that("every family can be sharded, with weights and gaps", {
   responses <- toy_responses(toy_data(300L))
   for (family in names(responses)) {
     run <- function(shards) {
-      fitted(quick_fit(d[1:3], responses[[family]], family, rep(1:2, 150), shards = shards))
+      weights <- rep(1:2, 150)
+      fitted(quick_fit(d[1:3], responses[[family]], family, weights, iter = 4000, shards = shards))
     }
     expect_gt(cor(c(run(2)), c(run(1))), 0.95)
   }

@@ -13,7 +13,8 @@ test_that("workers give the same fit as local threads", {
   fit_all <- function() {
     list(
       quick_fit(y ~ ., d, chains = 3), quick_fit(g ~ ., d, chains = 1),
-      quick_fit(y ~ ., d, shards = 3, family = "student")
+      quick_fit(y ~ ., d, shards = 3, family = "student"),
+      quick_fit(y > 0 ~ ., d, shards = 2, prior = mlabs_prior(background = TRUE))
     )
   }
   run <- list(iter = 200L, warmup = 0L, draws = c(5L, 5L, 5L))
