@@ -71,8 +71,7 @@ is_climbing <- function(fit, parts) {
 
 convergence_advice <- function(fit, fault) {
   usual <- run_length(
-    ceiling(nrow(fit$frame) / length(fit$chains)), length(fit$design$columns$name), fit$family,
-    length(fit$chains[[1L]]), NULL, NULL
+    ceiling(nrow(fit$frame) / length(fit$chains)), length(fit$design$columns$name), fit$family
   )
   iter <- signif(min(max(4 * count_moves(fit), usual$iter), 2e9), 1L)
   whole <- function(x) format(x, scientific = FALSE)

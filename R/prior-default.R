@@ -51,7 +51,7 @@ has_background <- function(prior, n, p, iter) {
     return(prior$background)
   }
   unrestricted <- length(prior$degrees) == 4L && prior$max_order >= 3L
-  all(unrestricted, p >= 5L, n <= 5000L, as.double(n) * p <= 1e6, iter >= 10000L)
+  all(unrestricted, p >= 5L, n <= 4000L, as.double(n) * p <= 1e6, iter >= 10000L)
 }
 
 default_forms <- function(degrees) {

@@ -95,7 +95,7 @@
 #'   predictors.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param background `TRUE`, `FALSE` or `NULL`: whether to add the Gaussian process. `NULL` adds it
-#'   for 5 or more predictors and up to 5,000 rows and a million values. It does not if `degrees` or
+#'   for 5 or more predictors and up to 4,000 rows and a million values. It does not if `degrees` or
 #'   `max_order` restrict the model, nor if the chains have under 10,000 moves, too few to learn it.
 #' @param max_terms An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 #'   that reaches it gives a warning.

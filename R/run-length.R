@@ -2,22 +2,29 @@
 #'
 #' @param n,p Integers: the numbers of rows and predictors.
 #' @param family A string: the family's name.
-#' @param chains An integer.
 #' @param iter,warmup Integers, or `NULL` to have them chosen.
 #' @return `list(iter, warmup)`.
 #' @noRd
-run_length <- function(n, p, family, chains, iter, warmup) {
+run_length <- function(n, p, family, iter = NULL, warmup = NULL) {
   usual <- usual_moves(n, p, family)
-  share <- 0.4
-  if (is.null(iter)) {
-    iter <- if (is.null(warmup)) usual else min(warmup + (1 - share) * usual, .Machine$integer.max)
+  if (is.null(warmup)) {
+    warmup <- if (is.null(iter)) usual[["warmup"]] else iter * usual[["warmup"]] / sum(usual)
   }
-  list(iter = as.integer(iter), warmup = as.integer(if (is.null(warmup)) share * iter else warmup))
+  if (is.null(iter)) {
+    iter <- min(warmup + usual[["sampling"]], .Machine$integer.max)
+  }
+  list(iter = as.integer(iter), warmup = as.integer(warmup))
 }
 
-# A move costs more with more rows, and the posterior is then easier to find. More predictors make
-# more to search. The latent variables of classes and counts make each move dearer.
+# Moves get fewer as rows make them dearer, and faster once the data outgrow the processor's cache.
+# But tall data warms up mostly on subsamples, so there warm-up can grow again. More predictors make
+# more to search, and the latent variables of classes and counts make each move dearer.
 usual_moves <- function(n, p, family) {
-  moves <- 80000 * min(1, 250 / n)^0.25 * (min(p, 2000) / 10)^0.15
-  signif(if (is_continuous_family(family)) moves else max(moves / 2, 10000), 2L)
+  beyond <- function(rows, power) max(n / rows, 1)^power
+  moves <- c(
+    warmup = min(32000 * beyond(250, -1 / 3) * beyond(4000, 1 / 3) * beyond(8000, 0.45), 60000),
+    sampling = max(48000 * beyond(250, -1 / 3) * beyond(1e5, -1 / 6), 1000)
+  )
+  effort <- (min(max(p, 5), 2000) / 10)^0.15 * if (is_continuous_family(family)) 1 else 0.5
+  signif(effort * moves, 2L)
 }

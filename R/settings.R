@@ -29,7 +29,7 @@ check_settings <- function(prior, chains, iter, warmup, draws, default_draws, co
 #' @noRd
 plan_run <- function(settings, rows, columns, family) {
   chains <- settings$chains
-  run <- run_length(rows, columns, family, chains, settings$iter, settings$warmup)
+  run <- run_length(rows, columns, family, settings$iter, settings$warmup)
   available <- as.double(run$iter - run$warmup) * chains
   if (available <= 0) {
     abort_mlabs(

@@ -42,15 +42,30 @@ variant <- function(settings = list, ready = identity, intervals = NULL) {
 #' The paper's run: one chain of 100,000 moves, half of them warm-up.
 paper_run <- list(chains = 1, iter = 1e5, warmup = 5e4, draws = 1000)
 
-#' For each ingredient of the default prior, the arguments of mlabs_prior() that switch it off.
-switches <- list(
-  oblique = list(oblique = FALSE),
-  order3 = list(max_order = 2)
+# `override` replaces constants of the default that are not arguments of mlabs_prior().
+switched <- function(..., override = NULL) {
+  variant(function() {
+    prior <- mlabs::mlabs_prior(...)
+    prior$override <- override
+    list(prior = prior)
+  })
+}
+
+free_knots <- list(
+  placement = rep("anchored", 12), degree = rep(0:3, 3), expansion = rep(c(0.1, 1, 3), each = 4)
 )
 
-without <- lapply(switches, function(arguments) {
-  variant(function() list(prior = do.call(mlabs::mlabs_prior, arguments)))
-})
+#' The default with one ingredient switched off.
+without <- list(
+  shapes = switched(override = list(forms = free_knots)),
+  learned_weights = switched(override = list(learn_weights = FALSE)),
+  sparsity = switched(override = list(variables = c(1000, 0.01))),
+  learned_phi = switched(override = list(spread = list(kind = "fixed", value = 1))),
+  ranks = switched(override = list(ranks = FALSE)),
+  oblique = switched(oblique = FALSE),
+  order3 = switched(override = list(max_order = 2)),
+  background = switched(background = FALSE)
+)
 without$chains <- variant(function() list(chains = 1))
 names(without) <- paste0("without_", names(without))
 
