@@ -40,6 +40,15 @@ oblique_fits <- function() {
   })
 }
 
+# Fits whose interactions can only come from the background, for one function and for three.
+background_fits <- function() {
+  withr::local_seed(1L)
+  data <- data.frame(a = runif(90L), b = runif(90L), g = gl(3L, 30L, labels = c("p", "q", "r")))
+  y <- sin(5 * data$a * data$b + as.integer(data$g)) + rnorm(90L, 0, 0.05)
+  prior <- mlabs_prior(max_order = 1, oblique = FALSE, background = TRUE)
+  lapply(list(y, cut(y, 3L)), function(y) quick_fit(data, y, prior = prior, draws = 10L))
+}
+
 # The strings that a plot draws.
 plotted_text <- function(code) {
   file <- withr::local_tempfile(fileext = ".pdf")

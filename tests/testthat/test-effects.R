@@ -36,6 +36,18 @@ test_that("effects equal brute force where oblique factors join a chosen and ano
   }
 })
 
+test_that("effects equal brute force with a background, also on a grid taken in parts", {
+  for (fit in background_fits()) {
+    expect_brute_effects(fit, "a", model.frame(fit))
+    expect_brute_effects(fit, c("g", "b"), model.frame(fit), "link")
+    grid <- list(a = seq(0, 1, length.out = 600L))
+    expect_equal(
+      mlabs_effects(fit, "a", grid = grid)$fit[c(1L, 600L)],
+      mlabs_effects(fit, "a", grid = list(a = 0:1))$fit[1:2]
+    )
+  }
+})
+
 test_that("rows keep their offsets, and by default they are the fitted rows", {
   data <- transform(toy_data(), count = round(exp(y + 3 * z)))
   fit <- quick_fit(count ~ x + g + offset(3 * z), data, family = "negbin")

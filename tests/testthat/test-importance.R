@@ -47,6 +47,23 @@ test_that("indices equal brute force with oblique factors", {
   expect_identical(c(pairs$variable[[1L]], pairs$partner[[1L]]), c("a", "b"))
 })
 
+test_that("indices equal brute force with a background, less its remainder", {
+  without_remainder <- function(chain) {
+    stored <- chain$runs[[1L]]$terms$background
+    # The count of anchors and six weights come first; a remainder is third in its draw.
+    stored[seq(10L, length(stored), by = 3L + stored[[1L]])] <- 0
+    chain$runs[[1L]]$terms$background <- stored
+    chain
+  }
+  for (fit in background_fits()) {
+    fit$chains[[1L]] <- lapply(fit$chains[[1L]], without_remainder)
+    expect_brute_indices(fit, list(a = 1:6 / 7, b = 1:6 / 7, g = rep(c("p", "q", "r"), 2L)))
+    pairs <- mlabs_importance(fit, pairs = TRUE)
+    expect_gt(max(pairs$total), 0.05)
+    expect_identical(pairs$inclusion, numeric(3L))
+  }
+})
+
 test_that("the indices of the Ishigami function are within 0.02 of the exact ones", {
   withr::local_seed(1L)
   even <- seq(-pi, pi, length.out = 600L)

@@ -134,3 +134,45 @@ impl Modes {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::{Encoder, Encoding, Table};
+    use crate::random;
+
+    #[test]
+    fn modes_and_remainder_make_up_the_covariance() {
+        let (rng, progress) = (&mut random::stream([9; 32], 0), &Progress::default());
+        let mut values: Vec<f64> = (0..3 * 40).map(|_| random::exponential(rng)).collect();
+        values.extend((0..40).map(|row| f64::from(row % 3 + 1)));
+        let x = Table::new(&values, 4).unwrap();
+        let encoding = Encoding::learn(x, &[0, 0, 0, 3], progress).unwrap();
+        let block = Encoder::new(&encoding, None, true).block(x, &Vec::from_iter(0..40));
+        for kernel in Kernel::available() {
+            // The even rows are the anchors.
+            let metric = Metric::learn(&encoding, 20, kernel);
+            let similarities = metric.similarities(&block);
+            let remainder = Modes::skewed(metric.clone(), kernel).remainder(&similarities);
+            let columns = Modes::new(metric, kernel)
+                .columns(std::slice::from_ref(&block), progress)
+                .unwrap();
+            let covariance = |i: usize, j: usize| {
+                let at =
+                    |mode: &[NarrowLine], row: usize| f64::from(mode[row / WIDTH].0[row % WIDTH]);
+                columns
+                    .iter()
+                    .map(|mode| at(mode, i) * at(mode, j))
+                    .sum::<f64>()
+            };
+            for row in 0..40 {
+                for (anchor, expected) in similarities.chunks(block.lines()).enumerate() {
+                    assert!((covariance(row, 2 * anchor) - flat(expected)[row]).abs() < 1e-5);
+                }
+                let left = flat(&remainder)[row];
+                assert!((covariance(row, row) + left * left - 1.0).abs() < 1e-3);
+                assert_eq!(left < 0.01, row % 2 == 0);
+            }
+        }
+    }
+}
