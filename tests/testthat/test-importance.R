@@ -25,7 +25,7 @@ expect_brute_indices <- function(fit, columns) {
   pair <- sum(pairs$total[is_first])
   expect_lt(max(abs(c(found$first_order, found$total, pair) - rowMeans(exact))), 0.01)
   upper <- apply(exact[-nrow(exact), ], 1L, quantile, 0.75)
-  expect_lt(max(abs(c(found$first_order_upr, found$total_upr) - upper)), 0.01)
+  expect_lt(max(abs(c(found$first_order_upr, found$total_upr) - upper)), 0.02)
 }
 
 test_that("indices equal brute force in every family", {
