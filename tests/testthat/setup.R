@@ -3,3 +3,6 @@ withr::local_options(mlabs.warn_convergence = FALSE, .local_envir = teardown_env
 
 # Loading caret asks the system for its time zone, which a container may be unable to tell.
 withr::local_envvar(TZ = "UTC", .local_envir = teardown_env())
+
+# No outcome may depend on luck, even in a test that sets no seed of its own.
+withr::local_seed(1, .local_envir = teardown_env())

@@ -15,9 +15,10 @@ test_that("a seed gives the same fit on one and two cores, in every family", {
 })
 
 test_that("other seeds, and other chains, give other draws", {
+  withr::local_seed(1)
   seeds <- list(0, 1, -1, .Machine$integer.max, NULL, NULL)
-  sigmas <- lapply(seeds, function(seed) trace_draws(quick_fit(y ~ x, d, seed = seed))$sigma)
-  expect_identical(anyDuplicated(unlist(sigmas)), 0L)
+  traces <- lapply(seeds, function(seed) trace_draws(quick_fit(y ~ x, d, seed = seed))$log_lik)
+  expect_identical(anyDuplicated(unlist(traces)), 0L)
 })
 
 test_that("`seed` leaves R's generator as it was, also with shards", {
