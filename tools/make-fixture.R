@@ -8,27 +8,41 @@ n <- 60L
 data <- data.frame(
   x = runif(n), z = runif(n), group = gl(3L, n / 3L, labels = c("a", "b", "c")),
   size = ordered(sample(c("S", "M", "L"), n, replace = TRUE), c("S", "M", "L")),
-  day = as.Date("2020-01-01") + sample(365L, n), exposure = runif(n, 1, 2)
+  day = as.Date("2020-01-01") + sample(365L, n), exposure = runif(n, 1, 2),
+  wait = as.difftime(runif(n), units = "hours"), flag = runif(n) > 0.5, never = NA
 )
 signal <- sin(6 * data$x) + (data$group == "b")
 data$y <- signal + rnorm(n, 0, 0.2)
 data$count <- rpois(n, data$exposure * exp(signal))
 data$class <- cut(data$y, quantile(data$y, 0:3 / 3), c("low", "mid", "high"), include.lowest = TRUE)
 data$x[1:5] <- NA
+data$group[6:7] <- NA
+data$gappy <- replace(data$y, 8L, NA)
 
 centre <- 0.5
 bend <- function(v) (v - centre)^2
 fit <- function(formula, ...) {
-  mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 20, seed = 1)
+  mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 8, seed = 1)
 }
+options(mlabs.warn_convergence = FALSE)
+with_background <- mlabs_prior(background = TRUE)
 fits <- list(
-  gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day),
+  gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day + wait + flag + never),
+  continued = mlabs_continue(fit(
+    gappy ~ x + as.numeric(size) + as.numeric(wait), weights = exposure, na.action = na.exclude
+  )),
+  oblique = fit(I(1 * (x + z > 1) + y / 20) ~ x + z),
+  background = fit(y > 0.5 ~ x + z + group, prior = with_background),
   student = fit(y ~ x + group, family = "student", shards = 2),
-  probit = fit(y > 0.5 ~ x + group),
-  logit = fit(y > 0.5 ~ x + group, family = "logit", prior = mlabs_prior_paper(0:3, 2, 1)),
-  multinomial = fit(class ~ x + group),
+  probit = fit(y > 0.5 ~ x + z + group),
+  logit = fit(
+    cbind(count, 2) ~ x + group, family = "logit", prior = mlabs_prior_paper(0:3, 2, 1, "uniform")
+  ),
+  labs = fit(y ~ z, prior = mlabs_prior_labs(0:1)),
+  multinomial = fit(class ~ x + group, shards = 2, prior = with_background),
   negbin = fit(count ~ x + group + offset(log(exposure)), family = "negbin"),
-  lognormal = fit(survival::Surv(exp(y), z < 0.8) ~ x + group)
+  lognormal = fit(survival::Surv(exp(y), z < 0.8) ~ x + group),
+  xy = mlabs(data[c("x", "z")], data$y, chains = 1, iter = 2000, draws = 8, seed = 1)
 )
 
 path <- sprintf("tests/testthat/fixtures/format-%d.rds", fits$gaussian$format_version)
@@ -36,7 +50,8 @@ if (file.exists(path)) {
   stop(path, " exists, and a released format's fixture must not change.", call. = FALSE)
 }
 dir.create(dirname(path), showWarnings = FALSE)
-newdata <- data[1:10, ]
+newdata <- data[c(1L, 6L, 3:10 * 6L), ]
+newdata$z[[3L]] <- NA
 predictions <- lapply(fits, predict, newdata, interval = "credible")
 saveRDS(list(fits = fits, newdata = newdata, predictions = predictions), path, compress = "xz")
 cat("Wrote", path, "\n")
