@@ -22,7 +22,8 @@
 #' knots are uniform on each side of it, and for odd degrees the middle knot is the anchor.
 #'
 #' In LABS every term is one spline, and each degree has its own \eqn{J}, \eqn{M} and \eqn{\phi}.
-#' With several predictors it gives an additive model.
+#' With several predictors it gives an additive model. Its knots stay within the data, so every
+#' spline is 0 at both ends; a small `expansion` frees them.
 #'
 #' New inputs are not held within the training range: beyond its last knot a spline is 0.
 #' Categorical predictors and missing values are handled as in [mlabs_prior()].

@@ -24,7 +24,7 @@ predictors.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{background}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to add the Gaussian process. \code{NULL} adds it
-for 5 or more predictors and up to 5,000 rows and a million values. It does not if \code{degrees} or
+for 5 or more predictors and up to 4,000 rows and a million values. It does not if \code{degrees} or
 \code{max_order} restrict the model, nor if the chains have under 10,000 moves, too few to learn it.}
 
 \item{max_terms}{An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
