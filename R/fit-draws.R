@@ -57,7 +57,11 @@ trace_draws <- function(fit, shards = seq_along(fit$chains)) {
   traces <- lapply(unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE), `[[`, "trace")
   names <- names(traces[[1L]])
   lapply(stats::setNames(nm = names), function(name) {
-    by_shard <- matrix(unlist(lapply(traces, `[[`, name)), ncol = length(shards))
+    values <- unlist(lapply(traces, `[[`, name))
+    if (length(shards) == 1L) {
+      return(values)
+    }
+    by_shard <- matrix(values, ncol = length(shards))
     switch(name,
       log_lik = ,
       terms = rowSums(by_shard),
@@ -69,9 +73,6 @@ trace_draws <- function(fit, shards = seq_along(fit$chains)) {
 
 # The root mean square of each row, scaled so that extreme units cannot overflow.
 pool_deviations <- function(by_shard) {
-  if (ncol(by_shard) == 1L) {
-    return(by_shard[, 1L])
-  }
   largest <- max(by_shard)
   largest * sqrt(rowMeans((by_shard / largest)^2))
 }

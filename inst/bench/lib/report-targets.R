@@ -168,8 +168,8 @@ tall_targets <- function() {
     rows[[column]][match(top, rows[[key]])] / rows[[column]][match(bottom, rows[[key]])]
   }
   threads <- timings$threads()
-  speed_up <- vapply(c(4, 1), function(chains) {
-    quotient(threads[threads$chains == chains, ], "seconds", "cores", 1, 2)
+  speed_up <- vapply(c(1e4, 1e5, 1e6), function(n) {
+    quotient(threads[threads$n == n, ], "seconds", "cores", 1, 2)
   }, 0)
   encoding <- timings$encoding()
   rbind(
@@ -190,7 +190,10 @@ tall_targets <- function() {
     ),
     target("A million rows: peak GB", at(1e6, "peak_mb") / 1000, most = 2, strict = TRUE),
     target("Its time over that at 100,000", at(1e6, "seconds") / at(1e5, "seconds"), most = 12),
-    target("Two threads over one: across chains, within a chain", speed_up, 1.8),
+    target(
+      "Two threads over one: across chains, within a chain of 100,000 and a million rows",
+      speed_up, 1.8
+    ),
     target(
       "Four shards: RMSE over one fit's", quotient(timings$shards(), "rmse", "shards", 4, 1),
       most = 1.2

@@ -42,7 +42,7 @@ real <- function(replicate, methods, scale) {
 
 #' One thread and two: across the default four chains, and within a single chain.
 threads <- function(replicate, methods, scale) {
-  runs <- data.frame(n = as.integer(c(1e4, 1e5) * scale), chains = c(4, 1))
+  runs <- data.frame(n = as.integer(c(1e4, 1e5, 1e6) * scale), chains = c(4, 1, 1))
   runs <- merge(runs, data.frame(cores = 1:2))
   do.call(rbind, Map(function(n, chains, cores) {
     split <- friedman(n, replicate)

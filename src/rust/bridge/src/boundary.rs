@@ -40,6 +40,20 @@ pub fn watch<T: Send>(
     })
 }
 
+/// As [`watch`], but work that is sure to be brief stays on R's thread, where it
+/// saves the hand-over. `nanoseconds` is a rough upper bound of its time.
+pub fn watch_unless_brief<T: Send>(
+    nanoseconds: f64,
+    report: Option<&Function>,
+    work: impl FnOnce(&Progress) -> Result<T> + Send,
+) -> Result<T> {
+    if nanoseconds < 5e7 {
+        work(&Progress::default())
+    } else {
+        watch(report, work)
+    }
+}
+
 /// `list(value = )`, or `list(error = , message = )`.
 pub fn respond<T: Into<Robj>>(work: impl FnOnce() -> Result<T>) -> List {
     let (kind, message) = match catch_unwind(AssertUnwindSafe(work)) {

@@ -1,13 +1,14 @@
 //! Encodes the predictors and runs the chains.
 
-use crate::boundary::{respond, watch};
+use crate::boundary::{respond, watch_unless_brief};
 use crate::fields::{self, Fields};
 use crate::prior::read_prior;
 use crate::stored::{read_encoding, write_encoding, write_terms};
 use extendr_api::prelude::*;
-use mlabs_core::design::Encoding;
+use mlabs_core::design::{Encoding, Table};
 use mlabs_core::error::{require, Error, Result};
 use mlabs_core::family::Response;
+use mlabs_core::prior::Prior;
 use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan};
 
 fn read_response(list: &Fields) -> Result<Response> {
@@ -60,6 +61,16 @@ fn read_plan(control: &Fields) -> Result<Plan> {
     })
 }
 
+/// A bound in nanoseconds, known only for new chains of terms alone on one function.
+fn sampling_time(x: Table, response: &Response, prior: &Prior, plan: &Plan) -> f64 {
+    let fresh = plan.chains.iter().all(|chain| chain.state.is_none());
+    if !fresh || prior.background.anchors > 0 || response.classes > 0 {
+        return f64::INFINITY;
+    }
+    let moves = plan.moves as f64 * plan.chains.len() as f64;
+    (x.rows() + 100) as f64 * (20.0 * moves + 600.0 * x.columns() as f64)
+}
+
 fn write_chain(chain: ChainResult) -> List {
     let trace = List::from_pairs(
         chain
@@ -82,9 +93,12 @@ fn encode(x: Robj, levels: Robj) -> List {
         let x = fields::table(&x)?;
         let levels = fields::numbers(&levels).and_then(|levels| fields::counts(&levels));
         let levels = levels.ok_or(Error::Input("the numbers of levels must be counts".into()))?;
-        Ok(write_encoding(&watch(None, |progress| {
-            Encoding::learn(x, &levels, progress)
-        })?))
+        let nanoseconds = 100.0 * (x.rows() * x.columns()) as f64;
+        Ok(write_encoding(&watch_unless_brief(
+            nanoseconds,
+            None,
+            |progress| Encoding::learn(x, &levels, progress),
+        )?))
     })
 }
 
@@ -101,7 +115,8 @@ fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: 
         );
         let control = Fields::given(&control)?;
         let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());
-        let chains = watch(report.as_ref(), |progress| {
+        let nanoseconds = sampling_time(x, &response, &prior, &plan);
+        let chains = watch_unless_brief(nanoseconds, report.as_ref(), |progress| {
             sampler::sample(&encoding, x, &response, &prior, &plan, progress)
         })?;
         Ok(List::from_values(chains.into_iter().map(write_chain)))

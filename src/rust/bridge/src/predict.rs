@@ -1,12 +1,13 @@
 //! Draws and summaries of f at new rows.
 
-use crate::boundary::{respond, watch};
+use crate::boundary::{respond, watch_unless_brief};
 use crate::fields::{self, Fields};
 use crate::stored::read_model;
 use extendr_api::prelude::*;
+use mlabs_core::design::Table;
 use mlabs_core::error::Result;
 use mlabs_core::family::{self, Outcome};
-use mlabs_core::posterior::{Interval, Request};
+use mlabs_core::posterior::{Interval, Model, Request};
 
 /// From the `family` and `parameters` of a request.
 pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {
@@ -20,12 +21,25 @@ pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> 
     family::outcome(&request.text("family")?, &parameters, draws)
 }
 
+/// A bound in nanoseconds, known only for terms alone and no interval.
+fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
+    if model.background.is_some() || interval != Interval::None {
+        return f64::INFINITY;
+    }
+    let coefficients: usize = model.terms.iter().map(|term| term.coefficients.len()).sum();
+    x.rows() as f64 * (20 * coefficients + 600 * x.columns()) as f64
+}
+
 #[extendr]
 fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
     respond(|| {
         let (model, x) = (read_model(&model)?, fields::table(&x)?);
         let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
-        watch(None, |progress| model.link_draws(x, threads, progress))
+        watch_unless_brief(
+            prediction_time(&model, x, Interval::None),
+            None,
+            |progress| model.link_draws(x, threads, progress),
+        )
     })
 }
 
@@ -52,7 +66,11 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
             level: given.number("level")?,
             threads: given.count("threads")?,
         };
-        let summary = watch(None, |progress| model.summarise(x, &request, progress))?;
+        let summary = watch_unless_brief(
+            prediction_time(&model, x, request.interval),
+            None,
+            |progress| model.summarise(x, &request, progress),
+        )?;
         Ok(list!(
             fit = summary.mean,
             lwr = summary.lower,

@@ -1,11 +1,13 @@
 //! The reference rows that most resemble a row with gaps.
 
-use super::{Encoding, Scale, Table, Variable};
+use super::{spread, Encoding, Scale, Table, Variable};
 
 /// How many similar rows lend their values to a gap.
 pub const DONORS: usize = 16;
 /// The mean squared difference of two independent ranks.
 const UNRELATED: f64 = 1.0 / 6.0;
+/// Wider data is compared on this many evenly spaced columns.
+const COMPARED: usize = 128;
 
 pub struct Neighbours<'a> {
     encoding: &'a Encoding,
@@ -41,13 +43,11 @@ impl<'a> Neighbours<'a> {
     pub fn nearest(&self, x: Table, row: usize) -> Vec<usize> {
         let count = self.encoding.reference().rows();
         let mut distances = vec![0.0; count];
-        for (v, (variable, others)) in self
-            .encoding
-            .variables
-            .iter()
-            .zip(self.ranked.chunks(count))
-            .enumerate()
-        {
+        for v in spread(x.columns(), COMPARED) {
+            let (variable, others) = (
+                &self.encoding.variables[v],
+                &self.ranked[v * count..][..count],
+            );
             let own = ranked(variable, x.column(v)[row]);
             if own.is_nan() {
                 continue;
@@ -61,8 +61,10 @@ impl<'a> Neighbours<'a> {
                 let square = (own - other) * (own - other);
                 *distance += if other.is_nan() {
                     UNRELATED
+                } else if square < most {
+                    square
                 } else {
-                    square.min(most)
+                    most
                 };
             }
         }

@@ -6,6 +6,7 @@ use super::outcome::Additive;
 use super::response::unless_all_one;
 use super::{saved, Entry, Family, Latents, Response, Settings, Standardisation, Working};
 use crate::error::Result;
+use crate::kernel::WIDTH;
 use crate::random::{gamma, Rng};
 
 pub(super) const ENTRY: Entry = Entry {
@@ -25,7 +26,21 @@ impl Gaussian {
     }
 
     fn squared_error(&self, fitted: &[f64]) -> f64 {
-        self.rows.squared_errors(fitted).sum()
+        // Separate sums for neighbouring rows let the loop use vectors.
+        let Measurements { y, precisions, .. } = &self.rows;
+        let mut sums = [0.0; WIDTH];
+        for ((y, f), w) in y
+            .chunks_exact(WIDTH)
+            .zip(fitted.chunks_exact(WIDTH))
+            .zip(precisions.chunks_exact(WIDTH))
+        {
+            for k in 0..WIDTH {
+                sums[k] += w[k] * (y[k] - f[k]) * (y[k] - f[k]);
+            }
+        }
+        let rest =
+            (y.len() / WIDTH * WIDTH..y.len()).map(|i| precisions[i] * (y[i] - fitted[i]).powi(2));
+        sums.into_iter().chain(rest).sum()
     }
 }
 
