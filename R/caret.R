@@ -26,12 +26,14 @@
 #'
 #' @return A list, for the `method` argument of `train()`.
 #' @examplesIf requireNamespace("caret") && requireNamespace("plotmo")
+#' \donttest{
 #' tuned <- caret::train(
 #'   mtcars[c("wt", "hp")], mtcars$mpg, method = mlabs_caret(), tuneLength = 2, iter = 5000,
 #'   trControl = caret::trainControl("cv", number = 3)
 #' )
 #' tuned$results
 #' plotmo::plotmo(tuned$finalModel)
+#' }
 #' @export
 mlabs_caret <- function() {
   check_installed("caret", "to use mlabs_caret()")

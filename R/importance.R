@@ -38,11 +38,12 @@
 #'   variance that lies in interactions which hold both.
 #' @seealso [mlabs_effects()] for the shape of an effect, and [plot.mlabs_importance()].
 #' @examples
-#' fit <- mlabs(y ~ ., sim_friedman(1)$train, seed = 1)
-#' importance <- mlabs_importance(fit)
+#' set.seed(1)
+#' fit <- mlabs(y ~ ., sim_friedman(1, p = 6)$train, iter = 20000)
+#' importance <- mlabs_importance(fit, ndraws = 100)
 #' importance
 #' plot(importance)
-#' head(mlabs_importance(fit, pairs = TRUE), 3)
+#' head(mlabs_importance(fit, pairs = TRUE, ndraws = 20), 3)
 #' @export
 mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, ndraws = NULL,
                              cores = getOption("mc.cores", 2L)) {

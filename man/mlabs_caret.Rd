@@ -36,11 +36,13 @@ multinomial fit. Its \code{level} adds credible and prediction bands.
 
 \examples{
 \dontshow{if (requireNamespace("caret") && requireNamespace("plotmo")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\donttest{
 tuned <- caret::train(
   mtcars[c("wt", "hp")], mtcars$mpg, method = mlabs_caret(), tuneLength = 2, iter = 5000,
   trControl = caret::trainControl("cv", number = 3)
 )
 tuned$results
 plotmo::plotmo(tuned$finalModel)
+}
 \dontshow{\}) # examplesIf}
 }

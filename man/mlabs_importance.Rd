@@ -63,11 +63,12 @@ enters as its mean given its values at the anchor rows.
 }
 
 \examples{
-fit <- mlabs(y ~ ., sim_friedman(1)$train, seed = 1)
-importance <- mlabs_importance(fit)
+set.seed(1)
+fit <- mlabs(y ~ ., sim_friedman(1, p = 6)$train, iter = 20000)
+importance <- mlabs_importance(fit, ndraws = 100)
 importance
 plot(importance)
-head(mlabs_importance(fit, pairs = TRUE), 3)
+head(mlabs_importance(fit, pairs = TRUE, ndraws = 20), 3)
 }
 \seealso{
 \code{\link[=mlabs_effects]{mlabs_effects()}} for the shape of an effect, and \code{\link[=plot.mlabs_importance]{plot.mlabs_importance()}}.

@@ -61,9 +61,9 @@ test_that("loo agrees with refits that leave each row out", {
   withr::local_seed(1L)
   data <- data.frame(x = seq(0, 1, length.out = 30L))
   data$y <- sin(3 * data$x) + rnorm(30L, 0, 0.3)
-  fit <- quick_fit(y ~ x, data, iter = 40000L, draws = 4000L)
+  fit <- quick_fit(y ~ x, data, iter = 200000L, draws = 16000L)
   exact <- vapply(1:30, function(row) {
-    without <- quick_fit(y ~ x, data[-row, ], iter = 5000L, draws = 400L)
+    without <- quick_fit(y ~ x, data[-row, ], iter = 20000L, draws = 1000L)
     log_mean_exp(log_lik.mlabs(without, data[row, ]))
   }, 1)
   approximate <- suppressWarnings(loo::loo(fit))$pointwise[, "elpd_loo"]
