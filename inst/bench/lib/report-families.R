@@ -4,11 +4,11 @@ md <- module("markdown")
 target <- module("report-targets")$target
 recorded <- module("store")$read("families")
 
-#' Means over the replicates that mlabs has, by task; NA where a method lacks one of them.
-by_task <- function(suite, method, measure) {
+#' Means by task over the replicates that `among` has; NA where `method` lacks one of them.
+by_task <- function(suite, method, measure, among = "mlabs") {
   rows <- recorded[recorded$suite == suite & recorded$measure == measure, ]
   key <- paste(rows$task, rows$replicate)
-  own <- rows$method == "mlabs"
+  own <- rows$method == among
   theirs <- rows$method == method
   values <- rows$value[theirs][match(key[own], key[theirs])]
   vapply(split(as.numeric(values), as.character(rows$task[own])), mean, 0)
@@ -48,13 +48,12 @@ targets <- function() {
 scores_table <- function(suite) {
   rows <- recorded[recorded$suite == suite, ]
   measures <- stats::setNames(nm = unique(rows$measure))
-  own <- rows[rows$method == "mlabs" & rows$measure == "seconds", ]
-  table <- do.call(rbind, lapply(union(own$method, rows$method), function(method) {
-    values <- lapply(measures, by_task, suite = suite, method = method)
+  methods <- unique(rows$method[order(rows$method != "mlabs")])
+  table <- do.call(rbind, lapply(methods, function(name) {
+    own <- rows[rows$method == name & rows$measure == "seconds", ]
+    values <- lapply(measures, by_task, suite = suite, method = name, among = name)
     tasks <- names(values$seconds)
-    if (length(tasks) > 0) {
-      data.frame(task = tasks, method, values, replicates = as.vector(table(own$task)[tasks]))
-    }
+    data.frame(task = tasks, method = name, values, replicates = as.vector(table(own$task)[tasks]))
   }))
   md$table(if (!is.null(table)) table[order(table$task), ])
 }

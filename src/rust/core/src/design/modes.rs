@@ -13,8 +13,6 @@ use crate::threads::Progress;
 
 /// Modes of less variance, such as those of repeated anchors, are dropped.
 const LEAST_VARIANCE: f64 = 1e-4;
-/// The similarities of this many lines of rows stay in cache for all the modes.
-const TILE: usize = 4;
 
 pub struct Modes {
     pub metric: Metric,
@@ -63,28 +61,28 @@ impl Modes {
         self.transform.len() / self.stride
     }
 
-    /// Hands `visit` each mode's index and values on successive tiles of rows,
-    /// with the tile's first line.
-    fn for_each_tile(&self, similarities: &[Line], mut visit: impl FnMut(usize, usize, &[Line])) {
-        let size = similarities.len() / self.metric.anchors();
-        for first in (0..size).step_by(TILE) {
-            let width = TILE.min(size - first);
-            let tile: Vec<Line> = similarities
-                .chunks(size)
-                .flat_map(|anchor| &anchor[first..][..width])
-                .copied()
-                .collect();
-            let mut values = [Line::default(); TILE];
-            for (k, mode) in self.transform.chunks(self.stride).enumerate() {
-                self.kernel.times(
-                    &tile,
-                    width,
-                    &flat(mode)[..self.metric.anchors()],
-                    &mut values[..width],
-                );
-                visit(k, first, &values[..width]);
-            }
-        }
+    /// Each mode's values in turn, at the rows that have these similarities.
+    fn values(&self, similarities: &[Line]) -> Vec<Line> {
+        let (anchors, size) = (
+            self.metric.anchors(),
+            similarities.len() / self.metric.anchors(),
+        );
+        // Skewed modes are triangular, so leaving out their last zeros halves the work.
+        let modes: Vec<&[f64]> = self
+            .transform
+            .chunks(self.stride)
+            .map(|mode| {
+                let used = mode
+                    .iter()
+                    .rposition(|line| line.0 != [0.0; WIDTH])
+                    .map_or(0, |last| last + 1);
+                &flat(mode)[..anchors.min(used * WIDTH)]
+            })
+            .collect();
+        let mut values = vec![Line::default(); modes.len() * size];
+        self.kernel
+            .times_many(similarities, size, &modes, &mut values);
+        values
     }
 
     /// Each mode at the rows of consecutive blocks, zero past the last row.
@@ -96,13 +94,14 @@ impl Modes {
             similarities
                 .chunks_mut(block.lines())
                 .for_each(|anchor| flat_mut(anchor)[block.rows()..].fill(0.0));
-            self.for_each_tile(&similarities, |k, _, values| {
-                columns[k].extend(
+            let values = self.values(&similarities);
+            for (column, values) in columns.iter_mut().zip(values.chunks(block.lines())) {
+                column.extend(
                     values
                         .iter()
                         .map(|line| NarrowLine(line.0.map(|x| x as f32))),
                 );
-            });
+            }
         }
         Ok(columns)
     }
@@ -111,12 +110,12 @@ impl Modes {
     /// values at the anchors: 0 at an anchor, and 1 far from them all.
     pub fn remainder(&self, similarities: &[Line]) -> Vec<Line> {
         let mut left = vec![Line([1.0; WIDTH]); similarities.len() / self.metric.anchors()];
-        self.for_each_tile(similarities, |_, first, values| {
-            flat_mut(&mut left[first..])
+        for values in self.values(similarities).chunks(left.len()) {
+            flat_mut(&mut left)
                 .iter_mut()
                 .zip(flat(values))
                 .for_each(|(left, value)| *left -= value * value);
-        });
+        }
         flat_mut(&mut left)
             .iter_mut()
             .for_each(|left| *left = (*left - LEAST_VARIANCE).max(0.0).sqrt());

@@ -51,6 +51,67 @@ pub(super) fn times<L: Lanes>(matrix: &[Line], stride: usize, vector: &[f64], ou
     }
 }
 
+/// `N` lines of the products with `M` vectors, which share each load of the matrix.
+#[inline(always)]
+fn times_tile<L: Lanes, const N: usize, const M: usize>(
+    matrix: &[Line],
+    stride: usize,
+    first: usize,
+    vectors: &[&[f64]],
+    out: &mut [Line],
+) {
+    let length = vectors[0].len();
+    let vectors: [&[f64]; M] = std::array::from_fn(|m| &vectors[m][..length]);
+    let mut sums = [[L::splat(0.0); N]; M];
+    for j in 0..length {
+        let column = &matrix[j * stride + first..][..N];
+        for m in 0..M {
+            for k in 0..N {
+                sums[m][k] = L::load(&column[k]).mul_add(L::splat(vectors[m][j]), sums[m][k]);
+            }
+        }
+    }
+    for (sums, out) in sums.iter().zip(out.chunks_mut(stride)) {
+        for (sum, out) in sums.iter().zip(&mut out[first..]) {
+            sum.store(out);
+        }
+    }
+}
+
+#[inline(always)]
+fn times_strip<L: Lanes, const N: usize>(
+    matrix: &[Line],
+    stride: usize,
+    first: usize,
+    vectors: &[&[f64]],
+    out: &mut [Line],
+) {
+    for (group, out) in vectors.chunks(4).zip(out.chunks_mut(4 * stride)) {
+        if group.len() == 4 && group.iter().all(|vector| vector.len() == group[0].len()) {
+            times_tile::<L, N, 4>(matrix, stride, first, group, out);
+        } else {
+            for (one, out) in group.chunks(1).zip(out.chunks_mut(stride)) {
+                times_tile::<L, N, 1>(matrix, stride, first, one, out);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn times_many<L: Lanes>(
+    matrix: &[Line],
+    stride: usize,
+    vectors: &[&[f64]],
+    out: &mut [Line],
+) {
+    for first in (0..stride).step_by(2) {
+        match stride - first {
+            1 => times_strip::<L, 1>(matrix, stride, first, vectors, out),
+            _ => times_strip::<L, 2>(matrix, stride, first, vectors, out),
+        }
+    }
+}
+
 #[inline(always)]
 pub(super) fn transposed_times<L: Lanes>(
     matrix: &[Line],

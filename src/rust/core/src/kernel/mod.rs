@@ -137,7 +137,9 @@ dispatch! {
     dense::add_scaled(scale: f64, x: &[Line], out: &mut [Line]);
     /// `out = matrix * vector`.
     dense::times(matrix: &[Line], stride: usize, vector: &[f64], out: &mut [Line]);
-    /// `out = matrix' * vector`.
+    /// `matrix * vector` for each vector in turn. A short vector ends in zeros.
+dense::times_many(matrix: &[Line], stride: usize, vectors: &[&[f64]], out: &mut [Line]);
+/// `out = matrix' * vector`.
     dense::transposed_times(matrix: &[Line], stride: usize, vector: &[Line], out: &mut [f64]);
     /// `matrix -= left * right'`.
     dense::subtract_outer(matrix: &mut [Line], stride: usize, left: &[Line], right: &[f64]);

@@ -160,3 +160,30 @@ fn kernels_of_the_background() {
         assert_each(flat(&right), |i| 0.6 * z[i] - 0.8 * w[i]);
     });
 }
+
+#[test]
+fn products_with_many_vectors_equal_those_with_each() {
+    let rng = &mut crate::random::stream([11; 32], 0);
+    let values: Vec<f64> = (0..7 * 3 * WIDTH)
+        .map(|_| crate::random::normal(rng))
+        .collect();
+    let matrix = padded(&values);
+    // A whole group, a group of uneven lengths, and one left over.
+    let lengths = [7, 7, 7, 7, 7, 0, 3, 7, 5];
+    let vectors: Vec<&[f64]> = lengths
+        .iter()
+        .enumerate()
+        .map(|(k, &length)| &values[k..][..length])
+        .collect();
+    for kernel in Kernel::available() {
+        let mut out = vec![Line([9.0; WIDTH]); 3 * vectors.len()];
+        kernel.times_many(&matrix, 3, &vectors, &mut out);
+        for (vector, found) in vectors.iter().zip(out.chunks(3)) {
+            for (row, found) in flat(found).iter().enumerate() {
+                let entries = values[row..].iter().step_by(3 * WIDTH);
+                let plain: f64 = entries.zip(*vector).map(|(a, b)| a * b).sum();
+                assert!((found - plain).abs() < 1e-12);
+            }
+        }
+    }
+}

@@ -22,26 +22,17 @@ pub struct BackgroundDraw {
     pub coefficients: Vec<f64>,
 }
 
-/// What every draw of the background needs at some rows.
-pub struct Features {
+/// The draws' sums of the similarities at some rows, one draw after another.
+pub(super) fn anchored_values(
+    draws: &[&BackgroundDraw],
+    similarities: &[Line],
+    size: usize,
     kernel: Kernel,
-    similarities: Vec<Line>,
-    remainder: Vec<Line>,
-}
-
-impl Features {
-    /// Adds one draw's values to `out`.
-    pub fn add(&self, draw: &BackgroundDraw, out: &mut [Line]) {
-        let mut values = vec![Line::default(); out.len()];
-        self.kernel.times(
-            &self.similarities,
-            out.len(),
-            &draw.coefficients,
-            &mut values,
-        );
-        self.kernel.add_scaled(1.0, &values, out);
-        self.kernel.add_scaled(draw.remainder, &self.remainder, out);
-    }
+) -> Vec<Line> {
+    let coefficients: Vec<&[f64]> = draws.iter().map(|draw| &draw.coefficients[..]).collect();
+    let mut values = vec![Line::default(); draws.len() * size];
+    kernel.times_many(similarities, size, &coefficients, &mut values);
+    values
 }
 
 pub struct Background {
@@ -129,16 +120,18 @@ impl Background {
         self
     }
 
-    pub fn features(&self, block: &Block, kernel: Kernel) -> Features {
+    /// The values of these draws at the block's rows, one draw after another.
+    pub fn values(&self, draws: &[&BackgroundDraw], block: &Block, kernel: Kernel) -> Vec<Line> {
         let modes = self
             .modes
             .get_or_init(|| Modes::skewed(self.metric.clone(), kernel));
         let similarities = self.metric.similarities(block);
-        Features {
-            kernel,
-            remainder: modes.remainder(&similarities),
-            similarities,
+        let remainder = modes.remainder(&similarities);
+        let mut values = anchored_values(draws, &similarities, block.lines(), kernel);
+        for (draw, values) in draws.iter().zip(values.chunks_mut(block.lines())) {
+            kernel.add_scaled(draw.remainder, &remainder, values);
         }
+        values
     }
 
     /// Each function's coefficients, averaged over all `draws` draws.

@@ -12,7 +12,7 @@ pub(super) const BUDGET: f64 = 3e9;
 /// The most draws that one thread takes at a time.
 const BATCH: usize = 128;
 /// The work of one anchor at one row.
-const ANCHOR_COST: f64 = 0.5;
+const ANCHOR_COST: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
@@ -26,6 +26,16 @@ pub(super) struct Term<'a> {
 pub(super) struct Draw<'a> {
     pub terms: Vec<Term<'a>>,
     pub backgrounds: Vec<&'a BackgroundDraw>,
+    /// How many backgrounds the draws before this one have.
+    pub earlier_backgrounds: usize,
+}
+
+pub(super) fn backgrounds<'a>(draws: &[Draw<'a>]) -> Vec<&'a BackgroundDraw> {
+    draws
+        .iter()
+        .flat_map(|draw| &draw.backgrounds)
+        .copied()
+        .collect()
 }
 
 /// The work of evaluating the factors at one row.
@@ -72,6 +82,10 @@ impl Model {
             if let Ok(place) = chosen.binary_search(&background.draw) {
                 draws[place].backgrounds.push(background);
             }
+        }
+        for d in 1..draws.len() {
+            draws[d].earlier_backgrounds =
+                draws[d - 1].earlier_backgrounds + draws[d - 1].backgrounds.len();
         }
         draws
     }

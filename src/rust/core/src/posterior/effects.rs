@@ -5,8 +5,7 @@
 //! is (its value on the grid) times (its mean over the rows), which costs grid +
 //! rows. Joining factors, the background and an inverse link cost grid times rows.
 
-use super::background::Features;
-use super::draws::{cost, map_batches, Draw, Term, BUDGET};
+use super::draws::{backgrounds, cost, map_batches, Draw, Term, BUDGET};
 use super::Model;
 use crate::basis::{evaluate, Factor, Scratch};
 use crate::design::{Block, Encoder, Table};
@@ -20,7 +19,7 @@ use std::ops::Range;
 const FEWEST_DRAWS: usize = 100;
 /// The work of an inverse link at one row.
 const LINK_COST: f64 = 40.0;
-/// The most similarities to anchors that are held at once.
+/// The most values of the background that are held at once.
 const HELD_VALUES: usize = 4_000_000;
 
 pub struct EffectsRequest<'a> {
@@ -57,9 +56,9 @@ struct Dependence<'a> {
     request: &'a EffectsRequest<'a>,
     grid: &'a Block,
     offset: &'a [Line],
-    /// The grid points to visit, and the background at the rows for each, if there is one.
+    /// The grid points to visit, and for each the values of every draw's backgrounds at the rows.
     points: Range<usize>,
-    features: Vec<Features>,
+    backgrounds: Vec<Vec<Line>>,
 }
 
 impl EffectsRequest<'_> {
@@ -163,8 +162,11 @@ impl Dependence<'_> {
             if place == 0 || !crossed.is_empty() || !draw.backgrounds.is_empty() {
                 progress.check()?;
                 let mut sums = fixed.clone();
-                for background in &draw.backgrounds {
-                    self.features[place].add(background, &mut sums[background.function]);
+                let values = self.backgrounds[place]
+                    .chunks(rows.lines())
+                    .skip(draw.earlier_backgrounds);
+                for (background, values) in draw.backgrounds.iter().zip(values) {
+                    kernel.add_scaled(1.0, values, &mut sums[background.function]);
                 }
                 means = self.at_point(point, rows, sums, &crossed, &mut scratch);
             }
@@ -271,34 +273,30 @@ impl Model {
         let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
         let draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
         let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
-        let at_once = self.background.as_ref().map_or(grid.rows(), |background| {
-            (HELD_VALUES / (x.rows() * background.metric.anchors())).max(1)
-        });
+        let backgrounds = backgrounds(&draws);
+        let at_once = (HELD_VALUES / (x.rows() * backgrounds.len()).max(1)).max(1);
+        let background_at = |point: usize| {
+            Ok(self.background.as_ref().map_or(Vec::new(), |background| {
+                let mut rows = rows.clone();
+                request.hold(&mut rows, grid, point);
+                background.values(&backgrounds, &rows, self.kernel)
+            }))
+        };
         let mut out = vec![0.0; grid.rows() * self.functions * draws.len()];
         for first in (0..grid.rows()).step_by(at_once) {
             let points = first..grid.rows().min(first + at_once);
-            let features = self
-                .background
-                .as_ref()
-                .map_or(Ok(Vec::new()), |background| {
-                    threads::map(
-                        points.clone().collect(),
-                        request.threads,
-                        progress,
-                        |point| {
-                            let mut rows = rows.clone();
-                            request.hold(&mut rows, grid, point);
-                            Ok(background.features(&rows, self.kernel))
-                        },
-                    )
-                })?;
             let dependence = Dependence {
                 model: self,
                 request,
                 grid,
                 offset,
                 points: points.clone(),
-                features,
+                backgrounds: threads::map(
+                    points.clone().collect(),
+                    request.threads,
+                    progress,
+                    background_at,
+                )?,
             };
             let by_draw = map_batches(&draws, request.threads, progress, |batch| {
                 let mut rows = rows.clone();

@@ -87,14 +87,16 @@ impl Model {
         if let Some(background) = &self.background {
             for (turn, block) in blocks.iter().enumerate() {
                 progress.check()?;
-                let features = background.features(block, self.kernel);
-                for draw in background
+                let draws: Vec<_> = background
                     .draws
                     .iter()
                     .filter(|draw| draw.draw % blocks.len() == turn)
-                {
-                    features.add(
-                        draw,
+                    .collect();
+                let values = background.values(&draws, block, self.kernel);
+                for (draw, values) in draws.iter().zip(values.chunks(size)) {
+                    self.kernel.add_scaled(
+                        1.0,
+                        values,
                         &mut out[(draw.function * self.draws + draw.draw) * size..][..size],
                     );
                 }

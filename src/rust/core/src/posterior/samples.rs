@@ -3,7 +3,8 @@
 //! The background enters through its anchors alone: its remainder is no
 //! particular function, so it has no indices.
 
-use super::draws::Draw;
+use super::background::anchored_values;
+use super::draws::{backgrounds, Draw};
 use super::{halton, Model};
 use crate::basis::{evaluate, Factor, Scratch};
 use crate::design::{Block, Metric, Table};
@@ -69,7 +70,14 @@ impl<'a> Samples<'a> {
     /// Adds each draw at A, times `weight`, to its sums.
     fn add(&mut self, draws: &[Draw], weight: f64, sums: &mut Values) {
         let (kernel, size) = (self.model.kernel, self.a.lines());
-        let (mut values, mut similarities) = (lines(self.a.rows()), Vec::new());
+        let (mut values, backgrounds) = (lines(self.a.rows()), backgrounds(draws));
+        let mut anchored = Vec::new();
+        if !backgrounds.is_empty() {
+            let mut similarities = self.distances[0].clone();
+            Metric::similarity(&mut similarities);
+            anchored = anchored_values(&backgrounds, &similarities, size, kernel);
+        }
+        let mut anchored = anchored.chunks(size);
         for (draw, sums) in draws.iter().zip(sums) {
             for term in &draw.terms {
                 evaluate(
@@ -85,15 +93,10 @@ impl<'a> Samples<'a> {
                     &mut sums[term.function * size..][..size],
                 );
             }
-            for background in &draw.backgrounds {
-                if similarities.is_empty() {
-                    similarities.clone_from(&self.distances[0]);
-                    Metric::similarity(&mut similarities);
-                }
-                kernel.times(&similarities, size, &background.coefficients, &mut values);
+            for (background, values) in draw.backgrounds.iter().zip(&mut anchored) {
                 kernel.add_scaled(
                     weight,
-                    &values,
+                    values,
                     &mut sums[background.function * size..][..size],
                 );
             }
