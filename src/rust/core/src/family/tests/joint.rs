@@ -5,7 +5,8 @@ use super::INF;
 use crate::error::Result;
 use crate::family::{Family, GammaPrior, Latents, Response, Settings, Standardisation, Working};
 use crate::random::{exponential, gamma, normal, uniform, Rng};
-use crate::sampler::tests::harness::{frozen, Geweke, Simulator, FAIL, NOISE, PASS, ROWS};
+use crate::sampler::tests::harness::{frozen, Geweke, Simulator, FAIL, PASS};
+use crate::sampler::tests::problems::{NOISE, ROWS};
 use rand_distr::{Distribution, Poisson};
 
 const CLASSES: usize = 3;

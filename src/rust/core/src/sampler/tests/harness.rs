@@ -6,174 +6,22 @@
 //! start. The replicates are independent, so the z-scores need no allowance for
 //! autocorrelation, and a move can be tested alone though it is not ergodic.
 
-use crate::design::{Encoding, Geometry, Table};
+use super::problems::{adaptive_prior, with_problem, Layout, NOISE, NUMERIC, ROWS, TIGHT};
 use crate::family::{build_with, Family, NoisePrior, Response, Settings, Standardisation};
-use crate::kernel::Kernel;
-use crate::prior::{
-    BackgroundPrior, Component, Form, Gene, Placement, Prior, Spread, VariablePrior, Weights,
-};
+use crate::prior::{Gene, Prior, Spread, VariablePrior};
 use crate::random::{self, Rng};
 use crate::sampler::chain::Chain;
 use crate::sampler::fault::Fault;
 use crate::sampler::guide::Guide;
 
 use crate::sampler::moves::{Move, SCHEDULE};
-use crate::sampler::problem::{modes, Problem};
+use crate::sampler::problem::Problem;
 use crate::threads::Progress;
 use rand_distr::{Distribution, Poisson};
 
-pub const ROWS: usize = 12;
 /// A correct sampler stays below this z-score, and a spoilt one goes past the next.
 pub const PASS: f64 = 4.0;
 pub const FAIL: f64 = 6.0;
-pub const NOISE: NoisePrior = NoisePrior {
-    df: 12.0,
-    variance: 0.25,
-};
-
-/// Predictors: each column's number of levels (0 if numeric), and whether it has gaps.
-pub type Layout = &'static [(usize, bool)];
-pub const NUMERIC: Layout = &[(0, false); 6];
-pub const MIXED: Layout = &[
-    (0, false),
-    (0, true),
-    (6, false),
-    (0, false),
-    (3, true),
-    (0, true),
-];
-
-pub fn weights(shares: &[f64], concentration: f64) -> Weights {
-    let total: f64 = shares.iter().sum();
-    Weights {
-        shares: shares.iter().map(|share| share / total).collect(),
-        concentration,
-    }
-}
-
-fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
-    Prior {
-        components,
-        background: BackgroundPrior {
-            anchors: if adaptive { 5 } else { 0 },
-            probability: 0.7,
-            scale: 0.6,
-        },
-        intercept_sd: adaptive.then_some(0.7),
-        noise: NOISE,
-        max_terms: 1000,
-        clamp: adaptive,
-    }
-}
-
-fn fixed_component(
-    placement: Placement,
-    degrees: &[usize],
-    max_order: usize,
-    spread: Spread,
-) -> Component {
-    let even = |count: usize| weights(&vec![1.0; count], f64::INFINITY);
-    Component {
-        count_shape: 5.0,
-        count_rate: 2.0,
-        spread,
-        forms: degrees
-            .iter()
-            .map(|&degree| Form { placement, degree })
-            .collect(),
-        form_weights: even(degrees.len()),
-        order_weights: even(max_order),
-        scale_weights: weights(&[1.0, 0.0], f64::INFINITY),
-        oblique_weights: weights(&[1.0, 0.0], f64::INFINITY),
-        variables: VariablePrior::Distinct,
-    }
-}
-
-pub fn paper_prior(placement: Placement, spread: Spread) -> Prior {
-    prior_of(
-        vec![fixed_component(placement, &[0, 1, 2, 3], 3, spread)],
-        false,
-    )
-}
-
-pub fn labs_prior() -> Prior {
-    let component = |(degree, count_shape, phi)| Component {
-        count_shape,
-        ..fixed_component(
-            Placement::Uniform { expansion: 0.0 },
-            &[degree],
-            1,
-            Spread::Fixed(phi),
-        )
-    };
-    prior_of(
-        [(0, 1.0, 0.5), (2, 4.0, 2.0)].map(component).to_vec(),
-        false,
-    )
-}
-
-/// Every ingredient of the default prior, with few terms and tight scales.
-pub fn adaptive_prior(spread: Spread) -> Prior {
-    let forms = [
-        (Placement::Anchored { expansion: 0.1 }, 0),
-        (Placement::Anchored { expansion: 1.0 }, 3),
-        (Placement::Bell, 2),
-        (Placement::Hinge, 1),
-        (Placement::Power, 2),
-        (Placement::Step, 2),
-    ];
-    let component = Component {
-        forms: forms
-            .map(|(placement, degree)| Form { placement, degree })
-            .to_vec(),
-        form_weights: weights(&[1.0, 2.0, 1.0, 2.0, 1.0, 1.0], 2.0),
-        order_weights: weights(&[4.0, 2.0, 1.0], 2.0),
-        scale_weights: weights(&[1.0, 2.0], 1.0),
-        oblique_weights: weights(&[2.0, 1.0], 1.0),
-        variables: VariablePrior::Learned {
-            shape: 1.0,
-            rate: 0.25,
-        },
-        ..fixed_component(Placement::Bell, &[0], 1, spread)
-    };
-    prior_of(vec![component], true)
-}
-
-pub const TRUNCATED: Spread = Spread::HalfCauchy {
-    scale: 0.5,
-    most: 3.0,
-};
-pub const TIGHT: Spread = Spread::GammaPrecision {
-    shape: 4.0,
-    rate: 6.0,
-};
-
-/// Runs `work` on a small skewed design with this layout.
-pub(in crate::sampler) fn with_problem<T>(
-    prior: &Prior,
-    layout: Layout,
-    work: impl FnOnce(&Problem) -> T,
-) -> T {
-    let rng = &mut random::stream([1; 32], 0);
-    let mut values = Vec::new();
-    for &(levels, gaps) in layout {
-        values.extend((0..ROWS).map(|row| match levels {
-            _ if gaps && row % 3 == 1 => f64::NAN,
-            0 => random::exponential(rng).powi(2),
-            _ => (1 + random::index(rng, levels)) as f64,
-        }));
-    }
-    let (x, progress) = (
-        Table::new(&values, layout.len()).unwrap(),
-        &Progress::default(),
-    );
-    let levels: Vec<usize> = layout.iter().map(|column| column.0).collect();
-    let encoding = Encoding::learn(x, &levels, progress).unwrap();
-    let geometry = Geometry::new(&encoding, Kernel::detect().unwrap());
-    let (modes, rows) = (modes(prior, &geometry), Vec::from_iter(0..ROWS));
-    prior.check(layout.len()).unwrap();
-    work(&Problem::new(prior, &geometry, modes.as_ref(), x, &rows, 1, progress).unwrap())
-}
 
 /// The response's side of a joint distribution.
 pub trait Simulator {

@@ -3,3 +3,4 @@
 pub(crate) mod harness;
 mod moves;
 mod prior_recovery;
+pub(crate) mod problems;

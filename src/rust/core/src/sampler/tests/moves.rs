@@ -2,6 +2,7 @@
 //! when its ratio is spoilt.
 
 use super::harness::*;
+use super::problems::*;
 use crate::family::{Family, Response, Settings};
 use crate::prior::{Placement, Prior, Spread};
 use crate::random::{self, Rng};

@@ -1,7 +1,7 @@
 //! With the likelihood switched off, a chain recovers the prior as stated. The
 //! expected values are worked out by hand, apart from the code that proposes.
 
-use super::harness::*;
+use super::problems::*;
 use crate::basis::{Factor, Spline};
 use crate::error::Result;
 use crate::family::{Family, Latents, Standardisation, Working};
