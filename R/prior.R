@@ -10,8 +10,8 @@
 #' With \eqn{p} predictors, the function on the link scale is
 #' \deqn{f(x) = \beta_0 + \sum_{j=1}^J \beta_j B_j(x) + g(x).}
 #' A continuous response is standardised first, so its units do not matter. Gamma distributions are
-#' given by shape and rate. [mlabs_families] has the priors of the noise and of other families'
-#' parameters.
+#' given by shape and rate. The priors of the noise and of each family's other parameters are in
+#' [mlabs_families].
 #'
 #' * \eqn{\beta_0} is \eqn{N(0, 100^2)}, and each \eqn{\beta_j} is \eqn{N(0, \phi^2)}. \eqn{\phi} is
 #'   standard half-Cauchy, truncated at 5.

@@ -13,6 +13,8 @@ pub(super) const BUDGET: f64 = 3e9;
 const BATCH: usize = 128;
 /// The work of one anchor at one row.
 const ANCHOR_COST: f64 = 0.3;
+/// The work of its similarity to the row, which a batch of draws shares.
+const SIMILARITY_COST: f64 = 60.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
@@ -56,8 +58,9 @@ impl Model {
     /// The work on a draw's background at one row, on average.
     pub(super) fn background_work(&self) -> f64 {
         self.background.as_ref().map_or(0.0, |background| {
-            ANCHOR_COST * (background.metric.anchors() * background.draws.len()) as f64
-                / self.draws as f64
+            let share = background.draws.len() as f64 / self.draws as f64;
+            background.metric.anchors() as f64
+                * (ANCHOR_COST * share + SIMILARITY_COST / BATCH as f64)
         })
     }
 
