@@ -106,3 +106,31 @@ pub fn map<I: Send, T: Send>(
         None => results.into_iter().collect(),
     }
 }
+
+/// Runs `work` with `threads - 1` helpers for its parallel loops. They stay awake
+/// between loops, as waking one can take longer than the loop.
+pub fn with_helpers<T: Send>(threads: usize, work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+    // A pool for this call only: a global one would hang in a forked child.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool =
+        pool.map_err(|cause| Error::Input(format!("could not start {threads} threads: {cause}")))?;
+    let done = AtomicBool::new(false);
+    let results = pool.broadcast(|context| {
+        if context.index() == 0 {
+            let result = panic::catch_unwind(panic::AssertUnwindSafe(&work));
+            done.store(true, Relaxed);
+            return Some(result.unwrap_or_else(|cause| panic::resume_unwind(cause)));
+        }
+        while !done.load(Relaxed) {
+            if rayon::yield_now() != Some(rayon::Yield::Executed) {
+                thread::yield_now();
+            }
+        }
+        None
+    });
+    results
+        .into_iter()
+        .flatten()
+        .next()
+        .unwrap_or(Err(Error::Interrupted))
+}

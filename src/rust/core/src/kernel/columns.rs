@@ -70,9 +70,24 @@ pub(super) fn combine<L: Lanes>(
     coefficients: &[f64],
     out: &mut [Line],
 ) {
+    // Reading several columns at once keeps more of them in flight from memory.
+    const GROUP: usize = 6;
     out.fill(Line::default());
-    for (column, &coefficient) in columns.iter().zip(coefficients) {
-        add_narrow::<L>(coefficient, column, out);
+    for (columns, coefficients) in columns.chunks(GROUP).zip(coefficients.chunks(GROUP)) {
+        if columns.len().min(coefficients.len()) < GROUP {
+            for (column, &coefficient) in columns.iter().zip(coefficients) {
+                add_narrow::<L>(coefficient, column, out);
+            }
+            continue;
+        }
+        let columns: [&[NarrowLine]; GROUP] = std::array::from_fn(|k| &columns[k][..out.len()]);
+        for (i, out) in out.iter_mut().enumerate() {
+            let mut sum = L::load(out);
+            for k in 0..GROUP {
+                sum = L::widen(&columns[k][i]).mul_add(L::splat(coefficients[k]), sum);
+            }
+            sum.store(out);
+        }
     }
 }
 

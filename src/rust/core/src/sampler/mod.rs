@@ -221,10 +221,7 @@ pub fn sample(
             if inner < 2 {
                 return run();
             }
-            // A pool for this call only: a global one would hang in a forked child.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(inner).build();
-            pool.map_err(|cause| Error::Input(format!("could not start {inner} threads: {cause}")))?
-                .install(run)
+            threads::with_helpers(inner, run)
         },
     )
 }
