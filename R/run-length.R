@@ -22,8 +22,8 @@ run_length <- function(n, p, family, iter = NULL, warmup = NULL) {
 usual_moves <- function(n, p, family) {
   beyond <- function(rows, power) max(n / rows, 1)^power
   moves <- c(
-    warmup = min(32000 * beyond(250, -1 / 3) * beyond(4000, 1 / 3) * beyond(8000, 0.45), 60000),
-    sampling = max(48000 * beyond(250, -1 / 3) * beyond(1e5, -1 / 6), 1000)
+    warmup = min(32000 * beyond(250, -1 / 3) * beyond(4000, 1 / 3) * beyond(8000, 0.45), 40000),
+    sampling = max(48000 * beyond(250, -1 / 3) * beyond(1e5, -1 / 3), 1000)
   )
   effort <- (min(max(p, 5), 2000) / 10)^0.15 * if (is_continuous_family(family)) 1 else 0.5
   signif(effort * moves, 2L)
