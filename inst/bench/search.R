@@ -42,8 +42,7 @@ compare <- function(data, replicate, scale) {
   data.frame(
     version = as.character(utils::packageVersion("mlabs")),
     default = default$summary$rmse, best = best$rmse, median = stats::median(search$summary$rmse),
-    setting = best$prior,
-    default_seconds = default$summary$seconds, search_seconds = sum(search$summary$seconds)
+    setting = best$prior
   )
 }
 

@@ -132,8 +132,7 @@ search <- function() {
     cbind(
       Task = rows$task, Replicate = rows$replicate, Default = md$number(rows$default),
       `Best of 144` = md$number(rows$best), `Median of 144` = md$number(rows$median),
-      `Best setting` = rows$setting, `Seconds, default` = md$number(rows$default_seconds),
-      `Seconds, search` = md$number(rows$search_seconds)
+      `Best setting` = rows$setting
     )
   })
 }
