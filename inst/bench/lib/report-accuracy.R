@@ -87,7 +87,10 @@ coverage <- function() {
 }
 
 ablation <- function() {
-  suites <- c(simulation = "rmse", regression = "rmse", sweep = "rmse", classification = "auc")
+  suites <- c(
+    simulation = "rmse", regression = "rmse", further = "rmse", sweep = "rmse",
+    classification = "auc"
+  )
   recorded <- lapply(names(suites), store$read)
   variants <- grep("^without_", unique(unlist(lapply(recorded, `[[`, "method"))), value = TRUE)
   cell <- function(suite, measure, rows, variant) {
