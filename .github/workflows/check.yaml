@@ -24,7 +24,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, rust: "1.85" }
+          - { os: ubuntu-latest, rust: "1.71" }
           - { os: macos-latest, rust: stable }
           - { os: windows-latest, rust: stable, target: x86_64-pc-windows-gnu }
     env:

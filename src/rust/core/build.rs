@@ -17,11 +17,14 @@ fn minor_version() -> Option<u32> {
 
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
-    println!("cargo:rustc-check-cfg=cfg(avx512, avx2)");
+    let since = |needed| minor_version().is_some_and(|minor| minor >= needed);
+    if since(80) {
+        println!("cargo:rustc-check-cfg=cfg(avx512, avx2)");
+    }
     let target = |key: &str, value: &str| env::var(key).is_ok_and(|found| found == value);
     if target("CARGO_CFG_TARGET_ARCH", "x86_64") {
         println!("cargo:rustc-cfg=avx2");
-        if minor_version().is_some_and(|minor| minor >= 89) {
+        if since(89) {
             println!("cargo:rustc-cfg=avx512");
         }
     }

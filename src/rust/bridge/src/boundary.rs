@@ -36,7 +36,7 @@ pub fn watch<T: Send>(
                 .call(pairlist!(fraction))
                 .is_ok_and(|answer| answer.as_bool() != Some(false))
         };
-        !interrupted() && report.is_none_or(going)
+        !interrupted() && report.map_or(true, going)
     })
 }
 

@@ -20,7 +20,7 @@ fn bspline(x: Robj, knots: Robj) -> List {
             numbers(&knots).unwrap_or_default(),
         );
         require(
-            (2..=5).contains(&given.len()) && given.is_sorted(),
+            (2..=5).contains(&given.len()) && given.windows(2).all(|pair| pair[0] <= pair[1]),
             "a B-spline needs 2 to 5 ascending knots",
         )?;
         let curve = Curve::new(

@@ -13,3 +13,4 @@ pub mod random;
 pub mod reader;
 pub mod sampler;
 pub mod threads;
+mod whole;

@@ -4,6 +4,7 @@ mod mix;
 
 use super::{Encoding, Neighbours, Scale, Table};
 use crate::kernel::{flat, flat_mut, lines, Line, WIDTH};
+use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
 /// Unclamped raw inputs stop here, so that polynomials of them stay finite.
@@ -35,7 +36,7 @@ impl Block {
     }
 
     pub fn lines(&self) -> usize {
-        self.rows.div_ceil(WIDTH)
+        self.rows.ceil_div(WIDTH)
     }
 
     #[inline]

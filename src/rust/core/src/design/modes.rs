@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::kernel::{flat, flat_mut, lines, Kernel, Line, NarrowLine, WIDTH};
 use crate::linalg::{eigenpairs, inverse_root};
 use crate::threads::Progress;
+use crate::whole::CeilDiv;
 
 /// Modes of less variance, such as those of repeated anchors, are dropped.
 const LEAST_VARIANCE: f64 = 1e-4;
@@ -34,7 +35,7 @@ impl Modes {
             }
         }
         Self {
-            stride: metric.anchors().div_ceil(WIDTH),
+            stride: metric.anchors().ceil_div(WIDTH),
             metric,
             kernel,
             transform,
@@ -50,7 +51,7 @@ impl Modes {
             LEAST_VARIANCE,
         );
         Self {
-            stride: metric.anchors().div_ceil(WIDTH),
+            stride: metric.anchors().ceil_div(WIDTH),
             metric,
             kernel,
             transform,

@@ -3,6 +3,7 @@
 use super::math::normal;
 use crate::error::{intact, require, Error, Result};
 use crate::quantile::quantile;
+use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
 /// The fewest new responses from which a prediction interval is read.
@@ -83,7 +84,7 @@ impl<T> Strata<T> {
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]> {
         intact(locations.len() == self.draws, "its draws differ in number")?;
-        let repeats = LEAST_SAMPLES.div_ceil(self.draws);
+        let repeats = LEAST_SAMPLES.ceil_div(self.draws);
         let samples = (repeats * self.draws) as f64;
         require(
             probs.iter().all(|p| p.min(1.0 - p) * samples > 0.499),

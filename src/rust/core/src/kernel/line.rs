@@ -1,5 +1,7 @@
 //! Aligned groups of eight values, so that kernels have no ragged ends.
 
+use crate::whole::CeilDiv;
+
 pub const WIDTH: usize = 8;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -14,7 +16,7 @@ pub struct NarrowLine(pub [f32; WIDTH]);
 
 /// Enough zeroed lines for `count` values.
 pub fn lines<T: Default + Clone>(count: usize) -> Vec<T> {
-    vec![T::default(); count.div_ceil(WIDTH)]
+    vec![T::default(); count.ceil_div(WIDTH)]
 }
 
 /// The values, padded with zeros.

@@ -3,6 +3,7 @@
 use super::*;
 use crate::basis::{Curve, Shape};
 use crate::random::{self, Rng};
+use crate::whole::CeilDiv;
 
 fn values(count: usize, rng: &mut Rng) -> Vec<Line> {
     padded(
@@ -115,7 +116,7 @@ fn sealing_weighing_and_projecting() {
 #[test]
 fn dense_algebra() {
     for_each_case(|kernel, rows, count, rng| {
-        let stride = rows.div_ceil(WIDTH) + 1;
+        let stride = rows.ceil_div(WIDTH) + 1;
         let (before, left, mut right) = (
             values(stride * WIDTH * count, rng),
             values(rows, rng),

@@ -4,6 +4,7 @@
 //! Written on the kernels, as a general library would double the package's size.
 
 use crate::kernel::{flat, flat_mut, lines, Kernel, Line, WIDTH};
+use crate::whole::CeilDiv;
 
 /// Applies the reflection I - u u' from the left to these columns.
 fn reflect(kernel: Kernel, columns: &mut [Line], u: &[Line]) {
@@ -18,7 +19,7 @@ fn tridiagonalise(
     mut matrix: Vec<Line>,
     size: usize,
 ) -> (Vec<f64>, Vec<f64>, Vec<Line>) {
-    let stride = size.div_ceil(WIDTH);
+    let stride = size.ceil_div(WIDTH);
     let (mut diagonal, mut beside, mut w) = (Vec::new(), Vec::new(), lines(size));
     for k in 0..size {
         // Column k becomes the reflection's vector, of squared length 2.
@@ -57,7 +58,7 @@ fn tridiagonalise(
 /// Each eigenvalue with its unit vector, the largest first. The matrix is
 /// `size` columns, each padded to whole lines.
 pub fn eigenpairs(kernel: Kernel, matrix: Vec<Line>, size: usize) -> Vec<(f64, Vec<Line>)> {
-    let stride = size.div_ceil(WIDTH);
+    let stride = size.ceil_div(WIDTH);
     let (mut diagonal, mut beside, mut vectors) = tridiagonalise(kernel, matrix, size);
     let negligible = 1e-15 * diagonal.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
     let mut last = size.saturating_sub(1);

@@ -1,6 +1,7 @@
 //! A square matrix that grows, with columns laid out for the kernels.
 
 use crate::kernel::{flat, flat_mut, Line, WIDTH};
+use crate::whole::CeilDiv;
 
 /// Entries beyond the rows and columns in use are kept at zero.
 #[derive(Debug, Clone, Default)]
@@ -16,7 +17,7 @@ impl Matrix {
             return;
         }
         // An odd stride spreads a row over the cache's sets.
-        let stride = (size + size / 4).div_ceil(WIDTH) | 1;
+        let stride = (size + size / 4).ceil_div(WIDTH) | 1;
         let mut lines = vec![Line::default(); stride * stride * WIDTH];
         for (new, old) in lines
             .chunks_mut(stride)

@@ -13,6 +13,7 @@ mod tests;
 
 use crate::kernel::{flat, flat_mut, padded, Kernel, Line, WIDTH};
 use crate::random::{self, Rng};
+use crate::whole::CeilDiv;
 pub use eigen::eigenpairs;
 use matrix::Matrix;
 
@@ -94,7 +95,7 @@ impl Collapsed {
     fn span(&mut self, size: usize) {
         self.root.reserve(size);
         for vector in [&mut self.whitened, &mut self.candidate, &mut self.axis] {
-            vector.resize(size.div_ceil(WIDTH), Line::default());
+            vector.resize(size.ceil_div(WIDTH), Line::default());
         }
     }
 
@@ -303,7 +304,7 @@ pub fn inverse_root(kernel: Kernel, matrix: &[Line], size: usize, ridge: f64) ->
     let mut system = Collapsed::new(kernel);
     system.gram.reserve(size);
     system.root.reserve(size);
-    for (j, column) in matrix.chunks(size.div_ceil(WIDTH)).map(flat).enumerate() {
+    for (j, column) in matrix.chunks(size.ceil_div(WIDTH)).map(flat).enumerate() {
         system.record(
             j,
             &Products {

@@ -5,6 +5,7 @@ use crate::basis::Factor;
 use crate::design::{spread, Table};
 use crate::error::{require, Result};
 use crate::threads::{self, Progress};
+use crate::whole::CeilDiv;
 
 /// The work that a summary allows itself: about a second, in units of one
 /// factor reading one variable at one row.
@@ -112,7 +113,7 @@ pub(super) fn map_batches<T: Send>(
     progress: &Progress,
     work: impl Fn(&[Draw]) -> Result<Vec<T>> + Sync,
 ) -> Result<Vec<T>> {
-    let batches = draws.chunks(draws.len().div_ceil(threads.max(1)).clamp(1, BATCH));
+    let batches = draws.chunks(draws.len().ceil_div(threads.max(1)).clamp(1, BATCH));
     let results = threads::map(batches.collect(), threads, progress, work)?;
     Ok(results.into_iter().flatten().collect())
 }

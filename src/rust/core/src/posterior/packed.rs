@@ -14,6 +14,7 @@ use crate::basis::{Curve, Factor, Oblique, Shape, Spline};
 use crate::design::{Scale, Variable};
 use crate::error::{intact, Result};
 use crate::reader::Reader;
+use crate::whole::CeilDiv;
 
 const WORD: usize = 30;
 
@@ -39,7 +40,7 @@ impl Unpacker<'_> {
         let variable = self.codes.index(self.variables.len())?;
         if self.variables[variable].levels > 0 {
             let states = self.variables[variable].states();
-            let words = self.codes.take(states.div_ceil(WORD))?;
+            let words = self.codes.take(states.ceil_div(WORD))?;
             let members = (0..states)
                 .map(|level| words[level / WORD] >> (level % WORD) & 1 == 1)
                 .collect();
@@ -54,7 +55,8 @@ impl Unpacker<'_> {
         );
         let (stored, mut knots) = (self.numbers.take(shape.knot_count(degree))?, [0.0; 5]);
         intact(
-            stored.is_sorted() && stored.iter().all(|knot| knot.abs() < 1e6),
+            stored.windows(2).all(|pair| pair[0] <= pair[1])
+                && stored.iter().all(|knot| knot.abs() < 1e6),
             "a spline's knots are out of order",
         )?;
         knots[..stored.len()].copy_from_slice(stored);

@@ -6,6 +6,7 @@ use crate::design::{Block, Encoder, Table, DONORS};
 use crate::error::Result;
 use crate::kernel::{flat, lines, Line, WIDTH};
 use crate::threads::{self, Progress};
+use crate::whole::CeilDiv;
 
 /// A block holds about this many values, so that it stays in cache.
 const BLOCK_VALUES: usize = 128_000;
@@ -152,7 +153,8 @@ impl Model {
         let (whole, gapped) = self.split_rows(x);
         let draw_rows = (BLOCK_VALUES / (self.draws * self.functions))
             .clamp(32, 256)
-            .next_multiple_of(WIDTH);
+            .ceil_div(WIDTH)
+            * WIDTH;
         let whole_rows = if mean_only { MEAN_ROWS } else { draw_rows };
         let mut out = vec![0.0; x.rows() * width];
         let mut places: Vec<Option<&mut [f64]>> = out.chunks_mut(width).map(Some).collect();
@@ -187,7 +189,7 @@ impl Model {
                     link.extend(
                         flat(&values)[i..]
                             .iter()
-                            .step_by(rows.len().next_multiple_of(WIDTH)),
+                            .step_by(rows.len().ceil_div(WIDTH) * WIDTH),
                     );
                     progress.check()?;
                     visit(row, &mut link, place, &mut scratch)?;

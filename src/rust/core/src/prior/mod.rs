@@ -124,7 +124,7 @@ impl Prior {
                 .components
                 .iter()
                 .all(|component| component.is_valid(predictors, self.clamp))
-            && self.intercept_sd.is_none_or(|sd| sd > 0.0);
+            && self.intercept_sd.map_or(true, |sd| sd > 0.0);
         require(valid, "the prior is not valid; make it with mlabs_prior()")
     }
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::family::{Family, Latents, Working};
 use crate::random::Rng;
 use crate::threads::Progress;
+use crate::whole::CeilDiv;
 
 /// The dearer updates of a sweep run only once in this many.
 const SLOW_PERIOD: u64 = 4;
@@ -85,7 +86,7 @@ impl<'a> Chain<'a> {
                 .problem
                 .mode_columns
                 .len()
-                .div_ceil(MODES_PER_SWEEP)
+                .ceil_div(MODES_PER_SWEEP)
                 .max(1) as u64;
             let moved = self.with_background
                 && self.sweeps % period == 0
@@ -172,7 +173,7 @@ impl<'a> Chain<'a> {
     pub fn advance(&mut self, mut moves: u64, warming: bool, progress: &Progress) -> Result<()> {
         let rows = self.fitted[0].len() as u64;
         while moves > 0 {
-            let length = moves / moves.div_ceil(self.sweep_length as u64);
+            let length = moves / moves.ceil_div(self.sweep_length as u64);
             self.sweep(length as usize, warming, progress)?;
             progress.advance(length * rows);
             moves -= length;

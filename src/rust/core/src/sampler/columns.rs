@@ -8,6 +8,7 @@ use crate::basis::{evaluate, Factor, Scratch};
 use crate::design::Block;
 use crate::kernel::{flat, flat_mut, lines, padded, Kernel, Line, NarrowLine, WIDTH};
 use crate::linalg::Products;
+use crate::whole::CeilDiv;
 use rayon::prelude::*;
 
 static UNIT_WEIGHTS: [Line; BLOCK_ROWS / WIDTH] = [Line([1.0; WIDTH]); BLOCK_ROWS / WIDTH];
@@ -60,7 +61,7 @@ impl<'a> Columns<'a> {
         };
         let shares = problem
             .blocks
-            .chunks(problem.blocks.len().div_ceil(threads))
+            .chunks(problem.blocks.len().ceil_div(threads))
             .map(|blocks| Share {
                 panels: blocks.iter().map(panel).collect(),
                 values: lines(blocks[0].rows()),

@@ -57,11 +57,11 @@ pub struct Mixture {
 impl Mixture {
     /// `None` if the shape is too large for every reach.
     pub fn for_shape(shape: f64) -> Option<&'static Self> {
-        static MIXTURES: [OnceLock<Mixture>; REACHES.len()] =
-            [const { OnceLock::new() }; REACHES.len()];
+        static MIXTURES: OnceLock<[OnceLock<Mixture>; REACHES.len()]> = OnceLock::new();
+        let mixtures = MIXTURES.get_or_init(Default::default);
         let needed = shape + 5.5 * shape.sqrt() + 11.0;
         let index = REACHES.iter().position(|&reach| reach >= needed)?;
-        Some(MIXTURES[index].get_or_init(|| Self::new(REACHES[index])))
+        Some(mixtures[index].get_or_init(|| Self::new(REACHES[index])))
     }
 
     fn new(reach: f64) -> Self {

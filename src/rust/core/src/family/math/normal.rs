@@ -2,7 +2,7 @@
 
 use statrs::function::erf::{erfc, erfc_inv};
 use std::f64::consts::SQRT_2;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 pub const LOG_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 
@@ -11,10 +11,12 @@ const CELLS_PER_UNIT: f64 = 16.0;
 const TERMS: usize = 6;
 
 /// Taylor coefficients of log Phi about the middle of each cell of (-REACH, REACH).
-static TABLE: LazyLock<Vec<[f64; TERMS]>> = LazyLock::new(|| {
+#[inline]
+fn table() -> &'static [[f64; TERMS]] {
+    static TABLE: OnceLock<Vec<[f64; TERMS]>> = OnceLock::new();
     let cells = (2.0 * REACH * CELLS_PER_UNIT) as usize;
-    (0..cells + 1).map(|cell| taylor(middle(cell))).collect()
-});
+    TABLE.get_or_init(|| (0..cells + 1).map(|cell| taylor(middle(cell))).collect())
+}
 
 fn middle(cell: usize) -> f64 {
     (cell as f64 + 0.5) / CELLS_PER_UNIT - REACH
@@ -49,7 +51,7 @@ pub fn log_cdf(x: f64) -> f64 {
     } else if x > -REACH {
         let cell = ((x + REACH) * CELLS_PER_UNIT) as usize;
         let step = x - middle(cell);
-        let [a, b, c, d, e, f] = TABLE[cell];
+        let [a, b, c, d, e, f] = table()[cell];
         a + step * (b + step * (c + step * (d + step * (e + step * f))))
     } else {
         // Laplace's continued fraction for phi / Phi.

@@ -7,6 +7,7 @@
 use super::{Function, Move};
 use crate::prior::gene::{ANGLE, GAP};
 use crate::random::{self, Rng};
+use crate::whole::CeilDiv;
 
 /// The smallest step is this over the square root of the number of rows.
 const FINEST_STEP: f64 = 0.2;
@@ -27,7 +28,7 @@ impl Function<'_> {
         }
         let geometry = self.problem.geometry;
         let knots = self.tallies[self.candidate.component].component.forms[gene.form].coordinates();
-        let extra = |present: bool| if present { knots.len().div_ceil(2) } else { 0 };
+        let extra = |present: bool| if present { knots.len().ceil_div(2) } else { 0 };
         let (angles, gaps) = (
             extra(gene.active_partner(geometry).is_some()),
             extra(gene.meets_gaps(geometry)),
