@@ -5,7 +5,7 @@ use super::outcome::{Draws, Outcome, Reading, Strata};
 use super::response::is_count;
 use super::{Response, Settings, Standardisation};
 use crate::error::{require, Result};
-use statrs::function::factorial::ln_binomial;
+use statrs::function::gamma::ln_gamma;
 
 /// A row of no trials is allowed, and has no influence.
 pub(super) struct Row {
@@ -13,6 +13,21 @@ pub(super) struct Row {
     pub trials: f64,
     /// The link where f is 0.
     pub baseline: f64,
+}
+
+impl Row {
+    pub fn failures(&self) -> f64 {
+        self.trials - self.successes
+    }
+
+    /// The log of the binomial coefficient, extended to fractions.
+    fn log_ways(&self) -> f64 {
+        if self.successes == 0.0 || self.failures() == 0.0 {
+            return 0.0;
+        }
+        let log_factorial = |count: f64| ln_gamma(count + 1.0);
+        log_factorial(self.trials) - log_factorial(self.successes) - log_factorial(self.failures())
+    }
 }
 
 pub(super) struct Trials {
@@ -26,10 +41,7 @@ impl Trials {
     /// The link is not centred, because the paper's binary models have no intercept.
     pub fn new(response: &Response, settings: &Settings) -> Result<Self> {
         let standardisation = settings.centered_at(0.0);
-        let (trials, baseline) = (
-            response.counts()?,
-            response.baseline(standardisation.center),
-        );
+        let (trials, baseline) = (response.counts(), response.baseline(standardisation.center));
         let rows: Vec<Row> = (0..response.rows())
             .map(|i| Row {
                 successes: response.y[i],
@@ -39,12 +51,11 @@ impl Trials {
             .collect();
         require(
             rows.iter()
-                .all(|row| is_count(row.successes) && row.successes <= row.trials),
-            "successes must be whole numbers from 0 to the number of trials",
+                .all(|row| (0.0..=row.trials).contains(&row.successes)),
+            "successes must be from 0 to the number of trials",
         )?;
-        let ways = |row: &Row| ln_binomial(row.trials as u64, row.successes as u64);
         Ok(Self {
-            constant: rows.iter().map(ways).sum(),
+            constant: rows.iter().map(Row::log_ways).sum(),
             rows,
             standardisation,
         })

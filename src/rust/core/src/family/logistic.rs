@@ -31,7 +31,8 @@ impl Odds {
     #[inline]
     fn draw(&self, f: f64, rng: &mut Rng) -> (f64, f64) {
         let (log_odds, failures) = (f + self.shift, self.trials - self.successes);
-        let is_lopsided = failures > 0.0 && self.successes >= LOPSIDED * failures;
+        // With under one success, the gamma variable below could underflow.
+        let is_lopsided = failures > 0.0 && self.successes >= (LOPSIDED * failures).max(1.0);
         if let Some(mixture) = is_lopsided.then(|| Mixture::for_shape(failures)).flatten() {
             // Given t, g is Gamma(trials) at the rate 1 + exp(-t).
             let log_one_plus_odds = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();

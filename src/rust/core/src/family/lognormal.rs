@@ -34,6 +34,15 @@ impl Row {
         }
     }
 
+    /// The precision of the working response. A censored fraction of a row has a whole latent.
+    fn precision(&self) -> f64 {
+        if self.lower == self.upper {
+            self.count
+        } else {
+            self.count.ceil()
+        }
+    }
+
     fn error_bounds(&self, fitted: &[f64], inverse_sd: f64) -> (f64, f64) {
         let f = fitted[self.index];
         ((self.lower - f) * inverse_sd, (self.upper - f) * inverse_sd)
@@ -56,7 +65,7 @@ fn log_times(response: &Response) -> Result<Vec<Row>> {
         !response.upper.is_empty(),
         "survival times need upper bounds",
     )?;
-    let (counts, offset) = (response.counts()?, response.baseline(0.0));
+    let (counts, offset) = (response.counts(), response.baseline(0.0));
     (0..response.rows())
         .map(|index| {
             let (lower, upper) = (response.y[index], response.upper[index]);
@@ -128,7 +137,7 @@ impl Family for Lognormal {
         rows.sort_by_key(|row| row.index);
         Working {
             response: rows.iter().map(Row::typical).collect(),
-            weights: unless_all_one(rows.iter().map(|row| row.count)),
+            weights: unless_all_one(rows.iter().map(Row::precision)),
             noise_variance: self.noise.variance(),
         }
     }
@@ -147,7 +156,7 @@ impl Family for Lognormal {
         for row in &self.censored {
             let (lower, upper) = row.error_bounds(fitted, sd.recip());
             let errors = truncated::sum_between(rng, lower, upper, row.count);
-            working.response[row.index] = fitted[row.index] + sd * errors / row.count;
+            working.response[row.index] = fitted[row.index] + sd * errors / row.precision();
         }
     }
 

@@ -123,7 +123,7 @@ pub struct Response {
     /// censored on the left has `y` 0, and one censored on the right is infinite here.
     pub upper: Vec<f64>,
     /// Precisions (Gaussian, Student), trials (binomial) or counts of each row;
-    /// empty if all are 1.
+    /// empty if all are 1. Successes, trials and counts may be fractions.
     pub weights: Vec<f64>,
     /// One per row, or empty if all are 0.
     pub offset: Vec<f64>,

@@ -50,7 +50,7 @@ impl Multinomial {
         Ok(Self {
             classes,
             observed: response.y.iter().map(|&y| y as usize).collect(),
-            counts: response.counts()?,
+            counts: response.counts(),
         })
     }
 

@@ -57,7 +57,7 @@ fn log_rate(y: &[f64], counts: &[f64], offset: &[f64]) -> f64 {
 
 impl Negbin {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
-        let (y, counts) = (&response.y, response.counts()?);
+        let (y, counts) = (&response.y, response.counts());
         require(
             y.iter().all(|&y| is_count(y) && y < 1e15),
             "counts must be whole numbers, not negative and below 1e15",

@@ -1,7 +1,8 @@
 //! Binomial with the probit link. Each trial has a normal latent whose sign is
-//! its result (Albert and Chib); a row's working response is their mean.
+//! its result (Albert and Chib); a row's working response is their mean. A
+//! fraction of a success or of a failure has a latent too.
 
-use super::binomial::{Shares, Trials};
+use super::binomial::{Row, Shares, Trials};
 use super::math::normal::{cdf, log_cdf};
 use super::math::truncated;
 use super::response::unless_all_one;
@@ -16,6 +17,16 @@ pub(super) const ENTRY: Entry = Entry {
 
 struct Probit(Trials);
 
+fn latent_count(row: &Row) -> f64 {
+    row.successes.ceil() + row.failures().ceil()
+}
+
+/// The sign of a row that is one whole trial.
+fn single_sign(row: &Row) -> Option<f64> {
+    let sign = 2.0 * row.successes - 1.0;
+    (row.trials == 1.0 && sign.abs() == 1.0).then_some(sign)
+}
+
 impl Family for Probit {
     fn standardisation(&self) -> Standardisation {
         self.0.standardisation
@@ -27,13 +38,13 @@ impl Family for Probit {
 
     fn working(&self, _: usize) -> Working {
         let rows = || self.0.rows.iter();
-        let mean_signs = rows().map(|r| (2.0 * r.successes - r.trials) / r.trials.max(1.0));
+        let mean_signs = rows().map(|r| (r.successes - r.failures()) / latent_count(r).max(1.0));
         Working {
             response: mean_signs
                 .zip(rows())
                 .map(|(sign, row)| sign - row.baseline)
                 .collect(),
-            weights: unless_all_one(rows().map(|row| row.trials)),
+            weights: unless_all_one(rows().map(latent_count)),
             noise_variance: 1.0,
         }
     }
@@ -47,14 +58,12 @@ impl Family for Probit {
             .zip(&mut working.response)
         {
             let link = f + row.baseline;
-            let error = if row.trials == 1.0 {
-                let sign = 2.0 * row.successes - 1.0;
+            let error = if let Some(sign) = single_sign(row) {
                 sign * truncated::above(rng, -sign * link)
             } else {
-                let failures = row.trials - row.successes;
                 let up = truncated::sum_between(rng, -link, f64::INFINITY, row.successes);
-                let down = truncated::sum_between(rng, link, f64::INFINITY, failures);
-                (up - down) / row.trials.max(1.0)
+                let down = truncated::sum_between(rng, link, f64::INFINITY, row.failures());
+                (up - down) / latent_count(row).max(1.0)
             };
             *response = f + error;
         }
@@ -63,10 +72,10 @@ impl Family for Probit {
     fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
         let rows = self.0.rows.iter().zip(&fitted[0]).map(|(row, f)| {
             let link = f + row.baseline;
-            if row.trials == 1.0 {
-                log_cdf((2.0 * row.successes - 1.0) * link)
+            if let Some(sign) = single_sign(row) {
+                log_cdf(sign * link)
             } else {
-                row.successes * log_cdf(link) + (row.trials - row.successes) * log_cdf(-link)
+                row.successes * log_cdf(link) + row.failures() * log_cdf(-link)
             }
         });
         self.0.constant + rows.sum::<f64>()

@@ -48,13 +48,9 @@ impl Response {
         Ok(self.filled(&self.weights, 1.0))
     }
 
-    /// The weight of each row, as the number of times that it was observed.
-    pub(super) fn counts(&self) -> Result<Vec<f64>> {
-        require(
-            self.weights.iter().all(|&w| is_count(w)),
-            "this family's weights must be whole numbers",
-        )?;
-        Ok(self.filled(&self.weights, 1.0))
+    /// The weight of each row, as the power of its likelihood. It need not be whole.
+    pub(super) fn counts(&self) -> Vec<f64> {
+        self.filled(&self.weights, 1.0)
     }
 
     /// The link of each row where f is 0.

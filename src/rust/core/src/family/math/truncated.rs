@@ -55,10 +55,36 @@ pub fn between(rng: &mut Rng, lower: f64, upper: f64) -> f64 {
     }
 }
 
-/// The sum of a whole number of draws. Beyond [`EXACT_COUNT`] it is one normal
-/// draw bent to the sum's mean, variance and skewness, so its cost is bounded.
+/// The sum of the `count.ceil()` latents that stand for the interval's
+/// probability raised to the power `count`.
 #[inline]
 pub fn sum_between(rng: &mut Rng, lower: f64, upper: f64, count: f64) -> f64 {
+    let whole = count.floor();
+    let sum = whole_sum(rng, lower, upper, whole);
+    if count == whole {
+        return sum;
+    }
+    sum + fractional(rng, lower, upper, count - whole)
+}
+
+/// The latent for a `power` below 1. Its cumulants should be `power` times
+/// those of a truncated draw plus `1 - power` times those of a free one. No
+/// distribution has them all; this blend of the two has the first three.
+///
+/// An exact scheme adds a negative binomial number of draws from outside the
+/// interval, but their precision pins f wherever the interval is improbable.
+fn fractional(rng: &mut Rng, lower: f64, upper: f64, power: f64) -> f64 {
+    let (mean, variance, _) = moments(lower, upper);
+    let (mean, share) = (mean.max(lower).min(upper), power.cbrt());
+    let free_variance = 1.0 - power - variance * (share * share - power);
+    let truncated = share * (between(rng, lower, upper) - mean);
+    power * mean + truncated + free_variance.max(0.0).sqrt() * normal(rng)
+}
+
+/// Beyond [`EXACT_COUNT`] the sum is one normal draw bent to its mean,
+/// variance and skewness, so its cost is bounded.
+#[inline]
+fn whole_sum(rng: &mut Rng, lower: f64, upper: f64, count: f64) -> f64 {
     if count <= EXACT_COUNT {
         return (0..count as u32).map(|_| between(rng, lower, upper)).sum();
     }

@@ -41,6 +41,23 @@ fn a_subsample_may_be_constant_or_lack_a_class() {
 }
 
 #[test]
+fn tiny_weights_keep_the_working_response_finite() {
+    let mut rng = stream([8; 32], 0);
+    for name in NAMES {
+        let mut response = example(name);
+        response.weights.iter_mut().for_each(|w| *w *= 1e-8);
+        if matches!(name, "probit" | "logit") {
+            response.y.iter_mut().for_each(|y| *y *= 1e-8);
+        }
+        let mut family = build(&response, NOISE).unwrap();
+        for _ in 0..200 {
+            let seen = sweep(family.as_mut(), 4, &mut rng);
+            assert!(seen.iter().all(|v| v.is_finite()), "{name}");
+        }
+    }
+}
+
+#[test]
 fn a_restored_family_goes_on_exactly() {
     for name in NAMES {
         let (mut first, mut rng) = (build(&example(name), NOISE).unwrap(), stream([6; 32], 0));
@@ -108,7 +125,6 @@ fn unsuitable_responses_are_refused() {
         refuses(name, |r| *r = r.subset(&[]));
     }
     for name in ["probit", "logit", "multinomial", "negbin", "lognormal"] {
-        refuses(name, |r| r.weights[0] = 1.5);
         refuses(name, |r| r.y[0] = -1.0);
     }
     refuses("gaussian", |r| r.family = "poisson".into());

@@ -87,7 +87,7 @@ impl Model {
     }
 
     /// Where a weight counts like rows no response can be simulated for it;
-    /// `counted.rs` ties those weights to rows of weight 1.
+    /// `counted.rs` and `fractional.rs` tie those weights to rows of weight 1.
     fn weight(&self, row: usize) -> f64 {
         match self.name {
             "gaussian" | "student" => [0.25, 1.0, 1.75][row % 3],

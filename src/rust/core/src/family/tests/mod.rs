@@ -2,6 +2,7 @@
 
 mod building;
 mod counted;
+mod fractional;
 mod joint;
 mod likelihood;
 mod outcome;
