@@ -17,12 +17,12 @@ reference:
   - title: Priors
     contents: [mlabs_prior, mlabs_prior_paper]
   - title: Predict
-    contents: [predict.mlabs, fitted.mlabs, simulate.mlabs, survfit.mlabs]
+    contents: [predict.mlabs, fitted.mlabs, family.mlabs, simulate.mlabs, survfit.mlabs]
   - title: Check and compare
     contents: [print.mlabs, summary.mlabs, plot.mlabs, pp_check.mlabs, mlabs_cv, mlabs_loo]
   - title: Explain
     contents: [mlabs_importance, mlabs_effects, plot.mlabs_importance, plot.mlabs_effects]
   - title: Work with other packages
-    contents: [mlabs_draws, mlabs_tidiers, mlabs_caret]
+    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret]
   - title: Test problems
     contents: [sim_friedman, sim_hwang]

@@ -50,11 +50,18 @@ subset_encoded <- function(rows, chosen) {
 
 # The linear predictor at the rows that `summary()` watches, with a named column for each value.
 monitored_draws <- function(fit) {
-  rows <- monitored_rows(fit, 20L)
+  rows <- watched_rows(fit)
   link <- draws_at(fit, encode_fitted(fit, rows))$link
+  matrix(link, nrow(link), dimnames = list(NULL, link_names(fit, rows)))
+}
+
+watched_rows <- function(fit) {
+  monitored_rows(fit, 20L)
+}
+
+link_names <- function(fit, rows) {
   classes <- if (count_functions(fit) > 1L) paste0(",", seq_along(fit$levels)) else ""
-  names <- paste0("f[", rows, rep(classes, each = length(rows)), "]")
-  matrix(link, nrow(link), dimnames = list(NULL, names))
+  paste0("f[", rows, rep(classes, each = length(rows)), "]")
 }
 
 # The positions of the draws as iterations by chains, every chain cut to the shortest.

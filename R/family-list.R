@@ -80,6 +80,10 @@ from_r_family <- function(family, link) {
     "gaussian(link = \"identity\")" = "gaussian",
     "binomial(link = \"probit\")" = "probit",
     "binomial(link = \"logit\")" = "logit",
+    "student(link = \"identity\")" = ,
+    "negbin(link = \"log\")" = ,
+    "lognormal(link = \"log\")" = ,
+    "multinomial(link = \"softmax\")" = family[[1L]],
     "gaussian(link = \"log\")" = refuse_family(asked, "lognormal"),
     refuse_family(asked, nearest_family(paste0(family[1L], "")))
   )

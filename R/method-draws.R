@@ -4,7 +4,8 @@
 #'
 #' `as_draws()`, and through it `as_draws_df()` and every other format, gives the quantities that
 #' [summary.mlabs()] describes. If the chains differ in length, the longer ones lose their first
-#' draws there.
+#' draws there. `f[12]` is the linear predictor at row 12 of the model frame; `as_draws_rvars()`
+#' gives `f` an element for each row that is watched, named by its number.
 #'
 #' @inheritParams predict.mlabs
 #' @param x,object A fit made by [mlabs()].
@@ -13,8 +14,13 @@
 #' @param transform `TRUE` or `FALSE`: whether to apply the inverse link.
 #' @param weights A positive number for each row, with the meaning that it has in [mlabs()]. `NULL`
 #'   takes the weights of the fitted rows, and 1 for `newdata`.
-#' @param ndraws A whole number: how many evenly spaced draws to return. `NULL` returns all.
-#' @return `as_draws()` gives a `draws_array`. The others give a matrix of draws by rows:
+#' @param ndraws,draws A whole number: how many evenly spaced draws to return. `NULL` returns all.
+#' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
+#' @param ... Must be empty, but for brms's `re_formula` and rstanarm's `re.form`. These may be
+#'   `NULL`, `NA` or `~0`, and change nothing.
+#' @return `as_draws()` gives a `draws_array`. `as.array()` gives the same as a plain array of
+#'   iterations by chains by quantities, which bayesplot's `mcmc_` plots read, and `as.matrix()` all
+#'   draws by quantities. The others give a matrix of draws by rows:
 #'   * `posterior_linpred()`: the linear predictor, with the offset.
 #'   * `posterior_epred()`: the values whose mean is `predict(type = "response")`.
 #'   * `posterior_predict()`: new responses, drawn with R's generator. Binomial ones are shares of
@@ -39,18 +45,41 @@ NULL
 #' @exportS3Method posterior::as_draws
 as_draws.mlabs <- function(x, ...) {
   check_dots_empty(...)
-  check_fit(x, "x")
-  draws <- cbind(do.call(cbind, trace_draws(x)), monitored_draws(x))
+  posterior::as_draws_array(as.array.mlabs(x))
+}
+
+#' @rdname mlabs_draws
+#' @export
+as.matrix.mlabs <- function(x, ...) {
+  check_dots_empty(...)
+  cbind(do.call(cbind, trace_draws(check_fit(x, "x"))), monitored_draws(x))
+}
+
+#' @rdname mlabs_draws
+#' @export
+as.array.mlabs <- function(x, ...) {
+  draws <- as.matrix.mlabs(x, ...)
   positions <- chain_positions(x)
-  shape <- c(dim(positions), ncol(draws))
-  posterior::as_draws_array(array(draws[positions, ], shape, list(NULL, NULL, colnames(draws))))
+  array(draws[positions, ], c(dim(positions), ncol(draws)), list(NULL, NULL, colnames(draws)))
+}
+
+#' @rdname mlabs_draws
+#' @exportS3Method posterior::as_draws_rvars
+as_draws_rvars.mlabs <- function(x, ...) {
+  draws <- as_draws.mlabs(x, ...)
+  # posterior reads a number in brackets as a position, and fills the positions between with NA.
+  rows <- watched_rows(x)
+  posterior::variables(draws) <- c(names(trace_draws(x)), link_names(x, seq_along(rows)))
+  draws <- posterior::as_draws_rvars(draws)
+  dimnames(draws$f) <- c(list(rows), if (count_functions(x) > 1L) list(x$levels))
+  draws
 }
 
 #' @rdname mlabs_draws
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, offset = NULL,
-                                    ndraws = NULL, ...) {
-  check_dots_empty(..., known = names(formals()))
+                                    ndraws = draws, ..., draws = NULL) {
+  check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
   link <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)$link
   if (check_flag(transform, "transform")) {
@@ -61,39 +90,57 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
 
 #' @rdname mlabs_draws
 #' @exportS3Method rstantools::posterior_epred
-posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = NULL, ...) {
-  check_dots_empty(..., known = names(formals()))
+posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = draws, ...,
+                                  draws = NULL) {
+  check_draw_options(..., known = names(formals()))
   posterior_linpred.mlabs(object, TRUE, newdata, offset, ndraws)
 }
 
 #' @rdname mlabs_draws
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL,
-                                    ndraws = NULL, ...) {
-  check_dots_empty(..., known = names(formals()))
+                                    ndraws = draws, ..., draws = NULL, seed = NULL) {
+  check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
   rows <- encode_observations(object, newdata, offset, weights)
-  draws <- draws_at(object, rows, ndraws)
-  get_family(object$family)$simulate(draws$link, draws$parameters, rows$weights)
+  at <- draws_at(object, rows, ndraws)
+  noisy <- function() get_family(object$family)$simulate(at$link, at$parameters, rows$weights)
+  if (is.null(check_seed(seed))) noisy() else with_key(new_key(seed), noisy())
 }
 
 #' @rdname mlabs_draws
 #' @exportS3Method rstantools::log_lik
-log_lik.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL, ndraws = NULL,
-                          ...) {
-  check_dots_empty(..., known = names(formals()))
+log_lik.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL, ndraws = draws,
+                          ..., draws = NULL) {
+  check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
   rows <- encode_newdata(object, newdata, offset)
-  weights <- check_new_weights(weights, nrow(rows$x))
-  response <- if (!is.null(newdata)) {
-    encode_new_response(object, find_new_response(object, newdata, nrow(rows$x)), weights)
-  } else if (!is.null(weights)) {
-    encode_new_response(object, object$frame[[1L]], weights)
-  } else {
-    object$response
-  }
-  draws <- draws_at(object, rows, ndraws)
-  get_family(object$family)$log_lik(response, draws$link, draws$parameters)
+  response <- observed_response(object, newdata, weights, nrow(rows$x))
+  at <- draws_at(object, rows, ndraws)
+  get_family(object$family)$log_lik(response, at$link, at$parameters)
 }
 
 # nolint end
+
+# The encoded response of `count` rows.
+observed_response <- function(fit, newdata, weights, count) {
+  weights <- check_new_weights(weights, count)
+  if (!is.null(newdata)) {
+    encode_new_response(fit, find_new_response(fit, newdata, count), weights)
+  } else if (!is.null(weights)) {
+    encode_new_response(fit, fit$frame[[1L]], weights)
+  } else {
+    fit$response
+  }
+}
+
+# There are no group-level terms, so keeping all of them is the same as keeping none.
+check_draw_options <- function(..., re_formula = NULL, re.form = NULL, # nolint: object_name_linter.
+                               known) {
+  check_dots_empty(..., known = known)
+  for (terms in list(re_formula, re.form)) {
+    if (!is.null(terms) && !identical(terms, NA) && !identical(deparse1(terms), "~0")) {
+      abort_mlabs("argument", "A fit has no group-level terms for `re_formula` or `re.form`.")
+    }
+  }
+}

@@ -5,6 +5,9 @@
 #' `na.action` as in [lm()].
 #'
 #' @param object A fit made by [mlabs()].
+#' @param type A string. `"pearson"`, `"deviance"` and `"working"` are as in [residuals.glm()], for
+#'   the [family.mlabs()] of the fit. For survival times these three are of the logarithm. A
+#'   censored time has no residual.
 #' @param ... Ignored by `nobs()`, `sigma()` and `weights()`. Otherwise it must be empty.
 #' @return `fitted()` and `residuals()` give a number for each row that was fitted, or for a
 #'   multinomial fit a matrix with a column for each class. `nobs()` gives the number of those rows.
@@ -24,13 +27,39 @@ fitted.mlabs <- function(object, ...) {
 #' @rdname fitted.mlabs
 #' @importFrom stats residuals
 #' @export
-residuals.mlabs <- function(object, ...) {
-  check_dots_empty(...)
+residuals.mlabs <- function(object, type = c("response", "pearson", "deviance", "working"), ...) {
+  check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
+  type <- check_choice(type, c("response", "pearson", "deviance", "working"), "type")
   observed <- get_family(object$family)$observed(object$response)
   fitted <- summarise_rows(object, encode_newdata(object))
-  fitted[] <- observed - fitted
+  fitted[] <- glm_residuals(object, type, observed, fitted)
   pad_excluded(object, fitted)
+}
+
+glm_residuals <- function(fit, type, observed, fitted) {
+  if (type == "response") {
+    return(observed - fitted)
+  }
+  family <- family.mlabs(fit)
+  if (fit$family == "lognormal") {
+    family <- stats::gaussian()
+    observed <- log(observed)
+    fitted <- log(fitted)
+  }
+  if (fit$family == "multinomial" && type != "pearson") {
+    abort_mlabs("argument", "For a multinomial fit, `type` must be \"response\" or \"pearson\".")
+  }
+  weights <- if (is.null(fit$response$weights)) 1 else fit$response$weights
+  weights <- rep_len(weights, nrow(fit$frame))
+  error <- observed - fitted
+  scaled <- switch(type,
+    pearson = error * sqrt(weights / family$variance(fitted)),
+    deviance = sign(error) * sqrt(pmax(family$dev.resids(observed, fitted, weights), 0)),
+    working = error / family$mu.eta(family$linkfun(fitted))
+  )
+  # A probability that rounds to 0 or 1 has no variance.
+  replace(scaled, which(error == 0), 0)
 }
 
 #' @rdname fitted.mlabs

@@ -2,14 +2,14 @@
 #'
 #' `loo::loo()` approximates leave-one-out cross-validation by Pareto-smoothed importance sampling,
 #' and `loo::waic()` gives the widely applicable information criterion. Compare the results of
-#' several models with [loo::loo_compare()].
+#' several models with [loo::loo_compare()], which warns if their responses differ.
 #'
 #' A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 #' fit has shards, whose combined draws only approximate the posterior, use [mlabs_cv()]. A row with
 #' a weight is left out whole.
 #'
 #' @param x A fit made by [mlabs()].
-#' @param ... Passed to [loo::loo.matrix()] or [loo::waic.matrix()].
+#' @param ... For `loo()`, named arguments of [loo::loo.matrix()]. For `waic()` it must be empty.
 #' @return What those functions return.
 #' @examplesIf requireNamespace("loo")
 #' speed <- mlabs(dist ~ speed, cars, seed = 1)
@@ -22,17 +22,42 @@ NULL
 #' @exportS3Method loo::loo
 loo.mlabs <- function(x, ...) { # nolint: object_name_linter.
   check_fit(x, "x")
+  check_loo_options(...)
   log_lik <- log_lik.mlabs(x)
-  if ("r_eff" %in% ...names()) {
-    return(loo::loo(log_lik, ...))
+  estimate <- function(..., r_eff = relative_efficiency(log_lik, chain_positions(x))) {
+    loo::loo(log_lik, r_eff = r_eff, ...)
   }
-  loo::loo(log_lik, r_eff = relative_efficiency(log_lik, chain_positions(x)), ...)
+  structure(estimate(...), yhash = response_signature(x))
 }
 
 #' @rdname mlabs_loo
 #' @exportS3Method loo::waic
 waic.mlabs <- function(x, ...) { # nolint: object_name_linter.
-  loo::waic(log_lik.mlabs(check_fit(x, "x")), ...)
+  check_dots_empty(...)
+  structure(loo::waic(log_lik.mlabs(check_fit(x, "x"))), yhash = response_signature(x))
+}
+
+# loo drops what it does not know, such as a second fit or `newdata`. brms's `pointwise` only
+# trades time for memory.
+check_loo_options <- function(..., r_eff, save_psis, cores, is_method, pointwise) {
+  check_dots_empty(..., known = names(formals()))
+}
+
+# What the likelihood is of, whichever family gives it. `loo_compare()` tests it with `all.equal()`.
+response_signature <- function(fit) {
+  response <- fit$response
+  counts <- if (!fit$family %in% c("gaussian", "student")) response$weights
+  as.double(c(
+    response$y, if (any(response$upper != response$y)) response$upper, if (any(counts != 1)) counts
+  ))
+}
+
+# Smoothed importance weights that leave out each row, for the draws that `ndraws` chooses.
+leave_one_out <- function(fit, ndraws = NULL) {
+  check_installed("loo", "to leave rows out")
+  log_lik <- log_lik.mlabs(fit, ndraws = ndraws)
+  efficiency <- if (is.null(ndraws)) relative_efficiency(log_lik, chain_positions(fit)) else 1
+  loo::psis(-log_lik, r_eff = rep_len(efficiency, ncol(log_lik)), cores = 1L)
 }
 
 # A row whose likelihood is the same in every draw has no autocorrelation to allow for.

@@ -8,6 +8,7 @@
 #' @param nsim A whole number: how many sets of responses to draw.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
 #' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
+#' @param ... Must be empty.
 #' @return A data frame with a row for each row of the data, a column for each simulation, and the
 #'   attribute `seed` that [simulate()] describes. Responses have the form that they were given in:
 #'   numbers, logicals, a factor for classes, or a matrix of successes and failures. Survival times
@@ -24,17 +25,35 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
   nsim <- check_count(nsim, "nsim")
   rows <- encode_observations(object, newdata, offset, weights)
   if (is.null(check_seed(seed))) {
-    stats::runif(1L)
+    if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+      stats::runif(1L)
+    }
     seed <- get(".Random.seed", globalenv())
     columns <- simulate_columns(object, rows, nsim)
   } else {
-    columns <- with_key(new_key(seed), simulate_columns(object, rows, nsim))
+    columns <- with_key(new_key(seed), {
+      attr(seed, "kind") <- as.list(RNGkind())
+      simulate_columns(object, rows, nsim)
+    })
   }
   if (is.null(newdata)) {
     columns <- lapply(columns, pad_excluded, fit = object)
   }
   names(columns) <- paste0("sim_", seq_len(nsim))
-  structure(new_frame(columns, .set_row_names(NROW(columns[[1L]]))), seed = seed)
+  labels <- if (is.null(newdata)) padded_row_names(object) else row_names(newdata)
+  if (is.null(labels) || anyDuplicated(labels) > 0L) {
+    labels <- .set_row_names(NROW(columns[[1L]]))
+  }
+  structure(new_frame(columns, labels), seed = seed)
+}
+
+# The names of the rows that `pad_excluded()` gives.
+padded_row_names <- function(fit) {
+  labels <- pad_excluded(fit, attr(fit$frame, "row.names"))
+  if (inherits(fit$na.action, "exclude")) {
+    labels[fit$na.action] <- as.vector(names(fit$na.action), typeof(labels))
+  }
+  labels
 }
 
 simulate_columns <- function(fit, rows, nsim) {

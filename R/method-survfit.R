@@ -14,9 +14,10 @@
 #'
 #' @return A [survival::survfit.object] like that of a Cox model. Its `surv`, `lower` and `upper`
 #'   have a row for each of the sorted `time`s and, for several rows of `newdata`, a column for
-#'   each. `std.err` is the posterior standard deviation of `surv`. The numbers at risk and of
-#'   events describe the training data, with an event that was censored to the left or to an
-#'   interval counted at its upper bound.
+#'   each. `std.err` and `std.chaz` are the posterior standard deviations of the chance and of
+#'   the cumulative hazard. From these survival approximates a band of `conf.type` `"log"` when it
+#'   plots the hazard or another level. The numbers at risk and of events describe the training
+#'   data, with an event that was censored to the left or to an interval counted at its upper bound.
 #' @seealso [mlabs_families]
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)
@@ -42,10 +43,17 @@ survfit.mlabs <- function(formula, newdata, times = NULL, conf.int = 0.95, # nol
     c(
       risk_table(fit$response, times),
       survival_curves(fit, rows, times, level),
-      list(logse = FALSE, conf.type = "credible", conf.int = level)
+      list(logse = FALSE, conf.type = "log", conf.int = level),
+      list(newdata = curve_rows(fit, newdata, nrow(rows$x)))
     ),
     class = c("survfitcox", "survfit")
   )
+}
+
+# The data frame by which survival labels the curves.
+curve_rows <- function(fit, newdata, count) {
+  columns <- as.list(as_new_columns(newdata, fit$design))
+  new_frame(columns[vapply(columns, NROW, 1) == count], .set_row_names(count))
 }
 
 check_times <- function(times) {
@@ -81,23 +89,24 @@ risk_table <- function(response, times) {
 survival_curves <- function(fit, rows, times, level) {
   count <- nrow(rows$x)
   check_limit(
-    4 * count * length(times), "matrix_cells", "values to return", "Use fewer rows or `times`."
+    5 * count * length(times), "matrix_cells", "values to return", "Use fewer rows or `times`."
   )
   model <- core_model(fit)
   sigma <- parameter_draws(fit)$sigma
-  probs <- 0.5 + c(-0.5, 0.5) * level
   at_time <- function(time, link) {
-    chance <- stats::pnorm((link - log(time)) / sigma)
-    c(mean(chance), stats::sd(chance), stats::quantile(chance, probs, names = FALSE))
+    hazard <- -stats::pnorm((link - log(time)) / sigma, log.p = TRUE)
+    chance <- exp(-hazard)
+    c(mean(chance), stats::sd(chance), interval_ends(chance, level), stats::sd(hazard))
   }
   values <- lapply(split(seq_len(count), seq_len(count) %/% 256L), function(block) {
     some <- list(x = rows$x[block, , drop = FALSE], offset = rows$offset[block])
     apply(link_draws(fit, some, model = model), 2L, function(link) {
-      vapply(times, at_time, numeric(4L), link = link)
+      vapply(times, at_time, numeric(5L), link = link)
     })
   })
-  values <- matrix(unlist(values, use.names = FALSE), nrow = 4L)
-  curves <- lapply(c(surv = 1L, std.err = 2L, lower = 3L, upper = 4L), function(part) {
+  values <- matrix(unlist(values, use.names = FALSE), nrow = 5L)
+  parts <- c(surv = 1L, std.err = 2L, lower = 3L, upper = 4L, std.chaz = 5L)
+  curves <- lapply(parts, function(part) {
     if (count > 1L) matrix(values[part, ], ncol = count) else values[part, ]
   })
   c(curves, list(cumhaz = -log(curves$surv)))

@@ -9,6 +9,8 @@
 #'   data before rows with missing values were dropped.
 #' @param newdata A data frame or matrix of new rows to add the columns to, or `NULL`.
 #' @param ... Ignored by `tidy()` and `glance()`. `augment()` passes it to [predict.mlabs()].
+#' @param type,type.predict A string: the scale of `.fitted` and its interval, as in
+#'   [predict.mlabs()]. The second is broom's spelling. `.resid` is always on the response's scale.
 #' @return A data frame.
 #'   * `tidy()` has a row for each quantity in the `parameters` of [summary.mlabs()], with `term`,
 #'     `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and `ess`. For a row for each
@@ -54,19 +56,31 @@ glance.mlabs <- function(x, ...) {
 #' @rdname mlabs_tidiers
 #' @exportS3Method generics::augment
 augment.mlabs <- function(x, data = NULL, newdata = NULL,
-                          interval = c("none", "credible", "prediction"), conf.level = 0.95, ...) {
+                          interval = c("none", "credible", "prediction"), conf.level = 0.95, ...,
+                          type = type.predict, type.predict = "response") {
   check_fit(x, "x")
+  type <- check_choice(type, c("response", "link", "prob", "class"), "type")
+  check_level(conf.level, "conf.level")
   if (is.null(newdata)) {
     data <- as_data_frame(if (is.null(data)) x$frame else data, "data")
     x <- pad_to_rows(x, nrow(data))
   } else {
     data <- as_data_frame(newdata, "newdata")
   }
-  predicted <- predict.mlabs(x, newdata, "response", interval, conf.level, ...)
+  predict_as <- function(scale, band, ..., level = conf.level) {
+    predict.mlabs(x, newdata, scale, band, level, ...)
+  }
+  scale <- if (type == "link") "link" else "response"
+  check_request(x, type, "none")
+  predicted <- predict_as(scale, interval, ...)
   suffixes <- if (count_functions(x) > 1L) paste0("_", x$levels) else ""
   parts <- c(".fitted", ".lower", ".upper")[seq_len(prod(dim(predicted)[-1L]) / length(suffixes))]
   values <- matrix(predicted, nrow(data), length(parts) * length(suffixes))
-  fitted <- values[, seq_along(suffixes), drop = length(suffixes) == 1L]
+  fitted <- if (scale == "link") {
+    predict_as("response", "none", ...)
+  } else {
+    values[, seq_along(suffixes), drop = length(suffixes) == 1L]
+  }
   if (is.null(newdata)) {
     parts <- c(parts, ".resid")
     values <- cbind(values, pad_excluded(x, get_family(x$family)$observed(x$response)) - fitted)

@@ -6,11 +6,13 @@
 #' @param x,object,formula A fit made by [mlabs()].
 #' @param formula. A formula in which `.` stands for the same side of the fit's formula.
 #' @param ... For `update()`, named arguments of [mlabs()] to change; `NULL` restores the default.
-#'   Otherwise ignored.
+#'   `model.frame()` refuses `data`, `subset` and `na.action`; give those to
+#'   `model.frame(terms(fit), ...)`. Otherwise ignored.
 #' @param evaluate `TRUE` to fit, or `FALSE` to return the call.
 #' @return `formula()` gives the formula, in which `.` is spelt out unless there are more than 500
-#'   predictors. `model.frame()` gives the rows that were fitted: the response, the predictors as
-#'   the formula computes them, and any weights and offset. `update()` gives the new fit.
+#'   predictors, and `terms()` its [terms.object]. `model.frame()` gives the rows that were fitted:
+#'   the response, the predictors as the formula computes them, and any weights and offset.
+#'   `update()` gives the new fit.
 #' @examples
 #' fit <- mlabs(mpg ~ wt + hp + qsec, mtcars, seed = 1)
 #' smaller <- update(fit, . ~ . - qsec, family = "student")
@@ -53,10 +55,38 @@ formula.mlabs <- function(x, ...) {
 }
 
 #' @rdname update.mlabs
+#' @importFrom stats terms
+#' @export
+terms.mlabs <- function(x, ...) {
+  design <- check_fit(x, "x")$design
+  columns <- frame_predictors(x$frame, design)[!design$is_call]
+  formula <- formula.mlabs(x)
+  if (length(columns) == 0L) {
+    formula[[3L]] <- replace_dot(formula[[3L]], 1)
+  }
+  terms <- stats::terms(formula, data = columns, simplify = TRUE)
+  if (!is.null(design$terms)) {
+    environment(terms) <- restore_scope(design$terms$scope)
+  }
+  # As in `lm()`, these make `scale(x)` and `poly(x, 2)` mean on new rows what they did in training.
+  variables <- as.list(attr(terms, "variables"))
+  learned <- match(vapply(variables, expression_label, ""), design$terms$labels)
+  variables[!is.na(learned)] <- design$terms$calls[learned[!is.na(learned)]]
+  structure(terms, predvars = as.call(variables))
+}
+
+#' @rdname update.mlabs
 #' @importFrom stats model.frame
 #' @export
 model.frame.mlabs <- function(formula, ...) {
   fit <- check_fit(formula, "formula")
+  other_rows <- intersect(...names(), c("data", "newdata", "subset", "na.action"))
+  if (length(other_rows) > 0L || ...length() > sum(nzchar(...names()))) {
+    abort_mlabs(
+      "argument", "model.frame() of a fit gives the rows that were fitted, and takes no `data`, ",
+      "`subset` or `na.action`. For other rows use model.frame(terms(fit), data)."
+    )
+  }
   terms <- if (length(fit$design$labels) <= most_spelt_out) {
     stats::terms(eval(frame_formula(fit, fit$design$labels), globalenv()), allowDotAsName = TRUE)
   }
@@ -98,5 +128,19 @@ update_formula <- function(fit, change) {
   }
   old <- formula.mlabs(fit)
   response <- if (length(change) == 3L) replace_dot(change[[2L]], old[[2L]]) else old[[2L]]
-  call("~", response, replace_dot(change[[length(change)]], old[[3L]]))
+  new <- call("~", response, replace_dot(change[[length(change)]], old[[3L]]))
+  simple <- simplify_formula(new)
+  # A name that is only ever subtracted is left for the fit to look up, since it may be misspelt.
+  if (all(all.vars(new) %in% c(all.vars(old), all.vars(simple)))) simple else new
+}
+
+# Cancels what is subtracted, as `update.formula()` does, unless the terms could be very many.
+simplify_formula <- function(formula) {
+  names <- all.vars(formula[[3L]])
+  most <- if (any(c("^", "*") %in% all.names(formula[[3L]]))) 12L else most_spelt_out
+  if (!"-" %in% all.names(formula[[3L]]) || "." %in% names || length(names) > most) {
+    return(formula)
+  }
+  terms <- evaluate_quietly(stats::terms(eval(formula, globalenv()), simplify = TRUE))
+  if (is.null(terms)) formula else bare_call(terms)
 }

@@ -10,7 +10,7 @@
 \usage{
 \method{fitted}{mlabs}(object, ...)
 
-\method{residuals}{mlabs}(object, ...)
+\method{residuals}{mlabs}(object, type = c("response", "pearson", "deviance", "working"), ...)
 
 \method{nobs}{mlabs}(object, ...)
 
@@ -22,6 +22,10 @@
 \item{object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
 \item{...}{Ignored by \code{nobs()}, \code{sigma()} and \code{weights()}. Otherwise it must be empty.}
+
+\item{type}{A string. \code{"pearson"}, \code{"deviance"} and \code{"working"} are as in \code{\link[=residuals.glm]{residuals.glm()}}, for
+the \code{\link[=family.mlabs]{family.mlabs()}} of the fit. For survival times these three are of the logarithm. A
+censored time has no residual.}
 }
 \value{
 \code{fitted()} and \code{residuals()} give a number for each row that was fitted, or for a

@@ -3,6 +3,9 @@
 \name{mlabs_draws}
 \alias{mlabs_draws}
 \alias{as_draws.mlabs}
+\alias{as.matrix.mlabs}
+\alias{as.array.mlabs}
+\alias{as_draws_rvars.mlabs}
 \alias{posterior_linpred.mlabs}
 \alias{posterior_epred.mlabs}
 \alias{posterior_predict.mlabs}
@@ -11,21 +14,29 @@
 \usage{
 as_draws.mlabs(x, ...)
 
+\method{as.matrix}{mlabs}(x, ...)
+
+\method{as.array}{mlabs}(x, ...)
+
+as_draws_rvars.mlabs(x, ...)
+
 posterior_linpred.mlabs(
   object,
   transform = FALSE,
   newdata = NULL,
   offset = NULL,
-  ndraws = NULL,
-  ...
+  ndraws = draws,
+  ...,
+  draws = NULL
 )
 
 posterior_epred.mlabs(
   object,
   newdata = NULL,
   offset = NULL,
-  ndraws = NULL,
-  ...
+  ndraws = draws,
+  ...,
+  draws = NULL
 )
 
 posterior_predict.mlabs(
@@ -33,8 +44,10 @@ posterior_predict.mlabs(
   newdata = NULL,
   offset = NULL,
   weights = NULL,
-  ndraws = NULL,
-  ...
+  ndraws = draws,
+  ...,
+  draws = NULL,
+  seed = NULL
 )
 
 log_lik.mlabs(
@@ -42,14 +55,16 @@ log_lik.mlabs(
   newdata = NULL,
   offset = NULL,
   weights = NULL,
-  ndraws = NULL,
-  ...
+  ndraws = draws,
+  ...,
+  draws = NULL
 )
 }
 \arguments{
 \item{x, object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, but for brms's \code{re_formula} and rstanarm's \code{re.form}. These may be
+\code{NULL}, \code{NA} or \code{~0}, and change nothing.}
 
 \item{transform}{\code{TRUE} or \code{FALSE}: whether to apply the inverse link.}
 
@@ -59,13 +74,17 @@ it must also hold the response, which after \code{mlabs(x, y)} is the column \co
 \item{offset}{A number for each row, or \code{NULL}. It replaces the model's offset, and is needed
 when that was not computed from columns of the data.}
 
-\item{ndraws}{A whole number: how many evenly spaced draws to return. \code{NULL} returns all.}
+\item{ndraws, draws}{A whole number: how many evenly spaced draws to return. \code{NULL} returns all.}
 
 \item{weights}{A positive number for each row, with the meaning that it has in \code{\link[=mlabs]{mlabs()}}. \code{NULL}
 takes the weights of the fitted rows, and 1 for \code{newdata}.}
+
+\item{seed}{A whole number, which leaves R's generator untouched, or \code{NULL} to draw from it.}
 }
 \value{
-\code{as_draws()} gives a \code{draws_array}. The others give a matrix of draws by rows:
+\code{as_draws()} gives a \code{draws_array}. \code{as.array()} gives the same as a plain array of
+iterations by chains by quantities, which bayesplot's \code{mcmc_} plots read, and \code{as.matrix()} all
+draws by quantities. The others give a matrix of draws by rows:
 \itemize{
 \item \code{posterior_linpred()}: the linear predictor, with the offset.
 \item \code{posterior_epred()}: the values whose mean is \code{predict(type = "response")}.
@@ -83,7 +102,8 @@ These methods are registered when their generic's package is loaded. Draws are o
 \details{
 \code{as_draws()}, and through it \code{as_draws_df()} and every other format, gives the quantities that
 \code{\link[=summary.mlabs]{summary.mlabs()}} describes. If the chains differ in length, the longer ones lose their first
-draws there.
+draws there. \code{f[12]} is the linear predictor at row 12 of the model frame; \code{as_draws_rvars()}
+gives \code{f} an element for each row that is watched, named by its number.
 }
 \examples{
 \dontshow{if (requireNamespace("posterior") && requireNamespace("rstantools")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -13,7 +13,7 @@ waic.mlabs(x, ...)
 \arguments{
 \item{x}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{...}{Passed to \code{\link[loo:loo]{loo::loo.matrix()}} or \code{\link[loo:waic]{loo::waic.matrix()}}.}
+\item{...}{For \code{loo()}, named arguments of \code{\link[loo:loo]{loo::loo.matrix()}}. For \code{waic()} it must be empty.}
 }
 \value{
 What those functions return.
@@ -21,7 +21,7 @@ What those functions return.
 \description{
 \code{loo::loo()} approximates leave-one-out cross-validation by Pareto-smoothed importance sampling,
 and \code{loo::waic()} gives the widely applicable information criterion. Compare the results of
-several models with \code{\link[loo:loo_compare]{loo::loo_compare()}}.
+several models with \code{\link[loo:loo_compare]{loo::loo_compare()}}, which warns if their responses differ.
 }
 \details{
 A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the

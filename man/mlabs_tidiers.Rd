@@ -17,7 +17,9 @@ augment.mlabs(
   newdata = NULL,
   interval = c("none", "credible", "prediction"),
   conf.level = 0.95,
-  ...
+  ...,
+  type = type.predict,
+  type.predict = "response"
 )
 }
 \arguments{
@@ -34,6 +36,9 @@ data before rows with missing values were dropped.}
 
 \item{interval}{A string. \code{"credible"} is an interval for the value that \code{type} names, and
 \code{"prediction"} one for a new observation.}
+
+\item{type, type.predict}{A string: the scale of \code{.fitted} and its interval, as in
+\code{\link[=predict.mlabs]{predict.mlabs()}}. The second is broom's spelling. \code{.resid} is always on the response's scale.}
 }
 \value{
 A data frame.

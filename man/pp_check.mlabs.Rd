@@ -4,17 +4,26 @@
 \alias{pp_check.mlabs}
 \title{Posterior predictive checks with the bayesplot package}
 \usage{
-pp_check.mlabs(object, type = NULL, ndraws = 50, ...)
+pp_check.mlabs(
+  object,
+  type = plotfun,
+  ndraws = nreps,
+  ...,
+  plotfun = NULL,
+  nreps = NULL
+)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{type}{A string: the name of one of bayesplot's \link[bayesplot:PPC-overview]{bayesplot::PPC-overview} functions, without
-\code{ppc_}. \code{NULL} takes \code{"bars"} for classes and otherwise \code{"dens_overlay"}.}
+\item{type, plotfun}{A string: the name of one of bayesplot's \link[bayesplot:PPC-overview]{bayesplot::PPC-overview} functions,
+with or without \code{ppc_}. \code{NULL} takes \code{"bars"} for classes and otherwise \code{"dens_overlay"}.}
 
-\item{ndraws}{A whole number: how many sets of responses to draw.}
+\item{ndraws, nreps}{A whole number: how many sets of responses to draw. \code{NULL} takes 8 for the
+types that give each a panel or a box, 50 for overlays, and otherwise all.}
 
-\item{...}{Passed to that function, such as \code{stat} or \code{group}.}
+\item{...}{Passed to that function, such as \code{stat}. Its \code{group} and \code{x} may be names of columns
+of \code{model.frame(object)}.}
 }
 \value{
 A ggplot.
@@ -23,11 +32,17 @@ A ggplot.
 Compares the fitted responses with responses drawn from the posterior predictive distribution.
 Classes are shown as numbers: 0 and 1, or their positions if there are more than two. Survival
 times are shown as logarithms, and a censored one is replaced by a draw from the model within its
-bounds, so that heavy censoring makes the check lenient.
+bounds, so that heavy censoring makes the check lenient. \code{"km_overlay"} takes times and their
+censoring as they are, and needs the ggfortify package.
+}
+\details{
+The \code{"loo_"} types get their importance weights from the fit, and \code{"error_binned"} compares the
+responses with their expected values.
 }
 \examples{
 \dontshow{if (requireNamespace("bayesplot")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- mlabs(dist ~ speed, cars, seed = 1)
 bayesplot::pp_check(fit)
+bayesplot::pp_check(fit, "intervals", x = "speed")
 \dontshow{\}) # examplesIf}
 }

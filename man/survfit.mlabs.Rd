@@ -31,9 +31,10 @@ thinned to 200 if there are more. The curves are exact at these times; \code{sum
 \value{
 A \link[survival:survfit.object]{survival::survfit.object} like that of a Cox model. Its \code{surv}, \code{lower} and \code{upper}
 have a row for each of the sorted \code{time}s and, for several rows of \code{newdata}, a column for
-each. \code{std.err} is the posterior standard deviation of \code{surv}. The numbers at risk and of
-events describe the training data, with an event that was censored to the left or to an
-interval counted at its upper bound.
+each. \code{std.err} and \code{std.chaz} are the posterior standard deviations of the chance and of
+the cumulative hazard. From these survival approximates a band of \code{conf.type} \code{"log"} when it
+plots the hazard or another level. The numbers at risk and of events describe the training
+data, with an event that was censored to the left or to an interval counted at its upper bound.
 }
 \description{
 Gives the posterior mean chance of surviving past each time, with a pointwise equal-tailed

@@ -3,6 +3,7 @@
 \name{update.mlabs}
 \alias{update.mlabs}
 \alias{formula.mlabs}
+\alias{terms.mlabs}
 \alias{model.frame.mlabs}
 \title{The formula and data of a fit, and refitting with changes}
 \usage{
@@ -10,13 +11,16 @@
 
 \method{formula}{mlabs}(x, ...)
 
+\method{terms}{mlabs}(x, ...)
+
 \method{model.frame}{mlabs}(formula, ...)
 }
 \arguments{
 \item{formula.}{A formula in which \code{.} stands for the same side of the fit's formula.}
 
 \item{...}{For \code{update()}, named arguments of \code{\link[=mlabs]{mlabs()}} to change; \code{NULL} restores the default.
-Otherwise ignored.}
+\code{model.frame()} refuses \code{data}, \code{subset} and \code{na.action}; give those to
+\code{model.frame(terms(fit), ...)}. Otherwise ignored.}
 
 \item{evaluate}{\code{TRUE} to fit, or \code{FALSE} to return the call.}
 
@@ -24,8 +28,9 @@ Otherwise ignored.}
 }
 \value{
 \code{formula()} gives the formula, in which \code{.} is spelt out unless there are more than 500
-predictors. \code{model.frame()} gives the rows that were fitted: the response, the predictors as
-the formula computes them, and any weights and offset. \code{update()} gives the new fit.
+predictors, and \code{terms()} its \link{terms.object}. \code{model.frame()} gives the rows that were fitted:
+the response, the predictors as the formula computes them, and any weights and offset.
+\code{update()} gives the new fit.
 }
 \description{
 \code{update()} repeats the fit's call with changes, so the data must be found where it is called.

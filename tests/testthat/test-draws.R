@@ -8,6 +8,53 @@ test_that("every format of posterior holds the same draws, by chain", {
     expect_equal(posterior::extract_variable(draws, "sigma"), sigma)
   }
   expect_equal(mean(posterior::as_draws_rvars(fit)$sigma), mean(sigma))
+  expect_equal(as.array(fit)[, , "sigma"], matrix(sigma, ncol = 3L))
+  expect_equal(as.matrix(fit)[-1L, "sigma"], sigma)
+})
+
+test_that("as_draws_rvars() names f by its rows, and holds no others", {
+  skip_if_not_installed("posterior")
+  for (fit in family_fits()[c("gaussian", "multinomial")]) {
+    f <- posterior::as_draws_rvars(fit)$f
+    rows <- as.integer(dimnames(f)[[1L]])
+    expect_length(rows, 20L)
+    expect_identical(posterior::nchains(f), 2L)
+    expect_equal(c(unname(mean(f))), c(take_rows(predict(fit, type = "link"), rows)))
+  }
+  expect_identical(colnames(f), c("low", "mid", "high"))
+})
+
+test_that("the draws take rstanarm's and brms's spellings", {
+  skip_if_not_installed("rstantools")
+  fit <- family_fits()$gaussian
+  for (name in c("posterior_epred", "posterior_linpred", "log_lik")) {
+    method <- getExportedValue("rstantools", name)
+    expect_identical(method(fit, draws = 4, re.form = NA), method(fit, ndraws = 4))
+    expect_identical(method(fit, re_formula = NULL), method(fit, re_formula = ~0))
+    expect_mlabs_error(method(fit, re_formula = ~ (1 | g)), "group-level")
+  }
+  expect_identical(
+    rstantools::posterior_predict(fit, seed = 3, draws = 2),
+    withr::with_seed(3L, rstantools::posterior_predict(fit, ndraws = 2))
+  )
+})
+
+test_that("loo_compare() warns of different responses, and not of different families", {
+  skip_if_not_installed("loo")
+  data <- transform(toy_data(), y = exp(y))
+  fits <- list(
+    quick_fit(y ~ x, data), quick_fit(y ~ z, data, family = "lognormal"),
+    quick_fit(log(y) ~ x, data), quick_fit(survival::Surv(y, z < 0.8) ~ x, data)
+  )
+  for (criterion in list(loo::loo, loo::waic)) {
+    scores <- suppressWarnings(lapply(fits, criterion))
+    expect_silent(loo::loo_compare(scores[1:2]))
+    expect_warning(loo::loo_compare(scores[c(1L, 3L)]), "same y")
+    expect_warning(loo::loo_compare(scores[c(2L, 4L)]), "same y")
+    expect_mlabs_error(criterion(fits[[1L]], newdata = data), "`newdata`")
+    expect_mlabs_error(criterion(fits[[1L]], fits[[2L]]), "unnamed")
+  }
+  expect_s3_class(suppressWarnings(loo::loo(fits[[1L]], save_psis = TRUE))$psis_object, "psis")
 })
 
 test_that("draws average to predict(), and the likelihood adds up to the sampler's", {
@@ -97,4 +144,28 @@ test_that("pp_check() draws every family, and keeps censored times within their 
   expect_true(all(added[seen] == 0) && all(added[!seen] > 0))
   expect_s3_class(bayesplot::pp_check(fit, "stat", stat = "sd"), "ggplot")
   expect_mlabs_error(bayesplot::pp_check(fit, "nonsense"), "`type`")
+})
+
+test_that("pp_check() gives each type the draws, weights and columns that it needs", {
+  skip_if_not_installed("bayesplot")
+  skip_if_not_installed("loo")
+  withr::local_seed(1L)
+  data <- toy_data()
+  fit <- quick_fit(y ~ ., data, draws = 200L)
+  check <- function(...) suppressMessages(suppressWarnings(bayesplot::pp_check(...)))
+  expect_identical(max(check(fit, "hist")$data$rep_id, na.rm = TRUE), 8L)
+  expect_identical(max(check(fit, plotfun = "ppc_hist", nreps = 3)$data$rep_id, na.rm = TRUE), 3L)
+  expect_identical(nrow(check(fit, "stat", stat = "sd")$data), 200L)
+  expect_identical(check(fit, "intervals", x = "z")$data$x, data$z)
+  expect_identical(check(fit, "intervals", x = data$z)$data$x, data$z)
+  expect_identical(levels(check(fit, "stat_grouped", group = "g")$data$group), levels(data$g))
+  expect_mlabs_error(check(fit, "stat_grouped", group = "h"), "`h`")
+  expect_mlabs_error(check(fit, "km_overlay"), "survival")
+  expect_s3_class(check(fit, "loo_pit_qq"), "ggplot")
+  expect_s3_class(check(fit, "loo_pit_overlay"), "ggplot")
+  bands <- check(fit, "loo_intervals")$data
+  expect_gt(mean(bands$ll <= data$y & data$y <= bands$hh), 0.75)
+  expect_gt(nrow(check(family_fits()$probit, "error_binned", ndraws = 1)$data), 3L)
+  survival <- family_fits()$lognormal
+  expect_equal(event_status(survival), unname(model.frame(survival)$y[, "status"]))
 })

@@ -43,3 +43,16 @@ test_that("curves need a survival fit, rows and valid times", {
   expect_mlabs_error(survival::survfit(fit), "`newdata`")
   expect_mlabs_error(survival::survfit(fit, data.frame(karno = 1), times = -1), "`times`")
 })
+
+test_that("the cumulative hazard has a band, and a table of the curves names their rows", {
+  new <- data.frame(karno = c(40, 80), arm = c("a", "b"))
+  curves <- survival::survfit(veteran_fit(), new, times = c(20, 60))
+  expect_equal(curves$std.chaz, curves$std.err / curves$surv, tolerance = 0.1)
+  withr::local_pdf(NULL)
+  expect_equal(plot(curves, fun = "cumhaz", conf.int = TRUE)$y, -log(curves$surv[2L, ]))
+  expect_equal(plot(curves, conf.int = 0.5)$y, curves$surv[2L, ])
+  skip_if_not_installed("survival", "3.7")
+  table <- summary(curves, data.frame = TRUE)
+  expect_identical(table$arm, rep(new$arm, each = 2L))
+  expect_equal(table$surv, c(curves$surv))
+})

@@ -81,3 +81,111 @@ test_that("augment() lines up with data from which rows were dropped", {
   expect_equal(generics::augment(fit)$.fitted, fitted(fit)[-c(2L, 9L)])
   expect_mlabs_error(generics::augment(fit, data[1:5, ]), "`data`")
 })
+
+test_that("simulate() records its seed and names its rows as lm() does", {
+  withr::local_seed(1L)
+  data <- mtcars
+  data$mpg[2L] <- NA
+  fit <- quick_fit(mpg ~ wt, data, na.action = na.exclude)
+  state <- .Random.seed
+  first <- simulate(fit)
+  expect_identical(attr(first, "seed"), state)
+  assign(".Random.seed", state, globalenv())
+  expect_identical(simulate(fit), first)
+  linear <- simulate(lm(mpg ~ wt, mtcars), seed = 4)
+  expect_equal(attr(simulate(fit, seed = 4), "seed"), attr(linear, "seed"))
+  expect_identical(row.names(first), row.names(data))
+  expect_identical(row.names(simulate(fit, newdata = data[5:4, ])), row.names(data)[5:4])
+})
+
+test_that("update() cancels the terms that lm() cancels", {
+  changes <- list(
+    c(mpg ~ hp + wt:qsec, . ~ . - wt:qsec), c(mpg ~ hp + wt * qsec, . ~ . - qsec * wt),
+    c(mpg ~ hp * wt, . ~ . - wt), c(mpg ~ hp + log(wt) + offset(am), log(.) ~ . - log(wt) + vs)
+  )
+  for (change in changes) {
+    updated <- update(quick_fit(change[[1L]], mtcars), change[[2L]], evaluate = FALSE)
+    expect_identical(deparse(updated$formula), deparse(update(change[[1L]], change[[2L]])))
+  }
+  fit <- quick_fit(mpg ~ hp + wt:qsec, mtcars)
+  smaller <- update(fit, . ~ . - wt:qsec, data = mtcars[c("mpg", "hp")])
+  expect_same_draws(smaller, quick_fit(mpg ~ hp, mtcars))
+  expect_mlabs_error(update(fit, . ~ . - hpp), "`hpp`")
+})
+
+test_that("terms() builds other rows' frames, which model.frame() of a fit refuses", {
+  formula <- mpg ~ scale(wt) + poly(hp, 2) + qsec + offset(am)
+  fit <- quick_fit(formula, mtcars)
+  expect_equal(
+    lapply(model.frame(terms(fit), mtcars[1:5, ]), c),
+    lapply(model.frame(lm(formula, mtcars), data = mtcars[1:5, ])[1:5], c)
+  )
+  expect_identical(labels(terms(quick_fit(y ~ . - z, toy_data()))), c("x", "g"))
+  power <- 3
+  cubed <- quick_fit(y ~ . - x + I(x^power), toy_data()[c("x", "y")])
+  expect_equal(c(model.frame(terms(cubed), data.frame(x = 2, y = 0))$`I(x^power)`), 8)
+  expect_mlabs_error(model.frame(fit, data = mtcars[1:5, ]), "terms(fit)")
+  expect_mlabs_error(model.frame(fit, mtcars[1:5, ]), "terms(fit)")
+  expect_mlabs_error(model.frame(fit, subset = 1:5), "terms(fit)")
+})
+
+test_that("augment() gives the link when asked, and keeps its residuals and classes", {
+  skip_if_not_installed("generics")
+  for (fit in family_fits()[c("probit", "multinomial")]) {
+    plain <- generics::augment(fit)
+    link <- generics::augment(fit, type = "link")
+    fitted <- startsWith(names(link), ".fitted")
+    expect_equal(unlist(link[fitted], use.names = FALSE), c(predict(fit, type = "link")))
+    expect_identical(link[!fitted], plain[!fitted])
+    expect_identical(generics::augment(fit, type.predict = "link"), link)
+    expect_identical(
+      generics::augment(fit, interval = "credible", level = 0.5),
+      generics::augment(fit, interval = "credible", conf.level = 0.5)
+    )
+  }
+})
+
+test_that("family() gives the inverse link, and mlabs() takes it back", {
+  for (fit in family_fits()) {
+    expect_identical(resolve_family(family(fit)), fit$family)
+    expect_equal(
+      colMeans(family(fit)$linkinv(posterior_linpred.mlabs(fit))), fitted(fit), label = fit$family
+    )
+  }
+})
+
+test_that("each type of residual is glm()'s at the same fitted values", {
+  skip_if_not_installed("MASS")
+  data <- transform(toy_data(), hits = rep(0:3, 15L), w = rep(1:3, 20L))
+  counts <- quick_fit(hits ~ x, data, "negbin", weights = w)
+  pairs <- list(
+    list(quick_fit(y ~ x, data, weights = w), gaussian()),
+    list(quick_fit(cbind(hits, 3 - hits) ~ x, data, "probit", weights = w), binomial("probit")),
+    list(counts, MASS::negative.binomial(median(parameter_draws(counts)$size)))
+  )
+  for (pair in pairs) {
+    y <- model.frame(pair[[1L]])[[1L]]
+    link <- pair[[2L]]$linkfun(fitted(pair[[1L]]))
+    fixed <- glm(y ~ 0 + offset(link), pair[[2L]], weights = data$w)
+    for (type in c("response", "pearson", "deviance", "working")) {
+      expect_equal(residuals(pair[[1L]], type), unname(residuals(fixed, type)), label = type)
+    }
+  }
+  times <- quick_fit(exp(y) ~ x, data, "lognormal")
+  expect_equal(residuals(times, "pearson"), data$y - log(fitted(times)))
+  classes <- family_fits()$multinomial
+  chance <- fitted(classes)
+  expect_equal(residuals(classes, "pearson"), residuals(classes) / sqrt(chance * (1 - chance)))
+  expect_mlabs_error(residuals(classes, "deviance"), "`type`")
+})
+
+test_that("DALEX learns the task and the predictions from the fit", {
+  skip_if_not_installed("DALEX")
+  tasks <- c(negbin = "regression", logit = "classification", multinomial = "multiclass")
+  for (name in names(tasks)) {
+    fit <- family_fits()[[name]]
+    explainer <- DALEX::explain(fit, mixed_data(), model.frame(fit)$y, verbose = FALSE)
+    expect_identical(explainer$model_info$type, tasks[[name]])
+    expect_equal(explainer$y_hat, fitted(fit))
+  }
+})
