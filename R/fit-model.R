@@ -38,6 +38,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     shard = deal_shards(settings$shards, encoded$response$y, key),
     chains = new_chains(settings$shards, settings$chains)
   )
+  fit$inputs <- rows$inputs
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
 }
 

@@ -47,6 +47,10 @@ evaluate_argument <- function(name, arguments, data, envs) {
   if (is.null(expr)) {
     return(list())
   }
+  if (!is.null(data)) {
+    resolved <- evaluate_quietly(resolve_references(expr, data, envs[[1L]]))
+    expr <- if (is.null(resolved) || any(c("$", "[", "[[") %in% all.names(expr))) expr else resolved
+  }
   used <- intersect(all.vars(expr), names(data))
   columns <- stats::setNames(find_columns(used, data, emptyenv()), used)
   attempts <- c(if (length(used) == 0L) list(NULL), envs)

@@ -19,9 +19,17 @@ evaluate_call <- function(call, label, inputs) {
     Map(check_no_infinity, used, names(used))
   }
   if (failed) {
-    abort_mlabs("formula", quote_name(label), " could not be computed: ", conditionMessage(value))
+    abort_call(call, label, inputs, value)
   }
   value
+}
+
+abort_call <- function(call, label, inputs, error) {
+  faults <- unlist(lapply(Filter(is_text, call_inputs(call, inputs)), text_fault))
+  abort_mlabs(
+    "formula", quote_name(label), " could not be computed: ", conditionMessage(error),
+    if (length(faults) > 0L) paste0("\nColumn ", quote_name(names(faults)[[1L]]), " ", faults[[1L]])
+  )
 }
 
 # Some functions, `poly()` among them, refuse missing values. Their result is missing there.
@@ -58,7 +66,8 @@ take_rows <- function(x, rows) {
 #' Write what a call learned from the training data into the call
 #'
 #' `scale(x)` gains its centre and scale, as in `lm()`, and so it does inside another call. A
-#' summary of the data, such as the mean in `I(x - mean(x))`, is replaced by its value.
+#' summary of the data, such as the mean in `I(x - mean(x))`, is replaced by its value. A
+#' `factor()` whose codes or labels follow the order of its levels gains those levels.
 #'
 #' @param call An expression.
 #' @param value Its value on the training data.
@@ -67,6 +76,9 @@ take_rows <- function(x, rows) {
 freeze_call <- function(call, value, inputs) {
   if (!is.call(call) || is_call_to(call, c("function", "~", "quote"))) {
     return(call)
+  }
+  if ("labels" %in% names(call)) {
+    call <- freeze_levels(call, inputs)
   }
   for (i in seq_along(call)[-1L]) {
     if (is.call(call[[i]])) {
@@ -84,10 +96,44 @@ freeze_argument <- function(call, rows, inputs) {
   if (is.null(value) || !is.atomic(value)) {
     call
   } else if (NROW(value) == rows) {
-    freeze_call(call, value, inputs)
+    freeze_call(freeze_levels(call, inputs), value, inputs)
   } else {
     value
   }
+}
+
+factor_makers <- c("factor", "as.factor", "ordered", "as.ordered")
+
+freeze_levels <- function(call, inputs) {
+  name <- special_name(call, inputs)
+  full <- if (name %in% factor_makers) evaluate_quietly(match.call(factor, call))
+  if (is.null(full) || any(c("levels", "exclude") %in% names(full))) {
+    return(call)
+  }
+  x <- eval(full$x, new.env(parent = inputs))
+  keeps_levels <- startsWith(name, "as.") && is.factor(x)
+  if (keeps_levels) {
+    return(call)
+  }
+  full[[1L]] <- as.name(sub("as.", "", name, fixed = TRUE))
+  full$levels <- levels(factor(x))
+  full
+}
+
+# The names that stand as the first argument of these functions, once for each time.
+first_arguments <- function(expr, functions) {
+  if (!is.call(expr) || length(expr) < 2L) {
+    return(character())
+  }
+  own <- if (called_name(expr) %in% functions && is.symbol(expr[[2L]])) as.character(expr[[2L]])
+  c(own, unlist(lapply(Filter(is.call, as.list(expr)[-1L]), first_arguments, functions)))
+}
+
+# The names that calls turn into levels; if `only`, those that they use in no other way.
+level_inputs <- function(calls, only = FALSE) {
+  made <- unlist(lapply(calls, first_arguments, c(factor_makers, "as_factor")))
+  used <- unlist(lapply(calls, all.vars, unique = FALSE))
+  Filter(function(name) !only || sum(made == name) == sum(used == name), unique(made))
 }
 
 evaluate_quietly <- function(code) {
@@ -100,13 +146,26 @@ evaluate_quietly <- function(code) {
 #' @param label A string that names the call.
 #' @noRd
 check_row_by_row <- function(call, label, value, inputs) {
-  rows <- unique(ceiling(NROW(value) * c(0.7, 0.3, 0.5)))
-  alone <- evaluate_quietly(evaluate_on_rows(call, inputs, rows))
-  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
-  if (!is.null(alone) && !isTRUE(all.equal(plain(alone), plain(take_rows(value, rows))))) {
+  if (!is_row_by_row(call, value, inputs)) {
     warn_mlabs(
       "formula", "The value of ", quote_name(label), " in one row depends on the other rows, so ",
       "predictions would change with the batch. Compute it as a column of the data instead."
     )
   }
+}
+
+# Tries a few rows together, and then each as a pair of itself, since `poly()` needs two.
+is_row_by_row <- function(call, value, inputs) {
+  few <- unique(ceiling(NROW(value) * c(0.7, 0.3, 0.5)))
+  distinct <- if (is.atomic(value) && is.null(dim(value))) which(!duplicated(value))
+  agrees <- function(rows) {
+    alone <- evaluate_quietly(evaluate_on_rows(call, inputs, rows))
+    is.null(alone) || same_values(alone, take_rows(value, rows))
+  }
+  all(vapply(c(list(few), lapply(c(few, utils::head(distinct, 3L)), rep, 2L)), agrees, NA))
+}
+
+same_values <- function(x, y) {
+  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
+  isTRUE(all.equal(plain(x), plain(y), check.attributes = FALSE))
 }

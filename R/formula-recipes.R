@@ -18,28 +18,44 @@ gather_inputs <- function(names, data, env, rows) {
 #' @param labels A character vector that names them.
 #' @param data,env Where their names are looked up, in this order.
 #' @param rows The number of rows.
+#' @return Their `values`, the `recipe`, and those of its `inputs` that are vectors or matrices.
 #' @noRd
 learn_calls <- function(calls, labels, data, env, rows) {
   if (length(calls) == 0L) {
     return(list(values = list(), recipe = NULL))
   }
+  calls <- lapply(calls, resolve_references, data, env)
   inputs <- gather_inputs(free_names(calls)$variables, data, env, rows)
   values <- vector("list", length(calls))
   for (j in seq_along(calls)) {
     value <- evaluate_call(calls[[j]], labels[[j]], inputs)
     check_row_count(value, labels[[j]], rows)
     values[[j]] <- value
-    calls[[j]] <- freeze_call(calls[[j]], value, inputs)
+    calls[j] <- list(freeze_call(calls[[j]], value, inputs))
     if (length(call_inputs(calls[[j]], inputs)) > 0L) {
       check_row_by_row(calls[[j]], labels[[j]], value, inputs)
     }
   }
+  recipe <- write_recipe(calls, labels, inputs, env)
+  columns <- lapply(mget(recipe$inputs, inputs), function(x) {
+    if (inherits(x, "POSIXlt")) as.POSIXct(x) else x
+  })
+  columns <- Filter(function(x) is.atomic(x) && NROW(x) == rows, columns)
+  list(values = values, recipe = recipe, inputs = columns)
+}
+
+write_recipe <- function(calls, labels, inputs, env) {
   names <- free_names(calls)
   per_row <- names$variables %in% names(inputs)
   recipe <- list(calls = calls, labels = labels, inputs = names$variables[per_row])
   recipe$types <- lapply(mget(recipe$inputs, inputs), describe_input)
   names$variables <- names$variables[!per_row]
-  list(values = values, recipe = c(recipe, list(scope = capture_scope(names, env))))
+  c(recipe, list(scope = capture_scope(names, env)))
+}
+
+# For each call of a recipe, the inputs that it reads.
+inputs_by_call <- function(recipe) {
+  lapply(recipe$calls, function(call) intersect(all.vars(call), recipe$inputs))
 }
 
 # Sums the formula's offsets and the `offset` argument. One that is a bare vector has no recipe, so
@@ -60,7 +76,10 @@ learn_offsets <- function(calls, argument, data, env, rows) {
   values <- lapply(do.call(c, lapply(parts, `[[`, "values")), check_row_numbers, "offset", rows)
   recipes <- Filter(Negate(is.null), lapply(parts, `[[`, "recipe"))
   repeatable <- all(lengths(lapply(recipes, `[[`, "inputs")) > 0L)
-  list(value = Reduce(`+`, values), recipes = if (repeatable) recipes)
+  list(
+    value = Reduce(`+`, values), recipes = if (repeatable) recipes,
+    inputs = do.call(c, lapply(parts, `[[`, "inputs"))
+  )
 }
 
 # A single row is evaluated as two, because `poly(x, z)` would take a lone `z` for the degree.
@@ -68,7 +87,7 @@ follow_recipe <- function(recipe, newdata, rows) {
   if (is.null(recipe)) {
     return(list())
   }
-  columns <- Map(as_trained, new_columns(recipe$inputs, newdata), recipe$types, recipe$inputs)
+  columns <- recipe_columns(recipe, newdata)
   if (rows == 1L) {
     columns <- lapply(columns, take_rows, c(1L, 1L))
   }
@@ -77,6 +96,35 @@ follow_recipe <- function(recipe, newdata, rows) {
     value <- evaluate_call(recipe$calls[[j]], recipe$labels[[j]], inputs)
     if (rows == 1L && NROW(value) == 2L) take_rows(value, 1L) else value
   })
+}
+
+# The inputs of a recipe in new data, as they were in training.
+recipe_columns <- function(recipe, newdata) {
+  check_repeatable(recipe, names(newdata))
+  columns <- new_columns(recipe$inputs, newdata)
+  # The labels of numbers will do where the formula only makes levels of them.
+  as_labels <- vapply(columns, is_text, NA) & recipe$inputs %in% level_inputs(recipe$calls, TRUE) &
+    vapply(recipe$types, `[[`, "", "kind") %in% c("number", "logical", "date")
+  columns[as_labels] <- lapply(columns[as_labels], text_values)
+  columns[!as_labels] <- Map(
+    as_trained, columns[!as_labels], recipe$types[!as_labels], recipe$inputs[!as_labels]
+  )
+  columns
+}
+
+# A call that takes its rows from another object would give the training rows again.
+check_repeatable <- function(recipe, columns) {
+  read <- inputs_by_call(recipe)
+  for (j in seq_along(read)) {
+    tables <- first_arguments(recipe$calls[[j]], c("$", "[[", "[", "with"))
+    if (length(read[[j]]) == 0L || !all(intersect(tables, read[[j]]) %in% columns)) {
+      abort_mlabs(
+        "formula", quote_name(recipe$labels[[j]]), " takes its values from outside `newdata`, so ",
+        "it cannot be computed for new rows. Name columns of `data` in the formula, as in y ~ x, ",
+        "and give the same columns in `newdata`."
+      )
+    }
+  }
 }
 
 describe_input <- function(x) {

@@ -5,13 +5,15 @@
 #'
 #' @param formula A two-sided formula.
 #' @param columns A character vector: the names of the data, which `.` stands for.
+#' @param response A character vector: the columns that the response is made of.
 #' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
 #'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in;
 #'   `removed`, the names that are subtracted.
 #' @noRd
-formula_variables <- function(formula, columns) {
+formula_variables <- function(formula, columns, response = all.vars(formula[[2L]])) {
   seen <- new.env(parent = emptyenv())
-  seen$dot <- if (!is.null(columns)) columns[!columns %in% all.vars(formula[[2L]])]
+  seen$dot <- if (!is.null(columns)) columns[!columns %in% response]
+  seen$env <- if (is.null(environment(formula))) globalenv() else environment(formula)
   seen$named <- new.env(parent = emptyenv())
   seen$calls <- list()
   seen$offsets <- list()
@@ -101,14 +103,13 @@ read_interaction <- function(expr, seen) {
 
 # A call's key is its text behind a control character, to keep it apart from a column so named.
 read_call <- function(expr, seen) {
-  key <- paste0("\001", deparse1(expr, backtick = TRUE))
-  if (is_call_to(expr, "|") && is.numeric(expr[[2L]])) {
-    abort_mlabs(
-      "formula", "Random effects such as ", quote_name(deparse1(expr)), " are not offered. ",
-      "Add the grouping factor as an ordinary predictor."
-    )
+  check_foreign_term(expr, seen$env)
+  smoothed <- smoothed_variables(expr, seen$env)
+  if (!is.null(smoothed)) {
+    return(unlist(lapply(smoothed, read_term, seen), use.names = FALSE))
   }
-  if (is_call_to(expr, "offset") && length(expr) == 2L) {
+  key <- paste0("\001", deparse1(expr, backtick = TRUE))
+  if (called_name(expr) == "offset" && length(expr) == 2L) {
     seen$offsets[[key]] <- expr[[2L]]
     return(NULL)
   }

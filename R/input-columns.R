@@ -87,9 +87,9 @@ describe_columns <- function(columns) {
 }
 
 # Unordered levels are numbered as they first appear, so that neither their declared order, their
-# spelling nor the locale can change a fit.
+# spelling nor the locale can change a fit. A level without rows is left out, ordered or not.
 training_levels <- function(x, label) {
-  levels <- text_values(if (is.ordered(x)) levels(x) else unique(x))
+  levels <- text_values(if (is.ordered(x)) levels(droplevels(x)) else unique(x))
   levels <- levels[!is.na(levels)]
   if (length(levels) > limits$levels) {
     abort_mlabs(

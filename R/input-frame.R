@@ -7,19 +7,19 @@
 #' @param data A list from `as_columns()`, or `NULL`.
 #' @param offset `NULL`, or the `offset` argument as from `evaluate_argument()`.
 #' @return `response`, its `label`, a list of `predictors`, the total `offset`, `from_dot` (see
-#'   `formula_variables()`) and `design`.
+#'   `formula_variables()`), the `inputs` of transformations that are no predictors themselves, and
+#'   `design`.
 #' @noRd
 formula_frame <- function(formula, data, offset) {
   env <- environment(formula)
-  variables <- formula_variables(formula, names(data))
+  response <- learn_response(formula[[2L]], data, env)
+  variables <- formula_variables(formula, names(data), response$columns)
   labels <- variables$labels
   # A misspelt name after a minus sign would leave its column in the model.
   find_columns(variables$removed, data, env)
-  label <- expression_label(formula[[2L]])
-  response <- evaluate_response(formula[[2L]], label, data, env)
-  rows <- if (is.data.frame(data)) nrow(data) else NROW(response)
+  rows <- if (is.data.frame(data)) nrow(data) else NROW(response$value)
   check_data_size(rows, length(labels))
-  check_labels(labels, label, names(data))
+  check_labels(labels, c(response$label, response$column), names(data))
 
   is_call <- lengths(variables$calls) > 0L
   predictors <- vector("list", length(labels))
@@ -27,12 +27,14 @@ formula_frame <- function(formula, data, offset) {
   terms <- learn_calls(variables$calls[is_call], labels[is_call], data, env, rows)
   predictors[is_call] <- terms$values
   offsets <- learn_offsets(variables$offsets, offset, data, env, rows)
+  inputs <- c(terms$inputs, offsets$inputs)
   list(
-    response = response, label = label, predictors = stats::setNames(predictors, labels),
-    rows = rows, offset = offsets$value, from_dot = variables$from_dot,
+    response = response$value, label = response$label,
+    predictors = stats::setNames(predictors, labels), rows = rows, offset = offsets$value,
+    from_dot = variables$from_dot, inputs = inputs[setdiff(names(inputs), labels[!is_call])],
     design = list(
       labels = labels, is_call = is_call, terms = terms$recipe, offsets = offsets$recipes,
-      has_offset = !is.null(offsets$value), named = TRUE
+      has_offset = !is.null(offsets$value), named = TRUE, response = response$recipe
     )
   )
 }
@@ -76,19 +78,9 @@ check_labels <- function(labels, response, columns) {
       "Name it, or drop it if it only holds row numbers."
     )
   }
-  if (response %in% labels) {
-    abort_mlabs("formula", "The response ", quote_name(response), " cannot also be a predictor.")
+  for (name in intersect(response, labels)) {
+    abort_mlabs("formula", "The response ", quote_name(name), " cannot also be a predictor.")
   }
   check_unique(labels, labels)
   check_unique(labels, columns)
-}
-
-evaluate_response <- function(expr, label, data, env) {
-  if (is.symbol(expr)) {
-    return(find_columns(label, data, env)[[1L]])
-  }
-  inputs <- gather_inputs(free_names(list(expr))$variables, data, env, rows = -1L)
-  tryCatch(eval(expr, inputs), error = function(error) {
-    abort_mlabs("formula", quote_name(label), " could not be computed: ", conditionMessage(error))
-  })
 }

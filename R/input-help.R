@@ -10,7 +10,7 @@
 #' | Numeric, integer, logical | Numbers. Their units do not matter. Infinite values are an error. |
 #' | `Date`, `POSIXct`, `POSIXlt`, `difftime` | Numbers. New data must have the same class. |
 #' | Factor, text | One variable; a term picks out a subset of its levels. Blank text is missing. |
-#' | Ordered factor | The position of the level in the order that it had in training. |
+#' | Ordered factor | The position of the level among those that had rows in training. |
 #' | Matrix | One predictor for each column. |
 #' | List, complex, raw | An error. |
 #'
@@ -41,6 +41,20 @@
 #' such as `rank(x)`, gets a warning. The fit keeps the constants and functions that the formula
 #' names, and nothing else from where it was made. A variable with a value for each row must be in
 #' the new data.
+#'
+#' The same holds for a response such as `scale(y)` or `Surv(time, status)`, where new rows need
+#' one. `get(name)` stands for the column of that name, and so does `d$x` if `data` holds the same
+#' column. Values from outside `data` can be fitted, but new rows must bring their own. `.` leaves
+#' out the columns that the response is made of, however it refers to them.
+#'
+#' | Syntax of other packages | Here |
+#' |---|---|
+#' | `s()`, `te()`, `ti()`, `t2()`, `lo()`, `gp()` | Their variables, `by` included. |
+#' | Random effects, `frailty()`, `strata()` | An error: add the group as a predictor. |
+#' | `cluster()`, `tt()`, `mo()`, `me()`, `mi()` | An error that says what to write. |
+#'
+#' A smooth's other settings are ignored. A bar, as in `(1 | id)` or `y | trials(n)`, is an error
+#' that says what to write; for a logical or, use `I(a | b)`.
 #'
 #' # Files that were read badly
 #'

@@ -2,12 +2,11 @@
 
 find_new_response <- function(fit, newdata, rows) {
   label <- names(fit$frame)[[1L]]
-  expr <- if (is.null(fit$formula)) as.name(label) else fit$formula[[2L]]
   newdata <- as_columns(newdata, "newdata")
-  if (!any(all.vars(expr) %in% names(newdata))) {
+  if (!any(response_inputs(fit) %in% names(newdata))) {
     abort_mlabs("data", "`newdata` must hold the response ", quote_name(label), ".")
   }
-  y <- check_response(evaluate_response(expr, label, newdata, globalenv()), label, rows)
+  y <- check_response(follow_response(fit, newdata, rows), label, rows)
   if (any(missing_response(y))) {
     abort_response(label, "has missing values in `newdata`. Leave those rows out.")
   }

@@ -89,10 +89,8 @@ new_columns <- function(names, newdata) {
 
 new_matrix <- function(newdata, design) {
   labels <- design$labels
+  check_repeatable(design$terms, names(newdata))
   given <- new_columns(union(labels[!design$is_call], design$terms$inputs), newdata)
-  if (length(given) == 0L) {
-    abort_mlabs("formula", "The formula names no column, so it cannot be applied to `newdata`.")
-  }
   rows <- NROW(given[[1L]])
   check_data_size(rows, length(design$columns$name))
   if (rows == 0L) {

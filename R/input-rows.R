@@ -7,7 +7,7 @@
 #' @param weights,subset The arguments' values, or `NULL`.
 #' @param na_action A function, its name, or `NULL` to keep rows with missing predictors.
 #' @return The `frame` (response, predictors, then `(weights)` and `(offset)` if any), its
-#'   `na.action` as in `lm()`, and the counts of rows `dropped`.
+#'   `na.action` as in `lm()`, the counts of rows `dropped`, and the `inputs` at the fitted rows.
 #' @noRd
 select_rows <- function(variables, row_names, weights, subset, na_action) {
   rows <- variables$rows
@@ -22,11 +22,18 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   columns[["(weights)"]] <- weights
   columns[["(offset)"]] <- variables$offset
   frame <- new_frame(columns, if (is.null(row_names)) .set_row_names(rows) else row_names)
+  chosen <- seq_len(rows)
   if (!is.null(subset)) {
-    frame <- frame_rows(frame, subset_rows(subset, frame))
+    chosen <- subset_rows(subset, frame)
+    frame <- frame_rows(frame, chosen)
   }
   check_weights(.subset2(frame, "(weights)"))
-  drop_rows(frame, na_action)
+  selected <- drop_rows(frame, na_action)
+  if (length(variables$inputs) > 0L) {
+    kept <- chosen[!seq_along(chosen) %in% selected$na.action]
+    selected$inputs <- lapply(variables$inputs, take_rows, kept)
+  }
+  selected
 }
 
 new_frame <- function(columns, row_names) {

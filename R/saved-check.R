@@ -59,7 +59,7 @@ valid_design <- function(design) {
     is_counts(design$widths, variables), is_flags(design$has_offset, 1L),
     is_flags(design$named, 1L), length(design$terms$calls) == sum(design$is_call),
     valid_columns(design$columns, sum(design$widths)),
-    vapply(c(if (!is.null(design$terms)) list(design$terms), design$offsets), valid_recipe, NA)
+    vapply(c(Filter(length, design[c("terms", "response")]), design$offsets), valid_recipe, NA)
   )
 }
 
@@ -149,6 +149,9 @@ fit_checks <- list(
   family = function(fit) is_labels(fit$family) && is.list(get_family(fit$family)),
   design = function(fit) valid_design(fit$design),
   frame = valid_frame,
+  inputs = function(fit) {
+    all(vapply(fit$inputs, function(x) is.atomic(x) && NROW(x) == nrow(fit$frame), NA))
+  },
   response = function(fit) {
     by_row <- Filter(length, fit$response[c("y", "upper", "weights", "offset")])
     all(
