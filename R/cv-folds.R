@@ -26,7 +26,7 @@ given_folds <- function(folds, repeats, frame, data, rows) {
 }
 
 check_fold_classes <- function(study) {
-  if (study$response$classes == 0L) {
+  if (study$response$classes == 0L || !is.null(study$response$shares)) {
     return(invisible())
   }
   spread <- tapply(study$folds[, 1L], study$response$y, function(folds) length(unique(folds)))

@@ -69,3 +69,42 @@ chain_positions <- function(fit) {
   draws <- chain_draws(fit)
   outer(seq_len(min(draws)) - min(draws), cumsum(draws), "+")
 }
+
+# The posterior standard deviation of each value that `summarise_rows()` gives.
+posterior_sds <- function(fit, rows, scale) {
+  transform <- if (scale == "link") identity else get_family(fit$family)$mean
+  sds <- matrix(0, nrow(rows$x), count_functions(fit))
+  for (block in row_blocks(fit, nrow(rows$x))) {
+    values <- transform(draws_at(fit, subset_encoded(rows, block))$link)
+    sds[block, ] <- apply(matrix(values, nrow(values)), 2L, stats::sd)
+  }
+  if (ncol(sds) == 1L) sds[, 1L] else structure(sds, dimnames = list(NULL, fit$levels))
+}
+
+#' New responses: draws by rows, and by classes if each class has a column of counts
+#'
+#' Where the response was given as counts, so are these.
+#'
+#' @param fit A checked fit.
+#' @param draws A list from `draws_at()`.
+#' @param weights The `weights` from `encode_observations()`.
+#' @noRd
+draw_responses <- function(fit, draws, weights) {
+  if (!is.null(fit$response$shares)) {
+    return(draw_class_counts(draws$link, weights))
+  }
+  values <- get_family(fit$family)$simulate(draws$link, draws$parameters, weights)
+  if (is_tally(fit$frame[[1L]])) round(values * along_rows(weights, values)) else values
+}
+
+# New responses at the fitted rows, on the scale of the family's `as_simulated()`.
+replicate_as_observed <- function(fit, ndraws) {
+  if (!is.null(fit$response$shares)) {
+    abort_mlabs(
+      "argument", "Columns of class counts have no single value a row to check. Pass one class of ",
+      "posterior_predict() and its column of counts to a `ppc_` function of bayesplot."
+    )
+  }
+  draws <- draws_at(fit, encode_newdata(fit), ndraws)
+  get_family(fit$family)$simulate(draws$link, draws$parameters, fitted_weights(fit))
+}

@@ -13,10 +13,11 @@ averaged_rows <- function(fit, newdata, most, offset = NULL) {
     complete <- !is.na(colSums(training_matrix(fit) * 0))
     usable <- usable[!is.na(rowSums(rows$x[, complete, drop = FALSE] * 0))]
   }
+  usable <- setdiff(usable, which(!is.finite(rows$offset)))
   if (length(usable) == 0L) {
     abort_mlabs(
       "data", "`newdata` has no row to average over. A row needs a value for every predictor that ",
-      "was complete in training."
+      "was complete in training, and a finite offset if the model has one."
     )
   }
   most <- min(most, max(100, 4e6 %/% ncol(rows$x)))

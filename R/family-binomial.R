@@ -16,29 +16,53 @@ family_logit <- function() {
 binomial_family <- function(family, cdf, link_scale) {
   new_family(
     encode = function(y, weights, offset, name) {
-      encode_binomial(family, y, count_weights(weights, "binomial"), offset, name)
+      encode_binomial(family, y, count_weights(weights), offset, name)
     },
     describe = function(levels) {
       paste0("Binomial (", family, "); the event is ", quote_value(levels[[2L]]))
     },
     observed = function(response) {
-      if (is.null(response$weights)) response$y else response$y / pmax(response$weights, 1)
+      if (is.null(response$weights)) response$y else share_of(response$y, response$weights)
     },
     mean = cdf,
     log_lik = function(response, link, parameters) {
       successes <- along_rows(response$y, link)
       trials <- along_rows(response$weights, link)
-      lchoose(trials, successes) + successes * cdf(link, log.p = TRUE) +
+      ways <- log_ways(cbind(response$y, (response$weights %or% 1) - response$y))
+      along_rows(ways, link) + successes * cdf(link, log.p = TRUE) +
         (trials - successes) * cdf(-link, log.p = TRUE)
     },
     simulate = function(link, parameters, weights) {
-      count_weights(weights[weights != 0], "binomial")
-      trials <- round(along_rows(weights, link))
-      as_draws_by_rows(stats::rbinom(length(link), trials, cdf(link)) / pmax(trials, 1), link)
+      trials <- along_rows(check_trials(weights), link)
+      as_draws_by_rows(share_of(draw_binomial(trials, cdf(link)), trials), link)
     },
     against_noise = function(link, parameters, weights) against_chances(cdf(link)),
     scales = c(response = "Probability of", link = link_scale)
   )
+}
+
+share_of <- function(successes, trials) {
+  successes / replace(trials, trials == 0, 1)
+}
+
+# A row whose trials or chance are unknown gives NA, of which R would warn.
+draw_binomial <- function(trials, chances) {
+  suppressWarnings(stats::rbinom(length(chances), trials, chances))
+}
+
+# Of new observations. They may be `NULL`, or NA for some rows.
+check_trials <- function(trials) {
+  if (is.null(trials)) {
+    return(NULL)
+  }
+  wrong <- which(trials < 0 | is.infinite(trials) | !is_whole(trials))
+  if (length(wrong) > 0L) {
+    abort_mlabs(
+      "argument", "The trials of new rows, from `weights` or `newdata`, must be whole numbers ",
+      "and not negative; one is ", trials[[wrong[[1L]]]], "."
+    )
+  }
+  round(trials)
 }
 
 encode_binomial <- function(family, y, weights, offset, name) {
@@ -65,13 +89,15 @@ tally_vector <- function(y, times, name) {
   if (is.numeric(y)) {
     check_shares(y, times, name)
     levels <- if (all(y == 0 | y == 1)) c("0", "1") else c("failure", "success")
-    return(list(successes = round(y * times), trials = times, levels = levels))
+    successes <- if (are_counts(times)) round(y * times) else y * times
+    return(list(successes = successes, trials = times, levels = levels))
   }
   y <- observed_classes(y, name)
   if (nlevels(y) > 2L) {
     abort_response(
-      name, "has ", format_count(nlevels(y)), " classes, but the binomial family takes two. ",
-      "Use `family = \"multinomial\"`."
+      name, "has ", format_count(nlevels(y)), " classes (", enumerate(quote_value(levels(y))),
+      "), but the binomial family takes two. Use `family = \"multinomial\"`, or set to NA what is ",
+      "not a class."
     )
   }
   list(successes = (as.integer(y) - 1L) * times, trials = times, levels = levels(y))
@@ -79,7 +105,7 @@ tally_vector <- function(y, times, name) {
 
 check_shares <- function(y, times, name) {
   check_finite_response(y, name)
-  wrong <- y < 0 | y > 1 | !is_whole(y * times)
+  wrong <- y < 0 | y > 1 | (are_counts(times) & !is_whole(y * times))
   if (any(wrong)) {
     abort_response(
       name, "has the value ", y[wrong][[1L]], ", which does not suit the binomial family. Give 0 ",

@@ -8,6 +8,7 @@ family_lognormal <- function() {
     describe = function(levels) "Log-normal survival; predictions are median times",
     observed = function(response) replace(response$y, response$y != response$upper, NA),
     mean = exp,
+    expected = function(link, parameters) exp(link + parameters$sigma^2 / 2),
     log_lik = lognormal_log_lik,
     simulate = function(link, parameters, weights) {
       exp(link + parameters$sigma * stats::rnorm(length(link)))
@@ -30,7 +31,7 @@ encode_lognormal <- function(y, weights, offset, name) {
     list(lower = times, upper = times)
   }
   check_time_bounds(bounds$lower, bounds$upper, name)
-  weights <- count_weights(weights, "lognormal")
+  weights <- count_weights(weights)
   list(
     response = new_response("lognormal", bounds$lower, weights, offset, upper = bounds$upper),
     levels = NULL

@@ -7,9 +7,14 @@ family_multinomial <- function() {
     describe = function(levels) {
       paste0("Multinomial, with ", length(levels), " classes: ", enumerate(quote_value(levels)))
     },
-    observed = function(response) 1 * outer(response$y + 1, seq_len(response$classes), "=="),
+    observed = function(response) {
+      response$shares %or% (1 * outer(response$y + 1, seq_len(response$classes), "=="))
+    },
     mean = function(link) exp(log_softmax(link)),
     log_lik = function(response, link, parameters) {
+      if (!is.null(response$shares)) {
+        return(class_counts_log_lik(response, link))
+      }
       cells <- nrow(link) * ncol(link)
       chosen <- log_softmax(link)[seq_len(cells) + cells * along_rows(response$y, link)]
       as_draws_by_rows(along_rows(response$weights, link) * chosen, link)
@@ -32,13 +37,16 @@ encode_multinomial <- function(y, weights, offset, name) {
       "Use the variable as a predictor instead."
     )
   }
+  if (is_tally(y)) {
+    return(encode_class_counts(y, count_weights(weights), name))
+  }
   y <- response_vector(y, name)
   if (is.numeric(y)) {
     check_finite_response(y, name)
   }
   y <- observed_classes(y, name)
   check_class_count(y, name)
-  weights <- count_weights(weights, "multinomial")
+  weights <- count_weights(weights)
   list(
     response = new_response("multinomial", as.integer(y) - 1L, weights, NULL, classes = nlevels(y)),
     levels = levels(y)

@@ -11,7 +11,9 @@ family_negbin <- function() {
       as_draws_by_rows(along_rows(response$weights, link) * density, link)
     },
     simulate = function(link, parameters, weights) {
-      as_draws_by_rows(stats::rnbinom(length(link), size = parameters$size, mu = exp(link)), link)
+      # A row without an exposure gives NA, of which R would warn.
+      counts <- suppressWarnings(stats::rnbinom(length(link), parameters$size, mu = exp(link)))
+      as_draws_by_rows(replace(counts, is.na(counts), NA), link)
     },
     against_noise = function(link, parameters, weights) {
       # On this scale a count's variance is about 1, whatever its mean.
@@ -33,7 +35,7 @@ encode_negbin <- function(y, weights, offset, name) {
     abort_response(name, "has counts of 1e15 or more. Fit their logarithm instead.")
   }
   list(
-    response = new_response("negbin", y, count_weights(weights, "negbin"), offset),
+    response = new_response("negbin", y, count_weights(weights), offset),
     levels = NULL
   )
 }

@@ -16,6 +16,7 @@
 #' @param as_simulated A function of `response`, and of one draw's `link` and `parameters`: the
 #'   response in the form that `simulate` gives.
 #' @param mean A function of `link`: the fitted value.
+#' @param expected A function of `link` and `parameters`: the mean of a new response.
 #' @param residual A function of `y`, `fitted`, `parameters` and `weights`: the `label` and `values`
 #'   of residuals that have an even spread.
 #' @param scales Two strings that go before the response's name on an axis, for the `response` and
@@ -25,12 +26,12 @@
 new_family <- function(encode, describe, log_lik, simulate, against_noise,
                        observed = function(response) response$y,
                        as_simulated = function(response, link, parameters) observed(response),
-                       mean = identity, residual = weighted_residual, scales = NULL,
-                       log_axes = FALSE) {
+                       mean = identity, expected = function(link, parameters) mean(link),
+                       residual = weighted_residual, scales = NULL, log_axes = FALSE) {
   list(
     encode = encode, describe = describe, log_lik = log_lik, simulate = simulate,
     against_noise = against_noise, observed = observed, as_simulated = as_simulated, mean = mean,
-    residual = residual, scales = scales, log_axes = log_axes
+    expected = expected, residual = residual, scales = scales, log_axes = log_axes
   )
 }
 

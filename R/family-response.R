@@ -20,6 +20,7 @@ new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L)
 subset_response <- function(response, rows) {
   by_row <- intersect(c("y", "upper", "weights", "offset"), names(response))
   response[by_row] <- lapply(response[by_row], function(values) values[rows])
+  response$shares <- response$shares[rows, , drop = FALSE]
   response
 }
 
@@ -53,8 +54,8 @@ response_vector <- function(y, name) {
   }
   if (length(y) != NROW(y)) {
     abort_response(
-      name, "has ", NCOL(y), " columns. Give one, or `cbind(successes, failures)` with ",
-      "`family = binomial()`."
+      name, "has ", NCOL(y), " columns. Give one; or `cbind(successes, failures)` with ",
+      "`family = binomial()`; or a column of counts for each class with `family = \"multinomial\"`."
     )
   }
   if (is.factor(y)) y else as.vector(y)
@@ -99,20 +100,6 @@ whole_counts <- function(y, name) {
   round(y)
 }
 
-count_weights <- function(weights, family) {
-  if (is.null(weights)) {
-    return(NULL)
-  }
-  wrong <- !is_whole(weights) | weights < 0.5
-  if (any(wrong)) {
-    abort_mlabs(
-      "argument", "`weights` must be whole numbers in the ", family, " family, where each counts ",
-      "how often its row was observed; one is ", weights[wrong][[1L]], "."
-    )
-  }
-  round(weights)
-}
-
 # A factor of the classes that occur, of which there are at least two.
 observed_classes <- function(y, name) {
   y <- factor(y, exclude = NULL, ordered = FALSE)
@@ -122,4 +109,18 @@ observed_classes <- function(y, name) {
     )
   }
   y
+}
+
+# A word such as "none" or "unknown" is a fair name for a class, and so is "-" beside "+".
+check_class_markers <- function(levels, name) {
+  plain <- tolower(trimws(iconv(as.character(levels), "latin1", "ASCII")))
+  meant <- c("none", "nil", "unknown", "missing", if (any(grepl("+", plain, fixed = TRUE))) "-")
+  markers <- levels[(is_missing_marker(plain) | plain %in% "<na>") & !plain %in% meant]
+  if (length(markers) > 0L) {
+    warn_mlabs(
+      "response", "The response ", quote_name(name), " has ", enumerate(quote_value(markers)),
+      " as a class, which looks like a mark for a missing value. If so, set it to NA, or list it ",
+      "in `na.strings` when reading the file."
+    )
+  }
 }

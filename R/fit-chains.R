@@ -74,7 +74,9 @@ prepare_task <- function(task, fit, x, run, cores) {
 
 run_task <- function(task, progress = NULL) {
   control <- c(task$control, list(progress = progress))
-  core_sample_chains(task$encoding, task$x, task$response, task$prior, control)
+  with_one_class_a_row(task$x, task$response, function(x, response) {
+    core_sample_chains(task$encoding, x, response, task$prior, control)
+  })
 }
 
 add_run <- function(chain, result, run) {

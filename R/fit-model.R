@@ -16,7 +16,8 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   n <- nrow(frame)
   predictors <- frame_predictors(frame, design)
   design$widths <- vapply(predictors, NCOL, 1L, USE.NAMES = FALSE)
-  check_enough_data(n, sum(design$widths), rows$dropped, names(frame)[[1L]])
+  observations <- if (n < 3L) min(floor(count_observations(frame, family)), 3L) else n
+  check_enough_data(observations, sum(design$widths), rows$dropped, names(frame)[[1L]])
   columns <- split_variables(predictors)
   check_unique(names(columns), names(columns))
   design$columns <- describe_columns(columns)
@@ -26,6 +27,8 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   y <- frame[[1L]]
   family <- resolve_family(family, y, label)
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
+  check_class_markers(if (!is_tally(y)) encoded$levels, label)
+  check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
   run <- plan_run(settings, shard_rows, ncol(x), family)
   prior <- resolve_prior(settings$prior, shard_rows, ncol(x), family, run$iter)

@@ -52,5 +52,6 @@ stack_responses <- function(fit, y, label) {
 
 # Whether the response was given as classes, and not as numbers of successes.
 has_class_labels <- function(fit) {
-  count_functions(fit) > 1L || (!is.null(fit$levels) && !is.numeric(fit$frame[[1L]]))
+  y <- fit$frame[[1L]]
+  if (count_functions(fit) > 1L) !is_tally(y) else !is.null(fit$levels) && !is.numeric(y)
 }

@@ -5,7 +5,8 @@
 #' @param fit A checked fit.
 #' @param newdata A data frame, list or matrix, or `NULL` for the rows that were fitted.
 #' @param offset `NULL`, or a number per row that replaces the model's offset. `FALSE` skips it.
-#' @return The matrix `x` for the core, and `offset`, which is `NULL` if there is none.
+#' @return The matrix `x` for the core, and `offset`, which is `NULL` if there is none. An offset
+#'   may be NA or infinite, as the log of an exposure can be.
 #' @noRd
 encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   design <- fit$design
@@ -25,7 +26,9 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
     }
   }
   offset <- check_row_numbers(offset, "offset", nrow(x))
-  check_finite(offset, "offset")
+  if (length(offset) > 1L && all(is.na(offset))) {
+    abort_mlabs("argument", "The `offset` is missing in every row, so none can be predicted.")
+  }
   list(x = x, offset = offset)
 }
 
@@ -33,22 +36,6 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
 encode_fitted <- function(fit, rows, frame = fit$frame) {
   fit$frame <- frame_rows(frame, rows)
   encode_newdata(fit)
-}
-
-# As `encode_newdata()`, with the `weights` of new observations at the rows.
-encode_observations <- function(fit, newdata, offset, weights) {
-  rows <- encode_newdata(fit, newdata, offset)
-  own <- is.null(newdata) && is.null(weights)
-  rows$weights <- if (own) fit$response$weights else check_new_weights(weights, nrow(rows$x))
-  rows
-}
-
-check_new_weights <- function(weights, rows) {
-  weights <- check_row_numbers(weights, "weights", rows)
-  if (!all(is.finite(weights) & weights > 0)) {
-    abort_mlabs("argument", "The `weights` of new observations must be positive and finite.")
-  }
-  weights
 }
 
 # Columns are matched by name. Position decides only when one side has no names to go by.

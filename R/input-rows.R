@@ -17,7 +17,8 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     stats::setNames(list(response), variables$label),
     Map(check_column, predictors, names(predictors), rows)
   )
-  weights <- check_row_numbers(weights, "weights", rows)
+  repeats <- inherits(weights, "hardhat_frequency_weights")
+  weights <- check_row_numbers(if (repeats) unclass(weights) else weights, "weights", rows)
   check_unique(c("(weights)", "(offset)"), c(names(columns), "(weights)", "(offset)"))
   columns[["(weights)"]] <- weights
   columns[["(offset)"]] <- variables$offset
@@ -28,6 +29,14 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     frame <- frame_rows(frame, chosen)
   }
   check_weights(.subset2(frame, "(weights)"))
+  if (repeats) {
+    # Frequency weights say how often each row was seen, whatever weights mean to the family.
+    check_data_size(sum(weights[chosen]), length(predictors))
+    copies <- rep(seq_along(chosen), weights[chosen])
+    frame[["(weights)"]] <- NULL
+    frame <- frame_rows(frame, copies)
+    chosen <- chosen[copies]
+  }
   selected <- drop_rows(frame, na_action)
   if (length(variables$inputs) > 0L) {
     kept <- chosen[!seq_along(chosen) %in% selected$na.action]
@@ -72,6 +81,7 @@ drop_rows <- function(frame, na_action) {
   removed <- apply_na_action(frame, na_action)
   missing <- missing_response(frame[[1L]])
   missing[removed] <- TRUE
+  missing <- missing | lacks_offset(frame, missing)
   unweighted <- has_no_weight(frame) & !missing
   omitted <- which(missing | unweighted)
   if (length(omitted) > 0L) {
@@ -86,12 +96,27 @@ drop_rows <- function(frame, na_action) {
   )
 }
 
-# A row of no successes and no failures has no weight either, as in `glm()`.
+# Unlike a predictor, an offset cannot be done without.
+lacks_offset <- function(frame, dropped) {
+  lacks <- is.na(.subset2(frame, "(offset)") %or% 0) & !dropped
+  if (any(lacks)) {
+    warn_mlabs("data", "Rows with no `offset` are dropped: ", format_count(sum(lacks)), ".")
+  }
+  lacks
+}
+
+# A row of no successes and no failures has no weight either, as in `glm()`, nor has one of no
+# events in no exposure.
 has_no_weight <- function(frame) {
   y <- frame[[1L]]
   weights <- .subset2(frame, "(weights)")
-  is_tally <- is.numeric(y) && NCOL(y) == 2L && !inherits(y, "Surv")
-  (if (is.null(weights)) FALSE else weights == 0) | (if (is_tally) rowSums(y != 0) == 0L else FALSE)
+  offset <- .subset2(frame, "(offset)")
+  empty <- if (is_tally(y)) {
+    rowSums(y != 0) == 0L
+  } else if (is.numeric(y) && !is.matrix(y) && !is.null(offset)) {
+    y == 0 & offset %in% -Inf
+  }
+  ((weights %or% 1) == 0) | (empty %or% FALSE)
 }
 
 pads_rows <- function(na_action, removed) {

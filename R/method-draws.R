@@ -13,7 +13,8 @@
 #'   it must also hold the response, which after `mlabs(x, y)` is the column `y`.
 #' @param transform `TRUE` or `FALSE`: whether to apply the inverse link.
 #' @param weights A positive number for each row, with the meaning that it has in [mlabs()]. `NULL`
-#'   takes the weights of the fitted rows, and 1 for `newdata`.
+#'   takes the weights of the fitted rows, or the trials that `newdata` shows, and otherwise 1. For
+#'   new binomial responses they are the trials.
 #' @param ndraws,draws A whole number: how many evenly spaced draws to return. `NULL` returns all.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
 #' @param ... Must be empty, but for brms's `re_formula` and rstanarm's `re.form`. These may be
@@ -22,10 +23,12 @@
 #'   iterations by chains by quantities, which bayesplot's `mcmc_` plots read, and `as.matrix()` all
 #'   draws by quantities. The others give a matrix of draws by rows:
 #'   * `posterior_linpred()`: the linear predictor, with the offset.
-#'   * `posterior_epred()`: the values whose mean is `predict(type = "response")`.
-#'   * `posterior_predict()`: new responses, drawn with R's generator. Binomial ones are shares of
-#'     successes, multinomial ones are positions among the classes, and survival times are never
-#'     censored.
+#'   * `posterior_epred()`: the expected response, whose mean is `predict(type = "response")`. For
+#'     survival it is the mean time, where `predict()` gives the median.
+#'   * `posterior_predict()`: new responses, drawn with R's generator. Binomial ones are numbers of
+#'     successes after `cbind(successes, failures)`, and otherwise shares. Multinomial ones are
+#'     positions among the classes, or after columns of counts, counts with the classes as a third
+#'     dimension. Survival times are never censored.
 #'   * `log_lik()`: each row's log likelihood.
 #'
 #'   For a multinomial fit the first two have a third dimension, the classes.
@@ -93,7 +96,10 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
 posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = draws, ...,
                                   draws = NULL) {
   check_draw_options(..., known = names(formals()))
-  posterior_linpred.mlabs(object, TRUE, newdata, offset, ndraws)
+  check_fit(object, "object")
+  at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
+  at$link[] <- get_family(object$family)$expected(at$link, at$parameters)
+  at$link
 }
 
 #' @rdname mlabs_draws
@@ -104,7 +110,7 @@ posterior_predict.mlabs <- function(object, newdata = NULL, offset = NULL, weigh
   check_fit(object, "object")
   rows <- encode_observations(object, newdata, offset, weights)
   at <- draws_at(object, rows, ndraws)
-  noisy <- function() get_family(object$family)$simulate(at$link, at$parameters, rows$weights)
+  noisy <- function() draw_responses(object, at, rows$weights)
   if (is.null(check_seed(seed))) noisy() else with_key(new_key(seed), noisy())
 }
 
@@ -126,7 +132,8 @@ log_lik.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL,
 observed_response <- function(fit, newdata, weights, count) {
   weights <- check_new_weights(weights, count)
   if (!is.null(newdata)) {
-    encode_new_response(fit, find_new_response(fit, newdata, count), weights)
+    y <- find_new_response(fit, newdata, count)
+    encode_new_response(fit, y, weights %or% new_weights(fit, newdata, count))
   } else if (!is.null(weights)) {
     encode_new_response(fit, fit$frame[[1L]], weights)
   } else {

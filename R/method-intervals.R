@@ -67,8 +67,10 @@ predictive_interval.mlabs <- function(object, prob = 0.9, newdata = NULL, ...) {
 predictive_error.mlabs <- function(object, newdata = NULL, ...) {
   check_numeric_fit(object, "predictive_error")
   drawn <- posterior_predict.mlabs(object, newdata, ...)
-  response <- observed_response(object, newdata, list(...)[["weights"]], ncol(drawn))
-  along_rows(observed_as_drawn(object, response), drawn) - drawn
+  weights <- list(...)[["weights"]]
+  response <- observed_response(object, newdata, weights, ncol(drawn))
+  trials <- weights %or% if (is.null(newdata)) fitted_weights(object) else response$weights
+  along_rows(observed_as_drawn(object, response, trials), drawn) - drawn
 }
 
 #' @rdname mlabs_intervals
@@ -156,8 +158,9 @@ end_labels <- function(level) {
 }
 
 # A response on the scale of `posterior_predict()`.
-observed_as_drawn <- function(fit, response) {
-  get_family(fit$family)$observed(response)
+observed_as_drawn <- function(fit, response, trials) {
+  observed <- get_family(fit$family)$observed(response)
+  if (is_tally(fit$frame[[1L]])) observed * (trials %or% 1) else observed
 }
 
 loo_expectation <- function(fit, draws, type, probs) {

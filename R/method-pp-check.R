@@ -35,7 +35,7 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
   replicated <- if (type == "error_binned") {
     expected_as_drawn(object, ndraws)
   } else {
-    posterior_predict.mlabs(object, ndraws = ndraws)
+    replicate_as_observed(object, ndraws)
   }
   if (startsWith(type, "km_")) {
     arguments$status_y <- event_status(object)

@@ -9,22 +9,26 @@
 #'   missing values and new levels.
 #' @param type A string. `"response"` gives the mean, the probability of the event or of each class,
 #'   or the median survival time; `"link"` gives the linear predictor; `"class"` gives the most
-#'   probable class.
-#' @param interval A string. `"credible"` is an interval for the value that `type` names, and
-#'   `"prediction"` one for a new observation.
+#'   probable class. For classes, `"prob"` is another name for `"response"`.
+#' @param interval A string. `"credible"`, or `"confidence"`, is an interval for the value that
+#'   `type` names, and `"prediction"` one for a new observation.
 #' @param level A number between 0 and 1: the probability in the equal-tailed interval.
 #' @param offset A number for each row, or `NULL`. It replaces the model's offset, and is needed
-#'   when that was not computed from columns of the data.
-#' @param weights A positive number for each row, or `NULL` for 1: the weights of the new
-#'   observations, for prediction intervals. For a binary response they are numbers of trials,
-#'   and the interval is for the share of successes.
+#'   when that was not computed from columns of the data. A row whose offset is missing gets NA,
+#'   and one with the log of no exposure gets a count of 0.
+#' @param weights A positive number for each row, or `NULL`: the weights of the new observations,
+#'   for prediction intervals. For a binary response they are numbers of trials, and the interval
+#'   is for the share of successes. By default the fitted rows have their own, and new rows have the
+#'   trials that `newdata` shows. Otherwise they are 1, with a warning if that could mislead.
 #' @param cores A whole number: the most threads to use.
+#' @param se.fit `TRUE` or `FALSE`: whether to give the posterior standard deviations as well.
 #' @param ... Must be empty.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
 #'   `fit`, `lwr` and `upr`; for `type = "class"`, a factor. A multinomial fit gives a matrix with a
 #'   column for each class, and with an interval an array of rows by classes by `fit`, `lwr` and
-#'   `upr`.
+#'   `upr`. With `se.fit = TRUE`, a list of that result as `fit`, and of `se.fit`, as from
+#'   [predict.lm()]. So `ggplot2::geom_smooth(method = mlabs)` draws a credible band.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' predict(fit, data.frame(speed = c(10, 20)))
@@ -32,24 +36,66 @@
 #' @export
 predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "class"),
                           interval = c("none", "credible", "prediction"), level = 0.95,
-                          offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L), ...) {
+                          offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
+                          se.fit = FALSE, ...) { # nolint: object_name_linter.
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
-  if (identical(type, "prob")) {
-    abort_mlabs("argument", "The `type` that gives probabilities is `\"response\"`.")
-  }
-  type <- check_choice(type, c("response", "link", "class"), "type")
-  interval <- check_choice(interval, c("none", "credible", "prediction"), "interval")
+  type <- check_prediction_type(type, object)
+  interval <- check_interval(interval)
   level <- check_level(level)
   cores <- check_cores(cores)
   check_request(object, type, interval)
-  rows <- encode_observations(object, newdata, offset, weights)
+  if (check_flag(se.fit, "se.fit") && type == "class") {
+    abort_mlabs("argument", "`se.fit` cannot go with `type = \"class\"`.")
+  }
+  rows <- if (interval == "prediction" || !is.null(weights)) {
+    encode_observations(object, newdata, offset, weights)
+  } else {
+    encode_newdata(object, newdata, offset)
+  }
   scale <- if (type == "link" && interval != "prediction") "link" else "response"
   result <- summarise_rows(object, rows, scale, interval, level, cores)
   if (type == "class") {
     result <- most_probable(result, object)
   }
-  if (is.null(newdata)) pad_excluded(object, result) else result
+  pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
+  if (!se.fit) {
+    return(pad(result))
+  }
+  list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
+}
+
+check_prediction_type <- function(type, fit) {
+  is_one_of <- function(...) is.character(type) && length(type) == 1L && type %in% c(...)
+  if (is_one_of("prob", "probs", "probability", "probabilities")) {
+    if (is.null(fit$levels)) {
+      abort_mlabs(
+        "argument", "A `type` that gives probabilities needs a fit whose response is a class. ",
+        "Use `\"response\"`."
+      )
+    }
+    return("response")
+  }
+  if (is_one_of("terms")) {
+    abort_mlabs("argument", "No `type` splits the fit by predictor. Use mlabs_effects().")
+  }
+  if (is_one_of("lp", "linear", "linear_pred", "linpred")) {
+    return("link")
+  }
+  if (is_one_of("numeric", "raw")) {
+    return("response")
+  }
+  check_choice(type, c("response", "link", "class"), "type")
+}
+
+# Takes the names that `lm()` and parsnip use as well.
+check_interval <- function(interval) {
+  others <- c(confidence = "credible", conf = "credible", conf_int = "credible",
+              pred_int = "prediction", predictive = "prediction")
+  if (is.character(interval) && length(interval) == 1L && interval %in% names(others)) {
+    return(others[[interval]])
+  }
+  check_choice(interval, c("none", "credible", "prediction"), "interval")
 }
 
 check_request <- function(fit, type, interval) {
@@ -78,13 +124,28 @@ check_request <- function(fit, type, interval) {
 summarise_rows <- function(fit, rows, scale = "response", interval = "none", level = 0.95,
                            cores = default_cores()) {
   count <- nrow(rows$x)
+  # The core gets a stand-in for each offset or weight that it cannot use.
+  unbounded <- which(!is.finite(rows$offset))
+  weights <- if (interval == "prediction") rows$weights
+  if (!is.null(fit$levels)) {
+    weights <- check_trials(weights)
+  }
+  no_trials <- which(is.na(weights) | weights == 0)
+  stand_in <- function(values, at) if (length(at) > 0L) replace(values, at, 1) else values
   summary <- if (count > 0L) {
     core_summarise(core_model(fit), rows$x, list(
-      family = fit$family, parameters = parameter_draws(fit), offset = rows$offset,
-      weights = rows$weights, scale = scale, interval = interval, level = level, threads = cores
+      family = fit$family, parameters = parameter_draws(fit),
+      offset = stand_in(rows$offset, unbounded), weights = stand_in(weights, no_trials),
+      scale = scale, interval = interval, level = level, threads = cores
     ))
   }
   values <- as.double(c(summary$fit, summary$lwr, summary$upr))
+  if (length(unbounded) + length(no_trials) > 0L) {
+    values <- matrix(values, count)
+    values[unbounded, ] <- limit_of_offset(fit, rows$offset[unbounded], scale)
+    values[no_trials, -1L] <- NA
+    dim(values) <- NULL
+  }
   axes <- c(
     if (count_functions(fit) > 1L) list(as.character(fit$levels)),
     if (interval != "none") list(c("fit", "lwr", "upr"))
@@ -92,14 +153,27 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
   if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
 }
 
+# An infinite offset decides a prediction alone, and a missing one leaves it unknown.
+limit_of_offset <- function(fit, offset, scale) {
+  if (count_functions(fit) > 1L || length(offset) == 0L) {
+    return(NA_real_)
+  }
+  offset[is.na(offset)] <- NA
+  if (scale == "link") offset else get_family(fit$family)$mean(offset)
+}
+
 most_probable <- function(probability, fit) {
   codes <- if (is.matrix(probability)) max.col(probability, "first") else 1L + (probability > 0.5)
   as_classes(codes, fit)
 }
 
-# An ordered response gives ordered classes, since R cannot compare the two kinds of factor.
+# R compares factors only if they have the same levels and kind, so the response's are kept, with
+# those that had no rows.
 as_classes <- function(codes, fit) {
-  factor(codes, seq_along(fit$levels), fit$levels, ordered = is.ordered(fit$frame[[1L]]))
+  y <- fit$frame[[1L]]
+  levels <- if (is.factor(y)) levels(y) else fit$levels
+  levels <- levels[levels %in% fit$levels | !is.na(text_values(levels))]
+  factor(match(fit$levels, levels)[codes], seq_along(levels), levels, ordered = is.ordered(y))
 }
 
 # After `na.exclude`, results for the fitted rows get an NA for each row that was dropped.

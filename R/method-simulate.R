@@ -11,7 +11,7 @@
 #' @param ... Must be empty.
 #' @return A data frame with a row for each row of the data, a column for each simulation, and the
 #'   attribute `seed` that [simulate()] describes. Responses have the form that they were given in:
-#'   numbers, logicals, a factor for classes, or a matrix of successes and failures. Survival times
+#'   numbers, logicals, a factor for classes, or a matrix of counts. Survival times
 #'   are never censored.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
@@ -58,6 +58,9 @@ padded_row_names <- function(fit) {
 
 simulate_columns <- function(fit, rows, nsim) {
   draws <- draws_at(fit, rows, chosen = sample.int(sum(chain_draws(fit)), nsim, replace = TRUE))
+  if (!is.null(fit$response$shares)) {
+    return(asplit(draw_responses(fit, draws, rows$weights), 1L))
+  }
   values <- get_family(fit$family)$simulate(draws$link, draws$parameters, rows$weights)
   lapply(seq_len(nsim), function(i) as_given_response(fit, values[i, ], rows$weights))
 }

@@ -37,6 +37,7 @@ survfit.mlabs <- function(formula, newdata, times = NULL, conf.int = 0.95, # nol
   if (NROW(rows$x) == 0L) {
     abort_mlabs("argument", "`newdata` must have one row for each curve, and at least one.")
   }
+  check_finite(rows$offset, "offset")
   level <- check_level(conf.int, "conf.int")
   times <- if (is.null(times)) observed_times(fit$response) else check_times(times)
   structure(

@@ -156,7 +156,8 @@ fit_checks <- list(
     by_row <- Filter(length, fit$response[c("y", "upper", "weights", "offset")])
     all(
       identical(fit$response$family, fit$family), is_counts(fit$response$classes, 1L),
-      "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA)
+      "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA),
+      dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
     )
   },
   levels = valid_levels,

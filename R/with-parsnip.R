@@ -7,6 +7,45 @@
   }
 }
 
+#' The function through which parsnip fits a model
+#'
+#' It is exported for parsnip to call. See [mlabs_caret()] for how to use the engine.
+#'
+#' @param formula A formula.
+#' @param data A data frame.
+#' @param weights Case weights as parsnip passes them, or `NULL`: integers for frequency weights,
+#'   and doubles for importance weights.
+#' @param ... Passed to [mlabs()].
+#' @param max_order,oblique As in [mlabs_prior()], or `NULL`. They stand in for `prior`, a name that
+#'   tune cannot set, since it begins those of other arguments of `parsnip::bart()`.
+#' @return A fit, as from [mlabs()].
+#' @keywords internal
+#' @export
+mlabs_parsnip_fit <- function(formula, data, weights = NULL, ..., max_order = NULL,
+                              oblique = NULL) {
+  call <- as.call(c(quote(mlabs::mlabs), formula = formula, data = quote(data), list(...)))
+  tuned <- Filter(Negate(is.null), list(max_order = max_order, oblique = oblique))
+  if (length(tuned) > 0L) {
+    if ("prior" %in% ...names()) {
+      abort_mlabs("argument", "Give `prior`, or `max_order` and `oblique`, but not both.")
+    }
+    call$prior <- as.call(c(quote(mlabs::mlabs_prior), tuned))
+  }
+  are_frequencies <- is.integer(weights)
+  # Classes take counts as they are, which is faster than repeating their rows.
+  if (are_frequencies && !is_text(eval(formula[[2L]], data, environment(formula)))) {
+    weights <- hardhat::frequency_weights(weights)
+  }
+  # Under a name that no column has, since columns are looked at first.
+  name <- make.unique(c(names(data), "weights"))[[length(data) + 1L]]
+  call$weights <- if (!is.null(weights)) as.name(name)
+  arguments <- stats::setNames(list(data, weights), c("data", name))
+  withCallingHandlers(
+    eval(call, arguments, baseenv()),
+    mlabs_warning_weights = function(warning) if (are_frequencies) invokeRestart("muffleWarning")
+  )
+}
+
 register_parsnip <- function() {
   if ("mlabs" %in% parsnip::get_from_env("bart")$engine) {
     return(invisible())
@@ -17,7 +56,7 @@ register_parsnip <- function() {
     parsnip::set_dependency("bart", "mlabs", "mlabs", mode = mode)
     parsnip::set_fit("bart", mode, "mlabs", list(
       interface = "formula", protect = c("formula", "data", "weights"),
-      func = c(pkg = "mlabs", fun = "mlabs"), defaults = list(verbose = FALSE)
+      func = c(pkg = "mlabs", fun = "mlabs_parsnip_fit"), defaults = list(verbose = FALSE)
     ))
     parsnip::set_encoding("bart", mode, "mlabs", list(
       predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
@@ -36,18 +75,17 @@ parsnip_predictions <- function() {
       args = list(object = quote(object$fit), newdata = quote(new_data), ...)
     )
   }
-  interval <- function(kind) {
-    prediction(interval = kind, level = quote(level), post = function(result, object) {
-      tibble::tibble(.pred_lower = unname(result[, "lwr"]), .pred_upper = unname(result[, "upr"]))
-    })
-  }
   list(
     regression = list(
-      numeric = prediction(), conf_int = interval("credible"), pred_int = interval("prediction"),
-      raw = prediction()
+      numeric = prediction(), raw = prediction(),
+      conf_int = prediction(
+        interval = "credible", level = quote(level), se.fit = quote(std_error), post = bounds_table
+      ),
+      pred_int = prediction(interval = "prediction", level = quote(level), post = bounds_table)
     ),
     classification = list(
       class = prediction(type = "class"), raw = prediction(),
+      conf_int = prediction(interval = "credible", level = quote(level), post = class_intervals),
       prob = prediction(post = function(result, object) {
         probabilities <- class_probabilities(result, object$fit)
         probabilities[setdiff(object$lvl, names(probabilities))] <- 0
@@ -55,4 +93,29 @@ parsnip_predictions <- function() {
       })
     )
   )
+}
+
+bounds_table <- function(result, object) {
+  bounds <- if (is.list(result)) result$fit else result
+  tibble::tibble(
+    .pred_lower = unname(bounds[, "lwr"]), .pred_upper = unname(bounds[, "upr"]),
+    .std_error = if (is.list(result)) result$se.fit
+  )
+}
+
+# Two columns for each level of the response. One without training rows has a chance of 0.
+class_intervals <- function(result, object) {
+  columns <- lapply(match(object$lvl, object$fit$levels), function(k) {
+    lapply(c("lwr", "upr"), function(end) {
+      if (is.na(k)) {
+        numeric(nrow(result))
+      } else if (!is.matrix(result)) {
+        unname(result[, k, end])
+      } else {
+        unname(if (k == 2L) result[, end] else 1 - result[, setdiff(c("lwr", "upr"), end)])
+      }
+    })
+  })
+  names <- paste0(c(".pred_lower_", ".pred_upper_"), rep(object$lvl, each = 2L))
+  tibble::as_tibble(stats::setNames(unlist(columns, recursive = FALSE), names))
 }

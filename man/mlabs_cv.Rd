@@ -45,8 +45,8 @@ which can keep groups of rows together.}
 \code{"multinomial"}, \code{"negbin"} and \code{"lognormal"}. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
-Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise whole-number counts of the row.
-Zero drops the row.}
+Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row, which may be
+fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights repeat it.}
 
 \item{subset}{A logical vector, row numbers or row names: the rows to fit.}
 

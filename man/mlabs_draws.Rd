@@ -72,12 +72,14 @@ log_lik.mlabs(
 it must also hold the response, which after \code{mlabs(x, y)} is the column \code{y}.}
 
 \item{offset}{A number for each row, or \code{NULL}. It replaces the model's offset, and is needed
-when that was not computed from columns of the data.}
+when that was not computed from columns of the data. A row whose offset is missing gets NA,
+and one with the log of no exposure gets a count of 0.}
 
 \item{ndraws, draws}{A whole number: how many evenly spaced draws to return. \code{NULL} returns all.}
 
 \item{weights}{A positive number for each row, with the meaning that it has in \code{\link[=mlabs]{mlabs()}}. \code{NULL}
-takes the weights of the fitted rows, and 1 for \code{newdata}.}
+takes the weights of the fitted rows, or the trials that \code{newdata} shows, and otherwise 1. For
+new binomial responses they are the trials.}
 
 \item{seed}{A whole number, which leaves R's generator untouched, or \code{NULL} to draw from it.}
 }
@@ -87,10 +89,12 @@ iterations by chains by quantities, which bayesplot's \code{mcmc_} plots read, a
 draws by quantities. The others give a matrix of draws by rows:
 \itemize{
 \item \code{posterior_linpred()}: the linear predictor, with the offset.
-\item \code{posterior_epred()}: the values whose mean is \code{predict(type = "response")}.
-\item \code{posterior_predict()}: new responses, drawn with R's generator. Binomial ones are shares of
-successes, multinomial ones are positions among the classes, and survival times are never
-censored.
+\item \code{posterior_epred()}: the expected response, whose mean is \code{predict(type = "response")}. For
+survival it is the mean time, where \code{predict()} gives the median.
+\item \code{posterior_predict()}: new responses, drawn with R's generator. Binomial ones are numbers of
+successes after \code{cbind(successes, failures)}, and otherwise shares. Multinomial ones are
+positions among the classes, or after columns of counts, counts with the classes as a third
+dimension. Survival times are never censored.
 \item \code{log_lik()}: each row's log likelihood.
 }
 

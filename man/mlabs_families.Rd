@@ -16,7 +16,7 @@ a shape and a rate.
    \code{"student"} \tab Numbers with outliers \tab Centre \tab Precisions \cr
    \code{"probit"}, \code{binomial("probit")} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"logit"}, \code{binomial()} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
-   \code{"multinomial"} \tab Classes \tab Chance of each \tab Counts \cr
+   \code{"multinomial"} \tab Classes, or their counts \tab Chance of each \tab Counts \cr
    \code{"negbin"} \tab Counts \tab Mean \tab Counts \cr
    \code{"lognormal"} \tab \code{\link[survival:Surv]{survival::Surv()}} or times \tab Median time \tab Counts \cr
 }
@@ -24,9 +24,17 @@ a shape and a rate.
 
 With \code{family = NULL}, a \code{Surv} is log-normal; a factor or text with three or more observed
 classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
-and other numbers are Gaussian. A weight that is a count must be a whole number, and means that
-the row was observed that many times.
+and other numbers are Gaussian.
 }
+\section{Weights that are counts}{
+
+A weight w raises its row's likelihood to the power w, so a whole one means that the row was
+observed that many times. Fractions are allowed, as in class weights and inverse-probability
+weights. Their size matters, since their sum acts as the size of the sample: divide survey
+weights by their mean. Weights that seem far too large or small to be counts get a warning of
+class \code{mlabs_warning_weights}. Intervals do not allow for a survey's design.
+}
+
 \section{Gaussian}{
 
 y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight
@@ -49,16 +57,19 @@ outliers do not move the prior.
 Each trial succeeds with chance \code{pnorm(link)} or \code{plogis(link)}. The event is the second level
 of a factor or text, \code{TRUE}, or 1. Rows of many trials are given as
 \code{cbind(successes, failures)}, or as the share of successes with the trials as \code{weights}; both
-give the posterior of one row a trial. Residuals, simulated values and prediction intervals are
-of the share of successes in the row's trials, so for one trial their bounds are 0 or 1.
+give the posterior of one row a trial. Residuals and prediction intervals are of the share of
+successes in the row's trials, so for one trial their bounds are 0 or 1. New rows have the trials
+that their own columns give.
 }
 
 \section{Multinomial}{
 
 Each class has its own function, with the same prior, and the chances are their softmax. No
 class is a reference, so the labels and their order do not affect the posterior. On the link
-scale the functions are centred to sum to zero. Levels that do not occur are dropped. There is
-no offset, because one added to every class cancels, and no prediction interval, because
+scale the functions are centred to sum to zero. Levels that do not occur get no function, and
+are never predicted. Counts of the classes can be given as columns, as in \code{cbind(a, b, c)}, with
+\code{family = "multinomial"}. There is no
+offset, because one added to every class cancels, and no prediction interval, because
 classes have no order; credible intervals are of each class's chance. Time grows with the
 number of classes.
 }
@@ -66,7 +77,8 @@ number of classes.
 \section{Negative binomial}{
 
 y has mean \eqn{\mu}{mu} = \code{exp(link)} and variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
-Write an exposure as \code{offset(log(exposure))}. \code{1 / sqrt(size)} is Gamma(1, 1), which leans
+Write an exposure as \code{offset(log(exposure))}; a fitted row is dropped if its exposure is missing,
+or is zero with a count of zero. \code{1 / sqrt(size)} is Gamma(1, 1), which leans
 towards the Poisson limit, with \code{size} truncated to between 0.001 and a million. f is centred
 on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
 their level.
@@ -83,7 +95,7 @@ censored row has no residual. \code{\link[=survfit.mlabs]{survfit.mlabs()}} give
 
 \section{Approximations}{
 
-The sampler shortens three kinds of latent draw:
+The sampler shortens four kinds of latent draw:
 \itemize{
 \item The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
 their infinite series are drawn exactly, and the rest as one variable with the same mean and
@@ -93,6 +105,8 @@ or more successes to each failure. Such a row's likelihood is replaced by a norm
 is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
 \item Where a row of the probit or log-normal family stands for more than 32 like latent variables,
 their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+\item In the probit family and at censored times, the fractional part of a weight has one latent
+variable with the mean, variance and skewness that it needs.
 }
 
 Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior

@@ -34,8 +34,8 @@ data before rows with missing values were dropped.}
 
 \item{newdata}{A data frame or matrix of new rows to add the columns to, or \code{NULL}.}
 
-\item{interval}{A string. \code{"credible"} is an interval for the value that \code{type} names, and
-\code{"prediction"} one for a new observation.}
+\item{interval}{A string. \code{"credible"}, or \code{"confidence"}, is an interval for the value that
+\code{type} names, and \code{"prediction"} one for a new observation.}
 
 \item{type, type.predict}{A string: the scale of \code{.fitted} and its interval, as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}. The second is broom's spelling. \code{.resid} is always on the response's scale.}

@@ -13,6 +13,7 @@
   offset = NULL,
   weights = NULL,
   cores = getOption("mc.cores", 2L),
+  se.fit = FALSE,
   ...
 )
 }
@@ -25,21 +26,25 @@ missing values and new levels.}
 
 \item{type}{A string. \code{"response"} gives the mean, the probability of the event or of each class,
 or the median survival time; \code{"link"} gives the linear predictor; \code{"class"} gives the most
-probable class.}
+probable class. For classes, \code{"prob"} is another name for \code{"response"}.}
 
-\item{interval}{A string. \code{"credible"} is an interval for the value that \code{type} names, and
-\code{"prediction"} one for a new observation.}
+\item{interval}{A string. \code{"credible"}, or \code{"confidence"}, is an interval for the value that
+\code{type} names, and \code{"prediction"} one for a new observation.}
 
 \item{level}{A number between 0 and 1: the probability in the equal-tailed interval.}
 
 \item{offset}{A number for each row, or \code{NULL}. It replaces the model's offset, and is needed
-when that was not computed from columns of the data.}
+when that was not computed from columns of the data. A row whose offset is missing gets NA,
+and one with the log of no exposure gets a count of 0.}
 
-\item{weights}{A positive number for each row, or \code{NULL} for 1: the weights of the new
-observations, for prediction intervals. For a binary response they are numbers of trials,
-and the interval is for the share of successes.}
+\item{weights}{A positive number for each row, or \code{NULL}: the weights of the new observations,
+for prediction intervals. For a binary response they are numbers of trials, and the interval
+is for the share of successes. By default the fitted rows have their own, and new rows have the
+trials that \code{newdata} shows. Otherwise they are 1, with a warning if that could mislead.}
 
 \item{cores}{A whole number: the most threads to use.}
+
+\item{se.fit}{\code{TRUE} or \code{FALSE}: whether to give the posterior standard deviations as well.}
 
 \item{...}{Must be empty.}
 }
@@ -47,7 +52,8 @@ and the interval is for the share of successes.}
 A numeric vector with one value for each row; with an interval, a matrix with columns
 \code{fit}, \code{lwr} and \code{upr}; for \code{type = "class"}, a factor. A multinomial fit gives a matrix with a
 column for each class, and with an interval an array of rows by classes by \code{fit}, \code{lwr} and
-\code{upr}.
+\code{upr}. With \code{se.fit = TRUE}, a list of that result as \code{fit}, and of \code{se.fit}, as from
+\code{\link[=predict.lm]{predict.lm()}}. So \code{ggplot2::geom_smooth(method = mlabs)} draws a credible band.
 }
 \description{
 Posterior means, with credible or prediction intervals. Each row's result depends on that row

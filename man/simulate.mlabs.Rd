@@ -24,17 +24,19 @@
 \item{newdata}{A data frame or matrix, or \code{NULL} for the rows that were fitted.}
 
 \item{offset}{A number for each row, or \code{NULL}. It replaces the model's offset, and is needed
-when that was not computed from columns of the data.}
+when that was not computed from columns of the data. A row whose offset is missing gets NA,
+and one with the log of no exposure gets a count of 0.}
 
 \item{weights}{A positive number for each row, with the meaning that it has in \code{\link[=mlabs]{mlabs()}}. \code{NULL}
-takes the weights of the fitted rows, and 1 for \code{newdata}.}
+takes the weights of the fitted rows, or the trials that \code{newdata} shows, and otherwise 1. For
+new binomial responses they are the trials.}
 
 \item{...}{Must be empty.}
 }
 \value{
 A data frame with a row for each row of the data, a column for each simulation, and the
 attribute \code{seed} that \code{\link[=simulate]{simulate()}} describes. Responses have the form that they were given in:
-numbers, logicals, a factor for classes, or a matrix of successes and failures. Survival times
+numbers, logicals, a factor for classes, or a matrix of counts. Survival times
 are never censored.
 }
 \description{

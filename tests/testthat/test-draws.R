@@ -62,7 +62,10 @@ test_that("draws average to predict(), and the likelihood adds up to the sampler
   new <- mixed_data()[c(3L, 5L, 9L), ]
   for (name in names(family_fits())) {
     fit <- family_fits()[[name]]
-    expect_equal(colMeans(rstantools::posterior_epred(fit, newdata = new)), predict(fit, new))
+    expect_equal(colMeans(rstantools::posterior_linpred(fit, TRUE, new)), predict(fit, new))
+    if (name != "lognormal") {
+      expect_equal(colMeans(rstantools::posterior_epred(fit, newdata = new)), predict(fit, new))
+    }
     expect_equal(colMeans(rstantools::posterior_linpred(fit)), predict(fit, type = "link"))
     log_lik <- rstantools::log_lik(fit)
     if (name != "shards") {

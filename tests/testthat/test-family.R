@@ -36,18 +36,12 @@ test_that("every family refuses a constant or infinite response, by name", {
   }
 })
 
-test_that("weights that count rows must be whole", {
-  for (family in setdiff(names(family_list()), c("gaussian", "student"))) {
-    expect_mlabs_error(encode_as(family, 1:3, c(1, 2.5, 1)), "`weights`", "2.5")
-  }
-})
-
 test_that("R and the sampler agree on the likelihood, with weights, offsets and gaps", {
   skip_if_not_installed("survival")
   data <- toy_data()
   responses <- toy_responses(data)
   data$x[1:5] <- NA
-  data$w <- rep(1:3, 20L)
+  data$w <- rep(c(1, 0.4, 3, 1.7), 15L)
   for (name in names(responses)) {
     data$y <- responses[[name]]
     data$shift <- if (name == "multinomial") 0 else data$z

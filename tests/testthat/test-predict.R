@@ -111,7 +111,7 @@ test_that("several classes give a column each", {
 test_that("bad arguments are named", {
   expect_mlabs_error(predict(fit, d, type = "prob"), "`type`")
   expect_mlabs_error(predict(fit, d, type = "class"), "class")
-  expect_mlabs_error(predict(fit, d, interval = "confidence"), "`interval`", "credible")
+  expect_mlabs_error(predict(fit, d, interval = "tolerance"), "`interval`", "credible")
   expect_mlabs_error(predict(fit, d, interval = "credible", level = 95), "`level`")
   expect_mlabs_error(predict(fit, new_data = d), "`new_data`", "`newdata`")
   expect_mlabs_error(predict(fit, d, weights = rep(0, 60)), "`weights`")
@@ -148,7 +148,7 @@ test_that("the habits of other packages are pointed to the right argument", {
   data <- toy_data()
   fit <- quick_fit(y > 0 ~ x, data)
   expect_mlabs_error(predict(fit, data = data), "Did you mean `newdata`")
-  expect_mlabs_error(predict(fit, data, type = "prob"), "`\"response\"`")
+  expect_mlabs_error(predict(fit, data, type = "terms"), "mlabs_effects()")
   expect_mlabs_error(predict(fit, data.frame()), "no columns at all")
   expect_mlabs_error(mlabs(y ~ x, data, degrees = 7), "`degrees`", "mlabs_prior()")
 })

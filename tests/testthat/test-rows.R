@@ -84,7 +84,6 @@ test_that("bad weights are refused", {
     expect_mlabs_error(mlabs(y ~ ., d, weights = bad, na.action = na.omit), "`weights`")
   }
   expect_mlabs_error(mlabs(y ~ ., d, weights = 0 * ones), "zero weight")
-  expect_mlabs_error(mlabs(y > 0 ~ x, d, weights = ones / 2), "weights")
 })
 
 test_that("an offset is read from the new data", {
@@ -110,7 +109,7 @@ test_that("an offset that is a bare vector must be given again", {
 })
 
 test_that("bad offsets are refused", {
-  for (bad in list(d$z[-1], replace(d$z, 1, NA), replace(d$z, 1, Inf), d$g)) {
+  for (bad in list(d$z[-1], replace(d$z, 1, -Inf), replace(d$z, 1, Inf), d$g)) {
     expect_mlabs_error(mlabs(y ~ x, d, offset = bad), "`offset`")
   }
   d$z[1] <- NA

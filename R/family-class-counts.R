@@ -1,0 +1,66 @@
+# A multinomial response given as a column of counts for each class. Its encoded `shares` are rows
+# by classes, its `weights` are the rows' totals, and `y` is each row's commonest class.
+
+encode_class_counts <- function(y, weights, name) {
+  counts <- matrix(whole_counts(numeric_response(c(y), name, "multinomial"), name), nrow(y))
+  levels <- as.character(seq_len(ncol(y)))
+  named <- which(nzchar(colnames(y)) & !is.na(colnames(y)))
+  levels[named] <- colnames(y)[named]
+  observed_classes(levels[colSums(counts) > 0], name)
+  totals <- rowSums(counts)
+  response <- new_response(
+    "multinomial", max.col(counts, "first") - 1L, totals * if (is.null(weights)) 1 else weights,
+    NULL, classes = ncol(y)
+  )
+  response$shares <- counts / pmax(totals, 1)
+  list(response = response, levels = make.unique(levels))
+}
+
+# The log of the multinomial coefficient of each row of a matrix of counts, whole or not.
+log_ways <- function(counts) {
+  lfactorial(rowSums(counts)) - rowSums(lfactorial(counts))
+}
+
+class_counts_log_lik <- function(response, link) {
+  counts <- response$shares * response$weights
+  total <- rowSums(log_softmax(link) * along_rows(counts, link), dims = 2L)
+  as_draws_by_rows(total + along_rows(log_ways(counts), link), link)
+}
+
+#' Run chains on a weighted row for each class that a row has, which is what the core reads
+#'
+#' @param x,response The training matrix and the encoded response.
+#' @param run A function of the two, which gives a result for each chain.
+#' @noRd
+with_one_class_a_row <- function(x, response, run) {
+  if (is.null(response$shares)) {
+    return(run(x, response))
+  }
+  counts <- response$shares * response$weights
+  cells <- which(counts > 0, arr.ind = TRUE)
+  long <- new_response("multinomial", cells[, 2L] - 1L, counts[cells], NULL, classes = ncol(counts))
+  constant <- sum(log_ways(counts))
+  lapply(run(x[cells[, 1L], , drop = FALSE], long), function(chain) {
+    chain$trace$log_lik <- chain$trace$log_lik + constant
+    chain
+  })
+}
+
+#' Draw each class's count, as a binomial share of the trials that are left
+#'
+#' @param link An array of draws by rows by classes.
+#' @param trials A whole number for each row, or `NULL` for 1.
+#' @return An array like `link`.
+#' @noRd
+draw_class_counts <- function(link, trials) {
+  classes <- dim(link)[[3L]]
+  chances <- matrix(exp(log_softmax(link)), ncol = classes)
+  left <- rep_len(along_rows(check_trials(trials), link), nrow(chances))
+  counts <- array(0, dim(chances))
+  for (k in seq_len(classes)) {
+    rest <- pmax(rowSums(chances[, k:classes, drop = FALSE]), .Machine$double.xmin)
+    counts[, k] <- draw_binomial(left, chances[, k] / rest)
+    left <- left - counts[, k]
+  }
+  array(counts, dim(link), dimnames(link))
+}
