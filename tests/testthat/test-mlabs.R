@@ -100,7 +100,7 @@ test_that("every spelling of a binary response gives the probability of the seco
   for (i in seq_along(spellings)) {
     fit <- quick_fit(d[1:3], spellings[[i]])
     expect_identical(predict(fit), reference)
-    expected <- factor(labels[[i]][1L + (reference > 0.5)], labels[[i]])
+    expected <- factor(labels[[i]][1L + (reference > 0.5)], levels(as.factor(spellings[[i]])))
     expect_identical(predict(fit, d, type = "class"), expected)
   }
 })
