@@ -39,8 +39,16 @@ core_summarise <- function(model, x, request) {
   core_value(.Call(wrap__summarise, model, x, request))
 }
 
-core_kernel_name <- function() {
-  core_value(.Call(wrap__kernel_name))
+core_migrate_run <- function(old) {
+  core_value(.Call(wrap__migrate_run, old))
+}
+
+core_migrate_state <- function(old) {
+  core_value(.Call(wrap__migrate_state, old))
+}
+
+core_simd_name <- function() {
+  core_value(.Call(wrap__simd_name))
 }
 
 core_bspline <- function(x, knots) {

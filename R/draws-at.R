@@ -19,7 +19,7 @@ choose_draws <- function(fit, ndraws, name = "ndraws") {
 #' @noRd
 draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws)) {
   model <- core_model(fit)
-  shape <- c(length(chosen), nrow(rows$x), model$functions)
+  shape <- c(length(chosen), nrow(rows$x), model$predictors)
   check_limit(
     prod(shape), "matrix_cells", "values to return (draws times rows)",
     "Use fewer draws, or fewer rows at a time."
@@ -27,9 +27,9 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
   link <- array(0, shape)
   for (block in row_blocks(fit, nrow(rows$x))) {
     values <- link_draws(fit, subset_encoded(rows, block), model = model)
-    link[, block, ] <- array(values, c(model$draws, length(block), model$functions))[chosen, , ]
+    link[, block, ] <- array(values, c(model$draws, length(block), model$predictors))[chosen, , ]
   }
-  if (model$functions == 1L) {
+  if (model$predictors == 1L) {
     dim(link) <- shape[1:2]
   } else {
     link <- link - as.vector(rowMeans(link, dims = 2L))

@@ -33,17 +33,27 @@ count_functions <- function(fit) {
 #' @param shards An integer vector: the shards to average.
 #' @noRd
 core_model <- function(fit, shards = seq_along(fit$chains)) {
-  blocks <- lapply(fit$chains[shards], function(chains) {
-    runs <- shard_runs(chains)
-    first <- cumsum(c(0L, vapply(runs, run_draws, 1L)))
-    lapply(seq_along(runs), function(i) {
-      list(terms = runs[[i]]$terms, first = first[[i]], weight = 1 / length(shards))
-    })
+  fit <- as_current_format(fit)
+  runs <- lapply(seq_along(shards), function(place) {
+    runs <- shard_runs(fit$chains[[shards[[place]]]])
+    draws <- vapply(runs, run_draws, 1L)
+    describe <- function(run, draws, first) {
+      list(parts = run$parts, draws = draws, first = first, shard = place - 1L)
+    }
+    Map(describe, runs, draws, cumsum(draws) - draws)
   })
+  runs <- unlist(runs, recursive = FALSE)
   list(
-    encoding = fit$encoding, draws = sum(chain_draws(fit)), functions = count_functions(fit),
-    blocks = unlist(blocks, recursive = FALSE)
+    encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
+    predictors = count_functions(fit), runs = runs,
+    shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
   )
+}
+
+# An integrated part is evaluated from the rows that it was fitted to.
+reads_fitted_rows <- function(fit, runs) {
+  tags <- unlist(lapply(fit$prior$predictors, function(prior) prior$integrated$tag))
+  any(unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag"))) %in% tags)
 }
 
 #' The traced quantities: a named list with a value per draw in each element
@@ -93,7 +103,7 @@ parameter_draws <- function(fit) {
 #' @noRd
 link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
                        model = core_model(fit)) {
-  shape <- c(model$draws, nrow(rows$x), if (model$functions > 1L) model$functions)
+  shape <- c(model$draws, nrow(rows$x), if (model$predictors > 1L) model$predictors)
   check_limit(
     prod(shape), "matrix_cells", "values to return (draws times rows)", "Use fewer rows at a time."
   )

@@ -54,16 +54,28 @@ plan_tasks <- function(shards, chains, workers) {
   unlist(tasks, recursive = FALSE)
 }
 
-prepare_task <- function(task, fit, x, run, cores) {
-  response <- fit$response
-  if (!is.null(fit$shard)) {
-    rows <- which(fit$shard == task$shard)
-    x <- x[rows, , drop = FALSE]
-    response <- subset_response(response, rows)
+shard_data <- function(fit, x, shard) {
+  if (is.null(fit$shard)) {
+    return(list(x = x, response = fit$response))
   }
+  rows <- which(fit$shard == shard)
+  list(x = x[rows, , drop = FALSE], response = subset_response(fit$response, rows))
+}
+
+# For each shard, the matrix that its chains saw.
+sampled_rows <- function(fit, shards) {
+  x <- training_matrix(fit)
+  lapply(shards, function(shard) {
+    data <- shard_data(fit, x, shard)
+    with_one_class_a_row(data$x, data$response, function(x, response) x)
+  })
+}
+
+prepare_task <- function(task, fit, x, run, cores) {
+  data <- shard_data(fit, x, task$shard)
   chains <- fit$chains[[task$shard]][task$chains]
   list(
-    encoding = fit$encoding, x = x, response = response, prior = fit$prior,
+    encoding = fit$encoding, x = data$x, response = data$response, prior = fit$prior,
     control = list(
       key = fit$key, streams = unlist(lapply(chains, `[[`, "stream")), iter = run$iter,
       warmup = run$warmup, draws = run$draws[task$chains], threads = cores,
@@ -81,7 +93,7 @@ run_task <- function(task, progress = NULL) {
 
 add_run <- function(chain, result, run) {
   new <- list(
-    iter = as.integer(run$iter), warmup = as.integer(run$warmup), terms = result$terms,
+    iter = as.integer(run$iter), warmup = as.integer(run$warmup), parts = result$parts,
     trace = result$trace
   )
   list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))

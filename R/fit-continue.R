@@ -7,6 +7,9 @@
 #' counts as warm-up too, and the new draws replace the old. Do that after a convergence warning:
 #' draws from chains that had not settled would otherwise stay in the average.
 #'
+#' A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
+#' warm-up of its own, and a message says so.
+#'
 #' @inheritParams mlabs
 #' @param fit A fit made by [mlabs()].
 #' @param iter A whole number: the further moves in each chain, `warmup` included. `NULL` takes
@@ -24,7 +27,8 @@
 #' @export
 mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
                            cores = getOption("mc.cores", 2L), verbose = interactive()) {
-  check_fit(fit)
+  restarts <- had_background(check_fit(fit))
+  fit <- as_current_format(fit)
   warmup <- check_count(warmup, "warmup", min = 0L)
   chains <- length(fit$chains[[1L]])
   held <- sum(chain_draws(fit))
@@ -41,6 +45,9 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
     sum(run$draws) + if (warmup == 0L) held else 0L, "draws", "draws in all",
     "Lower `draws`, or give a `warmup` so that the new draws replace the old."
   )
+  if (restarts) {
+    run <- plan_restart(fit, run)
+  }
   fit <- run_chains(fit, run, check_cores(cores), check_flag(verbose, "verbose"))
   if (warmup > 0L) {
     fit$chains <- lapply(fit$chains, lapply, keep_last_run)

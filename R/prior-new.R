@@ -136,18 +136,21 @@ new_prior <- function(kind, degrees, max_order, max_terms, ...) {
 #' A fit keeps the result, so its chains go on under the same prior whatever later defaults are.
 #'
 #' @param prior An `mlabs_prior`.
-#' @param n,p Integers: the numbers of rows and predictors.
+#' @param p An integer: the number of columns.
 #' @param family A string: the family's name.
-#' @param iter An integer: the moves in a chain.
+#' @param classes An integer: the number of classes that have a predictor each, or 0.
 #' @noRd
-resolve_prior <- function(prior, n, p, family, iter) {
+resolve_prior <- function(prior, p, family, classes = 0L) {
   resolved <- switch(prior$kind,
-    default = resolve_default_prior(prior, n, p, family, iter),
+    default = resolve_default_prior(prior, p, family),
     paper = ,
     labs = resolve_paper_prior(prior, p, family),
     abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
   )
+  each <- c(resolved$predictor, list(max_terms = prior$max_terms))
+  resolved$predictor <- NULL
   prior[names(resolved)] <- resolved
+  prior$predictors <- rep(list(each), max(classes, 1L))
   prior
 }
 
@@ -161,13 +164,18 @@ dirichlet <- function(shares, concentration = Inf) {
   list(shares = as.double(shares), concentration = concentration)
 }
 
+# Format 1 kept the constants of its background in `process`.
+has_process <- function(prior) {
+  !is.null(prior[["process"]]) || !is.null(prior$predictors[[1L]]$integrated)
+}
+
 #' @export
 format.mlabs_prior <- function(x, ...) {
   settings <- c(
     paste("degrees", toString(x$degrees)),
     if (x$kind != "labs") paste("order up to", x$max_order),
     if (isTRUE(x$oblique)) "oblique factors",
-    if (isTRUE(x$background) || !is.null(x$process)) "background",
+    if (isTRUE(x$background) || has_process(x)) "background",
     if (!is.null(x$knots)) paste0(x$knots, " knots, expansion ", x$expansion)
   )
   name <- c(default = "adaptive", paper = "Park and Lee's", labs = "LABS")[[x$kind]]

@@ -100,7 +100,7 @@ with_paper_settings <- function(prior, components, expansion, knots, terms, nois
 }
 
 resolve_paper_prior <- function(prior, p, family) {
-  spread <- function(k) {
+  phi <- function(k) {
     if (!is.null(prior[["phi"]])) {
       list(kind = "fixed", value = prior[["phi"]][[k]])
     } else if (is_continuous_family(family)) {
@@ -116,14 +116,14 @@ resolve_paper_prior <- function(prior, p, family) {
       expansion = prior$expansion * each
     )
     list(
-      count_shape = prior[["a"]][[k]], count_rate = prior[["b"]][[k]], spread = spread(k),
+      count_shape = prior[["a"]][[k]], count_rate = prior[["b"]][[k]], phi = phi(k),
       forms = c(forms, dirichlet(each)), orders = dirichlet(rep(1, min(prior$max_order, p))),
       scales = dirichlet(c(1, 0)), obliques = dirichlet(c(1, 0))
     )
   }
   groups <- if (prior$kind == "labs") as.list(prior$degrees) else list(prior$degrees)
   list(
-    components = Map(component, groups, seq_along(groups)),
+    predictor = list(components = Map(component, groups, seq_along(groups))),
     noise_df = prior[["r"]], noise_variance = prior[["R"]], clamp = FALSE
   )
 }

@@ -15,7 +15,7 @@ check_fit <- function(fit, name = "fit") {
   if (is_scalar_number(version) && version > format_version) {
     abort_mlabs(
       "format", "The fit has format version ", version, ", and this version of mlabs reads only ",
-      "version ", format_version, ". Update the package."
+      "up to version ", format_version, ". Update the package."
     )
   }
   part <- damaged_part(unclass(fit))
@@ -112,11 +112,11 @@ valid_frame <- function(fit) {
 }
 
 # Every shard has the same chains, runs and numbers of draws, and every run the same trace.
-valid_chains <- function(chains) {
+valid_chains <- function(chains, stored) {
   traced <- names(chains[[1L]][[1L]]$runs[[1L]]$trace)
   valid_run <- function(run) {
     all(
-      is.list(run$terms), is.list(run$trace), identical(names(run$trace), traced),
+      is.list(run[[stored]]), is.list(run$trace), identical(names(run$trace), traced),
       lengths(run$trace) == run_draws(run), run_draws(run) > 0L, vapply(run$trace, is.double, NA),
       is.finite(unlist(run$trace[traced != "log_lik"], use.names = FALSE)),
       is_counts(c(run$iter, run$warmup), 2L)
@@ -145,7 +145,9 @@ valid_na_action <- function(fit) {
 
 # In the order in which they are run: each may rely on those before it.
 fit_checks <- list(
-  format_version = function(fit) identical(as.double(fit$format_version), 1),
+  format_version = function(fit) {
+    is_scalar_number(fit$format_version) && fit$format_version %in% seq_len(format_version)
+  },
   family = function(fit) is_labels(fit$family) && is.list(get_family(fit$family)),
   design = function(fit) valid_design(fit$design),
   frame = valid_frame,
@@ -164,6 +166,6 @@ fit_checks <- list(
   na.action = valid_na_action,
   prior = function(fit) inherits(fit$prior, "mlabs_prior") && is_labels(format(fit$prior)),
   key = function(fit) is_counts(fit$key, 8L),
-  chains = function(fit) valid_chains(fit$chains),
+  chains = function(fit) valid_chains(fit$chains, if (is_format_1(fit)) "terms" else "parts"),
   shard = function(fit) max(fit$shard, 1L) == length(fit$chains)
 )

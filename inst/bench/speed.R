@@ -23,7 +23,7 @@ section <- function(table, keys, run, needs = NULL) {
 }
 
 kernels <- function(replicate, methods, scale) {
-  data.frame(replicate, measure$bridge("wrap__time_kernels"))
+  data.frame(replicate, measure$bridge("wrap__time_loops"))
 }
 
 sections <- list(

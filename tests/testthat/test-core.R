@@ -17,7 +17,7 @@ test_that("the portable kernels can be forced, and agree with this processor's",
   fit <- quick_fit(y ~ ., d, iter = 3000)
   portable <- in_new_process(function(fit, d) {
     list(
-      name = asNamespace("mlabs")$core_kernel_name(), same_fit = predict(fit, d, interval = "cred"),
+      name = asNamespace("mlabs")$core_simd_name(), same_fit = predict(fit, d, interval = "cred"),
       own_fit = predict(mlabs(y ~ ., d, iter = 3000, draws = 100, seed = 1))
     )
   }, fit, d, env = c(MLABS_KERNEL = "portable"))

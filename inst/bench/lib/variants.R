@@ -60,7 +60,7 @@ without <- list(
   shapes = switched(override = list(forms = free_knots)),
   learned_weights = switched(override = list(learn_weights = FALSE)),
   sparsity = switched(override = list(variables = c(1000, 0.01))),
-  learned_phi = switched(override = list(spread = list(kind = "fixed", value = 1))),
+  learned_phi = switched(override = list(phi = list(kind = "fixed", value = 1))),
   ranks = switched(override = list(ranks = FALSE)),
   oblique = switched(oblique = FALSE),
   order3 = switched(override = list(max_order = 2)),

@@ -1,4 +1,4 @@
-//! Turns on the AVX-512 kernels where the compiler has them (Rust 1.89).
+//! Turns on the AVX-512 loops where the compiler has them (Rust 1.89).
 
 use std::{env, process::Command};
 

@@ -3,7 +3,7 @@
 use crate::boundary::{respond, watch};
 use crate::fields::{self, Fields};
 use crate::predict::read_outcome;
-use crate::stored::read_model;
+use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::error::Result;
 use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Index};
@@ -15,22 +15,20 @@ fn most_draws(request: &Fields) -> Result<Option<usize>> {
 #[extendr]
 fn effects(model: Robj, x: Robj, grid: Robj, request: Robj) -> List {
     respond(|| {
-        let (model, x, given) = (
-            read_model(&model)?,
-            fields::table(&x)?,
-            Fields::given(&request)?,
-        );
-        let outcome = read_outcome(&given, x.rows())?;
-        let transform = given.text("scale")? == "response" && !outcome.is_identity();
-        let request = EffectsRequest {
-            variables: &given.counts("variables")?,
-            grid: fields::table(&grid)?,
-            offset: &given.numbers("offset")?,
-            outcome: transform.then_some(outcome.as_ref()),
-            draws: most_draws(&given)?,
-            threads: given.count("threads")?,
-        };
-        watch(None, |progress| model.effects(x, &request, progress))
+        with_model(&model, |model| {
+            let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let outcome = read_outcome(&given, x.rows())?;
+            let transform = given.text("scale")? == "response" && !outcome.is_identity();
+            let request = EffectsRequest {
+                variables: &given.counts("variables")?,
+                grid: fields::table(&grid)?,
+                offset: &given.numbers("offset")?,
+                outcome: transform.then_some(outcome.as_ref()),
+                draws: most_draws(&given)?,
+                threads: given.count("threads")?,
+            };
+            watch(None, |progress| model.effects(x, &request, progress))
+        })
     })
 }
 
@@ -38,28 +36,26 @@ fn effects(model: Robj, x: Robj, grid: Robj, request: Robj) -> List {
 #[extendr]
 fn importance(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
-        let (model, x, given) = (
-            read_model(&model)?,
-            fields::table(&x)?,
-            Fields::given(&request)?,
-        );
-        let pairs_of = given.counts("pairs_of")?;
-        let request = ImportanceRequest {
-            pairs_of: (!given.get("pairs_of").is_null()).then_some(&pairs_of),
-            draws: most_draws(&given)?,
-            threads: given.count("threads")?,
-        };
-        let draws = watch(None, |progress| model.importance(x, &request, progress))?;
-        let column =
-            |field: fn(&Index) -> f64| draws.iter().flatten().map(field).collect::<Vec<_>>();
-        Ok(list!(
-            draws = draws.len() as f64,
-            variable = column(|index| index.variables[0] as f64),
-            partner = column(|index| index.variables[index.variables.len() - 1] as f64),
-            in_term = column(|index| f64::from(index.in_term)),
-            first_order = column(|index| index.first_order),
-            total = column(|index| index.total)
-        ))
+        with_model(&model, |model| {
+            let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let pairs_of = given.counts("pairs_of")?;
+            let request = ImportanceRequest {
+                pairs_of: (!given.get("pairs_of").is_null()).then_some(&pairs_of),
+                draws: most_draws(&given)?,
+                threads: given.count("threads")?,
+            };
+            let draws = watch(None, |progress| model.importance(x, &request, progress))?;
+            let column =
+                |field: fn(&Index) -> f64| draws.iter().flatten().map(field).collect::<Vec<_>>();
+            Ok(list!(
+                draws = draws.len() as f64,
+                variable = column(|index| index.variables[0] as f64),
+                partner = column(|index| index.variables[index.variables.len() - 1] as f64),
+                in_term = column(|index| f64::from(index.in_term)),
+                first_order = column(|index| index.first_order),
+                total = column(|index| index.total)
+            ))
+        })
     })
 }
 

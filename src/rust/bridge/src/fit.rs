@@ -3,13 +3,12 @@
 use crate::boundary::{respond, watch_unless_brief};
 use crate::fields::{self, Fields};
 use crate::prior::read_prior;
-use crate::stored::{read_encoding, write_encoding, write_terms};
+use crate::stored::{read_encoding, read_records, write_encoding, write_records};
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Table};
 use mlabs_core::error::{require, Error, Result};
 use mlabs_core::family::Response;
-use mlabs_core::prior::Prior;
-use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan};
+use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan, Prior};
 
 fn read_response(list: &Fields) -> Result<Response> {
     Ok(Response {
@@ -35,7 +34,7 @@ fn read_plan(control: &Fields) -> Result<Plan> {
             Fields::stored(&list!(states = control.get("states")).into())?.lists("states")?;
         states = stored
             .iter()
-            .map(|state| state.numbers("numbers").map(Some))
+            .map(|state| read_records(state, "parts").map(Some))
             .collect::<Result<_>>()?;
     }
     require(
@@ -61,10 +60,10 @@ fn read_plan(control: &Fields) -> Result<Plan> {
     })
 }
 
-/// A bound in nanoseconds, known only for new chains of terms alone on one function.
-fn sampling_time(x: Table, response: &Response, prior: &Prior, plan: &Plan) -> f64 {
+/// A bound in nanoseconds, known only for new chains of terms alone on one predictor.
+fn sampling_time(x: Table, prior: &Prior, plan: &Plan) -> f64 {
     let fresh = plan.chains.iter().all(|chain| chain.state.is_none());
-    if !fresh || prior.background.anchors > 0 || response.classes > 0 {
+    if !fresh || !matches!(&prior.predictors[..], [only] if only.integrated.is_none()) {
         return f64::INFINITY;
     }
     let moves = plan.moves as f64 * plan.chains.len() as f64;
@@ -80,9 +79,9 @@ fn write_chain(chain: ChainResult) -> List {
             .collect::<Vec<_>>(),
     );
     list!(
-        terms = write_terms(chain.terms),
+        parts = write_records(chain.parts),
         trace = trace,
-        state = list!(numbers = chain.state),
+        state = list!(parts = write_records(chain.state)),
         capped = chain.capped
     )
 }
@@ -115,7 +114,7 @@ fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: 
         );
         let control = Fields::given(&control)?;
         let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());
-        let nanoseconds = sampling_time(x, &response, &prior, &plan);
+        let nanoseconds = sampling_time(x, &prior, &plan);
         let chains = watch_unless_brief(nanoseconds, report.as_ref(), |progress| {
             sampler::sample(&encoding, x, &response, &prior, &plan, progress)
         })?;

@@ -4,9 +4,10 @@ mod boundary;
 mod explain;
 mod fields;
 mod fit;
-mod kernels;
+mod migrate;
 mod predict;
 mod prior;
+mod simd;
 mod stored;
 
 use extendr_api::prelude::*;
@@ -15,6 +16,7 @@ extendr_module! {
     mod mlabs;
     use explain;
     use fit;
-    use kernels;
+    use migrate;
     use predict;
+    use simd;
 }

@@ -2,7 +2,7 @@
 
 use crate::boundary::{respond, watch_unless_brief};
 use crate::fields::{self, Fields};
-use crate::stored::read_model;
+use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::design::Table;
 use mlabs_core::error::Result;
@@ -23,7 +23,7 @@ pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> 
 
 /// A bound in nanoseconds, known only for terms alone and no interval.
 fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
-    if model.background.is_some() || interval != Interval::None {
+    if !model.surfaces.is_empty() || interval != Interval::None {
         return f64::INFINITY;
     }
     let coefficients: usize = model.terms.iter().map(|term| term.coefficients.len()).sum();
@@ -33,49 +33,49 @@ fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
 #[extendr]
 fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
     respond(|| {
-        let (model, x) = (read_model(&model)?, fields::table(&x)?);
-        let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
-        watch_unless_brief(
-            prediction_time(&model, x, Interval::None),
-            None,
-            |progress| model.link_draws(x, threads, progress),
-        )
+        with_model(&model, |model| {
+            let x = fields::table(&x)?;
+            let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
+            watch_unless_brief(
+                prediction_time(model, x, Interval::None),
+                None,
+                |progress| model.link_draws(x, threads, progress),
+            )
+        })
     })
 }
 
 #[extendr]
 fn summarise(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
-        let (model, x, given) = (
-            read_model(&model)?,
-            fields::table(&x)?,
-            Fields::given(&request)?,
-        );
-        let outcome = read_outcome(&given, model.draws)?;
-        let request = Request {
-            outcome: outcome.as_ref(),
-            offset: &given.numbers("offset")?,
-            weights: &given.numbers("weights")?,
-            response_scale: given.text("scale")? == "response",
-            interval: match given.text("interval")?.as_str() {
-                "none" => Interval::None,
-                "credible" => Interval::Credible,
-                "prediction" => Interval::Prediction,
-                _ => return Err(given.invalid("interval")),
-            },
-            level: given.number("level")?,
-            threads: given.count("threads")?,
-        };
-        let summary = watch_unless_brief(
-            prediction_time(&model, x, request.interval),
-            None,
-            |progress| model.summarise(x, &request, progress),
-        )?;
-        Ok(list!(
-            fit = summary.mean,
-            lwr = summary.lower,
-            upr = summary.upper
-        ))
+        with_model(&model, |model| {
+            let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let outcome = read_outcome(&given, model.draws)?;
+            let request = Request {
+                outcome: outcome.as_ref(),
+                offset: &given.numbers("offset")?,
+                weights: &given.numbers("weights")?,
+                response_scale: given.text("scale")? == "response",
+                interval: match given.text("interval")?.as_str() {
+                    "none" => Interval::None,
+                    "credible" => Interval::Credible,
+                    "prediction" => Interval::Prediction,
+                    _ => return Err(given.invalid("interval")),
+                },
+                level: given.number("level")?,
+                threads: given.count("threads")?,
+            };
+            let summary = watch_unless_brief(
+                prediction_time(model, x, request.interval),
+                None,
+                |progress| model.summarise(x, &request, progress),
+            )?;
+            Ok(list!(
+                fit = summary.mean,
+                lwr = summary.lower,
+                upr = summary.upper
+            ))
+        })
     })
 }
 

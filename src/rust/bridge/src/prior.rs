@@ -4,9 +4,12 @@ use crate::fields::Fields;
 use extendr_api::Rinternals;
 use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
-use mlabs_core::prior::{
-    BackgroundPrior, Component, Form, Placement, Prior, Spread, VariablePrior, Weights,
+use mlabs_core::parts::linear::LinearPrior;
+use mlabs_core::parts::terms::prior::{
+    Component, Form, PhiPrior, Placement, TermsPrior, VariablePrior, Weights,
 };
+use mlabs_core::parts::PartPrior;
+use mlabs_core::sampler::{PredictorPrior, Prior};
 
 fn weights(list: &Fields) -> Result<Weights> {
     let shares = list.numbers("shares")?;
@@ -42,15 +45,15 @@ fn forms(list: &Fields) -> Result<Vec<Form>> {
         .collect()
 }
 
-fn spread(list: &Fields) -> Result<Spread> {
+fn phi(list: &Fields) -> Result<PhiPrior> {
     match list.text("kind")?.as_str() {
-        "fixed" => Ok(Spread::Fixed(list.number("value")?)),
-        "half_range" => Ok(Spread::HalfRange),
-        "half_cauchy" => Ok(Spread::HalfCauchy {
+        "fixed" => Ok(PhiPrior::Fixed(list.number("value")?)),
+        "half_range" => Ok(PhiPrior::HalfRange),
+        "half_cauchy" => Ok(PhiPrior::HalfCauchy {
             scale: list.number("scale")?,
             most: list.number("most")?,
         }),
-        "gamma_precision" => Ok(Spread::GammaPrecision {
+        "gamma_precision" => Ok(PhiPrior::GammaPrecision {
             shape: list.number("shape")?,
             rate: list.number("rate")?,
         }),
@@ -67,7 +70,7 @@ fn component(list: &Fields) -> Result<Component> {
     Ok(Component {
         count_shape: list.number("count_shape")?,
         count_rate: list.number("count_rate")?,
-        spread: spread(&list.list("spread")?)?,
+        phi: phi(&list.list("phi")?)?,
         forms: forms(&list.list("forms")?)?,
         form_weights: weights(&list.list("forms")?)?,
         order_weights: weights(&list.list("orders")?)?,
@@ -77,32 +80,47 @@ fn component(list: &Fields) -> Result<Component> {
     })
 }
 
-fn background(list: &Fields) -> Result<BackgroundPrior> {
-    Ok(BackgroundPrior {
-        anchors: list.count("anchors")?,
-        probability: list.number("probability")?,
-        scale: list.number("scale")?,
+fn part(list: &Fields) -> Result<PartPrior> {
+    let constants = list.names().filter(|&name| name != "tag");
+    Ok(PartPrior {
+        tag: list.text("tag")?,
+        constants: constants
+            .map(|name| Ok((name.into(), list.number(name)?)))
+            .collect::<Result<_>>()?,
+    })
+}
+
+fn predictor(list: &Fields) -> Result<PredictorPrior> {
+    let has_part = !list.get("integrated").is_null();
+    Ok(PredictorPrior {
+        linear: LinearPrior {
+            intercept_sd: list.numbers("intercept_sd")?.pop(),
+        },
+        terms: TermsPrior {
+            components: list
+                .lists("components")?
+                .iter()
+                .map(component)
+                .collect::<Result<_>>()?,
+            max_terms: list.count("max_terms")?,
+        },
+        integrated: has_part
+            .then(|| part(&list.list("integrated")?))
+            .transpose()?,
     })
 }
 
 pub fn read_prior(list: &Fields) -> Result<Prior> {
     Ok(Prior {
-        background: if list.get("process").is_null() {
-            BackgroundPrior::default()
-        } else {
-            background(&list.list("process")?)?
-        },
-        components: list
-            .lists("components")?
+        predictors: list
+            .lists("predictors")?
             .iter()
-            .map(component)
+            .map(predictor)
             .collect::<Result<_>>()?,
-        intercept_sd: list.numbers("intercept_sd")?.pop(),
         noise: NoisePrior {
             df: list.number("noise_df")?,
             variance: list.number("noise_variance")?,
         },
-        max_terms: list.count("max_terms")?,
         clamp: list.flag("clamp")?,
     })
 }

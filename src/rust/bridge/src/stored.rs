@@ -1,11 +1,12 @@
 //! The parts of a saved fit that the core writes: the encoding and the draws.
 
-use crate::fields::Fields;
+use crate::fields::{self, Fields};
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Variable};
 use mlabs_core::error::{intact, Result};
-use mlabs_core::posterior::{Model, Packed, Run};
+use mlabs_core::posterior::{Model, Run, Saved};
 use mlabs_core::reader::Reader;
+use mlabs_core::record::Record;
 
 pub fn write_encoding(encoding: &Encoding) -> List {
     let each = |field: fn(&Variable) -> usize| {
@@ -60,44 +61,64 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
     Encoding::restore(variables, list.numbers("reference")?)
 }
 
-pub fn write_terms(terms: Packed) -> List {
-    list!(
-        codes = terms.codes,
-        numbers = terms.numbers,
-        background = terms.background,
-        clamp = terms.clamp
-    )
+pub fn write_records(records: Vec<Record>) -> List {
+    List::from_values(records.into_iter().map(|record| {
+        list!(
+            tag = record.tag,
+            version = record.version as i32,
+            predictor = record.predictor as i32,
+            codes = record.codes,
+            numbers = record.numbers
+        )
+    }))
 }
 
-fn read_run(block: &Fields) -> Result<Run> {
-    let terms = block.list("terms")?;
-    let codes = terms
-        .get("codes")
+pub fn read_codes(list: &Fields) -> Result<Vec<i32>> {
+    list.get("codes")
         .as_integer_vector()
-        .ok_or_else(|| terms.invalid("codes"))?;
+        .ok_or_else(|| list.invalid("codes"))
+}
+
+/// The list of records called `name`.
+pub fn read_records(list: &Fields, name: &str) -> Result<Vec<Record>> {
+    let read = |record: &Fields| {
+        Ok(Record {
+            tag: record.text("tag")?,
+            version: record.count("version")?,
+            predictor: record.count("predictor")?,
+            codes: read_codes(record)?,
+            numbers: record.numbers("numbers")?,
+        })
+    };
+    list.lists(name)?.iter().map(read).collect()
+}
+
+fn read_run(run: &Fields) -> Result<Run> {
+    let first = run.count("first")?;
     Ok(Run {
-        terms: Packed {
-            codes,
-            numbers: terms.numbers("numbers")?,
-            background: terms.numbers("background")?,
-            clamp: terms.flag("clamp")?,
-        },
-        first_draw: block.count("first")?,
-        weight: block.number("weight")?,
+        records: read_records(run, "parts")?,
+        draws: first..first + run.count("draws")?,
+        shard: run.count("shard")?,
     })
 }
 
-pub fn read_model(model: &Robj) -> Result<Model> {
+/// Hands `work` the model that `core_model()` describes, which borrows its rows from R.
+pub fn with_model<T>(model: &Robj, work: impl FnOnce(&Model) -> Result<T>) -> Result<T> {
     let model = Fields::stored(model)?;
-    let runs = model
-        .lists("blocks")?
-        .iter()
-        .map(read_run)
-        .collect::<Result<Vec<_>>>()?;
-    Model::new(
-        read_encoding(&model.list("encoding")?)?,
-        &runs,
-        model.count("draws")?,
-        model.count("functions")?,
-    )
+    let shards: Vec<Robj> = model
+        .get("shards")
+        .as_list()
+        .map_or_else(Vec::new, |list| list.values().collect());
+    work(&Model::new(Saved {
+        encoding: read_encoding(&model.list("encoding")?)?,
+        clamp: model.flag("clamp")?,
+        runs: model
+            .lists("runs")?
+            .iter()
+            .map(read_run)
+            .collect::<Result<_>>()?,
+        shards: shards.iter().map(fields::table).collect::<Result<_>>()?,
+        draws: model.count("draws")?,
+        predictors: model.count("predictors")?,
+    })?)
 }

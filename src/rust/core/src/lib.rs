@@ -1,16 +1,23 @@
 //! Multivariate Lévy adaptive B-spline regression: the model and its sampler.
+//!
+//! A `family` names its predictors, each predictor is a sum of `parts`, and the
+//! parts meet in one `regression`. The `sampler` draws them, and `posterior`
+//! reads the draws. No module imports one that depends on it.
 
-pub mod basis;
 pub mod design;
 pub mod error;
 pub mod family;
-pub mod kernel;
+mod fault;
+pub mod format1;
 pub mod linalg;
+pub mod parts;
 pub mod posterior;
-pub mod prior;
 pub mod quantile;
 pub mod random;
 pub mod reader;
+pub mod record;
+pub mod regression;
 pub mod sampler;
+pub mod simd;
 pub mod threads;
 mod whole;

@@ -2,8 +2,8 @@
 
 mod mix;
 
-use super::{Encoding, Neighbours, Scale, Table};
-use crate::kernel::{flat, flat_mut, lines, Line, WIDTH};
+use super::{Donors, Encoding, Scale, Table};
+use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
 use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
@@ -74,13 +74,20 @@ impl Block {
     }
 }
 
+/// Working space for whatever computes a column on a block.
+#[derive(Debug, Clone, Default)]
+pub struct Scratch {
+    pub input: Vec<Line>,
+    pub held: Vec<f64>,
+}
+
 /// Turns rows in the user's units into blocks.
 pub struct Encoder<'a> {
     pub encoding: &'a Encoding,
     /// The variables to encode, if not all.
     used: Option<&'a [bool]>,
     clamp: bool,
-    neighbours: OnceLock<Neighbours<'a>>,
+    donors: OnceLock<Donors<'a>>,
 }
 
 impl<'a> Encoder<'a> {
@@ -89,13 +96,12 @@ impl<'a> Encoder<'a> {
             encoding,
             used,
             clamp,
-            neighbours: OnceLock::new(),
+            donors: OnceLock::new(),
         }
     }
 
-    pub fn neighbours(&self) -> &Neighbours<'a> {
-        self.neighbours
-            .get_or_init(|| Neighbours::new(self.encoding))
+    pub fn donors(&self) -> &Donors<'a> {
+        self.donors.get_or_init(|| Donors::new(self.encoding))
     }
 
     /// Encodes rows of a table that has passed [`Encoding::check`]. A
@@ -124,9 +130,8 @@ impl<'a> Encoder<'a> {
             for (i, &row) in rows.iter().enumerate() {
                 let mut value = values[row];
                 if value.is_nan() {
-                    let nearest =
-                        nearest[i].get_or_insert_with(|| self.neighbours().nearest(x, row));
-                    value = self.neighbours().fill(nearest, v);
+                    let nearest = nearest[i].get_or_insert_with(|| self.donors().nearest(x, row));
+                    value = self.donors().fill(nearest, v);
                     column.gaps.push(i);
                 }
                 flat_mut(&mut raw)[i] = variable

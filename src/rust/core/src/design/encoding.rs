@@ -17,7 +17,7 @@ pub struct Encoding {
 }
 
 /// At most `most` evenly spaced indices below `count`.
-pub fn spread(count: usize, most: usize) -> Vec<usize> {
+pub fn evenly_spaced(count: usize, most: usize) -> Vec<usize> {
     let taken = count.min(most);
     (0..taken).map(|i| i * count / taken).collect()
 }
@@ -28,7 +28,7 @@ impl Encoding {
             x.rows() > 0 && levels.len() == x.columns(),
             "the predictors are empty or mislabelled",
         )?;
-        let rows = spread(x.rows(), REFERENCE_ROWS);
+        let rows = evenly_spaced(x.rows(), REFERENCE_ROWS);
         let mut encoding = Self {
             variables: Vec::new(),
             reference: Vec::new(),
@@ -70,6 +70,16 @@ impl Encoding {
             values: &self.reference,
             columns: self.variables.len(),
         }
+    }
+
+    /// As [`Self::check`], and refuses gaps in a variable that had none in training.
+    pub fn check_fitted(&self, x: Table) -> Result<()> {
+        self.check(x)?;
+        let mut variables = self.variables.iter().enumerate();
+        require(
+            variables.all(|(v, variable)| variable.gaps || !x.column(v).iter().any(|x| x.is_nan())),
+            "a predictor that was complete in training has missing values",
+        )
     }
 
     /// Refuses a table that these variables cannot describe.

@@ -1,20 +1,16 @@
 //! From predictors in the user's units to the scaled columns that factors read.
 
 mod block;
+mod data;
+mod donors;
 mod encoding;
-mod geometry;
-mod metric;
-mod modes;
-mod neighbours;
 mod variable;
 
 use crate::error::{require, Result};
-pub use block::{Block, Encoder};
-pub use encoding::{spread, Encoding};
-pub use geometry::Geometry;
-pub use metric::Metric;
-pub use modes::Modes;
-pub use neighbours::{Neighbours, DONORS};
+pub use block::{Block, Encoder, Scratch};
+pub use data::{Data, BLOCK_ROWS};
+pub use donors::{Donors, DONORS};
+pub use encoding::{evenly_spaced, Encoding};
 pub use variable::{Scale, Variable};
 
 /// Predictors column by column, NaN where missing; levels are coded from 1.

@@ -13,28 +13,27 @@ pub(super) struct Row {
     pub trials: f64,
     /// The link where f is 0.
     pub baseline: f64,
+    pub log_ways: f64,
 }
 
 impl Row {
     pub fn failures(&self) -> f64 {
         self.trials - self.successes
     }
+}
 
-    /// The log of the binomial coefficient, extended to fractions.
-    fn log_ways(&self) -> f64 {
-        if self.successes == 0.0 || self.failures() == 0.0 {
-            return 0.0;
-        }
-        let log_factorial = |count: f64| ln_gamma(count + 1.0);
-        log_factorial(self.trials) - log_factorial(self.successes) - log_factorial(self.failures())
+/// The log of the binomial coefficient, extended to fractions.
+fn log_ways(successes: f64, trials: f64) -> f64 {
+    if successes <= 0.0 || successes >= trials {
+        return 0.0;
     }
+    let log_factorial = |count: f64| ln_gamma(count + 1.0);
+    log_factorial(trials) - log_factorial(successes) - log_factorial(trials - successes)
 }
 
 pub(super) struct Trials {
     pub rows: Vec<Row>,
     pub standardisation: Standardisation,
-    /// The sum of the log binomial coefficients.
-    pub constant: f64,
 }
 
 impl Trials {
@@ -47,6 +46,7 @@ impl Trials {
                 successes: response.y[i],
                 trials: trials[i],
                 baseline: baseline[i],
+                log_ways: log_ways(response.y[i], trials[i]),
             })
             .collect();
         require(
@@ -55,7 +55,6 @@ impl Trials {
             "successes must be from 0 to the number of trials",
         )?;
         Ok(Self {
-            constant: rows.iter().map(Row::log_ways).sum(),
             rows,
             standardisation,
         })

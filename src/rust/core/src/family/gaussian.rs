@@ -6,8 +6,8 @@ use super::outcome::Additive;
 use super::response::unless_all_one;
 use super::{saved, Entry, Family, Latents, Response, Settings, Standardisation, Working};
 use crate::error::Result;
-use crate::kernel::WIDTH;
 use crate::random::{gamma, Rng};
+use crate::simd::WIDTH;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Gaussian::new(response, settings)?)),
@@ -45,7 +45,7 @@ impl Gaussian {
 }
 
 impl Family for Gaussian {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.noise.standardisation
     }
 
@@ -69,11 +69,16 @@ impl Family for Gaussian {
         working.noise_variance = self.noise.variance();
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        let (rows, variance) = (self.rows.y.len() as f64, self.noise.variance());
-        self.rows.log_scaling
-            - rows * LOG_SQRT_TAU
-            - 0.5 * (rows * variance.ln() + self.squared_error(&fitted[0]) / variance)
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let variance = self.noise.variance();
+        let (constant, squares) = (
+            LOG_SQRT_TAU + 0.5 * variance.ln(),
+            self.rows.squared_errors(&fitted[0]),
+        );
+        squares
+            .zip(&self.rows.log_scalings)
+            .map(|(square, scaling)| scaling - constant - 0.5 * square / variance)
+            .collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

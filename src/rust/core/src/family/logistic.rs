@@ -12,7 +12,7 @@
 //! of a Gamma(failures) variable, and that is close to a normal mixture.
 
 use super::math::gumbel::Mixture;
-use super::math::{polya_gamma, LogSum};
+use super::math::polya_gamma;
 use super::Working;
 use crate::random::{gamma, Rng};
 
@@ -27,6 +27,13 @@ pub(super) struct Odds {
 }
 
 impl Odds {
+    /// Without the binomial coefficient.
+    pub fn log_density(&self, f: f64) -> f64 {
+        let log_odds = f + self.shift;
+        self.successes * log_odds
+            - self.trials * (log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p())
+    }
+
     /// A fresh working response and its weight. The counts alone choose the method.
     #[inline]
     fn draw(&self, f: f64, rng: &mut Rng) -> (f64, f64) {
@@ -79,17 +86,6 @@ pub(super) fn refresh(
     for ((row, f), (response, weight)) in rows.zip(fitted).zip(slots) {
         (*response, *weight) = row.draw(*f, rng);
     }
-}
-
-/// Without the binomial coefficients.
-pub(super) fn log_likelihood(rows: impl Iterator<Item = Odds>, fitted: &[f64]) -> f64 {
-    let (mut linear, mut curved) = (0.0, LogSum::new());
-    for (row, f) in rows.zip(fitted) {
-        let log_odds = f + row.shift;
-        linear += row.successes * log_odds - row.trials * log_odds.max(0.0);
-        curved.add(1.0 + (-log_odds.abs()).exp(), row.trials);
-    }
-    linear - curved.total()
 }
 
 #[cfg(test)]

@@ -28,7 +28,7 @@ impl Logit {
 }
 
 impl Family for Logit {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.0.standardisation
     }
 
@@ -44,8 +44,10 @@ impl Family for Logit {
         logistic::refresh(self.odds(), &fitted[0], working, rng);
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        self.0.constant + logistic::log_likelihood(self.odds(), &fitted[0])
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let rows = self.odds().zip(&self.0.rows).zip(&fitted[0]);
+        rows.map(|((odds, row), &f)| row.log_ways + odds.log_density(f))
+            .collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

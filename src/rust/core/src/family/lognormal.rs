@@ -56,8 +56,8 @@ struct Lognormal {
     /// The total count of `seen`.
     events: f64,
     noise: Noise,
-    /// The part of the log likelihood that no parameter changes.
-    constant: f64,
+    /// Of `seen`, in the user's units.
+    log_times: Vec<f64>,
 }
 
 fn log_times(response: &Response) -> Result<Vec<Row>> {
@@ -96,11 +96,9 @@ impl Lognormal {
             ..row
         });
         let (seen, censored): (Vec<_>, Vec<_>) = standardised.partition(|r| r.lower == r.upper);
-        let per_event = LOG_SQRT_TAU + noise.standardisation.scale.ln();
-        let constant = |row: &Row| -row.count * (per_event + response.y[row.index].ln());
         Ok(Self {
             events: seen.iter().map(|row| row.count).sum(),
-            constant: seen.iter().map(constant).sum(),
+            log_times: seen.iter().map(|row| response.y[row.index].ln()).collect(),
             seen,
             censored,
             noise,
@@ -124,7 +122,7 @@ impl Lognormal {
 }
 
 impl Family for Lognormal {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.noise.standardisation
     }
 
@@ -160,8 +158,21 @@ impl Family for Lognormal {
         }
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        self.constant + self.profile(&fitted[0])(self.noise.variance().ln())
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let (fitted, sd) = (&fitted[0], self.noise.variance().sqrt());
+        let (constant, mut out) = (
+            LOG_SQRT_TAU + self.noise.sigma().ln(),
+            vec![0.0; fitted.len()],
+        );
+        for (row, log_time) in self.seen.iter().zip(&self.log_times) {
+            let error = (row.lower - fitted[row.index]) / sd;
+            out[row.index] = -row.count * (constant + log_time + 0.5 * error * error);
+        }
+        for row in &self.censored {
+            let (lower, upper) = row.error_bounds(fitted, sd.recip());
+            out[row.index] = row.count * log_mass(lower, upper);
+        }
+        out
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

@@ -17,6 +17,7 @@ mod student;
 
 use crate::error::{Error, Result};
 use crate::random::Rng;
+pub use crate::regression::{Latents, Working};
 use outcome::Draws;
 pub use outcome::Outcome;
 
@@ -148,54 +149,49 @@ pub struct Standardisation {
     pub half_range: Option<f64>,
 }
 
-/// `response[i]` is normal about f(x_i) with variance `noise_variance / weights[i]`.
-#[derive(Debug, Clone)]
-pub struct Working {
-    pub response: Vec<f64>,
-    /// Empty if all are 1.
-    pub weights: Vec<f64>,
-    pub noise_variance: f64,
-}
-
-/// What [`Family::update`] rewrites besides the noise variance.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Latents {
-    None,
-    Response,
-    ResponseAndWeights,
-}
-
-/// One chain's view of the response. `fitted[k][i]` is function k at row i.
+/// One chain's view of the response. `fitted[k][i]` is predictor k at row i.
 pub trait Family: Send {
-    fn functions(&self) -> usize {
+    fn predictors(&self) -> usize {
         1
     }
 
-    fn standardisation(&self) -> Standardisation;
+    fn standardisation(&self, predictor: usize) -> Standardisation;
 
     fn latents(&self) -> Latents;
 
-    /// A valid working response to start a function from, at f = 0.
-    fn working(&self, function: usize) -> Working;
+    /// A valid working response to start a predictor from, at f = 0.
+    fn working(&self, predictor: usize) -> Working;
 
     /// Draws the family's parameters, then fresh latent variables, given f.
     /// The result may not depend on earlier latent variables, so the sampler
     /// is free to move f against [`Family::log_likelihood`] just before.
     fn update(
         &mut self,
-        function: usize,
+        predictor: usize,
         fitted: &[Vec<f64>],
         working: &mut Working,
         rng: &mut Rng,
     );
 
-    /// Of the observed response in the user's units, latents integrated out.
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64;
+    /// Of each row's response in the user's units, latents integrated out.
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64>;
+
+    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
+        self.log_densities(fitted).iter().sum()
+    }
 
     /// Names and values in the user's units, such as `("sigma", 2.1)`.
     fn parameters(&self) -> Vec<(&'static str, f64)>;
 
-    /// Takes back the values that [`Family::parameters`] gave.
+    /// What a saved chain needs to go on.
+    fn state(&self) -> Vec<f64> {
+        self.parameters()
+            .iter()
+            .map(|parameter| parameter.1)
+            .collect()
+    }
+
+    /// Takes back the values that [`Family::state`] gave.
     fn restore(&mut self, values: &[f64]) -> Result<()>;
 }
 

@@ -1,8 +1,7 @@
-//! Classes whose chances are the softmax of one function each. Given the other
-//! functions, "this class or not" is logistic. Weights count rows.
+//! Classes whose chances are the softmax of one predictor each. Given the other
+//! predictors, "this class or not" is logistic. Weights count rows.
 
 use super::logistic::{self, Odds};
-use super::math::LogSum;
 use super::outcome::Outcome;
 use super::response::is_count;
 use super::{saved, Entry, Family, Latents, Response, Standardisation, Working};
@@ -70,11 +69,11 @@ impl Multinomial {
 }
 
 impl Family for Multinomial {
-    fn functions(&self) -> usize {
+    fn predictors(&self) -> usize {
         self.classes
     }
 
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         Standardisation {
             center: 0.0,
             scale: 1.0,
@@ -100,14 +99,13 @@ impl Family for Multinomial {
         logistic::refresh(self.odds(class, rivals), &fitted[class], working, rng);
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        let (mut linear, mut curved) = (0.0, LogSum::new());
-        for (row, (&class, &count)) in self.observed.iter().zip(&self.counts).enumerate() {
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let rows = self.observed.iter().zip(&self.counts).enumerate();
+        rows.map(|(row, (&class, &count))| {
             let (top, sum) = scaled_exp_sum(fitted.iter().map(|f| f[row]));
-            linear += count * (fitted[class][row] - top);
-            curved.add(sum, count);
-        }
-        linear - curved.total()
+            count * (fitted[class][row] - top - sum.ln())
+        })
+        .collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

@@ -40,8 +40,6 @@ struct Negbin {
     standardisation: Standardisation,
     size: f64,
     prior: GammaPrior,
-    /// The part of the log likelihood that no parameter changes.
-    constant: f64,
 }
 
 /// The log of the events per unit of exposure, with half an event added.
@@ -76,10 +74,6 @@ impl Negbin {
             .map(|(y, count)| (y as f64, count))
             .collect();
         Ok(Self {
-            constant: tally
-                .iter()
-                .map(|(y, count)| -count * ln_gamma(y + 1.0))
-                .sum(),
             rows,
             tally,
             standardisation,
@@ -124,7 +118,7 @@ impl Negbin {
 }
 
 impl Family for Negbin {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.standardisation
     }
 
@@ -141,10 +135,16 @@ impl Family for Negbin {
         logistic::refresh(self.odds(), &fitted[0], working, rng);
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        self.constant
-            + self.log_rising(self.size)
-            + logistic::log_likelihood(self.odds(), &fitted[0])
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let base = ln_gamma(self.size);
+        let log_ways = |&(y, _): &(f64, f64)| ln_gamma(y + self.size) - base - ln_gamma(y + 1.0);
+        let log_ways: Vec<f64> = self.tally.iter().map(log_ways).collect();
+        let rows = self.odds().zip(&self.rows).zip(&fitted[0]);
+        rows.map(|((odds, row), &f)| {
+            row.count * log_ways[self.tally.partition_point(|entry| entry.0 < row.y)]
+                + odds.log_density(f)
+        })
+        .collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

@@ -111,8 +111,8 @@ pub struct Measurements {
     pub y: Vec<f64>,
     /// Of mean 1.
     pub precisions: Vec<f64>,
-    /// The part of the log likelihood that the precisions and the units give.
-    pub log_scaling: f64,
+    /// The part of each row's log density that its precision and the units give.
+    pub log_scalings: Vec<f64>,
 }
 
 impl Measurements {
@@ -130,7 +130,10 @@ impl Measurements {
         let log_scale = noise.standardisation.scale.ln();
         let measurements = Self {
             y: y.iter().map(|&y| noise.standardise(y)).collect(),
-            log_scaling: precisions.iter().map(|w| 0.5 * w.ln() - log_scale).sum(),
+            log_scalings: precisions
+                .iter()
+                .map(|w| 0.5 * w.ln() - log_scale)
+                .collect(),
             precisions,
         };
         Ok((measurements, noise))

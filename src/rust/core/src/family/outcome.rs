@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 /// The fewest new responses from which a prediction interval is read.
 const LEAST_SAMPLES: usize = 2000;
 
-/// In each method `link` holds one row's draws, offset included, function by function.
+/// In each method `link` holds one row's draws, offset included, predictor by predictor.
 pub trait Outcome: Sync {
     /// Whether the link and response scales are the same.
     fn is_identity(&self) -> bool {

@@ -28,7 +28,7 @@ fn single_sign(row: &Row) -> Option<f64> {
 }
 
 impl Family for Probit {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.0.standardisation
     }
 
@@ -69,16 +69,16 @@ impl Family for Probit {
         }
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let rows = self.0.rows.iter().zip(&fitted[0]).map(|(row, f)| {
             let link = f + row.baseline;
             if let Some(sign) = single_sign(row) {
                 log_cdf(sign * link)
             } else {
-                row.successes * log_cdf(link) + row.failures() * log_cdf(-link)
+                row.log_ways + row.successes * log_cdf(link) + row.failures() * log_cdf(-link)
             }
         });
-        self.0.constant + rows.sum::<f64>()
+        rows.collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

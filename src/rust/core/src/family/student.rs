@@ -74,17 +74,17 @@ impl Student {
 }
 
 fn log_density(squared_errors: &[f64], variance: f64, df: f64) -> f64 {
-    let (mut kernel, inverse) = (LogSum::new(), (df * variance).recip());
+    let (mut logs, inverse) = (LogSum::new(), (df * variance).recip());
     for square in squared_errors {
-        kernel.add(1.0 + square * inverse, 1.0);
+        logs.add(1.0 + square * inverse, 1.0);
     }
     let power = 0.5 * (df + 1.0);
     let per_row = ln_gamma(power) - ln_gamma(0.5 * df) - 0.5 * (PI * df * variance).ln();
-    squared_errors.len() as f64 * per_row - power * kernel.total()
+    squared_errors.len() as f64 * per_row - power * logs.total()
 }
 
 impl Family for Student {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         self.noise.standardisation
     }
 
@@ -134,9 +134,16 @@ impl Family for Student {
         working.noise_variance = variance;
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        let squares = self.squared_errors(&fitted[0]);
-        self.rows.log_scaling + log_density(&squares, self.noise.variance(), self.df)
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let (variance, df) = (self.noise.variance(), self.df);
+        let (constant, squares) = (
+            log_density(&[0.0], variance, df),
+            self.rows.squared_errors(&fitted[0]),
+        );
+        let density = |(square, scaling): (f64, &f64)| {
+            scaling + constant - 0.5 * (df + 1.0) * (square / (df * variance)).ln_1p()
+        };
+        squares.zip(&self.rows.log_scalings).map(density).collect()
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

@@ -1,6 +1,6 @@
-//! A square matrix that grows, with columns laid out for the kernels.
+//! A square matrix that grows, with columns laid out for vector loops.
 
-use crate::kernel::{flat, flat_mut, Line, WIDTH};
+use crate::simd::{flat, flat_mut, Line, WIDTH};
 use crate::whole::CeilDiv;
 
 /// Entries beyond the rows and columns in use are kept at zero.

@@ -1,6 +1,8 @@
 //! The updated marginal likelihood against a dense recomputation.
 
 use super::*;
+use crate::random::{self, Rng};
+use crate::simd::Simd;
 
 const ROWS: usize = 30;
 const NOISE_VARIANCE: f64 = 0.3;
@@ -54,10 +56,10 @@ fn candidate(columns: &[Column], rng: &mut Rng) -> Column {
 
 #[test]
 fn thousands_of_updates_with_collinear_columns_match_a_dense_recomputation() {
-    for kernel in Kernel::available() {
+    for simd in Simd::available() {
         let rng = &mut random::stream([7; 32], 0);
         let y: Vec<f64> = (0..ROWS).map(|_| random::normal(rng)).collect();
-        let (mut system, mut columns) = (Collapsed::new(kernel), Vec::<Column>::new());
+        let (mut system, mut columns) = (Collapsed::new(simd), Vec::<Column>::new());
         let mut running = dense(&columns, &y);
         for step in 1..=6000 {
             let new = candidate(&columns, rng);

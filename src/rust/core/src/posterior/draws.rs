@@ -1,9 +1,9 @@
 //! The model one draw at a time, for summaries that are not linear in f.
 
-use super::{BackgroundDraw, Model};
-use crate::basis::Factor;
-use crate::design::{spread, Table};
+use super::model::Model;
+use crate::design::{evenly_spaced, Table};
 use crate::error::{require, Result};
+use crate::parts::terms::basis::Factor;
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
 
@@ -12,14 +12,9 @@ use crate::whole::CeilDiv;
 pub(super) const BUDGET: f64 = 3e9;
 /// The most draws that one thread takes at a time.
 const BATCH: usize = 128;
-/// The work of one anchor at one row.
-const ANCHOR_COST: f64 = 0.3;
-/// The work of its similarity to the row, which a batch of draws shares.
-const SIMILARITY_COST: f64 = 60.0;
-
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
-    pub function: usize,
+    pub predictor: usize,
     pub coefficient: f64,
     pub factors: &'a [Factor],
 }
@@ -28,17 +23,15 @@ pub(super) struct Term<'a> {
 #[derive(Clone, Default)]
 pub(super) struct Draw<'a> {
     pub terms: Vec<Term<'a>>,
-    pub backgrounds: Vec<&'a BackgroundDraw>,
-    /// How many backgrounds the draws before this one have.
-    pub earlier_backgrounds: usize,
+    /// Whether a surface belongs to it.
+    pub has_surface: bool,
+    /// Its index among the fit's draws, and among those in use.
+    pub index: usize,
+    pub place: usize,
 }
 
-pub(super) fn backgrounds<'a>(draws: &[Draw<'a>]) -> Vec<&'a BackgroundDraw> {
-    draws
-        .iter()
-        .flat_map(|draw| &draw.backgrounds)
-        .copied()
-        .collect()
+pub(super) fn indices(draws: &[Draw]) -> Vec<usize> {
+    draws.iter().map(|draw| draw.index).collect()
 }
 
 /// The work of evaluating the factors at one row.
@@ -46,7 +39,7 @@ pub(super) fn cost<'a>(factors: impl IntoIterator<Item = &'a Factor>) -> f64 {
     factors.into_iter().flat_map(Factor::variables).count() as f64
 }
 
-impl Model {
+impl Model<'_> {
     /// The sum over a draw's terms of `work`, on average.
     pub(super) fn mean_work(&self, work: impl Fn(&[Factor]) -> f64) -> f64 {
         let each = self
@@ -56,19 +49,25 @@ impl Model {
         each.sum::<f64>() / self.draws as f64
     }
 
-    /// The work on a draw's background at one row, on average.
-    pub(super) fn background_work(&self) -> f64 {
-        self.background.as_ref().map_or(0.0, |background| {
-            let share = background.draws.len() as f64 / self.draws as f64;
-            background.metric.anchors() as f64
-                * (ANCHOR_COST * share + SIMILARITY_COST / BATCH as f64)
-        })
+    /// The work on a draw's surfaces at one row, on average.
+    pub(super) fn surface_work(&self) -> f64 {
+        self.surfaces
+            .iter()
+            .map(|surface| surface.work())
+            .sum::<f64>()
+            / self.draws as f64
     }
 
     /// At most `most` evenly spaced draws.
     pub(super) fn thinned(&self, most: usize) -> Vec<Draw<'_>> {
-        let chosen = spread(self.draws, most);
-        let mut draws = vec![Draw::default(); chosen.len()];
+        let chosen = evenly_spaced(self.draws, most);
+        let blank = |(place, &index): (usize, &usize)| Draw {
+            terms: Vec::new(),
+            has_surface: self.surfaces.iter().any(|surface| surface.is_in(index)),
+            index,
+            place,
+        };
+        let mut draws: Vec<Draw> = chosen.iter().enumerate().map(blank).collect();
         for term in &self.terms {
             let first = chosen.partition_point(|&draw| draw < term.first_draw);
             for (Draw { terms, .. }, draw) in draws[first..].iter_mut().zip(&chosen[first..]) {
@@ -76,33 +75,19 @@ impl Model {
                     break;
                 };
                 terms.push(Term {
-                    function: term.function,
+                    predictor: term.predictor,
                     coefficient,
                     factors: &term.factors,
                 });
             }
-        }
-        for background in self.background.iter().flat_map(|all| &all.draws) {
-            if let Ok(place) = chosen.binary_search(&background.draw) {
-                draws[place].backgrounds.push(background);
-            }
-        }
-        for d in 1..draws.len() {
-            draws[d].earlier_backgrounds =
-                draws[d - 1].earlier_backgrounds + draws[d - 1].backgrounds.len();
         }
         draws
     }
 
     /// Refuses rows to average over if the terms cannot read them as they are.
     pub(super) fn check_averaged(&self, x: Table) -> Result<()> {
-        self.encoding.check(x)?;
-        require(x.rows() > 0, "there are no rows to average over")?;
-        let mut variables = self.encoding.variables.iter().enumerate();
-        require(
-            variables.all(|(v, variable)| variable.gaps || !x.column(v).iter().any(|x| x.is_nan())),
-            "a predictor that was complete in training has missing values",
-        )
+        self.encoding.check_fitted(x)?;
+        require(x.rows() > 0, "there are no rows to average over")
     }
 }
 

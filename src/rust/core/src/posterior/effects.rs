@@ -3,24 +3,26 @@
 //! A term is a product of factors that read only chosen variables, factors that
 //! read none, and factors that join the two. Without the last kind its average
 //! is (its value on the grid) times (its mean over the rows), which costs grid +
-//! rows. Joining factors, the background and an inverse link cost grid times rows.
+//! rows. Joining factors, surfaces and an inverse link cost grid times rows.
 
-use super::draws::{backgrounds, cost, map_batches, Draw, Term, BUDGET};
-use super::Model;
-use crate::basis::{evaluate, Factor, Scratch};
+use super::draws::{cost, indices, map_batches, Draw, Term, BUDGET};
+use super::model::Model;
+use crate::design::Scratch;
 use crate::design::{Block, Encoder, Table};
 use crate::error::{require, Result};
 use crate::family::Outcome;
-use crate::kernel::{flat, flat_mut, lines, padded, Line};
-use crate::threads::{self, Progress};
+use crate::parts::terms::basis::{evaluate, Factor};
+use crate::parts::Wanted;
+use crate::simd::{flat, flat_mut, lines, padded, Line};
+use crate::threads::Progress;
 use std::ops::Range;
 
 /// Automatic thinning leaves at least this many draws.
 const FEWEST_DRAWS: usize = 100;
 /// The work of an inverse link at one row.
 const LINK_COST: f64 = 40.0;
-/// The most values of the background that are held at once.
-const HELD_VALUES: usize = 4_000_000;
+/// The most values of surfaces, and of their inputs, that are held at once.
+const HELD_VALUES: usize = 16_000_000;
 
 pub struct EffectsRequest<'a> {
     pub variables: &'a [usize],
@@ -44,7 +46,7 @@ enum Side {
 
 /// A term that must be visited at each grid point.
 struct Crossed<'a> {
-    function: usize,
+    predictor: usize,
     /// The chosen factors, times the coefficient.
     on_grid: Vec<Line>,
     on_rows: Vec<Line>,
@@ -52,13 +54,14 @@ struct Crossed<'a> {
 }
 
 struct Dependence<'a> {
-    model: &'a Model,
+    model: &'a Model<'a>,
     request: &'a EffectsRequest<'a>,
     grid: &'a Block,
     offset: &'a [Line],
-    /// The grid points to visit, and for each the values of every draw's backgrounds at the rows.
+    /// The grid points to visit, and for each the surfaces at the rows, in each of the `draws`.
     points: Range<usize>,
-    backgrounds: Vec<Vec<Line>>,
+    surfaces: Vec<Vec<Line>>,
+    draws: usize,
 }
 
 impl EffectsRequest<'_> {
@@ -100,23 +103,23 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 impl Dependence<'_> {
-    /// One draw's averages: grid points by functions. It overwrites the chosen
+    /// One draw's averages: grid points by predictors. It overwrites the chosen
     /// variables of `rows`, which only joining factors read.
     fn draw(&self, rows: &mut Block, draw: &Draw, progress: &Progress) -> Result<Vec<f64>> {
-        let (request, kernel) = (self.request, self.model.kernel);
+        let (request, simd) = (self.request, self.model.simd);
         let (points, count) = (self.points.len(), rows.rows());
-        let mut out = vec![0.0; points * self.model.functions];
-        let mut fixed = vec![self.offset.to_vec(); self.model.functions];
+        let mut out = vec![0.0; points * self.model.predictors];
+        let mut fixed = vec![self.offset.to_vec(); self.model.predictors];
         let (mut crossed, mut scratch) = (Vec::new(), Scratch::default());
         for &Term {
-            function,
+            predictor,
             coefficient,
             factors,
         } in &draw.terms
         {
             let (mut on_grid, mut on_rows) = (lines(self.grid.rows()), lines(count));
             evaluate(
-                kernel,
+                simd,
                 request.on(Side::Other, factors),
                 rows,
                 &mut scratch,
@@ -126,11 +129,11 @@ impl Dependence<'_> {
                 .iter()
                 .all(|factor| request.side(factor) == Side::Other)
             {
-                kernel.add_scaled(coefficient, &on_rows, &mut fixed[function]);
+                simd.add_scaled(coefficient, &on_rows, &mut fixed[predictor]);
                 continue;
             }
             evaluate(
-                kernel,
+                simd,
                 request.on(Side::Chosen, factors),
                 self.grid,
                 &mut scratch,
@@ -142,7 +145,7 @@ impl Dependence<'_> {
             let joining: Vec<_> = request.on(Side::Joining, factors).collect();
             if joining.is_empty() && request.outcome.is_none() {
                 let level = mean(&flat(&on_rows)[..count]);
-                for (sum, value) in out[function * points..][..points]
+                for (sum, value) in out[predictor * points..][..points]
                     .iter_mut()
                     .zip(&flat(&on_grid)[self.points.clone()])
                 {
@@ -150,7 +153,7 @@ impl Dependence<'_> {
                 }
             } else {
                 crossed.push(Crossed {
-                    function,
+                    predictor,
                     on_grid,
                     on_rows,
                     joining,
@@ -159,25 +162,28 @@ impl Dependence<'_> {
         }
         let mut means = Vec::new();
         for (place, point) in self.points.clone().enumerate() {
-            if place == 0 || !crossed.is_empty() || !draw.backgrounds.is_empty() {
+            if place == 0 || !crossed.is_empty() || draw.has_surface {
                 progress.check()?;
                 let mut sums = fixed.clone();
-                let values = self.backgrounds[place]
-                    .chunks(rows.lines())
-                    .skip(draw.earlier_backgrounds);
-                for (background, values) in draw.backgrounds.iter().zip(values) {
-                    kernel.add_scaled(1.0, values, &mut sums[background.function]);
+                if draw.has_surface {
+                    let values = self.surfaces[place]
+                        .chunks(rows.lines())
+                        .skip(draw.place)
+                        .step_by(self.draws);
+                    for (sum, values) in sums.iter_mut().zip(values) {
+                        simd.add_scaled(1.0, values, sum);
+                    }
                 }
                 means = self.at_point(point, rows, sums, &crossed, &mut scratch);
             }
-            for (function, mean) in means.iter().enumerate() {
-                out[function * points + place] += mean;
+            for (predictor, mean) in means.iter().enumerate() {
+                out[predictor * points + place] += mean;
             }
         }
         Ok(out)
     }
 
-    /// Each function's mean over the rows, once the crossed terms are added to `sums`.
+    /// Each predictor's mean over the rows, once the crossed terms are added to `sums`.
     fn at_point(
         &self,
         point: usize,
@@ -186,7 +192,7 @@ impl Dependence<'_> {
         crossed: &[Crossed],
         scratch: &mut Scratch,
     ) -> Vec<f64> {
-        let (kernel, count) = (self.model.kernel, rows.rows());
+        let (simd, count) = (self.model.simd, rows.rows());
         if crossed.iter().any(|term| !term.joining.is_empty()) {
             self.request.hold(rows, self.grid, point);
         }
@@ -195,7 +201,7 @@ impl Dependence<'_> {
             let mut values = &term.on_rows;
             if !term.joining.is_empty() {
                 evaluate(
-                    kernel,
+                    simd,
                     term.joining.iter().copied(),
                     rows,
                     scratch,
@@ -206,7 +212,11 @@ impl Dependence<'_> {
                 }
                 values = &joined;
             }
-            kernel.add_scaled(flat(&term.on_grid)[point], values, &mut sums[term.function]);
+            simd.add_scaled(
+                flat(&term.on_grid)[point],
+                values,
+                &mut sums[term.predictor],
+            );
         }
         let mut link = sums
             .iter()
@@ -220,7 +230,7 @@ impl Dependence<'_> {
     }
 }
 
-impl Model {
+impl Model<'_> {
     /// The grid as a block in which only the chosen variables have values.
     fn grid_block(&self, request: &EffectsRequest) -> Result<Block> {
         let (points, columns) = (request.grid.rows(), self.used.len());
@@ -246,7 +256,7 @@ impl Model {
             .block(Table::new(&values, columns)?, &all))
     }
 
-    /// Grid points by functions by draws, the points running fastest. A gap in
+    /// Grid points by predictors by draws, the points running fastest. A gap in
     /// `x` is filled in once, from its row's own values.
     pub fn effects(
         &self,
@@ -264,39 +274,45 @@ impl Model {
         let (grid, offset) = (&self.grid_block(request)?, &padded(&offset));
         let link = request
             .outcome
-            .map_or(0.0, |_| LINK_COST * self.functions as f64);
+            .map_or(0.0, |_| LINK_COST * self.predictors as f64);
         let per_row = self.mean_work(|factors| cost(factors))
             + request.grid.rows() as f64
                 * (link
-                    + self.background_work()
+                    + self.surface_work()
                     + self.mean_work(|factors| request.crossed_cost(factors)));
         let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
         let draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
         let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
-        let backgrounds = backgrounds(&draws);
-        let at_once = (HELD_VALUES / (x.rows() * backgrounds.len()).max(1)).max(1);
-        let background_at = |point: usize| {
-            Ok(self.background.as_ref().map_or(Vec::new(), |background| {
-                let mut rows = rows.clone();
-                request.hold(&mut rows, grid, point);
-                background.values(&backgrounds, &rows, self.kernel)
-            }))
+        let (chosen, plain) = (indices(&draws), self.surfaces.is_empty());
+        let held = x.rows() * (self.predictors * draws.len() + 3 * x.columns());
+        let at_once = if plain {
+            grid.rows()
+        } else {
+            (HELD_VALUES / held).max(1)
         };
-        let mut out = vec![0.0; grid.rows() * self.functions * draws.len()];
+        let held_at = |point: usize| {
+            let mut rows = rows.clone();
+            request.hold(&mut rows, grid, point);
+            rows
+        };
+        let mut out = vec![0.0; grid.rows() * self.predictors * draws.len()];
         for first in (0..grid.rows()).step_by(at_once) {
             let points = first..grid.rows().min(first + at_once);
+            let blocks: Vec<Block> = points.clone().filter(|_| !plain).map(held_at).collect();
             let dependence = Dependence {
                 model: self,
                 request,
                 grid,
                 offset,
                 points: points.clone(),
-                backgrounds: threads::map(
-                    points.clone().collect(),
+                surfaces: self.surface_values(
+                    &blocks,
+                    Wanted::Draws(&chosen),
+                    false,
                     request.threads,
                     progress,
-                    background_at,
                 )?,
+                draws: draws.len(),
             };
             let by_draw = map_batches(&draws, request.threads, progress, |batch| {
                 let mut rows = rows.clone();

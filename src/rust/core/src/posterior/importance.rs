@@ -7,13 +7,13 @@
 //! Only what reads the variables enters D, so an absent effect is exactly 0.
 //! The terms are summed before squaring, as their coefficients may cancel.
 
-use super::draws::{cost, map_batches, Draw, BUDGET};
-use super::samples::Samples;
-use super::Model;
-use crate::basis::Factor;
+use super::draws::{cost, indices, map_batches, Draw, BUDGET};
+use super::model::Model;
+use super::samples::{Corners, Samples};
 use crate::design::Table;
 use crate::error::Result;
-use crate::kernel::WIDTH;
+use crate::parts::terms::basis::Factor;
+use crate::simd::WIDTH;
 use crate::threads::Progress;
 use std::collections::BTreeMap;
 
@@ -33,20 +33,20 @@ pub struct ImportanceRequest<'a> {
     pub threads: usize,
 }
 
-/// Shares of one draw's variance. With several functions, the variances of
+/// Shares of one draw's variance. With several predictors, the variances of
 /// their differences from their mean are added.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Index {
     /// One variable, or two in ascending order.
     pub variables: Vec<usize>,
-    /// Whether a term reads them, and not the background alone.
+    /// Whether a term reads them, and not a surface alone.
     pub in_term: bool,
     /// 0 for a pair.
     pub first_order: f64,
     pub total: f64,
 }
 
-/// For each draw, the indices of whatever a term or the background reads.
+/// For each draw, the indices of whatever a term or a surface reads.
 pub type Importance = Vec<Vec<Index>>;
 
 impl ImportanceRequest<'_> {
@@ -79,7 +79,13 @@ impl ImportanceRequest<'_> {
     }
 }
 
-impl Model {
+impl Model<'_> {
+    /// The wanted variables or pairs that a surface reads.
+    fn surface_subjects(&self, request: &ImportanceRequest) -> Vec<Vec<usize>> {
+        let read = |&v: &usize| self.surfaces.iter().any(|surface| surface.reads(v));
+        request.among((0..self.used.len()).filter(read).collect())
+    }
+
     /// For each variable or pair, the part of every draw that reads it.
     fn readers<'a>(
         &self,
@@ -88,7 +94,7 @@ impl Model {
     ) -> BTreeMap<Vec<usize>, Vec<Draw<'a>>> {
         let mut readers = BTreeMap::new();
         let blank = || vec![Draw::default(); draws.len()];
-        let all = request.among((0..self.used.len()).collect());
+        let all = self.surface_subjects(request);
         for (d, draw) in draws.iter().enumerate() {
             for &term in &draw.terms {
                 for subject in request.subjects(term.factors) {
@@ -97,22 +103,21 @@ impl Model {
                         .push(term);
                 }
             }
-            for subject in all.iter().filter(|_| !draw.backgrounds.is_empty()) {
-                readers.entry(subject.clone()).or_insert_with(blank)[d]
-                    .backgrounds
-                    .clone_from(&draw.backgrounds);
+            for subject in all.iter().filter(|_| draw.has_surface) {
+                let part = &mut readers.entry(subject.clone()).or_insert_with(blank)[d];
+                (part.has_surface, part.place) = (true, draw.place);
             }
         }
         readers
     }
 
-    /// In units of the largest coefficient, squares neither overflow nor vanish.
-    fn unit(&self) -> f64 {
+    /// In units of the largest coefficient or value, squares neither overflow nor vanish.
+    fn unit(&self, corners: &Corners) -> f64 {
         let terms = self.terms.iter().filter(|term| !term.factors.is_empty());
-        let backgrounds = self.background.iter().flat_map(|all| &all.draws);
+
         terms
             .flat_map(|term| &term.coefficients)
-            .chain(backgrounds.flat_map(|draw| &draw.coefficients))
+            .chain(corners.at_a())
             .fold(f64::MIN_POSITIVE, |most, coefficient| {
                 most.max(coefficient.abs())
             })
@@ -125,7 +130,7 @@ impl Model {
         request: &ImportanceRequest,
         progress: &Progress,
     ) -> Result<Importance> {
-        let (kernel, weight) = (self.kernel, self.unit().recip());
+        let (simd, weight) = (self.simd, self.unit(&samples.corners).recip());
         let (at_a, at_b) = (
             samples.centred(draws, weight),
             samples.centred(draws, weight),
@@ -133,14 +138,14 @@ impl Model {
         let variances: Vec<f64> = at_a
             .iter()
             .zip(&at_b)
-            .map(|(a, b)| 0.5 * (kernel.dot(a, a) + kernel.dot(b, b)))
+            .map(|(a, b)| 0.5 * (simd.dot(a, a) + simd.dot(b, b)))
             .collect();
         let mut indices = vec![Vec::new(); draws.len()];
         for (variables, parts) in self.readers(draws, request) {
             progress.check()?;
             let changes = samples.difference(&parts, &variables, weight);
             for (d, (part, change)) in parts.iter().zip(&changes).enumerate() {
-                if part.terms.is_empty() && part.backgrounds.is_empty() {
+                if part.terms.is_empty() && !part.has_surface {
                     continue;
                 }
                 let share = |part: f64| {
@@ -150,9 +155,9 @@ impl Model {
                         0.0
                     }
                 };
-                let total = share(kernel.dot(change, change) / f64::from(1 << variables.len()));
+                let total = share(simd.dot(change, change) / f64::from(1 << variables.len()));
                 let first_order = match variables.len() {
-                    1 => share(kernel.dot(&at_b[d], change)).min(total),
+                    1 => share(simd.dot(&at_b[d], change)).min(total),
                     _ => 0.0,
                 };
                 indices[d].push(Index {
@@ -174,23 +179,24 @@ impl Model {
         progress: &Progress,
     ) -> Result<Importance> {
         self.check_averaged(x)?;
-        let all = request.among((0..x.columns()).collect());
+        let all = self.surface_subjects(request);
         let corners: usize = all.iter().map(|subject| 1 << subject.len()).sum();
-        let work = self.mean_work(|factors| request.cost(factors))
-            + corners as f64 * self.background_work();
+        let work =
+            self.mean_work(|factors| request.cost(factors)) + corners as f64 * self.surface_work();
         let affordable = (BUDGET / work) as usize;
         let used = self.used.iter().filter(|&&used| used).count().max(1);
         let points = (affordable / USUAL_DRAWS)
             .min(SAMPLE_VALUES / used)
             .clamp(FEWEST_POINTS, MOST_POINTS);
-        // Whole lines, so that the kernels see no padding.
+        // Whole lines, so that vector loops see no padding.
         let points = points / WIDTH * WIDTH;
         let mut draws = self.thinned(
             request
                 .draws
                 .unwrap_or((affordable / points).max(FEWEST_DRAWS)),
         );
-        let samples = Samples::new(self, x, points, progress)?;
+        let mut samples = Samples::new(self, x, points, progress)?;
+        samples.visit_corners(&all, &indices(&draws), request.threads, progress)?;
         for draw in &mut draws {
             draw.terms.retain(|term| !term.factors.is_empty());
         }

@@ -1,10 +1,12 @@
 //! Draws of f at new rows, a block of rows at a time.
 
-use super::Model;
-use crate::basis::{evaluate, Scratch};
+use super::model::Model;
+use crate::design::Scratch;
 use crate::design::{Block, Encoder, Table, DONORS};
 use crate::error::Result;
-use crate::kernel::{flat, lines, Line, WIDTH};
+use crate::parts::terms::basis::evaluate;
+use crate::parts::Wanted;
+use crate::simd::{flat, lines, Line, WIDTH};
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
 
@@ -12,10 +14,12 @@ use crate::whole::CeilDiv;
 const BLOCK_VALUES: usize = 128_000;
 /// The rows of a block when only the mean is wanted.
 const MEAN_ROWS: usize = 1024;
+/// The most values of surfaces, and of their inputs, that are held at once.
+const HELD_VALUES: usize = 16_000_000;
 /// The stop flag is read once in this many terms.
 const CHECK_PERIOD: usize = 1024;
 
-impl Model {
+impl Model<'_> {
     /// Splits the rows into those that the terms can read, and those that lack
     /// a variable which was complete in training.
     fn split_rows(&self, x: Table) -> (Vec<usize>, Vec<usize>) {
@@ -38,7 +42,7 @@ impl Model {
         let reference = self.encoding.reference();
         let nearest: Vec<Vec<usize>> = rows
             .iter()
-            .map(|&row| encoder.neighbours().nearest(x, row))
+            .map(|&row| encoder.donors().nearest(x, row))
             .collect();
         let own_rows: Vec<usize> = (0..rows.len()).collect();
         (0..DONORS.min(reference.rows()))
@@ -59,10 +63,15 @@ impl Model {
             .collect()
     }
 
-    /// Every draw at the blocks' rows: functions by draws by lines.
-    fn block_draws(&self, blocks: &[Block], progress: &Progress) -> Result<Vec<Line>> {
+    /// Every draw at the blocks' rows: predictors by draws by lines.
+    fn block_draws(
+        &self,
+        blocks: &[Block],
+        surfaces: &[Vec<Line>],
+        progress: &Progress,
+    ) -> Result<Vec<Line>> {
         let (size, mut scratch) = (blocks[0].lines(), Scratch::default());
-        let mut out = vec![Line::default(); self.functions * self.draws * size];
+        let mut out = vec![Line::default(); self.predictors * self.draws * size];
         let mut values = lines(blocks[0].rows());
         for terms in self.terms.chunks(CHECK_PERIOD) {
             progress.check()?;
@@ -70,75 +79,63 @@ impl Model {
                 for (draw, &coefficient) in (term.first_draw..).zip(&term.coefficients) {
                     if draw == term.first_draw || blocks.len() > 1 {
                         evaluate(
-                            self.kernel,
+                            self.simd,
                             &term.factors,
                             &blocks[draw % blocks.len()],
                             &mut scratch,
                             &mut values,
                         );
                     }
-                    self.kernel.add_scaled(
+                    self.simd.add_scaled(
                         coefficient,
                         &values,
-                        &mut out[(term.function * self.draws + draw) * size..][..size],
+                        &mut out[(term.predictor * self.draws + draw) * size..][..size],
                     );
                 }
             }
         }
-        if let Some(background) = &self.background {
-            for (turn, block) in blocks.iter().enumerate() {
-                progress.check()?;
-                let draws: Vec<_> = background
-                    .draws
-                    .iter()
-                    .filter(|draw| draw.draw % blocks.len() == turn)
-                    .collect();
-                let values = background.values(&draws, block, self.kernel);
-                for (draw, values) in draws.iter().zip(values.chunks(size)) {
-                    self.kernel.add_scaled(
-                        1.0,
-                        values,
-                        &mut out[(draw.function * self.draws + draw.draw) * size..][..size],
-                    );
+        // A surface comes for every draw at every block, and a draw reads only its own.
+        for (turn, values) in surfaces.iter().enumerate() {
+            for (place, (values, out)) in values.chunks(size).zip(out.chunks_mut(size)).enumerate()
+            {
+                if place % self.draws % blocks.len() == turn {
+                    self.simd.add_scaled(1.0, values, out);
                 }
             }
         }
         Ok(out)
     }
 
-    /// The mean over draws at the block's rows: functions by lines.
-    fn block_means(&self, block: &Block, progress: &Progress) -> Result<Vec<Line>> {
+    /// The mean over draws at the block's rows: predictors by lines.
+    fn block_means(
+        &self,
+        block: &Block,
+        surfaces: &[Vec<Line>],
+        progress: &Progress,
+    ) -> Result<Vec<Line>> {
         let (size, mut scratch) = (block.lines(), Scratch::default());
         let (mut out, mut values) = (
-            vec![Line::default(); self.functions * size],
+            vec![Line::default(); self.predictors * size],
             lines(block.rows()),
         );
         for terms in self.terms.chunks(CHECK_PERIOD) {
             progress.check()?;
             for term in terms {
-                evaluate(self.kernel, &term.factors, block, &mut scratch, &mut values);
+                evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
                 let mean = term.coefficients.iter().sum::<f64>() / self.draws as f64;
-                self.kernel
-                    .add_scaled(mean, &values, &mut out[term.function * size..][..size]);
+                self.simd
+                    .add_scaled(mean, &values, &mut out[term.predictor * size..][..size]);
             }
         }
-        if let Some(background) = &self.background {
-            let similarities = background.metric.similarities(block);
-            for (means, out) in background
-                .mean_coefficients(self.functions, self.draws)
-                .iter()
-                .zip(out.chunks_mut(size))
-            {
-                self.kernel.times(&similarities, size, means, &mut values);
-                self.kernel.add_scaled(1.0, &values, out);
-            }
+        for values in surfaces {
+            self.simd.add_scaled(1.0, values, &mut out);
         }
         Ok(out)
     }
 
-    /// Hands `visit` each row's index, its draws of f (function by function) and
+    /// Hands `visit` each row's index, its draws of f (predictor by predictor) and
     /// the row's `width` places in the result. With `mean_only` a row may get
-    /// one value a function instead: the mean of its draws.
+    /// one value a predictor instead: the mean of its draws.
     pub fn map_rows(
         &self,
         x: Table,
@@ -151,61 +148,92 @@ impl Model {
         self.encoding.check(x)?;
         let encoder = self.encoder();
         let (whole, gapped) = self.split_rows(x);
-        let draw_rows = (BLOCK_VALUES / (self.draws * self.functions))
+        let draw_rows = (BLOCK_VALUES / (self.draws * self.predictors))
             .clamp(32, 256)
             .ceil_div(WIDTH)
             * WIDTH;
         let whole_rows = if mean_only { MEAN_ROWS } else { draw_rows };
         let mut out = vec![0.0; x.rows() * width];
         let mut places: Vec<Option<&mut [f64]>> = out.chunks_mut(width).map(Some).collect();
-        let chunks = whole
-            .chunks(whole_rows)
-            .map(|rows| (rows, false))
-            .chain(gapped.chunks(draw_rows).map(|rows| (rows, true)));
-        let tasks = chunks.map(|(rows, gapped)| {
-            (
-                rows,
-                gapped,
-                rows.iter()
-                    .filter_map(|&row| places[row].take())
-                    .collect::<Vec<_>>(),
-            )
-        });
-        threads::map(
-            tasks.collect(),
-            threads,
-            progress,
-            |(rows, gapped, places)| {
-                let values = match (gapped, mean_only) {
-                    (true, _) => {
-                        self.block_draws(&self.donated_blocks(&encoder, x, rows)?, progress)?
-                    }
-                    (false, true) => self.block_means(&encoder.block(x, rows), progress)?,
-                    (false, false) => self.block_draws(&[encoder.block(x, rows)], progress)?,
-                };
-                let (mut link, mut scratch) = (Vec::new(), Vec::new());
-                for (i, (&row, place)) in rows.iter().zip(places).enumerate() {
-                    link.clear();
-                    link.extend(
-                        flat(&values)[i..]
-                            .iter()
-                            .step_by(rows.len().ceil_div(WIDTH) * WIDTH),
-                    );
-                    progress.check()?;
-                    visit(row, &mut link, place, &mut scratch)?;
+        let (all, plain) = (Vec::from_iter(0..self.draws), self.surfaces.is_empty());
+        for (rows, size, gapped) in [(&whole, whole_rows, false), (&gapped, draw_rows, true)] {
+            let means = mean_only && !gapped;
+            let wanted = if means {
+                Wanted::Mean(self.draws)
+            } else {
+                Wanted::Draws(&all)
+            };
+            let encode = |rows: &[usize]| {
+                if gapped {
+                    self.donated_blocks(&encoder, x, rows)
+                } else {
+                    Ok(vec![encoder.block(x, rows)])
                 }
-                Ok(())
-            },
-        )?;
+            };
+            let turns = if gapped {
+                DONORS.min(self.encoding.reference().rows())
+            } else {
+                1
+            };
+            let held = size * turns * (self.predictors * wanted.count() + 3 * x.columns());
+            let at_once = if plain {
+                rows.len().max(1)
+            } else {
+                (HELD_VALUES / held).max(1) * size
+            };
+            for rows in rows.chunks(at_once) {
+                // Surfaces need all their rows together. Without them, each task encodes its own.
+                let ahead = rows.chunks(size).filter(|_| !plain).collect();
+                let blocks: Vec<Block> = threads::map(ahead, threads, progress, encode)?
+                    .into_iter()
+                    .flatten()
+                    .collect();
+                let surfaces = self.surface_values(&blocks, wanted, false, threads, progress)?;
+                let mut ready = blocks.chunks(turns).zip(surfaces.chunks(turns));
+                let tasks = rows.chunks(size).map(|rows| {
+                    let places: Vec<_> =
+                        rows.iter().filter_map(|&row| places[row].take()).collect();
+                    (rows, places, ready.next())
+                });
+                threads::map(
+                    tasks.collect(),
+                    threads,
+                    progress,
+                    |(rows, places, ready)| {
+                        let own = if ready.is_none() {
+                            encode(rows)?
+                        } else {
+                            Vec::new()
+                        };
+                        let (blocks, surfaces) = ready.unwrap_or((&own, &[]));
+                        let values = if means {
+                            self.block_means(&blocks[0], surfaces, progress)?
+                        } else {
+                            self.block_draws(blocks, surfaces, progress)?
+                        };
+                        let (mut link, mut scratch) = (Vec::new(), Vec::new());
+                        for (i, (&row, place)) in rows.iter().zip(places).enumerate() {
+                            link.clear();
+                            link.extend(
+                                flat(&values)[i..].iter().step_by(blocks[0].lines() * WIDTH),
+                            );
+                            progress.check()?;
+                            visit(row, &mut link, place, &mut scratch)?;
+                        }
+                        Ok(())
+                    },
+                )?;
+            }
+        }
         Ok(out)
     }
 
-    /// Draws by rows by functions, the draws running fastest.
+    /// Draws by rows by predictors, the draws running fastest.
     pub fn link_draws(&self, x: Table, threads: usize, progress: &Progress) -> Result<Vec<f64>> {
         let by_row = self.map_rows(
             x,
             false,
-            self.draws * self.functions,
+            self.draws * self.predictors,
             threads,
             progress,
             |_, link, place, _| {
@@ -213,16 +241,19 @@ impl Model {
                 Ok(())
             },
         )?;
-        if self.functions == 1 {
+        if self.predictors == 1 {
             return Ok(by_row);
         }
-        let of_function = |k: usize| {
+        let of_predictor = |k: usize| {
             by_row
                 .chunks(self.draws)
                 .skip(k)
-                .step_by(self.functions)
+                .step_by(self.predictors)
                 .flatten()
         };
-        Ok((0..self.functions).flat_map(of_function).copied().collect())
+        Ok((0..self.predictors)
+            .flat_map(of_predictor)
+            .copied()
+            .collect())
     }
 }

@@ -1,33 +1,53 @@
 //! Two independent samples of the inputs, A and B, and draws of f on mixtures of them.
-//!
-//! The background enters through its anchors alone: its remainder is no
-//! particular function, so it has no indices.
 
-use super::background::anchored_values;
-use super::draws::{backgrounds, Draw};
-use super::{halton, Model};
-use crate::basis::{evaluate, Factor, Scratch};
-use crate::design::{Block, Metric, Table};
+use super::draws::Draw;
+use super::halton;
+use super::model::Model;
+use crate::design::Scratch;
+use crate::design::{Block, Table};
 use crate::error::Result;
-use crate::kernel::{flat, lines, Line, WIDTH};
+use crate::parts::terms::basis::{evaluate, Factor};
+use crate::parts::Wanted;
+use crate::simd::{flat, lines, Line, WIDTH};
 use crate::threads::Progress;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-/// For each draw, its values: functions by lines.
+/// The most inputs of surfaces that are held at once.
+const HELD_INPUTS: usize = 8_000_000;
+
+/// For each draw, its values: predictors by lines.
 pub(super) type Values = Vec<Vec<Line>>;
+
+/// The surfaces at B, and at A with some variables taken from B: predictors by draws by lines.
+#[derive(Default)]
+pub(super) struct Corners {
+    b: Vec<Line>,
+    mixed: BTreeMap<Vec<usize>, Vec<Line>>,
+    draws: usize,
+}
+
+impl Corners {
+    pub fn at_a(&self) -> &[f64] {
+        self.mixed.get(&[][..]).map_or(&[], |values| flat(values))
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Samples<'a> {
-    model: &'a Model,
+    model: &'a Model<'a>,
     a: Block,
     b: Block,
-    /// From A and from B to the background's anchors; empty if there is none.
-    distances: [Vec<Line>; 2],
+    pub corners: Arc<Corners>,
+    /// The variables that are exchanged now, and whether the samples have changed places.
+    exchanged: BTreeSet<usize>,
+    swapped: bool,
     scratch: Scratch,
 }
 
 impl<'a> Samples<'a> {
     /// Each variable follows its own column of `x`. The most used get the most even coordinates.
-    pub fn new(model: &'a Model, x: Table, points: usize, progress: &Progress) -> Result<Self> {
+    pub fn new(model: &'a Model<'a>, x: Table, points: usize, progress: &Progress) -> Result<Self> {
         let mut uses = vec![0; x.columns()];
         for term in &model.terms {
             for v in term.factors.iter().flat_map(Factor::variables) {
@@ -52,67 +72,105 @@ impl<'a> Samples<'a> {
             }
         }
         let [a, b] = blocks;
-        let distances = [&a, &b].map(|block| {
-            model
-                .background
-                .as_ref()
-                .map_or(Vec::new(), |background| background.metric.distances(block))
-        });
         Ok(Self {
             model,
             a,
             b,
-            distances,
+            corners: Arc::default(),
+            exchanged: BTreeSet::new(),
+            swapped: false,
             scratch: Scratch::default(),
         })
     }
 
+    /// Evaluates the surfaces wherever the differences in these variables or pairs will need them.
+    pub fn visit_corners(
+        &mut self,
+        subjects: &[Vec<usize>],
+        draws: &[usize],
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<()> {
+        if self.model.surfaces.is_empty() {
+            return Ok(());
+        }
+        let singles = subjects.iter().flatten().map(|&v| vec![v]);
+        let keys: BTreeSet<Vec<usize>> = singles
+            .chain(subjects.iter().cloned())
+            .chain([Vec::new()])
+            .collect();
+        let keys: Vec<_> = keys.into_iter().map(Some).chain([None]).collect();
+        let all: Vec<usize> = (0..self.a.rows()).collect();
+        let block = |key: &Option<Vec<usize>>| {
+            key.as_ref().map_or_else(
+                || self.b.clone(),
+                |taken| {
+                    let mut block = self.a.clone();
+                    taken.iter().for_each(|&v| block.gather(v, &self.b, &all));
+                    block
+                },
+            )
+        };
+        let mut corners = Corners {
+            draws: draws.len(),
+            ..Corners::default()
+        };
+        for keys in keys.chunks((HELD_INPUTS / (all.len() * self.model.used.len())).max(1)) {
+            let blocks: Vec<Block> = keys.iter().map(block).collect();
+            let values = self.model.surface_values(
+                &blocks,
+                Wanted::Draws(draws),
+                true,
+                threads,
+                progress,
+            )?;
+            for (key, values) in keys.iter().zip(values) {
+                match key {
+                    Some(taken) => drop(corners.mixed.insert(taken.clone(), values)),
+                    None => corners.b = values,
+                }
+            }
+        }
+        self.corners = Arc::new(corners);
+        Ok(())
+    }
+
     /// Adds each draw at A, times `weight`, to its sums.
     fn add(&mut self, draws: &[Draw], weight: f64, sums: &mut Values) {
-        let (kernel, size) = (self.model.kernel, self.a.lines());
-        let (mut values, backgrounds) = (lines(self.a.rows()), backgrounds(draws));
-        let mut anchored = Vec::new();
-        if !backgrounds.is_empty() {
-            let mut similarities = self.distances[0].clone();
-            Metric::similarity(&mut similarities);
-            anchored = anchored_values(&backgrounds, &similarities, size, kernel);
-        }
-        let mut anchored = anchored.chunks(size);
+        let (simd, size) = (self.model.simd, self.a.lines());
+        let mut values = lines(self.a.rows());
+        let corner = if self.swapped {
+            Some(&self.corners.b)
+        } else {
+            self.corners
+                .mixed
+                .get(&Vec::from_iter(self.exchanged.iter().copied()))
+        };
         for (draw, sums) in draws.iter().zip(sums) {
             for term in &draw.terms {
-                evaluate(
-                    kernel,
-                    term.factors,
-                    &self.a,
-                    &mut self.scratch,
-                    &mut values,
-                );
-                kernel.add_scaled(
+                evaluate(simd, term.factors, &self.a, &mut self.scratch, &mut values);
+                simd.add_scaled(
                     weight * term.coefficient,
                     &values,
-                    &mut sums[term.function * size..][..size],
+                    &mut sums[term.predictor * size..][..size],
                 );
             }
-            for (background, values) in draw.backgrounds.iter().zip(&mut anchored) {
-                kernel.add_scaled(
-                    weight,
-                    values,
-                    &mut sums[background.function * size..][..size],
-                );
+            if let Some(corner) = corner.filter(|_| draw.has_surface) {
+                let own = corner
+                    .chunks(size)
+                    .skip(draw.place)
+                    .step_by(self.corners.draws);
+                own.zip(sums.chunks_mut(size))
+                    .for_each(|(values, sum)| simd.add_scaled(weight, values, sum));
             }
         }
     }
 
-    /// Exchanges a variable between A and B. Only the distances from A follow,
-    /// so it must be exchanged back before the samples change places.
+    /// Exchanges a variable between A and B. It must go back before the samples change places.
     fn exchange(&mut self, variable: usize) {
         self.a.exchange(variable, &mut self.b);
-        if let Some(background) = &self.model.background {
-            for (block, sign) in [(&self.a, 1.0), (&self.b, -1.0)] {
-                background
-                    .metric
-                    .add_distances(block, variable, sign, &mut self.distances[0]);
-            }
+        if !self.exchanged.remove(&variable) {
+            self.exchanged.insert(variable);
         }
     }
 
@@ -133,22 +191,22 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// The difference, less what is common to several functions.
+    /// The difference, less what is common to several predictors.
     pub fn difference(&mut self, draws: &[Draw], variables: &[usize], weight: f64) -> Values {
-        let (kernel, size, functions) = (self.model.kernel, self.a.lines(), self.model.functions);
-        let mut values = vec![vec![Line::default(); functions * size]; draws.len()];
+        let (simd, size, predictors) = (self.model.simd, self.a.lines(), self.model.predictors);
+        let mut values = vec![vec![Line::default(); predictors * size]; draws.len()];
         self.add_difference(draws, variables, weight, &mut values);
-        for sums in values.iter_mut().filter(|_| functions > 1) {
+        for sums in values.iter_mut().filter(|_| predictors > 1) {
             let mut common = vec![Line::default(); size];
             sums.chunks(size)
-                .for_each(|sum| kernel.add_scaled(1.0 / functions as f64, sum, &mut common));
+                .for_each(|sum| simd.add_scaled(1.0 / predictors as f64, sum, &mut common));
             sums.chunks_mut(size)
-                .for_each(|sum| kernel.add_scaled(-1.0, &common, sum));
+                .for_each(|sum| simd.add_scaled(-1.0, &common, sum));
         }
         values
     }
 
-    /// Each function at A, less its mean; then A and B change places.
+    /// Each predictor at A, less its mean; then A and B change places.
     pub fn centred(&mut self, draws: &[Draw], weight: f64) -> Values {
         let mut values = self.difference(draws, &[], weight);
         let ones = vec![Line([1.0; WIDTH]); self.a.lines()];
@@ -157,10 +215,10 @@ impl<'a> Samples<'a> {
             .flat_map(|sums| sums.chunks_mut(ones.len()))
         {
             let mean = flat(sum).iter().sum::<f64>() / self.a.rows() as f64;
-            self.model.kernel.add_scaled(-mean, &ones, sum);
+            self.model.simd.add_scaled(-mean, &ones, sum);
         }
         std::mem::swap(&mut self.a, &mut self.b);
-        self.distances.swap(0, 1);
+        self.swapped = !self.swapped;
         values
     }
 }

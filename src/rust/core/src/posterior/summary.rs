@@ -1,6 +1,6 @@
 //! Posterior means and intervals at new rows.
 
-use super::Model;
+use super::model::Model;
 use crate::design::Table;
 use crate::error::{require, Result};
 use crate::family::Outcome;
@@ -25,7 +25,7 @@ pub struct Request<'a> {
     pub threads: usize,
 }
 
-/// Rows by functions, the rows running fastest. The bounds may be empty.
+/// Rows by predictors, the rows running fastest. The bounds may be empty.
 #[derive(Debug, Clone)]
 pub struct Summary {
     pub mean: Vec<f64>,
@@ -33,7 +33,7 @@ pub struct Summary {
     pub upper: Vec<f64>,
 }
 
-impl Model {
+impl Model<'_> {
     pub fn summarise(&self, x: Table, request: &Request, progress: &Progress) -> Result<Summary> {
         let Request {
             outcome,
@@ -53,10 +53,10 @@ impl Model {
         )?;
         let tails = [0.5 - 0.5 * request.level, 0.5 + 0.5 * request.level];
         let mean_only = interval == Interval::None
-            && self.functions == 1
+            && self.predictors == 1
             && (outcome.is_identity() || !request.response_scale);
         let fields = if interval == Interval::None { 1 } else { 3 };
-        let width = fields * self.functions;
+        let width = fields * self.predictors;
         let by_row = self.map_rows(
             x,
             mean_only,
@@ -79,7 +79,7 @@ impl Model {
                     outcome.to_link(link)
                 }
                 for (draws, out) in link
-                    .chunks_mut(link.len() / self.functions)
+                    .chunks_mut(link.len() / self.predictors)
                     .zip(out.chunks_mut(fields))
                 {
                     out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
@@ -91,11 +91,11 @@ impl Model {
             },
         )?;
         let field = |field: usize| {
-            let of_function =
+            let of_predictor =
                 |k: usize| by_row.chunks(width).map(move |row| row[k * fields + field]);
-            (0..self.functions)
+            (0..self.predictors)
                 .filter(|_| field < fields)
-                .flat_map(of_function)
+                .flat_map(of_predictor)
                 .collect()
         };
         Ok(Summary {

@@ -1,32 +1,25 @@
 //! The collapsed reversible-jump sampler, and the running of its chains.
 
 mod chain;
-mod columns;
-#[cfg(test)]
-mod fault;
-mod function;
-mod guide;
-
-mod moves;
+mod keep;
+mod predictor;
+mod prior;
 mod problem;
-mod record;
+mod scales;
 mod state;
-mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use crate::design::{Encoding, Geometry, Modes, Table};
+use crate::design::{Data, Encoding, Table, BLOCK_ROWS};
 use crate::error::{require, Error, Result};
 use crate::family::{self, Response, Settings};
-use crate::kernel::Kernel;
-use crate::posterior::{Background, Packed};
-use crate::prior::Prior;
 use crate::random;
+use crate::record::Record;
 use crate::threads::{self, Progress};
 use chain::Chain;
-
-use problem::{Problem, BLOCK_ROWS};
-pub use record::Trace;
+pub use keep::Trace;
+pub use prior::{PredictorPrior, Prior};
+use problem::Problem;
 
 /// Each warm-up stage on tall data has this many times the rows of the last.
 const STAGE_GROWTH: usize = 4;
@@ -49,14 +42,15 @@ pub struct ChainPlan {
     pub stream: u64,
     pub draws: u64,
     /// Where to go on from; `None` starts with no terms.
-    pub state: Option<Vec<f64>>,
+    pub state: Option<Vec<Record>>,
 }
 
 #[derive(Debug, Clone)]
 pub struct ChainResult {
-    pub terms: Packed,
+    /// The draws of each part.
+    pub parts: Vec<Record>,
     pub trace: Trace,
-    pub state: Vec<f64>,
+    pub state: Vec<Record>,
     pub capped: bool,
 }
 
@@ -85,7 +79,7 @@ fn stage_rows(rows: usize, plan: &Plan) -> Vec<Vec<usize>> {
 
 fn run_chain(
     stages: &[Stage],
-    modes: Option<&Modes>,
+
     settings: &Settings,
     plan: &Plan,
     own: &ChainPlan,
@@ -100,46 +94,42 @@ fn run_chain(
             .or_else(|| own.state.clone());
         let family = family::build_with(&stage.response, settings)?;
         let threads = threads
-            .min(stage.problem.blocks.len() / BLOCKS_PER_THREAD)
+            .min(stage.problem.data.blocks.len() / BLOCKS_PER_THREAD)
             .max(1);
         let chain = last.insert(Chain::new(
             &stage.problem,
             family,
             random::stream(plan.key, own.stream),
             threads,
-        ));
-        match state {
-            Some(state) => {
-                chain.restore(&state)?;
-                chain.advance(stage.warmup, true, progress)?;
-            }
-            None => chain.start(stage.warmup, progress)?,
+        )?);
+        if let Some(state) = state {
+            chain.restore(&state)?;
         }
+        chain.advance(stage.warmup, true, progress)?;
     }
     let mut chain = last.ok_or(Error::Input("there are no rows".into()))?;
     chain
-        .functions
+        .predictors
         .iter_mut()
-        .for_each(|function| function.capped = false);
-    let (mut recorder, moves) = (
-        record::Recorder::default(),
-        u128::from(plan.moves - plan.warmup),
-    );
+        .for_each(|predictor| predictor.terms.capped = false);
+    let (mut trace, moves) = (Trace::new(), u128::from(plan.moves - plan.warmup));
     let due = |draw: u64| (moves * u128::from(draw) / u128::from(own.draws)) as u64;
     for draw in 0..own.draws {
         chain.advance(due(draw + 1) - due(draw), false, progress)?;
-        recorder.keep(&mut chain, modes);
+        chain.keep(draw as usize, &mut trace);
     }
+    let parts = chain
+        .predictors
+        .iter()
+        .flat_map(|predictor| predictor.kept(&mut chain.rng));
     Ok(ChainResult {
-        terms: Packed {
-            background: modes.map_or(Vec::new(), |modes| {
-                Background::pack(&modes.metric, &recorder.backgrounds)
-            }),
-            ..Packed::new(&recorder.terms, stages[0].problem.prior.clamp)
-        },
-        trace: recorder.trace,
+        parts: parts.collect(),
+        trace,
         state: chain.save(),
-        capped: chain.functions.iter().any(|function| function.capped),
+        capped: chain
+            .predictors
+            .iter()
+            .any(|predictor| predictor.terms.capped),
     })
 }
 
@@ -153,7 +143,7 @@ pub fn sample(
     progress: &Progress,
 ) -> Result<Vec<ChainResult>> {
     encoding.check(x)?;
-    prior.check(x.columns())?;
+
     require(
         x.rows() > 0 && response.rows() == x.rows(),
         "the response and the predictors differ in length",
@@ -165,14 +155,12 @@ pub fn sample(
         !plan.chains.is_empty() && plan.chains.iter().all(enough),
         "each chain needs a draw, and a move after warm-up for each draw",
     )?;
-    let standardisation = Some(family::build(response, prior.noise)?.standardisation());
+    let whole = family::build(response, prior.noise)?;
+    prior.check(whole.predictors(), x.columns())?;
     let settings = Settings {
-        standardisation,
+        standardisation: Some(whole.standardisation(0)),
         ..Settings::new(prior.noise)
     };
-    let geometry = Geometry::new(encoding, Kernel::detect()?);
-    let modes = problem::modes(prior, &geometry);
-
     let all_rows = stage_rows(x.rows(), plan);
     let share = |rows: &Vec<usize>| (rows.len() as f64).sqrt().recip();
     let total_share: f64 = all_rows.iter().map(share).sum();
@@ -181,20 +169,15 @@ pub fn sample(
         stages.push(Stage {
             problem: Problem::new(
                 prior,
-                &geometry,
-                modes.as_ref(),
-                x,
-                &rows,
-                plan.threads,
-                progress,
-            )?,
+                Data::new(encoding, prior.clamp, x, &rows, plan.threads, progress)?,
+            ),
             response: response.subset(&rows),
             warmup: (plan.warmup as f64 * share(&rows) / total_share).round() as u64,
         });
     }
     let warming: f64 = stages
         .iter()
-        .map(|stage| stage.warmup as f64 * stage.problem.rows as f64)
+        .map(|stage| stage.warmup as f64 * stage.problem.data.rows as f64)
         .sum();
     progress.expect(
         ((warming + (plan.moves - plan.warmup) as f64 * x.rows() as f64) * plan.chains.len() as f64)
@@ -207,17 +190,7 @@ pub fn sample(
         plan.threads,
         progress,
         |own| {
-            let run = || {
-                run_chain(
-                    &stages,
-                    modes.as_ref(),
-                    &settings,
-                    plan,
-                    own,
-                    inner,
-                    progress,
-                )
-            };
+            let run = || run_chain(&stages, &settings, plan, own, inner, progress);
             if inner < 2 {
                 return run();
             }

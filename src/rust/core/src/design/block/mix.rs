@@ -2,7 +2,7 @@
 //! value that was filled in for it.
 
 use super::{Block, Column};
-use crate::kernel::{flat, flat_mut, lines};
+use crate::simd::{flat, flat_mut, lines};
 
 impl Column {
     fn gather(&self, rows: &[usize]) -> Self {

@@ -5,13 +5,13 @@ use crate::error::Error;
 use crate::family::{build, Family, Response};
 use crate::random::{stream, Rng};
 
-/// Updates every function at f = 0, and gives all that the sampler would see.
+/// Updates every predictor at f = 0, and gives all that the sampler would see.
 fn sweep(family: &mut dyn Family, rows: usize, rng: &mut Rng) -> Vec<f64> {
-    let fitted = vec![vec![0.0; rows]; family.functions()];
+    let fitted = vec![vec![0.0; rows]; family.predictors()];
     let mut seen = Vec::new();
-    for function in 0..family.functions() {
-        let mut working = family.working(function);
-        family.update(function, &fitted, &mut working, rng);
+    for predictor in 0..family.predictors() {
+        let mut working = family.working(predictor);
+        family.update(predictor, &fitted, &mut working, rng);
         assert!(working.noise_variance > 0.0 && working.weights.iter().all(|&w| w >= 0.0));
         seen.extend(
             [
@@ -102,7 +102,7 @@ fn an_outlier_does_not_move_the_student_scale() {
             y: (0..30).map(f64::from).chain([outlier]).collect(),
             ..Response::default()
         };
-        build(&response, NOISE).unwrap().standardisation().scale
+        build(&response, NOISE).unwrap().standardisation(0).scale
     };
     assert_eq!(scale(30.0), scale(1e12));
 }

@@ -12,9 +12,9 @@ const BATCHES: usize = 40;
 /// the example's row behind each row of the response.
 fn batch_means(response: &Response, source: &[usize], seed: u64) -> Vec<Vec<f64>> {
     let mut family = build(response, NOISE).unwrap();
-    let units = family.standardisation();
+    let units = family.standardisation(0);
     let f = |k: usize, row: usize| (F[(row + k) % 4] - units.center) / units.scale;
-    let fitted: Vec<Vec<f64>> = (0..family.functions())
+    let fitted: Vec<Vec<f64>> = (0..family.predictors())
         .map(|k| source.iter().map(|&row| f(k, row)).collect())
         .collect();
     let (mut working, mut rng) = (family.working(0), stream([9; 32], seed));

@@ -48,11 +48,11 @@ fn family(name: &str, rows: Rows) -> Box<dyn Family> {
     build_with(&response, &SETTINGS).unwrap()
 }
 
-/// Only the first function varies.
+/// Only the first predictor varies.
 fn fitted(family: &dyn Family, f: f64, rows: usize) -> Vec<Vec<f64>> {
     let value = |k| if k == 0 { f } else { 0.3 * k as f64 };
-    let functions = 0..family.functions();
-    functions.map(|k| vec![value(k); rows]).collect()
+    let predictors = 0..family.predictors();
+    predictors.map(|k| vec![value(k); rows]).collect()
 }
 
 fn parameters(name: &str, rng: &mut Rng) -> Vec<f64> {

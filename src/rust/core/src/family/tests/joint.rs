@@ -29,7 +29,7 @@ enum Fault {
     Prior,
     /// The update sees no offset.
     Offset,
-    /// A class is updated as if the other functions were 0.
+    /// A class is updated as if the other predictors were 0.
     Rivals,
     /// A time censored on the right is taken as seen.
     Censoring,
@@ -114,7 +114,7 @@ impl Model {
 }
 
 impl Simulator for Model {
-    fn functions(&self) -> usize {
+    fn predictors(&self) -> usize {
         if self.name == "multinomial" {
             CLASSES
         } else {
@@ -158,7 +158,7 @@ impl Simulator for Model {
                 offset
             });
         }
-        response.classes = self.functions();
+        response.classes = self.predictors();
         Box::new(Spoilt(
             frozen(&response, self.settings(), parameters),
             self.fault,
@@ -184,24 +184,24 @@ impl Family for Spoilt {
         }
     }
 
-    fn functions(&self) -> usize {
-        self.0.functions()
+    fn predictors(&self) -> usize {
+        self.0.predictors()
     }
 
-    fn standardisation(&self) -> Standardisation {
-        self.0.standardisation()
+    fn standardisation(&self, _: usize) -> Standardisation {
+        self.0.standardisation(0)
     }
 
     fn latents(&self) -> Latents {
         self.0.latents()
     }
 
-    fn working(&self, function: usize) -> Working {
-        self.0.working(function)
+    fn working(&self, predictor: usize) -> Working {
+        self.0.working(predictor)
     }
 
-    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
-        self.0.log_likelihood(fitted)
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        self.0.log_densities(fitted)
     }
 
     fn parameters(&self) -> Vec<(&'static str, f64)> {

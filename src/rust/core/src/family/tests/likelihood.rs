@@ -13,7 +13,7 @@ fn check(name: &str, parameters: &[f64], term: impl Fn(&Response, usize, f64) ->
     let response = example(name);
     let mut family = build(&response, NOISE).unwrap();
     family.restore(parameters).unwrap();
-    let units = family.standardisation();
+    let units = family.standardisation(0);
     let link = |i: usize| units.center + units.scale * F[i] + response.offset[i];
     let expected: f64 = (0..4).map(|i| term(&response, i, link(i))).sum();
     let found = family.log_likelihood(&[F.to_vec()]);

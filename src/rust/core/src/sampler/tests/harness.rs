@@ -8,16 +8,17 @@
 
 use super::problems::{adaptive_prior, with_problem, Layout, NOISE, NUMERIC, ROWS, TIGHT};
 use crate::family::{build_with, Family, NoisePrior, Response, Settings, Standardisation};
-use crate::prior::{Gene, Prior, Spread, VariablePrior};
+use crate::fault::{with_fault, Fault};
+use crate::parts::terms::guide::Guide;
+use crate::parts::terms::moves::{Move, SCHEDULE};
+use crate::parts::terms::prior::{FactorSpec, PhiPrior, VariablePrior};
 use crate::random::{self, Rng};
 use crate::sampler::chain::Chain;
-use crate::sampler::fault::Fault;
-use crate::sampler::guide::Guide;
-
-use crate::sampler::moves::{Move, SCHEDULE};
 use crate::sampler::problem::Problem;
+use crate::sampler::Prior;
 use crate::threads::Progress;
 use rand_distr::{Distribution, Poisson};
+use std::fmt::Debug;
 
 /// A correct sampler stays below this z-score, and a spoilt one goes past the next.
 pub const PASS: f64 = 4.0;
@@ -29,7 +30,7 @@ pub trait Simulator {
     fn parameters(&self, rng: &mut Rng) -> Vec<f64>;
     /// A family that holds a response drawn given f and these parameters.
     fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family>;
-    fn functions(&self) -> usize {
+    fn predictors(&self) -> usize {
         1
     }
 }
@@ -87,68 +88,65 @@ impl Simulator for Gaussian {
 }
 
 fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
-    for (function, fitted) in chain.functions.iter_mut().zip(&mut chain.fitted) {
-        let prior = function.problem.prior;
-        if let Some(sd) = prior.intercept_sd {
-            function.coefficients[0] = sd * random::normal(rng);
+    for (predictor, fitted) in chain.predictors.iter_mut().zip(&mut chain.fitted) {
+        for (coefficient, sd) in predictor
+            .regression
+            .coefficients
+            .iter_mut()
+            .zip(&predictor.linear.sds)
+        {
+            *coefficient = sd * random::normal(rng);
         }
-        for (index, component) in prior.components.iter().enumerate() {
-            let tally = &mut function.tallies[index];
-            match component.spread {
-                Spread::HalfCauchy { scale, most } => {
-                    tally.phi = scale * (random::uniform(rng) * (most / scale).atan()).tan()
+        let terms = &mut predictor.terms;
+        for (index, component) in terms.prior.components.iter().enumerate() {
+            let state = &mut terms.components[index];
+            match component.phi {
+                PhiPrior::HalfCauchy { scale, most } => {
+                    state.phi = scale * (random::uniform(rng) * (most / scale).atan()).tan()
                 }
-                Spread::GammaPrecision { shape, rate } => {
-                    tally.phi = random::gamma(rng, shape, rate).sqrt().recip()
+                PhiPrior::GammaPrecision { shape, rate } => {
+                    state.phi = random::gamma(rng, shape, rate).sqrt().recip()
                 }
-                Spread::Fixed(_) | Spread::HalfRange => {}
+                PhiPrior::Fixed(_) | PhiPrior::HalfRange => {}
             }
             if let VariablePrior::Learned { shape, rate } = component.variables {
-                tally.variables.concentration = random::gamma(rng, shape, rate);
+                state.variables.concentration = random::gamma(rng, shape, rate);
             }
             let mean = random::gamma(rng, component.count_shape, component.count_rate);
             for _ in 0..Poisson::new(mean).unwrap().sample(rng) as usize {
-                let (tally, mut genes) = (&mut function.tallies[index], Vec::new());
-                tally.propose_term(&mut genes, &Guide::default(), rng);
-                tally.remove_term(&genes);
-                let coefficient = tally.phi * random::normal(rng);
-                function.adopt(index, genes, coefficient);
+                let (state, mut specs) = (&mut terms.components[index], Vec::new());
+                state.propose_term(&mut specs, &Guide::default(), rng);
+                state.remove_term(&specs);
+                let coefficient = state.phi * random::normal(rng);
+                terms.adopt(&mut predictor.regression, index, specs, coefficient);
             }
         }
-        let on =
-            prior.background.anchors > 0 && random::uniform(rng) < prior.background.probability;
-        let amplitude = f64::from(on) * prior.background.scale * random::normal(rng).abs();
-        function.set_background(
-            amplitude,
-            function
-                .problem
-                .mode_columns
-                .iter()
-                .map(|_| random::normal(rng))
-                .collect(),
-        );
-        function.write_fitted(fitted);
+        if let Some(part) = &mut predictor.integrated {
+            part.draw_from_prior(&predictor.working, rng);
+        }
+        predictor.write_fitted(fitted);
     }
 }
 
 /// Bounded or light-tailed summaries of the state and its fit to the response.
 fn statistics(chain: &Chain) -> Vec<f64> {
-    let (function, f) = (&chain.functions[0], &chain.fitted[0]);
-    let genes = || function.terms.iter().flat_map(|term| &term.genes);
-    let total = |of: &dyn Fn(&Gene) -> f64| genes().map(of).sum::<f64>();
-    let alike = |same: &dyn Fn(&Gene, &Gene) -> bool| {
-        total(&|a| genes().filter(|b| same(a, b)).count() as f64).ln_1p()
+    let (predictor, f) = (&chain.predictors[0], &chain.fitted[0]);
+    let terms = &predictor.terms;
+    let specs = || terms.terms.iter().flat_map(|term| &term.specs);
+    let total = |of: &dyn Fn(&FactorSpec) -> f64| specs().map(of).sum::<f64>();
+    let alike = |same: &dyn Fn(&FactorSpec, &FactorSpec) -> bool| {
+        total(&|a| specs().filter(|b| same(a, b)).count() as f64).ln_1p()
     };
-    let size = |gene: &Gene| {
-        gene.members
+    let size = |spec: &FactorSpec| {
+        spec.members
             .iter()
             .flat_map(|members| members.iter())
             .filter(|&&member| member)
             .count() as f64
     };
-    let (tally, concentration) = (
-        &function.tallies[0],
-        function.tallies[0].variables.concentration.min(1e9),
+    let (state, concentration) = (
+        &terms.components[0],
+        terms.components[0].variables.concentration.min(1e9),
     );
     let mut out = vec![
         (-chain.family.log_likelihood(&chain.fitted)).asinh(),
@@ -157,41 +155,40 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         f.windows(2)
             .map(|pair| (pair[0] - pair[1]).abs().ln_1p())
             .sum(),
-        function
+        predictor
+            .regression
             .coefficients
             .iter()
             .map(|beta| beta.abs().ln_1p())
             .sum(),
-        tally.phi.ln(),
-        function.background.amplitude,
-        f64::from(function.background.amplitude > 0.0),
-        function
-            .background
-            .loadings
-            .iter()
-            .map(|loading| loading.abs())
-            .sum(),
-        tally.count as f64,
-        function.terms.len() as f64,
+        state.phi.ln(),
+        state.count as f64,
+        terms.terms.len() as f64,
         concentration.ln(),
         concentration.ln().abs(),
         total(&|_| 1.0),
-        total(&|gene| gene.form as f64),
-        total(&|gene| gene.scale as usize as f64),
-        total(&|gene| f64::from(gene.partner.is_some())),
-        total(&|gene| f64::from(gene.variable == 0)),
-        total(&|gene| (size(gene) - 3.0).abs()),
-        total(&|gene| gene.point.iter().map(|u| (u - 0.5).abs()).sum()),
+        total(&|spec| spec.form as f64),
+        total(&|spec| spec.scale as usize as f64),
+        total(&|spec| f64::from(spec.partner.is_some())),
+        total(&|spec| f64::from(spec.variable == 0)),
+        total(&|spec| (size(spec) - 3.0).abs()),
+        total(&|spec| spec.point.iter().map(|u| (u - 0.5).abs()).sum()),
         alike(&|a, b| a.variable == b.variable),
         alike(&|a, b| a.form == b.form),
     ];
-    out.extend(
-        chain
-            .family
-            .parameters()
-            .iter()
-            .map(|parameter| parameter.1.ln()),
-    );
+    out.extend(chain.family.state().iter().map(|value| value.abs().ln()));
+    if let Some(part) = &predictor.integrated {
+        let values = part.values();
+        out.push(f64::from(values.is_empty()));
+        out.push(values.iter().map(|value| value.abs().ln_1p()).sum());
+        out.push(
+            values
+                .windows(2)
+                .map(|pair| (pair[0] - pair[1]).abs().ln_1p())
+                .sum(),
+        );
+        out.push(part.log_odds_of_scaling(2.0).asinh());
+    }
     out
 }
 
@@ -220,13 +217,27 @@ impl<'a> Geweke<'a> {
 
     /// The largest z-score of any statistic, with every move in play.
     pub fn z_score(&self) -> f64 {
-        self.run(&SCHEDULE, None)
+        self.run(&SCHEDULE)
     }
 
-    pub(in crate::sampler) fn run(&self, schedule: &[(Move, f64)], fault: Option<Fault>) -> f64 {
-        let changes: Vec<Vec<f64>> = with_problem(&self.prior, self.layout, |problem| {
+    /// Passes as it is, and fails under each fault.
+    pub fn check<K: Copy + Debug + 'static>(&self, schedule: &[(Move, f64)], faults: &[Fault<K>]) {
+        let z = self.run(schedule);
+        assert!(z < PASS, "the correct sampler has z = {z:.1}");
+        for &fault in faults {
+            let z = with_fault(fault, || self.run(schedule));
+            assert!(z > FAIL, "{fault:?} went unseen: z = {z:.1}");
+        }
+    }
+
+    fn run(&self, schedule: &[(Move, f64)]) -> f64 {
+        let mut prior = self.prior.clone();
+        prior
+            .predictors
+            .resize(self.simulator.predictors(), prior.predictors[0].clone());
+        let changes: Vec<Vec<f64>> = with_problem(&prior, self.layout, |problem| {
             (0..self.replicates)
-                .map(|replicate| self.replicate(problem, schedule, fault, replicate as u64))
+                .map(|replicate| self.replicate(problem, schedule, replicate as u64))
                 .collect()
         });
         let z_score = |i: usize| {
@@ -240,27 +251,21 @@ impl<'a> Geweke<'a> {
     }
 
     /// The change in each statistic over one replicate.
-    fn replicate(
-        &self,
-        problem: &Problem,
-        schedule: &[(Move, f64)],
-        fault: Option<Fault>,
-        replicate: u64,
-    ) -> Vec<f64> {
+    fn replicate(&self, problem: &Problem, schedule: &[(Move, f64)], replicate: u64) -> Vec<f64> {
         let rng = &mut random::stream([2; 32], replicate);
         let mut parameters = self.simulator.parameters(rng);
-        let flat = vec![vec![0.0; ROWS]; self.simulator.functions()];
+        let flat = vec![vec![0.0; ROWS]; self.simulator.predictors()];
         let mut chain = Chain::new(
             problem,
             self.simulator.family(&flat, &parameters, rng),
             random::stream([3; 32], replicate),
             1,
-        );
+        )
+        .unwrap();
         chain.schedule = schedule;
-        for function in &mut chain.functions {
-            function.fault = fault;
+        for predictor in &mut chain.predictors {
             // Far from the urn, so that a missing correction shows.
-            function.guide = Guide::with_shares(
+            predictor.terms.guide = Guide::with_shares(
                 (0..self.layout.len())
                     .map(|v| {
                         if v == 0 {
@@ -282,15 +287,10 @@ impl<'a> Geweke<'a> {
             // The second sweep takes the short cuts that the family allows.
             for _ in 0..2 {
                 chain
-                    .sweep(self.moves / 2, false, &Progress::default())
+                    .sweep(self.moves / 2, None, &Progress::default())
                     .unwrap();
             }
-            parameters = chain
-                .family
-                .parameters()
-                .iter()
-                .map(|parameter| parameter.1)
-                .collect();
+            parameters = chain.family.state();
         }
         statistics(&chain)
             .iter()

@@ -4,48 +4,38 @@
 use super::harness::*;
 use super::problems::*;
 use crate::family::{Family, Response, Settings};
-use crate::prior::{Placement, Prior, Spread};
+use crate::fault::Fault::{self, Gain, Odds};
+use crate::parts::terms::moves::{Move, SCHEDULE};
+use crate::parts::terms::prior::{PhiPrior, Placement};
 use crate::random::{self, Rng};
-use crate::sampler::fault::Fault::{self, Gain, Odds};
-use crate::sampler::moves::{Move, SCHEDULE};
-
-fn check(test: &Geweke, schedule: &[(Move, f64)], faults: &[Fault]) {
-    let z = test.run(schedule, None);
-    assert!(z < PASS, "the correct sampler has z = {z:.1}");
-    for &fault in faults {
-        let z = test.run(schedule, Some(fault));
-        assert!(z > FAIL, "{fault:?} went unseen: z = {z:.1}");
-    }
-}
+use crate::sampler::scales::ScaleMove;
+use crate::sampler::Prior;
 
 fn check_prior(prior: Prior, layout: Layout) {
     let faults = [Odds(Move::BirthDeath, 0.5), Gain(Move::BirthDeath, 0.0)];
-    check(
-        &Geweke {
-            prior,
-            layout,
-            ..Geweke::new(&Gaussian(0.25))
-        },
-        &SCHEDULE,
-        &faults,
-    );
+    Geweke {
+        prior,
+        layout,
+        ..Geweke::new(&Gaussian(0.25))
+    }
+    .check(&SCHEDULE, &faults);
 }
 
 /// Runs one structural move alone, so that no other can mend its errors.
-fn check_move(kind: Move, layout: Layout, faults: &[Fault]) {
+fn check_move(kind: Move, layout: Layout, faults: &[Fault<Move>]) {
     let test = Geweke {
         layout,
         rounds: 6,
         moves: 30,
         ..Geweke::new(&Gaussian(0.04))
     };
-    check(&test, &[(kind, 1.0)], faults);
+    test.check(&[(kind, 1.0)], faults);
 }
 
 #[test]
 fn paper_prior_with_anchored_knots() {
     check_prior(
-        paper_prior(Placement::Anchored { expansion: 1.0 }, Spread::HalfRange),
+        paper_prior(Placement::Anchored { expansion: 1.0 }, PhiPrior::HalfRange),
         NUMERIC,
     );
 }
@@ -117,8 +107,7 @@ fn sweeping_levels() {
         moves: 0,
         ..Geweke::new(&Gaussian(0.25))
     };
-    check(
-        &test,
+    test.check(
         &SCHEDULE,
         &[Odds(Move::SweepLevels, 0.0), Gain(Move::SweepLevels, 0.0)],
     );
@@ -141,39 +130,17 @@ fn redrawing_a_form_scale_or_partner() {
 #[test]
 fn updating_phi_and_the_concentration() {
     let faults = [
-        Gain(Move::Spread, 2.0),
+        Gain(Move::Phi, 2.0),
         Odds(Move::Concentration, 0.0),
         Gain(Move::Concentration, -3.0),
     ];
-    for spread in [TIGHT, TRUNCATED] {
-        check(
-            &Geweke {
-                prior: adaptive_prior(spread),
-                ..Geweke::new(&Gaussian(0.25))
-            },
-            &SCHEDULE,
-            &faults,
-        );
-    }
-}
-
-#[test]
-fn updating_the_background() {
-    let faults = [
-        Gain(Move::Loadings, 0.5),
-        Gain(Move::TradeAmplitude, 0.0),
-        Odds(Move::Amplitude, 0.0),
-        Gain(Move::Amplitude, 0.0),
-    ];
-    check(
-        &Geweke {
-            layout: MIXED,
-            moves: 0,
+    for phi in [TIGHT, TRUNCATED] {
+        Geweke {
+            prior: adaptive_prior(phi),
             ..Geweke::new(&Gaussian(0.25))
-        },
-        &SCHEDULE,
-        &faults,
-    );
+        }
+        .check(&SCHEDULE, &faults);
+    }
 }
 
 struct Probit;
@@ -202,15 +169,17 @@ impl Simulator for Probit {
 
 #[test]
 fn rescaling_f_and_phi_together() {
-    for spread in [TIGHT, TRUNCATED] {
+    for phi in [TIGHT, TRUNCATED] {
         let test = Geweke {
-            prior: adaptive_prior(spread),
+            prior: adaptive_prior(phi),
             ..Geweke::new(&Probit)
         };
-        check(
-            &test,
+        test.check(
             &SCHEDULE,
-            &[Odds(Move::Rescale, 0.0), Gain(Move::Rescale, -2.0)],
+            &[
+                Odds(ScaleMove::Predictor, 0.0),
+                Gain(ScaleMove::Predictor, -2.0),
+            ],
         );
     }
 }

@@ -2,22 +2,24 @@
 //! expected values are worked out by hand, apart from the code that proposes.
 
 use super::problems::*;
-use crate::basis::{Factor, Spline};
 use crate::error::Result;
 use crate::family::{Family, Latents, Standardisation, Working};
-use crate::prior::{Placement, Prior, Spread};
+use crate::fault::{with_fault, Fault};
+use crate::parts::terms::basis::{Factor, Spline};
+use crate::parts::terms::moves::Move;
+use crate::parts::terms::prior::{PhiPrior, Placement};
+use crate::parts::terms::Term;
 use crate::random::{self, Rng};
 use crate::sampler::chain::Chain;
-use crate::sampler::fault::Fault;
-use crate::sampler::function::{Function, Term};
-use crate::sampler::moves::Move;
+use crate::sampler::predictor::Predictor;
+use crate::sampler::Prior;
 use crate::threads::Progress;
 
 /// Gives every row a weight of zero.
 struct NoData;
 
 impl Family for NoData {
-    fn standardisation(&self) -> Standardisation {
+    fn standardisation(&self, _: usize) -> Standardisation {
         Standardisation {
             center: 0.0,
             scale: 1.0,
@@ -35,8 +37,8 @@ impl Family for NoData {
         }
     }
     fn update(&mut self, _: usize, _: &[Vec<f64>], _: &mut Working, _: &mut Rng) {}
-    fn log_likelihood(&self, _: &[Vec<f64>]) -> f64 {
-        0.0
+    fn log_densities(&self, _: &[Vec<f64>]) -> Vec<f64> {
+        vec![0.0; ROWS]
     }
     fn parameters(&self) -> Vec<(&'static str, f64)> {
         Vec::new()
@@ -47,24 +49,20 @@ impl Family for NoData {
 }
 
 /// A name, and a statistic whose prior mean is zero.
-type Claim<'a> = (&'a str, &'a dyn Fn(&Function) -> f64);
+type Claim<'a> = (&'a str, &'a dyn Fn(&Predictor) -> f64);
 
 /// The claims whose batch means are further from zero than chance allows.
-fn broken<'a>(
-    prior: &Prior,
-    layout: Layout,
-    claims: &[Claim<'a>],
-    fault: Option<Fault>,
-) -> Vec<&'a str> {
+fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a str> {
     const BATCHES: usize = 60;
     let mut sums = vec![[0.0; BATCHES]; claims.len()];
     with_problem(prior, layout, |problem| {
-        let mut chain = Chain::new(problem, Box::new(NoData), random::stream([4; 32], 0), 1);
-        chain.functions[0].fault = fault;
+        let mut chain =
+            Chain::new(problem, Box::new(NoData), random::stream([4; 32], 0), 1).unwrap();
+
         for sweep in 0..BATCHES * 400 {
-            chain.sweep(30, false, &Progress::default()).unwrap();
+            chain.sweep(30, None, &Progress::default()).unwrap();
             for (sums, claim) in sums.iter_mut().zip(claims) {
-                sums[sweep / 400] += claim.1(&chain.functions[0]);
+                sums[sweep / 400] += claim.1(&chain.predictors[0]);
             }
         }
     });
@@ -80,21 +78,18 @@ fn broken<'a>(
 }
 
 fn assert_recovers(prior: &Prior, layout: Layout, claims: &[Claim]) {
-    assert_eq!(broken(prior, layout, claims, None), [""; 0]);
-    assert!(!broken(
-        prior,
-        layout,
-        claims,
-        Some(Fault::Odds(Move::BirthDeath, 0.7))
-    )
+    assert_eq!(broken(prior, layout, claims), [""; 0]);
+    assert!(!with_fault(Fault::Odds(Move::BirthDeath, 0.7), || broken(
+        prior, layout, claims
+    ))
     .is_empty());
 }
 
-fn over_terms(function: &Function, of: impl Fn(&Term) -> f64) -> f64 {
-    function.terms.iter().map(of).sum()
+fn over_terms(predictor: &Predictor, of: impl Fn(&Term) -> f64) -> f64 {
+    predictor.terms.terms.iter().map(of).sum()
 }
 
-fn over_splines(function: &Function, of: impl Fn(&Spline) -> f64) -> f64 {
+fn over_splines(predictor: &Predictor, of: impl Fn(&Spline) -> f64) -> f64 {
     let value = |factor: &Factor| {
         if let Factor::Spline(spline) = factor {
             of(spline)
@@ -102,14 +97,14 @@ fn over_splines(function: &Function, of: impl Fn(&Spline) -> f64) -> f64 {
             0.0
         }
     };
-    over_terms(function, |term| term.factors.iter().map(value).sum())
+    over_terms(predictor, |term| term.factors.iter().map(value).sum())
 }
 
 /// J is negative binomial with a = 5 and b = 2: mean 2.5, variance 3.75.
 const COUNT: [Claim; 2] = [
-    ("mean of J", &|f| f.terms.len() as f64 - 2.5),
+    ("mean of J", &|f| f.terms.terms.len() as f64 - 2.5),
     ("variance of J", &|f| {
-        (f.terms.len() as f64 - 2.5).powi(2) - 3.75
+        (f.terms.terms.len() as f64 - 2.5).powi(2) - 3.75
     }),
 ];
 
@@ -117,7 +112,7 @@ const COUNT: [Claim; 2] = [
 fn paper_prior_with_uniform_knots() {
     let claims: [Claim; 6] = [
         ("order", &|f| {
-            over_terms(f, |term| f64::from(term.genes.len() == 3) - 1.0 / 3.0)
+            over_terms(f, |term| f64::from(term.specs.len() == 3) - 1.0 / 3.0)
         }),
         ("degree", &|f| {
             over_splines(f, |s| f64::from(s.curve.degree == 1) - 0.25)
@@ -127,7 +122,7 @@ fn paper_prior_with_uniform_knots() {
         }),
         ("distinct", &|f| {
             over_terms(f, |term| {
-                f64::from(term.genes.len() > 1 && term.genes[0].variable == term.genes[1].variable)
+                f64::from(term.specs.len() > 1 && term.specs[0].variable == term.specs[1].variable)
             })
         }),
         // The order statistics of degree + 2 uniforms on [-0.5, 1.5].
@@ -142,13 +137,13 @@ fn paper_prior_with_uniform_knots() {
             })
         }),
     ];
-    let prior = paper_prior(Placement::Uniform { expansion: 0.5 }, Spread::Fixed(1.0));
+    let prior = paper_prior(Placement::Uniform { expansion: 0.5 }, PhiPrior::Fixed(1.0));
     assert_recovers(&prior, NUMERIC, &[&COUNT[..], &claims].concat());
 }
 
 #[test]
 fn paper_prior_with_anchored_knots() {
-    let odd = |f: &Function, of: &dyn Fn(&Spline, f64) -> f64| {
+    let odd = |f: &Predictor, of: &dyn Fn(&Spline, f64) -> f64| {
         over_splines(f, |s| {
             if s.curve.degree % 2 == 1 {
                 of(s, s.curve.knots[s.curve.degree / 2 + 1])
@@ -160,7 +155,7 @@ fn paper_prior_with_anchored_knots() {
     let claims: [Claim; 3] = [
         ("anchor", &|f| {
             odd(f, &|s, anchor| {
-                let table = &f.problem.geometry.variables[s.variable];
+                let table = &f.terms.geometry.variables[s.variable];
                 f64::from(anchor < table.scaled(table.values[3], s.scale)) - 3.0 / (ROWS - 1) as f64
             })
         }),
@@ -176,7 +171,7 @@ fn paper_prior_with_anchored_knots() {
             })
         }),
     ];
-    let prior = paper_prior(Placement::Anchored { expansion: 1.0 }, Spread::Fixed(1.0));
+    let prior = paper_prior(Placement::Anchored { expansion: 1.0 }, PhiPrior::Fixed(1.0));
     assert_recovers(&prior, NUMERIC, &[&COUNT[..], &claims].concat());
 }
 
@@ -190,7 +185,13 @@ fn labs_prior_by_degree() {
             over_splines(f, |s| f64::from(s.curve.degree == 2)) - 2.0
         }),
         ("phi by degree", &|f| {
-            f.coefficients.iter().map(|beta| beta * beta).sum::<f64>() - 0.5 * 0.25 - 2.0 * 4.0
+            f.regression
+                .coefficients
+                .iter()
+                .map(|beta| beta * beta)
+                .sum::<f64>()
+                - 0.5 * 0.25
+                - 2.0 * 4.0
         }),
     ];
     assert_recovers(&labs_prior(), &[(0, false)], &claims);
@@ -199,52 +200,50 @@ fn labs_prior_by_degree() {
 #[test]
 fn truncated_count() {
     // Up to two terms: P(0) : P(1) : P(2) = 1 : 5/3 : 5/3.
-    let prior = Prior {
-        max_terms: 2,
-        ..adaptive_prior(TIGHT)
-    };
+    let mut prior = adaptive_prior(TIGHT);
+    prior.predictors[0].terms.max_terms = 2;
     assert_recovers(
         &prior,
         NUMERIC,
-        &[("mean of J", &|f| f.terms.len() as f64 - 15.0 / 13.0)],
+        &[("mean of J", &|f| f.terms.terms.len() as f64 - 15.0 / 13.0)],
     );
 }
 
 #[test]
 fn adaptive_prior_with_its_urns() {
-    let over_pairs = |f: &Function, of: &dyn Fn(&Term, &Term) -> f64| {
+    let over_pairs = |f: &Predictor, of: &dyn Fn(&Term, &Term) -> f64| {
         over_terms(f, |a| {
             over_terms(f, |b| if std::ptr::eq(a, b) { 0.0 } else { of(a, b) })
         })
     };
-    let concentration = |f: &Function| f.tallies[0].variables.concentration;
+    let concentration = |f: &Predictor| f.terms.components[0].variables.concentration;
     let claims: [Claim; 10] = [
         ("order", &|f| {
-            over_terms(f, |term| f64::from(term.genes.len() == 1) - 4.0 / 7.0)
+            over_terms(f, |term| f64::from(term.specs.len() == 1) - 4.0 / 7.0)
         }),
         ("form", &|f| {
-            over_terms(f, |term| f64::from(term.genes[0].form == 1) - 0.25)
+            over_terms(f, |term| f64::from(term.specs[0].form == 1) - 0.25)
         }),
         ("scale", &|f| {
             over_splines(f, |s| s.scale as usize as f64 - 2.0 / 3.0)
         }),
         ("oblique", &|f| {
             over_terms(f, |term| {
-                f64::from(term.genes[0].partner.is_some()) - 1.0 / 3.0
+                f64::from(term.specs[0].partner.is_some()) - 1.0 / 3.0
             })
         }),
         ("variable", &|f| {
-            over_terms(f, |term| f64::from(term.genes[0].variable == 2) - 1.0 / 6.0)
+            over_terms(f, |term| f64::from(term.specs[0].variable == 2) - 1.0 / 6.0)
         }),
         // Two labels agree with probability (1 + c * sum(share^2)) / (1 + c).
         ("shared form", &|f| {
             over_pairs(f, &|a, b| {
-                f64::from(a.genes[0].form == b.genes[0].form) - (1.0 + 2.0 * 12.0 / 64.0) / 3.0
+                f64::from(a.specs[0].form == b.specs[0].form) - (1.0 + 2.0 * 12.0 / 64.0) / 3.0
             })
         }),
         ("shared variable", &|f| {
             over_pairs(f, &|a, b| {
-                f64::from(a.genes[0].variable == b.genes[0].variable)
+                f64::from(a.specs[0].variable == b.specs[0].variable)
                     - (1.0 + concentration(f) / 6.0) / (1.0 + concentration(f))
             })
         }),
@@ -252,11 +251,11 @@ fn adaptive_prior_with_its_urns() {
             f64::from(concentration(f) < 2.0) - (1.0 - (-0.5_f64).exp())
         }),
         ("phi", &|f| {
-            f64::from(f.tallies[0].phi < 0.5) - 1.0_f64.atan() / 6.0_f64.atan()
+            f64::from(f.terms.components[0].phi < 0.5) - 1.0_f64.atan() / 6.0_f64.atan()
         }),
         // Of six levels, sizes 1 to 5 go as 1/5 : 1/8 : 1/9 : 1/8 : 1/5.
         ("subset", &|f| {
-            over_terms(f, |term| match &term.genes[0].members {
+            over_terms(f, |term| match &term.specs[0].members {
                 Some(members) if members.len() == 6 => {
                     f64::from(members.iter().filter(|&&member| member).count() == 1) - 36.0 / 137.0
                 }

@@ -1,13 +1,14 @@
 //! Small designs, and priors tight enough to have a joint distribution worth testing.
 
-use crate::design::{Encoding, Geometry, Table};
+use crate::design::{Data, Encoding, Table};
 use crate::family::NoisePrior;
-use crate::kernel::Kernel;
-use crate::prior::{
-    BackgroundPrior, Component, Form, Placement, Prior, Spread, VariablePrior, Weights,
+use crate::parts::linear::LinearPrior;
+use crate::parts::terms::prior::{
+    Component, Form, PhiPrior, Placement, TermsPrior, VariablePrior, Weights,
 };
 use crate::random;
-use crate::sampler::problem::{modes, Problem};
+use crate::sampler::problem::Problem;
+use crate::sampler::{PredictorPrior, Prior};
 use crate::threads::Progress;
 
 pub const ROWS: usize = 12;
@@ -37,16 +38,19 @@ pub fn weights(shares: &[f64], concentration: f64) -> Weights {
 }
 
 fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
-    Prior {
-        components,
-        background: BackgroundPrior {
-            anchors: if adaptive { 5 } else { 0 },
-            probability: 0.7,
-            scale: 0.6,
+    let only = PredictorPrior {
+        linear: LinearPrior {
+            intercept_sd: adaptive.then_some(0.7),
         },
-        intercept_sd: adaptive.then_some(0.7),
+        terms: TermsPrior {
+            components,
+            max_terms: 1000,
+        },
+        integrated: None,
+    };
+    Prior {
+        predictors: vec![only],
         noise: NOISE,
-        max_terms: 1000,
         clamp: adaptive,
     }
 }
@@ -55,13 +59,13 @@ fn fixed_component(
     placement: Placement,
     degrees: &[usize],
     max_order: usize,
-    spread: Spread,
+    phi: PhiPrior,
 ) -> Component {
     let even = |count: usize| weights(&vec![1.0; count], f64::INFINITY);
     Component {
         count_shape: 5.0,
         count_rate: 2.0,
-        spread,
+        phi,
         forms: degrees
             .iter()
             .map(|&degree| Form { placement, degree })
@@ -74,9 +78,9 @@ fn fixed_component(
     }
 }
 
-pub fn paper_prior(placement: Placement, spread: Spread) -> Prior {
+pub fn paper_prior(placement: Placement, phi: PhiPrior) -> Prior {
     prior_of(
-        vec![fixed_component(placement, &[0, 1, 2, 3], 3, spread)],
+        vec![fixed_component(placement, &[0, 1, 2, 3], 3, phi)],
         false,
     )
 }
@@ -88,7 +92,7 @@ pub fn labs_prior() -> Prior {
             Placement::Uniform { expansion: 0.0 },
             &[degree],
             1,
-            Spread::Fixed(phi),
+            PhiPrior::Fixed(phi),
         )
     };
     prior_of(
@@ -98,7 +102,7 @@ pub fn labs_prior() -> Prior {
 }
 
 /// Every ingredient of the default prior, with few terms and tight scales.
-pub fn adaptive_prior(spread: Spread) -> Prior {
+pub fn adaptive_prior(phi: PhiPrior) -> Prior {
     let forms = [
         (Placement::Anchored { expansion: 0.1 }, 0),
         (Placement::Anchored { expansion: 1.0 }, 3),
@@ -119,16 +123,16 @@ pub fn adaptive_prior(spread: Spread) -> Prior {
             shape: 1.0,
             rate: 0.25,
         },
-        ..fixed_component(Placement::Bell, &[0], 1, spread)
+        ..fixed_component(Placement::Bell, &[0], 1, phi)
     };
     prior_of(vec![component], true)
 }
 
-pub const TRUNCATED: Spread = Spread::HalfCauchy {
+pub const TRUNCATED: PhiPrior = PhiPrior::HalfCauchy {
     scale: 0.5,
     most: 3.0,
 };
-pub const TIGHT: Spread = Spread::GammaPrecision {
+pub const TIGHT: PhiPrior = PhiPrior::GammaPrecision {
     shape: 4.0,
     rate: 6.0,
 };
@@ -154,8 +158,15 @@ pub(in crate::sampler) fn with_problem<T>(
     );
     let levels: Vec<usize> = layout.iter().map(|column| column.0).collect();
     let encoding = Encoding::learn(x, &levels, progress).unwrap();
-    let geometry = Geometry::new(&encoding, Kernel::detect().unwrap());
-    let (modes, rows) = (modes(prior, &geometry), Vec::from_iter(0..ROWS));
-    prior.check(layout.len()).unwrap();
-    work(&Problem::new(prior, &geometry, modes.as_ref(), x, &rows, 1, progress).unwrap())
+    prior.check(prior.predictors.len(), layout.len()).unwrap();
+    let data = Data::new(
+        &encoding,
+        prior.clamp,
+        x,
+        &Vec::from_iter(0..ROWS),
+        1,
+        progress,
+    )
+    .unwrap();
+    work(&Problem::new(prior, data))
 }

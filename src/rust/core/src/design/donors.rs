@@ -1,0 +1,97 @@
+//! The reference rows that most resemble a row with gaps.
+
+use super::{evenly_spaced, Encoding, Scale, Table, Variable};
+
+/// How many similar rows lend their values to a gap.
+pub const DONORS: usize = 16;
+/// The mean squared difference of two independent ranks.
+const UNRELATED: f64 = 1.0 / 6.0;
+/// Wider data is compared on this many evenly spaced columns.
+const COMPARED: usize = 128;
+
+pub struct Donors<'a> {
+    encoding: &'a Encoding,
+    /// The reference rows as ranks or level codes, column by column.
+    ranked: Vec<f64>,
+}
+
+fn ranked(variable: &Variable, x: f64) -> f64 {
+    if variable.levels > 0 || x.is_nan() {
+        x
+    } else {
+        variable.scaled(x, Scale::Rank)
+    }
+}
+
+impl<'a> Donors<'a> {
+    pub fn new(encoding: &'a Encoding) -> Self {
+        let reference = encoding.reference();
+        let columns = encoding.variables.iter().enumerate();
+        let ranked = columns.flat_map(|(v, variable)| {
+            reference
+                .column(v)
+                .iter()
+                .map(move |&x| ranked(variable, x))
+        });
+        Self {
+            encoding,
+            ranked: ranked.collect(),
+        }
+    }
+
+    /// Every reference row, the nearest first, by the columns that `row` has.
+    pub fn nearest(&self, x: Table, row: usize) -> Vec<usize> {
+        let count = self.encoding.reference().rows();
+        let mut distances = vec![0.0; count];
+        for v in evenly_spaced(x.columns(), COMPARED) {
+            let (variable, others) = (
+                &self.encoding.variables[v],
+                &self.ranked[v * count..][..count],
+            );
+            let own = ranked(variable, x.column(v)[row]);
+            if own.is_nan() {
+                continue;
+            }
+            let most = if variable.levels > 0 {
+                2.0 * UNRELATED
+            } else {
+                1.0
+            };
+            for (distance, other) in distances.iter_mut().zip(others) {
+                let square = (own - other) * (own - other);
+                *distance += if other.is_nan() {
+                    UNRELATED
+                } else if square < most {
+                    square
+                } else {
+                    most
+                };
+            }
+        }
+        // Single precision hides rounding, so that a change of units keeps ties
+        // as ties. They break in a scattered order, as training rows may be sorted.
+        let mut keys: Vec<u64> = distances
+            .iter()
+            .enumerate()
+            .map(|(i, &distance)| {
+                u64::from((distance as f32).to_bits()) << 16 | u64::from((i as u16).reverse_bits())
+            })
+            .collect();
+        keys.sort_unstable();
+        keys.into_iter()
+            .map(|key| usize::from((key as u16).reverse_bits()))
+            .collect()
+    }
+
+    /// The value at the mean rank of the nearest rows that have a numeric variable.
+    pub fn fill(&self, nearest: &[usize], v: usize) -> f64 {
+        let column = &self.ranked[v * nearest.len()..][..nearest.len()];
+        let donors = nearest
+            .iter()
+            .map(|&row| column[row])
+            .filter(|rank| !rank.is_nan())
+            .take(DONORS);
+        let (sum, count) = donors.fold((0.0, 0.0), |(sum, count), rank| (sum + rank, count + 1.0));
+        self.encoding.variables[v].quantile(if count > 0.0 { sum / count } else { 0.5 })
+    }
+}

@@ -1,0 +1,34 @@
+//! The parts that a predictor is the sum of. Each owns its prior, its update,
+//! its saved state, its recorded draws and their values at new rows.
+//!
+//! `linear` and `terms` are columns of the regression. Any other part is
+//! integrated out of it: it implements `Integrated` and has an entry in `LIST`.
+
+mod integrated;
+pub mod linear;
+mod surface;
+pub mod terms;
+
+pub use integrated::{Integrated, Likelihood, PartPrior, Turn};
+pub use surface::{Batch, Rest, Stored, Surface, Wanted};
+
+use crate::design::{Data, Encoding};
+use crate::error::Result;
+use crate::record::Tag;
+
+type Start = for<'a> fn(&PartPrior, &'a Data<'a>, usize) -> Result<Box<dyn Integrated + 'a>>;
+
+/// How to sample an integrated part, and how to read its draws.
+pub struct Entry {
+    pub tag: Tag,
+    /// From its prior, the rows and a number of threads.
+    pub start: Start,
+    pub surface: fn(&Stored, &Encoding) -> Result<Box<dyn Surface>>,
+}
+
+/// The one list of integrated parts.
+const LIST: &[Entry] = &[];
+
+pub fn entry(tag: &str) -> Option<&'static Entry> {
+    LIST.iter().find(|entry| entry.tag.name == tag)
+}

@@ -1,0 +1,81 @@
+//! The recorded draws of an integrated part, as functions of new rows.
+
+use crate::design::Block;
+use crate::error::Result;
+use crate::record::Record;
+use crate::simd::{Line, Simd};
+use crate::threads::Progress;
+use std::ops::Range;
+
+/// A record, and where it lies among a fit's draws.
+#[derive(Clone)]
+pub struct Stored<'a> {
+    pub record: &'a Record,
+    /// The index of its run.
+    pub run: usize,
+    pub draws: Range<usize>,
+    /// Its shard's share of each draw.
+    pub weight: f64,
+    /// How many rows its chain was fitted to.
+    pub rows: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Wanted<'a> {
+    /// The mean over this many draws, which are all that the fit has.
+    Mean(usize),
+    /// Each of these draws, in ascending order.
+    Draws(&'a [usize]),
+}
+
+impl Wanted<'_> {
+    pub fn count(self) -> usize {
+        match self {
+            Self::Mean(_) => 1,
+            Self::Draws(draws) => draws.len(),
+        }
+    }
+}
+
+/// What a part may ask of the rest of a fit.
+pub trait Rest: Sync {
+    /// Some of the rows that a run was fitted to.
+    fn rows(&self, run: usize, rows: &[usize]) -> Block;
+
+    /// The sum of a run's columns at a block, without its shard's weight: for each of
+    /// the draws the block's lines, or with `mean` only their mean.
+    fn columns(
+        &self,
+        run: usize,
+        predictor: usize,
+        block: &Block,
+        draws: &[usize],
+        mean: bool,
+    ) -> Vec<Line>;
+}
+
+/// Rows at which to evaluate. Setting a part up can cost more than a row, so they come in bulk.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub blocks: &'a [Block],
+    pub wanted: Wanted<'a>,
+    /// Whether to leave out whatever only widens intervals, and is no function of the row.
+    pub functions_only: bool,
+    pub rest: &'a dyn Rest,
+    pub simd: Simd,
+    pub threads: usize,
+    pub progress: &'a Progress,
+}
+
+pub trait Surface: Send + Sync {
+    fn reads(&self, variable: usize) -> bool;
+
+    /// Whether the part is not zero in a draw.
+    fn is_in(&self, draw: usize) -> bool;
+
+    /// The work at one row, summed over the fit's draws, in units of one spline at one row.
+    fn work(&self) -> f64;
+
+    /// Adds the part to each block's sums: predictors by wanted draws by lines.
+    fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()>;
+}

@@ -1,0 +1,190 @@
+//! The recorded draws of the terms.
+//!
+//! `codes` has, for each term: its first draw, number of draws and number of
+//! factors. Each factor follows as its variable and then
+//! - for a categorical variable, its members, 30 to a word;
+//! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale,
+//!   shape and degree, and whether it has a value for gaps.
+//!
+//! `numbers` has, for each term, its coefficients; then for each spline its
+//! knots, its plane if it is oblique, and its value for gaps if it has one.
+
+use super::basis::{Curve, Factor, Oblique, Shape, Spline};
+use super::TAG;
+use crate::design::{Scale, Variable};
+use crate::error::{intact, Result};
+use crate::reader::Reader;
+use crate::record::Record;
+use crate::whole::CeilDiv;
+
+const WORD: usize = 30;
+
+/// A term over the consecutive draws in which it did not change. It is stored
+/// and evaluated once for them all.
+#[derive(Debug, Clone, PartialEq)]
+pub struct KeptTerm {
+    pub predictor: usize,
+    pub first_draw: usize,
+    /// One for each draw from the first, in the user's units.
+    pub coefficients: Vec<f64>,
+    pub factors: Vec<Factor>,
+}
+
+/// Reads terms back, trusting nothing.
+pub struct Unpacker<'a> {
+    pub codes: Reader<'a, i32>,
+    pub numbers: Reader<'a, f64>,
+    pub variables: &'a [Variable],
+    /// Whether inputs are held within the training range.
+    pub clamp: bool,
+}
+
+impl Unpacker<'_> {
+    fn factor(&mut self) -> Result<Factor> {
+        let variable = self.codes.index(self.variables.len())?;
+        if self.variables[variable].levels > 0 {
+            let states = self.variables[variable].states();
+            let words = self.codes.take(states.ceil_div(WORD))?;
+            let members = (0..states)
+                .map(|level| words[level / WORD] >> (level % WORD) & 1 == 1)
+                .collect();
+            return Ok(Factor::Levels { variable, members });
+        }
+        let partner = self.codes.index(self.variables.len() + 1)?.checked_sub(1);
+        let tied = self.codes.index(2)? == 1;
+        let scale = [Scale::Raw, Scale::Rank][self.codes.index(2)?];
+        let (shape, degree) = (
+            Shape::ALL[self.codes.index(Shape::ALL.len())?],
+            self.codes.index(4)?,
+        );
+        let (stored, mut knots) = (self.numbers.take(shape.knot_count(degree))?, [0.0; 5]);
+        intact(
+            stored.windows(2).all(|pair| pair[0] <= pair[1])
+                && stored.iter().all(|knot| knot.abs() < 1e6),
+            "a spline's knots are out of order",
+        )?;
+        knots[..stored.len()].copy_from_slice(stored);
+        let mut oblique = None;
+        if let Some(partner) = partner {
+            intact(
+                self.variables[partner].levels == 0,
+                "a spline reads a categorical variable",
+            )?;
+            oblique = Some(Oblique {
+                partner,
+                plane: self.numbers.array()?,
+                tied,
+            });
+        }
+        let missing = if self.codes.index(2)? == 1 {
+            Some(self.numbers.number()?)
+        } else {
+            None
+        };
+        Ok(Factor::Spline(Spline::new(
+            variable,
+            oblique,
+            scale,
+            Curve::new(shape, degree, knots),
+            missing,
+            self.clamp,
+        )))
+    }
+
+    /// The next term, which must end within `draws`.
+    pub fn term(&mut self, predictor: usize, draws: usize) -> Result<KeptTerm> {
+        let first_draw = self.codes.index(draws)?;
+        let count = self.codes.index(draws - first_draw + 1)?;
+        let coefficients = self.numbers.take(count)?.to_vec();
+        let order = self.codes.index(64)?;
+        let factors = (0..order).map(|_| self.factor()).collect::<Result<_>>()?;
+        Ok(KeptTerm {
+            predictor,
+            first_draw,
+            coefficients,
+            factors,
+        })
+    }
+}
+
+struct Packer(Record);
+
+impl Packer {
+    fn push_codes<const N: usize>(&mut self, codes: [usize; N]) {
+        self.0.codes.extend(codes.map(|code| code as i32));
+    }
+
+    fn push_factor(&mut self, factor: &Factor) {
+        match factor {
+            Factor::Levels { variable, members } => {
+                self.push_codes([*variable]);
+                let word = |bits: &[bool]| {
+                    bits.iter()
+                        .rev()
+                        .fold(0, |word, &bit| word << 1 | i32::from(bit))
+                };
+                self.0.codes.extend(members.chunks(WORD).map(word));
+            }
+            Factor::Spline(Spline {
+                variable,
+                oblique,
+                scale,
+                curve,
+                missing,
+                ..
+            }) => {
+                let partner = oblique.map_or(0, |oblique| oblique.partner + 1);
+                self.push_codes([
+                    *variable,
+                    partner,
+                    usize::from(oblique.is_some_and(|oblique| oblique.tied)),
+                    *scale as usize,
+                    curve.shape as usize,
+                    curve.degree,
+                    usize::from(missing.is_some()),
+                ]);
+                self.0
+                    .numbers
+                    .extend(&curve.knots[..curve.shape.knot_count(curve.degree)]);
+                self.0
+                    .numbers
+                    .extend(oblique.iter().flat_map(|oblique| oblique.plane));
+                self.0.numbers.extend(missing);
+            }
+        }
+    }
+}
+
+/// The record of one predictor's terms.
+pub fn pack<'a>(predictor: usize, terms: impl IntoIterator<Item = &'a KeptTerm>) -> Record {
+    let mut packer = Packer(TAG.record(predictor, Vec::new()));
+    for term in terms {
+        packer.push_codes([term.first_draw, term.coefficients.len(), term.factors.len()]);
+        packer.0.numbers.extend(&term.coefficients);
+        term.factors
+            .iter()
+            .for_each(|factor| packer.push_factor(factor));
+    }
+    packer.0
+}
+
+/// The terms of a record, which must end within `draws`.
+pub fn unpack(
+    record: &Record,
+    variables: &[Variable],
+    clamp: bool,
+    draws: usize,
+) -> Result<Vec<KeptTerm>> {
+    let mut from = Unpacker {
+        codes: Reader::new(&record.codes),
+        numbers: TAG.read(record)?,
+        variables,
+        clamp,
+    };
+    let mut terms = Vec::new();
+    while !from.codes.is_empty() {
+        terms.push(from.term(record.predictor, draws)?);
+    }
+    from.numbers.finish()?;
+    Ok(terms)
+}

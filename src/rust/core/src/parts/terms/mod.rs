@@ -1,0 +1,22 @@
+//! The paper's part: a sum of products of splines, which structural moves add,
+//! remove and change with their coefficients integrated out.
+
+pub mod basis;
+mod component;
+mod current;
+pub(crate) mod guide;
+pub mod kept;
+pub(crate) mod moves;
+pub mod prior;
+mod state;
+
+#[cfg(test)]
+pub(crate) use current::Term;
+pub(crate) use current::{Shared, Terms};
+
+use crate::record::Tag;
+
+pub const TAG: Tag = Tag {
+    name: "terms",
+    version: 1,
+};

@@ -1,0 +1,90 @@
+//! The random attributes of a factor, and the factor that they describe.
+
+use super::{Form, Geometry};
+use crate::design::Scale;
+use crate::parts::terms::basis::{Curve, Factor, Shape, Spline};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+/// Five coordinates place the knots; these two follow.
+pub const ANGLE: usize = 5;
+pub const GAP: usize = 6;
+pub const COORDINATES: usize = 7;
+
+/// Below this, [`GAP`] has the factor read a filled-in input.
+const FILLED: f64 = 0.5;
+/// From there to this it is the factor's value at a gap; beyond, the factor is
+/// the indicator of a gap.
+const VALUED: f64 = 0.9;
+
+/// Attributes that a factor does not use (the degree of a subset of levels,
+/// say) still follow their prior, which changes nothing that is observed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FactorSpec {
+    pub variable: usize,
+    /// The second variable of an oblique factor; unused unless both are numeric.
+    pub partner: Option<usize>,
+    /// An index into the component's forms.
+    pub form: usize,
+    pub scale: Scale,
+    pub point: [f64; COORDINATES],
+    /// Present exactly when the variable is categorical.
+    pub members: Option<Arc<[bool]>>,
+}
+
+/// The triangular distribution on [0, 1], which has an oblique input's spread.
+fn triangular_quantile(probability: f64) -> f64 {
+    if probability < 0.5 {
+        (0.5 * probability).sqrt()
+    } else {
+        1.0 - (0.5 - 0.5 * probability).sqrt()
+    }
+}
+
+impl FactorSpec {
+    #[inline]
+    pub fn active_partner(&self, geometry: &Geometry) -> Option<usize> {
+        self.partner
+            .filter(|&partner| partner != self.variable && geometry.variables[partner].levels == 0)
+    }
+
+    /// Whether an input of the spline had gaps in training.
+    #[inline]
+    pub fn meets_gaps(&self, geometry: &Geometry) -> bool {
+        let gaps = |v: usize| geometry.variables[v].gaps;
+        gaps(self.variable) || self.active_partner(geometry).is_some_and(gaps)
+    }
+
+    #[inline]
+    pub fn express(&self, form: &Form, geometry: &Geometry, clamped: bool) -> Factor {
+        let Self {
+            variable,
+            scale,
+            ref point,
+            ..
+        } = *self;
+        if let Some(members) = &self.members {
+            return Factor::Levels {
+                variable,
+                members: members.clone(),
+            };
+        }
+        let oblique = self
+            .active_partner(geometry)
+            .map(|partner| geometry.oblique([variable, partner], scale, TAU * point[ANGLE]));
+        let table = &geometry.variables[variable];
+        let mut curve = form.curve(point, |probability| match (oblique, scale) {
+            (Some(_), _) => triangular_quantile(probability),
+            (None, Scale::Rank) => probability,
+            (None, Scale::Raw) => table.scaled(table.quantile(probability), Scale::Raw),
+        });
+        let learned = point[GAP] >= FILLED && self.meets_gaps(geometry);
+        if learned && point[GAP] > VALUED {
+            curve = Curve::new(Shape::Bump, 0, [0.0; 5]);
+        }
+        let missing = learned.then(|| ((point[GAP] - FILLED) / (VALUED - FILLED)).min(1.0));
+        Factor::Spline(Spline::new(
+            variable, oblique, scale, curve, missing, clamped,
+        ))
+    }
+}

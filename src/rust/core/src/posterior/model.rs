@@ -1,0 +1,241 @@
+//! The records of a fit's runs, read back as one model.
+
+use crate::design::{Block, Encoder, Encoding, Scratch, Table};
+use crate::error::{intact, Result};
+use crate::format1::background::{self, Background};
+use crate::parts::terms::basis::{evaluate, Factor};
+use crate::parts::terms::kept::{self, KeptTerm};
+use crate::parts::{self, linear, terms, Batch, Rest, Stored, Surface, Wanted};
+use crate::record::{unknown, Record};
+use crate::simd::{lines, Line, Simd};
+use crate::threads::Progress;
+use std::ops::Range;
+
+/// One run of one chain. Chains lie side by side, and shards on top of each other.
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub records: Vec<Record>,
+    pub draws: Range<usize>,
+    pub shard: usize,
+}
+
+/// A fit as it is stored.
+pub struct Saved<'a> {
+    pub encoding: Encoding,
+    /// Whether inputs are held within the training range.
+    pub clamp: bool,
+    pub runs: Vec<Run>,
+    /// The rows of each shard. They may be left out if all parts are columns.
+    pub shards: Vec<Table<'a>>,
+    pub draws: usize,
+    pub predictors: usize,
+}
+
+pub struct Model<'a> {
+    pub encoding: Encoding,
+    /// An intercept is a term with no factors.
+    pub terms: Vec<KeptTerm>,
+    /// The parts that are not columns.
+    pub surfaces: Vec<Box<dyn Surface>>,
+    pub draws: usize,
+    pub predictors: usize,
+    pub simd: Simd,
+    /// Whether any part reads each variable.
+    pub used: Vec<bool>,
+    pub(super) clamp: bool,
+    /// Each run's shard, and its stretch of `terms`.
+    runs: Vec<(usize, Range<usize>)>,
+    shards: Vec<Table<'a>>,
+    shard_weight: f64,
+}
+
+/// The number of shards, if the runs of each cover every draw once.
+fn count_shards(saved: &Saved) -> Result<usize> {
+    let (mut shards, mut next) = (0, 0);
+    for run in &saved.runs {
+        let follows = run.shard == shards && run.draws.start == next && !run.draws.is_empty();
+        intact(
+            follows && run.draws.end <= saved.draws,
+            "its chains do not match",
+        )?;
+        next = run.draws.end % saved.draws;
+        shards += usize::from(next == 0);
+    }
+    intact(
+        shards > 0 && next == 0 && saved.predictors > 0,
+        "some of its draws are missing",
+    )?;
+    Ok(shards)
+}
+
+fn unpack_columns(saved: &Saved, run: &Run) -> Result<Vec<KeptTerm>> {
+    let (count, mut all) = (run.draws.len(), Vec::new());
+    for predictor in 0..saved.predictors {
+        all.push(KeptTerm {
+            predictor,
+            first_draw: 0,
+            coefficients: linear::unpack(linear::TAG.require(&run.records, predictor)?, count)?,
+            factors: Vec::new(),
+        });
+        let record = terms::TAG.require(&run.records, predictor)?;
+        all.extend(kept::unpack(
+            record,
+            &saved.encoding.variables,
+            saved.clamp,
+            count,
+        )?);
+    }
+    Ok(all)
+}
+
+fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> {
+    let (mut surfaces, mut old) = (Vec::new(), Vec::new());
+    for (index, run) in saved.runs.iter().enumerate() {
+        for record in &run.records {
+            intact(
+                record.predictor < saved.predictors,
+                "a part has no predictor",
+            )?;
+            let rows = saved.shards.get(run.shard).map_or(0, |x| x.rows());
+            let stored = Stored {
+                record,
+                run: index,
+                draws: run.draws.clone(),
+                weight,
+                rows,
+            };
+            if record.tag == background::TAG.name {
+                old.push(stored);
+            } else if record.tag != linear::TAG.name && record.tag != terms::TAG.name {
+                let entry = parts::entry(&record.tag).ok_or_else(|| unknown(record))?;
+                surfaces.push((entry.surface)(&stored, &saved.encoding)?);
+            }
+        }
+    }
+    if let Some(old) = Background::unpack(&old, &saved.encoding, saved.predictors, saved.draws)? {
+        surfaces.push(Box::new(old));
+    }
+    Ok(surfaces)
+}
+
+impl<'a> Model<'a> {
+    /// Trusts nothing in `saved`.
+    pub fn new(saved: Saved<'a>) -> Result<Self> {
+        let shard_weight = 1.0 / count_shards(&saved)? as f64;
+        let sound = saved
+            .shards
+            .iter()
+            .all(|&x| saved.encoding.check_fitted(x).is_ok());
+        intact(sound, "its rows do not match its predictors")?;
+        let (mut terms, mut runs) = (Vec::new(), Vec::new());
+        for run in &saved.runs {
+            let first = terms.len();
+            for mut term in unpack_columns(&saved, run)? {
+                term.first_draw += run.draws.start;
+                term.coefficients
+                    .iter_mut()
+                    .for_each(|value| *value *= shard_weight);
+                terms.push(term);
+            }
+            runs.push((run.shard, first..terms.len()));
+        }
+        let surfaces = unpack_surfaces(&saved, shard_weight)?;
+        let mut used: Vec<bool> = (0..saved.encoding.variables.len())
+            .map(|v| surfaces.iter().any(|surface| surface.reads(v)))
+            .collect();
+        let factors = terms.iter().flat_map(|term| &term.factors);
+        factors
+            .flat_map(Factor::variables)
+            .for_each(|v| used[v] = true);
+        Ok(Self {
+            encoding: saved.encoding,
+            terms,
+            surfaces,
+            draws: saved.draws,
+            predictors: saved.predictors,
+            simd: Simd::detect()?,
+            used,
+            clamp: saved.clamp,
+            runs,
+            shards: saved.shards,
+            shard_weight,
+        })
+    }
+
+    /// Encodes the variables that the parts read.
+    pub fn encoder(&self) -> Encoder<'_> {
+        Encoder::new(&self.encoding, Some(&self.used), self.clamp)
+    }
+
+    /// The surfaces' sum at each block: predictors by wanted draws by lines.
+    pub(super) fn surface_values(
+        &self,
+        blocks: &[Block],
+        wanted: Wanted,
+        functions_only: bool,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Line>>> {
+        let zeros =
+            |block: &Block| vec![Line::default(); self.predictors * wanted.count() * block.lines()];
+        let mut sums: Vec<_> = blocks.iter().map(zeros).collect();
+        let batch = Batch {
+            blocks,
+            wanted,
+            functions_only,
+            rest: self,
+            simd: self.simd,
+            threads,
+            progress,
+        };
+        for surface in &self.surfaces {
+            surface.add_values(batch, &mut sums)?;
+        }
+        Ok(sums)
+    }
+}
+
+impl Rest for Model<'_> {
+    fn rows(&self, run: usize, rows: &[usize]) -> Block {
+        self.encoder().block(self.shards[self.runs[run].0], rows)
+    }
+
+    fn columns(
+        &self,
+        run: usize,
+        predictor: usize,
+        block: &Block,
+        draws: &[usize],
+        mean: bool,
+    ) -> Vec<Line> {
+        let (size, mut values, mut scratch) =
+            (block.lines(), lines(block.rows()), Scratch::default());
+        let mut out = vec![Line::default(); size * if mean { 1 } else { draws.len() }];
+        let own = self.terms[self.runs[run].1.clone()].iter();
+        for term in own.filter(|term| term.predictor == predictor) {
+            let place = |draw: usize| draws.partition_point(|&other| other < draw);
+            let places = place(term.first_draw)..place(term.first_draw + term.coefficients.len());
+            if places.is_empty() {
+                continue;
+            }
+            evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
+            let coefficient = |place: usize| {
+                term.coefficients[draws[place] - term.first_draw] / self.shard_weight
+            };
+            if mean {
+                let total: f64 = places.map(coefficient).sum();
+                self.simd
+                    .add_scaled(total / draws.len() as f64, &values, &mut out);
+            } else {
+                for place in places {
+                    self.simd.add_scaled(
+                        coefficient(place),
+                        &values,
+                        &mut out[place * size..][..size],
+                    );
+                }
+            }
+        }
+        out
+    }
+}

@@ -1,0 +1,331 @@
+//! The columns of B, stored block by block, and every pass over the rows.
+//!
+//! Threads take whole blocks, and the blocks' sums are added in block order,
+//! so no result depends on the number of threads.
+
+use super::Whitener;
+use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
+use crate::linalg::Products;
+use crate::simd::{flat, flat_mut, lines, Line, NarrowLine, Simd, WIDTH};
+use crate::whole::CeilDiv;
+use rayon::prelude::*;
+use std::mem::{swap, take};
+use std::sync::Arc;
+
+const BLOCK_LINES: usize = BLOCK_ROWS / WIDTH;
+static UNIT_WEIGHTS: [Line; BLOCK_LINES] = [Line([1.0; WIDTH]); BLOCK_LINES];
+
+/// Writes a column's values at a block's rows. Those past the last row must be finite.
+pub trait Column: Fn(&Block, &mut Scratch, &mut [Line]) + Sync {}
+impl<F: Fn(&Block, &mut Scratch, &mut [Line]) + Sync> Column for F {}
+
+/// Columns at one block's rows, and a place for one more.
+#[derive(Default)]
+struct Store {
+    columns: Vec<Vec<NarrowLine>>,
+    candidate: Vec<NarrowLine>,
+}
+
+impl Store {
+    fn keep(&mut self, j: usize) {
+        if j == self.columns.len() {
+            self.columns
+                .push(vec![NarrowLine::default(); self.candidate.len()]);
+        }
+        swap(&mut self.columns[j], &mut self.candidate);
+    }
+}
+
+/// One block's share of the regression.
+struct Panel<'a> {
+    block: &'a Block,
+    /// The index of its first row.
+    first: usize,
+    /// The columns that the regression sees: whitened, if there is a whitener.
+    seen: Store,
+    /// The columns as they are, if they are not the ones seen.
+    plain: Store,
+    response: Vec<Line>,
+    /// Zero past the last row; empty if the block is full and all are 1.
+    weights: Vec<Line>,
+    products: Products,
+}
+
+fn weights_or_ones(weights: &[Line]) -> &[Line] {
+    if weights.is_empty() {
+        &UNIT_WEIGHTS
+    } else {
+        weights
+    }
+}
+
+impl Panel<'_> {
+    /// Stores the values as the candidate, and finds its products with the first `count` columns.
+    #[inline]
+    fn meet(&mut self, simd: Simd, values: &mut [Line], count: usize) {
+        let (weights, products) = (weights_or_ones(&self.weights), &mut self.products);
+        [products.square, products.response] =
+            simd.seal(values, &mut self.seen.candidate, weights, &self.response);
+        products.columns.resize(count, 0.0);
+        simd.dots(values, &self.seen.columns[..count], &mut products.columns);
+    }
+}
+
+/// The panels of one thread, and its working space.
+struct Share<'a> {
+    panels: Vec<Panel<'a>>,
+    values: Vec<Line>,
+    scratch: Scratch,
+}
+
+pub(super) struct Columns<'a> {
+    simd: Simd,
+    shares: Vec<Share<'a>>,
+    whitener: Option<Arc<dyn Whitener>>,
+    /// A column at all the rows, since whitening reads across blocks.
+    whole: Vec<Line>,
+    total_weight: f64,
+}
+
+impl<'a> Columns<'a> {
+    /// [`Self::set_noise`] and [`Self::set_response`] must follow.
+    pub fn new(data: &'a Data, threads: usize) -> Self {
+        let panel = |(index, block): &(usize, &'a Block)| Panel {
+            block,
+            first: index * BLOCK_ROWS,
+            seen: Store {
+                columns: Vec::new(),
+                candidate: lines(block.rows()),
+            },
+            plain: Store::default(),
+            response: lines(block.rows()),
+            weights: Vec::new(),
+            products: Products::default(),
+        };
+        let blocks: Vec<_> = data.blocks.iter().enumerate().collect();
+        let shares = blocks
+            .chunks(blocks.len().ceil_div(threads))
+            .map(|blocks| Share {
+                panels: blocks.iter().map(panel).collect(),
+                values: lines(blocks[0].1.rows()),
+                scratch: Scratch::default(),
+            });
+        Self {
+            simd: data.simd,
+            shares: shares.collect(),
+            whitener: None,
+            whole: lines(data.rows),
+            total_weight: 0.0,
+        }
+    }
+
+    fn panels(&mut self) -> impl Iterator<Item = &mut Panel<'a>> {
+        self.shares.iter_mut().flat_map(|share| &mut share.panels)
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.total_weight
+    }
+
+    /// Runs `pass` on each panel, and adds up the products that it leaves.
+    #[inline]
+    fn sum(
+        &mut self,
+        out: &mut Products,
+        pass: impl Fn(&mut Panel, &mut [Line], &mut Scratch) + Sync,
+    ) {
+        let run = |share: &mut Share| {
+            for panel in &mut share.panels {
+                pass(
+                    panel,
+                    &mut share.values[..panel.block.lines()],
+                    &mut share.scratch,
+                );
+            }
+        };
+        match self.shares.as_mut_slice() {
+            [only] => run(only),
+            shares => shares.par_iter_mut().for_each(run),
+        }
+        let mut panels = self.panels();
+        if let Some(first) = panels.next() {
+            swap(out, &mut first.products);
+        }
+        for Panel { products, .. } in panels {
+            out.columns
+                .iter_mut()
+                .zip(&products.columns)
+                .for_each(|(sum, part)| *sum += part);
+            out.square += products.square;
+            out.response += products.response;
+        }
+    }
+
+    /// Runs `pass` on each panel with its stretch of `whole`.
+    #[inline]
+    fn fill(&mut self, pass: impl Fn(&mut Panel, &mut [Line], &mut Scratch) + Sync) {
+        let size = self.shares[0].panels.len() * BLOCK_LINES;
+        let run = |(share, whole): (&mut Share, &mut [Line])| {
+            for (panel, values) in share.panels.iter_mut().zip(whole.chunks_mut(BLOCK_LINES)) {
+                pass(panel, values, &mut share.scratch);
+            }
+        };
+        match self.shares.as_mut_slice() {
+            [only] => run((only, &mut self.whole)),
+            shares => shares
+                .par_iter_mut()
+                .zip(self.whole.par_chunks_mut(size))
+                .for_each(run),
+        }
+    }
+
+    /// Makes `whole`, whitened, the candidate, and gives its products with the first `count` columns.
+    fn meet_whole(&mut self, whitener: &dyn Whitener, count: usize, out: &mut Products) {
+        let (simd, whole) = (self.simd, take(&mut self.whole));
+        self.sum(out, |panel, values, _| {
+            whitener.whiten(flat(&whole), panel.first, values);
+            panel.meet(simd, values, count);
+        });
+        self.whole = whole;
+    }
+
+    /// Makes the column the candidate, and gives its products.
+    #[inline]
+    pub fn try_out(&mut self, column: &impl Column, out: &mut Products) {
+        let (simd, count) = (self.simd, self.shares[0].panels[0].seen.columns.len());
+        let Some(whitener) = self.whitener.clone() else {
+            return self.sum(out, |panel, values, scratch| {
+                column(panel.block, scratch, values);
+                panel.meet(simd, values, count);
+            });
+        };
+        self.fill(|panel, values, scratch| {
+            column(panel.block, scratch, values);
+            simd.seal(
+                values,
+                &mut panel.plain.candidate,
+                &UNIT_WEIGHTS,
+                &UNIT_WEIGHTS,
+            );
+        });
+        self.meet_whole(whitener.as_ref(), count, out);
+    }
+
+    /// Brings column `j` up to date with the noise, and gives its products with those before it.
+    pub fn reweigh(&mut self, j: usize, out: &mut Products) {
+        let simd = self.simd;
+        if let Some(whitener) = self.whitener.clone() {
+            self.fill(|panel, values, _| {
+                simd.weigh(&panel.plain.columns[j], &UNIT_WEIGHTS, values)
+            });
+            self.meet_whole(whitener.as_ref(), j, out);
+            return self.panels().for_each(|panel| panel.seen.keep(j));
+        }
+        self.sum(out, |panel, values, _| {
+            let (columns, products) = (&panel.seen.columns, &mut panel.products);
+            simd.weigh(&columns[j], weights_or_ones(&panel.weights), values);
+            products.columns.resize(j + 1, 0.0);
+            simd.dots(values, &columns[..=j], &mut products.columns);
+            products.square = products.columns[j];
+            products.response = simd.dot(values, &panel.response);
+        });
+    }
+
+    /// Leaves B'Wz in `out.columns`.
+    pub fn cross(&mut self, out: &mut Products) {
+        let simd = self.simd;
+        self.sum(out, |panel, values, _| {
+            let rows = flat(&panel.response)
+                .iter()
+                .zip(flat(weights_or_ones(&panel.weights)));
+            flat_mut(values)
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(value, (z, w))| *value = z * w);
+            panel.products.columns.resize(panel.seen.columns.len(), 0.0);
+            simd.dots(values, &panel.seen.columns, &mut panel.products.columns);
+        });
+    }
+
+    /// Writes B times the coefficients to `fitted`.
+    pub fn combine(&mut self, coefficients: &[f64], fitted: &mut [f64]) {
+        let (simd, whitened) = (self.simd, self.whitener.is_some());
+        self.fill(|panel, values, _| {
+            let store = if whitened { &panel.plain } else { &panel.seen };
+            simd.combine(&store.columns, coefficients, values);
+        });
+        fitted.copy_from_slice(&flat(&self.whole)[..fitted.len()]);
+    }
+
+    pub fn set_response(&mut self, response: &[f64]) {
+        let whitener = self.whitener.clone();
+        for (panel, own) in self.panels().zip(response.chunks(BLOCK_ROWS)) {
+            match &whitener {
+                Some(whitener) => whitener.whiten(response, panel.first, &mut panel.response),
+                None => flat_mut(&mut panel.response)[..own.len()].copy_from_slice(own),
+            }
+        }
+    }
+
+    pub fn whitens_by(&self, whitener: &Option<Arc<dyn Whitener>>) -> bool {
+        let address =
+            |of: &Option<Arc<dyn Whitener>>| of.as_ref().map(|to| Arc::as_ptr(to).cast::<()>());
+        address(&self.whitener) == address(whitener)
+    }
+
+    /// No weights means that all are 1. [`Self::reweigh`] must follow for each column in turn.
+    pub fn set_noise(&mut self, weights: &[f64], whitener: Option<Arc<dyn Whitener>>) {
+        let change = [self.whitener.is_some(), whitener.is_some()];
+        let weights = if whitener.is_some() { &[] } else { weights };
+        let mut rows = 0;
+        for panel in self.panels() {
+            match change {
+                [false, true] => {
+                    panel.plain.columns.clone_from(&panel.seen.columns);
+                    panel.plain.candidate.clone_from(&panel.seen.candidate);
+                }
+                [true, false] => panel.seen = take(&mut panel.plain),
+                _ => {}
+            }
+            let count = panel.block.rows();
+            rows += count;
+            if weights.is_empty() && count == BLOCK_ROWS {
+                panel.weights.clear();
+                continue;
+            }
+            panel.weights.resize(panel.block.lines(), Line::default());
+            let own = &mut flat_mut(&mut panel.weights)[..count];
+            match weights {
+                [] => own.fill(1.0),
+                _ => own.copy_from_slice(&weights[panel.first..][..count]),
+            }
+        }
+        self.total_weight = match (&whitener, weights) {
+            (Some(whitener), _) => whitener.total_weight(),
+            (None, []) => rows as f64,
+            (None, _) => weights.iter().sum(),
+        };
+        self.whitener = whitener;
+    }
+
+    /// Keeps the candidate as column `j`, which may be one past the last.
+    pub fn keep(&mut self, j: usize) {
+        let whitened = self.whitener.is_some();
+        for panel in self.panels() {
+            panel.seen.keep(j);
+            if whitened {
+                panel.plain.keep(j);
+            }
+        }
+    }
+
+    pub fn swap_remove(&mut self, j: usize) {
+        let whitened = self.whitener.is_some();
+        for panel in self.panels() {
+            panel.seen.columns.swap_remove(j);
+            if whitened {
+                panel.plain.columns.swap_remove(j);
+            }
+        }
+    }
+}

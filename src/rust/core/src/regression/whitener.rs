@@ -1,0 +1,15 @@
+//! Correlated noise, as the regression sees it.
+
+use crate::simd::Line;
+
+/// A square matrix L that turns the noise about the columns, and whatever is
+/// integrated out with it, into independent noise. Row weights are the diagonal
+/// case, which the regression applies by itself.
+pub trait Whitener: Send + Sync {
+    /// Writes the entries of L times `column` from `first` on, as many as `out`
+    /// holds, and zeros past the last. `first` is a multiple of `BLOCK_ROWS`.
+    fn whiten(&self, column: &[f64], first: usize, out: &mut [Line]);
+
+    /// The sum of the squares of L's diagonal.
+    fn total_weight(&self) -> f64;
+}

@@ -1,0 +1,166 @@
+//! One predictor of one chain: its parts, and the regression in which they meet.
+
+use super::problem::Problem;
+use crate::error::{Error, Result};
+use crate::family::{Standardisation, Working};
+use crate::parts::linear::{self, Linear};
+use crate::parts::terms::moves::Move;
+use crate::parts::terms::{self, Terms};
+use crate::parts::{self, Integrated, Turn};
+use crate::random::Rng;
+use crate::record::{Record, Tag};
+use crate::regression::Regression;
+
+pub(crate) struct Predictor<'a> {
+    /// Its place among the family's predictors.
+    pub index: usize,
+    pub units: Standardisation,
+    pub working: Working,
+    pub regression: Regression<'a>,
+    pub linear: Linear,
+    pub terms: Terms<'a>,
+    pub integrated: Option<Box<dyn Integrated + 'a>>,
+    integrated_tag: Option<Tag>,
+}
+
+impl<'a> Predictor<'a> {
+    /// With every part at zero.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        index: usize,
+        units: Standardisation,
+        working: Working,
+        threads: usize,
+    ) -> Result<Self> {
+        let (prior, data) = (&problem.prior.predictors[index], &problem.data);
+        let mut regression = Regression::new(data, &working, threads);
+        let linear = Linear::new(prior.linear, &mut regression);
+        let (mut integrated, mut integrated_tag) = (None, None);
+        if let Some(prior) = &prior.integrated {
+            let entry = parts::entry(&prior.tag)
+                .ok_or_else(|| Error::Input(format!("there is no part `{}`", prior.tag)))?;
+            integrated = Some((entry.start)(prior, data, threads)?);
+            integrated_tag = Some(entry.tag);
+        }
+        Ok(Self {
+            index,
+            units,
+            working,
+            regression,
+            terms: Terms::new(
+                &prior.terms,
+                data,
+                &problem.shared,
+                linear.sds.len(),
+                units.half_range,
+            ),
+            linear,
+            integrated,
+            integrated_tag,
+        })
+    }
+
+    fn integrated_values(&self) -> &[f64] {
+        self.integrated.as_ref().map_or(&[], |part| part.values())
+    }
+
+    /// Whether an integrated part is in play.
+    pub fn is_whitened(&self) -> bool {
+        !self.integrated_values().is_empty()
+    }
+
+    fn add_integrated(&self, sign: f64, fitted: &mut [f64]) {
+        let values = self.integrated_values();
+        fitted
+            .iter_mut()
+            .zip(values)
+            .for_each(|(sum, value)| *sum += sign * value);
+    }
+
+    pub fn write_fitted(&mut self, fitted: &mut [f64]) {
+        self.regression.combine(fitted);
+        self.add_integrated(1.0, fitted);
+    }
+
+    /// The columns' sum, given the whole predictor.
+    pub fn columns_sum(&self, fitted: &[f64]) -> Vec<f64> {
+        let mut sum = fitted.to_vec();
+        self.add_integrated(-1.0, &mut sum);
+        sum
+    }
+
+    /// Updates every part given the working response, and keeps `fitted` up to date.
+    pub fn update(
+        &mut self,
+        schedule: &[(Move, f64)],
+        turn: Turn,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> Result<()> {
+        self.add_integrated(-1.0, fitted);
+        let Self {
+            working,
+            regression,
+            terms,
+            integrated,
+            ..
+        } = self;
+        if let Some(part) = integrated {
+            part.update(working, fitted, &terms.usage(), turn, rng)?;
+        }
+        let whitener = integrated.as_ref().and_then(|part| part.whitener());
+        let sds = self.linear.sds.iter().copied().chain(terms.sds());
+        regression.load(working, turn.changed, whitener, sds, turn.progress)?;
+        for _ in 0..turn.moves {
+            turn.progress.check()?;
+            terms.step(regression, schedule, rng);
+        }
+        regression.draw_coefficients(rng);
+        if !regression.coefficients.iter().all(|beta| beta.is_finite()) {
+            return Err(Error::Numerical("the coefficients overflowed; check the response, weights and offset for extreme values".into()));
+        }
+        regression.combine(fitted);
+        if let Some(part) = integrated {
+            part.draw(working, fitted, rng);
+        }
+        self.add_integrated(1.0, fitted);
+        self.terms
+            .sweep_levels(&mut self.regression, &self.working, fitted, rng);
+        self.terms.update_phi(&self.regression, rng);
+        Ok(())
+    }
+
+    /// The records of the draws that the parts have kept.
+    pub fn kept(&self, rng: &mut Rng) -> Vec<Record> {
+        let Standardisation { center, scale, .. } = self.units;
+        let integrated = self
+            .integrated
+            .as_ref()
+            .and_then(|part| part.kept(self.index, center, scale, rng));
+        let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
+        columns.into_iter().chain(integrated).collect()
+    }
+
+    pub fn save(&self) -> Vec<Record> {
+        let columns = [
+            self.linear.save(self.index, &self.regression),
+            self.terms.save(self.index, &self.regression),
+        ];
+        let integrated = self.integrated.as_ref().map(|part| part.save(self.index));
+        columns.into_iter().chain(integrated).collect()
+    }
+
+    /// An integrated part that has no record starts afresh.
+    pub fn restore(&mut self, records: &[Record]) -> Result<()> {
+        let (index, regression) = (self.index, &mut self.regression);
+        self.linear
+            .restore(regression, linear::TAG.require(records, index)?)?;
+        self.terms
+            .restore(regression, terms::TAG.require(records, index)?)?;
+        let record = self.integrated_tag.and_then(|tag| tag.find(records, index));
+        match (&mut self.integrated, record) {
+            (Some(part), Some(record)) => part.restore(record),
+            _ => Ok(()),
+        }
+    }
+}

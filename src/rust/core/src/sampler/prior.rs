@@ -1,0 +1,35 @@
+//! The prior of a whole model.
+
+use crate::error::{require, Result};
+use crate::family::NoisePrior;
+use crate::parts::linear::LinearPrior;
+use crate::parts::terms::prior::TermsPrior;
+use crate::parts::PartPrior;
+
+#[derive(Debug, Clone)]
+pub struct PredictorPrior {
+    pub linear: LinearPrior,
+    pub terms: TermsPrior,
+    pub integrated: Option<PartPrior>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Prior {
+    /// One for each of the family's predictors.
+    pub predictors: Vec<PredictorPrior>,
+    pub noise: NoisePrior,
+    /// Whether inputs are held within the training range.
+    pub clamp: bool,
+}
+
+impl Prior {
+    pub fn check(&self, predictors: usize, variables: usize) -> Result<()> {
+        let sound = |own: &PredictorPrior| {
+            own.linear.is_valid() && own.terms.is_valid(variables, self.clamp)
+        };
+        require(
+            self.predictors.len() == predictors && self.predictors.iter().all(sound),
+            "the prior is not valid; make it with mlabs_prior()",
+        )
+    }
+}

@@ -1,0 +1,138 @@
+//! Vector loops, compiled for each instruction set and chosen at run time.
+
+#[cfg(avx2)]
+mod avx2;
+#[cfg(avx512)]
+mod avx512;
+mod columns;
+mod dense;
+mod lanes;
+mod limits;
+mod line;
+mod piecewise;
+#[cfg(test)]
+mod tests;
+pub mod timing;
+
+use crate::error::{Error, Result};
+pub use line::{flat, flat_mut, lines, padded, Line, NarrowLine, WIDTH};
+pub use piecewise::Piecewise;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Instructions {
+    Portable,
+    #[cfg(avx2)]
+    Avx2,
+    #[cfg(avx512)]
+    Avx512,
+}
+
+/// Proof that this CPU has an instruction set: only detection makes one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Simd(Instructions);
+
+impl Simd {
+    /// Every instruction set that runs here, the fastest last.
+    pub fn available() -> Vec<Self> {
+        let found = [
+            (Instructions::Portable, true),
+            #[cfg(avx2)]
+            (
+                Instructions::Avx2,
+                is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+            ),
+            #[cfg(avx512)]
+            (Instructions::Avx512, is_x86_feature_detected!("avx512f")),
+        ];
+        found
+            .into_iter()
+            .filter(|entry| entry.1)
+            .map(|entry| Self(entry.0))
+            .collect()
+    }
+
+    /// The instruction set that `MLABS_KERNEL` names, or else the fastest.
+    pub fn detect() -> Result<Self> {
+        let wanted = std::env::var("MLABS_KERNEL").unwrap_or_default();
+        let fits = |simd: &Self| wanted.is_empty() || simd.name() == wanted;
+        Self::available().into_iter().rfind(fits).ok_or_else(|| {
+            Error::Input(format!(
+                "MLABS_KERNEL is \"{wanted}\", which does not run on this CPU; unset it"
+            ))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Instructions::Portable => "portable",
+            #[cfg(avx2)]
+            Instructions::Avx2 => "avx2",
+            #[cfg(avx512)]
+            Instructions::Avx512 => "avx512",
+        }
+    }
+}
+
+/// Makes each generic loop a method that runs on this CPU's instructions.
+macro_rules! dispatch {
+    ($($(#[$doc:meta])* $module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $out:ty)?;)*) => {
+        impl Simd {$(
+            $(#[$doc])*
+            #[inline]
+            pub fn $name(self, $($arg: $type),*) $(-> $out)? {
+                #[inline(never)]
+                fn portable($($arg: $type),*) $(-> $out)? {
+                    $module::$name::<lanes::Portable>($($arg),*)
+                }
+                #[cfg(avx2)]
+                #[target_feature(enable = "avx2,fma")]
+                unsafe fn with_avx2($($arg: $type),*) $(-> $out)? {
+                    $module::$name::<avx2::Avx2>($($arg),*)
+                }
+                #[cfg(avx512)]
+                #[target_feature(enable = "avx512f")]
+                unsafe fn with_avx512($($arg: $type),*) $(-> $out)? {
+                    $module::$name::<avx512::Avx512>($($arg),*)
+                }
+                // SAFETY: a `Simd` exists only if its instructions were detected.
+                match self.0 {
+                    Instructions::Portable => portable($($arg),*),
+                    #[cfg(avx2)]
+                    Instructions::Avx2 => unsafe { with_avx2($($arg),*) },
+                    #[cfg(avx512)]
+                    Instructions::Avx512 => unsafe { with_avx512($($arg),*) },
+                }
+            }
+        )*}
+    };
+}
+
+dispatch! {
+    /// Writes the curve's values at `x` to `out`, or multiplies `out` by them.
+    piecewise::piecewise(curve: &Piecewise, x: &[Line], out: &mut [Line], multiply: bool);
+    /// `out = plane[0] x[0] + plane[1] x[1] + plane[2]`, kept within the limits.
+    columns::project(x: [&[Line]; 2], plane: [f64; 3], limits: [f64; 2], out: &mut [Line]);
+    /// The inner product of the vector with each column.
+    columns::dots(vector: &[Line], columns: &[Vec<NarrowLine>], out: &mut [f64]);
+    /// Rounds `values` into the column b, leaves Wb in their place, and gives b'Wb and b'Wz.
+    columns::seal(values: &mut [Line], column: &mut [NarrowLine], weights: &[Line], response: &[Line]) -> [f64; 2];
+    /// The column times the weights, row by row.
+    columns::weigh(column: &[NarrowLine], weights: &[Line], out: &mut [Line]);
+    /// The sum of the columns times their coefficients.
+    columns::combine(columns: &[Vec<NarrowLine>], coefficients: &[f64], out: &mut [Line]);
+    /// Multiply-adds alone, for [`timing`].
+    limits::multiply_adds(start: &[Line; limits::CHAINS], factor: f64, rounds: usize) -> f64;
+    /// Reads alone, for [`timing`].
+    limits::read(values: &[Line]) -> f64;
+    dense::dot(a: &[Line], b: &[Line]) -> f64;
+    /// `out += scale * x`.
+    dense::add_scaled(scale: f64, x: &[Line], out: &mut [Line]);
+    /// `out = matrix * vector`.
+    dense::times(matrix: &[Line], stride: usize, vector: &[f64], out: &mut [Line]);
+    /// `matrix * vector` for each vector in turn. A short vector ends in zeros.
+dense::times_many(matrix: &[Line], stride: usize, vectors: &[&[f64]], out: &mut [Line]);
+/// `out = matrix' * vector`.
+    dense::transposed_times(matrix: &[Line], stride: usize, vector: &[Line], out: &mut [f64]);
+    /// `matrix -= left * right'`.
+    dense::subtract_outer(matrix: &mut [Line], stride: usize, left: &[Line], right: &[f64]);
+}
