@@ -46,6 +46,37 @@ impl Lanes for Avx2 {
         }
     }
     #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        unsafe {
+            Self(
+                _mm256_add_pd(self.0, other.0),
+                _mm256_add_pd(self.1, other.1),
+            )
+        }
+    }
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        unsafe {
+            Self(
+                _mm256_div_pd(self.0, other.0),
+                _mm256_div_pd(self.1, other.1),
+            )
+        }
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        unsafe { Self(_mm256_sqrt_pd(self.0), _mm256_sqrt_pd(self.1)) }
+    }
+    #[inline(always)]
+    fn bits_as_exponent(self) -> Self {
+        unsafe {
+            Self(
+                _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.0))),
+                _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.1))),
+            )
+        }
+    }
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         unsafe {
             Self(

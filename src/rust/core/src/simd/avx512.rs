@@ -14,6 +14,8 @@ use std::arch::x86_64::*;
 pub(super) struct Avx512(__m512d);
 
 impl Lanes for Avx512 {
+    const ROOMY: bool = true;
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         unsafe { Self(_mm512_set1_pd(value)) }
@@ -33,6 +35,26 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn narrow(self, line: &mut NarrowLine) {
         unsafe { _mm256_store_ps(line.0.as_mut_ptr(), _mm512_cvtpd_ps(self.0)) }
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        unsafe { Self(_mm512_add_pd(self.0, other.0)) }
+    }
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        unsafe { Self(_mm512_div_pd(self.0, other.0)) }
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        unsafe { Self(_mm512_sqrt_pd(self.0)) }
+    }
+    #[inline(always)]
+    fn bits_as_exponent(self) -> Self {
+        unsafe {
+            Self(_mm512_castsi512_pd(_mm512_slli_epi64::<52>(
+                _mm512_castpd_si512(self.0),
+            )))
+        }
     }
     #[inline(always)]
     fn sub(self, other: Self) -> Self {

@@ -5,18 +5,22 @@ mod avx2;
 #[cfg(avx512)]
 mod avx512;
 mod columns;
+mod covariance;
 mod dense;
 mod lanes;
 mod limits;
 mod line;
 mod piecewise;
+mod strips;
 #[cfg(test)]
 mod tests;
 pub mod timing;
 
 use crate::error::{Error, Result};
+pub use covariance::{Polynomial, POWERS};
 pub use line::{flat, flat_mut, lines, padded, Line, NarrowLine, WIDTH};
 pub use piecewise::Piecewise;
+pub use strips::{strip_start, NarrowStrip, Strip, Tile, STRIP};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Instructions {
@@ -135,4 +139,25 @@ dense::times_many(matrix: &[Line], stride: usize, vectors: &[&[f64]], out: &mut 
     dense::transposed_times(matrix: &[Line], stride: usize, vector: &[Line], out: &mut [f64]);
     /// `matrix -= left * right'`.
     dense::subtract_outer(matrix: &mut [Line], stride: usize, left: &[Line], right: &[f64]);
+/// `out[t] += left[k][t] * right[k]`, summed over k.
+strips::add_outer(left: &[Strip], right: &[Strip], out: &mut Tile);
+/// Turns a lower triangle into its Cholesky factor, with reciprocals on the diagonal.
+strips::cholesky(triangle: &mut [Strip]);
+/// Multiplies 16 vectors by the inverse of a factor, or of as many of its rows as they have.
+strips::solve(factor: &[Strip], vectors: &mut [Strip]);
+/// The same for the factor's transpose.
+strips::solve_transposed(factor: &[Strip], vectors: &mut [Strip]);
+/// The sum of `weights[j] * column[rows[j]]`.
+strips::gather(weights: &[NarrowStrip], rows: &[u32], column: &[f64]) -> Strip;
+/// Adds the inner product of `weights[j]` and the values to `column[rows[j]]`.
+strips::scatter(weights: &[NarrowStrip], rows: &[u32], values: &Strip, column: &mut [f64]);
+/// `out[t]` is the squared distance of the `left` point t from each `right` point.
+covariance::distances(left: &[Strip], right: &[Strip], out: &mut [Strip]);
+/// Turns each squared distance r^2 into P(r) exp(-r).
+covariance::covariances(polynomial: &Polynomial, values: &mut [Strip]);
+/// Adds the slopes of the weighted sum of the points' covariances: in each of
+/// P's coefficients, and in the logarithm of each coordinate's squared scale.
+covariance::add_slopes(polynomial: &Polynomial, points: [&[Strip]; 2], weights: &Tile, in_powers: &mut [Line; POWERS], in_scales: &mut [Line]);
+/// For each frequency, in turns, the cosine and the sine at the points.
+covariance::waves(frequencies: &[f64], points: &[Strip], out: &mut [Strip]);
 }

@@ -1,0 +1,208 @@
+//! Dense factors and solves, 16 rows or vectors at a time.
+//!
+//! A lower triangle is stored as bands of 16 rows, one after another. Band I has one
+//! strip for each of its 16 (I + 1) columns, and what lies above the diagonal is never read.
+
+use super::lanes::Lanes;
+use super::line::{flat, flat_mut, Line, NarrowLine, WIDTH};
+
+pub const STRIP: usize = 2 * WIDTH;
+pub type Strip = [Line; 2];
+pub type NarrowStrip = [NarrowLine; 2];
+pub type Tile = [Strip; STRIP];
+pub(super) type Pair<L> = [L; 2];
+
+/// A pivot is at least this share of its diagonal entry, whatever rounding has done.
+const LEAST_PIVOT: f64 = 1e-14;
+
+/// Where a band starts in a triangle, which is also the size of a triangle of so many bands.
+#[inline]
+pub fn strip_start(band: usize) -> usize {
+    STRIP * band * (band + 1) / 2
+}
+
+#[inline(always)]
+pub(super) fn load<L: Lanes>(strip: &Strip) -> Pair<L> {
+    [L::load(&strip[0]), L::load(&strip[1])]
+}
+
+#[inline(always)]
+fn add_times<L: Lanes>(sum: &mut Pair<L>, values: Pair<L>, factor: f64) {
+    let factor = L::splat(factor);
+    *sum = [
+        values[0].mul_add(factor, sum[0]),
+        values[1].mul_add(factor, sum[1]),
+    ];
+}
+
+/// Makes the strip `(strip - sum) * factor`.
+#[inline(always)]
+fn settle<L: Lanes>(strip: &mut Strip, sum: Pair<L>, factor: f64) -> Pair<L> {
+    let mut values = load::<L>(strip);
+    for half in 0..2 {
+        values[half] = values[half].sub(sum[half]).mul(L::splat(factor));
+        values[half].store(&mut strip[half]);
+    }
+    values
+}
+
+/// For `N` values of t from `first`, the sum over k of `left[k][t] * right[k]`.
+#[inline(always)]
+fn outer<L: Lanes, const N: usize>(left: &[Strip], first: usize, right: &[Strip]) -> [Pair<L>; N] {
+    let mut sums = [[L::splat(0.0); 2]; N];
+    for (left, right) in left.iter().zip(right) {
+        let (factors, right) = (&flat(left)[first..][..N], load::<L>(right));
+        for t in 0..N {
+            add_times(&mut sums[t], right, factors[t]);
+        }
+    }
+    sums
+}
+
+/// Calls a loop with as many sums as the registers hold.
+macro_rules! by_registers {
+    ($name:ident($($arg:expr),*)) => {
+        if L::ROOMY {
+            $name::<L, 8>($($arg),*)
+        } else {
+            $name::<L, 2>($($arg),*)
+        }
+    };
+}
+
+#[inline(always)]
+fn add_outer_by<L: Lanes, const N: usize>(left: &[Strip], right: &[Strip], out: &mut Tile) {
+    for first in (0..STRIP).step_by(N) {
+        let sums = outer::<L, N>(left, first, right);
+        for t in 0..N {
+            for half in 0..2 {
+                let line = &mut out[first + t][half];
+                L::load(line).add(sums[t][half]).store(line);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn add_outer<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut Tile) {
+    by_registers!(add_outer_by(left, right, out))
+}
+
+#[inline(always)]
+fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
+    for row in (0..vectors.len()).step_by(N) {
+        let (band, first) = (&factor[strip_start(row / STRIP)..][..row + N], row % STRIP);
+        let mut sums = outer::<L, N>(&band[..row], first, vectors);
+        for t in 0..N {
+            let column = &flat(&band[row + t])[first..][..N];
+            let values = settle(&mut vectors[row + t], sums[t], column[t]);
+            for u in t + 1..N {
+                add_times(&mut sums[u], values, column[u]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn solve<L: Lanes>(factor: &[Strip], vectors: &mut [Strip]) {
+    by_registers!(solve_by(factor, vectors))
+}
+
+#[inline(always)]
+fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
+    for row in (0..vectors.len()).step_by(N).rev() {
+        let (own, first) = (row / STRIP, row % STRIP);
+        let mut sums = [[L::splat(0.0); 2]; N];
+        for band in own..vectors.len() / STRIP {
+            let (columns, solved) = (
+                &factor[strip_start(band) + row..][..N],
+                &vectors[band * STRIP..][..STRIP],
+            );
+            for lane in if band == own { first + N } else { 0 }..STRIP {
+                let values = load::<L>(&solved[lane]);
+                for t in 0..N {
+                    add_times(&mut sums[t], values, flat(&columns[t])[lane]);
+                }
+            }
+        }
+        let columns = &factor[strip_start(own) + row..][..N];
+        for t in (0..N).rev() {
+            let values = settle(&mut vectors[row + t], sums[t], flat(&columns[t])[first + t]);
+            for u in 0..t {
+                add_times(&mut sums[u], values, flat(&columns[u])[first + t]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn solve_transposed<L: Lanes>(factor: &[Strip], vectors: &mut [Strip]) {
+    by_registers!(solve_transposed_by(factor, vectors))
+}
+
+#[inline(always)]
+fn cholesky_by<L: Lanes, const N: usize>(triangle: &mut [Strip]) {
+    let mut band = 0;
+    while strip_start(band) < triangle.len() {
+        let (done, own) = triangle.split_at_mut(strip_start(band));
+        solve_by::<L, N>(done, &mut own[..band * STRIP]);
+        for first in (0..STRIP).step_by(N) {
+            let column = band * STRIP + first;
+            let mut sums = outer::<L, N>(&own[..column], first, own);
+            for t in 0..N {
+                let strip = &mut own[column + t];
+                let least = LEAST_PIVOT * flat(strip)[first + t];
+                settle(strip, sums[t], 1.0);
+                let reciprocal = flat(strip)[first + t].max(least).sqrt().recip();
+                let values = settle(strip, [L::splat(0.0); 2], reciprocal);
+                for u in t + 1..N {
+                    add_times(&mut sums[u], values, flat(strip)[first + u]);
+                }
+                flat_mut(strip)[first + t] = reciprocal;
+            }
+        }
+        band += 1;
+    }
+}
+
+#[inline(always)]
+pub(super) fn cholesky<L: Lanes>(triangle: &mut [Strip]) {
+    by_registers!(cholesky_by(triangle))
+}
+
+/// The number of rows is a multiple of 4.
+#[inline(always)]
+pub(super) fn gather<L: Lanes>(weights: &[NarrowStrip], rows: &[u32], column: &[f64]) -> Strip {
+    let mut sums = [[L::splat(0.0); 2]; 4];
+    for (weights, rows) in weights.chunks_exact(4).zip(rows.chunks_exact(4)) {
+        for k in 0..4 {
+            let weights = [L::widen(&weights[k][0]), L::widen(&weights[k][1])];
+            add_times(
+                &mut sums[if L::ROOMY { k } else { k % 2 }],
+                weights,
+                column[rows[k] as usize],
+            );
+        }
+    }
+    let mut out = Strip::default();
+    for half in 0..2 {
+        let [a, b, c, d] = [sums[0][half], sums[1][half], sums[2][half], sums[3][half]];
+        a.add(b).add(c.add(d)).store(&mut out[half]);
+    }
+    out
+}
+
+#[inline(always)]
+pub(super) fn scatter<L: Lanes>(
+    weights: &[NarrowStrip],
+    rows: &[u32],
+    values: &Strip,
+    column: &mut [f64],
+) {
+    let values = load::<L>(values);
+    for (weights, &row) in weights.iter().zip(rows) {
+        let products =
+            L::widen(&weights[0]).mul_add(values[0], L::widen(&weights[1]).mul(values[1]));
+        column[row as usize] += products.sum();
+    }
+}
