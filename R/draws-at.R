@@ -31,16 +31,31 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
   }
   if (model$predictors == 1L) {
     dim(link) <- shape[1:2]
-  } else {
+  } else if (count_outputs(fit, "link") > 1L) {
     link <- link - as.vector(rowMeans(link, dims = 2L))
     dimnames(link) <- list(NULL, NULL, as.character(fit$levels))
   }
   list(link = link, parameters = lapply(parameter_draws(fit), `[`, chosen))
 }
 
+#' Draws on the scale of the link or of the response: draws by rows, and by classes
+#'
+#' @param fit A checked fit.
+#' @param draws A list from `draws_at()`.
+#' @param scale `"link"` or `"response"`.
+#' @noRd
+on_scale <- function(fit, draws, scale) {
+  link <- draws$link
+  if (scale == "response") {
+    return(get_family(fit$family)$mean(link))
+  }
+  if (count_predictors(fit) > count_outputs(fit, "link")) matrix(link[, , 1L], nrow(link)) else link
+}
+
 # Groups of rows whose draws take about 32 MB.
 row_blocks <- function(fit, count) {
-  size <- ceiling(4e6 / (sum(chain_draws(fit)) * count_functions(fit)))
+  width <- max(count_predictors(fit), count_outputs(fit))
+  size <- ceiling(4e6 / (sum(chain_draws(fit)) * width))
   unname(split(seq_len(count), (seq_len(count) - 1L) %/% as.integer(size)))
 }
 
@@ -51,7 +66,7 @@ subset_encoded <- function(rows, chosen) {
 # The linear predictor at the rows that `summary()` watches, with a named column for each value.
 monitored_draws <- function(fit) {
   rows <- watched_rows(fit)
-  link <- draws_at(fit, encode_fitted(fit, rows))$link
+  link <- on_scale(fit, draws_at(fit, encode_fitted(fit, rows)), "link")
   matrix(link, nrow(link), dimnames = list(NULL, link_names(fit, rows)))
 }
 
@@ -60,7 +75,7 @@ watched_rows <- function(fit) {
 }
 
 link_names <- function(fit, rows) {
-  classes <- if (count_functions(fit) > 1L) paste0(",", seq_along(fit$levels)) else ""
+  classes <- if (count_outputs(fit, "link") > 1L) paste0(",", seq_along(fit$levels)) else ""
   paste0("f[", rows, rep(classes, each = length(rows)), "]")
 }
 
@@ -72,10 +87,9 @@ chain_positions <- function(fit) {
 
 # The posterior standard deviation of each value that `summarise_rows()` gives.
 posterior_sds <- function(fit, rows, scale) {
-  transform <- if (scale == "link") identity else get_family(fit$family)$mean
-  sds <- matrix(0, nrow(rows$x), count_functions(fit))
+  sds <- matrix(0, nrow(rows$x), count_outputs(fit, scale))
   for (block in row_blocks(fit, nrow(rows$x))) {
-    values <- transform(draws_at(fit, subset_encoded(rows, block))$link)
+    values <- on_scale(fit, draws_at(fit, subset_encoded(rows, block)), scale)
     sds[block, ] <- apply(matrix(values, nrow(values)), 2L, stats::sd)
   }
   if (ncol(sds) == 1L) sds[, 1L] else structure(sds, dimnames = list(NULL, fit$levels))

@@ -22,9 +22,20 @@ count_moves <- function(fit, field = "iter") {
   sum(vapply(fit$chains[[1L]][[1L]]$runs, `[[`, 1, field))
 }
 
-# How many functions the model has: one for each class of a multinomial response, otherwise one.
-count_functions <- function(fit) {
-  max(1L, fit$response$classes)
+fit_predictors <- function(fit) {
+  get_family(fit$family)$predictors(fit$levels)
+}
+
+count_predictors <- function(fit) {
+  length(fit_predictors(fit))
+}
+
+# How many values a row has on a scale. Where there are several, they are those of the classes.
+count_outputs <- function(fit, scale = "response") {
+  if (scale == "link") {
+    return(sum(vapply(fit_predictors(fit), `[[`, NA, "in_link")))
+  }
+  if (get_family(fit$family)$classes == "many") length(fit$levels) else 1L
 }
 
 #' The draws of f, as the core reads them
@@ -45,9 +56,23 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
   runs <- unlist(runs, recursive = FALSE)
   list(
     encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
-    predictors = count_functions(fit), runs = runs,
+    predictors = count_predictors(fit), runs = runs,
     shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
   )
+}
+
+# As `core_model()`, with only the predictors that make up the link.
+link_model <- function(fit) {
+  model <- core_model(fit)
+  if (model$predictors == count_outputs(fit, "link")) {
+    return(model)
+  }
+  model$predictors <- count_outputs(fit, "link")
+  model$runs <- lapply(model$runs, function(run) {
+    run$parts <- Filter(function(part) !isTRUE(part$predictor >= model$predictors), run$parts)
+    run
+  })
+  model
 }
 
 # An integrated part is evaluated from the rows that it was fitted to.
@@ -99,7 +124,7 @@ parameter_draws <- function(fit) {
 #' @param rows A list from `encode_newdata()`. Its offset is added.
 #' @param cores A count of threads.
 #' @param model A list from `core_model()`.
-#' @return A matrix of draws by rows, or for several functions an array of draws by rows by classes.
+#' @return A matrix of draws by rows, or an array of draws by rows by predictors.
 #' @noRd
 link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
                        model = core_model(fit)) {
@@ -109,7 +134,8 @@ link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
   )
   link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, cores) else numeric()
   if (!is.null(rows$offset)) {
-    link <- link + rep(rows$offset, each = model$draws)
+    others <- numeric(nrow(rows$x) * (model$predictors - count_outputs(fit, "link")))
+    link <- link + rep(c(rows$offset, others), each = model$draws)
   }
   dim(link) <- shape
   link

@@ -44,12 +44,13 @@ mlabs_effects <- function(fit, variables, type = c("response", "link"), grid = N
   described <- lapply(fit$design$columns, `[`, chosen)
   grid <- build_grid(grid, observed, described, points)
   check_limit(
-    prod(nrow(grid), count_functions(fit), sum(chain_draws(fit))), "matrix_cells",
+    prod(nrow(grid), count_outputs(fit, type), sum(chain_draws(fit))), "matrix_cells",
     "values to compute (grid points times draws)", "Use a smaller `grid`."
   )
   averaged <- averaged_rows(fit, newdata, check_count(rows, "rows"))
   draws <- core_effects(
-    core_model(fit), averaged$x, encode_columns(grid, described, nrow(grid)),
+    if (type == "link") link_model(fit) else core_model(fit),
+    averaged$x, encode_columns(grid, described, nrow(grid)),
     list(
       variables = chosen - 1L, scale = type, offset = averaged$offset, family = fit$family,
       # The core applies the inverse link to the rows of one draw, which stand in for draws.
@@ -143,7 +144,7 @@ deciles <- function(x) {
 }
 
 summarise_effects <- function(fit, grid, draws, type, level) {
-  classes <- count_functions(fit)
+  classes <- count_outputs(fit, type)
   draws <- matrix(draws, nrow(grid) * classes)
   point <- rep(seq_len(nrow(grid)), classes)
   if (classes > 1L && type == "link") {

@@ -52,7 +52,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   level <- check_level(level)
   request <- list(draws = check_most_draws(ndraws), threads = check_cores(cores))
   x <- averaged_rows(fit, newdata, 50000L, offset = FALSE)$x
-  model <- core_model(fit)
+  model <- link_model(fit)
   names <- fit$design$columns$name
   found <- core_importance(model, x, request)
   table <- summarise_indices(found, factor(found$variable + 1, as.double(seq_along(names))), level)

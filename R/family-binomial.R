@@ -2,19 +2,25 @@
 # is the number of trials. Observed and simulated values are shares of successes.
 
 family_probit <- function() {
-  binomial_family("probit", stats::pnorm, "Probit of")
+  binomial_family("probit", stats::pnorm, "Probit of", 1, "probit")
 }
 
 family_logit <- function() {
-  binomial_family("logit", stats::plogis, "Log odds of")
+  binomial_family(
+    "logit", stats::plogis, "Log odds of", logit_unit, "binom|bernoulli|binary|logistic|cloglog"
+  )
 }
 
 #' @param family A string: the name of the link.
 #' @param cdf A function: the inverse link, a distribution function symmetric about 0.
 #' @param link_scale A string: what the link is called on an axis.
+#' @param unit,resembles As for `new_predictor()` and `new_family()`.
 #' @noRd
-binomial_family <- function(family, cdf, link_scale) {
+binomial_family <- function(family, cdf, link_scale, unit, resembles) {
   new_family(
+    predictors = one_predictor("class", unit), weights = "trials", classes = "two",
+    spelling = c("binomial", family), as_glm = function(parameters) stats::binomial(family),
+    resembles = resembles,
     encode = function(y, weights, offset, name) {
       encode_binomial(family, y, count_weights(weights), offset, name)
     },

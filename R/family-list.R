@@ -23,6 +23,12 @@ get_family <- function(name) {
   family_list()[[name]]()
 }
 
+# Whether the `family` argument names one that fits any number of classes.
+takes_many_classes <- function(family) {
+  is.character(family) && isTRUE(family %in% names(family_list())) &&
+    get_family(family)$classes == "many"
+}
+
 #' Name the family that the user asked for, or the one that suits the response
 #'
 #' @param family `NULL`, a string, an R family object, or a function that gives one.
@@ -75,34 +81,25 @@ default_family <- function(y, name) {
 }
 
 from_r_family <- function(family, link) {
-  asked <- paste0(family[1L], "(link = \"", link[1L], "\")")
-  switch(asked,
-    "gaussian(link = \"identity\")" = "gaussian",
-    "binomial(link = \"probit\")" = "probit",
-    "binomial(link = \"logit\")" = "logit",
-    "student(link = \"identity\")" = ,
-    "negbin(link = \"log\")" = ,
-    "lognormal(link = \"log\")" = ,
-    "multinomial(link = \"softmax\")" = family[[1L]],
-    "gaussian(link = \"log\")" = refuse_family(asked, "lognormal"),
-    refuse_family(asked, nearest_family(paste0(family[1L], "")))
-  )
+  spell <- function(family, link) paste0(family[1L], "(link = \"", link[1L], "\")")
+  offered <- vapply(family_list(), function(make) do.call(spell, make()$spelling), "")
+  asked <- spell(family, link)
+  if (!asked %in% offered) {
+    refuse_family(asked, nearest_family(paste0(family[1L], ""), paste(family[1L], link[1L])))
+  }
+  names(offered)[[match(asked, offered)]]
 }
 
-# By meaning where other packages have a like family, and otherwise by spelling.
-nearest_family <- function(asked) {
-  asked <- tolower(encodeString(asked))
-  patterns <- c(
-    negbin = "pois|neg.*bin|^nb|count|geometric",
-    logit = "binom|bernoulli|binary|logistic|cloglog",
-    lognormal = "gamma|inverse|weibull|cox|surv|exponential|log.?norm",
-    multinomial = "multi|categor|ordinal|ordered|softmax",
-    student = "^t$|^scaled t|^scat|cauchy|laplace|robust",
-    gaussian = "normal|^quasi$"
-  )
-  matched <- vapply(patterns, grepl, logical(1L), x = asked)
-  offered <- names(family_list())
-  c(names(patterns)[matched], offered[which.min(utils::adist(asked, offered))])[[1L]]
+# By meaning where other packages have a like family, and otherwise by spelling. The longest match
+# decides, so that a negative binomial is not a binomial.
+nearest_family <- function(name, with_link = NULL) {
+  asked <- tolower(encodeString(c(name, with_link)))
+  matched <- vapply(family_list(), function(make) {
+    max(attr(regexpr(make()$resembles, asked), "match.length"))
+  }, 1L)
+  offered <- names(matched)
+  nearness <- if (any(matched > 0L)) matched else -utils::adist(asked[[1L]], offered)
+  offered[[which.max(nearness)]]
 }
 
 refuse_family <- function(asked, nearest) {

@@ -4,6 +4,9 @@
 
 family_lognormal <- function() {
   new_family(
+    predictors = one_predictor("noise", 1), weights = "counts", classes = "none",
+    spelling = c("lognormal", "log"), as_glm = function(parameters) log_link(),
+    resembles = "gamma|inverse|weibull|cox|surv|exponential|log.?norm|^gaussian log$",
     encode = encode_lognormal,
     describe = function(levels) "Log-normal survival; predictions are median times",
     observed = function(response) replace(response$y, response$y != response$upper, NA),

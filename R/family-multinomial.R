@@ -3,6 +3,14 @@
 
 family_multinomial <- function() {
   new_family(
+    predictors = function(levels) {
+      stats::setNames(rep(list(new_predictor("class", logit_unit)), length(levels)), levels)
+    },
+    weights = "counts", classes = "many", spelling = c("multinomial", "softmax"),
+    as_glm = function(parameters) {
+      list(linkinv = function(eta) exp(log_softmax(eta)), variance = stats::binomial()$variance)
+    },
+    resembles = "multi|categor|ordinal|ordered|softmax",
     encode = encode_multinomial,
     describe = function(levels) {
       paste0("Multinomial, with ", length(levels), " classes: ", enumerate(quote_value(levels)))

@@ -2,6 +2,10 @@
 
 family_negbin <- function() {
   new_family(
+    predictors = one_predictor("count", 1), weights = "counts", classes = "none",
+    spelling = c("negbin", "log"),
+    as_glm = function(parameters) c(log_link(), negbin_spread(stats::median(parameters$size))),
+    resembles = "pois|neg.*bin|^nb|count|geometric",
     encode = encode_negbin,
     describe = function(levels) "Negative binomial (log link), with learned dispersion",
     mean = exp,
@@ -37,5 +41,14 @@ encode_negbin <- function(y, weights, offset, name) {
   list(
     response = new_response("negbin", y, count_weights(weights), offset),
     levels = NULL
+  )
+}
+
+negbin_spread <- function(size) {
+  force(size)
+  log_density <- function(y, mu) stats::dnbinom(y, size = size, mu = mu, log = TRUE)
+  list(
+    variance = function(mu) mu + mu^2 / size,
+    dev.resids = function(y, mu, wt) 2 * wt * (log_density(y, y) - log_density(y, mu))
   )
 }

@@ -1,9 +1,18 @@
 #' Everything that the R side knows of a family
 #'
-#' In the functions below, `link` is draws by rows (by classes) and includes the offset,
+#' An argument without a default has no safe one, so a family that forgets it cannot be built.
+#' In the functions below, `link` is draws by rows (by predictors) and includes the offset,
 #' `parameters` is a named list with a value of each parameter for each draw, and `weights` is a
 #' number for each row or `NULL`.
 #'
+#' @param predictors A function of the class `levels`: a named list of `new_predictor()`s, in the
+#'   core's order.
+#' @param weights What a row's weight is: `"precisions"`, `"counts"` of like rows, or `"trials"`.
+#' @param classes How many classes the response has: `"none"`, `"two"`, or `"many"`, which have a
+#'   fitted value each.
+#' @param spelling Two strings: the `family` and `link` of the family object that stands for it.
+#' @param as_glm A function of `parameters`: the other elements of that object.
+#' @param resembles A regular expression for the names of like families that are not offered.
 #' @param encode A function of `y`, `weights`, `offset` and the response's `name`. It checks a
 #'   response that has no NA and no zero weight, and gives the `response` that the core reads and
 #'   the class `levels`, if any.
@@ -21,18 +30,52 @@
 #'   of residuals that have an even spread.
 #' @param scales Two strings that go before the response's name on an axis, for the `response` and
 #'   the `link` scale; or `NULL`.
-#' @param log_axes `TRUE` or `FALSE`: whether the response is shown by its logarithm.
+#' @param log_axes `TRUE` or `FALSE`: whether the response is shown, and its residuals are taken,
+#'   by its logarithm.
 #' @noRd
-new_family <- function(encode, describe, log_lik, simulate, against_noise,
+new_family <- function(predictors, weights, classes, spelling, as_glm, resembles, encode, describe,
+                       log_lik, simulate, against_noise, scales,
                        observed = function(response) response$y,
                        as_simulated = function(response, link, parameters) observed(response),
                        mean = identity, expected = function(link, parameters) mean(link),
-                       residual = weighted_residual, scales = NULL, log_axes = FALSE) {
+                       residual = weighted_residual, log_axes = FALSE) {
+  stopifnot(
+    weights %in% c("precisions", "counts", "trials"), classes %in% c("none", "two", "many")
+  )
   list(
+    predictors = predictors, weights = weights, classes = classes,
+    spelling = list(family = spelling[[1L]], link = spelling[[2L]]), as_glm = as_glm,
+    resembles = resembles,
     encode = encode, describe = describe, log_lik = log_lik, simulate = simulate,
     against_noise = against_noise, observed = observed, as_simulated = as_simulated, mean = mean,
     expected = expected, residual = residual, scales = scales, log_axes = log_axes
   )
+}
+
+#' One function that a family needs, as its prior sees it
+#'
+#' @param kind What it is measured against: `"noise"`, a scale that the response supplies; or
+#'   nothing, as the link of a `"class"` or of a `"count"`.
+#' @param unit A number: the change in it that is about as telling as one standard deviation of
+#'   normal noise.
+#' @param in_link `TRUE` or `FALSE`: whether `type = "link"` reports it and the offset is added to
+#'   it. Those that are come first. If there are several they are classes, and are centred.
+#' @noRd
+new_predictor <- function(kind, unit, in_link = TRUE) {
+  stopifnot(kind %in% c("noise", "class", "count"))
+  list(kind = kind, unit = unit, in_link = in_link)
+}
+
+# The `predictors` of a family that has only one.
+one_predictor <- function(kind, unit) {
+  function(levels) list(mean = new_predictor(kind, unit))
+}
+
+# The logistic distribution function at 1.7 x is within 0.01 of the normal one at x.
+logit_unit <- 1.7
+
+log_link <- function() {
+  stats::make.link("log")[c("linkfun", "linkinv", "mu.eta")]
 }
 
 weighted_residual <- function(y, fitted, parameters, weights) {

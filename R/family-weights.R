@@ -1,7 +1,7 @@
 # Weights in the families where they count rows: each raises its row's likelihood to its power.
 
 weights_are_precisions <- function(family) {
-  family %in% c("gaussian", "student")
+  get_family(family)$weights == "precisions"
 }
 
 are_counts <- function(weights) {
@@ -20,7 +20,7 @@ is_tally <- function(y) {
 
 # Whether the rows are shares of successes, so that their weights are trials.
 is_shares <- function(y, family) {
-  family %in% c("probit", "logit") && is.numeric(y) && !is.matrix(y) && any(y > 0 & y < 1)
+  get_family(family)$weights == "trials" && is.numeric(y) && !is.matrix(y) && any(y > 0 & y < 1)
 }
 
 #' How many observations the rows of a model frame stand for, which is at least one each

@@ -25,6 +25,11 @@ usual_moves <- function(n, p, family) {
     warmup = min(32000 * beyond(250, -1 / 3) * beyond(4000, 1 / 3) * beyond(8000, 0.45), 40000),
     sampling = max(48000 * beyond(250, -1 / 3) * beyond(1e5, -1 / 3), 1000)
   )
-  effort <- (min(max(p, 5), 2000) / 10)^0.15 * if (is_continuous_family(family)) 1 else 0.5
+  effort <- (min(max(p, 5), 2000) / 10)^0.15 * if (has_noise_scale(family)) 1 else 0.5
   signif(effort * moves, 2L)
+}
+
+# A family's first predictor is of one kind whatever the classes are.
+has_noise_scale <- function(family) {
+  get_family(family)$predictors(levels = 1:2)[[1L]]$kind == "noise"
 }

@@ -13,7 +13,7 @@ diagnose_variables <- function(variables, family, data) {
   response <- variables$response
   text <- Filter(is_text, variables$predictors)
   check_table_shape(c(Filter(is_text, stats::setNames(list(response), variables$label)), text))
-  if (is_text(response) && !identical(family, "multinomial")) {
+  if (is_text(response) && !takes_many_classes(family)) {
     check_text_response(response, variables$label)
   }
   faults <- c(

@@ -74,7 +74,7 @@ as_draws_rvars.mlabs <- function(x, ...) {
   rows <- watched_rows(x)
   posterior::variables(draws) <- c(names(trace_draws(x)), link_names(x, seq_along(rows)))
   draws <- posterior::as_draws_rvars(draws)
-  dimnames(draws$f) <- c(list(rows), if (count_functions(x) > 1L) list(x$levels))
+  dimnames(draws$f) <- c(list(rows), if (count_outputs(x, "link") > 1L) list(x$levels))
   draws
 }
 
@@ -84,11 +84,8 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
                                     ndraws = draws, ..., draws = NULL) {
   check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
-  link <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)$link
-  if (check_flag(transform, "transform")) {
-    link[] <- get_family(object$family)$mean(link)
-  }
-  link
+  at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
+  on_scale(object, at, if (check_flag(transform, "transform")) "response" else "link")
 }
 
 #' @rdname mlabs_draws

@@ -42,13 +42,15 @@ glm_residuals <- function(fit, type, observed, fitted) {
     return(observed - fitted)
   }
   family <- family.mlabs(fit)
-  if (fit$family == "lognormal") {
+  if (get_family(fit$family)$log_axes) {
     family <- stats::gaussian()
     observed <- log(observed)
     fitted <- log(fitted)
   }
-  if (fit$family == "multinomial" && type != "pearson") {
-    abort_mlabs("argument", "For a multinomial fit, `type` must be \"response\" or \"pearson\".")
+  if (count_outputs(fit) > 1L && type != "pearson") {
+    abort_mlabs(
+      "argument", "For a ", fit$family, " fit, `type` must be \"response\" or \"pearson\"."
+    )
   }
   weights <- if (is.null(fit$response$weights)) 1 else fit$response$weights
   weights <- rep_len(weights, nrow(fit$frame))

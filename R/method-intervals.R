@@ -81,7 +81,7 @@ bayes_R2.mlabs <- function(object, ...) {
   weights <- object$response$weights
   share <- proportions(if (is.null(weights)) rep(1, nrow(object$frame)) else weights)
   variance <- function(draws) drop((draws - drop(draws %*% share))^2 %*% share)
-  if (object$family == "lognormal") {
+  if (get_family(object$family)$log_axes) {
     fitted <- posterior_linpred.mlabs(object)
     noise <- parameter_draws(object)$sigma^2
   } else {
@@ -137,7 +137,7 @@ nsamples.mlabs <- function(object, ...) {
 # nolint end
 
 check_numeric_fit <- function(fit, generic) {
-  if (count_functions(check_fit(fit, "object")) > 1L) {
+  if (count_outputs(check_fit(fit, "object")) > 1L) {
     abort_mlabs(
       "argument", generic, "() needs numbers, and the classes of a multinomial fit have no order. ",
       "For their probabilities use predict() or posterior_epred()."

@@ -46,7 +46,7 @@ check_loo_options <- function(..., r_eff, save_psis, cores, is_method, pointwise
 # What the likelihood is of, whichever family gives it. `loo_compare()` tests it with `all.equal()`.
 response_signature <- function(fit) {
   response <- fit$response
-  counts <- if (!fit$family %in% c("gaussian", "student")) response$weights
+  counts <- if (!weights_are_precisions(fit$family)) response$weights
   as.double(c(
     response$y, if (any(response$upper != response$y)) response$upper, if (any(counts != 1)) counts
   ))

@@ -119,7 +119,7 @@ expected_as_drawn <- function(fit, ndraws) {
 
 event_status <- function(fit) {
   response <- fit$response
-  if (fit$family != "lognormal" || any(is.finite(response$upper) & response$upper > response$y)) {
+  if (is.null(response$upper) || any(is.finite(response$upper) & response$upper > response$y)) {
     abort_mlabs(
       "argument", "Kaplan-Meier curves need survival times that are censored only on the right."
     )

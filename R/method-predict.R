@@ -99,7 +99,7 @@ check_interval <- function(interval) {
 }
 
 check_request <- function(fit, type, interval) {
-  one_scale <- identical(get_family(fit$family)$mean, identity)
+  one_scale <- get_family(fit$family)$spelling$link == "identity"
   if (type == "link" && interval == "prediction" && !one_scale) {
     abort_mlabs("argument", "A prediction `interval` of this family needs `type = \"response\"`.")
   }
@@ -147,7 +147,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
     dim(values) <- NULL
   }
   axes <- c(
-    if (count_functions(fit) > 1L) list(as.character(fit$levels)),
+    if (count_outputs(fit, scale) > 1L) list(as.character(fit$levels)),
     if (interval != "none") list(c("fit", "lwr", "upr"))
   )
   if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
@@ -155,7 +155,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.
 limit_of_offset <- function(fit, offset, scale) {
-  if (count_functions(fit) > 1L || length(offset) == 0L) {
+  if (max(count_predictors(fit), count_outputs(fit)) > 1L || length(offset) == 0L) {
     return(NA_real_)
   }
   offset[is.na(offset)] <- NA

@@ -68,7 +68,7 @@ simulate_columns <- function(fit, rows, nsim) {
 # From the numbers that a family simulates. A share of several trials has no class label.
 as_given_response <- function(fit, values, trials) {
   given <- fit$frame[[1L]]
-  if (count_functions(fit) > 1L) {
+  if (count_outputs(fit) > 1L) {
     return(as_classes(values, fit))
   }
   if (!is.null(fit$levels) && is.matrix(given)) {

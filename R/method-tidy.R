@@ -73,7 +73,7 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
   scale <- if (type == "link") "link" else "response"
   check_request(x, type, "none")
   predicted <- predict_as(scale, interval, ...)
-  suffixes <- if (count_functions(x) > 1L) paste0("_", x$levels) else ""
+  suffixes <- if (count_outputs(x, scale) > 1L) paste0("_", x$levels) else ""
   parts <- c(".fitted", ".lower", ".upper")[seq_len(prod(dim(predicted)[-1L]) / length(suffixes))]
   values <- matrix(predicted, nrow(data), length(parts) * length(suffixes))
   fitted <- if (scale == "link") {

@@ -62,6 +62,6 @@ open_plot <- function(defaults, ...) {
 
 # What the values of f are called on an axis.
 describe_scale <- function(fit, type) {
-  event <- if (has_class_labels(fit) && count_functions(fit) == 1L) c("=", fit$levels[[2L]])
+  event <- if (has_class_labels(fit) && count_outputs(fit) == 1L) c("=", fit$levels[[2L]])
   paste(c(get_family(fit$family)$scales[[type]], names(fit$frame)[[1L]], event), collapse = " ")
 }

@@ -1,7 +1,7 @@
 # The constants of the default prior. ?mlabs_prior states them, and must change with them.
 
-resolve_default_prior <- function(prior, p, family) {
-  settings <- default_settings(prior, p, family)
+resolve_default_prior <- function(prior, p, predictor) {
+  settings <- default_settings(prior, p, predictor)
   # The benchmarks switch ingredients off through this field.
   settings[names(prior$override)] <- prior$override
   learned <- function(shares, concentration) {
@@ -25,7 +25,7 @@ resolve_default_prior <- function(prior, p, family) {
   )
 }
 
-default_settings <- function(prior, p, family) {
+default_settings <- function(prior, p, predictor) {
   settings <- list(
     forms = default_forms(prior$degrees), max_order = prior$max_order, ranks = TRUE,
     learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(p) / 10)),

@@ -138,25 +138,22 @@ new_prior <- function(kind, degrees, max_order, max_terms, ...) {
 #' @param prior An `mlabs_prior`.
 #' @param p An integer: the number of columns.
 #' @param family A string: the family's name.
-#' @param classes An integer: the number of classes that have a predictor each, or 0.
+#' @param levels The classes of the response, or `NULL`.
 #' @noRd
-resolve_prior <- function(prior, p, family, classes = 0L) {
-  resolved <- switch(prior$kind,
-    default = resolve_default_prior(prior, p, family),
-    paper = ,
-    labs = resolve_paper_prior(prior, p, family),
-    abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
-  )
-  each <- c(resolved$predictor, list(max_terms = prior$max_terms))
-  resolved$predictor <- NULL
-  prior[names(resolved)] <- resolved
-  prior$predictors <- rep(list(each), max(classes, 1L))
+resolve_prior <- function(prior, p, family, levels = NULL) {
+  resolve <- function(predictor) {
+    switch(prior$kind,
+      default = resolve_default_prior(prior, p, predictor),
+      paper = ,
+      labs = resolve_paper_prior(prior, p, predictor),
+      abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
+    )
+  }
+  resolved <- lapply(unname(get_family(family)$predictors(levels)), resolve)
+  shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
+  prior[names(shared)] <- shared
+  prior$predictors <- lapply(resolved, function(own) c(own$predictor, prior["max_terms"]))
   prior
-}
-
-# Whether f is measured against a noise scale that the response supplies.
-is_continuous_family <- function(family) {
-  family %in% c("gaussian", "student", "lognormal")
 }
 
 # Dirichlet weights with these means; an infinite concentration fixes them.

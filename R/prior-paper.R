@@ -99,11 +99,11 @@ with_paper_settings <- function(prior, components, expansion, knots, terms, nois
   prior
 }
 
-resolve_paper_prior <- function(prior, p, family) {
+resolve_paper_prior <- function(prior, p, predictor) {
   phi <- function(k) {
     if (!is.null(prior[["phi"]])) {
       list(kind = "fixed", value = prior[["phi"]][[k]])
-    } else if (is_continuous_family(family)) {
+    } else if (predictor$kind == "noise") {
       list(kind = "half_range")
     } else {
       list(kind = "gamma_precision", shape = 1, rate = 1)

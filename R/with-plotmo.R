@@ -37,7 +37,7 @@ plotmo.predict.mlabs <- function(object, newdata, type, ..., TRACE) {
 
 #' @exportS3Method plotmo::plotmo.pint
 plotmo.pint.mlabs <- function(object, newdata, type, level, ...) {
-  if (count_functions(object) > 1L) {
+  if (count_outputs(object) > 1L) {
     abort_mlabs("argument", "For the bands of a multinomial fit, use mlabs_effects().")
   }
   rows <- plotmo_rows(object, newdata)

@@ -86,3 +86,21 @@ test_that("a weight that counts rows has the likelihood of repeated rows", {
     expect_equal(total(1:3, 3:1), total(rows, NULL), label = name)
   }
 })
+
+test_that("a family that leaves out what has no safe default cannot be built", {
+  whole <- get_family("gaussian")
+  given <- whole[intersect(names(whole), names(formals(new_family)))]
+  expect_identical(do.call(new_family, given)$spelling, whole$spelling)
+  for (name in c("predictors", "weights", "classes", "spelling", "as_glm", "resembles", "scales")) {
+    expect_error(do.call(new_family, given[names(given) != name]), name)
+  }
+})
+
+test_that("each of a family's predictors gets the prior of its kind", {
+  phi <- function(family, levels = NULL) {
+    predictors <- resolve_prior(mlabs_prior_paper(), 2L, family, levels)$predictors
+    vapply(predictors, function(own) own$components[[1L]]$phi$kind, "")
+  }
+  expect_identical(phi("lognormal"), "half_range")
+  expect_identical(phi("multinomial", letters[1:3]), rep("gamma_precision", 3L))
+})

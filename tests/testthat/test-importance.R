@@ -3,10 +3,10 @@ brute_indices <- function(fit, columns) {
   link <- posterior_linpred.mlabs(fit, newdata = expand.grid(columns))
   inputs <- seq_along(columns)
   one_draw <- function(values) {
-    f <- array(values, c(lengths(columns), count_functions(fit)))
+    f <- array(values, c(lengths(columns), count_outputs(fit)))
     # The variance of the mean given these inputs, added over the classes.
     explained <- function(given) {
-      means <- matrix(apply(f, c(given, length(dim(f))), mean), ncol = count_functions(fit))
+      means <- matrix(apply(f, c(given, length(dim(f))), mean), ncol = count_outputs(fit))
       sum(scale(means, scale = FALSE)^2) / nrow(means)
     }
     total <- vapply(inputs, function(v) explained(inputs) - explained(inputs[-v]), 1)
