@@ -31,7 +31,29 @@ default_settings <- function(prior, p, predictor) {
     learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(p) / 10)),
     phi = list(kind = "half_cauchy", scale = 1, most = 5)
   )
+    if (!wants_process(prior)) {
+    return(settings)
+  }
+  settings$process <- process_prior(predictor, optional = is.null(prior$background))
+  if (predictor$kind == "class") {
+    # A class says little about f, so a few strong terms would overfit it.
+    settings$phi <- list(kind = "gamma_precision", shape = 10, rate = 5 * predictor$unit^2)
+    settings$count <- c(10, 0.4)
+    settings$variables[[1L]] <- 2
+  }
   settings
+}
+
+# The process would break a restriction of the degrees or the order.
+wants_process <- function(prior) {
+  if (!is.null(prior$background)) {
+    return(prior$background)
+  }
+  length(prior$degrees) == 4L && prior$max_order >= 3L
+}
+
+process_prior <- function(predictor, optional) {
+  list(tag = "process", scale = 2 * predictor$unit, optional = optional)
 }
 
 default_forms <- function(degrees) {

@@ -43,9 +43,11 @@ migrate_prior <- function(fit, predictors) {
   rename <- function(component) {
     stats::setNames(component, sub("^spread$", "phi", names(component)))
   }
+  predictor <- get_family(fit$family)$predictors(fit$levels)[[1L]]
   each <- list(
     components = lapply(prior$components, rename), intercept_sd = prior$intercept_sd,
-    integrated = if (had_background(fit)) process_prior(fit$family), max_terms = prior$max_terms
+    max_terms = prior$max_terms,
+    integrated = if (had_background(fit)) process_prior(predictor, is.null(prior$background))
   )
   prior[c("components", "intercept_sd", "process")] <- NULL
   prior$predictors <- rep(list(each), predictors)

@@ -1,5 +1,6 @@
 //! What the sampler asks of a part that structural moves integrate out.
 
+use crate::design::Data;
 use crate::error::{Error, Result};
 use crate::random::Rng;
 use crate::record::Record;
@@ -31,8 +32,6 @@ pub struct Turn<'a> {
     pub warmup: Option<[u64; 2]>,
     /// The structural moves that follow.
     pub moves: usize,
-    /// Whether updates that renew the whitener are due.
-    pub slow: bool,
     /// What the family has rewritten.
     pub changed: Latents,
     pub progress: &'a Progress,
@@ -44,45 +43,69 @@ pub struct Likelihood {
     pub curvatures: Vec<f64>,
 }
 
-/// A Gaussian part whose values have a scale of their own, or are all zero.
+/// Where a part is sampled.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub data: &'a Data<'a>,
+    pub threads: usize,
+    /// Whether the family has no latent variables. The part's scale is then a multiple of the
+    /// noise's, so that a new noise variance needs no new whitener.
+    pub follows_noise: bool,
+}
+
+/// The present draw of the predictor that a part belongs to.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub working: &'a Working,
+    /// The sum of all its parts.
+    pub fitted: &'a [f64],
+    pub likelihood: &'a dyn Fn() -> Likelihood,
+    /// How many of the terms' factors read each variable.
+    pub usage: &'a dyn Fn() -> Vec<f64>,
+}
+
+/// A Gaussian part, whose covariance is settled during warm-up.
 pub trait Integrated: Send {
-    /// Updates the part's parameters with its values integrated out. `rest` is
-    /// the other parts' sum, and `usage` counts their uses of each variable.
-    fn update(
+    /// Called at each sweep of a warm-up, and at the first of any run.
+    fn learn(&mut self, view: View, turn: Turn, rng: &mut Rng) -> Result<()>;
+
+    /// For the part plus the working noise; `None` while the part is zero.
+    fn whitener(
         &mut self,
         working: &Working,
-        rest: &[f64],
-        usage: &[f64],
-        turn: Turn,
-        rng: &mut Rng,
-    ) -> Result<()>;
+        changed: Latents,
+        progress: &Progress,
+    ) -> Result<Option<Arc<dyn Whitener>>>;
 
-    /// `None` while the part is zero.
-    fn whitener(&self) -> Option<Arc<dyn Whitener>>;
-
-    /// Draws the part's values given the other parts' sum.
+    /// Draws the part's values given the other parts' sum, under the last whitener.
     fn draw(&mut self, working: &Working, rest: &[f64], rng: &mut Rng);
 
     /// At each row; empty while the part is zero.
     fn values(&self) -> &[f64];
 
-    /// The log prior odds, Jacobian included, of multiplying the part by `factor`.
-    fn log_odds_of_scaling(&self, factor: f64) -> f64;
+    /// Remembers the values, for [`Self::roll_back`].
+    fn checkpoint(&mut self);
 
-    fn scale(&mut self, factor: f64);
+    fn roll_back(&mut self);
 
-    /// Records a draw in which the whole predictor is `fitted`.
-    fn keep(&mut self, working: &Working, fitted: &[f64], likelihood: &dyn Fn() -> Likelihood);
+    /// Records the draw.
+    fn keep(&mut self, view: View);
 
-    /// The recorded draws in the user's units, `center + scale * f`; `None` if all are zero.
-    fn kept(&self, predictor: usize, center: f64, scale: f64, rng: &mut Rng) -> Option<Record>;
+    /// The recorded draws in the user's units, `center + scale * f`; `None` if they are zero.
+    fn kept(
+        &self,
+        predictor: usize,
+        working: &Working,
+        units: [f64; 2],
+        rng: &mut Rng,
+    ) -> Option<Record>;
 
     fn save(&self, predictor: usize) -> Record;
 
     /// Takes up a saved state, which may be from fewer rows, trusting nothing in it.
     fn restore(&mut self, record: &Record) -> Result<()>;
 
-    /// Draws the part from its prior, for a test of the joint distribution.
+    /// Gives the part a fixed covariance and draws it from its prior, for a test of the joint distribution.
     #[cfg(test)]
     fn draw_from_prior(&mut self, working: &Working, rng: &mut Rng);
 }

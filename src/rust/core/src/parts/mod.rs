@@ -6,28 +6,28 @@
 
 mod integrated;
 pub mod linear;
+pub mod process;
 mod surface;
 pub mod terms;
 
-pub use integrated::{Integrated, Likelihood, PartPrior, Turn};
+pub use integrated::{Integrated, Likelihood, PartPrior, Setting, Turn, View};
 pub use surface::{Batch, Rest, Stored, Surface, Wanted};
 
-use crate::design::{Data, Encoding};
+use crate::design::Encoding;
 use crate::error::Result;
 use crate::record::Tag;
 
-type Start = for<'a> fn(&PartPrior, &'a Data<'a>, usize) -> Result<Box<dyn Integrated + 'a>>;
+type Start = for<'a> fn(&PartPrior, Setting<'a>) -> Result<Box<dyn Integrated + 'a>>;
 
 /// How to sample an integrated part, and how to read its draws.
 pub struct Entry {
     pub tag: Tag,
-    /// From its prior, the rows and a number of threads.
     pub start: Start,
     pub surface: fn(&Stored, &Encoding) -> Result<Box<dyn Surface>>,
 }
 
 /// The one list of integrated parts.
-const LIST: &[Entry] = &[];
+const LIST: &[Entry] = &[process::ENTRY];
 
 pub fn entry(tag: &str) -> Option<&'static Entry> {
     LIST.iter().find(|entry| entry.tag.name == tag)

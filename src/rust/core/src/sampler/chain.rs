@@ -12,8 +12,6 @@ use crate::whole::CeilDiv;
 
 /// The dearer updates of a sweep run only once in this many.
 const SLOW_PERIOD: u64 = 4;
-/// Those that renew a whitener run once in about this many moves.
-const WHITENER_MOVES: usize = 500;
 
 pub(crate) struct Chain<'a> {
     pub family: Box<dyn Family>,
@@ -41,6 +39,7 @@ impl<'a> Chain<'a> {
                 k,
                 family.standardisation(k),
                 family.working(k),
+                family.latents() == Latents::None,
                 threads,
             )
         };
@@ -71,7 +70,6 @@ impl<'a> Chain<'a> {
         let turn = Turn {
             warmup,
             moves,
-            slow: self.sweeps % WHITENER_MOVES.ceil_div(self.sweep_length) as u64 == 0,
             // The first sweep loads everything, whatever the family usually changes.
             changed: if self.sweeps == 0 {
                 Latents::ResponseAndWeights
@@ -83,8 +81,15 @@ impl<'a> Chain<'a> {
         self.sweeps += 1;
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         for (k, predictor) in self.predictors.iter_mut().enumerate() {
+            if warmup.is_some() || self.sweeps == 1 {
+                predictor
+                    .show(family, &self.fitted, |part, view| {
+                        part.learn(view, turn, rng)
+                    })
+                    .transpose()?;
+            }
             if latents != Latents::None
-                || !predictor.update_whitened_noise(family, &self.fitted[k], rng)
+                || !predictor.update_whitened_noise(family, &self.fitted[k], progress, rng)?
             {
                 family.update(k, &self.fitted, &mut predictor.working, rng);
             }
@@ -96,12 +101,7 @@ impl<'a> Chain<'a> {
             if slow {
                 predictor.terms.update_concentrations(rng);
             }
-            let due = if predictor.is_whitened() {
-                turn.slow
-            } else {
-                slow
-            };
-            if due && latents != Latents::None {
+            if slow && latents != Latents::None {
                 predictor.rescale(family, &mut self.fitted, rng);
             }
         }
@@ -131,9 +131,11 @@ impl<'a> Chain<'a> {
     /// Balances a sweep's fixed cost against that of its moves.
     fn adapt_sweep_length(&mut self) {
         let terms = self.terms() / self.predictors.len();
+        let whitened = self.predictors.iter().any(Predictor::is_whitened);
         self.sweep_length = match self.family.latents() {
             Latents::None => 20 + 2 * terms,
             Latents::Response => 10 + terms / 2,
+            Latents::ResponseAndWeights if whitened => 100 + 2 * terms,
             Latents::ResponseAndWeights => 15 + terms,
         };
     }

@@ -9,6 +9,7 @@ mod scales;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;
+mod view;
 
 use crate::design::{Data, Encoding, Table, BLOCK_ROWS};
 use crate::error::{require, Error, Result};

@@ -6,7 +6,7 @@ use crate::family::{Standardisation, Working};
 use crate::parts::linear::{self, Linear};
 use crate::parts::terms::moves::Move;
 use crate::parts::terms::{self, Terms};
-use crate::parts::{self, Integrated, Turn};
+use crate::parts::{self, Integrated, Setting, Turn};
 use crate::random::Rng;
 use crate::record::{Record, Tag};
 use crate::regression::Regression;
@@ -30,6 +30,7 @@ impl<'a> Predictor<'a> {
         index: usize,
         units: Standardisation,
         working: Working,
+        follows_noise: bool,
         threads: usize,
     ) -> Result<Self> {
         let (prior, data) = (&problem.prior.predictors[index], &problem.data);
@@ -39,7 +40,14 @@ impl<'a> Predictor<'a> {
         if let Some(prior) = &prior.integrated {
             let entry = parts::entry(&prior.tag)
                 .ok_or_else(|| Error::Input(format!("there is no part `{}`", prior.tag)))?;
-            integrated = Some((entry.start)(prior, data, threads)?);
+            integrated = Some((entry.start)(
+                prior,
+                Setting {
+                    data,
+                    threads,
+                    follows_noise,
+                },
+            )?);
             integrated_tag = Some(entry.tag);
         }
         Ok(Self {
@@ -69,7 +77,7 @@ impl<'a> Predictor<'a> {
         !self.integrated_values().is_empty()
     }
 
-    fn add_integrated(&self, sign: f64, fitted: &mut [f64]) {
+    pub fn add_integrated(&self, sign: f64, fitted: &mut [f64]) {
         let values = self.integrated_values();
         fitted
             .iter_mut()
@@ -105,10 +113,10 @@ impl<'a> Predictor<'a> {
             integrated,
             ..
         } = self;
-        if let Some(part) = integrated {
-            part.update(working, fitted, &terms.usage(), turn, rng)?;
-        }
-        let whitener = integrated.as_ref().and_then(|part| part.whitener());
+        let whitener = match integrated {
+            Some(part) => part.whitener(working, turn.changed, turn.progress)?,
+            None => None,
+        };
         let sds = self.linear.sds.iter().copied().chain(terms.sds());
         regression.load(working, turn.changed, whitener, sds, turn.progress)?;
         for _ in 0..turn.moves {
@@ -136,7 +144,7 @@ impl<'a> Predictor<'a> {
         let integrated = self
             .integrated
             .as_ref()
-            .and_then(|part| part.kept(self.index, center, scale, rng));
+            .and_then(|part| part.kept(self.index, &self.working, [center, scale], rng));
         let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
         columns.into_iter().chain(integrated).collect()
     }

@@ -179,7 +179,7 @@ fn statistics(chain: &Chain) -> Vec<f64> {
     out.extend(chain.family.state().iter().map(|value| value.abs().ln()));
     if let Some(part) = &predictor.integrated {
         let values = part.values();
-        out.push(f64::from(values.is_empty()));
+
         out.push(values.iter().map(|value| value.abs().ln_1p()).sum());
         out.push(
             values
@@ -187,7 +187,6 @@ fn statistics(chain: &Chain) -> Vec<f64> {
                 .map(|pair| (pair[0] - pair[1]).abs().ln_1p())
                 .sum(),
         );
-        out.push(part.log_odds_of_scaling(2.0).asinh());
     }
     out
 }

@@ -1,0 +1,192 @@
+//! Vecchia's approximation, by blocks: the rows are put in an order, and each
+//! block of 16 is conditioned only on the earlier rows that lie nearest to it.
+//!
+//! The order goes from a sparse random sample of the rows to ever denser ones, so that
+//! early blocks carry the long range. Within a sample, a block's rows lie together.
+
+use super::points::Points;
+use super::tree::{center, Tree};
+use crate::error::Result;
+use crate::random::{self, Rng};
+use crate::simd::{flat, Simd, Strip, STRIP};
+use crate::threads::Progress;
+use crate::whole::CeilDiv;
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+/// A multiple of 16.
+const NEIGHBOURS: usize = 80;
+/// Neighbours are chosen from this many times as many rows.
+const CHOICE: usize = 4;
+/// Each sample has this many times the rows of the last.
+const GROWTH: usize = 3;
+
+pub(super) struct Conditioning {
+    /// For each block its neighbours and then its members. The last block is
+    /// filled up with its first member.
+    sets: Vec<Vec<u32>>,
+    pub rows: usize,
+}
+
+/// Applies `work` to each index, on the current pool if there are several threads.
+pub(super) fn each<S, T: Send>(
+    count: usize,
+    threads: usize,
+    progress: &Progress,
+    scratch: impl Fn() -> S + Sync + Send,
+    work: impl Fn(&mut S, usize) -> T + Sync + Send,
+) -> Result<Vec<T>> {
+    let checked = |scratch: &mut S, index| progress.check().map(|()| work(scratch, index));
+    if threads > 1 {
+        return (0..count)
+            .into_par_iter()
+            .map_init(scratch, checked)
+            .collect();
+    }
+    let scratch = &mut scratch();
+    (0..count).map(|index| checked(scratch, index)).collect()
+}
+
+/// The `count` candidates that serve the members best. Each member shares one
+/// vote among them, most of it to its nearest, so that none is left without.
+pub(super) fn elect(
+    simd: Simd,
+    points: &Points,
+    members: &[u32],
+    candidates: Vec<u32>,
+    count: usize,
+) -> Vec<u32> {
+    if candidates.len() <= count {
+        return candidates;
+    }
+    let (mut own, mut others, dimension) = (Vec::new(), Vec::new(), points.dimension());
+    points.gather(members, &mut own);
+    points.gather(&candidates, &mut others);
+    let mut squares = vec![Strip::default(); candidates.len().ceil_div(STRIP) * STRIP];
+    let (mut votes, mut scores) = (
+        vec![[0.0f32; STRIP]; candidates.len()],
+        vec![0.0f32; candidates.len()],
+    );
+    for (own, members) in own.chunks(dimension).zip(members.chunks(STRIP)) {
+        for (others, squares) in others.chunks(dimension).zip(squares.chunks_mut(STRIP)) {
+            simd.distances(others, own, squares);
+        }
+        let (mut least, mut total) = ([f32::MAX; STRIP], [0.0f32; STRIP]);
+        for (votes, squares) in votes.iter_mut().zip(&squares) {
+            for k in 0..STRIP {
+                votes[k] = flat(squares)[k] as f32;
+                least[k] = if votes[k] < least[k] {
+                    votes[k]
+                } else {
+                    least[k]
+                };
+                total[k] += votes[k];
+            }
+        }
+        let reach: [f32; STRIP] =
+            std::array::from_fn(|k| least[k] + 0.01 * total[k] / votes.len() as f32 + 1e-30);
+        total = [0.0; STRIP];
+        for votes in &mut votes {
+            for k in 0..STRIP {
+                let nearness = reach[k] / (reach[k] + votes[k]);
+                votes[k] = nearness * nearness * nearness * nearness;
+                total[k] += votes[k];
+            }
+        }
+        let shares: [f32; STRIP] = std::array::from_fn(|k| f32::from(k < members.len()) / total[k]);
+        for (score, votes) in scores.iter_mut().zip(&votes) {
+            *score += (0..STRIP).map(|k| votes[k] * shares[k]).sum::<f32>();
+        }
+    }
+    let key = |(score, row): (&f32, u32)| u64::from(!score.to_bits()) << 32 | u64::from(row);
+    let mut keys: Vec<u64> = scores.iter().zip(candidates).map(key).collect();
+    keys.select_nth_unstable(count);
+    let mut elected: Vec<u32> = keys[..count].iter().map(|&key| key as u32).collect();
+    elected.sort_unstable();
+    elected
+}
+
+fn order(points: &Points, neighbours: usize, rng: &mut Rng) -> Vec<u32> {
+    let mut rows: Vec<u32> = points.all().collect();
+    rows.shuffle(rng);
+    let mut end = rows.len();
+    while end > neighbours + STRIP {
+        let start = (end / super::knob("GROWTH", GROWTH as f64) as usize).ceil_div(STRIP) * STRIP;
+        let tree = Tree::new(points, rows[start..end].to_vec(), rng);
+        rows[start..end].copy_from_slice(&tree.rows);
+        end = start;
+    }
+    rows
+}
+
+/// The stream of a process's seed that serves one purpose.
+pub(super) fn stream(seed: u32, purpose: u64) -> Rng {
+    let mut key = [0; 32];
+    key[..4].copy_from_slice(&seed.to_le_bytes());
+    random::stream(key, purpose)
+}
+
+impl Conditioning {
+    pub fn new(
+        simd: Simd,
+        points: &Points,
+        seed: u32,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let neighbours = super::knob("NB", NEIGHBOURS as f64) as usize;
+        let rng = &mut stream(seed, 0);
+        let order = order(points, neighbours, rng);
+        let mut places = vec![0; order.len()];
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &row)| places[row as usize] = place as u32);
+        let wanted = CHOICE * neighbours;
+        let tree = (order.len() > wanted + STRIP).then(|| Tree::new(points, order.clone(), rng));
+        let set = |(): &mut (), block: usize| {
+            let (earlier, later) = order.split_at(block * STRIP);
+            let members = &later[..later.len().min(STRIP)];
+            let mut candidates = Vec::new();
+            if let Some(tree) = tree.as_ref().filter(|_| earlier.len() > wanted) {
+                let near = tree.near(
+                    &center(points, members.iter().copied()),
+                    wanted * order.len() / earlier.len(),
+                );
+                candidates
+                    .extend(near.filter(|&row| (places[row as usize] as usize) < earlier.len()));
+            }
+            if candidates.len() < neighbours {
+                candidates = earlier[earlier.len().saturating_sub(wanted)..].to_vec();
+            }
+            let mut set = elect(simd, points, members, candidates, neighbours);
+            set.extend(members.iter().chain([&members[0]; STRIP]).take(STRIP));
+            set
+        };
+        Ok(Self {
+            sets: each(order.len().ceil_div(STRIP), threads, progress, || (), set)?,
+            rows: order.len(),
+        })
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// A whole number of strips.
+    #[inline]
+    pub fn padded_set(&self, block: usize) -> &[u32] {
+        &self.sets[block]
+    }
+
+    pub fn members(&self, block: usize) -> &[u32] {
+        let set = &self.sets[block];
+        &set[set.len() - STRIP..][..STRIP.min(self.rows - block * STRIP)]
+    }
+
+    /// The neighbours, and then the members.
+    pub fn set(&self, block: usize) -> &[u32] {
+        let set = &self.sets[block];
+        &set[..set.len() - STRIP + self.members(block).len()]
+    }
+}

@@ -1,0 +1,121 @@
+//! The sparse L with L'L close to the inverse of a covariance. Its product with
+//! a column has the rows in the order of the conditioning.
+
+use super::conditioning::{each, Conditioning};
+use super::local::{Local, Noisy};
+use crate::error::Result;
+use crate::regression::Whitener;
+use crate::simd::{flat_mut, Line, NarrowLine, NarrowStrip, Simd, Strip, STRIP};
+use crate::threads::Progress;
+use std::sync::Arc;
+
+pub(super) struct Factor {
+    simd: Simd,
+    conditioning: Arc<Conditioning>,
+    /// For each block, the weights of each row of its set. Single precision halves the
+    /// traffic of whitening, and the rounded L is as proper a factor as any.
+    weights: Vec<Vec<NarrowStrip>>,
+}
+
+fn lane(strip: &NarrowStrip, lane: usize) -> f64 {
+    f64::from(strip[lane / (STRIP / 2)].0[lane % (STRIP / 2)])
+}
+
+impl Factor {
+    pub fn new(
+        of: &Noisy,
+        conditioning: &Arc<Conditioning>,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let block = |(local, band): &mut (Local, Vec<Strip>), block: usize| {
+            local.factorise(of, conditioning.set(block));
+            local.last_inverse_band(of.simd, band);
+            let narrow = |line: &Line| NarrowLine(line.0.map(|weight| weight as f32));
+            band.iter()
+                .map(|strip| [narrow(&strip[0]), narrow(&strip[1])])
+                .collect()
+        };
+        let weights = each(
+            conditioning.blocks(),
+            threads,
+            progress,
+            Default::default,
+            block,
+        )?;
+        Ok(Self {
+            simd: of.simd,
+            conditioning: conditioning.clone(),
+            weights,
+        })
+    }
+
+    /// The weights of a block's members in each other: a triangle.
+    fn own(&self, block: usize) -> &[NarrowStrip] {
+        let weights = &self.weights[block];
+        &weights[weights.len() - STRIP..]
+    }
+
+    /// L'L times a column.
+    pub fn precision_times(&self, column: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; column.len()];
+        for (block, weights) in self.weights.iter().enumerate() {
+            let rows = self.conditioning.padded_set(block);
+            self.simd.scatter(
+                weights,
+                rows,
+                &self.simd.gather(weights, rows, column),
+                &mut out,
+            );
+        }
+        out
+    }
+
+    /// The column that whitens to what `noise` gives, one value after another.
+    pub fn colour(&self, mut noise: impl FnMut() -> f64) -> Vec<f64> {
+        let mut out = vec![0.0; self.conditioning.rows];
+        for (block, weights) in self.weights.iter().enumerate() {
+            let mut known = self
+                .simd
+                .gather(weights, self.conditioning.padded_set(block), &out);
+            let known = flat_mut(&mut known);
+            for (k, (&row, own)) in self
+                .conditioning
+                .members(block)
+                .iter()
+                .zip(self.own(block))
+                .enumerate()
+            {
+                let value = (noise() - known[k]) / lane(own, k);
+                (0..STRIP).for_each(|later| known[later] += value * lane(own, later));
+                out[row as usize] = value;
+            }
+        }
+        out
+    }
+}
+
+impl Whitener for Factor {
+    fn whiten(&self, column: &[f64], first: usize, out: &mut [Line]) {
+        for (block, out) in (first / STRIP..).zip(out.chunks_mut(2)) {
+            let values = self.simd.gather(
+                &self.weights[block],
+                self.conditioning.padded_set(block),
+                column,
+            );
+            out.iter_mut()
+                .zip(values)
+                .for_each(|(out, line)| *out = line);
+        }
+    }
+
+    fn total_weight(&self) -> f64 {
+        let diagonal = |block| {
+            self.own(block)
+                .iter()
+                .enumerate()
+                .map(|(k, own)| lane(own, k).powi(2))
+        };
+        (0..self.weights.len()).flat_map(diagonal).sum()
+    }
+}

@@ -1,0 +1,146 @@
+//! What the process can measure distances in. Each feature has a relevance of its own.
+//!
+//! A stored relevance means nothing without these rules, so changing them needs a new
+//! version of the part's records.
+
+use crate::design::{Block, Encoding, Scale, Variable};
+use crate::random;
+use crate::simd::flat;
+
+/// Levels are equally far apart up to this many, and nearly so beyond.
+const MOST_AXES: usize = 16;
+/// The least standard deviation, as a share of the range, by which a feature is divided.
+const LEAST_SD: f64 = 0.1;
+
+/// The origin and unit of an inverse hyperbolic sine, which draws in a long tail.
+type Warp = Option<[f64; 2]>;
+
+#[derive(Debug, Clone)]
+enum Reading {
+    Number {
+        warp: Warp,
+        center: f64,
+        sd: f64,
+    },
+    Gap,
+    /// The coordinates of each level.
+    Levels(Vec<f32>),
+}
+
+/// One or more coordinates. The squared distance of two random rows is about 2 or less.
+#[derive(Debug, Clone)]
+pub(super) struct Feature {
+    pub variable: usize,
+    pub width: usize,
+    reading: Reading,
+}
+
+fn warped(warp: Warp, raw: f64) -> f64 {
+    warp.map_or(raw, |[origin, unit]| ((raw - origin) / unit).asinh())
+}
+
+fn number(variable: &Variable, reference: &[f64], warp: Warp) -> Reading {
+    let seen = reference.iter().filter(|x| !x.is_nan());
+    let values: Vec<f64> = seen
+        .map(|&x| warped(warp, variable.scaled(x, Scale::Raw)))
+        .collect();
+    let count = values.len().max(1) as f64;
+    let center = values.iter().sum::<f64>() / count;
+    let variance = values
+        .iter()
+        .map(|value| (value - center).powi(2))
+        .sum::<f64>()
+        / count;
+    let sd = variance
+        .sqrt()
+        .max(LEAST_SD * (warped(warp, 1.0) - warped(warp, 0.0)));
+    Reading::Number { warp, center, sd }
+}
+
+/// For a variable whose middle half lies near one end of its range, or in a small part of it.
+fn warp_of(variable: &Variable) -> Warp {
+    let [low, median, high] =
+        [0.25, 0.5, 0.75].map(|p| variable.scaled(variable.quantile(p), Scale::Raw));
+    let (origin, unit) = match median {
+        _ if variable.values.len() < 4 => return None,
+        median if median < 0.24 => (0.0, low.max(0.25 * median)),
+        median if median > 0.76 => (1.0, (1.0 - high).max(0.25 * (1.0 - median))),
+        median if high - low < 0.13 => (median, high - low),
+        _ => return None,
+    };
+    Some([origin, unit.max(1e-9)])
+}
+
+fn levels(variable: usize, count: usize) -> Feature {
+    let width = if count == 2 { 1 } else { count.min(MOST_AXES) };
+    let rng = &mut random::stream([0; 32], 0);
+    let mut table = Vec::with_capacity(count * width);
+    for level in 0..count {
+        if count == 2 {
+            table.push(2.0 * level as f32 - 1.0);
+        } else if level < width {
+            table.extend((0..width).map(|axis| f32::from(axis == level)));
+        } else {
+            let side = (width as f32).sqrt().recip();
+            table.extend((0..width).map(|_| {
+                if random::uniform(rng) < 0.5 {
+                    side
+                } else {
+                    -side
+                }
+            }));
+        }
+    }
+    Feature {
+        variable,
+        width,
+        reading: Reading::Levels(table),
+    }
+}
+
+/// A number is a feature as it is, again with its tail drawn in if it has one, and by its gaps.
+pub(super) fn features(encoding: &Encoding) -> Vec<Feature> {
+    let mut all = Vec::new();
+    for (v, variable) in encoding.variables.iter().enumerate() {
+        if variable.levels > 0 {
+            all.extend((variable.states() > 1).then(|| levels(v, variable.states())));
+            continue;
+        }
+        let reading = |warp| number(variable, encoding.reference().column(v), warp);
+        let readings = [
+            (variable.values.len() > 1).then(|| reading(None)),
+            warp_of(variable).map(Some).map(reading),
+            (variable.gaps && !variable.values.is_empty()).then_some(Reading::Gap),
+        ];
+        all.extend(readings.into_iter().flatten().map(|reading| Feature {
+            variable: v,
+            width: 1,
+            reading,
+        }));
+    }
+    all
+}
+
+impl Feature {
+    /// Writes each row's coordinates at the start of its `stride` places, which hold zeros.
+    pub fn write(&self, block: &Block, out: &mut [f32], stride: usize) {
+        match &self.reading {
+            Reading::Number { warp, center, sd } => {
+                let raw = &flat(block.column(self.variable, Scale::Raw))[..block.rows()];
+                for (out, &raw) in out.iter_mut().step_by(stride).zip(raw) {
+                    *out = ((warped(*warp, raw) - center) / sd) as f32;
+                }
+            }
+            Reading::Gap => block
+                .gaps(self.variable)
+                .iter()
+                .for_each(|row| out[row * stride] = 2.0),
+            Reading::Levels(table) => {
+                for (out, &level) in out.chunks_mut(stride).zip(block.levels(self.variable)) {
+                    out[..self.width]
+                        .copy_from_slice(&table[level as usize * self.width..][..self.width]);
+                }
+            }
+        }
+    }
+}

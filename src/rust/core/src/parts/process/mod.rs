@@ -1,0 +1,44 @@
+//! A Gaussian process, for what many variables do smoothly together.
+//!
+//! Warm-up learns its covariance (`learn`), or finds that it does not pay. Structural moves
+//! integrate it out through a sparse factor (`factor`). Its values are never stored: new rows
+//! get them by conditioning a path from the prior on the fitted rows (`kriging`).
+
+mod conditioning;
+mod covariance;
+mod current;
+mod evidence;
+mod factor;
+mod features;
+mod kept;
+mod kriging;
+mod learn;
+mod local;
+mod paths;
+mod points;
+mod sites;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use super::Entry;
+use crate::record::Tag;
+
+pub const TAG: Tag = Tag {
+    name: "process",
+    version: 1,
+};
+
+pub(super) const ENTRY: Entry = Entry {
+    tag: TAG,
+    start: |prior, setting| Ok(Box::new(current::Process::new(prior, setting)?)),
+    surface: |stored, encoding| Ok(Box::new(kriging::Kriging::new(stored, encoding)?)),
+};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    // KNOB
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
+}
