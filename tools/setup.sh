@@ -53,7 +53,7 @@ need_r_packages() {
 need_suggested_packages() {
   local names
   names=$(Rscript -e 'fields <- strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]' \
-    -e 'lacking <- c("BART", "BASS", "bark", "DALEX", "dbarts", "parsnip", "SoftBart", "xgboost")' \
+    -e 'lacking <- c("DALEX", "parsnip", "tune", "workflows")' \
     -e 'cat(setdiff(trimws(sub("[(].*", "", fields)), lacking))')
   # shellcheck disable=SC2086
   need_r_packages $names "$@"
