@@ -14,11 +14,16 @@ run_study <- function(study, priors, key) {
   )
   bar <- new_progress(study$settings$verbose)
   on.exit(bar$close())
-  runner <- choose_runner(study$settings)
-  study$settings[c("verbose", "cores")] <- list(FALSE, runner$threads)
+  # A worker gives one thread to each fit. Without workers, the chains of a fit share the cores.
+  workers <- count_workers()
+  run <- if (workers > 0) run_jobs_on_workers else run_jobs
+  study$settings$verbose <- FALSE
+  if (workers > 0) {
+    study$settings$cores <- 1L
+  }
   results <- list()
-  for (batch in split(unname(jobs), (seq_along(jobs) - 1L) %/% runner$batch)) {
-    results <- c(results, lapply(runner$run(batch, study), check_job))
+  for (batch in split(unname(jobs), (seq_along(jobs) - 1L) %/% min(max(4 * workers, 1), 1000))) {
+    results <- c(results, lapply(run(batch, study), check_job))
     bar$update(length(results) / length(jobs))
   }
   for (condition in unique(do.call(c, lapply(results, `[[`, "warnings")))) {
@@ -27,24 +32,8 @@ run_study <- function(study, priors, key) {
   cbind(tasks, do.call(rbind, lapply(results, `[[`, "scores")))
 }
 
-#' How to run jobs side by side
-#'
-#' @param settings A list from `check_settings()`.
-#' @return `run(jobs, study)`, the size of a `batch` of jobs, and the `threads` of each job.
-#' @noRd
-choose_runner <- function(settings) {
-  if (count_workers() > 0) {
-    return(list(run = run_jobs_on_workers, batch = min(4 * count_workers(), 1000), threads = 1L))
-  }
-  processes <- if (.Platform$OS.type == "unix") settings$cores %/% settings$chains else 1L
-  if (processes < 2L) {
-    run <- function(jobs, study) lapply(jobs, run_job, study)
-    return(list(run = run, batch = 1L, threads = settings$cores))
-  }
-  run <- function(jobs, study) {
-    parallel::mclapply(jobs, run_job, study, mc.cores = processes, mc.set.seed = FALSE)
-  }
-  list(run = run, batch = 4L * processes, threads = settings$chains)
+run_jobs <- function(jobs, study) {
+  lapply(jobs, run_job, study)
 }
 
 run_jobs_on_workers <- function(jobs, study) {
@@ -60,7 +49,8 @@ run_jobs_on_workers <- function(jobs, study) {
   tryCatch(future::value(lapply(jobs, launch)), FutureError = function(error) list(NULL))
 }
 
-# Conditions come back as values, so that they keep their class when they cross between processes.
+# The package's conditions come back as values, to be given once and with their fold. R's own
+# errors, such as a time limit, are not about the fold and pass through.
 run_job <- function(job, study) {
   warnings <- list()
   keep_warning <- function(condition) {
@@ -70,7 +60,7 @@ run_job <- function(job, study) {
     }
     invokeRestart("muffleWarning")
   }
-  scores <- withCallingHandlers(tryCatch(fit_fold(job, study), error = identity),
+  scores <- withCallingHandlers(tryCatch(fit_fold(job, study), mlabs_error = identity),
     warning = keep_warning
   )
   if (inherits(scores, "error")) {
@@ -82,8 +72,8 @@ run_job <- function(job, study) {
 check_job <- function(result) {
   if (!is.list(result)) {
     abort_mlabs(
-      "worker", "A process failed before it returned its fold. It may have run out of memory. ",
-      "Try fewer `cores`, or restart the workers with future::plan()."
+      "worker", "A worker failed before it returned its fold. It may have run out of memory. ",
+      "Restart the workers with future::plan() and try again."
     )
   }
   if (inherits(result$scores, "error")) {

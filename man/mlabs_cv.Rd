@@ -99,8 +99,8 @@ its own settings, so this is mostly for estimating its error, or for tuning
 }
 \details{
 Fits run side by side on the workers of a parallel \code{\link[future:plan]{future::plan()}} if one is active. Otherwise
-the chains of each fit share the \code{cores}, or if there are fewer chains than cores, several fits
-run at once in forked processes (not on Windows). None of this changes the scores.
+they run in turn in this R process, and the chains of each share the \code{cores}. Neither changes the
+scores.
 
 Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 from all rows.

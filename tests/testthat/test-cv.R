@@ -66,7 +66,7 @@ test_that("given folds follow their rows when others are dropped, and classes ar
   expect_setequal(quick_cv(rare ~ x, data, folds = 4)$folds[rare, 1L], 1:4)
 })
 
-test_that("threads, forks and workers give the same scores", {
+test_that("threads and workers give the same scores", {
   data <- toy_data()
   expected <- without_time(quick_cv(y ~ ., data, folds = 3))
   expect_identical(without_time(quick_cv(y ~ ., data, folds = 3, cores = 2L)), expected)
@@ -74,6 +74,15 @@ test_that("threads, forks and workers give the same scores", {
   old <- future::plan(future::multisession, workers = 2L)
   withr::defer(future::plan(old))
   expect_identical(without_time(quick_cv(y ~ ., data, folds = 3)), expected)
+})
+
+test_that("without a plan, every fold is fitted in this process", {
+  processes <- integer()
+  note <- function() processes <<- c(processes, Sys.getpid())
+  suppressMessages(trace("fit_fold", as.call(list(note)), print = FALSE, where = mlabs_cv))
+  withr::defer(suppressMessages(untrace("fit_fold", where = mlabs_cv)))
+  quick_cv(y ~ ., toy_data(), folds = 3, cores = 2L)
+  expect_identical(processes, rep(Sys.getpid(), 3L))
 })
 
 test_that("conditions of the fits arrive once and keep their class", {
