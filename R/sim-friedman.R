@@ -39,6 +39,7 @@ sim_friedman <- function(which = 1, n = 250, p = NULL, rsnr = 5, sigma = NULL, n
   design <- friedman_design(check_count(which, "which", max = 3L))
   n <- check_count(n, "n", min = 2L)
   p <- if (is.null(p)) design$p else check_count(p, "p", min = length(design$lower))
+  check_data_size(n, p)
   idle <- p - length(design$lower)
   lower <- c(design$lower, rep(0, idle))
   upper <- c(design$upper, rep(1, idle))

@@ -24,6 +24,7 @@ uniform_inputs <- function(n, lower, upper) {
 test_inputs <- function(x_test, n_test, lower, upper) {
   n_test <- check_count(n_test, "n_test", min = 0L)
   if (is.null(x_test)) {
+    check_data_size(n_test, length(lower))
     return(uniform_inputs(n_test, lower, upper))
   }
   names <- paste0("x", seq_along(lower))

@@ -38,6 +38,13 @@ test_that("too many levels, draws or new rows are refused", {
   expect_limit(link_draws(fit, list(x = matrix(0, 6e5))), "draws times rows")
 })
 
+test_that("simulated data have the same limits", {
+  expect_limit(sim_friedman(n = 2e9), "rows")
+  expect_limit(sim_friedman(n_test = 2e9), "rows")
+  expect_limit(sim_friedman(n = 1e6, p = 1e5), "values")
+  expect_limit(sim_hwang(n = 2e9), "rows")
+})
+
 test_that("reaching the cap on terms gives a warning", {
   expect_warning(
     fit <- quick_fit(y ~ ., d, prior = mlabs_prior(max_terms = 2)),
