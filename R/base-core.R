@@ -11,16 +11,16 @@ core_value <- function(result) {
   }
   cause <- result[["message"]]
   switch(kind,
-    interrupted = signal_interrupt(),
+    # R was on its way to a handler or the prompt, and waited for Rust to clear up.
+    interrupted = .External(resume_jump),
+    memory = abort_memory(as_sentence(cause)),
     internal = abort_mlabs("internal", "This is a bug in mlabs; please report it: ", cause),
-    abort_mlabs(kind, toupper(substr(cause, 1L, 1L)), sub("[.]?$", ".", substring(cause, 2L)))
+    abort_mlabs(kind, as_sentence(cause))
   )
 }
 
-# Rust consumed the user's Ctrl-C to stop its threads in order. Do what R would have done with it.
-signal_interrupt <- function() {
-  signalCondition(structure(list(), class = c("interrupt", "condition")))
-  invokeRestart("abort")
+as_sentence <- function(text) {
+  paste0(toupper(substr(text, 1L, 1L)), sub("[.]?$", ".", substring(text, 2L)))
 }
 
 core_encode <- function(x, levels) {

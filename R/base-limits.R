@@ -37,6 +37,13 @@ check_data_size <- function(rows, columns) {
   )
 }
 
+abort_memory <- function(cause) {
+  abort_mlabs(
+    "memory", cause, " Use fewer rows at a time, fewer `draws` or fewer `cores`. A fit also needs ",
+    "less with `shards`, or without the prior's `background`."
+  )
+}
+
 check_cores <- function(cores) {
   check_count(cores, "cores", max = limits$cores)
 }

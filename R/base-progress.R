@@ -16,8 +16,7 @@ new_progress <- function(verbose, delay = 1) {
     if (!is.null(bar)) utils::setTxtProgressBar(bar, shown)
   }
   list(
-    # The core calls this, and must be the one to notice Ctrl-C.
-    update = function(fraction) if (verbose) suspendInterrupts(draw(fraction)),
+    update = function(fraction) if (verbose) draw(fraction),
     close = function() if (!is.null(bar)) close(bar)
   )
 }

@@ -84,13 +84,27 @@
 #' The number of terms is capped by `max_terms` of the prior, and reaching it gives a warning. A fit
 #' needs at least 3 rows, one predictor and a response that varies.
 #'
+#' # Memory and time
+#'
+#' A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
+#' row and term. A background adds 1 to 2 kB a row. Work that clearly cannot have its memory is
+#' refused before it starts, and work that outgrows it later is stopped. Either is an error, after
+#' which R goes on with the memory freed.
+#'
+#' On Linux, the memory is what the machine and the process's control group have left. Where the
+#' system does not say, as on macOS and Windows, only an allocation that fails is noticed. The
+#' environment variable `MLABS_MEMORY`, a number of gigabytes, replaces what the system says: work
+#' that needs more than that to start is refused. None of this covers the memory of R's own objects.
+#'
+#' Ctrl-C and [setTimeLimit()] stop fits and predictions as they stop R code.
+#'
 #' # Conditions
 #'
 #' Every error has the class `mlabs_error`, and a second class for its kind: `mlabs_error_` followed
-#' by `argument`, `formula`, `data`, `response`, `limit`, `package`, `worker`, `damaged` (a fit that
-#' was changed), `format` (a fit from a later version), `input`, `numerical` or `internal`. Warnings
-#' have the class `mlabs_warning`, and likewise `mlabs_warning_data`, `mlabs_warning_new_level` and
-#' so on.
+#' by `argument`, `formula`, `data`, `response`, `limit`, `memory`, `package`, `worker`, `damaged`
+#' (a fit that was changed), `format` (a fit from a later version), `input`, `numerical` or
+#' `internal`. Warnings have the class `mlabs_warning`, and likewise `mlabs_warning_data`,
+#' `mlabs_warning_new_level` and so on.
 #'
 #' @examples
 #' weather <- transform(airquality, Month = month.name[Month])

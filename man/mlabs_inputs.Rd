@@ -13,7 +13,7 @@ that names the column or argument, before any sampling.
    Numeric, integer, logical \tab Numbers. Their units do not matter. Infinite values are an error. \cr
    \code{Date}, \code{POSIXct}, \code{POSIXlt}, \code{difftime} \tab Numbers. New data must have the same class. \cr
    Factor, text \tab One variable; a term picks out a subset of its levels. Blank text is missing. \cr
-   Ordered factor \tab The position of the level in the order that it had in training. \cr
+   Ordered factor \tab The position of the level among those that had rows in training. \cr
    Matrix \tab One predictor for each column. \cr
    List, complex, raw \tab An error. \cr
 }
@@ -46,6 +46,20 @@ A transformation remembers its training values: the basis of \code{poly(x, 2)}, 
 such as \code{rank(x)}, gets a warning. The fit keeps the constants and functions that the formula
 names, and nothing else from where it was made. A variable with a value for each row must be in
 the new data.
+
+The same holds for a response such as \code{scale(y)} or \code{Surv(time, status)}, where new rows need
+one. \code{get(name)} stands for the column of that name, and so does \code{d$x} if \code{data} holds the same
+column. Values from outside \code{data} can be fitted, but new rows must bring their own. \code{.} leaves
+out the columns that the response is made of, however it refers to them.\tabular{ll}{
+   Syntax of other packages \tab Here \cr
+   \code{s()}, \code{te()}, \code{ti()}, \code{t2()}, \code{lo()}, \code{gp()} \tab Their variables, \code{by} included. \cr
+   Random effects, \code{frailty()}, \code{strata()} \tab An error: add the group as a predictor. \cr
+   \code{cluster()}, \code{tt()}, \code{mo()}, \code{me()}, \code{mi()} \tab An error that says what to write. \cr
+}
+
+
+A smooth's other settings are ignored. A bar, as in \code{(1 | id)} or \code{y | trials(n)}, is an error
+that says what to write; for a logical or, use \code{I(a | b)}.
 }
 
 \section{Files that were read badly}{
@@ -78,12 +92,26 @@ The number of terms is capped by \code{max_terms} of the prior, and reaching it 
 needs at least 3 rows, one predictor and a response that varies.
 }
 
+\section{Memory and time}{
+A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
+row and term. A background adds 1 to 2 kB a row. Work that clearly cannot have its memory is
+refused before it starts, and work that outgrows it later is stopped. Either is an error, after
+which R goes on with the memory freed.
+
+On Linux, the memory is what the machine and the process's control group have left. Where the
+system does not say, as on macOS and Windows, only an allocation that fails is noticed. The
+environment variable \code{MLABS_MEMORY}, a number of gigabytes, replaces what the system says: work
+that needs more than that to start is refused. None of this covers the memory of R's own objects.
+
+Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop fits and predictions as they stop R code.
+}
+
 \section{Conditions}{
 Every error has the class \code{mlabs_error}, and a second class for its kind: \code{mlabs_error_} followed
-by \code{argument}, \code{formula}, \code{data}, \code{response}, \code{limit}, \code{package}, \code{worker}, \code{damaged} (a fit that
-was changed), \code{format} (a fit from a later version), \code{input}, \code{numerical} or \code{internal}. Warnings
-have the class \code{mlabs_warning}, and likewise \code{mlabs_warning_data}, \code{mlabs_warning_new_level} and
-so on.
+by \code{argument}, \code{formula}, \code{data}, \code{response}, \code{limit}, \code{memory}, \code{package}, \code{worker}, \code{damaged}
+(a fit that was changed), \code{format} (a fit from a later version), \code{input}, \code{numerical} or
+\code{internal}. Warnings have the class \code{mlabs_warning}, and likewise \code{mlabs_warning_data},
+\code{mlabs_warning_new_level} and so on.
 }
 
 \examples{

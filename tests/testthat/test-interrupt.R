@@ -42,6 +42,49 @@ test_that("Ctrl-C stops a fit or a prediction, leaves no thread, and the next fi
   }
 })
 
+test_that("a time limit is R's own error in every kind of long work, and the next fit works", {
+  skip_on_cran()
+  result <- in_new_process(function(d) {
+    small <- function() mlabs(y ~ ., d, iter = 4000, draws = 4000, seed = 1)
+    fit <- small()
+    tall <- data.frame(x = runif(2e6), z = 0.5, g = factor("a"))
+    limited <- function(code) {
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 1)
+      tryCatch(code, error = conditionMessage)
+    }
+    messages <- c(
+      limited(repeat NULL),
+      limited(mlabs(y ~ ., d, iter = 2e9, cores = 2)),
+      limited(mlabs(y ~ ., d, iter = 2e9, cores = 1, verbose = TRUE)),
+      limited(mlabs_continue(fit, iter = 1e9, draws = 40, cores = 1)),
+      limited(mlabs_cv(y ~ ., d, iter = 2e9, cores = 1)),
+      limited(predict(fit, tall, interval = "prediction", cores = 1))
+    )
+    list(messages = messages, same = identical(small(), fit))
+  }, toy_data())
+  expect_identical(result$messages[-1L], rep(result$messages[[1L]], 5L))
+  expect_true(result$same)
+})
+
+test_that("a condition during the work reaches its handlers once, and they may use the package", {
+  fit <- quick_fit(y ~ ., toy_data())
+  run <- list(iter = 2e9, warmup = 0, draws = c(10L, 10L))
+  task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
+  seen <- list()
+  error <- errorCondition("100%s", class = "mine")
+  caught <- tryCatch(
+    withCallingHandlers(
+      run_task(task, function(fraction) stop(error)),
+      mine = function(condition) seen <<- c(seen, list(predict(fit, interval = "credible")))
+    ),
+    mine = identity
+  )
+  expect_identical(caught, error)
+  expect_identical(seen, list(predict(fit, interval = "credible")))
+  expect_error(core_value(list(error = "interrupted")), "no interrupt or error")
+})
+
 test_that("the progress bar waits, then shows and never goes back", {
   show <- function(verbose, delay) {
     paste(capture.output(type = "message", {

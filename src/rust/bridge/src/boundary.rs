@@ -1,42 +1,57 @@
-//! Errors, panics and interrupts cross to R as values.
+//! Errors, panics and R's own jumps cross to R as values.
 //!
-//! extendr would use an error's text as a format string, and R's own handling
-//! of Ctrl-C would jump over Rust's destructors.
+//! extendr would use an error's text as a format string, and a jump would skip Rust's
+//! destructors. `jumps.c` holds one until the call has returned.
 
+use crate::needs;
+use crate::reserve::{provide, Call, Need};
 use extendr_api::prelude::*;
+use extendr_api::SEXP;
 use mlabs_core::error::{Error, Result};
+use mlabs_core::memory::{self, Gauge};
 use mlabs_core::threads::{supervise, Progress};
-use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
+// A `SEXP` is an opaque pointer.
+#[allow(improper_ctypes)]
 extern "C" {
-    fn R_CheckUserInterrupt();
-    fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
+    fn mlabs_poll(function: SEXP, fraction: f64) -> SEXP;
+    fn mlabs_doubles(length: usize) -> SEXP;
 }
 
-extern "C" fn check_interrupt(_: *mut c_void) {
-    // SAFETY: on R's thread, in a frame with nothing to drop if R jumps out.
-    unsafe { R_CheckUserInterrupt() }
+/// [`Error::Interrupted`] always means that a jump is held, so it must reach [`respond`].
+fn unless_jumped(value: SEXP) -> Result<SEXP> {
+    (!value.is_null())
+        .then_some(value)
+        .ok_or(Error::Interrupted)
 }
 
-fn interrupted() -> bool {
-    // SAFETY: on R's thread; `R_ToplevelExec` stops any jump and reports it.
-    unsafe { R_ToplevelExec(check_interrupt, std::ptr::null_mut()) == 0 }
+/// Copies numbers to R, which may lack the memory for them.
+pub fn doubles(values: Vec<f64>) -> Result<Robj> {
+    // SAFETY: on R's thread, and the new vector is protected before R allocates again.
+    let mut vector = unsafe { Robj::from_sexp(unless_jumped(mlabs_doubles(values.len()))?) };
+    if let Some(places) = vector.as_real_slice_mut().filter(|_| !values.is_empty()) {
+        places.copy_from_slice(&values);
+    }
+    Ok(vector)
 }
 
-/// Runs the work off R's thread, which meanwhile watches for Ctrl-C and calls
-/// `report` with the fraction done. `report` returns FALSE to stop the work.
+/// Runs the work off R's thread, which meanwhile attends to Ctrl-C, time limits and the
+/// memory that is left, and calls `report` with the fraction done.
 pub fn watch<T: Send>(
+    need: Need,
     report: Option<&Function>,
     work: impl FnOnce(&Progress) -> Result<T> + Send,
 ) -> Result<T> {
+    provide(need)?;
+    let report = report.map_or_else(|| ().into(), Robj::from);
+    let mut gauge = Gauge::default();
     supervise(work, |fraction| {
-        let going = |report: &Function| {
-            report
-                .call(pairlist!(fraction))
-                .is_ok_and(|answer| answer.as_bool() != Some(false))
-        };
-        !interrupted() && report.map_or(true, going)
+        if memory::available()?.is_some_and(|left| gauge.is_running_out(left)) {
+            return Err(Error::Memory(None));
+        }
+        // SAFETY: on R's thread, and no jump leaves `mlabs_poll`.
+        unless_jumped(unsafe { mlabs_poll(report.get(), fraction) }).map(drop)
     })
 }
 
@@ -44,25 +59,37 @@ pub fn watch<T: Send>(
 /// saves the hand-over. `nanoseconds` is a rough upper bound of its time.
 pub fn watch_unless_brief<T: Send>(
     nanoseconds: f64,
+    need: Need,
     report: Option<&Function>,
     work: impl FnOnce(&Progress) -> Result<T> + Send,
 ) -> Result<T> {
     if nanoseconds < 5e7 {
+        provide(need)?;
         work(&Progress::default())
     } else {
-        watch(report, work)
+        watch(need, report, work)
     }
 }
 
 /// `list(value = )`, or `list(error = , message = )`.
 pub fn respond<T: Into<Robj>>(work: impl FnOnce() -> Result<T>) -> List {
-    let (kind, message) = match catch_unwind(AssertUnwindSafe(work)) {
+    let call = Call::begin();
+    let work = || provide(needs::ARGUMENTS).and_then(|()| work());
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    // Whatever else goes wrong once memory has run out is only a symptom.
+    let outcome = match (outcome, memory::check()) {
+        (outcome @ Ok(Ok(_) | Err(Error::Interrupted)), _) | (outcome, Ok(())) => outcome,
+        (_, Err(error)) => Ok(Err(error)),
+    };
+    drop(call);
+    let (kind, message) = match outcome {
         Ok(Ok(value)) => return list!(value = value.into()),
         Ok(Err(error)) => {
             let kind = match error {
                 Error::Input(_) => "input",
                 Error::Damaged(_) => "damaged",
                 Error::Numerical(_) => "numerical",
+                Error::Memory(_) => "memory",
                 Error::Interrupted => "interrupted",
             };
             (kind, error.to_string())

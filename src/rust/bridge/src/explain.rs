@@ -1,7 +1,8 @@
 //! Partial dependence and Sobol indices. Variables are counted from 0.
 
-use crate::boundary::{respond, watch};
+use crate::boundary::{doubles, respond, watch};
 use crate::fields::{self, Fields};
+use crate::needs;
 use crate::predict::read_outcome;
 use crate::stored::read_model;
 use extendr_api::prelude::*;
@@ -30,7 +31,8 @@ fn effects(model: Robj, x: Robj, grid: Robj, request: Robj) -> List {
             draws: most_draws(&given)?,
             threads: given.count("threads")?,
         };
-        watch(None, |progress| model.effects(x, &request, progress))
+        let need = needs::effects(&model, x, &request);
+        watch(need, None, |progress| model.effects(x, &request, progress)).and_then(doubles)
     })
 }
 
@@ -49,7 +51,10 @@ fn importance(model: Robj, x: Robj, request: Robj) -> List {
             draws: most_draws(&given)?,
             threads: given.count("threads")?,
         };
-        let draws = watch(None, |progress| model.importance(x, &request, progress))?;
+        let need = needs::importance(&model, x, &request);
+        let draws = watch(need, None, |progress| {
+            model.importance(x, &request, progress)
+        })?;
         let column =
             |field: fn(&Index) -> f64| draws.iter().flatten().map(field).collect::<Vec<_>>();
         Ok(list!(

@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use mlabs_core::design::Table;
 use mlabs_core::error::{Error, Result};
+use mlabs_core::memory;
 
 pub struct Fields {
     entries: Vec<(String, Robj)>,
@@ -19,25 +20,21 @@ pub fn numbers(value: &Robj) -> Option<Vec<f64>> {
             f64::from(x)
         }
     };
+    let mut out = memory::with_capacity(value.len()).ok()?;
     match value.rtype() {
-        Rtype::Null => Some(Vec::new()),
-        Rtype::Doubles => value.as_real_slice().map(<[f64]>::to_vec),
-        Rtype::Integers => value
-            .as_integer_slice()
-            .map(|x| x.iter().copied().map(whole).collect()),
-        Rtype::Logicals => value.as_logical_slice().map(|x| {
-            x.iter()
-                .map(|x| {
-                    if x.is_na() {
-                        f64::NAN
-                    } else {
-                        f64::from(x.is_true())
-                    }
-                })
-                .collect()
-        }),
-        _ => None,
+        Rtype::Null => {}
+        Rtype::Doubles => out.extend(value.as_real_slice()?),
+        Rtype::Integers => out.extend(value.as_integer_slice()?.iter().copied().map(whole)),
+        Rtype::Logicals => out.extend(value.as_logical_slice()?.iter().map(|x| {
+            if x.is_na() {
+                f64::NAN
+            } else {
+                f64::from(x.is_true())
+            }
+        })),
+        _ => return None,
     }
+    Some(out)
 }
 
 /// The values as counts, if all are whole and not negative.

@@ -2,7 +2,9 @@
 
 use crate::boundary::{respond, watch_unless_brief};
 use crate::fields::{self, Fields};
+use crate::needs;
 use crate::prior::read_prior;
+use crate::reserve::provide;
 use crate::stored::{read_encoding, write_encoding, write_terms};
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Table};
@@ -71,7 +73,7 @@ fn sampling_time(x: Table, response: &Response, prior: &Prior, plan: &Plan) -> f
     (x.rows() + 100) as f64 * (20.0 * moves + 600.0 * x.columns() as f64)
 }
 
-fn write_chain(chain: ChainResult) -> List {
+fn write_chain(chain: ChainResult) -> Result<List> {
     let trace = List::from_pairs(
         chain
             .trace
@@ -79,12 +81,13 @@ fn write_chain(chain: ChainResult) -> List {
             .map(|(name, values)| (name, Robj::from(values)))
             .collect::<Vec<_>>(),
     );
-    list!(
-        terms = write_terms(chain.terms),
+    let terms = write_terms(chain.terms)?;
+    Ok(list!(
+        terms = terms,
         trace = trace,
         state = list!(numbers = chain.state),
         capped = chain.capped
-    )
+    ))
 }
 
 #[extendr]
@@ -96,6 +99,7 @@ fn encode(x: Robj, levels: Robj) -> List {
         let nanoseconds = 100.0 * (x.rows() * x.columns()) as f64;
         Ok(write_encoding(&watch_unless_brief(
             nanoseconds,
+            needs::encoding(x),
             None,
             |progress| Encoding::learn(x, &levels, progress),
         )?))
@@ -105,6 +109,7 @@ fn encode(x: Robj, levels: Robj) -> List {
 #[extendr]
 fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: Robj) -> List {
     respond(|| {
+        provide(needs::unpacking(&encoding))?;
         let (encoding, x) = (
             read_encoding(&Fields::stored(&encoding)?)?,
             fields::table(&x)?,
@@ -116,10 +121,12 @@ fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: 
         let control = Fields::given(&control)?;
         let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());
         let nanoseconds = sampling_time(x, &response, &prior, &plan);
-        let chains = watch_unless_brief(nanoseconds, report.as_ref(), |progress| {
+        let need = needs::sampling(&encoding, &response, &prior, &plan);
+        let chains = watch_unless_brief(nanoseconds, need, report.as_ref(), |progress| {
             sampler::sample(&encoding, x, &response, &prior, &plan, progress)
         })?;
-        Ok(List::from_values(chains.into_iter().map(write_chain)))
+        let chains: Result<Vec<_>> = chains.into_iter().map(write_chain).collect();
+        Ok(List::from_values(chains?))
     })
 }
 

@@ -5,8 +5,10 @@ mod explain;
 mod fields;
 mod fit;
 mod kernels;
+mod needs;
 mod predict;
 mod prior;
+mod reserve;
 mod stored;
 
 use extendr_api::prelude::*;

@@ -1,7 +1,8 @@
 //! Draws and summaries of f at new rows.
 
-use crate::boundary::{respond, watch_unless_brief};
+use crate::boundary::{doubles, respond, watch_unless_brief};
 use crate::fields::{self, Fields};
+use crate::needs;
 use crate::stored::read_model;
 use extendr_api::prelude::*;
 use mlabs_core::design::Table;
@@ -37,9 +38,11 @@ fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
         let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
         watch_unless_brief(
             prediction_time(&model, x, Interval::None),
+            needs::prediction(&model, x, model.draws, threads),
             None,
             |progress| model.link_draws(x, threads, progress),
         )
+        .and_then(doubles)
     })
 }
 
@@ -66,16 +69,23 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
             level: given.number("level")?,
             threads: given.count("threads")?,
         };
+        let values = if request.interval == Interval::None {
+            1
+        } else {
+            3
+        };
         let summary = watch_unless_brief(
             prediction_time(&model, x, request.interval),
+            needs::prediction(&model, x, values, request.threads),
             None,
             |progress| model.summarise(x, &request, progress),
         )?;
-        Ok(list!(
-            fit = summary.mean,
-            lwr = summary.lower,
-            upr = summary.upper
-        ))
+        let (fit, lwr, upr) = (
+            doubles(summary.mean)?,
+            doubles(summary.lower)?,
+            doubles(summary.upper)?,
+        );
+        Ok(list!(fit = fit, lwr = lwr, upr = upr))
     })
 }
 

@@ -1,6 +1,9 @@
 //! The parts of a saved fit that the core writes: the encoding and the draws.
 
+use crate::boundary::doubles;
 use crate::fields::Fields;
+use crate::needs;
+use crate::reserve::provide;
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Variable};
 use mlabs_core::error::{intact, Result};
@@ -60,13 +63,14 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
     Encoding::restore(variables, list.numbers("reference")?)
 }
 
-pub fn write_terms(terms: Packed) -> List {
-    list!(
+pub fn write_terms(terms: Packed) -> Result<List> {
+    let (numbers, background) = (doubles(terms.numbers)?, doubles(terms.background)?);
+    Ok(list!(
         codes = terms.codes,
-        numbers = terms.numbers,
-        background = terms.background,
+        numbers = numbers,
+        background = background,
         clamp = terms.clamp
-    )
+    ))
 }
 
 fn read_run(block: &Fields) -> Result<Run> {
@@ -88,6 +92,7 @@ fn read_run(block: &Fields) -> Result<Run> {
 }
 
 pub fn read_model(model: &Robj) -> Result<Model> {
+    provide(needs::unpacking(model))?;
     let model = Fields::stored(model)?;
     let runs = model
         .lists("blocks")?

@@ -10,6 +10,8 @@ pub enum Error {
     Damaged(String),
     /// The arithmetic broke down.
     Numerical(String),
+    /// Memory ran out, or the work was refused for needing this many bytes.
+    Memory(Option<u64>),
     /// The host asked the work to stop.
     Interrupted,
 }
@@ -21,6 +23,12 @@ impl fmt::Display for Error {
         match self {
             Self::Input(cause) | Self::Numerical(cause) => f.write_str(cause),
             Self::Damaged(cause) => write!(f, "the fit is damaged: {cause}"),
+            Self::Memory(None) => f.write_str("there is not enough memory"),
+            Self::Memory(Some(bytes)) => write!(
+                f,
+                "there is not enough memory: this needs at least {:.2} GB more",
+                *bytes as f64 / 1e9
+            ),
             Self::Interrupted => f.write_str("interrupted"),
         }
     }

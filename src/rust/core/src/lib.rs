@@ -6,6 +6,7 @@ pub mod error;
 pub mod family;
 pub mod kernel;
 pub mod linalg;
+pub mod memory;
 pub mod posterior;
 pub mod prior;
 pub mod quantile;

@@ -1,12 +1,16 @@
 //! Runs work on scoped threads while the host's thread stays free to poll.
 
 use crate::error::{Error, Result};
+use crate::memory;
+use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{mpsc, Mutex};
 use std::time::Duration;
 use std::{panic, thread};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// A thread's stack, and room for the system's own records of it.
+const THREAD_BYTES: usize = 4 << 20;
 
 /// Shared by the workers, who count and check, and the host, who reads and stops.
 #[derive(Debug, Default)]
@@ -17,9 +21,10 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Fails once the work has been told to stop.
+    /// Fails once the work has been told to stop, or memory has run out.
     #[inline]
     pub fn check(&self) -> Result<()> {
+        memory::check()?;
         if self.stop.load(Relaxed) {
             Err(Error::Interrupted)
         } else {
@@ -40,35 +45,45 @@ impl Progress {
     }
 }
 
+/// The system aborts a thread that starts with a stack and nothing more.
+fn check_room(threads: usize) -> Result<()> {
+    black_box(memory::with_capacity::<u8>(threads * THREAD_BYTES)).map(drop)
+}
+
+fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::Input(format!(
+        "could not start a thread, so try fewer `cores`: {cause}"
+    ))
+}
+
 /// Runs `work` on another thread. This one calls `poll` with the fraction
-/// done every 50 ms, and stops the work if it returns false.
+/// done every 50 ms, and stops the work with its error if it fails.
 pub fn supervise<T: Send>(
     work: impl FnOnce(&Progress) -> Result<T> + Send,
-    mut poll: impl FnMut(f64) -> bool,
+    mut poll: impl FnMut(f64) -> Result<()>,
 ) -> Result<T> {
+    check_room(1)?;
     let progress = &Progress::default();
     let (running, finished) = mpsc::channel::<()>();
     thread::scope(|scope| {
-        let worker = scope.spawn(move || {
-            let _running = running;
-            work(progress)
-        });
-        let mut wanted = true;
-        while wanted && finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout)
+        let worker = thread::Builder::new()
+            .spawn_scoped(scope, move || {
+                let _running = running;
+                work(progress)
+            })
+            .map_err(no_thread)?;
+        let mut wanted = Ok(());
+        while wanted.is_ok()
+            && finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout)
         {
             wanted = poll(progress.fraction());
         }
-        if !wanted {
+        if wanted.is_err() {
             progress.stop.store(true, Relaxed);
         }
-        let result = worker
-            .join()
-            .unwrap_or_else(|cause| panic::resume_unwind(cause));
-        if wanted {
-            result
-        } else {
-            Err(Error::Interrupted)
-        }
+        let result = worker.join();
+        wanted?;
+        result.unwrap_or_else(|cause| panic::resume_unwind(cause))
     })
 }
 
@@ -81,6 +96,7 @@ pub fn map<I: Send, T: Send>(
     work: impl Fn(I) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let helpers = threads.min(items.len()).saturating_sub(1);
+    check_room(helpers)?;
     let mut results: Vec<Result<T>> = items.iter().map(|_| Err(Error::Interrupted)).collect();
     let queue = Mutex::new(items.into_iter().zip(&mut results));
     let drain = || {
@@ -93,7 +109,10 @@ pub fn map<I: Send, T: Send>(
     };
     thread::scope(|scope| {
         for _ in 0..helpers {
-            scope.spawn(drain);
+            // Fewer threads give the same results.
+            if thread::Builder::new().spawn_scoped(scope, drain).is_err() {
+                break;
+            }
         }
         drain();
     });
@@ -110,10 +129,10 @@ pub fn map<I: Send, T: Send>(
 /// Runs `work` with `threads - 1` helpers for its parallel loops. They stay awake
 /// between loops, as waking one can take longer than the loop.
 pub fn with_helpers<T: Send>(threads: usize, work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+    check_room(threads)?;
     // A pool for this call only: a global one would hang in a forked child.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool =
-        pool.map_err(|cause| Error::Input(format!("could not start {threads} threads: {cause}")))?;
+    let pool = pool.map_err(no_thread)?;
     let done = AtomicBool::new(false);
     let results = pool.broadcast(|context| {
         if context.index() == 0 {

@@ -1,0 +1,146 @@
+//! The memory that each kind of work needs, from the sizes of the core's arrays.
+//!
+//! Too low a `step` lets R abort under a cap on memory, and too high a `least` refuses work
+//! that would fit. So the first is generous and the second is not.
+
+use crate::reserve::Need;
+use extendr_api::prelude::*;
+use mlabs_core::design::{Encoding, Table};
+use mlabs_core::family::Response;
+use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model};
+use mlabs_core::prior::Prior;
+use mlabs_core::sampler::Plan;
+
+/// The most rows that a thread encodes at once.
+const BLOCK_ROWS: f64 = 2048.0;
+/// A value on its two scales, and before clamping.
+const ENCODED_BYTES: f64 = 24.0;
+/// The terms allowed for when a chain moves on to more rows, and remakes them without a check.
+const CARRIED_TERMS: usize = 128;
+
+/// Enough to read the arguments of a call, whose large vectors are copied with care.
+pub const ARGUMENTS: Need = Need {
+    least: 0.0,
+    step: 0.0,
+};
+
+fn stored_bytes(value: &Robj) -> f64 {
+    match value.as_list() {
+        Some(list) => list.values().map(|value| stored_bytes(&value)).sum(),
+        None => 8.0 * value.len() as f64,
+    }
+}
+
+/// To copy and unpack part of a saved fit.
+pub fn unpacking(stored: &Robj) -> Need {
+    let bytes = stored_bytes(stored);
+    Need {
+        least: 2.0 * bytes,
+        step: 6.0 * bytes,
+    }
+}
+
+pub fn encoding(x: Table) -> Need {
+    let (rows, columns) = (x.rows() as f64, x.columns() as f64);
+    let kept = 8.0 * rows.min(512.0) * columns;
+    Need {
+        least: 8.0 * rows + 3.0 * kept,
+        step: 32.0 * rows + 8.0 * kept,
+    }
+}
+
+pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Plan) -> Need {
+    let (rows, columns) = (response.rows() as f64, encoding.variables.len() as f64);
+    let anchors = (prior.background.anchors as f64).min(rows);
+    let functions = response.classes.max(1) as f64;
+    let running = plan.threads.min(plan.chains.len()) as f64 * functions;
+    let variables = encoding.variables.iter();
+    let row_bytes: f64 = variables
+        .map(|variable| if variable.levels > 0 { 4.0 } else { 16.0 })
+        .sum();
+    let most = |size: fn(&_) -> usize| plan.chains.iter().map(size).max().unwrap_or(0);
+    let draws = most(|chain| chain.draws as usize) as f64;
+    // A stored term has at least 8 numbers.
+    let resumed = most(|chain| chain.state.as_ref().map_or(0, Vec::len)) as f64 / functions / 8.0;
+    let terms = resumed.max(CARRIED_TERMS.min(plan.warmup as usize / 8) as f64);
+    let terms = terms.min(prior.max_terms as f64);
+    let block = rows.min(BLOCK_ROWS);
+    let blocks = (plan.threads as f64).min((rows / BLOCK_ROWS).ceil()) + 2.0;
+    let chain = rows * (96.0 + 4.0 * terms) + 128.0 * columns + draws * (4096.0 + 24.0 * anchors);
+    Need {
+        least: rows * (row_bytes + 4.0 * anchors + 48.0 * running),
+        step: rows * (64.0 + 4.0 * anchors) + blocks * block * row_bytes + running * chain,
+    }
+}
+
+fn anchors(model: &Model) -> f64 {
+    let background = model.background.as_ref();
+    background.map_or(0.0, |background| background.metric.anchors() as f64)
+}
+
+/// The terms of all draws, each counted in every draw that has it.
+fn coefficients(model: &Model) -> f64 {
+    let terms = model.terms.iter();
+    terms.map(|term| term.coefficients.len() as f64).sum()
+}
+
+/// For `values` results a row and function, which R then copies.
+pub fn prediction(model: &Model, x: Table, values: usize, threads: usize) -> Need {
+    let (rows, functions) = (x.rows() as f64, model.functions as f64);
+    let result = 8.0 * rows * functions * values as f64;
+    let used = model.used.iter().filter(|&&used| used).count() as f64;
+    let block = rows.min(BLOCK_ROWS) * (ENCODED_BYTES * used + 16.0 * anchors(model))
+        + rows.min(256.0) * 16.0 * x.columns() as f64
+        + 768.0 * model.draws as f64 * functions;
+    Need {
+        least: 2.0 * result + 40.0 * rows,
+        step: 32.0 * rows + block * (threads as f64).min((rows / 32.0).ceil()),
+    }
+}
+
+pub fn effects(model: &Model, x: Table, request: &EffectsRequest) -> Need {
+    let (rows, points) = (x.rows() as f64, request.grid.rows() as f64);
+    let draws = request
+        .draws
+        .map_or(model.draws, |most| most.min(model.draws));
+    let per_draw = 8.0 * points * model.functions as f64;
+    // Left to itself the core may keep as few as 100 draws.
+    let fewest = request.draws.map_or(draws.min(100), |_| draws) as f64;
+    let terms = coefficients(model) / model.draws as f64 + 4.0 * model.functions as f64;
+    let backgrounds = anchors(model).min(1.0) * (draws * model.functions) as f64;
+    let thread = rows
+        * (ENCODED_BYTES * x.columns() as f64 + 16.0 * (anchors(model) + backgrounds))
+        + 16.0 * (rows + points) * terms;
+    Need {
+        least: 2.0 * per_draw * fewest + 8.0 * points * x.columns() as f64,
+        step: 2.0 * per_draw * (draws as f64 - fewest)
+            + 48.0 * coefficients(model)
+            + thread * (request.threads.min(draws) + 1) as f64,
+    }
+}
+
+pub fn importance(model: &Model, x: Table, request: &ImportanceRequest) -> Need {
+    let used = model.used.iter().filter(|&&used| used).count() as f64;
+    // Left to itself the core takes fewer points or draws than these.
+    let (points, draws) = (
+        4096.0,
+        request.draws.unwrap_or(2000).min(model.draws) as f64,
+    );
+    let subjects = request.pairs_of.map_or(used, |variables| {
+        let all = (variables.len() as f64).powi(2) / 2.0;
+        match model.background {
+            Some(_) => all,
+            None => all.min(4.0 * model.terms.len() as f64),
+        }
+    });
+    let samples = 2.0 * ENCODED_BYTES * (points * used).min(2e6) + 32.0 * points * anchors(model);
+    let values = 8.0 * points * model.functions as f64;
+    let thread = samples + 2.0 * values * draws.min(128.0);
+    Need {
+        least: x.rows() as f64 * (8.0 + 4.0 * used),
+        step: x.rows() as f64 * (16.0 + ENCODED_BYTES * used)
+            + draws * (4.0 * values + 256.0 * subjects)
+            + 192.0 * coefficients(model)
+            + thread * ((request.threads as f64).min(draws) + 1.0),
+    }
+}

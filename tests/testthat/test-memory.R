@@ -1,0 +1,72 @@
+test_that("work that needs more than the stated memory is refused, with its need", {
+  d <- toy_data(20000L)
+  fit <- quick_fit(y ~ ., toy_data(), draws = 1000L)
+  withr::local_envvar(MLABS_MEMORY = "0.02")
+  background <- mlabs_prior(background = TRUE)
+  expect_error(
+    quick_fit(y ~ ., d, prior = background, iter = 2e9), "at least 0.02 GB",
+    class = "mlabs_error_memory"
+  )
+  expect_error(link_draws(fit, encode_newdata(fit, d)), "0.32 GB", class = "mlabs_error_memory")
+  expect_length(predict(fit, d), 20000L)
+  withr::local_envvar(MLABS_MEMORY = "plenty")
+  expect_mlabs_error(quick_fit(y ~ ., d, prior = background), "MLABS_MEMORY")
+})
+
+# Runs `work(fit, d)` in a new R process that caps its address space at `spare` megabytes more than
+# it then has. Gives the outcome, the megabytes that stay in use, and whether a later fit works.
+under_cap <- function(work, spare, rows) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not(nzchar(Sys.which("prlimit")) && file.exists("/proc/self/status"))
+  environment(work) <- globalenv()
+  in_new_process(function(work, spare, d) {
+    megabytes <- function(field) {
+      gc()
+      line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+      as.numeric(gsub("[^0-9]", "", line)) / 1024
+    }
+    small <- function() mlabs(y ~ x + z, d[1:60, ], iter = 2000, cores = 1, seed = 1)
+    fit <- small()
+    before <- megabytes("VmRSS")
+    cap <- sprintf("--as=%.0f", (megabytes("VmSize") + spare) * 2^20)
+    stopifnot(system2("prlimit", c("--pid", Sys.getpid(), cap)) == 0L)
+    outcome <- tryCatch(is.null(work(fit, d)), error = identity)
+    list(outcome = outcome, kept = megabytes("VmRSS") - before, same = identical(small(), fit))
+  }, work, spare, toy_data(rows))
+}
+
+test_that("under a cap, a fit or a prediction that is too large is refused", {
+  tall_fit <- function(fit, d) mlabs(y ~ ., d, prior = mlabs_prior(background = TRUE), cores = 2)
+  all_draws <- function(fit, d) mlabs:::link_draws(fit, mlabs:::encode_newdata(fit, d))
+  for (work in c(tall_fit, all_draws)) {
+    result <- under_cap(work, 200, 3e5)
+    expect_s3_class(result$outcome, "mlabs_error_memory")
+    expect_match(conditionMessage(result$outcome), "needs at least")
+    expect_true(result$same)
+  }
+})
+
+test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory back", {
+  # No estimate foresees the draws of so many chains.
+  many_draws <- function(fit, d) {
+    prior <- mlabs_prior(background = TRUE)
+    mlabs(y ~ ., d, prior = prior, chains = 256, iter = 8000, warmup = 10, draws = 1e5, cores = 2)
+  }
+  result <- under_cap(many_draws, 150, 60L)
+  expect_s3_class(result$outcome, "mlabs_error_memory")
+  expect_match(conditionMessage(result$outcome), "not enough memory. Use", fixed = TRUE)
+  expect_true(result$same)
+})
+
+test_that("a result that R has no room for is R's own error, and the core's copy is freed", {
+  capped_heap <- function(fit, d) {
+    rows <- mlabs:::encode_newdata(fit, d)
+    stopifnot(mem.maxVSize(100) == 100)
+    mlabs:::link_draws(fit, rows, cores = 1L)
+  }
+  result <- under_cap(capped_heap, 600, 25000L)
+  expect_s3_class(result$outcome, "simpleError")
+  expect_match(conditionMessage(result$outcome), "vector memory")
+  expect_lt(result$kept, 100)
+  expect_true(result$same)
+})
