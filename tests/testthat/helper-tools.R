@@ -53,7 +53,8 @@ background_fits <- function() {
 plotted_text <- function(code) {
   file <- withr::local_tempfile(fileext = ".pdf")
   withr::with_pdf(file, code, compress = FALSE, useKerning = FALSE)
-  lines <- grep(" Tj$", readLines(file, warn = FALSE, encoding = "latin1"), value = TRUE)
+  # The file has binary lines too, and this encoding gives every byte a meaning.
+  lines <- grep(" Tj$", iconv(readLines(file, warn = FALSE), "ISO-8859-1", "UTF-8"), value = TRUE)
   gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines))
 }
 
