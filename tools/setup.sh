@@ -49,12 +49,17 @@ need_r_packages() {
   [ -z "$missing" ] || apt_install $missing
 }
 
-# The suggested packages, but for those that Debian lacks. Whatever uses them skips them if absent.
+# suggested_packages [NAME...]: all but those named, and those that are part of R.
+suggested_packages() {
+  Rscript -e 'fields <- strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]' \
+    -e 'base <- rownames(installed.packages(.Library, priority = "base"))' \
+    -e 'cat(setdiff(trimws(sub("[(].*", "", fields)), c(base, commandArgs(TRUE))))' "$@"
+}
+
+# Debian lacks these four. Whatever uses them skips them if absent.
 need_suggested_packages() {
   local names
-  names=$(Rscript -e 'fields <- strsplit(read.dcf("DESCRIPTION", "Suggests"), ",")[[1]]' \
-    -e 'lacking <- c("DALEX", "parsnip", "tune", "workflows")' \
-    -e 'cat(setdiff(trimws(sub("[(].*", "", fields)), lacking))')
+  names=$(suggested_packages DALEX parsnip tune workflows)
   # shellcheck disable=SC2086
   need_r_packages $names "$@"
   need_commands pandoc:pandoc
