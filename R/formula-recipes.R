@@ -146,12 +146,15 @@ as_trained <- function(x, type, name) {
     text <- as.character(x)
     return(factor(text, union(type$levels, text), ordered = type$kind == "ordered"))
   }
+  if (type$kind != "factor" && is_text(x) && is_all_missing(x)) {
+    return(rep(NA, length(x)))
+  }
   kind <- describe_input(x)$kind
   if (type$kind == "factor" && is.factor(x)) {
     return(as.character(x))
   }
   if (type$kind %in% c("number", "date", "time", "duration") && !kind %in% c(type$kind, "empty")) {
-    abort_changed_kind(name, type$kind, kind)
+    abort_changed_kind(x, name, type$kind, kind)
   }
   if (kind == "duration" && !is.null(type$units)) {
     units(x) <- type$units

@@ -26,6 +26,9 @@ as_base_type <- function(x, label) {
     check_installed("bit64", paste("to read", quote_name(label)))
     return(as.double(x))
   }
+  if (inherits(x, "haven_labelled")) {
+    return(as.vector(unclass(mask_declared_missing(x))))
+  }
   if (inherits(x, "POSIXlt")) as.POSIXct(x) else x
 }
 
@@ -180,7 +183,7 @@ convert_numbers <- function(x, kind, name, trained) {
     return(NA_real_)
   }
   if (trained != "logical" || !(all(values %in% c("0", "1")) || is_logical_text(values))) {
-    abort_changed_kind(name, trained, kind)
+    abort_changed_kind(x, name, trained, kind)
   }
   as.double(grepl("1|true", values, ignore.case = TRUE))[match(text, values)]
 }
@@ -194,18 +197,20 @@ encode_levels <- function(x, kind, name, levels) {
     return(list(codes = codes))
   }
   if (!kind %in% c("factor", "ordered")) {
-    abort_changed_kind(name, "factor", kind)
+    abort_changed_kind(x, name, "factor", kind)
   }
-  list(codes = codes, unseen = paste(enumerate(quote_value(new)), "in", quote_name(name)))
+  list(codes = codes, unseen = describe_unseen(new, levels, name))
 }
 
-abort_changed_kind <- function(name, trained, given) {
+abort_changed_kind <- function(x, name, trained, given) {
+  cause <- changed_kind_cause(x, name, trained)
   words <- c(
     number = "numbers", logical = "TRUE or FALSE", factor = "text or a factor",
     ordered = "an ordered factor", date = "dates", time = "date-times", duration = "durations"
   )
   abort_mlabs(
     "data", "Column ", quote_name(name), " held ", words[[trained]], " in training, but holds ",
-    words[[given]], " in the new data. Convert it to the type that it had in training."
+    words[[given]], " in the new data. ",
+    if (is.null(cause)) "Convert it to the type that it had in training." else cause
   )
 }

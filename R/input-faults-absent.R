@@ -34,17 +34,27 @@ missing_column_cause <- function(name, data) {
   }
   paste0(
     "Its columns are ", enumerate(quote_name(columns)), ".",
-    misread_file_cause(wanted, columns, text)
+    misread_file_cause(wanted, columns, text, row_names(data))
   )
 }
 
-misread_file_cause <- function(wanted, columns, text) {
-  holds_name <- vapply(text, function(values) wanted %in% simplified(values), NA)
-  if (any(holds_name)) {
+# Lines above the header leave it among the values or the row names, split into fields or not.
+misread_file_cause <- function(wanted, columns, text, row_names) {
+  holds_name <- function(values) {
+    # Fields that are still joined by another separator point to that separator first.
+    fields <- c(values, unlist(strsplit(values, if (length(columns) == 1L) "[,;\t|]" else ",")))
+    words <- if (length(columns) == 1L) unlist(strsplit(values, " +"))
+    nzchar(wanted) && wanted %in% simplified(c(fields, words))
+  }
+  holders <- names(Filter(holds_name, text))
+  places <- c(
+    if (length(holders) > 0L) paste("the values of", quote_name(holders)),
+    if (is.character(row_names) && holds_name(first_values(row_names))) "the row names"
+  )
+  if (length(places) > 0L) {
     return(paste0(
-      " The name stands among the values of ", quote_name(names(text)[holds_name][[1L]]),
-      ", so the header is not the file's first line: use `skip` to pass over a title, or ",
-      "header = TRUE."
+      " The name stands among ", places[[1L]], ", so the header is not the file's first line: use ",
+      "`skip` to pass over a title or comments, or header = TRUE."
     ))
   }
   candidates <- c(";", "\t", "|", if (length(columns) == 1L) c(",", " "))

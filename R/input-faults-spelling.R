@@ -5,27 +5,38 @@ spelling_fault <- function(x, values, plain) {
   if (is_logical_text(values)) {
     return(NULL)
   }
-  key <- visible_part(values)
   # Short codes, such as the genotypes "Aa" and "aa", may differ in case on purpose.
-  foldable <- !(is.factor(x) & nchar(plain) <= 2L)
-  key[foldable] <- fold_case(key[foldable])
-  twins <- key == key[anyDuplicated(key)]
-  if (any(twins)) {
-    return(describe_twins(
-      values[twins], "spaces, letter case or unseen characters or marks", "trimws() or tolower()"
-    ))
-  }
-  twins <- if (any(grepl("?", plain, fixed = TRUE))) accent_twins(key)
-  if (any(twins)) {
-    describe_twins(values[twins], "the encoding of their accents", "iconv()")
+  twins <- find_twins(values, foldable = !(is.factor(x) & nchar(plain) <= 2L))
+  if (!is.null(twins)) {
+    paste0(
+      "has levels that differ only in ", twins$difference, ": ",
+      enumerate(quote_value(twins$values)), ". If they mean the same, merge them, for instance ",
+      "with ", twins$tool, "."
+    )
   }
 }
 
-describe_twins <- function(twins, difference, tool) {
-  paste0(
-    "has levels that differ only in ", difference, ": ", enumerate(quote_value(twins)),
-    ". If they mean the same, merge them, for instance with ", tool, "."
-  )
+#' One set of values that are the same word, or `NULL`
+#'
+#' @param values A character vector without repeats.
+#' @param foldable A logical vector: the values whose letter case does not matter.
+#' @param of The position of a value that the set must hold, or `NULL`.
+#' @return The `values`, their `difference` and a `tool` that removes it.
+#' @noRd
+find_twins <- function(values, foldable, of = NULL) {
+  key <- visible_part(values)
+  key[foldable] <- fold_case(key[foldable])
+  twins <- key == key[if (is.null(of)) anyDuplicated(key) else of]
+  if (sum(twins) > 1L) {
+    return(list(
+      values = values[twins], difference = "spaces, letter case or unseen characters or marks",
+      tool = "trimws() or tolower()"
+    ))
+  }
+  twins <- if (any(grepl("[^ -~]", values, useBytes = TRUE))) accent_twins(key, of)
+  if (any(twins)) {
+    list(values = values[twins], difference = "the encoding of their accents", tool = "iconv()")
+  }
 }
 
 replace_bytes <- function(pattern, replacement, x) {
@@ -76,7 +87,7 @@ accent_forms <- c(
 )
 
 # Flags one set of values that agree but for their accents, and store those in different ways.
-accent_twins <- function(values) {
+accent_twins <- function(values, of = NULL) {
   ways <- character(length(values))
   for (form in names(accent_forms)) {
     found <- grepl(accent_forms[[form]], values, perl = TRUE, useBytes = TRUE)
@@ -84,5 +95,6 @@ accent_twins <- function(values) {
     values <- replace_bytes(accent_forms[[form]], "\001", values)
   }
   word <- match(values, values)
-  word == word[which(ways != ways[word])[1L]] & any(ways != ways[word])
+  mixed <- ways != ways[word] & (if (is.null(of)) TRUE else word == word[[of]])
+  word == word[which(mixed)[1L]] & any(mixed)
 }

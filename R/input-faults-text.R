@@ -90,16 +90,20 @@ number_fault_cause <- function(values, plain, numbers) {
       "sign. Convert it to numbers."
     )
   } else if (!all(numbers)) {
-    paste0(
-      ", because of ", enumerate(quote_value(values[!numbers]), 3L), ". Mark missing values ",
-      "with `na.strings` when reading the file, and remove rows that are not data."
-    )
+    stray_cause(values[!numbers])
   } else {
     paste0(
       ", such as ", quote_value(values[[1L]]), ". Convert it with as.numeric(as.character()), ",
       "or with factor() if these are categories."
     )
   }
+}
+
+stray_cause <- function(strays) {
+  paste0(
+    ", because of ", enumerate(quote_value(strays), 3L), ". Mark missing values with ",
+    "`na.strings` when reading the file, and remove rows that are not data."
+  )
 }
 
 identifier_fault <- function(x, values, plain) {

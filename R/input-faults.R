@@ -16,12 +16,20 @@ diagnose_variables <- function(variables, family, data) {
   if (is_text(response) && !identical(family, "multinomial")) {
     check_text_response(response, variables$label)
   }
-  faults <- c(
+  columns <- c(variables$inputs, variables$predictors)
+  warn_faults(c(
     unlist(lapply(text, text_fault)),
     row_number_faults(variables$predictors[variables$from_dot]),
     total_row_faults(text),
-    shifted_column_fault(data)
-  )
+    shifted_column_fault(data),
+    empty_faults(columns),
+    early_date_faults(columns)
+  ))
+}
+
+# One warning for all `faults`: strings that complete "Column `x` ...", named by their columns.
+warn_faults <- function(faults) {
+  faults <- faults[!duplicated(names(faults))]
   if (length(faults) > 0L) {
     lines <- paste("Column", quote_name(names(faults)), faults)[seq_len(min(length(faults), 3L))]
     others <- if (length(faults) > 3L) {
@@ -36,16 +44,15 @@ is_text <- function(x) {
 }
 
 check_table_shape <- function(text) {
-  if (length(text) == 0L) {
-    return(invisible())
-  }
-  fault <- unsplit_fault(text)
-  if (is.null(fault)) {
-    fault <- header_row_fault(text)
-  }
+  fault <- if (length(text) > 0L) table_shape_fault(text)
   if (!is.null(fault)) {
     abort_mlabs("data", fault)
   }
+}
+
+table_shape_fault <- function(text) {
+  fault <- unsplit_fault(text)
+  if (is.null(fault)) header_row_fault(text) else fault
 }
 
 # Text that makes a poor predictor makes a meaningless set of classes.
@@ -128,6 +135,26 @@ row_number_faults <- function(predictors) {
   found <- names(Filter(counts_rows, if (length(predictors) > 1L) suspects))
   fault <- "only numbers the rows, as write.csv() does. Leave it out unless their order matters."
   stats::setNames(rep(fault, length(found)), found)
+}
+
+# Without a `format`, `as.Date()` takes the day in "31/01/2024" for the year, and "24-01-31" for
+# the year 24.
+early_date_faults <- function(columns) {
+  century <- as.double(as.Date(c("0000-01-01", "0100-01-01")))
+  unlist(lapply(columns, function(x) {
+    if (!inherits(x, c("Date", "POSIXt"))) {
+      return(NULL)
+    }
+    days <- as.double(x) / if (inherits(x, "Date")) 1 else 86400
+    early <- which(days >= century[[1L]] & days < century[[2L]])
+    if (length(early) > 0L) {
+      paste0(
+        "has dates in the year ", as.POSIXlt(x[early[[1L]]])$year + 1900L, ". A day, a month or ",
+        "a two-digit year was probably read as the year: give the `format`, as in ",
+        "as.Date(x, format = \"%d/%m/%Y\")."
+      )
+    }
+  }))
 }
 
 total_row_faults <- function(text) {

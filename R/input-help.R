@@ -28,6 +28,8 @@
 #' rows lend their values in turn across the draws. The prediction averages over them, and its
 #' intervals widen. A column that was never observed in training is ignored.
 #'
+#' Codes that an SPSS file declares missing, as haven reads them, are missing values.
+#'
 #' A row with a missing response is dropped, and `print()` counts it. `na.action = na.omit` or
 #' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error.
 #'
@@ -66,6 +68,11 @@
 #' nearly a level for each row, levels that differ only in spaces, letter case, markup or the
 #' encoding of an accent, a column of row numbers, a last row of totals, and columns moved by a
 #' separator at the end of each line. Use [factor()] to say that numbers are categories.
+#'
+#' A predictor that is missing in every row, and dates before the year 100, get a warning in
+#' training and in new data. A single new row may lack anything but a date without one. In new data,
+#' text among numbers is an error that quotes the cell, and a level that differs from a known one
+#' only in spaces, letter case or encoding is unseen, with a warning that says so.
 #'
 #' # Limits
 #'

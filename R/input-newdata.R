@@ -14,7 +14,7 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
     x <- training_matrix(fit)
   } else {
     newdata <- as_new_columns(newdata, design)
-    x <- new_matrix(newdata, design)
+    x <- diagnosed_matrix(fit, newdata)
   }
   if (isFALSE(offset)) {
     return(list(x = x))
@@ -74,14 +74,33 @@ new_columns <- function(names, newdata) {
   stats::setNames(find_columns(names, newdata, emptyenv()), names)
 }
 
-new_matrix <- function(newdata, design) {
+# The core's matrix for new data, with at most one warning of new levels.
+diagnosed_matrix <- function(fit, newdata) {
+  columns <- new_variables(newdata, fit$design)
+  if (is.null(columns)) {
+    return(matrix(0, 0L, length(fit$design$columns$name)))
+  }
+  warned <- FALSE
+  x <- withCallingHandlers(
+    encode_columns(columns, fit$design$columns, NROW(columns[[1L]])),
+    mlabs_warning_new_level = function(warning) warned <<- TRUE
+  )
+  if (!warned) {
+    warn_hidden_levels(fit, newdata)
+  }
+  diagnose_newdata(fit, newdata)
+  x
+}
+
+# The predictors of new data, one for each of the core's columns; `NULL` if there is no row.
+new_variables <- function(newdata, design) {
   labels <- design$labels
   check_repeatable(design$terms, names(newdata))
   given <- new_columns(union(labels[!design$is_call], design$terms$inputs), newdata)
   rows <- NROW(given[[1L]])
   check_data_size(rows, length(design$columns$name))
   if (rows == 0L) {
-    return(matrix(0, 0L, length(design$columns$name)))
+    return(NULL)
   }
   variables <- stats::setNames(vector("list", length(labels)), labels)
   variables[!design$is_call] <- given[seq_len(sum(!design$is_call))]
@@ -90,7 +109,7 @@ new_matrix <- function(newdata, design) {
   for (j in which(design$widths != 1L | vapply(variables, is.matrix, NA))) {
     variables[[j]] <- align_matrix(variables[[j]], labels[[j]], design, j)
   }
-  encode_columns(split_variables(variables), design$columns, rows)
+  split_variables(variables)
 }
 
 align_matrix <- function(x, label, design, j) {

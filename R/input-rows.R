@@ -38,6 +38,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     chosen <- chosen[copies]
   }
   selected <- drop_rows(frame, na_action)
+  warn_emptied(columns, .subset(selected$frame, 1L + seq_along(predictors)))
   if (length(variables$inputs) > 0L) {
     kept <- chosen[!seq_along(chosen) %in% selected$na.action]
     selected$inputs <- lapply(variables$inputs, take_rows, kept)
@@ -198,7 +199,7 @@ check_row_numbers <- function(x, name, rows) {
       format_count(length(x)), "."
     )
   }
-  as.double(x)
+  as.double(mask_declared_missing(x))
 }
 
 check_finite <- function(x, name) {

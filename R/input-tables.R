@@ -58,7 +58,7 @@ find_columns <- function(names, data, env) {
     }
     columns[[j]] <- value
   }
-  unname(columns)
+  lapply(unname(columns), mask_declared_missing)
 }
 
 row_names <- function(data) {

@@ -33,6 +33,8 @@ Where a column was complete in training and is missing in new data, the most sim
 rows lend their values in turn across the draws. The prediction averages over them, and its
 intervals widen. A column that was never observed in training is ignored.
 
+Codes that an SPSS file declares missing, as haven reads them, are missing values.
+
 A row with a missing response is dropped, and \code{print()} counts it. \code{na.action = na.omit} or
 \code{na.exclude} also drops rows with a missing predictor or offset. A missing weight is an error.
 }
@@ -71,6 +73,11 @@ These get a warning, since they might be meant: numbers or dates as text, a text
 nearly a level for each row, levels that differ only in spaces, letter case, markup or the
 encoding of an accent, a column of row numbers, a last row of totals, and columns moved by a
 separator at the end of each line. Use \code{\link[=factor]{factor()}} to say that numbers are categories.
+
+A predictor that is missing in every row, and dates before the year 100, get a warning in
+training and in new data. A single new row may lack anything but a date without one. In new data,
+text among numbers is an error that quotes the cell, and a level that differs from a known one
+only in spaces, letter case or encoding is unseen, with a warning that says so.
 }
 
 \section{Limits}{

@@ -78,7 +78,7 @@ test_that("columns that carry no information do no harm", {
     constant = 1, gone = NA, no_number = NA_real_, no_text = "", copy = x, two = round(z),
     single = "only"
   )
-  fit <- quick_fit(y ~ ., d, iter = 5000)
+  expect_warning(fit <- quick_fit(y ~ ., d, iter = 5000), "`gone`.*`no_number`.*`no_text`")
   expect_lt(root_mean_square(residuals(fit)), 0.15)
   expect_identical(predict(fit, transform(d, gone = "now text", no_number = 3)), predict(fit))
   expect_lt(diff(range(fitted(quick_fit(y ~ constant, d)))), 1e-8)

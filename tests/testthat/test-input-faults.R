@@ -126,8 +126,8 @@ test_that("columns moved by a separator at the end of each row are named", {
   lines <- csv_lines(transform(d, x = seq(0.5, 59.5))[c("x", "y", "z", "g")])
   moved <- read_lines(c(lines[[1L]], paste0(lines[-1L], ",")))
   expect_warning(quick_fit(x ~ y, moved), "`g` is empty.*separator", class = "mlabs_warning_data")
-  expect_silent(quick_fit(y ~ ., read_lines(paste0(lines, ","))))
-  expect_silent(quick_fit(mpg ~ ., cbind(mtcars, never = NA)))
+  expect_doubt(read_lines(paste0(lines, ",")), "`X` is missing in every row")
+  expect_warning(quick_fit(mpg ~ ., cbind(mtcars, never = NA)), "`never` is missing in every row")
 })
 
 test_that("a row of units, and cells that are not quite numbers, are named", {
@@ -151,4 +151,92 @@ test_that("ordinary categories raise no doubt", {
   for (v in ordinary) {
     expect_silent(quick_fit(y ~ ., cbind(d, v = v), iter = 100))
   }
+})
+
+test_that("comments above the header are named, however the lines were split", {
+  lines <- c("# Exported today", csv_lines(d))
+  expect_mlabs_error(mlabs(y ~ x, read_lines(lines, sep = "\t")), "`skip`")
+  expect_mlabs_error(predict(quick_fit(y ~ x, d), read_lines(lines, sep = "\t")), "`skip`")
+  pairs <- c("# Exported today", "y,x", paste0(1:9, ",", 9:1))
+  expect_mlabs_error(mlabs(y ~ x, read_lines(pairs)), "row names", "`skip`")
+})
+
+test_that("a predictor without values is named, in training and in new data", {
+  d$day <- as.Date("2020-01-01") + 1:60
+  fit <- quick_fit(y ~ x + log(z) + g + day, d)
+  empty <- list(x = NA, z = NA_real_, g = "", day = as.Date(NA))
+  for (name in names(empty)) {
+    data <- replace(d, name, empty[name])
+    said <- paste0("`", name, "` is missing in every row")
+    expect_doubt(data, said)
+    expect_warning(predict(fit, data), said, class = "mlabs_warning_data")
+  }
+  expect_silent(predict(fit, transform(d[1L, ], x = NA)))
+  expect_warning(predict(fit, transform(d[1L, ], day = as.Date(NA))), "`format`")
+  d$z[1:50] <- NA
+  expect_silent(predict(quick_fit(y ~ x + z, d), d[1:5, ]))
+  expect_warning(quick_fit(y ~ x + z, d, subset = 1:50), "`z` has values only in rows")
+})
+
+test_that("dates whose day was read as the year are named, in training and in new data", {
+  d$day <- as.Date("2023-01-01") + 5 * 1:60
+  for (convert in c(as.Date, function(x) as.POSIXct(x, tz = "UTC"))) {
+    good <- transform(d, day = convert(format(day)))
+    bad <- transform(d, day = convert(format(day, "%d/%m/%Y")))
+    for (formula in c(y ~ x + day, y ~ x + as.numeric(day))) {
+      expect_warning(quick_fit(formula, bad), "`day` has dates in the year 6")
+      expect_silent(fit <- quick_fit(formula, good))
+      expect_warning(predict(fit, bad), "`day` has dates in the year 6")
+    }
+  }
+})
+
+test_that("a new level that respells a known one is named with its cause", {
+  d$g <- as.character(d$g)
+  causes <- c(" north" = "spaces", "west\u00a0" = "spaces", "North" = "letter case")
+  respelt <- c(names(causes), "su\u0308d", "s\xfcd", "s\u00c3\u00bcd")
+  causes <- c(causes, rep("encoding", 3L))
+  for (formula in c(y ~ x + g, y ~ x + factor(g), y ~ x + I(g == "north"))) {
+    fit <- quick_fit(formula, d)
+    for (i in seq_along(respelt)) {
+      new <- transform(d, g = replace(g, 2L, respelt[[i]]))
+      expect_warning(predict(fit, new), causes[[i]], class = "mlabs_warning_new_level")
+    }
+  }
+  expect_silent(predict(fit, transform(d, g = "east")))
+  fit <- quick_fit(mpg ~ as.integer(factor(cyl)), mtcars)
+  expect_warning(predict(fit, data.frame(cyl = 5)), "\"5\" in `cyl`")
+})
+
+test_that("text among the numbers of new data is quoted", {
+  d$flag <- d$x > 0.5
+  d$day <- as.Date("2020-01-01") + 1:60
+  fit <- quick_fit(y ~ x + log(z) + flag + day, d)
+  for (name in c("x", "z", "flag")) {
+    new <- d
+    new[[name]][[7L]] <- "n/a"
+    expect_mlabs_error(predict(fit, new), quote_name(name), "\"n/a\"")
+    expect_mlabs_error(predict(fit, new[7L, ]), "\"n/a\"")
+  }
+  expect_mlabs_error(mlabs(y ~ log(z), transform(d, z = replace(z, 7L, "n/a"))), "\"n/a\"")
+  expect_mlabs_error(predict(fit, transform(d, x = chartr(".", ",", x))), "decimal comma")
+  expect_mlabs_error(predict(fit, transform(d, day = format(day))), "as.Date()")
+  expect_mlabs_error(predict(fit, transform(d, x = replace(x, 9L, "x"))), "Row 9", "header")
+})
+
+test_that("values that haven declares missing are missing", {
+  skip_if_not_installed("haven")
+  gaps <- transform(d, g = as.character(g))
+  coded <- gaps
+  gaps$x[1:5] <- gaps$z[4:9] <- gaps$g[10:12] <- gaps$y[20L] <- NA
+  coded$x <- haven::labelled_spss(replace(d$x, 1:5, 99), c(refused = 99), na_values = 99)
+  coded$z <- haven::labelled_spss(replace(d$z, 4:9, -(1:6)), na_range = c(-Inf, -1))
+  coded$g <- haven::labelled_spss(replace(coded$g, 10:12, "none"), na_values = "none")
+  coded$y <- haven::labelled_spss(replace(d$y, 20L, 99), na_values = 99)
+  for (formula in c(y ~ ., y ~ sqrt(x) + scale(z))) {
+    plain <- quick_fit(formula, gaps)
+    expect_same_draws(quick_fit(formula, coded), plain)
+    expect_identical(predict(plain, coded), predict(plain, gaps))
+  }
+  expect_same_draws(quick_fit(coded[1:3], coded$y), quick_fit(y ~ ., gaps))
 })
