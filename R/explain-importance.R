@@ -8,8 +8,13 @@
 #' The predictors are taken to be **independent, each distributed as its own column** of the fitted
 #' rows or of `newdata`, missing values included. If predictors are strongly dependent, the function
 #' is then judged at combinations that the data never showed, and near copies share their importance
-#' from draw to draw. The columns of a matrix term, such as `poly(x, 2)`, count as separate
-#' predictors.
+#' from draw to draw.
+#'
+#' A variable that the formula uses in several columns, as in `x + I(x^2)`, `poly(x, 2)` or
+#' `x + z + I(x * z)`, is one predictor, and those columns move with it. A column that shares its
+#' variables with no other, such as `log(x)` alone, is listed under its own name, and so is each
+#' column of a matrix in the data and a column that depends on other rows, such as `rank(x)`. With a
+#' background, the `inclusion` of a variable with several columns is an upper bound.
 #'
 #' The function is on the link scale, without the offset. For a multinomial fit the variances of the
 #' classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
@@ -24,7 +29,8 @@
 #'   for the rows that were fitted. A row is left out if it lacks a predictor that was complete in
 #'   training.
 #' @param ndraws A whole number: the most draws to use, evenly spaced. `NULL` uses all, unless the
-#'   model is so large that this would take more than a few seconds.
+#'   model is so large that this would take more than a few seconds, or 250 if a variable has
+#'   several columns.
 #' @return A data frame of class `mlabs_importance`, the most important row first:
 #'   * `variable`: the predictor.
 #'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, so judge by
@@ -51,15 +57,21 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
   request <- list(draws = check_most_draws(ndraws), threads = check_cores(cores))
-  x <- averaged_rows(fit, newdata, 50000L, offset = FALSE)$x
-  model <- core_model(fit)
-  names <- fit$design$columns$name
-  found <- core_importance(model, x, request)
+  free <- free_variables(fit)
+  names <- free$name
+  rows <- averaged_rows(fit, newdata, 50000L, offset = FALSE, inputs = names[free$is_input])
+  indices <- function(request) {
+    if (any(free$tied)) {
+      return(tied_importance(fit, free, rows, request))
+    }
+    core_importance(core_model(fit), rows$x, request)
+  }
+  found <- indices(request)
   table <- summarise_indices(found, factor(found$variable + 1, as.double(seq_along(names))), level)
   table <- cbind(variable = names, table)
   if (pairs) {
     request$pairs_of <- utils::head(order(-table$total), 20L) - 1L
-    table <- summarise_pairs(core_importance(model, x, request), names, level)
+    table <- summarise_pairs(indices(request), names, level)
   }
   table <- table[order(-table$total), , drop = FALSE]
   structure(table, row.names = seq_len(nrow(table)), class = c("mlabs_importance", "data.frame"))

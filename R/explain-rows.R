@@ -4,9 +4,10 @@
 #' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
 #' @param most A count. If there are more rows, the same random sample is taken each time.
 #' @param offset As for `encode_newdata()`.
-#' @return A list as from `encode_newdata()`.
+#' @param inputs A character vector: names among those of `trained_inputs()`.
+#' @return A list as from `encode_newdata()`, with those `inputs` at the same rows.
 #' @noRd
-averaged_rows <- function(fit, newdata, most, offset = NULL) {
+averaged_rows <- function(fit, newdata, most, offset = NULL, inputs = character()) {
   rows <- encode_newdata(fit, newdata, offset)
   usable <- seq_len(nrow(rows$x))
   if (!is.null(newdata)) {
@@ -24,7 +25,12 @@ averaged_rows <- function(fit, newdata, most, offset = NULL) {
   if (length(usable) > most) {
     usable <- usable[with_key(fit$key, sample.int(length(usable), most))]
   }
-  subset_encoded(rows, usable)
+  columns <- if (is.null(newdata)) {
+    trained_inputs(fit)[inputs]
+  } else {
+    new_columns(inputs, as_new_columns(newdata, fit$design))
+  }
+  c(subset_encoded(rows, usable), list(inputs = lapply(columns, take_rows, usable)))
 }
 
 check_most_draws <- function(ndraws) {

@@ -11,14 +11,14 @@ plotmo.prolog.mlabs <- function(object, object.name, trace, ...) {
 
 #' @exportS3Method plotmo::plotmo.x
 plotmo.x.mlabs <- function(object, trace, ...) {
-  columns <- object$design$columns
-  observed <- split_variables(frame_predictors(object$frame, object$design))
-  # plotmo refuses a column that was never observed, and the fit ignores its values.
-  observed[columns$kind == "empty"] <- list(numeric(nrow(object$frame)))
-  plain <- function(x, levels) {
-    if (is.null(levels)) as.double(x) else factor(x, levels(default_axis(x, levels)))
+  plain <- function(x) {
+    # plotmo refuses a column that was never observed, and the fit ignores its values.
+    if (is_all_missing(x)) {
+      return(numeric(length(x)))
+    }
+    if (is_text(x)) factor(x, levels(default_axis(x))) else as.double(x)
   }
-  list(field = list2DF(Map(plain, observed, columns$levels)), do.subset = FALSE)
+  list(field = list2DF(lapply(plotmo_variables(object), plain)), do.subset = FALSE)
 }
 
 #' @exportS3Method plotmo::plotmo.y
@@ -55,8 +55,9 @@ plotmo.pint.mlabs <- function(object, newdata, type, level, ...) {
 
 #' @exportS3Method plotmo::plotmo.singles
 plotmo.singles.mlabs <- function(object, x, nresponse, trace, all1, ...) {
-  ranked <- match(mlabs_importance(object, ndraws = 50L)$variable, object$design$columns$name)
-  ranked <- ranked[object$design$columns$kind[ranked] != "empty"]
+  variables <- plotmo_variables(object)
+  ranked <- match(mlabs_importance(object, ndraws = 50L)$variable, names(variables))
+  ranked <- ranked[!vapply(variables[ranked], is_all_missing, NA)]
   if (all1) ranked else utils::head(ranked, 10L)
 }
 
@@ -65,20 +66,40 @@ plotmo.pairs.mlabs <- function(object, x, nresponse, trace, all2, ...) {
   pairs <- mlabs_importance(object, pairs = TRUE, ndraws = 50L)
   pairs <- utils::head(pairs[pairs$total > 0.01, ], 6L)
   if (nrow(pairs) > 0L) {
-    matrix(match(c(pairs$variable, pairs$partner), object$design$columns$name), ncol = 2L)
+    matrix(match(c(pairs$variable, pairs$partner), free_variables(object)$name), ncol = 2L)
   }
 }
 
 # nolint end
 
+# The free variables at the fitted rows. Numbers that the formula makes levels of are factors.
+plotmo_variables <- function(fit, free = free_variables(fit)) {
+  columns <- split_variables(frame_predictors(fit$frame, fit$design))
+  spelt <- which(fit$design$columns$kind == "logical")
+  columns[spelt] <- matrix_columns(training_matrix(fit)[, spelt, drop = FALSE])
+  inputs <- trained_inputs(fit)[free$name[free$is_input]]
+  as_levels <- names(inputs) %in% level_inputs(fit$design$terms$calls)
+  inputs[as_levels] <- lapply(inputs[as_levels], factor)
+  c(inputs, columns)[free$name]
+}
+
 plotmo_rows <- function(fit, newdata) {
   if (is.null(newdata)) {
     return(encode_newdata(fit))
   }
-  columns <- fit$design$columns
+  free <- free_variables(fit)
+  values <- as_columns(newdata, "newdata")
+  own <- unlist(free$columns[!free$is_input])
+  columns <- lapply(fit$design$columns, `[`, own)
   columns$kind[columns$kind %in% c("logical", "date", "time", "duration")] <- "number"
-  list(
-    x = encode_columns(as_columns(newdata, "newdata"), columns, nrow(newdata)),
-    offset = if (fit$design$has_offset) rep(mean(fit$frame[["(offset)"]]), nrow(newdata))
-  )
+  x <- matrix(NA_real_, nrow(newdata), length(fit$design$columns$name))
+  x[, own] <- encode_columns(values[!free$is_input], columns, nrow(newdata))
+  if (any(free$tied)) {
+    trained <- trained_inputs(fit)[free$name[free$is_input]]
+    restore <- function(x, new) if (is.factor(new)) new else like_column(new, x)
+    inputs <- Map(restore, trained, values[free$is_input])
+    followed <- follow_inputs(subset_design(fit$design, free$tied), grid_inputs(inputs, trained))
+    x[, free$tied[label_of_column(fit$design)]] <- followed
+  }
+  list(x = x, offset = if (fit$design$has_offset) rep(mean(fit$frame[["(offset)"]]), nrow(x)))
 }

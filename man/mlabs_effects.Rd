@@ -20,15 +20,17 @@ mlabs_effects(
 \arguments{
 \item{fit}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{variables}{A character vector: the names of one or two predictors, as the formula computes
-them. After \code{y ~ log(x)} the name is \code{"log(x)"}, and the grid is on that scale.}
+\item{variables}{A character vector: the names of one or two variables of the data. A column that
+the formula computes, such as \code{"log(x)"}, may be named instead. It then moves alone, on its own
+scale, with a warning if others come from the same variable.}
 
 \item{type}{A string: whether to average on the \code{"response"} or the \code{"link"} scale, as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}.}
 
 \item{grid}{A named list with the values to use for some or all of \code{variables}, or \code{NULL}. By
 default a predictor takes its observed values or levels, or if there are more than \code{points} of
-them, evenly spaced values over its range.}
+them, values over its range: evenly spaced, or for a skewed predictor closer where its rows
+lie.}
 
 \item{points}{A whole number. \code{NULL} takes 50 for one predictor and 25 for each of two.}
 
@@ -41,7 +43,8 @@ fitted. A row is left out if it lacks a predictor that was complete in training.
 taken, whose error the bands do not include.}
 
 \item{ndraws}{A whole number: the most draws to use, evenly spaced. \code{NULL} uses all, unless the
-model is so large that this would take more than a few seconds.}
+model is so large that this would take more than a few seconds, or 250 if a variable has
+several columns.}
 
 \item{cores}{A whole number: the most threads to use.}
 }
@@ -57,8 +60,11 @@ others keep their values, and the predictions are averaged over the rows. Doing 
 posterior draw gives pointwise credible bands.
 }
 \details{
-Rows count equally, whatever their weights, and keep their offsets. A missing value of another
-predictor is handled once, from the row as it was observed. As with any partial dependence, a
+Everything that the formula computes from a chosen variable moves with it: after
+\code{y ~ x + I(x^2) + offset(log(x))}, the effect of \code{"x"} is that of all three.
+
+Rows count equally, whatever their weights, and keep their other offsets. A missing value of
+another predictor is handled from the rest of its row. As with any partial dependence, a
 predictor that depends strongly on others is moved to combinations that the data never showed.
 }
 \examples{

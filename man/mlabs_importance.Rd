@@ -26,7 +26,8 @@ training.}
 \item{level}{A number between 0 and 1: the probability in the equal-tailed interval.}
 
 \item{ndraws}{A whole number: the most draws to use, evenly spaced. \code{NULL} uses all, unless the
-model is so large that this would take more than a few seconds.}
+model is so large that this would take more than a few seconds, or 250 if a variable has
+several columns.}
 
 \item{cores}{A whole number: the most threads to use.}
 }
@@ -53,8 +54,13 @@ for each posterior draw, which gives them intervals.
 The predictors are taken to be \strong{independent, each distributed as its own column} of the fitted
 rows or of \code{newdata}, missing values included. If predictors are strongly dependent, the function
 is then judged at combinations that the data never showed, and near copies share their importance
-from draw to draw. The columns of a matrix term, such as \code{poly(x, 2)}, count as separate
-predictors.
+from draw to draw.
+
+A variable that the formula uses in several columns, as in \code{x + I(x^2)}, \code{poly(x, 2)} or
+\code{x + z + I(x * z)}, is one predictor, and those columns move with it. A column that shares its
+variables with no other, such as \code{log(x)} alone, is listed under its own name, and so is each
+column of a matrix in the data and a column that depends on other rows, such as \code{rank(x)}. With a
+background, the \code{inclusion} of a variable with several columns is an upper bound.
 
 The function is on the link scale, without the offset. For a multinomial fit the variances of the
 classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,

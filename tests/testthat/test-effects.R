@@ -79,7 +79,8 @@ test_that("the grid keeps the user's types, levels and names", {
   expect_identical(axis("flag"), c(FALSE, TRUE))
   expect_identical(axis("day"), range(data$day))
   expect_identical(axis("wait"), range(data$wait))
-  expect_identical(axis("log(x)"), range(log(data$x)))
+  expect_warning(logs <- axis("log(x)"), "moved alone.*`x`", class = "mlabs_warning_formula")
+  expect_identical(logs, range(log(data$x)))
   expect_named(mlabs_effects(fit, "fit"), c("fit.1", "fit", "lwr", "upr"))
 })
 
@@ -93,5 +94,60 @@ test_that("bad requests for effects name their fault", {
   expect_mlabs_error(mlabs_effects(fit, "x", grid = list(x = "a")), "`x`")
   expect_mlabs_error(mlabs_effects(fit, "g", grid = list(g = "d")), "\"d\"")
   expect_mlabs_error(mlabs_effects(fit, c("x", "z"), grid = list(x = 1:1e5, z = 1:1e5)), "limit")
-  expect_mlabs_error(mlabs_effects(fit, "x", newdata = replace(mixed_data(), "z", NA)), "no row")
+  gaps <- replace(mixed_data(), "z", NA)
+  expect_warning(expect_mlabs_error(mlabs_effects(fit, "x", newdata = gaps), "no row"), "`z`")
+})
+
+test_that("everything that is computed from a variable moves with it", {
+  data <- transform(toy_data(), k = rep(c(4, 6, 8), 20L), day = as.Date("2020-01-01") + 1:60)
+  data$y <- data$y + data$x * data$z + data$k / 4
+  fit <- quick_fit(y ~ x + I(x^2) + poly(z, 2) + factor(k) + as.numeric(day), data)
+  for (variables in list("x", "z", "k", "day", c("z", "x"), c("k", "x"))) {
+    expect_brute_effects(fit, variables, data)
+  }
+  expect_identical(mlabs_effects(fit, "k")$k, factor(c(4, 6, 8)))
+  fit <- quick_fit(cut(y, 3) ~ log(x) + I(x * z) + I(k * (g == "a")) + day, data)
+  for (variables in list("x", "z", "g", c("x", "z"), c("day", "k"))) {
+    expect_brute_effects(fit, variables, data)
+  }
+  fit <- quick_fit(round(exp(y)) ~ x + g + offset(log(x * z)), data, family = "negbin")
+  for (variables in list("x", "z", c("g", "x"))) {
+    expect_brute_effects(fit, variables, data)
+  }
+})
+
+test_that("a variable is followed through the rows that were fitted", {
+  data <- toy_data()
+  data$y[c(3L, 20L)] <- NA
+  fit <- quick_fit(y ~ I(x * z) + log(z), data, subset = c(50:2, 7L))
+  kept <- data[setdiff(50:2, c(3L, 20L)), ]
+  expect_equal(mlabs_effects(fit, "x"), mlabs_effects(fit, "x", newdata = rbind(kept, data[7L, ])))
+})
+
+test_that("a variable that cannot be followed says why", {
+  data <- toy_data()
+  fit <- suppressWarnings(quick_fit(y ~ x + rank(x) + log(z), data))
+  expect_mlabs_error(mlabs_effects(fit, "x"), "`rank(x)`", "other rows")
+  expect_mlabs_error(mlabs_effects(fit, c("z", "log(z)")), "computed from the other")
+  expect_silent(mlabs_effects(fit, "log(z)"))
+  expect_warning(mlabs_effects(fit, "z", grid = list(z = -1:1)), "`log(z)` undefined", fixed = TRUE)
+  data$m <- cbind(a = data$x, b = data$z)
+  expect_silent(mlabs_effects(quick_fit(y ~ m, data), "ma"))
+  expect_warning(mlabs_effects(quick_fit(y ~ m + I(m^2), data), "ma"), "vectors in place of `m`")
+  old <- quick_fit(y ~ x + I(x * z), data)
+  old$inputs <- NULL
+  expect_mlabs_error(mlabs_effects(old, "x"), "`z`", "again")
+})
+
+test_that("the default grid covers both the rows and the range of a skewed predictor", {
+  data <- transform(toy_data(300L), income = exp(3 * qnorm(x)), debt = -1 / z)
+  fit <- quick_fit(y ~ income + debt + z, data)
+  for (name in c("income", "debt")) {
+    axis <- mlabs_effects(fit, name)[[name]]
+    expect_length(axis, 50L)
+    expect_identical(range(axis), range(data[[name]]))
+    expect_lt(max(diff(ecdf(data[[name]])(axis))), 0.05)
+    expect_lt(max(diff(axis)) / diff(range(axis)), 0.05)
+  }
+  expect_equal(mlabs_effects(fit, "z")$z, seq(min(data$z), max(data$z), length.out = 50L))
 })

@@ -76,13 +76,26 @@ test_that("plotmo's curve is the prediction at the other predictors' medians", {
   expect_equal(as.vector(drawn), predict(fit, transform(new, z = mean(data$z[1:41]))))
 })
 
+test_that("plotmo moves everything that is computed from a variable", {
+  skip_if_not_installed("plotmo")
+  data <- toy_data(41L)
+  fit <- quick_fit(y ~ x + I(x^2) + I(x * z), data)
+  withr::local_pdf(NULL)
+  drawn <- NULL
+  record <- function(y) {
+    if (length(y) == 5L) drawn <<- y
+    y
+  }
+  plotmo::plotmo(fit, degree1 = "x", degree2 = 0, ngrid1 = 5, inverse.func = record, trace = -1)
+  new <- data.frame(x = seq(min(data$x), max(data$x), length.out = 5L), z = median(data$z))
+  expect_equal(as.vector(drawn), predict(fit, new))
+})
+
 test_that("plotmo draws a fit with excluded rows and a column that was never observed", {
   skip_if_not_installed("plotmo")
   data <- transform(toy_data(), y = replace(y, 2L, NA))
-  fits <- list(
-    quick_fit(y ~ ., data, na.action = na.exclude), quick_fit(y ~ ., cbind(data, never = NA))
-  )
-  for (fit in fits) {
+  expect_warning(with_empty <- quick_fit(y ~ ., cbind(data, never = NA)), "`never`")
+  for (fit in list(quick_fit(y ~ ., data, na.action = na.exclude), with_empty)) {
     text <- plotted_text(plotmo::plotmo(fit, degree2 = 0, trace = -1))
     expect_match(text, "^1 +x$", all = FALSE)
     expect_false(any(grepl("^[0-9] +never", text)))

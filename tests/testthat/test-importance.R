@@ -107,3 +107,28 @@ test_that("one predictor explains everything and has no pairs, in any units", {
   expect_mlabs_error(mlabs_importance(fit, pairs = "yes"), "`pairs`")
   expect_mlabs_error(mlabs_importance(fit, ndraws = 0), "`ndraws`")
 })
+
+test_that("columns that are computed from one variable count as that variable", {
+  data <- transform(toy_data(100L), y = y + 3 * x * z + (g == "a"))
+  columns <- list(x = c(0.1, 0.3, 0.6, 0.9), z = 1:4 / 5, g = c("a", "b", "c", "b"))
+  formulas <- c(
+    y ~ x + I(x^2) + z + g, y ~ poly(x, 3) + I(x * z) + g, cut(y, 3) ~ x + z + I(x * (g == "a"))
+  )
+  for (formula in formulas) {
+    fit <- quick_fit(formula, data)
+    expect_brute_indices(fit, columns)
+    found <- mlabs_importance(fit)
+    expect_setequal(found$variable, names(columns))
+    expect_identical(found$inclusion[found$variable == "x"], 1)
+  }
+  fit <- quick_fit(y ~ poly(x, 2), data)
+  expect_equal(mlabs_importance(fit)$first_order, 1, tolerance = 0.01)
+  expect_identical(nrow(mlabs_importance(fit, pairs = TRUE)), 0L)
+  expect_setequal(mlabs_importance(quick_fit(y ~ log(x) + z, data))$variable, c("log(x)", "z"))
+})
+
+test_that("a background's indices follow the variables too", {
+  data <- transform(toy_data(100L), y = y + 3 * x * z)
+  fit <- quick_fit(y ~ x + I(x^2) + z + g, data, prior = mlabs_prior(background = TRUE))
+  expect_brute_indices(fit, list(x = 1:4 / 5, z = 1:4 / 5, g = c("a", "b", "c", "b")))
+})
