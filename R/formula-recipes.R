@@ -146,13 +146,13 @@ as_trained <- function(x, type, name) {
     text <- as.character(x)
     return(factor(text, union(type$levels, text), ordered = type$kind == "ordered"))
   }
-  if (type$kind != "factor" && is_text(x) && is_all_missing(x)) {
+  if (type$kind == "factor") {
+    return(if (is.factor(x)) as.character(x) else x)
+  }
+  if (is_text(x) && is_all_missing(x)) {
     return(rep(NA, length(x)))
   }
   kind <- describe_input(x)$kind
-  if (type$kind == "factor" && is.factor(x)) {
-    return(as.character(x))
-  }
   if (type$kind %in% c("number", "date", "time", "duration") && !kind %in% c(type$kind, "empty")) {
     abort_changed_kind(x, name, type$kind, kind)
   }
