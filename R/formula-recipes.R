@@ -149,6 +149,10 @@ as_trained <- function(x, type, name) {
   if (type$kind == "factor") {
     return(if (is.factor(x)) as.character(x) else x)
   }
+  as_trained_quantity(x, type, name)
+}
+
+as_trained_quantity <- function(x, type, name) {
   if (is_text(x) && is_all_missing(x)) {
     return(rep(NA, length(x)))
   }

@@ -4,13 +4,17 @@
 #'
 #' @param fit A checked fit.
 #' @param newdata A list from `as_new_columns()` that has every column that the fit reads.
+#' @param predictors A list from `new_variables()`.
 #' @noRd
-diagnose_newdata <- function(fit, newdata) {
+diagnose_newdata <- function(fit, newdata, predictors) {
   design <- fit$design
-  read <- union(design$labels[!design$is_call], design$terms$inputs)
-  columns <- new_columns(read, newdata)
+  inputs <- new_columns(setdiff(design$terms$inputs, design$labels), newdata)
+  columns <- c(inputs, stats::setNames(predictors, design$columns$name))
   empty <- Filter(is_all_missing, columns)
-  surprising <- as.logical(Map(is_surprising_gap, empty, trained_inputs(fit)[names(empty)]))
+  trained <- if (length(empty) > 0L) {
+    c(fit$inputs, split_variables(frame_predictors(fit$frame, design)))
+  }
+  surprising <- as.logical(Map(is_surprising_gap, empty, trained[names(empty)]))
   warn_faults(c(
     if (any(surprising)) shifted_column_fault(newdata),
     empty_faults(empty[surprising], "every row of `newdata`"),

@@ -62,8 +62,9 @@ date_fault <- function(x, values, plain) {
   dates <- looks_like_date(plain)
   if (mean(dates) > 0.5 && !is_deliberate(x, values)) {
     paste0(
-      "holds dates or times as text, such as ", quote_value(values[dates][[1L]]), ". Convert it ",
-      "with as.Date() or as.POSIXct(), giving the `format`."
+      "holds dates or times as text, such as ", quote_value(values[dates][[1L]]),
+      if (!all(dates)) paste(", and also", enumerate(quote_value(values[!dates]), 3L)),
+      ". Convert it with as.Date() or as.POSIXct(), giving the `format`."
     )
   }
 }

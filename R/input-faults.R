@@ -16,9 +16,13 @@ diagnose_variables <- function(variables, family, data) {
   if (is_text(response) && !identical(family, "multinomial")) {
     check_text_response(response, variables$label)
   }
-  columns <- c(variables$inputs, variables$predictors)
+  columns <- split_variables(c(variables$inputs, variables$predictors))
+  # These accept text, and would order numbers by their spelling.
+  by_order <- c("<", "<=", ">", ">=", "pmin", "pmax")
+  compared <- unlist(lapply(variables$design$terms$calls, first_arguments, by_order))
+  compared <- Filter(is_text, variables$inputs[names(variables$inputs) %in% compared])
   warn_faults(c(
-    unlist(lapply(text, text_fault)),
+    unlist(lapply(c(text, compared), text_fault)),
     row_number_faults(variables$predictors[variables$from_dot]),
     total_row_faults(text),
     shifted_column_fault(data),

@@ -21,7 +21,7 @@ is_all_missing <- function(x) {
   if (is_text(x)) {
     x <- text_values(unique(x))
   }
-  is.atomic(x) && anyNA(x) && all(is.na(x))
+  (is.atomic(x) || inherits(x, "POSIXlt")) && anyNA(x) && all(is.na(x))
 }
 
 #' What to say of each column that has no value

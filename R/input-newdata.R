@@ -88,7 +88,7 @@ diagnosed_matrix <- function(fit, newdata) {
   if (!warned) {
     warn_hidden_levels(fit, newdata)
   }
-  diagnose_newdata(fit, newdata)
+  diagnose_newdata(fit, newdata, columns)
   x
 }
 

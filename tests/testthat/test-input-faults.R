@@ -240,3 +240,26 @@ test_that("values that haven declares missing are missing", {
   }
   expect_same_draws(quick_fit(coded[1:3], coded$y), quick_fit(y ~ ., gaps))
 })
+
+test_that("computed columns and those of a matrix get the same diagnosis", {
+  day <- as.Date("2023-01-01") + 5 * 1:60
+  d$text <- format(day)
+  day_first <- transform(d, text = format(day, "%d/%m/%Y"))
+  expect_warning(predict(quick_fit(y ~ as.Date(text), d), day_first), "in the year 6")
+  fit <- quick_fit(y ~ x + as.Date(text, "%Y-%m-%d"), d)
+  expect_warning(predict(fit, day_first), "missing in every row.*`format`")
+  d$time <- strptime(day_first$text, "%Y-%m-%d")
+  expect_warning(quick_fit(y ~ x + time, d), "`time` is missing in every row.*`format`")
+  d$m <- cbind(a = d$x, b = d$z)
+  fit <- quick_fit(y ~ m, d)
+  d$m[, "b"] <- NA
+  expect_warning(quick_fit(y ~ m, d), "`mb` is missing in every row")
+  expect_warning(predict(fit, d), "`mb` is missing in every row")
+})
+
+test_that("a stray cell is quoted among dates, and where text would be compared as text", {
+  d$day <- as.Date("2023-01-01") + 1:60
+  stray <- transform(d, day = replace(format(day), 3L, "unknown"), z = replace(z, 3L, "n/a"))
+  expect_mlabs_error(predict(quick_fit(y ~ day, d), stray), "`day`", "\"unknown\"")
+  expect_warning(quick_fit(y ~ x + I(z > 500), stray), "`z`.*\"n/a\"")
+})
