@@ -16,6 +16,8 @@
 #'   takes the weights of the fitted rows, or the trials that `newdata` shows, and otherwise 1. For
 #'   new binomial responses they are the trials.
 #' @param ndraws,draws A whole number: how many evenly spaced draws to return. `NULL` returns all.
+#' @param pars,regex_pars Character vectors: names of quantities, and regular expressions for more.
+#'   If both are `NULL`, all are taken.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
 #' @param ... Must be empty, but for brms's `re_formula` and rstanarm's `re.form`. These may be
 #'   `NULL`, `NA` or `~0`, and change nothing.
@@ -53,15 +55,16 @@ as_draws.mlabs <- function(x, ...) {
 
 #' @rdname mlabs_draws
 #' @export
-as.matrix.mlabs <- function(x, ...) {
-  check_dots_empty(...)
-  cbind(do.call(cbind, trace_draws(check_fit(x, "x"))), monitored_draws(x))
+as.matrix.mlabs <- function(x, ..., pars = NULL, regex_pars = NULL) {
+  check_dots_empty(..., known = names(formals()))
+  draws <- cbind(do.call(cbind, trace_draws(check_fit(x, "x"))), monitored_draws(x))
+  draws[, choose_quantities(colnames(draws), pars, regex_pars), drop = FALSE]
 }
 
 #' @rdname mlabs_draws
 #' @export
-as.array.mlabs <- function(x, ...) {
-  draws <- as.matrix.mlabs(x, ...)
+as.array.mlabs <- function(x, ..., pars = NULL, regex_pars = NULL) {
+  draws <- as.matrix.mlabs(x, ..., pars = pars, regex_pars = regex_pars)
   positions <- chain_positions(x)
   array(draws[positions, ], c(dim(positions), ncol(draws)), list(NULL, NULL, colnames(draws)))
 }
@@ -127,6 +130,20 @@ log_lik.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL,
 }
 
 # nolint end
+
+choose_quantities <- function(names, pars, patterns) {
+  if (is.null(pars) && is.null(patterns)) {
+    return(names)
+  }
+  matching <- function(pattern) {
+    found <- if (is.character(pattern)) evaluate_quietly(names[which(grepl(pattern, names))])
+    if (length(found) == 0L) {
+      abort_mlabs("argument", "Each of `regex_pars` must match one of ", enumerate(names), ".")
+    }
+    found
+  }
+  unique(c(vapply(pars, check_choice, "", names, "pars"), unlist(lapply(patterns, matching))))
+}
 
 # The encoded response of `count` rows.
 observed_response <- function(fit, newdata, weights, count) {

@@ -30,14 +30,17 @@ fitted.mlabs <- function(object, ...) {
 residuals.mlabs <- function(object, type = c("response", "pearson", "deviance", "working"), ...) {
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
-  type <- check_choice(type, c("response", "pearson", "deviance", "working"), "type")
-  observed <- get_family(object$family)$observed(object$response)
-  fitted <- summarise_rows(object, encode_newdata(object))
-  fitted[] <- glm_residuals(object, type, observed, fitted)
-  pad_excluded(object, fitted)
+  type <- check_choice(type, residual_types, "type")
+  fitted <- predict.mlabs(object)
+  fitted[] <- glm_residuals(object, type, fitted)
+  fitted
 }
 
-glm_residuals <- function(fit, type, observed, fitted) {
+residual_types <- c("response", "pearson", "deviance", "working")
+
+# `fitted` and the result are padded for excluded rows.
+glm_residuals <- function(fit, type, fitted) {
+  observed <- pad_excluded(fit, get_family(fit$family)$observed(fit$response))
   if (type == "response") {
     return(observed - fitted)
   }
@@ -50,8 +53,7 @@ glm_residuals <- function(fit, type, observed, fitted) {
   if (fit$family == "multinomial" && type != "pearson") {
     abort_mlabs("argument", "For a multinomial fit, `type` must be \"response\" or \"pearson\".")
   }
-  weights <- if (is.null(fit$response$weights)) 1 else fit$response$weights
-  weights <- rep_len(weights, nrow(fit$frame))
+  weights <- pad_excluded(fit, rep_len(fit$response$weights %or% 1, nrow(fit$frame)))
   error <- observed - fitted
   scaled <- switch(type,
     pearson = error * sqrt(weights / family$variance(fitted)),

@@ -14,14 +14,16 @@
 #'
 #' @param object A fit made by [mlabs()].
 #' @param prob A number between 0 and 1: the probability in the interval.
-#' @param pars A character vector: some of the quantities of [summary.mlabs()], or `NULL` for all.
+#' @inheritParams mlabs_draws
 #' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted. For
 #'   `predictive_error()` it must also hold the response.
-#' @param type A string: `"mean"`, `"var"` or `"quantile"`.
+#' @param type A string: `"mean"`, `"var"` or `"quantile"`. For `posterior_interval()`, only
+#'   `"central"`.
 #' @param probs A numeric vector: the probabilities of the quantiles.
 #' @param transform `TRUE` or `FALSE`: whether to apply the inverse link.
 #' @param ... For `predictive_interval()` and `predictive_error()`, further arguments of
-#'   [posterior_predict.mlabs()]. Otherwise it must be empty.
+#'   [posterior_predict.mlabs()]. Otherwise it must be empty, though `bayes_R2()` takes
+#'   `re_formula` and `re.form` as the draws do.
 #' @return
 #'   * `posterior_interval()`: a matrix with a row for each quantity and a column for each end.
 #'   * `predictive_interval()` and `loo_predictive_interval()`: the same for each row of the data.
@@ -44,13 +46,11 @@ NULL
 
 #' @rdname mlabs_intervals
 #' @exportS3Method rstantools::posterior_interval
-posterior_interval.mlabs <- function(object, prob = 0.9, pars = NULL, ...) {
+posterior_interval.mlabs <- function(object, prob = 0.9, pars = NULL, regex_pars = NULL,
+                                     type = "central", ...) {
   check_dots_empty(..., known = names(formals()))
-  check_fit(object, "object")
-  draws <- as.matrix.mlabs(object)
-  if (!is.null(pars)) {
-    draws <- draws[, vapply(pars, check_choice, "", colnames(draws), "pars"), drop = FALSE]
-  }
+  check_choice(type, "central", "type")
+  draws <- as.matrix.mlabs(check_fit(object, "object"), pars = pars, regex_pars = regex_pars)
   central_intervals(draws, check_level(prob, "prob"))
 }
 
@@ -76,16 +76,16 @@ predictive_error.mlabs <- function(object, newdata = NULL, ...) {
 #' @rdname mlabs_intervals
 #' @exportS3Method rstantools::bayes_R2
 bayes_R2.mlabs <- function(object, ...) {
-  check_dots_empty(...)
+  check_draw_options(..., known = character())
   check_numeric_fit(object, "bayes_R2")
   weights <- object$response$weights
   share <- proportions(if (is.null(weights)) rep(1, nrow(object$frame)) else weights)
   variance <- function(draws) drop((draws - drop(draws %*% share))^2 %*% share)
   if (object$family == "lognormal") {
-    fitted <- posterior_linpred.mlabs(object)
+    fitted <- posterior_linpred.mlabs(object, ...)
     noise <- parameter_draws(object)$sigma^2
   } else {
-    fitted <- posterior_epred.mlabs(object)
+    fitted <- posterior_epred.mlabs(object, ...)
     observed <- get_family(object$family)$observed(object$response)
     noise <- variance(along_rows(observed, fitted) - fitted)
   }

@@ -7,7 +7,8 @@
 #' censoring as they are, and needs the ggfortify package.
 #'
 #' The `"loo_"` types get their importance weights from the fit, and `"error_binned"` compares the
-#' responses with their expected values.
+#' responses with their expected values. Successes in several trials are shown as shares, but for
+#' `"bars"` and `"rootogram"`, which count them.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param type,plotfun A string: the name of one of bayesplot's [bayesplot::PPC-overview] functions,
@@ -43,6 +44,10 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
   } else if (get_family(object$family)$log_axes) {
     observed <- log(observed)
     replicated <- log(replicated)
+  } else if (grepl("^(bars|rootogram)", type) && is_tally(object$frame[[1L]])) {
+    trials <- fitted_weights(object) %or% 1
+    observed <- round(observed * trials)
+    replicated <- round(replicated * along_rows(trials, replicated))
   }
   if (startsWith(type, "loo_") && !any(c("lw", "psis_object") %in% names(arguments))) {
     smoothed <- leave_one_out(object, ndraws)

@@ -23,6 +23,7 @@
 #' @param cores A whole number: the most threads to use.
 #' @param se.fit `TRUE` or `FALSE`: whether to give the posterior standard deviations as well.
 #' @param ... Must be empty.
+#' @param na.action Only [na.pass()], as a function or by name: every row gets a prediction.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
 #'   `fit`, `lwr` and `upr`; for `type = "class"`, a factor. A multinomial fit gives a matrix with a
@@ -37,8 +38,9 @@
 predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "class"),
                           interval = c("none", "credible", "prediction"), level = 0.95,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
-                          se.fit = FALSE, ...) { # nolint: object_name_linter.
+                          se.fit = FALSE, ..., na.action = "na.pass") { # nolint: object_name.
   check_dots_empty(..., known = names(formals()))
+  check_na_pass(na.action)
   check_fit(object, "object")
   type <- check_prediction_type(type, object)
   interval <- check_interval(interval)
@@ -63,6 +65,12 @@ predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "
     return(pad(result))
   }
   list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
+}
+
+check_na_pass <- function(action) {
+  if (!identical(action, stats::na.pass) && !identical(action, "na.pass")) {
+    abort_mlabs("argument", "`na.action` can only be na.pass. Drop rows from `newdata` instead.")
+  }
 }
 
 check_prediction_type <- function(type, fit) {
@@ -90,10 +98,10 @@ check_prediction_type <- function(type, fit) {
 
 # Takes the names that `lm()` and parsnip use as well.
 check_interval <- function(interval) {
-  others <- c(confidence = "credible", conf = "credible", conf_int = "credible",
-              pred_int = "prediction", predictive = "prediction")
-  if (is.character(interval) && length(interval) == 1L && interval %in% names(others)) {
-    return(others[[interval]])
+  others <- c(confidence = "credible", conf_int = "credible", pred_int = "prediction",
+              predictive = "prediction")
+  if (is.character(interval) && length(interval) == 1L && !interval %in% c("", NA)) {
+    interval <- c(others[startsWith(names(others), interval)], interval)[[1L]]
   }
   check_choice(interval, c("none", "credible", "prediction"), "interval")
 }

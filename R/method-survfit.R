@@ -11,6 +11,9 @@
 #' @param conf.int A number between 0 and 1: the probability within the band.
 #' @param offset A number for each row, or `NULL`, as in [predict.mlabs()].
 #' @param ... Must be empty.
+#' @param se.fit `TRUE` or `FALSE`: whether to give the band and the standard deviations.
+#' @param conf.type A string: `"none"` leaves out the band. survival's other names all give the same
+#'   band, since quantiles do not depend on the scale.
 #'
 #' @return A [survival::survfit.object] like that of a Cox model. Its `surv`, `lower` and `upper`
 #'   have a row for each of the sorted `time`s and, for several rows of `newdata`, a column for
@@ -26,7 +29,8 @@
 #' plot(curves, conf.int = TRUE, col = 1:2, xlab = "Days", ylab = "Survival")
 #' @exportS3Method survival::survfit
 survfit.mlabs <- function(formula, newdata, times = NULL, conf.int = 0.95, # nolint: object_name.
-                          offset = NULL, ...) {
+                          offset = NULL, ..., se.fit = TRUE, # nolint: object_name.
+                          conf.type = "log") { # nolint: object_name.
   check_dots_empty(..., known = names(formals()))
   fit <- formula
   check_fit(fit, "formula")
@@ -39,16 +43,20 @@ survfit.mlabs <- function(formula, newdata, times = NULL, conf.int = 0.95, # nol
   }
   check_finite(rows$offset, "offset")
   level <- check_level(conf.int, "conf.int")
+  scales <- c("log", "log-log", "plain", "logit", "arcsin", "none")
+  has_band <- check_choice(conf.type, scales, "conf.type") != "none"
+  left_out <- if (!check_flag(se.fit, "se.fit")) c("std.err", "std.chaz", "logse")
+  if (!has_band || !se.fit) {
+    left_out <- c(left_out, "lower", "upper", "conf.type", "conf.int")
+  }
   times <- if (is.null(times)) observed_times(fit$response) else check_times(times)
-  structure(
-    c(
-      risk_table(fit$response, times),
-      survival_curves(fit, rows, times, level),
-      list(logse = FALSE, conf.type = "log", conf.int = level),
-      list(newdata = curve_rows(fit, newdata, nrow(rows$x)))
-    ),
-    class = c("survfitcox", "survfit")
+  curves <- c(
+    risk_table(fit$response, times),
+    survival_curves(fit, rows, times, level),
+    list(logse = FALSE, conf.type = "log", conf.int = level),
+    list(newdata = curve_rows(fit, newdata, nrow(rows$x)))
   )
+  structure(curves[!names(curves) %in% left_out], class = c("survfitcox", "survfit"))
 }
 
 # The data frame by which survival labels the curves.

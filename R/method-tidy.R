@@ -10,16 +10,18 @@
 #' @param newdata A data frame or matrix of new rows to add the columns to, or `NULL`.
 #' @param ... Ignored by `tidy()` and `glance()`. `augment()` passes it to [predict.mlabs()].
 #' @param type,type.predict A string: the scale of `.fitted` and its interval, as in
-#'   [predict.mlabs()]. The second is broom's spelling. `.resid` is always on the response's scale.
+#'   [predict.mlabs()]. The second is broom's spelling.
+#' @param type.residuals A string: the type of `.resid`, as in [residuals.mlabs()].
+#' @param se_fit,se.fit `TRUE` or `FALSE`: whether to add the posterior standard deviations.
 #' @return A data frame.
 #'   * `tidy()` has a row for each quantity in the `parameters` of [summary.mlabs()], with `term`,
 #'     `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and `ess`. For a row for each
 #'     predictor, see [mlabs_importance()].
 #'   * `glance()` has one row: `family`, `nobs`, `chains`, `draws`, the posterior means `terms`,
 #'     `sigma` (`NA` if the family has none) and `log_lik`, and `mc_error` and `converged`.
-#'   * `augment()` adds `.fitted`, then `.lower` and `.upper` for an `interval`, `.resid` for the
-#'     fitted rows, and `.class` if the response is a class. For a multinomial fit, each but the
-#'     last has a column for each class, such as `.fitted_setosa`.
+#'   * `augment()` adds `.fitted`, then `.lower` and `.upper` for an `interval`, `.se.fit` if asked,
+#'     `.resid` for the fitted rows, and `.class` if the response is a class. For a multinomial fit,
+#'     each but the last has a column for each class, such as `.fitted_setosa`.
 #' @examplesIf requireNamespace("generics")
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' generics::tidy(fit)
@@ -57,8 +59,11 @@ glance.mlabs <- function(x, ...) {
 #' @exportS3Method generics::augment
 augment.mlabs <- function(x, data = NULL, newdata = NULL,
                           interval = c("none", "credible", "prediction"), conf.level = 0.95, ...,
-                          type = type.predict, type.predict = "response") {
+                          type = type.predict, type.predict = "response",
+                          type.residuals = "response", se_fit = se.fit, se.fit = FALSE) {
   check_fit(x, "x")
+  check_flag(se_fit, "se_fit")
+  residual_type <- check_choice(type.residuals, residual_types, "type.residuals")
   type <- check_choice(type, c("response", "link", "prob", "class"), "type")
   check_level(conf.level, "conf.level")
   if (is.null(newdata)) {
@@ -81,9 +86,13 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
   } else {
     values[, seq_along(suffixes), drop = length(suffixes) == 1L]
   }
+  if (se_fit) {
+    parts <- c(parts, ".se.fit")
+    values <- cbind(values, predict_as(scale, "none", ..., se.fit = TRUE)$se.fit)
+  }
   if (is.null(newdata)) {
     parts <- c(parts, ".resid")
-    values <- cbind(values, pad_excluded(x, get_family(x$family)$observed(x$response)) - fitted)
+    values <- cbind(values, glm_residuals(x, residual_type, fitted))
   }
   data[paste0(rep(parts, each = length(suffixes)), suffixes)] <- matrix_columns(values)
   if (!is.null(x$levels)) {

@@ -6,8 +6,8 @@
 #' @param x,object,formula A fit made by [mlabs()].
 #' @param formula. A formula in which `.` stands for the same side of the fit's formula.
 #' @param ... For `update()`, named arguments of [mlabs()] to change; `NULL` restores the default.
-#'   `model.frame()` refuses `data`, `subset` and `na.action`; give those to
-#'   `model.frame(terms(fit), ...)`. Otherwise ignored.
+#'   `model.frame()` refuses `subset` and `na.action`. Otherwise ignored.
+#' @param data Must be `NULL`. For other rows use `model.frame(terms(fit), data)`.
 #' @param evaluate `TRUE` to fit, or `FALSE` to return the call.
 #' @return `formula()` gives the formula, in which `.` is spelt out unless there are more than 500
 #'   predictors, and `terms()` its [terms.object]. `model.frame()` gives the rows that were fitted:
@@ -78,10 +78,10 @@ terms.mlabs <- function(x, ...) {
 #' @rdname update.mlabs
 #' @importFrom stats model.frame
 #' @export
-model.frame.mlabs <- function(formula, ...) {
+model.frame.mlabs <- function(formula, data = NULL, ...) {
   fit <- check_fit(formula, "formula")
-  other_rows <- intersect(...names(), c("data", "newdata", "subset", "na.action"))
-  if (length(other_rows) > 0L || ...length() > sum(nzchar(...names()))) {
+  other_rows <- intersect(...names(), c("newdata", "subset", "na.action"))
+  if (!is.null(data) || length(other_rows) > 0L || ...length() > sum(nzchar(...names()))) {
     abort_mlabs(
       "argument", "model.frame() of a fit gives the rows that were fitted, and takes no `data`, ",
       "`subset` or `na.action`. For other rows use model.frame(terms(fit), data)."
@@ -136,11 +136,29 @@ update_formula <- function(fit, change) {
 
 # Cancels what is subtracted, as `update.formula()` does, unless the terms could be very many.
 simplify_formula <- function(formula) {
-  names <- all.vars(formula[[3L]])
-  most <- if (any(c("^", "*") %in% all.names(formula[[3L]]))) 12L else most_spelt_out
-  if (!"-" %in% all.names(formula[[3L]]) || "." %in% names || length(names) > most) {
+  names <- all.names(formula[[3L]])
+  if (!"-" %in% names || "." %in% names || most_terms(formula[[3L]]) > 5000) {
     return(formula)
   }
   terms <- evaluate_quietly(stats::terms(eval(formula, globalenv()), simplify = TRUE))
   if (is.null(terms)) formula else bare_call(terms)
+}
+
+# A bound on the number of terms that a right side expands to. A long sum costs no stack.
+most_terms <- function(expr) {
+  count <- 0
+  while (is_call_to(expr, c("+", "-", "("))) {
+    count <- count + if (length(expr) == 3L) most_terms(expr[[3L]]) else 0
+    expr <- expr[[2L]]
+  }
+  if (!is_call_to(expr, c("*", ":", "/", "%in%", "^"))) {
+    return(count + 1)
+  }
+  left <- most_terms(expr[[2L]])
+  count + switch(as.character(expr[[1L]]),
+    "^" = if (is_scalar_number(expr[[3L]])) min(left^expr[[3L]], 2^left) else Inf,
+    "*" = (left + 1) * (most_terms(expr[[3L]]) + 1),
+    ":" = left * most_terms(expr[[3L]]),
+    left + most_terms(expr[[3L]])
+  )
 }

@@ -14,9 +14,9 @@
 \usage{
 as_draws.mlabs(x, ...)
 
-\method{as.matrix}{mlabs}(x, ...)
+\method{as.matrix}{mlabs}(x, ..., pars = NULL, regex_pars = NULL)
 
-\method{as.array}{mlabs}(x, ...)
+\method{as.array}{mlabs}(x, ..., pars = NULL, regex_pars = NULL)
 
 as_draws_rvars.mlabs(x, ...)
 
@@ -65,6 +65,9 @@ log_lik.mlabs(
 
 \item{...}{Must be empty, but for brms's \code{re_formula} and rstanarm's \code{re.form}. These may be
 \code{NULL}, \code{NA} or \code{~0}, and change nothing.}
+
+\item{pars, regex_pars}{Character vectors: names of quantities, and regular expressions for more.
+If both are \code{NULL}, all are taken.}
 
 \item{transform}{\code{TRUE} or \code{FALSE}: whether to apply the inverse link.}
 

@@ -13,7 +13,14 @@
 \alias{nsamples.mlabs}
 \title{Intervals, errors and R-squared, for the rstantools package}
 \usage{
-posterior_interval.mlabs(object, prob = 0.9, pars = NULL, ...)
+posterior_interval.mlabs(
+  object,
+  prob = 0.9,
+  pars = NULL,
+  regex_pars = NULL,
+  type = "central",
+  ...
+)
 
 predictive_interval.mlabs(object, prob = 0.9, newdata = NULL, ...)
 
@@ -47,15 +54,18 @@ nsamples.mlabs(object, ...)
 
 \item{prob}{A number between 0 and 1: the probability in the interval.}
 
-\item{pars}{A character vector: some of the quantities of \code{\link[=summary.mlabs]{summary.mlabs()}}, or \code{NULL} for all.}
+\item{pars, regex_pars}{Character vectors: names of quantities, and regular expressions for more.
+If both are \code{NULL}, all are taken.}
+
+\item{type}{A string: \code{"mean"}, \code{"var"} or \code{"quantile"}. For \code{posterior_interval()}, only
+\code{"central"}.}
 
 \item{...}{For \code{predictive_interval()} and \code{predictive_error()}, further arguments of
-\code{\link[=posterior_predict.mlabs]{posterior_predict.mlabs()}}. Otherwise it must be empty.}
+\code{\link[=posterior_predict.mlabs]{posterior_predict.mlabs()}}. Otherwise it must be empty, though \code{bayes_R2()} takes
+\code{re_formula} and \code{re.form} as the draws do.}
 
 \item{newdata}{A data frame or matrix, or \code{NULL} for the rows that were fitted. For
 \code{predictive_error()} it must also hold the response.}
-
-\item{type}{A string: \code{"mean"}, \code{"var"} or \code{"quantile"}.}
 
 \item{probs}{A numeric vector: the probabilities of the quantiles.}
 

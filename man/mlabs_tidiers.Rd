@@ -19,7 +19,10 @@ augment.mlabs(
   conf.level = 0.95,
   ...,
   type = type.predict,
-  type.predict = "response"
+  type.predict = "response",
+  type.residuals = "response",
+  se_fit = se.fit,
+  se.fit = FALSE
 )
 }
 \arguments{
@@ -38,7 +41,11 @@ data before rows with missing values were dropped.}
 \code{type} names, and \code{"prediction"} one for a new observation.}
 
 \item{type, type.predict}{A string: the scale of \code{.fitted} and its interval, as in
-\code{\link[=predict.mlabs]{predict.mlabs()}}. The second is broom's spelling. \code{.resid} is always on the response's scale.}
+\code{\link[=predict.mlabs]{predict.mlabs()}}. The second is broom's spelling.}
+
+\item{type.residuals}{A string: the type of \code{.resid}, as in \code{\link[=residuals.mlabs]{residuals.mlabs()}}.}
+
+\item{se_fit, se.fit}{\code{TRUE} or \code{FALSE}: whether to add the posterior standard deviations.}
 }
 \value{
 A data frame.
@@ -48,9 +55,9 @@ A data frame.
 predictor, see \code{\link[=mlabs_importance]{mlabs_importance()}}.
 \item \code{glance()} has one row: \code{family}, \code{nobs}, \code{chains}, \code{draws}, the posterior means \code{terms},
 \code{sigma} (\code{NA} if the family has none) and \code{log_lik}, and \code{mc_error} and \code{converged}.
-\item \code{augment()} adds \code{.fitted}, then \code{.lower} and \code{.upper} for an \code{interval}, \code{.resid} for the
-fitted rows, and \code{.class} if the response is a class. For a multinomial fit, each but the
-last has a column for each class, such as \code{.fitted_setosa}.
+\item \code{augment()} adds \code{.fitted}, then \code{.lower} and \code{.upper} for an \code{interval}, \code{.se.fit} if asked,
+\code{.resid} for the fitted rows, and \code{.class} if the response is a class. For a multinomial fit,
+each but the last has a column for each class, such as \code{.fitted_setosa}.
 }
 }
 \description{

@@ -37,7 +37,8 @@ censoring as they are, and needs the ggfortify package.
 }
 \details{
 The \code{"loo_"} types get their importance weights from the fit, and \code{"error_binned"} compares the
-responses with their expected values.
+responses with their expected values. Successes in several trials are shown as shares, but for
+\code{"bars"} and \code{"rootogram"}, which count them.
 }
 \examples{
 \dontshow{if (requireNamespace("bayesplot")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -14,7 +14,8 @@
   weights = NULL,
   cores = getOption("mc.cores", 2L),
   se.fit = FALSE,
-  ...
+  ...,
+  na.action = "na.pass"
 )
 }
 \arguments{
@@ -47,6 +48,8 @@ trials that \code{newdata} shows. Otherwise they are 1, with a warning if that c
 \item{se.fit}{\code{TRUE} or \code{FALSE}: whether to give the posterior standard deviations as well.}
 
 \item{...}{Must be empty.}
+
+\item{na.action}{Only \code{\link[=na.pass]{na.pass()}}, as a function or by name: every row gets a prediction.}
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns

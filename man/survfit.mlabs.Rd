@@ -10,7 +10,9 @@ survfit.mlabs(
   times = NULL,
   conf.int = 0.95,
   offset = NULL,
-  ...
+  ...,
+  se.fit = TRUE,
+  conf.type = "log"
 )
 }
 \arguments{
@@ -27,6 +29,11 @@ thinned to 200 if there are more. The curves are exact at these times; \code{sum
 \item{offset}{A number for each row, or \code{NULL}, as in \code{\link[=predict.mlabs]{predict.mlabs()}}.}
 
 \item{...}{Must be empty.}
+
+\item{se.fit}{\code{TRUE} or \code{FALSE}: whether to give the band and the standard deviations.}
+
+\item{conf.type}{A string: \code{"none"} leaves out the band. survival's other names all give the same
+band, since quantiles do not depend on the scale.}
 }
 \value{
 A \link[survival:survfit.object]{survival::survfit.object} like that of a Cox model. Its \code{surv}, \code{lower} and \code{upper}

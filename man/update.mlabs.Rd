@@ -13,18 +13,19 @@
 
 \method{terms}{mlabs}(x, ...)
 
-\method{model.frame}{mlabs}(formula, ...)
+\method{model.frame}{mlabs}(formula, data = NULL, ...)
 }
 \arguments{
 \item{formula.}{A formula in which \code{.} stands for the same side of the fit's formula.}
 
 \item{...}{For \code{update()}, named arguments of \code{\link[=mlabs]{mlabs()}} to change; \code{NULL} restores the default.
-\code{model.frame()} refuses \code{data}, \code{subset} and \code{na.action}; give those to
-\code{model.frame(terms(fit), ...)}. Otherwise ignored.}
+\code{model.frame()} refuses \code{subset} and \code{na.action}. Otherwise ignored.}
 
 \item{evaluate}{\code{TRUE} to fit, or \code{FALSE} to return the call.}
 
 \item{x, object, formula}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
+
+\item{data}{Must be \code{NULL}. For other rows use \code{model.frame(terms(fit), data)}.}
 }
 \value{
 \code{formula()} gives the formula, in which \code{.} is spelt out unless there are more than 500

@@ -172,3 +172,15 @@ test_that("pp_check() gives each type the draws, weights and columns that it nee
   survival <- family_fits()$lognormal
   expect_equal(event_status(survival), unname(model.frame(survival)$y[, "status"]))
 })
+
+test_that("pp_check() counts successes where the type needs whole numbers", {
+  skip_if_not_installed("bayesplot")
+  skip_if_not_installed("rstantools")
+  fit <- quick_fit(cbind(carb, gear) ~ wt, mtcars, family = binomial())
+  drawn <- withr::with_seed(1L, rstantools::posterior_predict(fit))
+  expect_equal(
+    withr::with_seed(1L, bayesplot::pp_check(fit, "bars"))$data,
+    bayesplot::ppc_bars(mtcars$carb, drawn)$data
+  )
+  expect_s3_class(bayesplot::pp_check(fit, "rootogram"), "ggplot")
+})

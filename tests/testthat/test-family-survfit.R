@@ -56,3 +56,17 @@ test_that("the cumulative hazard has a band, and a table of the curves names the
   expect_identical(table$arm, rep(new$arm, each = 2L))
   expect_equal(table$surv, c(curves$surv))
 })
+
+test_that("se.fit and conf.type leave out what they do for a Cox model", {
+  fit <- veteran_fit()
+  cox <- survival::coxph(survival::Surv(time, status) ~ karno, survival::veteran)
+  curve <- function(model, ...) survival::survfit(model, data.frame(karno = 60), ...)
+  parts <- c("surv", "std.err", "lower", "upper")
+  for (options in list(list(se.fit = FALSE), list(conf.type = "none"), list(conf.type = "plain"))) {
+    found <- do.call(curve, c(list(fit), options))
+    expected <- intersect(parts, names(do.call(curve, c(list(cox), options))))
+    expect_identical(unclass(found)[intersect(parts, names(found))], unclass(curve(fit))[expected])
+    expect_identical(summary(found, times = 50)$surv, summary(curve(fit), times = 50)$surv)
+  }
+  expect_mlabs_error(curve(fit, conf.type = "wide"), "`conf.type`")
+})

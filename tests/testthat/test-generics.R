@@ -113,6 +113,15 @@ test_that("update() cancels the terms that lm() cancels", {
   expect_mlabs_error(update(fit, . ~ . - hpp), "`hpp`")
 })
 
+test_that("update() cancels terms in a long formula, and does not expand a vast one", {
+  data <- as.data.frame(matrix(runif(40L * 45L), 40L))
+  many <- paste0("V", 6:45, collapse = " + ")
+  fit <- quick_fit(as.formula(paste("V1 ~ V2 * V3 + V4:V5 +", many)), data)
+  expect_setequal(names(model.frame(update(fit, . ~ . - V4:V5))), names(data)[-(4:5)])
+  vast <- update(fit, . ~ .^30 - V2:V3, evaluate = FALSE)
+  expect_lt(length(all.names(vast$formula)), 200L)
+})
+
 test_that("terms() builds other rows' frames, which model.frame() of a fit refuses", {
   formula <- mpg ~ scale(wt) + poly(hp, 2) + qsec + offset(am)
   fit <- quick_fit(formula, mtcars)
@@ -127,6 +136,8 @@ test_that("terms() builds other rows' frames, which model.frame() of a fit refus
   expect_mlabs_error(model.frame(fit, data = mtcars[1:5, ]), "terms(fit)")
   expect_mlabs_error(model.frame(fit, mtcars[1:5, ]), "terms(fit)")
   expect_mlabs_error(model.frame(fit, subset = 1:5), "terms(fit)")
+  expect_identical(model.frame(fit, data = NULL), model.frame(fit))
+  expect_equal(model.matrix(quick_fit(mpg ~ log(wt), mtcars)), model.matrix(mpg ~ log(wt), mtcars))
 })
 
 test_that("augment() gives the link when asked, and keeps its residuals and classes", {
@@ -143,6 +154,25 @@ test_that("augment() gives the link when asked, and keeps its residuals and clas
       generics::augment(fit, interval = "credible", conf.level = 0.5)
     )
   }
+})
+
+test_that("augment() takes broom's standard errors and types of residual", {
+  skip_if_not_installed("generics")
+  data <- transform(mtcars, wt = replace(wt, 3L, NA), w = carb)
+  for (family in c("probit", "logit", "negbin")) {
+    fit <- quick_fit(am ~ wt, data, weights = w, family = family, na.action = na.exclude)
+    for (type in residual_types) {
+      found <- generics::augment(fit, data, type.residuals = type)
+      expect_equal(found$.resid, residuals(fit, type))
+      expect_identical(which(is.na(found$.resid)), 3L)
+    }
+    found <- generics::augment(fit, data, type = "link", interval = "confidence", se_fit = TRUE)
+    expect_equal(found$.se.fit, predict(fit, type = "link", se.fit = TRUE)$se.fit)
+  }
+  fit <- family_fits()$multinomial
+  found <- generics::augment(fit, se.fit = TRUE)
+  expect_equal(found$.se.fit_mid, predict(fit, se.fit = TRUE)$se.fit[, "mid"])
+  expect_mlabs_error(generics::augment(fit, type.residuals = "partial"), "`type.residuals`")
 })
 
 test_that("family() gives the inverse link, and mlabs() takes it back", {

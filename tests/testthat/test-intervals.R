@@ -12,6 +12,23 @@ test_that("posterior_interval() has the ends of summary()", {
   expect_mlabs_error(rstantools::posterior_interval(fit, pars = "sigma"), "`pars`")
 })
 
+test_that("quantities are chosen as in rstanarm", {
+  fit <- family_fits()$student
+  all <- as.matrix(fit)
+  chosen <- c("sigma", grep("^f", colnames(all), value = TRUE))
+  expect_identical(as.matrix(fit, pars = "sigma", regex_pars = c("^f", "^sig")), all[, chosen])
+  expect_identical(as.array(fit, pars = "phi"), as.array(fit)[, , "phi", drop = FALSE])
+  expect_identical(
+    rstantools::posterior_interval(fit, type = "central", regex_pars = "^f"),
+    rstantools::posterior_interval(fit)[chosen[-1L], ]
+  )
+  for (pattern in list("^none", "(", NA_character_, 1)) {
+    expect_mlabs_error(as.matrix(fit, regex_pars = pattern), "`regex_pars`")
+  }
+  expect_mlabs_error(rstantools::posterior_interval(fit, type = "hpd"), "`type`")
+  expect_identical(rstantools::bayes_R2(fit, re.form = NULL), rstantools::bayes_R2(fit))
+})
+
 test_that("predictive_interval() is near the exact interval", {
   fit <- quick_fit(y ~ x, toy_data(), iter = 10000L, draws = 2000L)
   new <- data.frame(x = c(0.2, 0.7))

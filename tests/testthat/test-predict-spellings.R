@@ -2,9 +2,11 @@ test_that("predict() takes other packages' spellings", {
   fit <- quick_fit(y > 0 ~ x, toy_data())
   expect_identical(predict(fit, type = "prob"), predict(fit))
   expect_identical(predict(fit, type = "lp"), predict(fit, type = "link"))
-  for (interval in c("confidence", "conf", "c")) {
+  for (interval in c("confidence", "confid", "conf", "c")) {
     expect_identical(predict(fit, interval = interval), predict(fit, interval = "credible"))
   }
+  expect_identical(predict(fit, na.action = na.pass), predict(fit))
+  expect_mlabs_error(predict(fit, na.action = na.omit), "`na.action`")
   expect_mlabs_error(predict(fit, type = "class", se.fit = TRUE), "`se.fit`")
 })
 
