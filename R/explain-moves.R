@@ -75,10 +75,11 @@ check_moves <- function(fit, moved, column, lacking) {
     siblings <- reads(read, inputs)[label] & !seq_along(label) %in% column &
       (label != label[[j]] | !of_matrix)
     if (any(siblings)) {
+      ask <- if (all(inputs %in% names(trained_inputs(fit)))) "ask" else "fit again and ask"
       warn_mlabs(
         "formula", name, " is moved alone, though ",
         enumerate(quote_name(design$columns$name[siblings])), " may change with it. For the whole ",
-        "effect, ", if (of_matrix) "fit with vectors in place of " else "ask for ",
+        "effect, ", if (of_matrix) "fit with vectors in place of " else paste(ask, "for "),
         enumerate(quote_name(inputs)), "."
       )
     }

@@ -134,9 +134,10 @@ test_that("a variable that cannot be followed says why", {
   data$m <- cbind(a = data$x, b = data$z)
   expect_silent(mlabs_effects(quick_fit(y ~ m, data), "ma"))
   expect_warning(mlabs_effects(quick_fit(y ~ m + I(m^2), data), "ma"), "vectors in place of `m`")
-  old <- quick_fit(y ~ x + I(x * z), data)
+  old <- quick_fit(y ~ x + I(x * z) + poly(z, 2), data)
   old$inputs <- NULL
   expect_mlabs_error(mlabs_effects(old, "x"), "`z`", "again")
+  expect_warning(mlabs_effects(old, "poly(z, 2)1"), "fit again and ask for `z`")
 })
 
 test_that("the default grid covers both the rows and the range of a skewed predictor", {
