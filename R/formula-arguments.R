@@ -48,8 +48,7 @@ evaluate_argument <- function(name, arguments, data, envs) {
     return(list())
   }
   if (!is.null(data)) {
-    resolved <- evaluate_quietly(resolve_references(expr, data, envs[[1L]]))
-    expr <- if (is.null(resolved) || any(c("$", "[", "[[") %in% all.names(expr))) expr else resolved
+    expr <- resolve_argument(expr, data, envs[[1L]])
   }
   used <- intersect(all.vars(expr), names(data))
   columns <- stats::setNames(find_columns(used, data, emptyenv()), used)
@@ -64,6 +63,26 @@ evaluate_argument <- function(name, arguments, data, envs) {
       return(list(value = value, expr = expr, env = env, in_data = in_data))
     }
   }
+  abort_argument(name, expr, value, data, envs[[1L]])
+}
+
+resolve_argument <- function(expr, data, env) {
+  resolved <- evaluate_quietly(resolve_references(expr, data, env))
+  if (is.null(resolved) || any(c("$", "[", "[[") %in% all.names(expr))) expr else resolved
+}
+
+# `value` is the error that `expr` gave, or the function that it named.
+abort_argument <- function(name, expr, value, data, env) {
   cause <- if (is.function(value)) "it is a function, not a column" else conditionMessage(value)
-  abort_mlabs("argument", quote_name(name), " could not be computed: ", cause, ".")
+  unknown <- function(name) !exists(name, env) || is.function(get0(name, env))
+  absent <- Filter(unknown, setdiff(free_names(list(expr))$variables, names(data)))
+  abort_mlabs(
+    "argument", quote_name(name), " could not be computed: ", cause, ".",
+    if (!is.null(data) && length(absent) > 0L) {
+      paste0(
+        " `data` has no column ", quote_name(absent[[1L]]), ". ",
+        missing_column_cause(absent[[1L]], data)
+      )
+    }
+  )
 }

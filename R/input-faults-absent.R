@@ -21,7 +21,9 @@ abort_missing_columns <- function(absent, data, argument) {
 missing_column_cause <- function(name, data) {
   columns <- as.character(names(data))
   wanted <- simplified(name)
-  near <- columns[simplified(sub("^\u00ef[.][.]", "", columns, useBytes = TRUE)) == wanted]
+  # The reader calls a column `X` if its header is empty, as it is beside a title.
+  named <- columns[!grepl("^X([.][0-9]+)?$", columns, useBytes = TRUE) | !"X.1" %in% columns]
+  near <- named[simplified(sub("^\u00ef[.][.]", "", named, useBytes = TRUE)) == wanted]
   if (length(near) > 0L && nzchar(wanted)) {
     return(paste0(
       "Did you mean ", quote_name(near[[1L]]), "? Letter case, spaces or a byte-order mark ",

@@ -31,7 +31,8 @@
 #' Codes that an SPSS file declares missing, as haven reads them, are missing values.
 #'
 #' A row with a missing response is dropped, and `print()` counts it. `na.action = na.omit` or
-#' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error.
+#' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error,
+#' unless its row holds nothing else.
 #'
 #' # Formulas
 #'

@@ -19,6 +19,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   )
   repeats <- inherits(weights, "hardhat_frequency_weights")
   weights <- check_row_numbers(if (repeats) unclass(weights) else weights, "weights", rows)
+  weights <- zero_blank_rows(weights, columns)
   check_unique(c("(weights)", "(offset)"), c(names(columns), "(weights)", "(offset)"))
   columns[["(weights)"]] <- weights
   columns[["(offset)"]] <- variables$offset
@@ -44,6 +45,18 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     selected$inputs <- lapply(variables$inputs, take_rows, kept)
   }
   selected
+}
+
+# An empty line of a file is no row of data, so it needs no weight.
+zero_blank_rows <- function(weights, columns) {
+  if (!anyNA(weights)) {
+    return(weights)
+  }
+  blank <- which(is.na(weights))
+  for (x in columns) {
+    blank <- blank[missing_response(take_rows(x, blank))]
+  }
+  replace(weights, blank, 0)
 }
 
 new_frame <- function(columns, row_names) {
@@ -196,7 +209,7 @@ check_row_numbers <- function(x, name, rows) {
     abort_mlabs(
       "argument", quote_name(name), " must be numeric, with one value for each of the ",
       format_count(rows), " rows. It has class ", class(x)[[1L]], " and length ",
-      format_count(length(x)), "."
+      format_count(length(x)), ".", if (is_text(x)) paste("", changed_kind_cause(x, name, "number"))
     )
   }
   as.double(mask_declared_missing(x))

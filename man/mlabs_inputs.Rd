@@ -36,7 +36,8 @@ intervals widen. A column that was never observed in training is ignored.
 Codes that an SPSS file declares missing, as haven reads them, are missing values.
 
 A row with a missing response is dropped, and \code{print()} counts it. \code{na.action = na.omit} or
-\code{na.exclude} also drops rows with a missing predictor or offset. A missing weight is an error.
+\code{na.exclude} also drops rows with a missing predictor or offset. A missing weight is an error,
+unless its row holds nothing else.
 }
 
 \section{Formulas}{

@@ -263,3 +263,20 @@ test_that("a stray cell is quoted among dates, and where text would be compared 
   expect_mlabs_error(predict(quick_fit(y ~ day, d), stray), "`day`", "\"unknown\"")
   expect_warning(quick_fit(y ~ x + I(z > 500), stray), "`z`.*\"n/a\"")
 })
+
+test_that("weights and offsets from a misread file get the diagnosis of other columns", {
+  lines <- csv_lines(d)
+  expect_mlabs_error(mlabs(y ~ x, read_lines(csv_lines(d, ";")), weights = z), "`z`", "sep = ")
+  titled <- read_lines(c("Survey of 2020,,,", lines))
+  expect_mlabs_error(mlabs(y ~ x, titled, subset = z > 1), "`subset`", "`skip`")
+  expect_mlabs_error(predict(quick_fit(y ~ x, d), titled), "`skip`")
+  stray <- transform(d, z = replace(z, 7L, "n/a"))
+  expect_mlabs_error(mlabs(y ~ x, stray, weights = z), "`weights`", "\"n/a\"")
+  expect_mlabs_error(mlabs(y ~ x + offset(z), stray), "`offset`", "\"n/a\"")
+  padded <- read_lines(c(lines, ",,,", ",,,"))
+  expect_same_draws(
+    quick_fit(y ~ x + g, padded, weights = z), quick_fit(y ~ x + g, padded[1:60, ], weights = z)
+  )
+  padded$x[[61L]] <- 0.5
+  expect_mlabs_error(mlabs(y ~ x + g, padded, weights = z), "`weights` holds NA")
+})
