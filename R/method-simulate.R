@@ -24,6 +24,10 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
   check_fit(object, "object")
   nsim <- check_count(nsim, "nsim")
   rows <- encode_observations(object, newdata, offset, weights)
+  check_limit(
+    as.double(nsim) * nrow(rows$x), "matrix_cells", "values to return (`nsim` times rows)",
+    "Use a smaller `nsim`, or fewer rows at a time."
+  )
   if (is.null(check_seed(seed))) {
     if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
       stats::runif(1L)

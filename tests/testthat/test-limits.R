@@ -36,6 +36,7 @@ test_that("too many levels, draws or new rows are refused", {
   fit <- quick_fit(y ~ x, d, iter = 4000, draws = 2000)
   expect_limit(predict(fit, list(x = seq_len(2e8))), "rows")
   expect_limit(link_draws(fit, list(x = matrix(0, 6e5))), "draws times rows")
+  expect_limit(simulate(fit, 2e9), "`nsim`")
 })
 
 test_that("simulated data have the same limits", {
