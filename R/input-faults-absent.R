@@ -21,7 +21,9 @@ abort_missing_columns <- function(absent, data, argument) {
 missing_column_cause <- function(name, data) {
   columns <- as.character(names(data))
   wanted <- simplified(name)
-  near <- columns[simplified(sub("^\u00ef[.][.]", "", columns, useBytes = TRUE)) == wanted]
+  # The reader calls a column `X` if its header is empty, as it is beside a title.
+  named <- columns[!grepl("^X([.][0-9]+)?$", columns, useBytes = TRUE) | !"X.1" %in% columns]
+  near <- named[simplified(sub("^\u00ef[.][.]", "", named, useBytes = TRUE)) == wanted]
   if (length(near) > 0L && nzchar(wanted)) {
     return(paste0(
       "Did you mean ", quote_name(near[[1L]]), "? Letter case, spaces or a byte-order mark ",
@@ -34,17 +36,27 @@ missing_column_cause <- function(name, data) {
   }
   paste0(
     "Its columns are ", enumerate(quote_name(columns)), ".",
-    misread_file_cause(wanted, columns, text)
+    misread_file_cause(wanted, columns, text, row_names(data))
   )
 }
 
-misread_file_cause <- function(wanted, columns, text) {
-  holds_name <- vapply(text, function(values) wanted %in% simplified(values), NA)
-  if (any(holds_name)) {
+# Lines above the header leave it among the values or the row names, split into fields or not.
+misread_file_cause <- function(wanted, columns, text, row_names) {
+  holds_name <- function(values) {
+    # Fields that are still joined by another separator point to that separator first.
+    fields <- c(values, unlist(strsplit(values, if (length(columns) == 1L) "[,;\t|]" else ",")))
+    words <- if (length(columns) == 1L) unlist(strsplit(values, " +"))
+    nzchar(wanted) && wanted %in% simplified(c(fields, words))
+  }
+  holders <- names(Filter(holds_name, text))
+  places <- c(
+    if (length(holders) > 0L) paste("the values of", quote_name(holders)),
+    if (is.character(row_names) && holds_name(first_values(row_names))) "the row names"
+  )
+  if (length(places) > 0L) {
     return(paste0(
-      " The name stands among the values of ", quote_name(names(text)[holds_name][[1L]]),
-      ", so the header is not the file's first line: use `skip` to pass over a title, or ",
-      "header = TRUE."
+      " The name stands among ", places[[1L]], ", so the header is not the file's first line: use ",
+      "`skip` to pass over a title or comments, or header = TRUE."
     ))
   }
   candidates <- c(";", "\t", "|", if (length(columns) == 1L) c(",", " "))

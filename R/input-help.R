@@ -28,8 +28,11 @@
 #' rows lend their values in turn across the draws. The prediction averages over them, and its
 #' intervals widen. A column that was never observed in training is ignored.
 #'
+#' Codes that an SPSS file declares missing, as haven reads them, are missing values.
+#'
 #' A row with a missing response is dropped, and `print()` counts it. `na.action = na.omit` or
-#' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error.
+#' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error,
+#' unless its row holds nothing else.
 #'
 #' # Formulas
 #'
@@ -67,6 +70,11 @@
 #' encoding of an accent, a column of row numbers, a last row of totals, and columns moved by a
 #' separator at the end of each line. Use [factor()] to say that numbers are categories.
 #'
+#' A predictor that is missing in every row, and dates before the year 100, get a warning in
+#' training and in new data. A single new row may lack anything but a date without one. In new data,
+#' text among numbers is an error that quotes the cell, and a level that differs from a known one
+#' only in spaces, letter case or encoding is unseen, with a warning that says so.
+#'
 #' # Limits
 #'
 #' | Of | At most |
@@ -84,13 +92,27 @@
 #' The number of terms is capped by `max_terms` of the prior, and reaching it gives a warning. A fit
 #' needs at least 3 rows, one predictor and a response that varies.
 #'
+#' # Memory and time
+#'
+#' A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
+#' row and term. A background adds 1 to 2 kB a row. Work that clearly cannot have its memory is
+#' refused before it starts, and work that outgrows it later is stopped. Either is an error, after
+#' which R goes on with the memory freed.
+#'
+#' On Linux, the memory is what the machine and the process's control group have left. Where the
+#' system does not say, as on macOS and Windows, only an allocation that fails is noticed. The
+#' environment variable `MLABS_MEMORY`, a number of gigabytes, replaces what the system says: work
+#' that needs more than that to start is refused. None of this covers the memory of R's own objects.
+#'
+#' Ctrl-C and [setTimeLimit()] stop fits and predictions as they stop R code.
+#'
 #' # Conditions
 #'
 #' Every error has the class `mlabs_error`, and a second class for its kind: `mlabs_error_` followed
-#' by `argument`, `formula`, `data`, `response`, `limit`, `package`, `worker`, `damaged` (a fit that
-#' was changed), `format` (a fit from a later version), `input`, `numerical` or `internal`. Warnings
-#' have the class `mlabs_warning`, and likewise `mlabs_warning_data`, `mlabs_warning_new_level` and
-#' so on.
+#' by `argument`, `formula`, `data`, `response`, `limit`, `memory`, `package`, `worker`, `damaged`
+#' (a fit that was changed), `format` (a fit from a later version), `input`, `numerical` or
+#' `internal`. Warnings have the class `mlabs_warning`, and likewise `mlabs_warning_data`,
+#' `mlabs_warning_new_level` and so on.
 #'
 #' @examples
 #' weather <- transform(airquality, Month = month.name[Month])

@@ -31,7 +31,7 @@ default_settings <- function(prior, p, predictor) {
     learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(p) / 10)),
     phi = list(kind = "half_cauchy", scale = 1, most = 5)
   )
-    if (!wants_process(prior)) {
+  if (!wants_process(prior)) {
     return(settings)
   }
   settings$process <- process_prior(predictor, optional = is.null(prior$background))

@@ -36,6 +36,14 @@ test_that("too many levels, draws or new rows are refused", {
   fit <- quick_fit(y ~ x, d, iter = 4000, draws = 2000)
   expect_limit(predict(fit, list(x = seq_len(2e8))), "rows")
   expect_limit(link_draws(fit, list(x = matrix(0, 6e5))), "draws times rows")
+  expect_limit(simulate(fit, 2e9), "`nsim`")
+})
+
+test_that("simulated data have the same limits", {
+  expect_limit(sim_friedman(n = 2e9), "rows")
+  expect_limit(sim_friedman(n_test = 2e9), "rows")
+  expect_limit(sim_friedman(n = 1e6, p = 1e5), "values")
+  expect_limit(sim_hwang(n = 2e9), "rows")
 })
 
 test_that("reaching the cap on terms gives a warning", {

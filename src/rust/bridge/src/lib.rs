@@ -5,8 +5,10 @@ mod explain;
 mod fields;
 mod fit;
 mod migrate;
+mod needs;
 mod predict;
 mod prior;
+mod reserve;
 mod simd;
 mod stored;
 

@@ -2,6 +2,8 @@
 
 use crate::boundary::respond;
 use crate::fields::Fields;
+use crate::needs;
+use crate::reserve::provide;
 use crate::stored::{read_codes, read_encoding, write_records};
 use extendr_api::prelude::*;
 use mlabs_core::format1::{self, OldRun, StateShape};
@@ -9,6 +11,7 @@ use mlabs_core::format1::{self, OldRun, StateShape};
 #[extendr]
 fn migrate_run(old: Robj) -> List {
     respond(|| {
+        provide(needs::unpacking(&old))?;
         let old = Fields::stored(&old)?;
         let (terms, encoding) = (old.list("terms")?, read_encoding(&old.list("encoding")?)?);
         let run = OldRun {
@@ -23,13 +26,14 @@ fn migrate_run(old: Robj) -> List {
             old.count("predictors")?,
             old.count("draws")?,
         )
-        .map(write_records)
+        .and_then(write_records)
     })
 }
 
 #[extendr]
 fn migrate_state(old: Robj) -> List {
     respond(|| {
+        provide(needs::unpacking(&old))?;
         let old = Fields::stored(&old)?;
         let (state, encoding) = (
             old.numbers("numbers")?,
@@ -41,7 +45,7 @@ fn migrate_state(old: Robj) -> List {
             components: old.count("components")?,
             intercepts: old.count("intercepts")?,
         };
-        format1::migrate_state(&state, &encoding.variables, &shape).map(write_records)
+        format1::migrate_state(&state, &encoding.variables, &shape).and_then(write_records)
     })
 }
 

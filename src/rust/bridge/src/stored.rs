@@ -1,6 +1,9 @@
 //! The parts of a saved fit that the core writes: the encoding and the draws.
 
+use crate::boundary::doubles;
 use crate::fields::{self, Fields};
+use crate::needs;
+use crate::reserve::provide;
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Variable};
 use mlabs_core::error::{intact, Result};
@@ -61,16 +64,20 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
     Encoding::restore(variables, list.numbers("reference")?)
 }
 
-pub fn write_records(records: Vec<Record>) -> List {
-    List::from_values(records.into_iter().map(|record| {
-        list!(
+pub fn write_records(records: Vec<Record>) -> Result<List> {
+    let write = |record: Record| {
+        let numbers = doubles(record.numbers)?;
+        Ok(list!(
             tag = record.tag,
             version = record.version as i32,
             predictor = record.predictor as i32,
             codes = record.codes,
-            numbers = record.numbers
-        )
-    }))
+            numbers = numbers
+        ))
+    };
+    Ok(List::from_values(
+        records.into_iter().map(write).collect::<Result<Vec<_>>>()?,
+    ))
 }
 
 pub fn read_codes(list: &Fields) -> Result<Vec<i32>> {
@@ -104,6 +111,7 @@ fn read_run(run: &Fields) -> Result<Run> {
 
 /// Hands `work` the model that `core_model()` describes, which borrows its rows from R.
 pub fn with_model<T>(model: &Robj, work: impl FnOnce(&Model) -> Result<T>) -> Result<T> {
+    provide(needs::unpacking(model))?;
     let model = Fields::stored(model)?;
     let shards: Vec<Robj> = model
         .get("shards")

@@ -10,6 +10,7 @@ pub mod family;
 mod fault;
 pub mod format1;
 pub mod linalg;
+pub mod memory;
 pub mod parts;
 pub mod posterior;
 pub mod quantile;

@@ -162,6 +162,11 @@ impl<'a> Model<'a> {
         })
     }
 
+    /// The rows of all shards, if any part reads them.
+    pub fn fitted_rows(&self) -> usize {
+        self.shards.iter().map(|x| x.rows()).sum()
+    }
+
     /// Encodes the variables that the parts read.
     pub fn encoder(&self) -> Encoder<'_> {
         Encoder::new(&self.encoding, Some(&self.used), self.clamp)

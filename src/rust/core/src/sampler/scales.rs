@@ -26,9 +26,9 @@ impl Predictor<'_> {
         log_odds += self.linear.log_odds_of_scaling(&self.regression, factor);
         let before = family.log_likelihood(fitted);
         let mut scaled = self.columns_sum(&fitted[self.index]);
-scaled.iter_mut().for_each(|value| *value *= factor);
-self.add_integrated(1.0, &mut scaled);
-let unscaled = std::mem::replace(&mut fitted[self.index], scaled);
+        scaled.iter_mut().for_each(|value| *value *= factor);
+        self.add_integrated(1.0, &mut scaled);
+        let unscaled = std::mem::replace(&mut fitted[self.index], scaled);
         let gain = family.log_likelihood(fitted) - before;
         if !random::accept(rng, log_ratio(ScaleMove::Predictor, gain, log_odds.exp())) {
             fitted[self.index] = unscaled;
