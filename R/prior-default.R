@@ -21,7 +21,7 @@ resolve_default_prior <- function(prior, p, predictor) {
     predictor = list(
       components = list(component), integrated = settings$process, intercept_sd = 100
     ),
-    noise_df = 0.01, noise_variance = 0.01, clamp = TRUE
+    noise_df = 0.01, noise_variance = 1e-10, clamp = TRUE
   )
 }
 

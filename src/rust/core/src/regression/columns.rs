@@ -6,7 +6,7 @@
 use super::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
 use crate::linalg::Products;
-use crate::simd::{flat, flat_mut, lines, Line, NarrowLine, Simd, WIDTH};
+use crate::simd::{flat, flat_mut, lines, narrowed, Line, NarrowLine, Simd, WIDTH};
 use crate::whole::CeilDiv;
 use rayon::prelude::*;
 use std::mem::{swap, take};
@@ -84,6 +84,7 @@ pub(super) struct Columns<'a> {
     whitener: Option<Arc<dyn Whitener>>,
     /// A column at all the rows, since whitening reads across blocks.
     whole: Vec<Line>,
+narrow: Vec<f32>,
     total_weight: f64,
 }
 
@@ -114,7 +115,7 @@ impl<'a> Columns<'a> {
             simd: data.simd,
             shares: shares.collect(),
             whitener: None,
-            whole: lines(data.rows),
+            whole: lines(data.rows), narrow: Vec::new(),
             total_weight: 0.0,
         }
     }
@@ -181,12 +182,14 @@ impl<'a> Columns<'a> {
 
     /// Makes `whole`, whitened, the candidate, and gives its products with the first `count` columns.
     fn meet_whole(&mut self, whitener: &dyn Whitener, count: usize, out: &mut Products) {
-        let (simd, whole) = (self.simd, take(&mut self.whole));
+        let (simd, mut whole) = (self.simd, take(&mut self.narrow));
+whole.clear();
+whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
         self.sum(out, |panel, values, _| {
-            whitener.whiten(flat(&whole), panel.first, values);
+            whitener.whiten(&whole, panel.first, values);
             panel.meet(simd, values, count);
         });
-        self.whole = whole;
+        self.narrow = whole;
     }
 
     /// Makes the column the candidate, and gives its products.
@@ -258,10 +261,10 @@ impl<'a> Columns<'a> {
     }
 
     pub fn set_response(&mut self, response: &[f64]) {
-        let whitener = self.whitener.clone();
+        let whitener = self.whitener.clone().map(|whitener| (whitener, narrowed(response)));
         for (panel, own) in self.panels().zip(response.chunks(BLOCK_ROWS)) {
             match &whitener {
-                Some(whitener) => whitener.whiten(response, panel.first, &mut panel.response),
+                Some((whitener, response)) => whitener.whiten(response, panel.first, &mut panel.response),
                 None => flat_mut(&mut panel.response)[..own.len()].copy_from_slice(own),
             }
         }

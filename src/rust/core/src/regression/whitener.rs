@@ -8,7 +8,8 @@ use crate::simd::Line;
 pub trait Whitener: Send + Sync {
     /// Writes the entries of L times `column` from `first` on, as many as `out`
     /// holds, and zeros past the last. `first` is a multiple of `BLOCK_ROWS`.
-    fn whiten(&self, column: &[f64], first: usize, out: &mut [Line]);
+/// Columns are stored in single precision, so sums in that precision lose little more.
+    fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]);
 
     /// The sum of the squares of L's diagonal.
     fn total_weight(&self) -> f64;

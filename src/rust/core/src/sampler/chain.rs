@@ -133,7 +133,8 @@ impl<'a> Chain<'a> {
         let terms = self.terms() / self.predictors.len();
         let whitened = self.predictors.iter().any(Predictor::is_whitened);
         self.sweep_length = match self.family.latents() {
-            Latents::None => 20 + 2 * terms,
+            Latents::None if whitened => 60 + 2 * terms,
+Latents::None => 20 + 2 * terms,
             Latents::Response => 10 + terms / 2,
             Latents::ResponseAndWeights if whitened => 100 + 2 * terms,
             Latents::ResponseAndWeights => 15 + terms,

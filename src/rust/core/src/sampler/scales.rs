@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::family::{Family, Latents};
 use crate::fault::log_ratio;
 use crate::random::{self, Rng};
-use crate::simd::{flat, lines};
+use crate::simd::{flat, lines, narrowed};
 use crate::threads::Progress;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Predictor<'_> {
             .zip(&working.response)
             .for_each(|(value, z)| *value = z - *value);
         let mut noise = lines(residual.len());
-        whitener.whiten(&residual, 0, &mut noise);
+        whitener.whiten(&narrowed(&residual), 0, &mut noise);
         let explained = |(i, z): (usize, &f64)| {
             z - log_ratio(ScaleMove::Noise, flat(&noise)[i], 1.0) / working.weight(i).sqrt()
         };

@@ -28,6 +28,8 @@ const EXP_SERIES: [f64; 13] = [
 pub(super) trait Lanes: Copy {
     /// Whether the registers hold 16 lines of sums, with room to spare.
     const ROOMY: bool = false;
+/// Whether a fused multiply-add is one instruction, and not a slow library call.
+const FUSED: bool = true;
 
     fn splat(value: f64) -> Self;
     fn load(line: &Line) -> Self;
@@ -74,6 +76,8 @@ pub(super) trait Lanes: Copy {
 pub(super) struct Portable([f64; WIDTH]);
 
 impl Lanes for Portable {
+const FUSED: bool = cfg!(target_arch = "aarch64");
+
     #[inline(always)]
     fn splat(value: f64) -> Self {
         Self([value; WIDTH])
@@ -120,8 +124,7 @@ impl Lanes for Portable {
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        // A fused multiply-add is a slow library call where it is not baseline.
-        if cfg!(target_arch = "aarch64") {
+        if Self::FUSED {
             Self(from_fn(|i| self.0[i].mul_add(factor.0[i], addend.0[i])))
         } else {
             Self(from_fn(|i| self.0[i] * factor.0[i] + addend.0[i]))

@@ -26,6 +26,8 @@ pub fn padded(values: &[f64]) -> Vec<Line> {
     out
 }
 
+pub fn narrowed(values: &[f64]) -> Vec<f32> { values.iter().map(|&value| value as f32).collect() }
+
 #[inline]
 pub fn flat(lines: &[Line]) -> &[f64] {
     // SAFETY: a `Line` is exactly `WIDTH` doubles with no padding.

@@ -18,7 +18,7 @@ pub mod timing;
 
 use crate::error::{Error, Result};
 pub use covariance::{Polynomial, POWERS};
-pub use line::{flat, flat_mut, lines, padded, Line, NarrowLine, WIDTH};
+pub use line::{flat, flat_mut, lines, narrowed, padded, Line, NarrowLine, WIDTH};
 pub use piecewise::Piecewise;
 pub use strips::{strip_start, NarrowStrip, Strip, Tile, STRIP};
 
@@ -148,7 +148,7 @@ strips::solve(factor: &[Strip], vectors: &mut [Strip]);
 /// The same for the factor's transpose.
 strips::solve_transposed(factor: &[Strip], vectors: &mut [Strip]);
 /// The sum of `weights[j] * column[rows[j]]`.
-strips::gather(weights: &[NarrowStrip], rows: &[u32], column: &[f64]) -> Strip;
+strips::gather(weights: &[NarrowStrip], rows: &[u32], column: &[f32]) -> Strip;
 /// Adds the inner product of `weights[j]` and the values to `column[rows[j]]`.
 strips::scatter(weights: &[NarrowStrip], rows: &[u32], values: &Strip, column: &mut [f64]);
 /// `out[t]` is the squared distance of the `left` point t from each `right` point.

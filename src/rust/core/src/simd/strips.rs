@@ -170,26 +170,22 @@ pub(super) fn cholesky<L: Lanes>(triangle: &mut [Strip]) {
     by_registers!(cholesky_by(triangle))
 }
 
-/// The number of rows is a multiple of 4.
+/// The number of rows is a multiple of 4. Plain arrays compile to the widest vectors at hand.
 #[inline(always)]
-pub(super) fn gather<L: Lanes>(weights: &[NarrowStrip], rows: &[u32], column: &[f64]) -> Strip {
-    let mut sums = [[L::splat(0.0); 2]; 4];
-    for (weights, rows) in weights.chunks_exact(4).zip(rows.chunks_exact(4)) {
-        for k in 0..4 {
-            let weights = [L::widen(&weights[k][0]), L::widen(&weights[k][1])];
-            add_times(
-                &mut sums[if L::ROOMY { k } else { k % 2 }],
-                weights,
-                column[rows[k] as usize],
-            );
-        }
-    }
-    let mut out = Strip::default();
-    for half in 0..2 {
-        let [a, b, c, d] = [sums[0][half], sums[1][half], sums[2][half], sums[3][half]];
-        a.add(b).add(c.add(d)).store(&mut out[half]);
-    }
-    out
+pub(super) fn gather<L: Lanes>(weights: &[NarrowStrip], rows: &[u32], column: &[f32]) -> Strip {
+let mut sums = [[[0.0f32; WIDTH]; 2]; 4];
+for (weights, rows) in weights.chunks_exact(4).zip(rows.chunks_exact(4)) {
+for k in 0..4 {
+let value = column[rows[k] as usize];
+for half in 0..2 { for (sum, weight) in sums[k][half].iter_mut().zip(weights[k][half].0) {
+*sum = if L::FUSED { weight.mul_add(value, *sum) } else { weight * value + *sum };
+} } } }
+let mut out = Strip::default();
+for half in 0..2 {
+let total = std::array::from_fn(|i| (sums[0][half][i] + sums[1][half][i]) + (sums[2][half][i] + sums[3][half][i]));
+L::widen(&NarrowLine(total)).store(&mut out[half]);
+}
+out
 }
 
 #[inline(always)]

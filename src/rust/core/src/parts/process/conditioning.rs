@@ -15,7 +15,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 /// A multiple of 16.
-const NEIGHBOURS: usize = 80;
+const NEIGHBOURS: usize = 48;
 /// Neighbours are chosen from this many times as many rows.
 const CHOICE: usize = 4;
 /// Each sample has this many times the rows of the last.

@@ -5,7 +5,7 @@ use super::conditioning::{each, Conditioning};
 use super::local::{Local, Noisy};
 use crate::error::Result;
 use crate::regression::Whitener;
-use crate::simd::{flat_mut, Line, NarrowLine, NarrowStrip, Simd, Strip, STRIP};
+use crate::simd::{flat_mut, narrowed, Line, NarrowLine, NarrowStrip, Simd, Strip, STRIP, WIDTH};
 use crate::threads::Progress;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub(super) struct Factor {
 }
 
 fn lane(strip: &NarrowStrip, lane: usize) -> f64 {
-    f64::from(strip[lane / (STRIP / 2)].0[lane % (STRIP / 2)])
+    f64::from(strip[lane / WIDTH].0[lane % WIDTH])
 }
 
 impl Factor {
@@ -58,7 +58,7 @@ impl Factor {
 
     /// L'L times a column.
     pub fn precision_times(&self, column: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; column.len()];
+        let (mut out, column) = (vec![0.0; column.len()], &narrowed(column));
         for (block, weights) in self.weights.iter().enumerate() {
             let rows = self.conditioning.padded_set(block);
             self.simd.scatter(
@@ -86,17 +86,16 @@ impl Factor {
                 .zip(self.own(block))
                 .enumerate()
             {
-                let value = (noise() - known[k]) / lane(own, k);
-                (0..STRIP).for_each(|later| known[later] += value * lane(own, later));
-                out[row as usize] = value;
-            }
-        }
-        out
-    }
-}
+                let own = [own[0].0, own[1].0];
+let value = (noise() - known[k]) as f32 / own[k / WIDTH][k % WIDTH];
+known.iter_mut().zip(own.iter().flatten()).for_each(|(known, weight)| *known += f64::from(value * weight));
+out[row as usize] = value;
+} }
+out.into_iter().map(f64::from).collect()
+} }
 
 impl Whitener for Factor {
-    fn whiten(&self, column: &[f64], first: usize, out: &mut [Line]) {
+    fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]) {
         for (block, out) in (first / STRIP..).zip(out.chunks_mut(2)) {
             let values = self.simd.gather(
                 &self.weights[block],

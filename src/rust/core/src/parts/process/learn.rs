@@ -145,11 +145,13 @@ impl Climber {
             .zip(&mut self.moments)
             .filter(|entry| entry.0 .1.is_finite())
         {
-            let [mean, square] = [0, 1].map(|k| {
+            // Far from the top, slopes are so steep that their memory would stall later steps.
+let slope = (slope / knob("CLIP", 10.0)).asinh();
+let [mean, square] = [0, 1].map(|k| {
                 moments[k] += (1.0 - memories[k]) * (slope.powi(k as i32 + 1) - moments[k]);
                 moments[k] / (1.0 - memories[k].powi(self.steps))
             });
-            *value *= (rate * mean / (square.sqrt() + 1e-3)).exp();
+            *value *= (rate * mean / (square.sqrt() + knob("EPS", 1e-3))).exp();
         }
         let least_noise = target.noise.iter().sum::<f64>() / target.noise.len() as f64;
         let excess = (covariance.variance() / (MOST_VARIANCE * least_noise)).max(1.0);
