@@ -1,6 +1,6 @@
 #' The default prior, which learns its own settings
 #'
-#' Park and Lee choose the degrees, the order of interaction and the spread of the knots by
+#' Park and Lee choose the degrees, the order of interaction and the reach of the knots by
 #' cross-validation. This prior gives such choices weights, and the sampler learns the weights with
 #' everything else. The arguments only restrict it: `max_order = 1, oblique = FALSE` is an additive
 #' model.

@@ -22,12 +22,12 @@ section <- function(table, keys, run, needs = NULL) {
   list(table = paste0("speed_", table), keys = c("replicate", keys), run = run, needs = needs)
 }
 
-kernels <- function(replicate, methods, scale) {
+loops <- function(replicate, methods, scale) {
   data.frame(replicate, measure$bridge("wrap__time_loops"))
 }
 
 sections <- list(
-  kernels = section("kernels", NULL, kernels),
+  loops = section("loops", NULL, loops),
   moves = section("moves", "method", small$moves),
   small = section("small", "method", small$error_against_time),
   ess = section("ess", "method", small$effective_draws, c("posterior", "rstantools")),

@@ -12,7 +12,7 @@ test_that("B-splines equal splineDesign for every degree, with tied knots and en
   }
 })
 
-test_that("the portable kernels can be forced, and agree with this processor's", {
+test_that("the portable loops can be forced, and agree with this processor's", {
   d <- toy_data(200L)
   fit <- quick_fit(y ~ ., d, iter = 3000)
   portable <- in_new_process(function(fit, d) {
@@ -36,7 +36,7 @@ test_that("errors from the core become classed conditions with their text unchan
   expect_error(core_encode(matrix(1, 3, 2), 0L), class = "mlabs_error")
 })
 
-test_that("the portable kernels fit and predict every family, with a background", {
+test_that("the portable loops fit and predict every family, with a background", {
   skip_if_not_installed("survival")
   d <- toy_data(120L)
   fit_all <- function(x, responses) {

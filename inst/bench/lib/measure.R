@@ -65,7 +65,7 @@ machine <- function() {
     cores = parallel::detectCores(),
     system = paste(utils::osVersion, R.version$arch),
     r = as.character(getRversion()),
-    kernel = bridge("wrap__simd_name")
+    simd = bridge("wrap__simd_name")
   )
 }
 

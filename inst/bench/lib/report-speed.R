@@ -31,8 +31,8 @@ machine <- function() {
     return(md$table(NULL))
   }
   paste0(
-    "Hardware: ", rows$cores, " cores of an ", rows$cpu, ", with the `", rows$kernel,
-    "` kernel; ", rows$system, "; R ", rows$r, "."
+    "Hardware: ", rows$cores, " cores of an ", rows$cpu, ", with `", rows$simd,
+    "` instructions; ", rows$system, "; R ", rows$r, "."
   )
 }
 
@@ -41,19 +41,19 @@ defaults <- function() {
   titled(rows[is.na(rows$iter), names(rows) != "iter"])
 }
 
-kernels <- function() {
-  rows <- timings$means("kernels", c("operation", "kernel"), "nanoseconds")
-  relative_to <- function(kernel) {
-    base <- rows[rows$kernel == kernel, ]
+loops <- function() {
+  rows <- timings$means("loops", c("operation", "simd"), "nanoseconds")
+  relative_to <- function(simd) {
+    base <- rows[rows$simd == simd, ]
     base$nanoseconds[match(rows$operation, base$operation)] / rows$nanoseconds
   }
   table <- cbind(
-    Operation = rows$operation, Kernel = rows$kernel,
+    Operation = rows$operation, Instructions = rows$simd,
     `Nanoseconds a value` = md$number(rows$nanoseconds),
     `Times the plain loop` = md$number(relative_to("plain")),
     `Share of the limit` = md$percent(relative_to("limit"))
   )
-  md$table(table[rows$kernel != "limit", , drop = FALSE])
+  md$table(table[rows$simd != "limit", , drop = FALSE])
 }
 
 # What the largest measured fit implies if time and memory grow in step with the rows.
@@ -121,6 +121,6 @@ blocks <- list(
   threads = function() titled(timings$threads()),
   shards = function() titled(timings$shards()),
   encoding = function() titled(timings$encoding()),
-  kernels = kernels,
+  loops = loops,
   projection = projection
 )

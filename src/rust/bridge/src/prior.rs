@@ -6,7 +6,7 @@ use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
 use mlabs_core::parts::linear::LinearPrior;
 use mlabs_core::parts::terms::prior::{
-    Component, Form, PhiPrior, Placement, TermsPrior, VariablePrior, Weights,
+    Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
 };
 use mlabs_core::parts::PartPrior;
 use mlabs_core::sampler::{PredictorPrior, Prior};
@@ -40,7 +40,7 @@ fn forms(list: &Fields) -> Result<Vec<Form>> {
                 "step" => Placement::Step,
                 _ => return Err(list.invalid("placement")),
             };
-            Ok(Form { placement, degree })
+            Ok(Form::Spline(SplineForm { placement, degree }))
         })
         .collect()
 }

@@ -4,7 +4,7 @@ use crate::boundary::respond;
 use crate::fields::numbers;
 use extendr_api::prelude::*;
 use mlabs_core::error::require;
-use mlabs_core::parts::terms::basis::{Curve, Shape};
+use mlabs_core::parts::terms::basis::{Shape, Spline};
 use mlabs_core::simd::{flat, padded, timing, Simd};
 
 #[extendr]
@@ -23,7 +23,7 @@ fn bspline(x: Robj, knots: Robj) -> List {
             (2..=5).contains(&given.len()) && given.windows(2).all(|pair| pair[0] <= pair[1]),
             "a B-spline needs 2 to 5 ascending knots",
         )?;
-        let curve = Curve::new(
+        let curve = Spline::new(
             Shape::Bump,
             given.len() - 2,
             std::array::from_fn(|i| given[i.min(given.len() - 1)]),

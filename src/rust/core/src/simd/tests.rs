@@ -1,7 +1,7 @@
 //! Every vector loop that runs here equals a plain loop, on random inputs of many sizes.
 
 use super::*;
-use crate::parts::terms::basis::{Curve, Shape};
+use crate::parts::terms::basis::{Shape, Spline};
 use crate::random::{self, Rng};
 use crate::whole::CeilDiv;
 
@@ -63,7 +63,7 @@ fn piecewise_polynomials() {
         flat_mut(&mut x)[..5].copy_from_slice(&knots);
         for (shape, degree, multiply) in (0..40).map(|i| (Shape::ALL[i % 5], i / 5 % 4, i >= 20)) {
             let (curve, mut out) = (
-                Curve::new(shape, degree, knots).pieces(None),
+                Spline::new(shape, degree, knots).pieces(None),
                 before.clone(),
             );
             simd.piecewise(&curve, &x, &mut out, multiply);

@@ -1,8 +1,7 @@
 //! Times the hot loops beside plain loops, for the published benchmark.
 
 use super::limits::CHAINS;
-use super::{flat, flat_mut, lines, Line, NarrowLine, Simd, WIDTH};
-use crate::parts::terms::basis::{Curve, Shape};
+use super::{flat, flat_mut, lines, Line, NarrowLine, Piecewise, Simd, WIDTH};
 use crate::random;
 use std::hint::black_box;
 use std::time::Instant;
@@ -52,7 +51,14 @@ fn read_limit(values: usize) -> f64 {
 }
 
 fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
-    let curve = Curve::new(Shape::Bump, 3, [0.1, 0.3, 0.5, 0.7, 0.9]).pieces(None);
+    let curve = Piecewise {
+        degree: 3,
+        count: 4,
+        start: [0.1, 0.3, 0.5, 0.7],
+        coefficients: [[0.5; 4]; 4],
+        end: 0.9,
+        ..Piecewise::default()
+    };
     let (count, mut values) = (x.len() * WIDTH, x.to_vec());
     let mut record = |simd, nanoseconds| {
         out.push(Timing {

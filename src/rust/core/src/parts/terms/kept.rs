@@ -4,13 +4,13 @@
 //! factors. Each factor follows as its variable and then
 //! - for a categorical variable, its members, 30 to a word;
 //! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale,
-//!   shape and degree, and whether it has a value for gaps.
+//!   its curve's two codes, and whether it has a value for gaps.
 //!
-//! `numbers` has, for each term, its coefficients; then for each spline its
-//! knots, its plane if it is oblique, and its value for gaps if it has one.
+//! `numbers` has, for each term, its coefficients; then for each numeric factor its curve's
+//! numbers, its plane if it is oblique, and its value for gaps if it has one.
 
-use super::basis::{Curve, Factor, Oblique, Shape, Spline};
-use super::TAG;
+use super::basis::{Curve, Factor, Numeric, Oblique};
+use super::tag::TAG;
 use crate::design::{Scale, Variable};
 use crate::error::{intact, Result};
 use crate::reader::Reader;
@@ -53,22 +53,12 @@ impl Unpacker<'_> {
         let partner = self.codes.index(self.variables.len() + 1)?.checked_sub(1);
         let tied = self.codes.index(2)? == 1;
         let scale = [Scale::Raw, Scale::Rank][self.codes.index(2)?];
-        let (shape, degree) = (
-            Shape::ALL[self.codes.index(Shape::ALL.len())?],
-            self.codes.index(4)?,
-        );
-        let (stored, mut knots) = (self.numbers.take(shape.knot_count(degree))?, [0.0; 5]);
-        intact(
-            stored.windows(2).all(|pair| pair[0] <= pair[1])
-                && stored.iter().all(|knot| knot.abs() < 1e6),
-            "a spline's knots are out of order",
-        )?;
-        knots[..stored.len()].copy_from_slice(stored);
+        let curve = Curve::read(&mut self.codes, &mut self.numbers)?;
         let mut oblique = None;
         if let Some(partner) = partner {
             intact(
                 self.variables[partner].levels == 0,
-                "a spline reads a categorical variable",
+                "a curve reads a categorical variable",
             )?;
             oblique = Some(Oblique {
                 partner,
@@ -81,13 +71,8 @@ impl Unpacker<'_> {
         } else {
             None
         };
-        Ok(Factor::Spline(Spline::new(
-            variable,
-            oblique,
-            scale,
-            Curve::new(shape, degree, knots),
-            missing,
-            self.clamp,
+        Ok(Factor::Numeric(Numeric::new(
+            variable, oblique, scale, curve, missing, self.clamp,
         )))
     }
 
@@ -125,7 +110,7 @@ impl Packer {
                 };
                 self.0.codes.extend(members.chunks(WORD).map(word));
             }
-            Factor::Spline(Spline {
+            Factor::Numeric(Numeric {
                 variable,
                 oblique,
                 scale,
@@ -134,18 +119,16 @@ impl Packer {
                 ..
             }) => {
                 let partner = oblique.map_or(0, |oblique| oblique.partner + 1);
+                let [kind, detail] = curve.write(&mut self.0.numbers);
                 self.push_codes([
                     *variable,
                     partner,
                     usize::from(oblique.is_some_and(|oblique| oblique.tied)),
                     *scale as usize,
-                    curve.shape as usize,
-                    curve.degree,
+                    kind,
+                    detail,
                     usize::from(missing.is_some()),
                 ]);
-                self.0
-                    .numbers
-                    .extend(&curve.knots[..curve.shape.knot_count(curve.degree)]);
                 self.0
                     .numbers
                     .extend(oblique.iter().flat_map(|oblique| oblique.plane));

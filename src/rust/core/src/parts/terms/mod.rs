@@ -9,14 +9,9 @@ pub mod kept;
 pub(crate) mod moves;
 pub mod prior;
 mod state;
+mod tag;
 
 #[cfg(test)]
 pub(crate) use current::Term;
 pub(crate) use current::{Shared, Terms};
-
-use crate::record::Tag;
-
-pub const TAG: Tag = Tag {
-    name: "terms",
-    version: 1,
-};
+pub use tag::TAG;

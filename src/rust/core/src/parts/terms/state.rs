@@ -5,7 +5,7 @@ use super::component::SCALES;
 use super::current::Terms;
 use super::prior::spec::COORDINATES;
 use super::prior::{Component, FactorSpec};
-use super::TAG;
+use super::tag::TAG;
 use crate::error::{intact, Result};
 use crate::reader::Reader;
 use crate::record::Record;

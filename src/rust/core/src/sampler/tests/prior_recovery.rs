@@ -5,7 +5,7 @@ use super::problems::*;
 use crate::error::Result;
 use crate::family::{Family, Latents, Standardisation, Working};
 use crate::fault::{with_fault, Fault};
-use crate::parts::terms::basis::{Factor, Spline};
+use crate::parts::terms::basis::{Curve, Factor, Numeric, Spline};
 use crate::parts::terms::moves::Move;
 use crate::parts::terms::prior::{PhiPrior, Placement};
 use crate::parts::terms::Term;
@@ -89,13 +89,15 @@ fn over_terms(predictor: &Predictor, of: impl Fn(&Term) -> f64) -> f64 {
     predictor.terms.terms.iter().map(of).sum()
 }
 
-fn over_splines(predictor: &Predictor, of: impl Fn(&Spline) -> f64) -> f64 {
-    let value = |factor: &Factor| {
-        if let Factor::Spline(spline) = factor {
-            of(spline)
-        } else {
-            0.0
-        }
+fn over_splines(predictor: &Predictor, of: impl Fn(&Numeric, &Spline) -> f64) -> f64 {
+    let value = |factor: &Factor| match factor {
+        Factor::Numeric(
+            numeric @ Numeric {
+                curve: Curve::Spline(spline),
+                ..
+            },
+        ) => of(numeric, spline),
+        _ => 0.0,
     };
     over_terms(predictor, |term| term.factors.iter().map(value).sum())
 }
@@ -115,10 +117,10 @@ fn paper_prior_with_uniform_knots() {
             over_terms(f, |term| f64::from(term.specs.len() == 3) - 1.0 / 3.0)
         }),
         ("degree", &|f| {
-            over_splines(f, |s| f64::from(s.curve.degree == 1) - 0.25)
+            over_splines(f, |_, s| f64::from(s.degree == 1) - 0.25)
         }),
         ("variable", &|f| {
-            over_splines(f, |s| f64::from(s.variable == 4) - 1.0 / 6.0)
+            over_splines(f, |n, _| f64::from(n.variable == 4) - 1.0 / 6.0)
         }),
         ("distinct", &|f| {
             over_terms(f, |term| {
@@ -127,14 +129,10 @@ fn paper_prior_with_uniform_knots() {
         }),
         // The order statistics of degree + 2 uniforms on [-0.5, 1.5].
         ("first knot", &|f| {
-            over_splines(f, |s| {
-                s.curve.knots[0] + 0.5 - 2.0 / (s.curve.degree + 3) as f64
-            })
+            over_splines(f, |_, s| s.knots[0] + 0.5 - 2.0 / (s.degree + 3) as f64)
         }),
         ("second knot", &|f| {
-            over_splines(f, |s| {
-                s.curve.knots[1] + 0.5 - 4.0 / (s.curve.degree + 3) as f64
-            })
+            over_splines(f, |_, s| s.knots[1] + 0.5 - 4.0 / (s.degree + 3) as f64)
         }),
     ];
     let prior = paper_prior(Placement::Uniform { expansion: 0.5 }, PhiPrior::Fixed(1.0));
@@ -143,10 +141,10 @@ fn paper_prior_with_uniform_knots() {
 
 #[test]
 fn paper_prior_with_anchored_knots() {
-    let odd = |f: &Predictor, of: &dyn Fn(&Spline, f64) -> f64| {
-        over_splines(f, |s| {
-            if s.curve.degree % 2 == 1 {
-                of(s, s.curve.knots[s.curve.degree / 2 + 1])
+    let odd = |f: &Predictor, of: &dyn Fn(&Numeric, &Spline, f64) -> f64| {
+        over_splines(f, |n, s| {
+            if s.degree % 2 == 1 {
+                of(n, s, s.knots[s.degree / 2 + 1])
             } else {
                 0.0
             }
@@ -154,20 +152,19 @@ fn paper_prior_with_anchored_knots() {
     };
     let claims: [Claim; 3] = [
         ("anchor", &|f| {
-            odd(f, &|s, anchor| {
-                let table = &f.terms.geometry.variables[s.variable];
-                f64::from(anchor < table.scaled(table.values[3], s.scale)) - 3.0 / (ROWS - 1) as f64
+            odd(f, &|n, _, anchor| {
+                let table = &f.terms.geometry.variables[n.variable];
+                f64::from(anchor < table.scaled(table.values[3], n.scale)) - 3.0 / (ROWS - 1) as f64
             })
         }),
         ("first knot", &|f| {
-            odd(f, &|s, anchor| {
-                (s.curve.knots[0] + 1.0) / (anchor + 1.0) - 2.0 / (s.curve.degree + 3) as f64
+            odd(f, &|_, s, anchor| {
+                (s.knots[0] + 1.0) / (anchor + 1.0) - 2.0 / (s.degree + 3) as f64
             })
         }),
         ("last knot", &|f| {
-            odd(f, &|s, anchor| {
-                (2.0 - s.curve.knots[s.curve.degree + 1]) / (2.0 - anchor)
-                    - 2.0 / (s.curve.degree + 3) as f64
+            odd(f, &|_, s, anchor| {
+                (2.0 - s.knots[s.degree + 1]) / (2.0 - anchor) - 2.0 / (s.degree + 3) as f64
             })
         }),
     ];
@@ -179,10 +176,10 @@ fn paper_prior_with_anchored_knots() {
 fn labs_prior_by_degree() {
     let claims: [Claim; 3] = [
         ("J of degree 0", &|f| {
-            over_splines(f, |s| f64::from(s.curve.degree == 0)) - 0.5
+            over_splines(f, |_, s| f64::from(s.degree == 0)) - 0.5
         }),
         ("J of degree 2", &|f| {
-            over_splines(f, |s| f64::from(s.curve.degree == 2)) - 2.0
+            over_splines(f, |_, s| f64::from(s.degree == 2)) - 2.0
         }),
         ("phi by degree", &|f| {
             f.regression
@@ -225,7 +222,7 @@ fn adaptive_prior_with_its_urns() {
             over_terms(f, |term| f64::from(term.specs[0].form == 1) - 0.25)
         }),
         ("scale", &|f| {
-            over_splines(f, |s| s.scale as usize as f64 - 2.0 / 3.0)
+            over_splines(f, |n, _| n.scale as usize as f64 - 2.0 / 3.0)
         }),
         ("oblique", &|f| {
             over_terms(f, |term| {

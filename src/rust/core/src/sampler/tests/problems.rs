@@ -4,7 +4,7 @@ use crate::design::{Data, Encoding, Table};
 use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
 use crate::parts::terms::prior::{
-    Component, Form, PhiPrior, Placement, TermsPrior, VariablePrior, Weights,
+    Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
 };
 use crate::random;
 use crate::sampler::problem::Problem;
@@ -68,7 +68,7 @@ fn fixed_component(
         phi,
         forms: degrees
             .iter()
-            .map(|&degree| Form { placement, degree })
+            .map(|&degree| Form::Spline(SplineForm { placement, degree }))
             .collect(),
         form_weights: even(degrees.len()),
         order_weights: even(max_order),
@@ -113,7 +113,7 @@ pub fn adaptive_prior(phi: PhiPrior) -> Prior {
     ];
     let component = Component {
         forms: forms
-            .map(|(placement, degree)| Form { placement, degree })
+            .map(|(placement, degree)| Form::Spline(SplineForm { placement, degree }))
             .to_vec(),
         form_weights: weights(&[1.0, 2.0, 1.0, 2.0, 1.0, 1.0], 2.0),
         order_weights: weights(&[4.0, 2.0, 1.0], 2.0),

@@ -1,6 +1,6 @@
 //! Curves against their definitions.
 
-use super::{Curve, Shape};
+use super::spline::{Shape, Spline};
 use crate::random;
 
 fn cox_de_boor(knots: &[f64], x: f64) -> f64 {
@@ -26,7 +26,7 @@ fn for_each_case(check: impl Fn(usize, [f64; 5], f64)) {
 fn bumps_follow_the_recursion_with_or_without_trimming() {
     for_each_case(|degree, knots, x| {
         for range in [None, Some([0.0, 1.0])] {
-            let found = Curve::new(Shape::Bump, degree, knots).pieces(range).at(x);
+            let found = Spline::new(Shape::Bump, degree, knots).pieces(range).at(x);
             assert!((found - cox_de_boor(&knots[..degree + 2], x)).abs() < 1e-12);
         }
     });
@@ -36,7 +36,7 @@ fn bumps_follow_the_recursion_with_or_without_trimming() {
 fn steps_are_b_splines_with_a_knot_at_infinity() {
     for_each_case(|degree, mut knots, x| {
         let [up, down] = [Shape::StepUp, Shape::StepDown]
-            .map(|shape| Curve::new(shape, degree, knots).pieces(None).at(x));
+            .map(|shape| Spline::new(shape, degree, knots).pieces(None).at(x));
         knots[degree + 1] = 1e12;
         assert!((up - cox_de_boor(&knots[..degree + 2], x)).abs() < 1e-9);
         assert!((up + down - 1.0).abs() < 1e-12);
@@ -57,7 +57,7 @@ fn hinges_are_truncated_powers() {
                 0.0
             };
             assert!(
-                (Curve::new(shape, degree, [knot; 5]).pieces(None).at(x) - expected).abs() < 1e-9
+                (Spline::new(shape, degree, [knot; 5]).pieces(None).at(x) - expected).abs() < 1e-9
             );
         }
     });

@@ -5,12 +5,11 @@
 //! the J + 1 terms. So the odds of a birth are rate * C / (J + 1) * prior / q,
 //! and those of a death are the inverse.
 
-use super::Move;
+use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::{product, Terms};
-use crate::regression::Regression;
-
 use crate::random::{self, Rng};
+use crate::regression::Regression;
 
 impl Terms<'_> {
     pub(super) fn birth_or_death(&mut self, regression: &mut Regression, rng: &mut Rng) {

@@ -1,12 +1,11 @@
 //! Updates of the coefficients' scale and of the variables' concentration.
 
-use super::Move;
+use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::Terms;
-use crate::regression::Regression;
-
 use crate::parts::terms::prior::VariablePrior;
 use crate::random::{self, Rng};
+use crate::regression::Regression;
 
 impl Terms<'_> {
     /// A Gibbs update of each component's phi.

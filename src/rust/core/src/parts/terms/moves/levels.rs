@@ -1,14 +1,13 @@
 //! Changes a subset of levels.
 
-use super::Move;
+use super::kind::Move;
 use crate::design::Scratch;
 use crate::fault::log_ratio;
 use crate::parts::terms::basis::evaluate;
 use crate::parts::terms::current::{product, Terms};
 use crate::parts::terms::prior::subset::inclusion_odds;
 use crate::random::{self, Rng};
-use crate::regression::Regression;
-use crate::regression::Working;
+use crate::regression::{Regression, Working};
 use crate::simd::{flat, lines};
 
 /// Smaller sets of levels mix well by single changes.

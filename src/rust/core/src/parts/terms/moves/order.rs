@@ -4,8 +4,7 @@
 //! of K + 1 factors, so the places cancel. The odds of adding are
 //! P(K + 1) / P(K) * prior / q, with P from the urn of the other terms' orders.
 
-use super::Move;
-
+use super::kind::Move;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
 use crate::regression::Regression;

@@ -3,8 +3,7 @@
 //! Each is its own reverse. Drawing from the urn cancels the prior, so the odds
 //! are 1, but for a guided variable: prior / q of the new over that of the old.
 
-use super::Move;
-
+use super::kind::Move;
 use crate::parts::terms::component::SCALES;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};

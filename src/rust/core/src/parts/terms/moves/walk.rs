@@ -1,11 +1,10 @@
-//! Shifts one coordinate of a spline: a knot, the anchor, a width, the angle or
+//! Shifts one coordinate of a curve: a knot, the anchor, a width, the angle or
 //! its value at a gap.
 //!
 //! Each coordinate is uniform on [0, 1] and its step is symmetric and reflected
 //! at the ends, so the odds are 1.
 
-use super::Move;
-
+use super::kind::Move;
 use crate::parts::terms::current::Terms;
 use crate::parts::terms::prior::spec::{ANGLE, GAP};
 use crate::random::{self, Rng};

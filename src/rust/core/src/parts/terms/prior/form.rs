@@ -1,108 +1,39 @@
-//! The priors of a spline's knots, each a map from the unit cube.
+//! The list of the priors of a curve, each a map from the unit cube.
 //!
 //! A factor's continuous state is a point that is uniform on the cube. So a
 //! symmetric walk on the cube has a prior ratio of 1, and so has a change of
-//! variable, degree or placement that keeps the point.
+//! variable or form that keeps the point.
 
-use crate::parts::terms::basis::{Curve, Shape};
-
-/// The log of a bell's or step's half-width is logistic about that of this median.
-const HALF_WIDTH: f64 = 0.45;
-/// The scales of that distribution. A step's is longer, so that it can sharpen into a jump.
-const BELL_SPREAD: f64 = 0.4;
-const STEP_SPREAD: f64 = 0.6;
-const HALF_WIDTH_LIMITS: [f64; 2] = [0.002, 10.0];
+use super::knots::SplineForm;
+use crate::parts::terms::basis::Curve;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Placement {
-    /// B-spline knots uniform on the range widened by the paper's E each side.
-    Uniform { expansion: f64 },
-    /// Half the knots uniform on each side of an anchor, within the widened
-    /// range; for odd degrees the middle knot is the anchor.
-    Anchored { expansion: f64 },
-    /// A B-spline on evenly spaced knots about the anchor.
-    Bell,
-    /// A hinge at the anchor, facing either way.
-    Hinge,
-    /// A hinge at either end of the range: a plain power of the input.
-    Power,
-    /// A smooth step, up or down, on evenly spaced knots about the anchor.
-    Step,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Form {
-    pub placement: Placement,
-    pub degree: usize,
-}
-
-#[inline]
-fn sort(knots: &mut [f64]) {
-    for i in 1..knots.len() {
-        for j in (1..i + 1).rev() {
-            (knots[j - 1], knots[j]) = (knots[j - 1].min(knots[j]), knots[j - 1].max(knots[j]));
-        }
-    }
-}
-
-fn evenly(count: usize, anchor: f64, width: f64, spread: f64) -> [f64; 5] {
-    let [least, most] = HALF_WIDTH_LIMITS;
-    let half = (HALF_WIDTH * (width / (1.0 - width)).powf(spread)).clamp(least, most);
-    let spacing = 2.0 * half / (count - 1).max(1) as f64;
-    std::array::from_fn(|i| anchor + spacing * (i as f64 - 0.5 * (count - 1) as f64))
+pub enum Form {
+    Spline(SplineForm),
 }
 
 impl Form {
-    /// The coordinates of the cube that the curve depends on. The first is the
-    /// anchor's quantile, listed twice where it deserves more of the moves.
+    /// `clamp` says whether inputs are held within the training range.
+    pub fn is_valid(&self, clamp: bool) -> bool {
+        match self {
+            Self::Spline(form) => form.is_valid(clamp),
+        }
+    }
+
+    /// The coordinates of the cube that the curve depends on. One is listed
+    /// twice where it deserves more of the moves.
+    #[inline]
     pub fn coordinates(&self) -> &'static [usize] {
-        match self.placement {
-            Placement::Uniform { .. } => &[0, 1, 2, 3, 4][..self.degree + 2],
-            Placement::Anchored { .. } if self.degree < 2 => &[0, 1, 2],
-            Placement::Anchored { .. } => &[0, 1, 2, 3, 4],
-            Placement::Bell => &[0, 1],
-            Placement::Hinge => &[0, 0, 0, 2],
-            Placement::Power => &[2],
-            Placement::Step => &[0, 0, 0, 1, 1, 2],
+        match self {
+            Self::Spline(form) => form.coordinates(),
         }
     }
 
     /// The curve at a point of the cube, given the input's quantile function.
     #[inline]
     pub fn curve(&self, point: &[f64], quantile: impl Fn(f64) -> f64) -> Curve {
-        let (count, up) = (self.degree + 2, point[2] < 0.5);
-        let hinge = if up { Shape::HingeUp } else { Shape::HingeDown };
-        let (shape, knots) = match self.placement {
-            Placement::Uniform { expansion } => {
-                let mut knots: [f64; 5] =
-                    std::array::from_fn(|i| (1.0 + 2.0 * expansion) * point[i] - expansion);
-                sort(&mut knots[..count]);
-                (Shape::Bump, knots)
-            }
-            Placement::Anchored { expansion } => {
-                let anchor = quantile(point[0]);
-                let mut knots = [anchor; 5];
-                for pair in 0..count / 2 {
-                    knots[pair] -= point[1 + 2 * pair] * (anchor + expansion);
-                    knots[count - 1 - pair] += point[2 + 2 * pair] * (1.0 + expansion - anchor);
-                }
-                sort(&mut knots[..count]);
-                (Shape::Bump, knots)
-            }
-            Placement::Bell => (
-                Shape::Bump,
-                evenly(count, quantile(point[0]), point[1], BELL_SPREAD),
-            ),
-            Placement::Hinge => (hinge, [quantile(point[0]); 5]),
-            Placement::Power => (hinge, [f64::from(!up); 5]),
-            Placement::Step => {
-                let shape = if up { Shape::StepUp } else { Shape::StepDown };
-                (
-                    shape,
-                    evenly(count - 1, quantile(point[0]), point[1], STEP_SPREAD),
-                )
-            }
-        };
-        Curve::new(shape, self.degree, knots)
+        match self {
+            Self::Spline(form) => Curve::Spline(form.spline(point, quantile)),
+        }
     }
 }

@@ -4,7 +4,7 @@ use crate::design::{Block, Encoder, Encoding, Scale, Variable};
 use crate::parts::terms::basis::Oblique;
 use crate::simd::{flat, Simd};
 
-/// Keeps the spread of a constant, or of the difference of twins, above zero.
+/// Keeps the variance of a constant, or of the difference of twins, above zero.
 const LEAST_VARIANCE: f64 = 1e-8;
 /// The standard deviation of an oblique input.
 const OBLIQUE_SD: f64 = 0.2;

@@ -1,12 +1,13 @@
 //! The random attributes of a factor, and the factor that they describe.
 
-use super::{Form, Geometry};
+use super::form::Form;
+use super::geometry::Geometry;
 use crate::design::Scale;
-use crate::parts::terms::basis::{Curve, Factor, Shape, Spline};
+use crate::parts::terms::basis::{Curve, Factor, Numeric, Shape, Spline};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// Five coordinates place the knots; these two follow.
+/// Five coordinates place the curve; these two follow.
 pub const ANGLE: usize = 5;
 pub const GAP: usize = 6;
 pub const COORDINATES: usize = 7;
@@ -32,7 +33,7 @@ pub struct FactorSpec {
     pub members: Option<Arc<[bool]>>,
 }
 
-/// The triangular distribution on [0, 1], which has an oblique input's spread.
+/// The triangular distribution on [0, 1], which varies about as much as an oblique input.
 fn triangular_quantile(probability: f64) -> f64 {
     if probability < 0.5 {
         (0.5 * probability).sqrt()
@@ -48,7 +49,7 @@ impl FactorSpec {
             .filter(|&partner| partner != self.variable && geometry.variables[partner].levels == 0)
     }
 
-    /// Whether an input of the spline had gaps in training.
+    /// Whether an input of the factor had gaps in training.
     #[inline]
     pub fn meets_gaps(&self, geometry: &Geometry) -> bool {
         let gaps = |v: usize| geometry.variables[v].gaps;
@@ -80,10 +81,10 @@ impl FactorSpec {
         });
         let learned = point[GAP] >= FILLED && self.meets_gaps(geometry);
         if learned && point[GAP] > VALUED {
-            curve = Curve::new(Shape::Bump, 0, [0.0; 5]);
+            curve = Curve::Spline(Spline::new(Shape::Bump, 0, [0.0; 5]));
         }
         let missing = learned.then(|| ((point[GAP] - FILLED) / (VALUED - FILLED)).min(1.0));
-        Factor::Spline(Spline::new(
+        Factor::Numeric(Numeric::new(
             variable, oblique, scale, curve, missing, clamped,
         ))
     }

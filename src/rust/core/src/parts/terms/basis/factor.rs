@@ -1,0 +1,171 @@
+//! Factors, and the product of them that serves both fitting and prediction.
+
+use super::curve::{Curve, Evaluator};
+use crate::design::{Block, Scale, Scratch};
+use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
+use std::sync::Arc;
+
+/// An oblique input is standardised to 0.5 +/- 0.2 and cut off here.
+pub const OBLIQUE_LIMITS: [f64; 2] = [-0.5, 1.5];
+
+/// The second variable of an oblique factor, whose input is
+/// `plane[0] * x[variable] + plane[1] * x[partner] + plane[2]`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Oblique {
+    pub partner: usize,
+    pub plane: [f64; 3],
+    /// Whether the two are so correlated that they enter the training range
+    /// together. Clamping one alone would swamp their small difference.
+    pub tied: bool,
+}
+
+/// A curve of one numeric input.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Numeric {
+    pub variable: usize,
+    pub oblique: Option<Oblique>,
+    pub scale: Scale,
+    pub curve: Curve,
+    /// The value where an input is missing; `None` reads the filled-in input.
+    pub missing: Option<f64>,
+    /// Derived from `curve`.
+    evaluator: Evaluator,
+}
+
+impl Numeric {
+    /// `clamped` promises that every plain input lies in [0, 1].
+    pub fn new(
+        variable: usize,
+        oblique: Option<Oblique>,
+        scale: Scale,
+        curve: Curve,
+        missing: Option<f64>,
+        clamped: bool,
+    ) -> Self {
+        let range = if oblique.is_some() {
+            Some(OBLIQUE_LIMITS)
+        } else {
+            clamped.then_some([0.0, 1.0])
+        };
+        Self {
+            variable,
+            oblique,
+            scale,
+            curve,
+            missing,
+            evaluator: curve.evaluator(range),
+        }
+    }
+
+    #[inline]
+    fn apply(
+        &self,
+        simd: Simd,
+        block: &Block,
+        scratch: &mut Scratch,
+        out: &mut [Line],
+        multiply: bool,
+    ) {
+        let mut x = block.column(self.variable, self.scale);
+        if let Some(Oblique {
+            partner,
+            plane,
+            tied,
+        }) = self.oblique
+        {
+            let projected = &mut scratch.input[..out.len()];
+            simd.project(
+                [x, block.column(partner, self.scale)],
+                plane,
+                OBLIQUE_LIMITS,
+                projected,
+            );
+            if tied && self.scale == Scale::Raw {
+                for (row, [a, b]) in block.drawn_in([self.variable, partner]) {
+                    flat_mut(projected)[row] = (plane[0] * a + plane[1] * b + plane[2])
+                        .clamp(OBLIQUE_LIMITS[0], OBLIQUE_LIMITS[1]);
+                }
+            }
+            x = projected;
+        }
+        let Some(missing) = self.missing else {
+            return self.evaluator.apply(simd, x, out, multiply);
+        };
+        let partner_gaps = self
+            .oblique
+            .map_or(&[][..], |oblique| block.gaps(oblique.partner));
+        let gaps = block.gaps(self.variable).iter().chain(partner_gaps);
+        scratch.held.clear();
+        scratch.held.extend(gaps.clone().map(|&row| {
+            if multiply {
+                flat(out)[row] * missing
+            } else {
+                missing
+            }
+        }));
+        self.evaluator.apply(simd, x, out, multiply);
+        for (&row, &value) in gaps.zip(&scratch.held) {
+            flat_mut(out)[row] = value;
+        }
+    }
+}
+
+// Factors are copied in the sampler's inner loop, where a box would allocate.
+#[allow(clippy::large_enum_variant)]
+#[derive(Debug, Clone, PartialEq)]
+pub enum Factor {
+    Numeric(Numeric),
+    /// The indicator of a subset of a categorical variable's levels.
+    Levels {
+        variable: usize,
+        members: Arc<[bool]>,
+    },
+}
+
+impl Factor {
+    /// The one or two variables that the factor reads.
+    pub fn variables(&self) -> impl Iterator<Item = usize> {
+        let (first, second) = match self {
+            Self::Numeric(numeric) => (
+                numeric.variable,
+                numeric.oblique.map(|oblique| oblique.partner),
+            ),
+            Self::Levels { variable, .. } => (*variable, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+}
+
+/// Writes the product of the factors at the block's rows to `out`, which has
+/// the block's lines. Values past the last row are finite and mean nothing.
+#[inline]
+pub fn evaluate<'a>(
+    simd: Simd,
+    factors: impl IntoIterator<Item = &'a Factor>,
+    block: &Block,
+    scratch: &mut Scratch,
+    out: &mut [Line],
+) {
+    if scratch.input.len() < out.len() {
+        scratch.input.resize(out.len(), Line::default());
+    }
+    let mut multiply = false;
+    for factor in factors {
+        match factor {
+            Factor::Numeric(numeric) => numeric.apply(simd, block, scratch, out, multiply),
+            Factor::Levels { variable, members } => {
+                if !multiply {
+                    out.fill(Line([1.0; WIDTH]));
+                }
+                for (value, &level) in flat_mut(out).iter_mut().zip(block.levels(*variable)) {
+                    let keep = u64::from(members[level as usize]).wrapping_neg();
+                    *value = f64::from_bits(value.to_bits() & keep);
+                }
+            }
+        }
+        multiply = true;
+    }
+    if !multiply {
+        out.fill(Line([1.0; WIDTH]));
+    }
+}

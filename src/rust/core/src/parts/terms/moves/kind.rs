@@ -1,0 +1,19 @@
+//! The names of the moves.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Move {
+    BirthDeath,
+    AddDropFactor,
+    Shift,
+    ShiftGap,
+    FlipLevel,
+    SwapLevels,
+    RedrawFactor,
+    RedrawVariable,
+    RedrawForm,
+    RedrawScale,
+    RedrawPartner,
+    SweepLevels,
+    Phi,
+    Concentration,
+}

@@ -1,0 +1,44 @@
+//! Chooses among the structural moves.
+
+use super::kind::Move;
+use crate::parts::terms::current::Terms;
+use crate::random::{self, Rng};
+use crate::regression::Regression;
+
+/// The structural moves and their shares. A shift of a subset of levels is a
+/// flip or a swap.
+pub(crate) const SCHEDULE: [(Move, f64); 8] = [
+    (Move::BirthDeath, 0.30),
+    (Move::Shift, 0.27),
+    (Move::AddDropFactor, 0.16),
+    (Move::RedrawFactor, 0.07),
+    (Move::RedrawForm, 0.08),
+    (Move::RedrawVariable, 0.04),
+    (Move::RedrawPartner, 0.05),
+    (Move::RedrawScale, 0.03),
+];
+
+impl Terms<'_> {
+    /// One structural move, chosen by its share.
+    #[inline]
+    pub fn step(&mut self, regression: &mut Regression, schedule: &[(Move, f64)], rng: &mut Rng) {
+        let mut left = random::uniform(rng);
+        let chosen = schedule.iter().find(|(_, share)| {
+            left -= share;
+            left < 0.0
+        });
+        let kind = chosen.map_or(Move::BirthDeath, |entry| entry.0);
+        if kind == Move::BirthDeath {
+            return self.birth_or_death(regression, rng);
+        }
+        if self.terms.is_empty() {
+            return;
+        }
+        let j = random::index(rng, self.terms.len());
+        match kind {
+            Move::Shift => self.walk(regression, j, rng),
+            Move::AddDropFactor => self.add_or_drop_factor(regression, j, rng),
+            _ => self.redraw(regression, kind, j, rng),
+        }
+    }
+}
