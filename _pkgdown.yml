@@ -15,7 +15,7 @@ reference:
   - title: Fit
     contents: [mlabs, mlabs_inputs, mlabs_families, mlabs_continue, update.mlabs]
   - title: Priors
-    contents: [mlabs_prior, mlabs_prior_paper]
+    contents: [mlabs_prior, mlabs_prior_paper, mlabs_prior_lark]
   - title: Predict
     contents: [predict.mlabs, fitted.mlabs, family.mlabs, simulate.mlabs, survfit.mlabs]
   - title: Check and compare

@@ -89,8 +89,7 @@ check_priors <- function(priors) {
   if (!is.list(priors) || length(priors) == 0L ||
         !all(vapply(priors, inherits, NA, "mlabs_prior"))) {
     abort_mlabs(
-      "argument", "`priors` must be a list of priors, as made by mlabs_prior(), ",
-      "mlabs_prior_paper() or mlabs_prior_labs()."
+      "argument", "`priors` must be a list of priors, as made by mlabs_prior() or its relatives."
     )
   }
   stats::setNames(priors, make.unique(fill_names(names(priors), vapply(priors, format, ""))))

@@ -4,8 +4,8 @@ check_settings <- function(prior, chains, iter, warmup, draws, default_draws, co
                            verbose, shards) {
   if (!inherits(prior, "mlabs_prior")) {
     abort_mlabs(
-      "argument", "`prior` must be made by mlabs_prior(), mlabs_prior_paper() or ",
-      "mlabs_prior_labs(). It is ", kind_of(prior), "."
+      "argument", "`prior` must be made by mlabs_prior() or one of its relatives. It is ",
+      kind_of(prior), "."
     )
   }
   chains <- check_count(chains, "chains", max = limits$chains)

@@ -131,6 +131,20 @@ new_prior <- function(kind, degrees, max_order, max_terms, ...) {
   )
 }
 
+# The one list of priors: each kind's name, what spells it out, and what lists its settings.
+prior_kind <- function(prior) {
+  entry <- function(name, resolve, describe = describe_spline_prior) {
+    list(name = name, resolve = resolve, describe = describe)
+  }
+  switch(prior$kind,
+    default = entry("adaptive", resolve_default_prior),
+    paper = entry("Park and Lee's", resolve_paper_prior),
+    labs = entry("LABS", resolve_paper_prior),
+    lark = entry("LARK", resolve_lark_prior, describe_lark_prior),
+    abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
+  )
+}
+
 #' Spell a prior out as the sampler reads it
 #'
 #' A fit keeps the result, so its chains go on under the same prior whatever later defaults are.
@@ -141,14 +155,7 @@ new_prior <- function(kind, degrees, max_order, max_terms, ...) {
 #' @param levels The classes of the response, or `NULL`.
 #' @noRd
 resolve_prior <- function(prior, p, family, levels = NULL) {
-  resolve <- function(predictor) {
-    switch(prior$kind,
-      default = resolve_default_prior(prior, p, predictor),
-      paper = ,
-      labs = resolve_paper_prior(prior, p, predictor),
-      abort_mlabs("argument", "`prior` must come from mlabs_prior() or one of its relatives.")
-    )
-  }
+  resolve <- function(predictor) prior_kind(prior)$resolve(prior, p, predictor)
   resolved <- lapply(unname(get_family(family)$predictors(levels)), resolve)
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
   prior[names(shared)] <- shared
@@ -166,17 +173,20 @@ has_process <- function(prior) {
   !is.null(prior[["process"]]) || !is.null(prior$predictors[[1L]]$integrated)
 }
 
-#' @export
-format.mlabs_prior <- function(x, ...) {
-  settings <- c(
+describe_spline_prior <- function(x) {
+  c(
     paste("degrees", toString(x$degrees)),
     if (x$kind != "labs") paste("order up to", x$max_order),
     if (isTRUE(x$oblique)) "oblique factors",
     if (isTRUE(x$background) || has_process(x)) "background",
     if (!is.null(x$knots)) paste0(x$knots, " knots, expansion ", x$expansion)
   )
-  name <- c(default = "adaptive", paper = "Park and Lee's", labs = "LABS")[[x$kind]]
-  paste0(name, " (", paste(settings, collapse = "; "), ")")
+}
+
+#' @export
+format.mlabs_prior <- function(x, ...) {
+  kind <- prior_kind(x)
+  paste0(kind$name, " (", paste(kind$describe(x), collapse = "; "), ")")
 }
 
 #' @export

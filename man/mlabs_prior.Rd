@@ -34,7 +34,7 @@ that reaches it gives a warning.}
 An object of class \code{mlabs_prior}, for the \code{prior} argument of \code{\link[=mlabs]{mlabs()}}.
 }
 \description{
-Park and Lee choose the degrees, the order of interaction and the spread of the knots by
+Park and Lee choose the degrees, the order of interaction and the reach of the knots by
 cross-validation. This prior gives such choices weights, and the sampler learns the weights with
 everything else. The arguments only restrict it: \verb{max_order = 1, oblique = FALSE} is an additive
 model.

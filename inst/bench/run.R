@@ -21,7 +21,7 @@ scores <- module("scores")
 
 usual_methods <- function(suite) {
   extra <- switch(suite,
-    simulation = c("mlabs_paper", "mlabs_short"),
+    simulation = c("mlabs_paper", "mlabs_lark", "mlabs_lark_all", "mlabs_short"),
     factors = "mlabs_one_hot",
     simple = c("mean", "lm"),
     missing = c("mlabs_impute", "mlabs_drop_rows")

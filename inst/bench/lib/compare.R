@@ -45,17 +45,18 @@ against <- function(suite, method, base, measure = "rmse", chosen = task_names(s
   if (measure == "rmse") ratio(both[[1]], both[[2]]) else average(both[[1]] - both[[2]])
 }
 
-#' The paper's figures for its tuned MLABS.
-paper <- function(chosen) {
+#' The paper's figures for one of its methods, all of which it tuned.
+paper <- function(chosen, column = "MLABS") {
   rows <- utils::read.csv(paper_file)
-  rows <- rows[rows$method == "MLABS", ]
+  rows <- rows[rows$method == column, ]
   rows$value[match(chosen, rows$task)]
 }
 
 #' The ratio of a method's error to the paper's, whose own standard error is not known.
-to_paper <- function(suite, method = "mlabs", chosen = task_names(suite), measure = "rmse") {
+to_paper <- function(suite, method = "mlabs", chosen = task_names(suite), measure = "rmse",
+                     column = "MLABS") {
   found <- values(suite, method, measure, chosen)
-  ratio(found, sweep(0 * found, 2, paper(chosen), "+"))
+  ratio(found, sweep(0 * found, 2, paper(chosen, column), "+"))
 }
 
 #' Every suite, task, method and measure: its mean, standard error and number of replicates.

@@ -73,6 +73,31 @@ beside_peers <- function(suite, measure, others = peers, paper = FALSE) {
   md$table(do.call(cbind, c(columns, others)))
 }
 
+#' LARK on the simulations, beside the paper's figures for BARK and beside the default.
+lark <- function() {
+  chosen <- compare$task_names("simulation")
+  found <- compare$values("simulation", "mlabs_lark", "rmse")
+  if (nrow(found) == 0) {
+    return(md$table(NULL))
+  }
+  ratios <- function(method, of) {
+    each <- vapply(chosen, function(task) md$fixed(of(method, task)[[1]]), "")
+    c(each, ratio_text(of(method, chosen)), nrow(compare$values("simulation", method, "rmse")))
+  }
+  to_bark <- function(method, some) compare$to_paper("simulation", method, some, column = "BARK")
+  to_default <- function(method, some) compare$against("simulation", method, "mlabs", "rmse", some)
+  own <- vapply(chosen, function(task) {
+    md$estimate(compare$average(found[, task, drop = FALSE]))
+  }, "")
+  md$table(cbind(
+    Task = c(chosen, "Geometric mean", "Replicates"), LARK = c(own, "", nrow(found)),
+    BARK = c(as.character(compare$paper(chosen, "BARK")), "", ""),
+    `LARK / BARK` = ratios("mlabs_lark", to_bark),
+    `All kernels / BARK` = ratios("mlabs_lark_all", to_bark),
+    `LARK / mlabs` = ratios("mlabs_lark", to_default)
+  ))
+}
+
 coverage <- function() {
   chosen <- compare$task_names("simulation")
   column <- function(measure) {
@@ -150,6 +175,7 @@ blocks <- list(
   versions = versions,
   simulation = function() beside_peers("simulation", "rmse", c("mlabs_paper", peers), TRUE),
   coverage = coverage,
+  lark = lark,
   regression = function() beside_peers("regression", "rmse", paper = TRUE),
   classification_auc = function() beside_peers("classification", "auc", paper = TRUE),
   classification_log_loss = function() beside_peers("classification", "log_loss"),

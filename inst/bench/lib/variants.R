@@ -72,6 +72,10 @@ names(without) <- paste0("without_", names(without))
 methods <- c(without, list(
   mlabs = variant(intervals = with_intervals),
   mlabs_paper = variant(function() c(list(prior = mlabs::mlabs_prior_paper(0:3, 2, 1)), paper_run)),
+  mlabs_lark = variant(function() list(prior = mlabs::mlabs_prior_lark())),
+  mlabs_lark_all = variant(function() {
+    list(prior = mlabs::mlabs_prior_lark(c("gaussian", "laplace", "haar")))
+  }),
   mlabs_short = variant(function() list(iter = 100, warmup = 50, draws = 200)),
   mlabs_one_hot = variant(ready = prepare$one_hot),
   mlabs_impute = variant(ready = prepare$impute),

@@ -5,8 +5,10 @@ use extendr_api::Rinternals;
 use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
 use mlabs_core::parts::linear::LinearPrior;
+use mlabs_core::parts::terms::basis::KernelKind;
 use mlabs_core::parts::terms::prior::{
-    Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
+    Component, Form, KernelForm, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior,
+    Weights,
 };
 use mlabs_core::parts::PartPrior;
 use mlabs_core::sampler::{PredictorPrior, Prior};
@@ -20,7 +22,23 @@ fn weights(list: &Fields) -> Result<Weights> {
     })
 }
 
+fn kernel_forms(list: &Fields) -> Result<Vec<Form>> {
+    let form = |(name, width): (&String, f64)| {
+        Ok(Form::Kernel(KernelForm {
+            kind: KernelKind::named(name).ok_or_else(|| list.invalid("kernel"))?,
+            width,
+            log_scale: list.number("log_scale")?,
+            expansion: list.number("expansion")?,
+        }))
+    };
+    let (names, widths) = (list.texts("kernel")?, list.numbers("width")?);
+    names.iter().zip(widths).map(form).collect()
+}
+
 fn forms(list: &Fields) -> Result<Vec<Form>> {
+    if !list.get("kernel").is_null() {
+        return kernel_forms(list);
+    }
     let (names, degrees, expansions) = (
         list.texts("placement")?,
         list.counts("degree")?,

@@ -6,6 +6,7 @@ mod avx2;
 mod avx512;
 mod columns;
 mod covariance;
+mod decay;
 mod dense;
 mod lanes;
 mod limits;
@@ -18,6 +19,7 @@ pub mod timing;
 
 use crate::error::{Error, Result};
 pub use covariance::{Polynomial, POWERS};
+pub use decay::Decay;
 pub use line::{flat, flat_mut, lines, padded, Line, NarrowLine, WIDTH};
 pub use piecewise::Piecewise;
 pub use strips::{strip_start, NarrowStrip, Strip, Tile, STRIP};
@@ -114,6 +116,8 @@ macro_rules! dispatch {
 dispatch! {
     /// Writes the curve's values at `x` to `out`, or multiplies `out` by them.
     piecewise::piecewise(curve: &Piecewise, x: &[Line], out: &mut [Line], multiply: bool);
+    /// The same, for a curve that decays.
+    decay::decay(curve: &Decay, x: &[Line], out: &mut [Line], multiply: bool);
     /// `out = plane[0] x[0] + plane[1] x[1] + plane[2]`, kept within the limits.
     columns::project(x: [&[Line]; 2], plane: [f64; 3], limits: [f64; 2], out: &mut [Line]);
     /// The inner product of the vector with each column.

@@ -81,7 +81,7 @@ impl Unpacker<'_> {
         let first_draw = self.codes.index(draws)?;
         let count = self.codes.index(draws - first_draw + 1)?;
         let coefficients = self.numbers.take(count)?.to_vec();
-        let order = self.codes.index(64)?;
+        let order = self.codes.index(usize::MAX)?;
         let factors = (0..order).map(|_| self.factor()).collect::<Result<_>>()?;
         Ok(KeptTerm {
             predictor,

@@ -1,5 +1,5 @@
-//! The paper's part: a sum of products of splines, which structural moves add,
-//! remove and change with their coefficients integrated out.
+//! The paper's part: a sum of products of splines or kernels, which structural
+//! moves add, remove and change with their coefficients integrated out.
 
 pub mod basis;
 mod component;

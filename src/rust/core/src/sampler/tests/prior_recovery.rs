@@ -49,10 +49,10 @@ impl Family for NoData {
 }
 
 /// A name, and a statistic whose prior mean is zero.
-type Claim<'a> = (&'a str, &'a dyn Fn(&Predictor) -> f64);
+pub(super) type Claim<'a> = (&'a str, &'a dyn Fn(&Predictor) -> f64);
 
 /// The claims whose batch means are further from zero than chance allows.
-fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a str> {
+pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a str> {
     const BATCHES: usize = 60;
     let mut sums = vec![[0.0; BATCHES]; claims.len()];
     with_problem(prior, layout, |problem| {
@@ -77,7 +77,7 @@ fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a st
         .collect()
 }
 
-fn assert_recovers(prior: &Prior, layout: Layout, claims: &[Claim]) {
+pub(super) fn assert_recovers(prior: &Prior, layout: Layout, claims: &[Claim]) {
     assert_eq!(broken(prior, layout, claims), [""; 0]);
     assert!(!with_fault(Fault::Odds(Move::BirthDeath, 0.7), || broken(
         prior, layout, claims
@@ -85,7 +85,7 @@ fn assert_recovers(prior: &Prior, layout: Layout, claims: &[Claim]) {
     .is_empty());
 }
 
-fn over_terms(predictor: &Predictor, of: impl Fn(&Term) -> f64) -> f64 {
+pub(super) fn over_terms(predictor: &Predictor, of: impl Fn(&Term) -> f64) -> f64 {
     predictor.terms.terms.iter().map(of).sum()
 }
 
@@ -103,7 +103,7 @@ fn over_splines(predictor: &Predictor, of: impl Fn(&Numeric, &Spline) -> f64) ->
 }
 
 /// J is negative binomial with a = 5 and b = 2: mean 2.5, variance 3.75.
-const COUNT: [Claim; 2] = [
+pub(super) const COUNT: [Claim; 2] = [
     ("mean of J", &|f| f.terms.terms.len() as f64 - 2.5),
     ("variance of J", &|f| {
         (f.terms.terms.len() as f64 - 2.5).powi(2) - 3.75

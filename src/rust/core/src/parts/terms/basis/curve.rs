@@ -1,20 +1,27 @@
 //! The list of the kinds of curve: how each is evaluated, and how it is stored.
 
+use super::kernel::Kernel;
 use super::spline::{Shape, Spline};
 use crate::error::{intact, Result};
 use crate::reader::Reader;
-use crate::simd::{Line, Piecewise, Simd};
+use crate::simd::{Decay, Line, Piecewise, Simd};
+
+/// A kernel's first code; its second is its kind. A spline's are its shape, below this, and degree.
+const KERNEL: usize = 5;
+const _: () = assert!(Shape::ALL.len() == KERNEL);
 
 /// A function of one number, with values from 0 to 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Curve {
     Spline(Spline),
+    Kernel(Kernel),
 }
 
 /// A curve as a vector loop takes it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Evaluator {
     Piecewise(Piecewise),
+    Decay(Decay),
 }
 
 impl Evaluator {
@@ -23,6 +30,7 @@ impl Evaluator {
     pub fn apply(&self, simd: Simd, x: &[Line], out: &mut [Line], multiply: bool) {
         match self {
             Self::Piecewise(pieces) => simd.piecewise(pieces, x, out, multiply),
+            Self::Decay(decay) => simd.decay(decay, x, out, multiply),
         }
     }
 }
@@ -33,6 +41,9 @@ impl Curve {
     pub(super) fn evaluator(&self, range: Option<[f64; 2]>) -> Evaluator {
         match self {
             Self::Spline(spline) => Evaluator::Piecewise(spline.pieces(range)),
+            Self::Kernel(kernel) => kernel
+                .decay()
+                .map_or_else(|| Evaluator::Piecewise(kernel.window()), Evaluator::Decay),
         }
     }
 
@@ -43,12 +54,16 @@ impl Curve {
                 numbers.extend(&spline.knots[..spline.shape.knot_count(spline.degree)]);
                 [spline.shape as usize, spline.degree]
             }
+            Self::Kernel(kernel) => [KERNEL, kernel.write(numbers)],
         }
     }
 
     /// Reads what [`Self::write`] gave, trusting nothing.
     pub fn read(codes: &mut Reader<i32>, numbers: &mut Reader<f64>) -> Result<Self> {
-        let kind = codes.index(Shape::ALL.len())?;
+        let kind = codes.index(KERNEL + 1)?;
+        if kind == KERNEL {
+            return Kernel::read(codes, numbers).map(Self::Kernel);
+        }
         let (shape, degree) = (Shape::ALL[kind], codes.index(4)?);
         let (stored, mut knots) = (numbers.take(shape.knot_count(degree))?, [0.0; 5]);
         intact(

@@ -2,10 +2,12 @@
 
 mod curve;
 mod factor;
+mod kernel;
 mod spline;
 #[cfg(test)]
 mod tests;
 
 pub use curve::Curve;
 pub use factor::{evaluate, Factor, Numeric, Oblique};
+pub use kernel::{Kernel, KernelKind};
 pub use spline::{Shape, Spline};

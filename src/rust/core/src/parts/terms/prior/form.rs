@@ -5,11 +5,13 @@
 //! variable or form that keeps the point.
 
 use super::knots::SplineForm;
+use super::lark::KernelForm;
 use crate::parts::terms::basis::Curve;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Form {
     Spline(SplineForm),
+    Kernel(KernelForm),
 }
 
 impl Form {
@@ -17,6 +19,7 @@ impl Form {
     pub fn is_valid(&self, clamp: bool) -> bool {
         match self {
             Self::Spline(form) => form.is_valid(clamp),
+            Self::Kernel(form) => form.is_valid(),
         }
     }
 
@@ -26,6 +29,7 @@ impl Form {
     pub fn coordinates(&self) -> &'static [usize] {
         match self {
             Self::Spline(form) => form.coordinates(),
+            Self::Kernel(_) => KernelForm::COORDINATES,
         }
     }
 
@@ -34,6 +38,7 @@ impl Form {
     pub fn curve(&self, point: &[f64], quantile: impl Fn(f64) -> f64) -> Curve {
         match self {
             Self::Spline(form) => Curve::Spline(form.spline(point, quantile)),
+            Self::Kernel(form) => Curve::Kernel(form.kernel(point, quantile)),
         }
     }
 }

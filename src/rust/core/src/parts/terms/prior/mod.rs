@@ -7,6 +7,7 @@
 mod form;
 mod geometry;
 mod knots;
+mod lark;
 mod levy;
 mod phi;
 pub mod spec;
@@ -16,6 +17,7 @@ mod urn;
 pub use form::Form;
 pub use geometry::Geometry;
 pub use knots::{Placement, SplineForm};
+pub use lark::KernelForm;
 pub use levy::{Component, TermsPrior, VariablePrior};
 pub use phi::PhiPrior;
 pub use spec::FactorSpec;
