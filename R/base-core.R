@@ -39,6 +39,10 @@ core_summarise <- function(model, x, request) {
   core_value(.Call(wrap__summarise, model, x, request))
 }
 
+core_family_values <- function(link, request) {
+  core_value(.Call(wrap__family_values, link, request))
+}
+
 core_migrate_run <- function(old) {
   core_value(.Call(wrap__migrate_run, old))
 }

@@ -13,7 +13,7 @@ score_rows <- function(fit, rows, response, cores) {
   blocks <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
     link <- link_draws(fit, subset_encoded(rows, block), cores, model)
     log_lik <- family$log_lik(subset_response(response, block), link, parameters)
-    cbind(apply(log_lik, 2L, log_mean_exp), colMeans(family$mean(link)))
+    cbind(apply(log_lik, 2L, log_mean_exp), colMeans(family$mean(link, parameters)))
   })
   blocks <- do.call(rbind, blocks)
   scores <- list(log_loss = -mean(blocks[, 1L]))

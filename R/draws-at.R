@@ -35,7 +35,7 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
     link <- link - as.vector(rowMeans(link, dims = 2L))
     dimnames(link) <- list(NULL, NULL, as.character(fit$levels))
   }
-  list(link = link, parameters = lapply(parameter_draws(fit), `[`, chosen))
+  list(link = link, parameters = lapply(parameter_draws(fit), take_rows, chosen))
 }
 
 #' Draws on the scale of the link or of the response: draws by rows, and by classes
@@ -47,7 +47,7 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
 on_scale <- function(fit, draws, scale) {
   link <- draws$link
   if (scale == "response") {
-    return(get_family(fit$family)$mean(link))
+    return(get_family(fit$family)$mean(link, draws$parameters))
   }
   if (count_predictors(fit) > count_outputs(fit, "link")) matrix(link[, , 1L], nrow(link)) else link
 }

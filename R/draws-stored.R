@@ -112,10 +112,19 @@ pool_deviations <- function(by_shard) {
   largest * sqrt(rowMeans((by_shard / largest)^2))
 }
 
-# The draws of the family's own parameters, such as `sigma`.
-parameter_draws <- function(fit) {
+# The family's own traces: `sigma`, say, or `cut[1]` and `cut[2]` for the elements of a vector.
+parameter_traces <- function(fit) {
   trace <- trace_draws(fit)
   trace[!names(trace) %in% sampler_traces]
+}
+
+# The draws of each parameter. Those of a vector are a matrix, draws by elements.
+parameter_draws <- function(fit) {
+  trace <- parameter_traces(fit)
+  owners <- sub("[[][0-9]+[]]$", "", names(trace))
+  lapply(stats::setNames(nm = unique(owners)), function(name) {
+    if (name %in% names(trace)) trace[[name]] else unname(do.call(cbind, trace[owners == name]))
+  })
 }
 
 #' Draws of the linear predictor

@@ -53,9 +53,7 @@ mlabs_effects <- function(fit, variables, type = c("response", "link"), grid = N
   )
   averaged <- averaged_rows(fit, newdata, check_count(rows, "rows"), inputs = chosen$others)
   request <- list(
-    scale = type, family = fit$family,
-    # The core applies the inverse link to the rows of one draw, which stand in for draws.
-    parameters = lapply(parameter_draws(fit), rep_len, nrow(averaged$x)),
+    scale = type, family = fit$family, parameters = parameter_draws(fit),
     draws = check_most_draws(ndraws), threads = check_cores(cores)
   )
   draws <- effect_draws(fit, chosen, grid, averaged, request)

@@ -95,7 +95,7 @@ check_moves <- function(fit, moved, column, lacking) {
 #' @param request A list as for `core_effects()`, without `variables` and `offset`.
 #' @noRd
 effect_draws <- function(fit, chosen, grid, rows, request) {
-  model <- core_model(fit)
+  model <- if (request$scale == "link") link_model(fit) else core_model(fit)
   alone <- lapply(fit$design$columns, `[`, chosen$column)
   held <- encode_columns(grid[!chosen$is_input], alone, nrow(grid))
   inputs <- grid_inputs(grid, chosen$observed)[chosen$is_input]
@@ -129,14 +129,16 @@ effect_draws <- function(fit, chosen, grid, rows, request) {
 
 # The mean prediction of each function and draw, with the functions varying fastest.
 mean_over_rows <- function(fit, model, rows, request) {
-  transform <- if (request$scale == "link") identity else get_family(fit$family)$mean
   draws <- choose_draws(fit, min(model$draws, request$draws))
+  mean <- get_family(fit$family)$mean
+  parameters <- lapply(request$parameters, take_rows, draws)
+  transform <- if (request$scale == "link") identity else function(link) mean(link, parameters)
   sums <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
     link <- link_draws(fit, subset_encoded(rows, block), request$threads, model)
     dim(link) <- c(model$draws, length(block), model$predictors)
-    link <- link[draws, , , drop = FALSE]
-    link[] <- transform(link)
-    colSums(aperm(link, c(2L, 3L, 1L)))
+    values <- transform(link[draws, , , drop = FALSE])
+    dim(values) <- c(length(draws), length(block), count_outputs(fit, request$scale))
+    colSums(aperm(values, c(2L, 3L, 1L)))
   })
   as.vector(Reduce(`+`, sums)) / nrow(rows$x)
 }

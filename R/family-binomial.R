@@ -2,21 +2,18 @@
 # is the number of trials. Observed and simulated values are shares of successes.
 
 family_probit <- function() {
-  binomial_family("probit", stats::pnorm, "Probit of", 1, "probit")
+  binomial_family("probit", "Probit of", 1, "probit")
 }
 
 family_logit <- function() {
-  binomial_family(
-    "logit", stats::plogis, "Log odds of", logit_unit, "binom|bernoulli|binary|logistic|cloglog"
-  )
+  binomial_family("logit", "Log odds of", logit_unit, "binom|bernoulli|binary|logistic|cloglog")
 }
 
 #' @param family A string: the name of the link.
-#' @param cdf A function: the inverse link, a distribution function symmetric about 0.
 #' @param link_scale A string: what the link is called on an axis.
 #' @param unit,resembles As for `new_predictor()` and `new_family()`.
 #' @noRd
-binomial_family <- function(family, cdf, link_scale, unit, resembles) {
+binomial_family <- function(family, link_scale, unit, resembles) {
   new_family(
     predictors = one_predictor("class", unit), weights = "trials", classes = "two",
     spelling = c("binomial", family), as_glm = function(parameters) stats::binomial(family),
@@ -30,30 +27,13 @@ binomial_family <- function(family, cdf, link_scale, unit, resembles) {
     observed = function(response) {
       if (is.null(response$weights)) response$y else share_of(response$y, response$weights)
     },
-    mean = cdf,
-    log_lik = function(response, link, parameters) {
-      successes <- along_rows(response$y, link)
-      trials <- along_rows(response$weights, link)
-      ways <- log_ways(cbind(response$y, (response$weights %or% 1) - response$y))
-      along_rows(ways, link) + successes * cdf(link, log.p = TRUE) +
-        (trials - successes) * cdf(-link, log.p = TRUE)
-    },
-    simulate = function(link, parameters, weights) {
-      trials <- along_rows(check_trials(weights), link)
-      as_draws_by_rows(share_of(draw_binomial(trials, cdf(link)), trials), link)
-    },
-    against_noise = function(link, parameters, weights) against_chances(cdf(link)),
+    against_noise = function(link, parameters, weights) against_chances(family, link),
     scales = c(response = "Probability of", link = link_scale)
   )
 }
 
 share_of <- function(successes, trials) {
   successes / replace(trials, trials == 0, 1)
-}
-
-# A row whose trials or chance are unknown gives NA, of which R would warn.
-draw_binomial <- function(trials, chances) {
-  suppressWarnings(stats::rbinom(length(chances), trials, chances))
 }
 
 # Of new observations. They may be `NULL`, or NA for some rows.

@@ -23,8 +23,14 @@ log_ways <- function(counts) {
 
 class_counts_log_lik <- function(response, link) {
   counts <- response$shares * response$weights
-  total <- rowSums(log_softmax(link) * along_rows(counts, link), dims = 2L)
-  as_draws_by_rows(total + along_rows(log_ways(counts), link), link)
+  total <- matrix(along_rows(log_ways(counts), link), nrow(link), ncol(link))
+  for (k in seq_len(ncol(counts))) {
+    rows <- which(counts[, k] > 0)
+    own <- new_response("multinomial", rep(k - 1L, length(rows)), counts[rows, k], NULL)
+    total[, rows] <- total[, rows] +
+      get_family("multinomial")$log_lik(own, link[, rows, , drop = FALSE], NULL)
+  }
+  total
 }
 
 #' Run chains on a weighted row for each class that a row has, which is what the core reads
@@ -54,12 +60,13 @@ with_one_class_a_row <- function(x, response, run) {
 #' @noRd
 draw_class_counts <- function(link, trials) {
   classes <- dim(link)[[3L]]
-  chances <- matrix(exp(log_softmax(link)), ncol = classes)
+  chances <- matrix(softmax(link), ncol = classes)
   left <- rep_len(along_rows(check_trials(trials), link), nrow(chances))
   counts <- array(0, dim(chances))
   for (k in seq_len(classes)) {
     rest <- pmax(rowSums(chances[, k:classes, drop = FALSE]), .Machine$double.xmin)
-    counts[, k] <- draw_binomial(left, chances[, k] / rest)
+    # A row whose trials or chances are unknown gives NA, of which R would warn.
+    counts[, k] <- suppressWarnings(stats::rbinom(length(left), left, chances[, k] / rest))
     left <- left - counts[, k]
   }
   array(counts, dim(link), dimnames(link))

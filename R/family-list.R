@@ -20,7 +20,7 @@ get_family <- function(name) {
   if (!is.character(name) || length(name) != 1L || !name %in% names(family_list())) {
     abort_mlabs("damaged", "The fit is damaged: its family is unknown.")
   }
-  family_list()[[name]]()
+  c(family_list()[[name]](), core_functions(name))
 }
 
 # Whether the `family` argument names one that fits any number of classes.

@@ -10,12 +10,6 @@ family_lognormal <- function() {
     encode = encode_lognormal,
     describe = function(levels) "Log-normal survival; predictions are median times",
     observed = function(response) replace(response$y, response$y != response$upper, NA),
-    mean = exp,
-    expected = function(link, parameters) exp(link + parameters$sigma^2 / 2),
-    log_lik = lognormal_log_lik,
-    simulate = function(link, parameters, weights) {
-      exp(link + parameters$sigma * stats::rnorm(length(link)))
-    },
     as_simulated = complete_times,
     against_noise = function(link, parameters, weights) against_sigma(link, parameters),
     residual = function(y, fitted, parameters, weights) {
@@ -78,23 +72,6 @@ check_time_bounds <- function(lower, upper, name) {
   if (all(lower == lower[[1L]])) {
     check_response_varies(upper, name)
   }
-}
-
-lognormal_log_lik <- function(response, link, parameters) {
-  standardise <- function(time) (along_rows(log(time), link) - link) / parameters$sigma
-  lower <- standardise(response$y)
-  upper <- standardise(response$upper)
-  density <- stats::dnorm(lower, log = TRUE) - log(parameters$sigma) -
-    along_rows(log(response$y), link)
-  censored <- along_rows(response$y != response$upper, link)
-  density[censored] <- log_normal_mass(lower[censored], upper[censored])
-  as_draws_by_rows(along_rows(response$weights, link) * density, link)
-}
-
-# By symmetry each interval is moved below zero, where pnorm() is small and precise.
-log_normal_mass <- function(lower, upper) {
-  top <- stats::pnorm(pmin(upper, -lower), log.p = TRUE)
-  top + log(-expm1(stats::pnorm(pmin(lower, -upper), log.p = TRUE) - top))
 }
 
 # Each censored time is drawn within its bounds.

@@ -8,7 +8,7 @@ family_multinomial <- function() {
     },
     weights = "counts", classes = "many", spelling = c("multinomial", "softmax"),
     as_glm = function(parameters) {
-      list(linkinv = function(eta) exp(log_softmax(eta)), variance = stats::binomial()$variance)
+      list(linkinv = softmax, variance = stats::binomial()$variance)
     },
     resembles = "multi|categor|ordinal|ordered|softmax",
     encode = encode_multinomial,
@@ -18,22 +18,8 @@ family_multinomial <- function() {
     observed = function(response) {
       response$shares %or% (1 * outer(response$y + 1, seq_len(response$classes), "=="))
     },
-    mean = function(link) exp(log_softmax(link)),
-    log_lik = function(response, link, parameters) {
-      if (!is.null(response$shares)) {
-        return(class_counts_log_lik(response, link))
-      }
-      cells <- nrow(link) * ncol(link)
-      chosen <- log_softmax(link)[seq_len(cells) + cells * along_rows(response$y, link)]
-      as_draws_by_rows(along_rows(response$weights, link) * chosen, link)
-    },
-    simulate = function(link, parameters, weights) {
-      # The largest of the links plus Gumbel noise falls on each class with its softmax chance.
-      noisy <- matrix(link - log(stats::rexp(length(link))), ncol = dim(link)[[3L]])
-      as_draws_by_rows(max.col(noisy, "first"), link)
-    },
     as_simulated = function(response, link, parameters) response$y + 1,
-    against_noise = function(link, parameters, weights) against_chances(exp(log_softmax(link))),
+    against_noise = function(link, parameters, weights) against_chances("multinomial", link),
     scales = c(response = "Probability of", link = "Centred log probability of")
   )
 }
@@ -84,8 +70,8 @@ check_class_count <- function(y, name) {
 }
 
 # Over the last dimension of an array.
-log_softmax <- function(link) {
-  flat <- matrix(link, ncol = dim(link)[[length(dim(link))]])
-  flat <- flat - flat[cbind(seq_len(nrow(flat)), max.col(flat, "first"))]
-  array(flat - log(rowSums(exp(flat))), dim(link), dimnames(link))
+softmax <- function(eta) {
+  classes <- dim(eta)[[length(dim(eta))]]
+  eta[] <- get_family("multinomial")$mean(array(eta + 0, c(1L, length(eta) / classes, classes)))
+  eta
 }

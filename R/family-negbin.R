@@ -8,17 +8,6 @@ family_negbin <- function() {
     resembles = "pois|neg.*bin|^nb|count|geometric",
     encode = encode_negbin,
     describe = function(levels) "Negative binomial (log link), with learned dispersion",
-    mean = exp,
-    log_lik = function(response, link, parameters) {
-      y <- along_rows(response$y, link)
-      density <- stats::dnbinom(y, size = parameters$size, mu = exp(link), log = TRUE)
-      as_draws_by_rows(along_rows(response$weights, link) * density, link)
-    },
-    simulate = function(link, parameters, weights) {
-      # A row without an exposure gives NA, of which R would warn.
-      counts <- suppressWarnings(stats::rnbinom(length(link), parameters$size, mu = exp(link)))
-      as_draws_by_rows(replace(counts, is.na(counts), NA), link)
-    },
     against_noise = function(link, parameters, weights) {
       # On this scale a count's variance is about 1, whatever its mean.
       size <- stats::median(parameters$size)

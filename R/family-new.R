@@ -1,9 +1,10 @@
 #' Everything that the R side knows of a family
 #'
+#' `get_family()` adds its density, mean and simulation, from the core.
 #' An argument without a default has no safe one, so a family that forgets it cannot be built.
 #' In the functions below, `link` is draws by rows (by predictors) and includes the offset,
-#' `parameters` is a named list with a value of each parameter for each draw, and `weights` is a
-#' number for each row or `NULL`.
+#' `parameters` is a named list with each parameter's draws (by elements, for a vector), and
+#' `weights` is a number for each row or `NULL`.
 #'
 #' @param predictors A function of the class `levels`: a named list of `new_predictor()`s, in the
 #'   core's order.
@@ -17,15 +18,11 @@
 #'   response that has no NA and no zero weight, and gives the `response` that the core reads and
 #'   the class `levels`, if any.
 #' @param describe A function of `levels`: one line for `print()`.
-#' @param log_lik A function of `response`, `link` and `parameters`: a matrix, draws by rows.
-#' @param simulate A function of `link`, `parameters` and `weights`: a matrix, draws by rows.
 #' @param against_noise A function of `link`, `parameters` and `weights`, for the convergence check.
 #'   It gives `draws` of the predictions, and the `noise` variance of an observation about each.
 #' @param observed A function of `response`: its values on the scale of the fitted ones.
 #' @param as_simulated A function of `response`, and of one draw's `link` and `parameters`: the
-#'   response in the form that `simulate` gives.
-#' @param mean A function of `link`: the fitted value.
-#' @param expected A function of `link` and `parameters`: the mean of a new response.
+#'   response in the form that the core simulates.
 #' @param residual A function of `y`, `fitted`, `parameters` and `weights`: the `label` and `values`
 #'   of residuals that have an even spread.
 #' @param scales Two strings that go before the response's name on an axis, for the `response` and
@@ -34,10 +31,9 @@
 #'   by its logarithm.
 #' @noRd
 new_family <- function(predictors, weights, classes, spelling, as_glm, resembles, encode, describe,
-                       log_lik, simulate, against_noise, scales,
+                       against_noise, scales,
                        observed = function(response) response$y,
                        as_simulated = function(response, link, parameters) observed(response),
-                       mean = identity, expected = function(link, parameters) mean(link),
                        residual = weighted_residual, log_axes = FALSE) {
   stopifnot(
     weights %in% c("precisions", "counts", "trials"), classes %in% c("none", "two", "many")
@@ -45,10 +41,9 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
   list(
     predictors = predictors, weights = weights, classes = classes,
     spelling = list(family = spelling[[1L]], link = spelling[[2L]]), as_glm = as_glm,
-    resembles = resembles,
-    encode = encode, describe = describe, log_lik = log_lik, simulate = simulate,
-    against_noise = against_noise, observed = observed, as_simulated = as_simulated, mean = mean,
-    expected = expected, residual = residual, scales = scales, log_axes = log_axes
+    resembles = resembles, encode = encode, describe = describe, against_noise = against_noise,
+    observed = observed, as_simulated = as_simulated, residual = residual, scales = scales,
+    log_axes = log_axes
   )
 }
 
@@ -91,7 +86,7 @@ against_sigma <- function(link, parameters, precisions = NULL) {
 }
 
 # Classes are judged by their chances, since a link is free to wander where a class is certain.
-against_chances <- function(chances) {
-  draws <- matrix(chances, nrow(chances))
+against_chances <- function(family, link) {
+  draws <- matrix(get_family(family)$mean(link), nrow(link))
   list(draws = draws, noise = colMeans(draws * (1 - draws)))
 }

@@ -33,10 +33,6 @@ along_rows <- function(values, link) {
   if (is.null(values)) 1 else rep(values, each = nrow(link))
 }
 
-as_draws_by_rows <- function(values, link) {
-  matrix(as.double(values), nrow(link), ncol(link))
-}
-
 abort_response <- function(name, ...) {
   abort_mlabs("response", "The response ", quote_name(name), " ", ...)
 }

@@ -4,8 +4,6 @@ family_student <- function() {
   additive_family(
     "student", "Student-t, with learned degrees of freedom",
     "^t$|^scaled t|^scat|cauchy|laplace|robust",
-    replace(stats::gaussian(), "aic", list(function(...) NA_real_)),
-    log_density = function(error, parameters) stats::dt(error, parameters$df, log = TRUE),
-    draw = function(count, parameters) stats::rt(count, parameters$df)
+    replace(stats::gaussian(), "aic", list(function(...) NA_real_))
   )
 }

@@ -98,8 +98,7 @@ posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws 
   check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
-  at$link[] <- get_family(object$family)$expected(at$link, at$parameters)
-  at$link
+  get_family(object$family)$expected(at$link, at$parameters)
 }
 
 #' @rdname mlabs_draws

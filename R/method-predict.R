@@ -167,7 +167,7 @@ limit_of_offset <- function(fit, offset, scale) {
     return(NA_real_)
   }
   offset[is.na(offset)] <- NA
-  if (scale == "link") offset else get_family(fit$family)$mean(offset)
+  if (scale == "link") offset else c(get_family(fit$family)$mean(t(as.double(offset))))
 }
 
 most_probable <- function(probability, fit) {

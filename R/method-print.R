@@ -13,7 +13,7 @@
 print.mlabs <- function(x, digits = 3, ...) {
   check_fit(x, "x")
   digits <- check_count(digits, "digits", max = 22L)
-  means <- vapply(c(trace_draws(x)["terms"], parameter_draws(x)), mean, 1)
+  means <- vapply(c(trace_draws(x)["terms"], parameter_traces(x)), mean, 1)
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
   print_fields(c(describe_fit(x), Means = means))
   invisible(x)

@@ -32,8 +32,9 @@ test_that("the median time and its spread are recovered under each kind of censo
 })
 
 test_that("the likelihood stays finite far in the tails", {
-  expect_equal(log_normal_mass(c(50, -Inf), c(Inf, -50)), rep(pnorm(-50, log.p = TRUE), 2L))
-  expect_equal(log_normal_mass(50, 51), pnorm(-50, log.p = TRUE))
+  bounds <- new_response("lognormal", exp(c(50, -Inf, 50)), NULL, NULL, exp(c(Inf, -50, 51)))
+  found <- get_family("lognormal")$log_lik(bounds, matrix(0, 1L, 3L), list(sigma = 1))
+  expect_equal(c(found), rep(pnorm(-50, log.p = TRUE), 3L))
 })
 
 test_that("unsuitable times name their cause", {

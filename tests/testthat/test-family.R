@@ -36,7 +36,7 @@ test_that("every family refuses a constant or infinite response, by name", {
   }
 })
 
-test_that("R and the sampler agree on the likelihood, with weights, offsets and gaps", {
+test_that("log_lik() and the sampler agree, with weights, offsets and gaps", {
   skip_if_not_installed("survival")
   data <- toy_data()
   responses <- toy_responses(data)
@@ -52,7 +52,7 @@ test_that("R and the sampler agree on the likelihood, with weights, offsets and 
   }
 })
 
-test_that("R and the core agree on the response scale and on new responses", {
+test_that("draws and summaries agree on the response scale and on new responses", {
   skip_if_not_installed("survival")
   withr::local_seed(1L)
   data <- toy_data()
@@ -103,4 +103,43 @@ test_that("each of a family's predictors gets the prior of its kind", {
   }
   expect_identical(phi("lognormal"), "half_range")
   expect_identical(phi("multinomial", letters[1:3]), rep("gamma_precision", 3L))
+})
+
+test_that("each density is the textbook one, up to an infinite or unknown link", {
+  link <- t(c(-1.3, 0.4, 2, -Inf, NA))
+  y <- c(0, 3, 1, 0, 2)
+  w <- c(1, 4, 2, 3, 2)
+  textbook <- list(
+    gaussian = dnorm(y, link, 2 / sqrt(w), log = TRUE),
+    student = dt((y - link) * sqrt(w) / 2, 5, log = TRUE) - log(2 / sqrt(w)),
+    probit = dbinom(y, w, pnorm(link), log = TRUE), logit = dbinom(y, w, plogis(link), log = TRUE),
+    negbin = w * dnbinom(y, size = 3, mu = exp(link), log = TRUE)
+  )
+  for (name in names(textbook)) {
+    found <- get_family(name)$log_lik(
+      new_response(name, y, w, NULL), link, list(sigma = 2, df = 5, size = 3)
+    )
+    expect_equal(c(found), c(textbook[[name]]), label = name)
+  }
+})
+
+test_that("simulation follows R's seed, and an unknown link gives an unknown response", {
+  for (name in names(family_list())) {
+    family <- get_family(name)
+    link <- array(rep(c(0.3, NA), each = 50L), c(50L, 2L, length(family$predictors(1:3))))
+    parameters <- lapply(list(sigma = 2, df = 5, size = 3), rep, 50L)
+    draw <- function(seed) withr::with_seed(seed, family$simulate(link, parameters, NULL))
+    expect_identical(draw(1L), draw(1L))
+    expect_false(identical(draw(1L), draw(2L)))
+    expect_identical(draw(1L)[, 2L], rep(NA_real_, 50L))
+  }
+})
+
+test_that("the traces of a vector are one parameter, of any sign", {
+  fit <- quick_fit(y ~ x, toy_data(), chains = 1L)
+  fit$chains[[1L]][[1L]]$runs[[1L]]$trace[c("cut[1]", "cut[2]")] <- list(-(1:40) / 2, 1:40 / 2)
+  expect_named(parameter_draws(fit), c("sigma", "cut"))
+  first <- draws_at(fit, encode_newdata(fit), chosen = 1L)
+  expect_identical(first$parameters$cut, t(c(-0.5, 0.5)))
+  expect_output(print(fit), "cut[1] -10.2, cut[2] 10.2", fixed = TRUE)
 })

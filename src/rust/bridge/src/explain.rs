@@ -1,9 +1,9 @@
 //! Partial dependence and Sobol indices. Variables are counted from 0.
 
 use crate::boundary::{doubles, respond, watch};
+use crate::family::read_link;
 use crate::fields::{self, Fields};
 use crate::needs;
-use crate::predict::read_outcome;
 use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::error::Result;
@@ -18,13 +18,14 @@ fn effects(model: Robj, x: Robj, grid: Robj, request: Robj) -> List {
     respond(|| {
         with_model(&model, |model| {
             let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
-            let outcome = read_outcome(&given, x.rows())?;
-            let transform = given.text("scale")? == "response" && !outcome.is_identity();
+            let link = read_link(&given, model.draws)?;
+            let transform = given.text("scale")? == "response"
+                && !(link.is_identity() && model.predictors == 1);
             let request = EffectsRequest {
                 variables: &given.counts("variables")?,
                 grid: fields::table(&grid)?,
                 offset: &given.numbers("offset")?,
-                outcome: transform.then_some(outcome.as_ref()),
+                link: transform.then_some(link.as_ref()),
                 draws: most_draws(&given)?,
                 threads: given.count("threads")?,
             };

@@ -12,7 +12,7 @@ use mlabs_core::error::{require, Error, Result};
 use mlabs_core::family::Response;
 use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan, Prior};
 
-fn read_response(list: &Fields) -> Result<Response> {
+pub fn read_response(list: &Fields) -> Result<Response> {
     Ok(Response {
         family: list.text("family")?,
         y: list.numbers("y")?,
@@ -23,12 +23,16 @@ fn read_response(list: &Fields) -> Result<Response> {
     })
 }
 
-fn read_plan(control: &Fields) -> Result<Plan> {
+pub fn read_key(control: &Fields) -> Result<[u8; 32]> {
     let bytes: Vec<u8> = control
         .counts("key")?
         .iter()
         .flat_map(|&word| (word as u32).to_le_bytes())
         .collect();
+    bytes.try_into().map_err(|_| control.invalid("key"))
+}
+
+fn read_plan(control: &Fields) -> Result<Plan> {
     let (streams, draws) = (control.counts("streams")?, control.counts("draws")?);
     let mut states = vec![None; streams.len()];
     if !control.get("states").is_null() {
@@ -49,7 +53,7 @@ fn read_plan(control: &Fields) -> Result<Plan> {
         state,
     };
     Ok(Plan {
-        key: bytes.try_into().map_err(|_| control.invalid("key"))?,
+        key: read_key(control)?,
         moves: control.count("iter")? as u64,
         warmup: control.count("warmup")? as u64,
         threads: control.count("threads")?,

@@ -2,6 +2,7 @@
 
 mod boundary;
 mod explain;
+mod family;
 mod fields;
 mod fit;
 mod migrate;
@@ -17,6 +18,7 @@ use extendr_api::prelude::*;
 extendr_module! {
     mod mlabs;
     use explain;
+    use family;
     use fit;
     use migrate;
     use predict;

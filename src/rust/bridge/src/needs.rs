@@ -46,6 +46,15 @@ pub fn unpacking(stored: &Robj) -> Need {
     }
 }
 
+/// For a result of so many values, which R then copies.
+pub fn table(values: usize) -> Need {
+    let bytes = 8.0 * values as f64;
+    Need {
+        least: bytes,
+        step: 2.0 * bytes,
+    }
+}
+
 pub fn encoding(x: Table) -> Need {
     let (rows, columns) = (x.rows() as f64, x.columns() as f64);
     let kept = 8.0 * rows.min(512.0) * columns;

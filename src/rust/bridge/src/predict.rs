@@ -1,26 +1,13 @@
 //! Draws and summaries of f at new rows.
 
 use crate::boundary::{doubles, respond, watch_unless_brief};
+use crate::family::{read_link, read_outcome};
 use crate::fields::{self, Fields};
 use crate::needs;
 use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::design::Table;
-use mlabs_core::error::Result;
-use mlabs_core::family::{self, Outcome};
 use mlabs_core::posterior::{Interval, Model, Request};
-
-/// From the `family` and `parameters` of a request.
-pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {
-    let mut parameters = Vec::new();
-    if !request.get("parameters").is_null() {
-        let stored = Fields::stored(&request.get("parameters"))?;
-        for name in stored.names() {
-            parameters.push((name.to_owned(), stored.numbers(name)?));
-        }
-    }
-    family::outcome(&request.text("family")?, &parameters, draws)
-}
 
 /// A bound in nanoseconds, known only for terms alone and no interval.
 fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
@@ -53,8 +40,10 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
         with_model(&model, |model| {
             let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let link = read_link(&given, model.draws)?;
             let outcome = read_outcome(&given, model.draws)?;
             let request = Request {
+                link: link.as_ref(),
                 outcome: outcome.as_ref(),
                 offset: &given.numbers("offset")?,
                 weights: &given.numbers("weights")?,

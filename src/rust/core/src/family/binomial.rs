@@ -1,10 +1,11 @@
 //! Successes out of trials: what the probit and logit families share.
 
-use super::math::count::Level;
-use super::outcome::{Draws, Outcome, Reading, Strata};
+use super::math::count::{draw_binomial, Level};
+use super::outcome::{Observation, Outcome, Reading, Strata};
 use super::response::is_count;
-use super::{Response, Settings, Standardisation};
+use super::{Draws, Response, Settings, Standardisation};
 use crate::error::{require, Result};
+use crate::random::Rng;
 use statrs::function::gamma::ln_gamma;
 
 /// A row of no trials is allowed, and has no influence.
@@ -17,6 +18,15 @@ pub(super) struct Row {
 }
 
 impl Row {
+    fn new(successes: f64, trials: f64, baseline: f64) -> Self {
+        Self {
+            successes,
+            trials,
+            baseline,
+            log_ways: log_ways(successes, trials),
+        }
+    }
+
     pub fn failures(&self) -> f64 {
         self.trials - self.successes
     }
@@ -39,15 +49,10 @@ pub(super) struct Trials {
 impl Trials {
     /// The link is not centred, because the paper's binary models have no intercept.
     pub fn new(response: &Response, settings: &Settings) -> Result<Self> {
-        let standardisation = settings.centered_at(0.0);
+        let standardisation = settings.centered_at(0, 0.0);
         let (trials, baseline) = (response.counts(), response.baseline(standardisation.center));
         let rows: Vec<Row> = (0..response.rows())
-            .map(|i| Row {
-                successes: response.y[i],
-                trials: trials[i],
-                baseline: baseline[i],
-                log_ways: log_ways(response.y[i], trials[i]),
-            })
+            .map(|i| Row::new(response.y[i], trials[i], baseline[i]))
             .collect();
         require(
             rows.iter()
@@ -65,22 +70,30 @@ impl Trials {
 /// successes in as many trials as its weight.
 pub(super) struct Shares<F> {
     inverse_link: F,
+    /// Of a row, at a value of f.
+    log_density: fn(&Row, f64) -> f64,
     strata: Strata<Level>,
 }
 
 impl<F> Shares<F> {
-    pub fn new(draws: &Draws, inverse_link: F) -> Self {
+    pub fn new(draws: &Draws, inverse_link: F, log_density: fn(&Row, f64) -> f64) -> Self {
         Self {
             inverse_link,
+            log_density,
             strata: Strata::new(draws.count, |_, [level, _]| Level::new(level)),
         }
     }
 }
 
 impl<F: Fn(f64) -> f64 + Sync> Outcome for Shares<F> {
-    fn to_response(&self, link: &mut [f64]) {
-        link.iter_mut()
-            .for_each(|value| *value = (self.inverse_link)(*value));
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let row = Row::new(seen.y, seen.weight, 0.0);
+        link.iter().map(|&f| (self.log_density)(&row, f)).collect()
+    }
+
+    fn simulate(&self, link: &[f64], trials: f64, rng: &mut Rng) -> Vec<f64> {
+        let share = |&f| draw_binomial(rng, trials, (self.inverse_link)(f)) / trials.max(1.0);
+        link.iter().map(share).collect()
     }
 
     fn predictive_interval(

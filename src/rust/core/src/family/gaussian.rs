@@ -1,17 +1,20 @@
 //! Normal noise of unknown variance. Weights are precisions.
 
-use super::math::normal::LOG_SQRT_TAU;
-use super::noise::{standardisation_of, Measurements, Noise};
+use super::link::Identity;
+use super::noise::{standardisation_of, Measurements, Noise, Normal};
 use super::outcome::Additive;
+use super::parameters::{is_positive, saved};
 use super::response::unless_all_one;
-use super::{saved, Entry, Family, Latents, Response, Settings, Standardisation, Working};
+use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
 use crate::error::Result;
 use crate::random::{gamma, Rng};
 use crate::simd::WIDTH;
+use std::iter::repeat;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Gaussian::new(response, settings)?)),
-    outcome: |draws| Ok(Box::new(Additive::normal(draws)?)),
+    link: |_| Ok(Box::new(Identity)),
+    outcome: |draws| Ok(Box::new(Additive::new(draws, repeat(Normal))?)),
 };
 
 struct Gaussian {
@@ -49,7 +52,7 @@ impl Family for Gaussian {
         self.noise.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::None
     }
 
@@ -70,22 +73,15 @@ impl Family for Gaussian {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let variance = self.noise.variance();
-        let (constant, squares) = (
-            LOG_SQRT_TAU + 0.5 * variance.ln(),
-            self.rows.squared_errors(&fitted[0]),
-        );
-        squares
-            .zip(&self.rows.log_scalings)
-            .map(|(square, scaling)| scaling - constant - 0.5 * square / variance)
-            .collect()
+        self.rows
+            .log_densities(&fitted[0], self.noise.variance(), Normal)
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
-        vec![("sigma", self.noise.sigma())]
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::Number("sigma", self.noise.sigma())]
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values).map(|[sigma]| self.noise.set_sigma(sigma))
+        saved(values, is_positive).map(|[sigma]| self.noise.set_sigma(sigma))
     }
 }

@@ -12,7 +12,7 @@
 //! of a Gamma(failures) variable, and that is close to a normal mixture.
 
 use super::math::gumbel::Mixture;
-use super::math::polya_gamma;
+use super::math::{polya_gamma, times_log};
 use super::Working;
 use crate::random::{gamma, Rng};
 
@@ -30,8 +30,12 @@ impl Odds {
     /// Without the binomial coefficient.
     pub fn log_density(&self, f: f64) -> f64 {
         let log_odds = f + self.shift;
-        self.successes * log_odds
-            - self.trials * (log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p())
+        let against = if log_odds < 0.0 {
+            self.successes
+        } else {
+            self.trials - self.successes
+        };
+        times_log(against, -log_odds.abs()) - self.trials * (-log_odds.abs()).exp().ln_1p()
     }
 
     /// A fresh working response and its weight. The counts alone choose the method.

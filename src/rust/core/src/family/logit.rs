@@ -1,30 +1,35 @@
 //! Binomial with the logit link, through one Pólya-Gamma latent a row.
 
-use super::binomial::{Shares, Trials};
+use super::binomial::{Row, Shares, Trials};
+use super::link::Inverse;
 use super::logistic::{self, Odds};
-use super::{saved, Entry, Family, Latents, Standardisation, Working};
+use super::parameters::saved;
+use super::{Entry, Family, Latents, Parameter, Standardisation, Working};
 use crate::error::Result;
 use crate::random::Rng;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Logit(Trials::new(response, settings)?))),
-    outcome: |draws| {
-        Ok(Box::new(Shares::new(draws, |link: f64| {
-            1.0 / (1.0 + (-link).exp())
-        })))
-    },
+    link: |_| Ok(Box::new(Inverse(chance))),
+    outcome: |draws| Ok(Box::new(Shares::new(draws, chance, log_density))),
 };
 
 struct Logit(Trials);
 
-impl Logit {
-    fn odds(&self) -> impl Iterator<Item = Odds> + '_ {
-        self.0.rows.iter().map(|row| Odds {
-            successes: row.successes,
-            trials: row.trials,
-            shift: row.baseline,
-        })
+fn chance(link: f64) -> f64 {
+    1.0 / (1.0 + (-link).exp())
+}
+
+fn odds(row: &Row) -> Odds {
+    Odds {
+        successes: row.successes,
+        trials: row.trials,
+        shift: row.baseline,
     }
+}
+
+fn log_density(row: &Row, f: f64) -> f64 {
+    row.log_ways + odds(row).log_density(f)
 }
 
 impl Family for Logit {
@@ -32,29 +37,28 @@ impl Family for Logit {
         self.0.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::ResponseAndWeights
     }
 
     fn working(&self, _: usize) -> Working {
-        logistic::start(self.odds())
+        logistic::start(self.0.rows.iter().map(odds))
     }
 
     fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
-        logistic::refresh(self.odds(), &fitted[0], working, rng);
+        logistic::refresh(self.0.rows.iter().map(odds), &fitted[0], working, rng);
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let rows = self.odds().zip(&self.0.rows).zip(&fitted[0]);
-        rows.map(|((odds, row), &f)| row.log_ways + odds.log_density(f))
-            .collect()
+        let rows = self.0.rows.iter().zip(&fitted[0]);
+        rows.map(|(row, &f)| log_density(row, f)).collect()
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
+    fn parameters(&self) -> Vec<Parameter> {
         Vec::new()
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values).map(|[]| ())
+        saved(values, |_| true).map(|[]| ())
     }
 }

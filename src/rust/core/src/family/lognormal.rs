@@ -1,18 +1,22 @@
 //! Survival times whose logarithm is normal about the link. A censored time
 //! is a latent variable, drawn within its bounds. Weights count rows.
 
-use super::math::normal::{log_mass, LOG_SQRT_TAU};
+use super::link::Inverse;
+use super::math::normal::{self, log_mass};
 use super::math::{slice, truncated};
-use super::noise::{standardisation_of, Noise};
-use super::outcome::{Additive, Outcome};
+use super::noise::{standardisation_of, Noise, Normal};
+use super::outcome::{Additive, Observation, Outcome};
+use super::parameters::{is_positive, saved};
 use super::response::unless_all_one;
-use super::{saved, Entry, Family, Latents, Response, Settings, Standardisation, Working};
+use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
 use crate::error::{require, Result};
 use crate::random::Rng;
+use std::iter::repeat;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Lognormal::new(response, settings)?)),
-    outcome: |draws| Ok(Box::new(Times(Additive::normal(draws)?))),
+    link: |_| Ok(Box::new(Inverse(f64::exp))),
+    outcome: |draws| Ok(Box::new(Times(Additive::new(draws, repeat(Normal))?))),
 };
 
 /// Bounds on a row's log time less its offset; equal if the time was seen.
@@ -58,6 +62,11 @@ struct Lognormal {
     noise: Noise,
     /// Of `seen`, in the user's units.
     log_times: Vec<f64>,
+}
+
+/// Of a time whose logarithm is `error` standard deviations from the link.
+fn seen_log_density(error: f64, log_sigma: f64, log_time: f64) -> f64 {
+    normal::log_density(error) - log_sigma - log_time
 }
 
 fn log_times(response: &Response) -> Result<Vec<Row>> {
@@ -126,7 +135,7 @@ impl Family for Lognormal {
         self.noise.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::Response
     }
 
@@ -160,13 +169,10 @@ impl Family for Lognormal {
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let (fitted, sd) = (&fitted[0], self.noise.variance().sqrt());
-        let (constant, mut out) = (
-            LOG_SQRT_TAU + self.noise.sigma().ln(),
-            vec![0.0; fitted.len()],
-        );
+        let (log_sigma, mut out) = (self.noise.sigma().ln(), vec![0.0; fitted.len()]);
         for (row, log_time) in self.seen.iter().zip(&self.log_times) {
             let error = (row.lower - fitted[row.index]) / sd;
-            out[row.index] = -row.count * (constant + log_time + 0.5 * error * error);
+            out[row.index] = row.count * seen_log_density(error, log_sigma, *log_time);
         }
         for row in &self.censored {
             let (lower, upper) = row.error_bounds(fitted, sd.recip());
@@ -175,21 +181,41 @@ impl Family for Lognormal {
         out
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
-        vec![("sigma", self.noise.sigma())]
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::Number("sigma", self.noise.sigma())]
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values).map(|[sigma]| self.noise.set_sigma(sigma))
+        saved(values, is_positive).map(|[sigma]| self.noise.set_sigma(sigma))
     }
 }
 
-/// The response is the median time.
-struct Times(Additive);
+/// The fitted value is the median time, and a new time is never censored.
+struct Times(Additive<Normal>);
 
 impl Outcome for Times {
-    fn to_response(&self, link: &mut [f64]) {
-        link.iter_mut().for_each(|value| *value = value.exp());
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let ends = [seen.y.ln(), seen.upper.ln()];
+        let density = |(link, (sigma, _)): (&f64, &(f64, Normal))| {
+            let [lower, upper] = ends.map(|end| (end - link) / sigma);
+            if seen.y == seen.upper {
+                seen.weight * seen_log_density(lower, sigma.ln(), ends[0])
+            } else {
+                seen.weight * log_mass(lower, upper)
+            }
+        };
+        link.iter().zip(&self.0.noises).map(density).collect()
+    }
+
+    fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
+        let log_times = self.0.simulate(link, 1.0, rng);
+        log_times.into_iter().map(f64::exp).collect()
+    }
+
+    fn to_expected(&self, fitted: &mut [f64]) {
+        for (median, (sigma, _)) in fitted.iter_mut().zip(&self.0.noises) {
+            *median *= (0.5 * sigma * sigma).exp();
+        }
     }
 
     fn predictive_interval(

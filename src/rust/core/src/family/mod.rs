@@ -1,8 +1,13 @@
 //! Response families. Each reduces its likelihood to a weighted Gaussian
 //! working response, which is all that the structural moves see.
+//!
+//! A family has three sides: a [`Family`] for a chain, a [`Link`] for fitted
+//! values, and an [`Outcome`] for new responses.
 
 mod binomial;
+mod counts;
 mod gaussian;
+mod link;
 mod logistic;
 mod logit;
 mod lognormal;
@@ -11,19 +16,24 @@ mod multinomial;
 mod negbin;
 mod noise;
 mod outcome;
+mod parameters;
 mod probit;
 mod response;
 mod student;
+mod table;
 
 use crate::error::{Error, Result};
 use crate::random::Rng;
 pub use crate::regression::{Latents, Working};
-use outcome::Draws;
-pub use outcome::Outcome;
+pub use link::Link;
+pub use outcome::{Observation, Outcome};
+pub use parameters::{Draws, Parameter};
+pub use table::LinkTable;
 
 /// How to fit a family, and how to predict from its draws.
 struct Entry {
     build: fn(&Response, &Settings) -> Result<Box<dyn Family>>,
+    link: fn(&Draws) -> Result<Box<dyn Link>>,
     outcome: fn(&Draws) -> Result<Box<dyn Outcome>>,
 }
 
@@ -52,21 +62,22 @@ pub fn build_with(response: &Response, settings: &Settings) -> Result<Box<dyn Fa
     (entry(&response.family)?.build)(response, settings)
 }
 
-/// The prediction side of a family, from `draws` draws of each of its parameters.
-pub fn outcome(
-    name: &str,
-    parameters: &[(String, Vec<f64>)],
-    draws: usize,
-) -> Result<Box<dyn Outcome>> {
-    (entry(name)?.outcome)(&Draws::new(parameters, draws)?)
+/// It reads only the parameters that fitted values depend on.
+pub fn link(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
+    (entry(name)?.link)(draws)
+}
+
+pub fn outcome(name: &str, draws: &Draws) -> Result<Box<dyn Outcome>> {
+    (entry(name)?.outcome)(draws)
 }
 
 /// The priors of the families' parameters.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Settings {
     pub noise: NoisePrior,
-    /// Used in place of the response's own. Discrete families take only its center.
-    pub standardisation: Option<Standardisation>,
+    /// For each predictor, in place of the response's own; or empty. A link with
+    /// no units takes only the center.
+    pub standardisations: Vec<Standardisation>,
     /// Of Student's degrees of freedom, before truncation to 2 or more.
     pub df: GammaPrior,
     /// Of the negative binomial's `1 / sqrt(size)`.
@@ -77,16 +88,21 @@ impl Settings {
     pub fn new(noise: NoisePrior) -> Self {
         Self {
             noise,
-            standardisation: None,
+            standardisations: Vec::new(),
             df: student::DF_PRIOR,
             dispersion: negbin::DISPERSION_PRIOR,
         }
     }
 
+    fn standardisation(&self, predictor: usize, own: Standardisation) -> Standardisation {
+        self.standardisations.get(predictor).copied().unwrap_or(own)
+    }
+
     /// For a link with no units, on which only a shift makes sense.
-    fn centered_at(&self, center: f64) -> Standardisation {
+    fn centered_at(&self, predictor: usize, center: f64) -> Standardisation {
+        let given = self.standardisations.get(predictor);
         Standardisation {
-            center: self.standardisation.map_or(center, |given| given.center),
+            center: given.map_or(center, |given| given.center),
             scale: 1.0,
             half_range: None,
         }
@@ -104,14 +120,6 @@ impl GammaPrior {
     fn log_density_of_log(&self, log_value: f64) -> f64 {
         self.shape * log_value - self.rate * log_value.exp()
     }
-}
-
-/// The `N` positive parameters that a saved chain must hold.
-fn saved<const N: usize>(values: &[f64]) -> Result<[f64; N]> {
-    <[f64; N]>::try_from(values)
-        .ok()
-        .filter(|values| values.iter().all(|v| v.is_finite() && *v > 0.0))
-        .ok_or_else(|| Error::Damaged("a chain's parameters do not suit its family".into()))
 }
 
 /// The observed response, in the user's units.
@@ -157,7 +165,7 @@ pub trait Family: Send {
 
     fn standardisation(&self, predictor: usize) -> Standardisation;
 
-    fn latents(&self) -> Latents;
+    fn latents(&self, predictor: usize) -> Latents;
 
     /// A valid working response to start a predictor from, at f = 0.
     fn working(&self, predictor: usize) -> Working;
@@ -180,14 +188,15 @@ pub trait Family: Send {
         self.log_densities(fitted).iter().sum()
     }
 
-    /// Names and values in the user's units, such as `("sigma", 2.1)`.
-    fn parameters(&self) -> Vec<(&'static str, f64)>;
+    fn parameters(&self) -> Vec<Parameter>;
 
     /// What a saved chain needs to go on.
     fn state(&self) -> Vec<f64> {
-        self.parameters()
+        let parameters = self.parameters();
+        parameters
             .iter()
-            .map(|parameter| parameter.1)
+            .flat_map(Parameter::values)
+            .copied()
             .collect()
     }
 

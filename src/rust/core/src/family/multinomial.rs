@@ -2,15 +2,17 @@
 //! predictors, "this class or not" is logistic. Weights count rows.
 
 use super::logistic::{self, Odds};
-use super::outcome::Outcome;
+use super::outcome::{Observation, Outcome};
+use super::parameters::saved;
 use super::response::is_count;
-use super::{saved, Entry, Family, Latents, Response, Standardisation, Working};
+use super::{Entry, Family, Latents, Link, Parameter, Response, Standardisation, Working};
 use crate::error::{require, Error, Result};
-use crate::random::Rng;
+use crate::random::{exponential, Rng};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, _| Ok(Box::new(Multinomial::new(response)?)),
-    outcome: |draws| Ok(Box::new(Softmax { draws: draws.count })),
+    link: |_| Ok(Box::new(Softmax)),
+    outcome: |draws| Ok(Box::new(Classes { draws: draws.count })),
 };
 
 const MOST_CLASSES: usize = 1000;
@@ -26,6 +28,13 @@ struct Multinomial {
 fn scaled_exp_sum(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
     let top = values.clone().fold(f64::NEG_INFINITY, f64::max);
     (top, values.map(|value| (value - top).exp()).sum())
+}
+
+/// Of the class whose predictor is `own`, among all the `values`.
+#[inline]
+fn log_chance(own: f64, values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (top, sum) = scaled_exp_sum(values);
+    own - top - sum.ln()
 }
 
 impl Multinomial {
@@ -81,7 +90,7 @@ impl Family for Multinomial {
         }
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::ResponseAndWeights
     }
 
@@ -102,52 +111,87 @@ impl Family for Multinomial {
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let rows = self.observed.iter().zip(&self.counts).enumerate();
         rows.map(|(row, (&class, &count))| {
-            let (top, sum) = scaled_exp_sum(fitted.iter().map(|f| f[row]));
-            count * (fitted[class][row] - top - sum.ln())
+            count * log_chance(fitted[class][row], fitted.iter().map(|f| f[row]))
         })
         .collect()
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
+    fn parameters(&self) -> Vec<Parameter> {
         Vec::new()
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values).map(|[]| ())
+        saved(values, |_| true).map(|[]| ())
     }
 }
 
-struct Softmax {
-    draws: usize,
-}
+struct Softmax;
 
-impl Softmax {
-    fn classes<'a>(&self, link: &'a mut [f64], draw: usize) -> impl Iterator<Item = &'a mut f64> {
-        link.iter_mut().skip(draw).step_by(self.draws)
+impl Link for Softmax {
+    fn links(&self, predictors: usize) -> usize {
+        predictors
     }
-}
 
-impl Outcome for Softmax {
-    fn to_link(&self, link: &mut [f64]) {
-        let classes = (link.len() / self.draws) as f64;
-        for draw in 0..self.draws {
-            let mean = self.classes(link, draw).map(|v| *v).sum::<f64>() / classes;
-            self.classes(link, draw).for_each(|value| *value -= mean);
+    fn outputs(&self, predictors: usize) -> usize {
+        predictors
+    }
+
+    fn to_link(&self, values: &mut Vec<f64>, cells: usize) {
+        let classes = (values.len() / cells) as f64;
+        for cell in 0..cells {
+            let mean = values[cell..].iter().step_by(cells).sum::<f64>() / classes;
+            let own = values[cell..].iter_mut().step_by(cells);
+            own.for_each(|value| *value -= mean);
         }
     }
 
-    fn to_response(&self, link: &mut [f64]) {
-        for draw in 0..self.draws {
-            let top = self
-                .classes(link, draw)
+    fn to_response(&self, values: &mut Vec<f64>, cells: usize, _: &dyn Fn(usize) -> usize) {
+        for cell in 0..cells {
+            let own = &mut values[cell..];
+            let top = own
+                .iter()
+                .step_by(cells)
                 .fold(f64::NEG_INFINITY, |top, v| top.max(*v));
             let mut sum = 0.0;
-            for value in self.classes(link, draw) {
+            for value in own.iter_mut().step_by(cells) {
                 *value = (*value - top).exp();
                 sum += *value;
             }
-            self.classes(link, draw).for_each(|value| *value /= sum);
+            own.iter_mut()
+                .step_by(cells)
+                .for_each(|value| *value /= sum);
         }
+    }
+}
+
+/// An observed class counts from 0, and a new one from 1, as a factor's codes do.
+struct Classes {
+    draws: usize,
+}
+
+impl Outcome for Classes {
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let density = |draw: usize| {
+            let values = link[draw..].iter().step_by(self.draws).copied();
+            let own = values.clone().nth(seen.y as usize).unwrap_or(f64::NAN);
+            seen.weight * log_chance(own, values)
+        };
+        (0..self.draws).map(density).collect()
+    }
+
+    /// The largest of the predictors plus Gumbel noise falls on each class with its chance.
+    fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
+        let class = |draw: usize| {
+            let (mut chosen, mut top) = (f64::NAN, f64::NEG_INFINITY);
+            for (class, value) in link[draw..].iter().step_by(self.draws).enumerate() {
+                let noisy = value - exponential(rng).ln();
+                if noisy > top {
+                    (chosen, top) = (class as f64 + 1.0, noisy);
+                }
+            }
+            chosen
+        };
+        (0..self.draws).map(class).collect()
     }
 
     fn predictive_interval(

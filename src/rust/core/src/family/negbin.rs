@@ -2,21 +2,25 @@
 //! `mean + mean^2 / size`. In the link this is a logistic likelihood of `y`
 //! successes in `y + size` trials at log odds `link - log(size)`. Weights count rows.
 
+use super::counts::{self, Row};
+use super::link::Inverse;
 use super::logistic::{self, Odds};
-use super::math::count::Level;
+use super::math::count::{draw_poisson, Level};
 use super::math::slice;
-use super::outcome::{Draws, Outcome, Reading, Strata};
-use super::response::is_count;
+use super::outcome::{Observation, Outcome, Reading, Strata};
+use super::parameters::{is_positive, saved};
 use super::{
-    saved, Entry, Family, GammaPrior, Latents, Response, Settings, Standardisation, Working,
+    Draws, Entry, Family, GammaPrior, Latents, Parameter, Response, Settings, Standardisation,
+    Working,
 };
-use crate::error::{intact, require, Result};
-use crate::random::Rng;
+use crate::error::{intact, Result};
+use crate::random::{gamma, Rng};
 use statrs::function::gamma::{checked_gamma_lr, ln_gamma};
 use std::collections::BTreeMap;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Negbin::new(response, settings)?)),
+    link: |_| Ok(Box::new(Inverse(f64::exp))),
     outcome,
 };
 
@@ -25,13 +29,6 @@ pub(super) const DISPERSION_PRIOR: GammaPrior = GammaPrior {
     rate: 1.0,
 };
 const SIZE_RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
-
-struct Row {
-    y: f64,
-    count: f64,
-    /// The link where f is 0.
-    baseline: f64,
-}
 
 struct Negbin {
     rows: Vec<Row>,
@@ -42,32 +39,28 @@ struct Negbin {
     prior: GammaPrior,
 }
 
-/// The log of the events per unit of exposure, with half an event added.
-fn log_rate(y: &[f64], counts: &[f64], offset: &[f64]) -> f64 {
-    let top = offset.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let events: f64 = y.iter().zip(counts).map(|(y, count)| y * count).sum();
-    let exposures = offset
-        .iter()
-        .zip(counts)
-        .map(|(o, count)| count * (o - top).exp());
-    ((events + 0.5) / exposures.sum::<f64>()).ln() - top
+fn odds(row: &Row, size: f64, log_size: f64) -> Odds {
+    Odds {
+        successes: row.count * row.y,
+        trials: row.count * (row.y + size),
+        shift: row.baseline - log_size,
+    }
+}
+
+/// The part of a count's log density that its [`odds`] leave out.
+fn log_ways(y: f64, size: f64) -> f64 {
+    if y == 0.0 {
+        return 0.0;
+    }
+    ln_gamma(y + size) - ln_gamma(size) - ln_gamma(y + 1.0)
 }
 
 impl Negbin {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
-        let (y, counts) = (&response.y, response.counts());
-        require(
-            y.iter().all(|&y| is_count(y) && y < 1e15),
-            "counts must be whole numbers, not negative and below 1e15",
-        )?;
-        require(!counts.contains(&0.0), "weights must be positive")?;
-        let standardisation = settings.centered_at(log_rate(y, &counts, &response.baseline(0.0)));
-        let baseline = response.baseline(standardisation.center);
+        let (rows, standardisation) = counts::read(response, settings)?;
         let mut tally = BTreeMap::new();
-        let mut rows = Vec::with_capacity(y.len());
-        for ((&y, count), baseline) in y.iter().zip(counts).zip(baseline) {
-            *tally.entry(y as u64).or_insert(0.0) += count;
-            rows.push(Row { y, count, baseline });
+        for row in &rows {
+            *tally.entry(row.y as u64).or_insert(0.0) += row.count;
         }
         let tally: Vec<_> = tally
             .into_iter()
@@ -84,11 +77,9 @@ impl Negbin {
 
     fn odds(&self) -> impl Iterator<Item = Odds> + '_ {
         let log_size = self.size.ln();
-        self.rows.iter().map(move |row| Odds {
-            successes: row.count * row.y,
-            trials: row.count * (row.y + self.size),
-            shift: row.baseline - log_size,
-        })
+        self.rows
+            .iter()
+            .map(move |row| odds(row, self.size, log_size))
     }
 
     /// The log of the product over rows of Gamma(y + size) / Gamma(size).
@@ -122,7 +113,7 @@ impl Family for Negbin {
         self.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::ResponseAndWeights
     }
 
@@ -136,8 +127,7 @@ impl Family for Negbin {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let base = ln_gamma(self.size);
-        let log_ways = |&(y, _): &(f64, f64)| ln_gamma(y + self.size) - base - ln_gamma(y + 1.0);
+        let log_ways = |&(y, _): &(f64, f64)| log_ways(y, self.size);
         let log_ways: Vec<f64> = self.tally.iter().map(log_ways).collect();
         let rows = self.odds().zip(&self.rows).zip(&fitted[0]);
         rows.map(|((odds, row), &f)| {
@@ -147,12 +137,12 @@ impl Family for Negbin {
         .collect()
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
-        vec![("size", self.size)]
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::Number("size", self.size)]
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        let [size] = saved(values)?;
+        let [size] = saved(values, is_positive)?;
         check_size(&[size])?;
         self.size = size;
         Ok(())
@@ -165,15 +155,19 @@ fn check_size(size: &[f64]) -> Result<()> {
 }
 
 /// A new count is Poisson about the mean times a gamma variable of mean 1.
-struct Counts(Strata<(f64, Level)>);
+struct Counts {
+    size: Vec<f64>,
+    strata: Strata<(f64, Level)>,
+}
 
 fn outcome(draws: &Draws) -> Result<Box<dyn Outcome>> {
-    let size = draws.positive("size")?;
+    let size = draws.number("size", is_positive)?;
     check_size(&size)?;
-    let noise_at = move |draw: usize, [first, second]: [f64; 2]| {
-        (unit_gamma_quantile(size[draw], first), Level::new(second))
-    };
-    Ok(Box::new(Counts(Strata::new(draws.count, noise_at))))
+    let own = size.clone();
+    let strata = Strata::new(draws.count, move |draw, [first, second]| {
+        (unit_gamma_quantile(own[draw], first), Level::new(second))
+    });
+    Ok(Box::new(Counts { size, strata }))
 }
 
 /// By bisection of its logarithm, which is safe at shapes where Newton's method is not.
@@ -191,8 +185,24 @@ fn unit_gamma_quantile(shape: f64, p: f64) -> f64 {
 }
 
 impl Outcome for Counts {
-    fn to_response(&self, link: &mut [f64]) {
-        link.iter_mut().for_each(|value| *value = value.exp());
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let row = Row {
+            y: seen.y,
+            count: seen.weight,
+            baseline: 0.0,
+        };
+        let density = |(&f, &size): (&f64, &f64)| {
+            row.count * log_ways(row.y, size) + odds(&row, size, size.ln()).log_density(f)
+        };
+        link.iter().zip(&self.size).map(density).collect()
+    }
+
+    fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
+        let count = |(link, &size): (&f64, &f64)| {
+            let mean = link.exp() * gamma(rng, size, size);
+            draw_poisson(rng, mean)
+        };
+        link.iter().zip(&self.size).map(count).collect()
     }
 
     fn predictive_interval(
@@ -204,7 +214,7 @@ impl Outcome for Counts {
     ) -> Result<[f64; 2]> {
         let count = |mean: f64, (factor, level): &(f64, Level)| level.poisson(mean * factor);
         let means = link.iter().map(|value| value.exp());
-        self.0
+        self.strata
             .interval(means, count, probs, Reading::Nearest, scratch)
     }
 }

@@ -1,10 +1,39 @@
 //! The standardisation and noise variance that the continuous families share.
 
+use super::math::normal;
 use super::{NoisePrior, Response, Settings, Standardisation};
 use crate::error::{require, Result};
+use crate::random::{self, Rng};
 
 /// Keeps the arithmetic finite when a response is fitted exactly.
 const LEAST_VARIANCE: f64 = 1e-16;
+
+/// Symmetric noise of scale 1.
+pub trait Shape: Copy + Sync + 'static {
+    /// At the values that have this square.
+    fn log_density(&self, square: f64) -> f64;
+
+    fn draw(&self, rng: &mut Rng) -> f64;
+
+    fn quantile(&self, p: f64) -> f64;
+}
+
+#[derive(Clone, Copy)]
+pub struct Normal;
+
+impl Shape for Normal {
+    fn log_density(&self, square: f64) -> f64 {
+        -0.5 * square - normal::LOG_SQRT_TAU
+    }
+
+    fn draw(&self, rng: &mut Rng) -> f64 {
+        random::normal(rng)
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
+        normal::quantile(p)
+    }
+}
 
 pub struct Noise {
     pub standardisation: Standardisation,
@@ -18,7 +47,7 @@ pub struct Noise {
 impl Noise {
     /// `own` is the response's standardisation, which the settings may overrule.
     pub fn new(settings: &Settings, own: Standardisation, mean_precision: f64) -> Result<Self> {
-        let (prior, standardisation) = (settings.noise, settings.standardisation.unwrap_or(own));
+        let (prior, standardisation) = (settings.noise, settings.standardisation(0, own));
         let is_positive = |value: f64| value.is_finite() && value > 0.0;
         require(
             is_positive(prior.df) && is_positive(prior.variance),
@@ -137,6 +166,15 @@ impl Measurements {
             precisions,
         };
         Ok((measurements, noise))
+    }
+
+    /// In the user's units, where the noise's scale has this square.
+    pub fn log_densities(&self, fitted: &[f64], variance: f64, shape: impl Shape) -> Vec<f64> {
+        let (log_scale, squares) = (0.5 * variance.ln(), self.squared_errors(fitted));
+        squares
+            .zip(&self.log_scalings)
+            .map(|(square, scaling)| scaling - log_scale + shape.log_density(square / variance))
+            .collect()
     }
 
     /// Each times its row's precision.

@@ -1,28 +1,38 @@
-//! From draws of the link to predictions of the response.
+//! The distribution of a new response, given the stored draws.
 
-use super::math::normal;
-use crate::error::{intact, require, Error, Result};
+use super::noise::Shape;
+use super::parameters::{is_positive, Draws};
+use crate::error::{intact, require, Result};
 use crate::quantile::quantile;
+use crate::random::Rng;
 use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
 /// The fewest new responses from which a prediction interval is read.
 const LEAST_SAMPLES: usize = 2000;
 
-/// In each method `link` holds one row's draws, offset included, predictor by predictor.
+/// One row of a [`super::Response`].
+#[derive(Debug, Clone, Copy)]
+pub struct Observation {
+    pub y: f64,
+    pub upper: f64,
+    pub weight: f64,
+}
+
+/// In each method `link` holds one row's draws, offset included, predictor by
+/// predictor. The `weight` of a new response is its precision or its number of
+/// trials; families whose weights count rows ignore it.
 pub trait Outcome: Sync {
-    /// Whether the link and response scales are the same.
-    fn is_identity(&self) -> bool {
-        false
-    }
+    /// Of a response, under each draw.
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64>;
 
-    /// Removes what the likelihood does not identify.
-    fn to_link(&self, _link: &mut [f64]) {}
+    /// A new response for each draw.
+    fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64>;
 
-    fn to_response(&self, link: &mut [f64]);
+    /// Turns a row's fitted values into the means of new responses, where they differ.
+    fn to_expected(&self, _fitted: &mut [f64]) {}
 
-    /// Two quantiles of a new response. `weight` is its precision or its
-    /// number of trials; families whose weights count rows ignore it.
+    /// Two quantiles of a new response.
     fn predictive_interval(
         &self,
         link: &[f64],
@@ -30,28 +40,6 @@ pub trait Outcome: Sync {
         probs: [f64; 2],
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]>;
-}
-
-/// The stored draws of a family's parameters.
-pub(super) struct Draws<'a> {
-    parameters: &'a [(String, Vec<f64>)],
-    pub count: usize,
-}
-
-impl<'a> Draws<'a> {
-    pub fn new(parameters: &'a [(String, Vec<f64>)], count: usize) -> Result<Self> {
-        intact(count > 0, "it has no draws")?;
-        Ok(Self { parameters, count })
-    }
-
-    pub fn positive(&self, name: &str) -> Result<Vec<f64>> {
-        let found = self.parameters.iter().find(|(key, _)| key == name);
-        found
-            .map(|(_, values)| values.clone())
-            .filter(|values| values.len() == self.count)
-            .filter(|values| values.iter().all(|v| v.is_finite() && *v > 0.0))
-            .ok_or_else(|| Error::Damaged(format!("its draws of {name} are not valid")))
-    }
 }
 
 /// Stands in for random noise, so that intervals are repeatable and change
@@ -139,23 +127,43 @@ fn even_levels(count: usize, stride: f64) -> Vec<f64> {
 }
 
 /// A response that is the link plus noise, which shrinks with the root of the weight.
-pub(super) struct Additive(pub Strata<f64>);
+pub(super) struct Additive<S> {
+    /// Each draw's scale and shape.
+    pub noises: Vec<(f64, S)>,
+    strata: Strata<f64>,
+}
 
-impl Additive {
-    pub fn normal(draws: &Draws) -> Result<Self> {
-        let sigma = draws.positive("sigma")?;
-        Ok(Self(Strata::new(draws.count, move |draw, [level, _]| {
-            sigma[draw] * normal::quantile(level)
-        })))
+impl<S: Shape> Additive<S> {
+    /// `shapes` has one for each draw, or more.
+    pub fn new(draws: &Draws, shapes: impl IntoIterator<Item = S>) -> Result<Self> {
+        let sigma = draws.number("sigma", is_positive)?;
+        let noises: Vec<_> = sigma.into_iter().zip(shapes).collect();
+        let own = noises.clone();
+        let noise_at =
+            move |draw: usize, [level, _]: [f64; 2]| own[draw].0 * own[draw].1.quantile(level);
+        Ok(Self {
+            noises,
+            strata: Strata::new(draws.count, noise_at),
+        })
     }
 }
 
-impl Outcome for Additive {
-    fn is_identity(&self) -> bool {
-        true
+impl<S: Shape> Outcome for Additive<S> {
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let root = seen.weight.sqrt();
+        let density = |(mean, (sigma, shape)): (&f64, &(f64, S))| {
+            let scale = sigma / root;
+            shape.log_density(((seen.y - mean) / scale).powi(2)) - scale.ln()
+        };
+        link.iter().zip(&self.noises).map(density).collect()
     }
 
-    fn to_response(&self, _link: &mut [f64]) {}
+    fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64> {
+        let (root, draws) = (weight.sqrt(), link.iter().zip(&self.noises));
+        draws
+            .map(|(mean, (sigma, shape))| mean + sigma / root * shape.draw(rng))
+            .collect()
+    }
 
     fn predictive_interval(
         &self,
@@ -168,7 +176,7 @@ impl Outcome for Additive {
         let spread = weight.sqrt().recip();
         let respond = |mean: f64, noise: &f64| mean + spread * noise;
         let link = link.iter().copied();
-        self.0
+        self.strata
             .interval(link, respond, probs, Reading::Interpolated, scratch)
     }
 }

@@ -3,16 +3,19 @@
 //! fraction of a success or of a failure has a latent too.
 
 use super::binomial::{Row, Shares, Trials};
+use super::link::Inverse;
 use super::math::normal::{cdf, log_cdf};
-use super::math::truncated;
+use super::math::{times_log, truncated};
+use super::parameters::saved;
 use super::response::unless_all_one;
-use super::{saved, Entry, Family, Latents, Standardisation, Working};
+use super::{Entry, Family, Latents, Parameter, Standardisation, Working};
 use crate::error::Result;
 use crate::random::Rng;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Probit(Trials::new(response, settings)?))),
-    outcome: |draws| Ok(Box::new(Shares::new(draws, cdf))),
+    link: |_| Ok(Box::new(Inverse(cdf))),
+    outcome: |draws| Ok(Box::new(Shares::new(draws, cdf, log_density))),
 };
 
 struct Probit(Trials);
@@ -27,12 +30,23 @@ fn single_sign(row: &Row) -> Option<f64> {
     (row.trials == 1.0 && sign.abs() == 1.0).then_some(sign)
 }
 
+#[inline]
+fn log_density(row: &Row, f: f64) -> f64 {
+    let link = f + row.baseline;
+    if let Some(sign) = single_sign(row) {
+        return log_cdf(sign * link);
+    }
+    row.log_ways
+        + times_log(row.successes, log_cdf(link))
+        + times_log(row.failures(), log_cdf(-link))
+}
+
 impl Family for Probit {
     fn standardisation(&self, _: usize) -> Standardisation {
         self.0.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::Response
     }
 
@@ -70,22 +84,15 @@ impl Family for Probit {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let rows = self.0.rows.iter().zip(&fitted[0]).map(|(row, f)| {
-            let link = f + row.baseline;
-            if let Some(sign) = single_sign(row) {
-                log_cdf(sign * link)
-            } else {
-                row.log_ways + row.successes * log_cdf(link) + row.failures() * log_cdf(-link)
-            }
-        });
-        rows.collect()
+        let rows = self.0.rows.iter().zip(&fitted[0]);
+        rows.map(|(row, &f)| log_density(row, f)).collect()
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
+    fn parameters(&self) -> Vec<Parameter> {
         Vec::new()
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values).map(|[]| ())
+        saved(values, |_| true).map(|[]| ())
     }
 }

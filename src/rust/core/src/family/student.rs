@@ -1,15 +1,18 @@
 //! Student-t noise with learned degrees of freedom: a normal whose precision
 //! varies by row as Gamma(df / 2, df / 2). Weights are precisions.
 
+use super::link::Identity;
 use super::math::{slice, LogSum};
-use super::noise::{range_of, standardisation_of, Measurements, Noise};
-use super::outcome::{Additive, Draws, Outcome, Strata};
+use super::noise::{range_of, standardisation_of, Measurements, Noise, Shape};
+use super::outcome::{Additive, Outcome};
+use super::parameters::{is_positive, saved};
 use super::{
-    saved, Entry, Family, GammaPrior, Latents, Response, Settings, Standardisation, Working,
+    Draws, Entry, Family, GammaPrior, Latents, Parameter, Response, Settings, Standardisation,
+    Working,
 };
 use crate::error::{intact, Result};
 use crate::quantile::quantile;
-use crate::random::Rng;
+use crate::random::{gamma, normal, Rng};
 use rand_distr::{Distribution, Gamma};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::ln_gamma;
@@ -17,6 +20,7 @@ use std::f64::consts::PI;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Student::new(response, settings)?)),
+    link: |_| Ok(Box::new(Identity)),
     outcome,
 };
 
@@ -73,14 +77,42 @@ impl Student {
     }
 }
 
+#[derive(Clone, Copy)]
+struct T {
+    df: f64,
+    /// The log density at 0.
+    peak: f64,
+}
+
+impl T {
+    fn new(df: f64) -> Self {
+        let peak = ln_gamma(0.5 * (df + 1.0)) - ln_gamma(0.5 * df) - 0.5 * (PI * df).ln();
+        Self { df, peak }
+    }
+}
+
+impl Shape for T {
+    fn log_density(&self, square: f64) -> f64 {
+        self.peak - 0.5 * (self.df + 1.0) * (square / self.df).ln_1p()
+    }
+
+    fn draw(&self, rng: &mut Rng) -> f64 {
+        normal(rng) / gamma(rng, 0.5 * self.df, 0.5 * self.df).sqrt()
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
+        StudentsT::new(0.0, 1.0, self.df).map_or(f64::NAN, |t| t.inverse_cdf(p))
+    }
+}
+
+/// The sum over the rows, which share their logarithms.
 fn log_density(squared_errors: &[f64], variance: f64, df: f64) -> f64 {
     let (mut logs, inverse) = (LogSum::new(), (df * variance).recip());
     for square in squared_errors {
         logs.add(1.0 + square * inverse, 1.0);
     }
-    let power = 0.5 * (df + 1.0);
-    let per_row = ln_gamma(power) - ln_gamma(0.5 * df) - 0.5 * (PI * df * variance).ln();
-    squared_errors.len() as f64 * per_row - power * logs.total()
+    let per_row = T::new(df).peak - 0.5 * variance.ln();
+    squared_errors.len() as f64 * per_row - 0.5 * (df + 1.0) * logs.total()
 }
 
 impl Family for Student {
@@ -88,7 +120,7 @@ impl Family for Student {
         self.noise.standardisation
     }
 
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::ResponseAndWeights
     }
 
@@ -135,23 +167,19 @@ impl Family for Student {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let (variance, df) = (self.noise.variance(), self.df);
-        let (constant, squares) = (
-            log_density(&[0.0], variance, df),
-            self.rows.squared_errors(&fitted[0]),
-        );
-        let density = |(square, scaling): (f64, &f64)| {
-            scaling + constant - 0.5 * (df + 1.0) * (square / (df * variance)).ln_1p()
-        };
-        squares.zip(&self.rows.log_scalings).map(density).collect()
+        self.rows
+            .log_densities(&fitted[0], self.noise.variance(), T::new(self.df))
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
-        vec![("sigma", self.noise.sigma()), ("df", self.df)]
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            Parameter::Number("sigma", self.noise.sigma()),
+            Parameter::Number("df", self.df),
+        ]
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        let [sigma, df] = saved(values)?;
+        let [sigma, df] = saved(values, is_positive)?;
         check_df(&[df])?;
         self.noise.set_sigma(sigma);
         self.df = df;
@@ -165,10 +193,7 @@ fn check_df(df: &[f64]) -> Result<()> {
 }
 
 fn outcome(draws: &Draws) -> Result<Box<dyn Outcome>> {
-    let (sigma, df) = (draws.positive("sigma")?, draws.positive("df")?);
+    let df = draws.number("df", is_positive)?;
     check_df(&df)?;
-    let noise_at = move |draw: usize, [level, _]: [f64; 2]| {
-        StudentsT::new(0.0, 1.0, df[draw]).map_or(f64::NAN, |t| sigma[draw] * t.inverse_cdf(level))
-    };
-    Ok(Box::new(Additive(Strata::new(draws.count, noise_at))))
+    Ok(Box::new(Additive::new(draws, df.into_iter().map(T::new))?))
 }

@@ -10,7 +10,7 @@ use super::model::Model;
 use crate::design::Scratch;
 use crate::design::{Block, Encoder, Table};
 use crate::error::{require, Result};
-use crate::family::Outcome;
+use crate::family::Link;
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::Wanted;
 use crate::simd::{flat, flat_mut, lines, padded, Line};
@@ -30,8 +30,8 @@ pub struct EffectsRequest<'a> {
     pub grid: Table<'a>,
     /// One value a row, or none.
     pub offset: &'a [f64],
-    /// `None` for the link scale. It must take as many draws as there are rows.
-    pub outcome: Option<&'a dyn Outcome>,
+    /// `None` gives each predictor as it is.
+    pub link: Option<&'a dyn Link>,
     /// The most draws to use; `None` takes as many as the budget allows.
     pub draws: Option<usize>,
     pub threads: usize,
@@ -82,6 +82,11 @@ impl EffectsRequest<'_> {
             .filter(move |factor| self.side(factor) == side)
     }
 
+    fn outputs(&self, predictors: usize) -> usize {
+        self.link
+            .map_or(predictors, |link| link.outputs(predictors))
+    }
+
     /// Sets the chosen variables of every row to a grid point.
     fn hold(&self, rows: &mut Block, grid: &Block, point: usize) {
         for &variable in self.variables {
@@ -94,7 +99,7 @@ impl EffectsRequest<'_> {
         let touched = factors
             .iter()
             .any(|factor| self.side(factor) != Side::Other);
-        2.0 * cost(self.on(Side::Joining, factors)) + f64::from(touched && self.outcome.is_some())
+        2.0 * cost(self.on(Side::Joining, factors)) + f64::from(touched && self.link.is_some())
     }
 }
 
@@ -103,13 +108,17 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 impl Dependence<'_> {
-    /// One draw's averages: grid points by predictors. It overwrites the chosen
+    /// One draw's averages: grid points by outputs. It overwrites the chosen
     /// variables of `rows`, which only joining factors read.
     fn draw(&self, rows: &mut Block, draw: &Draw, progress: &Progress) -> Result<Vec<f64>> {
-        let (request, simd) = (self.request, self.model.simd);
+        let (request, simd, predictors) = (self.request, self.model.simd, self.model.predictors);
         let (points, count) = (self.points.len(), rows.rows());
-        let mut out = vec![0.0; points * self.model.predictors];
-        let mut fixed = vec![self.offset.to_vec(); self.model.predictors];
+        let mut out = vec![0.0; points * request.outputs(predictors)];
+        let links = request
+            .link
+            .map_or(predictors, |link| link.links(predictors));
+        let mut fixed = vec![self.offset.to_vec(); links];
+        fixed.resize(predictors, lines(count));
         let (mut crossed, mut scratch) = (Vec::new(), Scratch::default());
         for &Term {
             predictor,
@@ -143,7 +152,7 @@ impl Dependence<'_> {
                 .iter_mut()
                 .for_each(|value| *value *= coefficient);
             let joining: Vec<_> = request.on(Side::Joining, factors).collect();
-            if joining.is_empty() && request.outcome.is_none() {
+            if joining.is_empty() && request.link.is_none() {
                 let level = mean(&flat(&on_rows)[..count]);
                 for (sum, value) in out[predictor * points..][..points]
                     .iter_mut()
@@ -174,19 +183,20 @@ impl Dependence<'_> {
                         simd.add_scaled(1.0, values, sum);
                     }
                 }
-                means = self.at_point(point, rows, sums, &crossed, &mut scratch);
+                means = self.at_point([draw.index, point], rows, sums, &crossed, &mut scratch);
             }
-            for (predictor, mean) in means.iter().enumerate() {
-                out[predictor * points + place] += mean;
+            for (output, mean) in means.iter().enumerate() {
+                out[output * points + place] += mean;
             }
         }
         Ok(out)
     }
 
-    /// Each predictor's mean over the rows, once the crossed terms are added to `sums`.
+    /// Each output's mean over the rows at a draw and grid point,
+    /// once the crossed terms are added to `sums`.
     fn at_point(
         &self,
-        point: usize,
+        [draw, point]: [usize; 2],
         rows: &mut Block,
         mut sums: Vec<Vec<Line>>,
         crossed: &[Crossed],
@@ -218,15 +228,15 @@ impl Dependence<'_> {
                 &mut sums[term.predictor],
             );
         }
-        let mut link = sums
+        let mut values = sums
             .iter()
             .map(|sum| &flat(sum)[..count])
             .collect::<Vec<_>>()
             .concat();
-        if let Some(outcome) = self.request.outcome {
-            outcome.to_response(&mut link);
+        if let Some(link) = self.request.link {
+            link.to_response(&mut values, count, &|_| draw);
         }
-        link.chunks(count).map(mean).collect()
+        values.chunks(count).map(mean).collect()
     }
 }
 
@@ -256,7 +266,7 @@ impl Model<'_> {
             .block(Table::new(&values, columns)?, &all))
     }
 
-    /// Grid points by predictors by draws, the points running fastest. A gap in
+    /// Grid points by outputs by draws, the points running fastest. A gap in
     /// `x` is filled in once, from its row's own values.
     pub fn effects(
         &self,
@@ -273,7 +283,7 @@ impl Model<'_> {
         offset.resize(x.rows(), 0.0);
         let (grid, offset) = (&self.grid_block(request)?, &padded(&offset));
         let link = request
-            .outcome
+            .link
             .map_or(0.0, |_| LINK_COST * self.predictors as f64);
         let per_row = self.mean_work(|factors| cost(factors))
             + request.grid.rows() as f64
@@ -295,7 +305,7 @@ impl Model<'_> {
             request.hold(&mut rows, grid, point);
             rows
         };
-        let mut out = vec![0.0; grid.rows() * self.predictors * draws.len()];
+        let mut out = vec![0.0; grid.rows() * request.outputs(self.predictors) * draws.len()];
         for first in (0..grid.rows()).step_by(at_once) {
             let points = first..grid.rows().min(first + at_once);
             let blocks: Vec<Block> = points.clone().filter(|_| !plain).map(held_at).collect();

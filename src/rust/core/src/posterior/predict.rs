@@ -143,7 +143,7 @@ impl Model<'_> {
         width: usize,
         threads: usize,
         progress: &Progress,
-        visit: impl Fn(usize, &mut [f64], &mut [f64], &mut Vec<f64>) -> Result<()> + Sync,
+        visit: impl Fn(usize, &mut Vec<f64>, &mut [f64], &mut Vec<f64>) -> Result<()> + Sync,
     ) -> Result<Vec<f64>> {
         self.encoding.check(x)?;
         let encoder = self.encoder();

@@ -3,7 +3,7 @@
 use super::model::Model;
 use crate::design::Table;
 use crate::error::{require, Result};
-use crate::family::Outcome;
+use crate::family::{Link, Outcome};
 use crate::quantile::quantile;
 use crate::threads::Progress;
 
@@ -15,6 +15,7 @@ pub enum Interval {
 }
 
 pub struct Request<'a> {
+    pub link: &'a dyn Link,
     pub outcome: &'a dyn Outcome,
     /// Each of these has one value a row, or none.
     pub offset: &'a [f64],
@@ -25,7 +26,7 @@ pub struct Request<'a> {
     pub threads: usize,
 }
 
-/// Rows by predictors, the rows running fastest. The bounds may be empty.
+/// Rows by outputs, the rows running fastest. The bounds may be empty.
 #[derive(Debug, Clone)]
 pub struct Summary {
     pub mean: Vec<f64>,
@@ -36,6 +37,7 @@ pub struct Summary {
 impl Model<'_> {
     pub fn summarise(&self, x: Table, request: &Request, progress: &Progress) -> Result<Summary> {
         let Request {
+            link,
             outcome,
             offset,
             weights,
@@ -52,36 +54,42 @@ impl Model<'_> {
             "the level must lie between 0 and 1",
         )?;
         let tails = [0.5 - 0.5 * request.level, 0.5 + 0.5 * request.level];
+        let links = link.links(self.predictors);
+        let outputs = if request.response_scale {
+            link.outputs(self.predictors)
+        } else {
+            links
+        };
         let mean_only = interval == Interval::None
-            && self.predictors == 1
-            && (outcome.is_identity() || !request.response_scale);
+            && outputs == 1
+            && (link.is_identity() || !request.response_scale);
         let fields = if interval == Interval::None { 1 } else { 3 };
-        let width = fields * self.predictors;
+        let width = fields * outputs;
         let by_row = self.map_rows(
             x,
             mean_only,
             width,
             request.threads,
             progress,
-            |row, link, out, scratch| {
+            |row, values, out, scratch| {
+                let cells = values.len() / self.predictors;
                 if let Some(offset) = offset.get(row) {
-                    link.iter_mut().for_each(|value| *value += offset);
+                    values[..links * cells]
+                        .iter_mut()
+                        .for_each(|value| *value += offset);
                 }
                 if interval == Interval::Prediction {
                     let weight = weights.get(row).copied().unwrap_or(1.0);
                     out[1..3].copy_from_slice(
-                        &outcome.predictive_interval(link, weight, tails, scratch)?,
+                        &outcome.predictive_interval(values, weight, tails, scratch)?,
                     );
                 }
                 if request.response_scale {
-                    outcome.to_response(link)
+                    link.to_response(values, cells, &|draw| draw)
                 } else {
-                    outcome.to_link(link)
+                    link.to_link(values, cells)
                 }
-                for (draws, out) in link
-                    .chunks_mut(link.len() / self.predictors)
-                    .zip(out.chunks_mut(fields))
-                {
+                for (draws, out) in values.chunks_mut(cells).zip(out.chunks_mut(fields)) {
                     out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
                     if interval == Interval::Credible {
                         out[1..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
@@ -91,11 +99,10 @@ impl Model<'_> {
             },
         )?;
         let field = |field: usize| {
-            let of_predictor =
-                |k: usize| by_row.chunks(width).map(move |row| row[k * fields + field]);
-            (0..self.predictors)
+            let of_output = |k: usize| by_row.chunks(width).map(move |row| row[k * fields + field]);
+            (0..outputs)
                 .filter(|_| field < fields)
-                .flat_map(of_predictor)
+                .flat_map(of_output)
                 .collect()
         };
         Ok(Summary {

@@ -39,7 +39,7 @@ impl<'a> Chain<'a> {
                 k,
                 family.standardisation(k),
                 family.working(k),
-                family.latents() == Latents::None,
+                family.latents(k) == Latents::None,
                 threads,
             )
         };
@@ -65,23 +65,23 @@ impl<'a> Chain<'a> {
         warmup: Option<[u64; 2]>,
         progress: &Progress,
     ) -> Result<()> {
-        let latents = self.family.latents();
-        let slow = self.sweeps % SLOW_PERIOD == 0;
-        let turn = Turn {
-            warmup,
-            moves,
-            // The first sweep loads everything, whatever the family usually changes.
-            changed: if self.sweeps == 0 {
-                Latents::ResponseAndWeights
-            } else {
-                latents
-            },
-            progress,
-        };
+        let (first, slow) = (self.sweeps == 0, self.sweeps % SLOW_PERIOD == 0);
         self.sweeps += 1;
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         for (k, predictor) in self.predictors.iter_mut().enumerate() {
-            if warmup.is_some() || self.sweeps == 1 {
+            let latents = family.latents(k);
+            let turn = Turn {
+                warmup,
+                moves,
+                // The first sweep loads everything, whatever the family usually changes.
+                changed: if first {
+                    Latents::ResponseAndWeights
+                } else {
+                    latents
+                },
+                progress,
+            };
+            if warmup.is_some() || first {
                 predictor
                     .show(family, &self.fitted, |part, view| {
                         part.learn(view, turn, rng)
@@ -132,7 +132,7 @@ impl<'a> Chain<'a> {
     fn adapt_sweep_length(&mut self) {
         let terms = self.terms() / self.predictors.len();
         let whitened = self.predictors.iter().any(Predictor::is_whitened);
-        self.sweep_length = match self.family.latents() {
+        self.sweep_length = match self.family.latents(0) {
             Latents::None => 20 + 2 * terms,
             Latents::Response => 10 + terms / 2,
             Latents::ResponseAndWeights if whitened => 100 + 2 * terms,

@@ -1,6 +1,7 @@
 //! Keeps a chain's draws, in the user's units.
 
 use super::chain::Chain;
+use crate::family::Parameter;
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
@@ -21,20 +22,21 @@ impl Chain<'_> {
             });
         }
         let first = &self.predictors[0];
-        let common = [
-            ("log_lik", self.family.log_likelihood(&self.fitted)),
-            ("terms", self.terms() as f64),
-            ("phi", first.units.scale * first.terms.components[0].phi),
+        let mut traced = vec![
+            Parameter::Number("log_lik", self.family.log_likelihood(&self.fitted)),
+            Parameter::Number("terms", self.terms() as f64),
+            Parameter::Number("phi", first.units.scale * first.terms.components[0].phi),
         ];
-        for (i, (name, value)) in common
-            .into_iter()
-            .chain(self.family.parameters())
-            .enumerate()
+        traced.extend(self.family.parameters());
+        if draw == 0 {
+            let labels = traced.iter().flat_map(Parameter::labels);
+            trace.extend(labels.map(|label| (label, Vec::new())));
+        }
+        for (column, &value) in trace
+            .iter_mut()
+            .zip(traced.iter().flat_map(Parameter::values))
         {
-            if draw == 0 {
-                trace.push((name.into(), Vec::new()));
-            }
-            trace[i].1.push(value);
+            column.1.push(value);
         }
     }
 }

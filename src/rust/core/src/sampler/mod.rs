@@ -159,7 +159,9 @@ pub fn sample(
     let whole = family::build(response, prior.noise)?;
     prior.check(whole.predictors(), x.columns())?;
     let settings = Settings {
-        standardisation: Some(whole.standardisation(0)),
+        standardisations: (0..whole.predictors())
+            .map(|k| whole.standardisation(k))
+            .collect(),
         ..Settings::new(prior.noise)
     };
     let all_rows = stage_rows(x.rows(), plan);

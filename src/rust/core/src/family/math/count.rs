@@ -1,10 +1,37 @@
-//! Quantiles of Poisson and binomial counts, fast enough for thousands a row.
+//! Poisson and binomial counts: draws, and quantiles fast enough for thousands a row.
 
 use super::normal;
+use crate::random::{self, Rng};
+use rand_distr::{Binomial, Distribution, Poisson};
 
 /// From this mean on, a quantile comes from the normal one corrected for
 /// skewness, which is at most one count out.
 const LARGE_MEAN: f64 = 20.0;
+
+/// From here on the exact samplers lose their precision, and a count is as good as normal.
+const HUGE: f64 = 1e12;
+
+/// NaN unless the mean is finite.
+pub fn draw_poisson(rng: &mut Rng, mean: f64) -> f64 {
+    if !mean.is_finite() {
+        f64::NAN
+    } else if mean < HUGE {
+        Poisson::new(mean).map_or(0.0, |counts| counts.sample(rng))
+    } else {
+        (mean + mean.sqrt() * random::normal(rng)).round()
+    }
+}
+
+/// NaN unless the trials and the chance are valid.
+pub fn draw_binomial(rng: &mut Rng, trials: f64, chance: f64) -> f64 {
+    if trials.is_nan() || trials < 0.0 || !(0.0..=1.0).contains(&chance) {
+        f64::NAN
+    } else if trials < HUGE {
+        Binomial::new(trials as u64, chance).map_or(f64::NAN, |counts| counts.sample(rng) as f64)
+    } else {
+        Level::new(random::uniform(rng).max(f64::EPSILON)).binomial(trials, chance)
+    }
+}
 
 /// A probability together with its normal quantile.
 #[derive(Clone, Copy)]

@@ -7,6 +7,16 @@ pub mod polya_gamma;
 pub mod slice;
 pub mod truncated;
 
+/// A count times a log chance, where a count of 0 has no part even if the chance is 0.
+#[inline]
+pub fn times_log(count: f64, log_chance: f64) -> f64 {
+    if count == 0.0 {
+        0.0
+    } else {
+        count * log_chance
+    }
+}
+
 /// A weighted sum of logarithms of numbers that are 1 or more. Those of
 /// weight 1 are multiplied up, so that hundreds of them share one logarithm.
 pub struct LogSum {

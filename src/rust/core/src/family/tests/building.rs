@@ -62,7 +62,7 @@ fn a_restored_family_goes_on_exactly() {
     for name in NAMES {
         let (mut first, mut rng) = (build(&example(name), NOISE).unwrap(), stream([6; 32], 0));
         for _ in 0..50 {
-            let saved: Vec<f64> = first.parameters().iter().map(|p| p.1).collect();
+            let saved = first.state();
             let mut second = build(&example(name), NOISE).unwrap();
             second.restore(&saved).unwrap();
             let restored = sweep(second.as_mut(), 4, &mut rng.clone());
@@ -127,7 +127,7 @@ fn unsuitable_responses_are_refused() {
     for name in ["probit", "logit", "multinomial", "negbin", "lognormal"] {
         refuses(name, |r| r.y[0] = -1.0);
     }
-    refuses("gaussian", |r| r.family = "poisson".into());
+    refuses("gaussian", |r| r.family = "unheard of".into());
     refuses("gaussian", |r| r.weights[0] = 0.0);
     refuses("logit", |r| r.y[0] = 2.0);
     refuses("negbin", |r| r.y[0] = 0.5);

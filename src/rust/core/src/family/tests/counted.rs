@@ -27,7 +27,7 @@ fn batch_means(response: &Response, source: &[usize], seed: u64) -> Vec<Vec<f64>
                 sums[row] += weight / units.scale.powi(2);
                 sums[4 + row] += weight * (working.response[i] - fitted[0][i]) / units.scale;
             }
-            sums[8] += family.parameters().iter().map(|p| p.1.ln()).sum::<f64>();
+            sums[8] += family.state().iter().map(|p| p.ln()).sum::<f64>();
         }
         sums
     };

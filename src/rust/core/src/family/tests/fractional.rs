@@ -10,18 +10,14 @@ use crate::family::{
 };
 use crate::random::{gamma, normal, stream, Rng};
 
-const SETTINGS: Settings = Settings {
-    noise: NoisePrior {
-        df: 10.0,
-        variance: 1.0,
-    },
-    standardisation: Some(Standardisation {
-        center: 0.0,
-        scale: 1.0,
-        half_range: None,
-    }),
-    df: SHAPE,
-    dispersion: SHAPE,
+const NOISE: NoisePrior = NoisePrior {
+    df: 10.0,
+    variance: 1.0,
+};
+const PLAIN: Standardisation = Standardisation {
+    center: 0.0,
+    scale: 1.0,
+    half_range: None,
 };
 const SHAPE: GammaPrior = GammaPrior {
     shape: 5.0,
@@ -45,7 +41,13 @@ fn family(name: &str, rows: Rows) -> Box<dyn Family> {
     if matches!(name, "probit" | "logit") {
         response.y = rows.iter().map(|row| row[0] * row[3]).collect();
     }
-    build_with(&response, &SETTINGS).unwrap()
+    let settings = Settings {
+        noise: NOISE,
+        standardisations: vec![PLAIN],
+        df: SHAPE,
+        dispersion: SHAPE,
+    };
+    build_with(&response, &settings).unwrap()
 }
 
 /// Only the first predictor varies.
@@ -56,7 +58,7 @@ fn fitted(family: &dyn Family, f: f64, rows: usize) -> Vec<Vec<f64>> {
 }
 
 fn parameters(name: &str, rng: &mut Rng) -> Vec<f64> {
-    let half_df = 0.5 * SETTINGS.noise.df;
+    let half_df = 0.5 * NOISE.df;
     match name {
         "lognormal" => vec![gamma(rng, half_df, half_df).powf(-0.5)],
         "negbin" => vec![gamma(rng, SHAPE.shape, SHAPE.rate).powi(-2)],
@@ -82,7 +84,7 @@ fn drift(name: &str, rows: Rows, sampled: Rows) -> f64 {
         }
         chain.restore(&start).unwrap();
         let statistics = |f: f64, chain: &dyn Family| {
-            let parameter = chain.parameters().iter().map(|p| p.1.ln()).sum();
+            let parameter = chain.state().iter().map(|p| p.ln()).sum();
             [f, f * f, (2.0 * f).sin(), parameter]
         };
         let before = statistics(f, chain.as_ref());

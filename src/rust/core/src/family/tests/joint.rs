@@ -3,7 +3,9 @@
 
 use super::INF;
 use crate::error::Result;
-use crate::family::{Family, GammaPrior, Latents, Response, Settings, Standardisation, Working};
+use crate::family::{
+    Family, GammaPrior, Latents, Parameter, Response, Settings, Standardisation, Working,
+};
 use crate::random::{exponential, gamma, normal, uniform, Rng};
 use crate::sampler::tests::harness::{frozen, Geweke, Simulator, FAIL, PASS};
 use crate::sampler::tests::problems::{NOISE, ROWS};
@@ -192,8 +194,8 @@ impl Family for Spoilt {
         self.0.standardisation(0)
     }
 
-    fn latents(&self) -> Latents {
-        self.0.latents()
+    fn latents(&self, predictor: usize) -> Latents {
+        self.0.latents(predictor)
     }
 
     fn working(&self, predictor: usize) -> Working {
@@ -204,7 +206,7 @@ impl Family for Spoilt {
         self.0.log_densities(fitted)
     }
 
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
+    fn parameters(&self) -> Vec<Parameter> {
         self.0.parameters()
     }
 

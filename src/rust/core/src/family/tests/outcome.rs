@@ -1,7 +1,7 @@
 //! Prediction intervals beside the exact mixture over the draws.
 
 use crate::error::Error;
-use crate::family::{outcome, Outcome};
+use crate::family::{link, outcome, Draws, Outcome};
 use crate::random::{normal, stream};
 use statrs::distribution::{
     Binomial, ContinuousCDF, DiscreteCDF, LogNormal, NegativeBinomial, Normal, StudentsT,
@@ -24,7 +24,7 @@ fn outcome_of(name: &str, parameters: &[(&str, f64)], draws: usize) -> Box<dyn O
             )
         })
         .collect();
-    outcome(name, &parameters, draws).unwrap()
+    outcome(name, &Draws::new(&parameters, draws).unwrap()).unwrap()
 }
 
 /// `cdf` takes a draw's link, the multiple of its parameters and a response;
@@ -120,14 +120,14 @@ fn discrete_intervals() {
 
 #[test]
 fn classes_are_centred_and_normalised_draw_by_draw() {
-    let classes = outcome_of("multinomial", &[], 2);
-    let mut link = [0.0, 1000.0, 3.0, 1000.0, 6.0, -2000.0];
-    classes.to_link(&mut link);
+    let classes = link("multinomial", &Draws::new(&[], 2).unwrap()).unwrap();
+    let mut link = vec![0.0, 1000.0, 3.0, 1000.0, 6.0, -2000.0];
+    classes.to_link(&mut link, 2);
     assert_eq!(link, [-3.0, 1000.0, 0.0, 1000.0, 3.0, -2000.0]);
-    classes.to_response(&mut link);
+    classes.to_response(&mut link, 2, &|draw| draw);
     assert_eq!([link[1], link[3], link[5]], [0.5, 0.5, 0.0]);
     assert!((link[2] - 1.0 / (1.0 + 2.0 * 3f64.cosh())).abs() < 1e-15);
-    assert!(classes
+    assert!(outcome_of("multinomial", &[], 2)
         .predictive_interval(&link, 1.0, PROBS, &mut Vec::new())
         .is_err());
 }
@@ -135,7 +135,10 @@ fn classes_are_centred_and_normalised_draw_by_draw() {
 #[test]
 fn damaged_draws_and_unreachable_levels_are_refused() {
     for sigma in [vec![1.0], vec![1.0, f64::NAN], vec![1.0, -1.0]] {
-        let found = outcome("gaussian", &[("sigma".into(), sigma)], 2);
+        let found = outcome(
+            "gaussian",
+            &Draws::new(&[("sigma".into(), sigma)], 2).unwrap(),
+        );
         assert!(matches!(found, Err(Error::Damaged(_))));
     }
     let gaussian = outcome_of("gaussian", &[("sigma", 1.0)], 1);

@@ -37,15 +37,16 @@ pub trait Simulator {
 
 /// Builds a family that takes nothing from its response's mean or scale.
 pub fn frozen(response: &Response, settings: Settings, parameters: &[f64]) -> Box<dyn Family> {
-    let standardisation = Some(Standardisation {
+    let plain = Standardisation {
         center: 0.0,
         scale: 1.0,
         half_range: Some(1.5),
-    });
+    };
+    let predictors = build_with(response, &settings).unwrap().predictors();
     let mut family = build_with(
         response,
         &Settings {
-            standardisation,
+            standardisations: vec![plain; predictors],
             ..settings
         },
     )

@@ -3,7 +3,7 @@
 
 use super::problems::*;
 use crate::error::Result;
-use crate::family::{Family, Latents, Standardisation, Working};
+use crate::family::{Family, Latents, Parameter, Standardisation, Working};
 use crate::fault::{with_fault, Fault};
 use crate::parts::terms::basis::{Curve, Factor, Numeric, Spline};
 use crate::parts::terms::moves::Move;
@@ -26,7 +26,7 @@ impl Family for NoData {
             half_range: None,
         }
     }
-    fn latents(&self) -> Latents {
+    fn latents(&self, _: usize) -> Latents {
         Latents::None
     }
     fn working(&self, _: usize) -> Working {
@@ -40,7 +40,7 @@ impl Family for NoData {
     fn log_densities(&self, _: &[Vec<f64>]) -> Vec<f64> {
         vec![0.0; ROWS]
     }
-    fn parameters(&self) -> Vec<(&'static str, f64)> {
+    fn parameters(&self) -> Vec<Parameter> {
         Vec::new()
     }
     fn restore(&mut self, _: &[f64]) -> Result<()> {

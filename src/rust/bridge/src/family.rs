@@ -1,0 +1,78 @@
+//! A family's density, mean and simulation, for draws of the link that R holds.
+
+use crate::boundary::{doubles, respond, watch_unless_brief};
+use crate::fields::Fields;
+use crate::fit::{read_key, read_response};
+use crate::needs;
+use extendr_api::prelude::*;
+use mlabs_core::error::{Error, Result};
+use mlabs_core::family::{link, outcome, Draws, Link, LinkTable, Outcome};
+use mlabs_core::random;
+use mlabs_core::threads::Progress;
+
+/// A rough upper bound of the time that one value takes.
+const NANOSECONDS: f64 = 200.0;
+
+/// One side of a family, from the `family` and `parameters` of a request.
+fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) -> Result<T> {
+    let mut parameters = Vec::new();
+    if !request.get("parameters").is_null() {
+        let stored = Fields::stored(&request.get("parameters"))?;
+        for name in stored.names() {
+            parameters.push((name.to_owned(), stored.numbers(name)?));
+        }
+    }
+    side(&request.text("family")?, &Draws::new(&parameters, draws)?)
+}
+
+pub fn read_link(request: &Fields, draws: usize) -> Result<Box<dyn Link>> {
+    read(request, draws, link)
+}
+
+pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {
+    read(request, draws, outcome)
+}
+
+/// The request's `quantity`, for a `link` of its `draws` by its `rows` by predictors.
+#[extendr]
+fn family_values(link: Robj, request: Robj) -> List {
+    respond(|| {
+        let given = Fields::given(&request)?;
+        let values = link.as_real_slice();
+        let values = values.ok_or(Error::Input("the link must be doubles".into()))?;
+        let draws = given.count("draws")?;
+        let table = LinkTable::new(values, draws, given.count("rows")?)?;
+        let run = |work: &(dyn Fn(&Progress) -> Result<Vec<f64>> + Sync)| {
+            let (time, need) = (
+                NANOSECONDS * values.len() as f64,
+                needs::table(values.len()),
+            );
+            watch_unless_brief(time, need, None, work).and_then(doubles)
+        };
+        let quantity = given.text("quantity")?;
+        let link = read_link(&given, draws)?;
+        if quantity == "mean" {
+            return run(&|progress| table.means(&*link, None, progress));
+        }
+        let outcome = read_outcome(&given, draws)?;
+        match quantity.as_str() {
+            "expected" => run(&|progress| table.means(&*link, Some(&*outcome), progress)),
+            "log_lik" => {
+                let response = read_response(&given.list("response")?)?;
+                run(&|progress| table.log_densities(&*outcome, &response, progress))
+            }
+            "simulate" => {
+                let (weights, key) = (given.numbers("weights")?, read_key(&given)?);
+                run(&|progress| {
+                    table.simulate(&*outcome, &weights, &mut random::stream(key, 0), progress)
+                })
+            }
+            _ => Err(given.invalid("quantity")),
+        }
+    })
+}
+
+extendr_module! {
+    mod family;
+    fn family_values;
+}
