@@ -33,23 +33,19 @@ class_counts_log_lik <- function(response, link) {
   total
 }
 
-#' Run chains on a weighted row for each class that a row has, which is what the core reads
+#' A weighted row for each class that a row has, which is what the core reads
 #'
 #' @param x,response The training matrix and the encoded response.
-#' @param run A function of the two, which gives a result for each chain.
+#' @return The two, and the `constant` that their log likelihood lacks.
 #' @noRd
-with_one_class_a_row <- function(x, response, run) {
+one_class_a_row <- function(x, response) {
   if (is.null(response$shares)) {
-    return(run(x, response))
+    return(list(x = x, response = response, constant = 0))
   }
   counts <- response$shares * response$weights
   cells <- which(counts > 0, arr.ind = TRUE)
   long <- new_response("multinomial", cells[, 2L] - 1L, counts[cells], NULL, classes = ncol(counts))
-  constant <- sum(log_ways(counts))
-  lapply(run(x[cells[, 1L], , drop = FALSE], long), function(chain) {
-    chain$trace$log_lik <- chain$trace$log_lik + constant
-    chain
-  })
+  list(x = x[cells[, 1L], , drop = FALSE], response = long, constant = sum(log_ways(counts)))
 }
 
 #' Draw each class's count, as a binomial share of the trials that are left

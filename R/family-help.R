@@ -12,7 +12,8 @@
 #' | `"probit"`, `binomial("probit")` | Two classes, or trials | Chance of the event | Counts |
 #' | `"logit"`, `binomial()` | Two classes, or trials | Chance of the event | Counts |
 #' | `"multinomial"` | Classes, or their counts | Chance of each | Counts |
-#' | `"negbin"` | Counts | Mean | Counts |
+#' | `"poisson"`, `poisson()` | Counts | Mean | Counts |
+#' | `"negbin"` | Counts that vary more | Mean | Counts |
 #' | `"lognormal"` | [survival::Surv()] or times | Median time | Counts |
 #'
 #' With `family = NULL`, a `Surv` is log-normal; a factor or text with three or more observed
@@ -57,13 +58,19 @@
 #' classes have no order; credible intervals are of each class's chance. Time grows with the
 #' number of classes.
 #'
+#' @section Poisson:
+#' y has mean and variance \eqn{\mu}{mu} = `exp(link)`. Write an exposure as
+#' `offset(log(exposure))`; a fitted row is dropped if its exposure is missing, or is zero with a
+#' count of zero. f is centred on the log of the overall rate. Prediction intervals have whole
+#' bounds, so they cover at least their level.
+#'
+#' Most real counts vary more than this. The model then takes the excess for signal, and follows
+#' the noise. Unless you know that the counts are Poisson, use `"negbin"`.
+#'
 #' @section Negative binomial:
-#' y has mean \eqn{\mu}{mu} = `exp(link)` and variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
-#' Write an exposure as `offset(log(exposure))`; a fitted row is dropped if its exposure is missing,
-#' or is zero with a count of zero. `1 / sqrt(size)` is Gamma(1, 1), which leans
-#' towards the Poisson limit, with `size` truncated to between 0.001 and a million. f is centred
-#' on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
-#' their level.
+#' As the Poisson family, but y has variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
+#' `1 / sqrt(size)` is Gamma(1, 1), which leans towards the Poisson limit, with `size` truncated to
+#' between 0.001 and a million.
 #'
 #' @section Log-normal survival:
 #' The log of the time is normal about the link with standard deviation `sigma`, which has the
@@ -85,6 +92,9 @@
 #'   their sum is drawn at once, with its exact mean and variance and nearly its skewness.
 #' * In the probit family and at censored times, the fractional part of a weight has one latent
 #'   variable with the mean, variance and skewness that it needs.
+#'
+#' The Poisson family has no such short cut. Its moves are proposed under a normal approximation,
+#' and accepted or refused by the exact likelihood.
 #'
 #' Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 #' draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

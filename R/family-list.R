@@ -8,6 +8,7 @@ family_list <- function() {
     multinomial = family_multinomial,
     student = family_student,
     negbin = family_negbin,
+    poisson = family_poisson,
     lognormal = family_lognormal
   )
 }
@@ -47,7 +48,8 @@ resolve_family <- function(family, y, name) {
   }
   if (!is.character(family) || length(family) != 1L || is.na(family)) {
     abort_mlabs(
-      "argument", "`family` must be gaussian(), binomial() or one of ", offered_families(), "."
+      "argument", "`family` must be gaussian(), binomial(), poisson() or one of ",
+      offered_families(), "."
     )
   }
   if (family == "binomial") {

@@ -67,7 +67,7 @@ sampled_rows <- function(fit, shards) {
   x <- training_matrix(fit)
   lapply(shards, function(shard) {
     data <- shard_data(fit, x, shard)
-    with_one_class_a_row(data$x, data$response, function(x, response) x)
+    one_class_a_row(data$x, data$response)$x
   })
 }
 
@@ -86,8 +86,11 @@ prepare_task <- function(task, fit, x, run, cores) {
 
 run_task <- function(task, progress = NULL) {
   control <- c(task$control, list(progress = progress))
-  with_one_class_a_row(task$x, task$response, function(x, response) {
-    core_sample_chains(task$encoding, x, response, task$prior, control)
+  data <- one_class_a_row(task$x, task$response)
+  chains <- core_sample_chains(task$encoding, data$x, data$response, task$prior, control)
+  lapply(chains, function(chain) {
+    chain$trace$log_lik <- chain$trace$log_lik + data$constant
+    chain
   })
 }
 

@@ -28,9 +28,9 @@
 #'   looked up where the formula was written.
 #' @param x A matrix or data frame of predictors, or a vector if there is only one.
 #' @param y The response, with one value for each row of `x`.
-#' @param family `NULL` to choose from the response; `gaussian()`, `binomial("probit")` or
-#'   `binomial("logit")`; or one of the strings `"gaussian"`, `"student"`, `"probit"`, `"logit"`,
-#'   `"multinomial"`, `"negbin"` and `"lognormal"`. See [mlabs_families].
+#' @param family `NULL` to choose from the response; `gaussian()`, `poisson()`, `binomial("probit")`
+#'   or `binomial("logit")`; or one of the strings `"gaussian"`, `"student"`, `"probit"`, `"logit"`,
+#'   `"multinomial"`, `"poisson"`, `"negbin"` and `"lognormal"`. See [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
 #'   Gaussian and Student families, as in [lm()], and otherwise counts of the row, which may be
 #'   fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency weights repeat it.

@@ -17,7 +17,8 @@ a shape and a rate.
    \code{"probit"}, \code{binomial("probit")} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"logit"}, \code{binomial()} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"multinomial"} \tab Classes, or their counts \tab Chance of each \tab Counts \cr
-   \code{"negbin"} \tab Counts \tab Mean \tab Counts \cr
+   \code{"poisson"}, \code{poisson()} \tab Counts \tab Mean \tab Counts \cr
+   \code{"negbin"} \tab Counts that vary more \tab Mean \tab Counts \cr
    \code{"lognormal"} \tab \code{\link[survival:Surv]{survival::Surv()}} or times \tab Median time \tab Counts \cr
 }
 
@@ -74,14 +75,22 @@ classes have no order; credible intervals are of each class's chance. Time grows
 number of classes.
 }
 
+\section{Poisson}{
+
+y has mean and variance \eqn{\mu}{mu} = \code{exp(link)}. Write an exposure as
+\code{offset(log(exposure))}; a fitted row is dropped if its exposure is missing, or is zero with a
+count of zero. f is centred on the log of the overall rate. Prediction intervals have whole
+bounds, so they cover at least their level.
+
+Most real counts vary more than this. The model then takes the excess for signal, and follows
+the noise. Unless you know that the counts are Poisson, use \code{"negbin"}.
+}
+
 \section{Negative binomial}{
 
-y has mean \eqn{\mu}{mu} = \code{exp(link)} and variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
-Write an exposure as \code{offset(log(exposure))}; a fitted row is dropped if its exposure is missing,
-or is zero with a count of zero. \code{1 / sqrt(size)} is Gamma(1, 1), which leans
-towards the Poisson limit, with \code{size} truncated to between 0.001 and a million. f is centred
-on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
-their level.
+As the Poisson family, but y has variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / size}.
+\code{1 / sqrt(size)} is Gamma(1, 1), which leans towards the Poisson limit, with \code{size} truncated to
+between 0.001 and a million.
 }
 
 \section{Log-normal survival}{
@@ -108,6 +117,9 @@ their sum is drawn at once, with its exact mean and variance and nearly its skew
 \item In the probit family and at censored times, the fractional part of a weight has one latent
 variable with the mean, variance and skewness that it needs.
 }
+
+The Poisson family has no such short cut. Its moves are proposed under a normal approximation,
+and accepted or refused by the exact likelihood.
 
 Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

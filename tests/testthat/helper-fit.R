@@ -21,7 +21,7 @@ toy_responses <- function(data) {
   list(
     gaussian = data$y, student = data$y, probit = data$y > 0, logit = data$y > 0,
     multinomial = cut(data$y, 3L, c("low", "mid", "high")), negbin = round(exp(1 + data$y)),
-    lognormal = survival::Surv(exp(data$y), data$z < 0.8)
+    poisson = round(exp(1 + data$y)), lognormal = survival::Surv(exp(data$y), data$z < 0.8)
   )
 }
 

@@ -17,8 +17,10 @@ test_that("R families are accepted or pointed to the nearest", {
   expect_identical(name(binomial("probit")), "probit")
   expect_identical(name(binomial), "logit")
   expect_identical(name("binomial"), "logit")
+  expect_identical(name(poisson), "poisson")
   nearest <- list(
-    negbin = poisson(), negbin = "poisson", logit = binomial("cloglog"), logit = quasibinomial,
+    negbin = quasipoisson(), negbin = "negative binomial", poisson = poisson("sqrt"),
+    logit = binomial("cloglog"), logit = quasibinomial,
     lognormal = Gamma(), lognormal = gaussian("log"), student = "t", gaussian = "gausian"
   )
   for (i in seq_along(nearest)) {
@@ -45,7 +47,10 @@ test_that("log_lik() and the sampler agree, with weights, offsets and gaps", {
   for (name in names(responses)) {
     data$y <- responses[[name]]
     data$shift <- if (name == "multinomial") 0 else data$z
-    fit <- quick_fit(y ~ x + g + offset(shift), data, family = name, weights = w)
+    fit <- quick_fit(
+      y ~ x + g + offset(shift), data,
+      family = name, weights = w, prior = mlabs_prior(background = FALSE)
+    )
     by_row <- get_family(name)$log_lik(fit$response, link_draws(fit), parameter_draws(fit))
     expect_identical(dim(by_row), c(40L, 60L))
     expect_equal(rowSums(by_row), trace_draws(fit)$log_lik, tolerance = 1e-4, label = name)
@@ -75,7 +80,7 @@ test_that("draws and summaries agree on the response scale and on new responses"
 test_that("a weight that counts rows has the likelihood of repeated rows", {
   withr::local_seed(1L)
   rows <- rep(1:3, 3:1)
-  for (name in c("probit", "logit", "multinomial", "negbin", "lognormal")) {
+  for (name in c("probit", "logit", "multinomial", "negbin", "poisson", "lognormal")) {
     y <- c(1, 0, 1) + (name == "lognormal")
     link <- array(rnorm(6L), c(1L, 3L, 2L))
     total <- function(rows, weights) {
@@ -113,7 +118,8 @@ test_that("each density is the textbook one, up to an infinite or unknown link",
     gaussian = dnorm(y, link, 2 / sqrt(w), log = TRUE),
     student = dt((y - link) * sqrt(w) / 2, 5, log = TRUE) - log(2 / sqrt(w)),
     probit = dbinom(y, w, pnorm(link), log = TRUE), logit = dbinom(y, w, plogis(link), log = TRUE),
-    negbin = w * dnbinom(y, size = 3, mu = exp(link), log = TRUE)
+    negbin = w * dnbinom(y, size = 3, mu = exp(link), log = TRUE),
+    poisson = w * dpois(y, exp(link), log = TRUE)
   )
   for (name in names(textbook)) {
     found <- get_family(name)$log_lik(
@@ -142,4 +148,32 @@ test_that("the traces of a vector are one parameter, of any sign", {
   first <- draws_at(fit, encode_newdata(fit), chosen = 1L)
   expect_identical(first$parameters$cut, t(c(-0.5, 0.5)))
   expect_output(print(fit), "cut[1] -10.2, cut[2] 10.2", fixed = TRUE)
+})
+
+test_that("predictors outside the link take no offset and give no output", {
+  data <- transform(toy_data(), class = cut(y, 3L))
+  classes <- quick_fit(class ~ x + g, data, prior = mlabs_prior(background = FALSE))
+  fit <- quick_fit(y ~ x + g + offset(z), data, prior = mlabs_prior(background = FALSE))
+  results <- function(fit) {
+    list(
+      predict(fit), predict(fit, type = "link", interval = "credible"), log_lik.mlabs(fit),
+      posterior_linpred.mlabs(fit), posterior_epred.mlabs(fit), simulate(fit, seed = 1L),
+      mlabs_effects(fit, "x"), mlabs_effects(fit, "x", type = "link"), mlabs_importance(fit)
+    )
+  }
+  alone <- results(fit)
+  for (chain in 1:2) {
+    parts <- function(fit) fit$chains[[1L]][[chain]]$runs[[1L]]$parts
+    second <- Filter(function(part) part$predictor == 1L, parts(classes))
+    fit$chains[[1L]][[chain]]$runs[[1L]]$parts <- c(parts(fit), second)
+  }
+  usual <- family_gaussian
+  withr::defer(utils::assignInNamespace("family_gaussian", usual, "mlabs"))
+  two <- list(mean = new_predictor("noise", 1), other = new_predictor("count", 1, in_link = FALSE))
+  utils::assignInNamespace(
+    "family_gaussian", function() replace(usual(), "predictors", list(function(levels) two)),
+    "mlabs"
+  )
+  expect_equal(results(fit), alone)
+  expect_equal(link_draws(fit)[, , 2L], link_draws(classes)[, , 2L])
 })

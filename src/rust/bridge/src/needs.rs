@@ -102,7 +102,7 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
     };
     let block = rows.min(BLOCK_ROWS);
     let blocks = (plan.threads as f64).min((rows / BLOCK_ROWS).ceil()) + 2.0;
-    let chain = rows * (96.0 + 4.0 * terms) + 128.0 * columns + draws * 4096.0 + integrated;
+    let chain = rows * (160.0 + 4.0 * terms) + 128.0 * columns + draws * 4096.0 + integrated;
     Need {
         least: rows * (row_bytes + 48.0 * running),
         step: rows * 64.0 + blocks * block * row_bytes + running * chain,

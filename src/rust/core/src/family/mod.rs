@@ -17,6 +17,7 @@ mod negbin;
 mod noise;
 mod outcome;
 mod parameters;
+mod poisson;
 mod probit;
 mod response;
 mod student;
@@ -46,6 +47,7 @@ fn entry(name: &str) -> Result<Entry> {
         "multinomial" => Ok(multinomial::ENTRY),
         "student" => Ok(student::ENTRY),
         "negbin" => Ok(negbin::ENTRY),
+        "poisson" => Ok(poisson::ENTRY),
         "lognormal" => Ok(lognormal::ENTRY),
         _ => Err(Error::Input(format!("there is no family `{name}`"))),
     }
@@ -157,6 +159,23 @@ pub struct Standardisation {
     pub half_range: Option<f64>,
 }
 
+/// One row's log likelihood at one value of a predictor.
+#[derive(Debug, Clone, Copy)]
+pub struct Local {
+    /// Up to a constant.
+    pub value: f64,
+    pub slope: f64,
+    /// Minus the second derivative, or its expectation. It may not be negative.
+    pub curvature: f64,
+}
+
+/// A likelihood with no exact working response. The sampler makes an approximate one
+/// from its slope and curvature, and corrects the moves by its value.
+pub trait Smooth {
+    /// With the predictor at `value`. `fitted` holds only the other predictors.
+    fn local(&self, predictor: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local;
+}
+
 /// One chain's view of the response. `fitted[k][i]` is predictor k at row i.
 pub trait Family: Send {
     fn predictors(&self) -> usize {
@@ -166,6 +185,12 @@ pub trait Family: Send {
     fn standardisation(&self, predictor: usize) -> Standardisation;
 
     fn latents(&self, predictor: usize) -> Latents;
+
+    /// Present if the predictor has no exact working response. Its latents are then
+    /// [`Latents::Response`], its noise variance is 1, and [`Family::update`] draws only parameters.
+    fn smooth(&self, _predictor: usize) -> Option<&dyn Smooth> {
+        None
+    }
 
     /// A valid working response to start a predictor from, at f = 0.
     fn working(&self, predictor: usize) -> Working;

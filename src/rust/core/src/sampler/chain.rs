@@ -1,5 +1,6 @@
 //! One Markov chain: sweeps of the family's update and of each predictor's.
 
+use super::approximation::Approximation;
 use super::predictor::Predictor;
 use super::problem::Problem;
 use crate::error::Result;
@@ -16,6 +17,8 @@ const SLOW_PERIOD: u64 = 4;
 pub(crate) struct Chain<'a> {
     pub family: Box<dyn Family>,
     pub predictors: Vec<Predictor<'a>>,
+    /// For each predictor that has no exact working response.
+    pub approximations: Vec<Option<Approximation>>,
     /// Each predictor at each row, standardised.
     pub fitted: Vec<Vec<f64>>,
     pub rng: Rng,
@@ -46,7 +49,12 @@ impl<'a> Chain<'a> {
         let predictors = (0..family.predictors())
             .map(predictor)
             .collect::<Result<Vec<_>>>()?;
+        let approximation = |predictor: &Predictor| {
+            let smooth = family.smooth(predictor.index);
+            smooth.map(|_| Approximation::new(&predictor.working))
+        };
         Ok(Self {
+            approximations: predictors.iter().map(approximation).collect(),
             fitted: vec![vec![0.0; problem.data.rows]; predictors.len()],
             predictors,
             family,
@@ -97,7 +105,14 @@ impl<'a> Chain<'a> {
             predictor
                 .terms
                 .aim_guide(&predictor.working, &self.fitted[k], again);
-            predictor.update(self.schedule, turn, &mut self.fitted[k], rng)?;
+            if let Some((smooth, own)) = family.smooth(k).zip(self.approximations[k].as_mut()) {
+                let mut fitted = std::mem::take(&mut self.fitted[k]);
+                let curve = |row, value| smooth.local(k, &self.fitted, row, value);
+                predictor.update_corrected(own, &curve, self.schedule, turn, &mut fitted, rng)?;
+                self.fitted[k] = fitted;
+            } else {
+                predictor.update(self.schedule, turn, &mut self.fitted[k], rng)?;
+            }
             if slow {
                 predictor.terms.update_concentrations(rng);
             }
@@ -114,8 +129,11 @@ impl<'a> Chain<'a> {
     /// Swaps in a new response.
     #[cfg(test)]
     pub fn set_family(&mut self, family: Box<dyn Family>) {
-        for predictor in &mut self.predictors {
+        for (predictor, own) in self.predictors.iter_mut().zip(&mut self.approximations) {
             predictor.working = family.working(predictor.index);
+            *own = own
+                .as_ref()
+                .map(|_| Approximation::fixed(&predictor.working));
         }
         self.family = family;
         self.sweeps = 0;

@@ -1,6 +1,8 @@
 //! The collapsed reversible-jump sampler, and the running of its chains.
 
+mod approximation;
 mod chain;
+mod correction;
 mod keep;
 mod predictor;
 mod prior;

@@ -105,6 +105,26 @@ impl<'a> Predictor<'a> {
         fitted: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
+        self.move_columns(schedule, turn, fitted, rng)?;
+        let (working, precision) = (&self.working, self.working.noise_variance.recip());
+        let gain = |row: usize, from: f64, step: f64| {
+            precision * working.weight(row) * step * (working.response[row] - from - 0.5 * step)
+        };
+        self.terms
+            .sweep_levels(&mut self.regression, &gain, fitted, rng);
+        self.terms.update_phi(&self.regression, rng);
+        Ok(())
+    }
+
+    /// Makes the structural moves, and then draws all that they integrate out. This
+    /// must stay reversible under the working likelihood, as `correction` relies on it.
+    pub fn move_columns(
+        &mut self,
+        schedule: &[(Move, f64)],
+        turn: Turn,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> Result<()> {
         self.add_integrated(-1.0, fitted);
         let Self {
             working,
@@ -132,9 +152,6 @@ impl<'a> Predictor<'a> {
             part.draw(working, fitted, rng);
         }
         self.add_integrated(1.0, fitted);
-        self.terms
-            .sweep_levels(&mut self.regression, &self.working, fitted, rng);
-        self.terms.update_phi(&self.regression, rng);
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! A chain's state as records, so that it can go on later or on more rows.
 
+use super::approximation;
 use super::chain::Chain;
 use crate::error::Result;
 use crate::record::{Record, Tag};
@@ -30,6 +31,8 @@ impl Chain<'_> {
                 .iter()
                 .flat_map(|predictor| predictor.save()),
         );
+        let approximations = self.approximations.iter().enumerate();
+        records.extend(approximations.filter_map(|(k, own)| Some(own.as_ref()?.save(k))));
         records
     }
 
@@ -47,6 +50,9 @@ impl Chain<'_> {
             predictor.working = self.family.working(predictor.index);
             predictor.restore(records)?;
             predictor.write_fitted(fitted);
+            if let Some(own) = &mut self.approximations[predictor.index] {
+                own.restore(approximation::TAG.require(records, predictor.index)?)?;
+            }
         }
         Ok(())
     }

@@ -124,7 +124,14 @@ fn unsuitable_responses_are_refused() {
         refuses(name, |r| r.offset = vec![INF; 4]);
         refuses(name, |r| *r = r.subset(&[]));
     }
-    for name in ["probit", "logit", "multinomial", "negbin", "lognormal"] {
+    for name in [
+        "probit",
+        "logit",
+        "multinomial",
+        "negbin",
+        "poisson",
+        "lognormal",
+    ] {
         refuses(name, |r| r.y[0] = -1.0);
     }
     refuses("gaussian", |r| r.family = "unheard of".into());

@@ -3,7 +3,8 @@
 use super::{example, NOISE};
 use crate::family::{build, Response};
 use statrs::distribution::{
-    Binomial, Continuous, ContinuousCDF, Discrete, LogNormal, NegativeBinomial, Normal, StudentsT,
+    Binomial, Continuous, ContinuousCDF, Discrete, LogNormal, NegativeBinomial, Normal, Poisson,
+    StudentsT,
 };
 
 const F: [f64; 4] = [0.4, -1.1, 0.9, -0.3];
@@ -57,6 +58,13 @@ fn negbin() {
     check("negbin", &[2.5], |r, i, link| {
         let counts = NegativeBinomial::new(2.5, 2.5 / (2.5 + link.exp())).unwrap();
         r.weights[i] * counts.ln_pmf(r.y[i] as u64)
+    });
+}
+
+#[test]
+fn poisson() {
+    check("poisson", &[], |r, i, link| {
+        r.weights[i] * Poisson::new(link.exp()).unwrap().ln_pmf(r.y[i] as u64)
     });
 }
 

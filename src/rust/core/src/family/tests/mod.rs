@@ -14,13 +14,14 @@ const NOISE: NoisePrior = NoisePrior {
     df: 0.01,
     variance: 0.01,
 };
-const NAMES: [&str; 7] = [
+const NAMES: [&str; 8] = [
     "gaussian",
     "student",
     "probit",
     "logit",
     "multinomial",
     "negbin",
+    "poisson",
     "lognormal",
 ];
 

@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::family::{link, outcome, Draws, Outcome};
 use crate::random::{normal, stream};
 use statrs::distribution::{
-    Binomial, ContinuousCDF, DiscreteCDF, LogNormal, NegativeBinomial, Normal, StudentsT,
+    Binomial, ContinuousCDF, DiscreteCDF, LogNormal, NegativeBinomial, Normal, Poisson, StudentsT,
 };
 
 const PROBS: [f64; 2] = [0.025, 0.975];
@@ -98,6 +98,11 @@ fn discrete_intervals() {
                     .cdf(y as u64)
             },
         );
+    }
+    for center in [-2.0, 1.0, 8.0] {
+        check("poisson", &[], [center, 1.0, 1.0], |link, _, y| {
+            Poisson::new(link.exp()).unwrap().cdf(y as u64)
+        });
     }
     for (center, trials) in [
         (-3.0, 1.0),

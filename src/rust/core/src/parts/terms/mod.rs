@@ -10,6 +10,7 @@ pub(crate) mod moves;
 pub mod prior;
 mod state;
 mod tag;
+mod undo;
 
 #[cfg(test)]
 pub(crate) use current::Term;

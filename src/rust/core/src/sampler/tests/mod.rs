@@ -1,5 +1,6 @@
 //! Invariance tests of the sampler.
 
+mod correction;
 pub(crate) mod harness;
 mod lark;
 mod moves;

@@ -7,7 +7,7 @@ use crate::parts::terms::basis::evaluate;
 use crate::parts::terms::current::{product, Terms};
 use crate::parts::terms::prior::subset::inclusion_odds;
 use crate::random::{self, Rng};
-use crate::regression::{Regression, Working};
+use crate::regression::Regression;
 use crate::simd::{flat, lines};
 
 /// Smaller sets of levels mix well by single changes.
@@ -56,11 +56,12 @@ impl Terms<'_> {
     }
 
     /// Redraws every level of some subsets in one pass each, given the
-    /// coefficients, and keeps `fitted` up to date.
+    /// coefficients, and keeps `fitted` up to date. `gain` takes a row, a value
+    /// there and a step, and gives the step's gain in log likelihood.
     pub fn sweep_levels(
         &mut self,
         regression: &mut Regression,
-        working: &Working,
+        gain: &impl Fn(usize, f64, f64) -> f64,
         fitted: &mut [f64],
         rng: &mut Rng,
     ) {
@@ -71,7 +72,7 @@ impl Terms<'_> {
                     .as_ref()
                     .map_or(0, |members| members.len());
                 if levels >= LEAST_SWEPT_LEVELS && random::uniform(rng) < VISIT {
-                    self.sweep_factor(regression, j, slot, working, fitted, rng);
+                    self.sweep_factor(regression, j, slot, gain, fitted, rng);
                 }
             }
         }
@@ -98,14 +99,13 @@ impl Terms<'_> {
         effects
     }
 
-    /// Levels touch disjoint rows, so each has its own Gibbs step: with effect h
-    /// and residual r without it, a level gains sum(w h (r - h / 2)) / sigma^2.
+    /// Levels touch disjoint rows, so each has its own Gibbs step.
     fn sweep_factor(
         &mut self,
         regression: &mut Regression,
         j: usize,
         slot: usize,
-        working: &Working,
+        gain: &impl Fn(usize, f64, f64) -> f64,
         fitted: &mut [f64],
         rng: &mut Rng,
     ) {
@@ -115,18 +115,12 @@ impl Terms<'_> {
         let effects = self.level_effects(regression, j, slot);
         let mut gains = vec![0.0; before.len()];
         for (i, &(level, effect)) in effects.iter().enumerate() {
-            let halfway =
-                working.response[i] - fitted[i] + effect * (f64::from(before[level]) - 0.5);
-            gains[level] += working.weight(i) * effect * halfway;
+            gains[level] += gain(i, fitted[i] - effect * f64::from(before[level]), effect);
         }
         let (mut members, mut count) = (before.to_vec(), size(&before));
         for (member, gain) in members.iter_mut().zip(gains) {
             count -= usize::from(*member);
-            let log_odds = log_ratio(
-                Move::SweepLevels,
-                gain / working.noise_variance,
-                inclusion_odds(count, before.len()),
-            );
+            let log_odds = log_ratio(Move::SweepLevels, gain, inclusion_odds(count, before.len()));
             *member = random::choose(rng, log_odds);
             count += usize::from(*member);
         }

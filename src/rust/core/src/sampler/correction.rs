@@ -1,0 +1,94 @@
+//! The update of a predictor whose working response is approximate.
+//!
+//! Structural moves chosen at random, and then a fresh draw of all that they
+//! integrate out, are reversible under the working likelihood. So together they are a
+//! Metropolis-Hastings proposal, whose ratio is that of the exact density to the
+//! working one. The other updates would spoil that reversibility, and use the exact
+//! likelihood afterwards.
+
+use super::approximation::{Approximation, Curve};
+use super::predictor::Predictor;
+use crate::error::Result;
+use crate::family::Latents;
+use crate::fault::log_ratio;
+use crate::parts::terms::moves::Move;
+use crate::parts::Turn;
+use crate::random::{self, Rng};
+
+/// The moves between changes of the weights during tuning, without a whitener and with one.
+const REWEIGH_MOVES: [usize; 2] = [60, 500];
+
+/// The whole ratio and its two factors, for a planted fault.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Correction {
+    Whole,
+    Likelihood,
+    Working,
+}
+
+impl Predictor<'_> {
+    /// As [`Self::update`], under the exact likelihood `curve`.
+    pub fn update_corrected(
+        &mut self,
+        approximation: &mut Approximation,
+        curve: &impl Curve,
+        schedule: &[(Move, f64)],
+        mut turn: Turn,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let (tuning, was_whitened) = (approximation.is_tuning(turn.warmup), self.is_whitened());
+        let period = REWEIGH_MOVES[usize::from(was_whitened)] / turn.moves.max(1);
+        let reweigh = if tuning {
+            approximation.tune(curve, fitted, turn.warmup, period.max(3) as u64)
+        } else {
+            approximation.cool()
+        };
+        if reweigh {
+            turn.changed = Latents::ResponseAndWeights;
+        }
+        let curve = &approximation.temper(curve);
+        let before = approximation.draw(curve, fitted, &mut self.working, turn.changed, rng);
+
+        let (terms, old) = (self.terms.checkpoint(&self.regression), fitted.to_vec());
+        self.integrated
+            .iter_mut()
+            .for_each(|part| part.checkpoint());
+        self.move_columns(schedule, turn, fitted, rng)?;
+
+        let after = approximation.misfit(curve, fitted, &self.working);
+        let gain = after.log_likelihood - before.log_likelihood;
+        let both = log_ratio(Correction::Likelihood, gain, 1.0)
+            + log_ratio(Correction::Working, after.working - before.working, 1.0);
+        // Far from the posterior, a long step towards it has no chance of being reversed. Nor has
+        // the step at which an integrated part is switched on or off.
+        let is_leap =
+            tuning && gain > 3.0 * (1.0 + (self.regression.coefficients.len() as f64).sqrt());
+        let ratio = if is_leap || (was_whitened != self.is_whitened() && gain.is_finite()) {
+            0.0
+        } else {
+            log_ratio(Correction::Whole, both, 1.0)
+        };
+        approximation.count(if ratio.is_nan() {
+            0.0
+        } else {
+            ratio.min(0.0).exp()
+        });
+        if !random::accept(rng, ratio) {
+            self.terms.roll_back(&mut self.regression, terms);
+            self.integrated.iter_mut().for_each(|part| part.roll_back());
+            fitted.copy_from_slice(&old);
+        }
+
+        let gain = |row, from: f64, step: f64| {
+            if step == 0.0 {
+                return 0.0;
+            }
+            curve(row, from + step).value - curve(row, from).value
+        };
+        self.terms
+            .sweep_levels(&mut self.regression, &gain, fitted, rng);
+        self.terms.update_phi(&self.regression, rng);
+        Ok(())
+    }
+}
