@@ -23,27 +23,29 @@ log_ways <- function(counts) {
 
 class_counts_log_lik <- function(response, link) {
   counts <- response$shares * response$weights
-  total <- rowSums(log_softmax(link) * along_rows(counts, link), dims = 2L)
-  as_draws_by_rows(total + along_rows(log_ways(counts), link), link)
+  total <- matrix(along_rows(log_ways(counts), link), nrow(link), ncol(link))
+  for (k in seq_len(ncol(counts))) {
+    rows <- which(counts[, k] > 0)
+    own <- new_response("multinomial", rep(k - 1L, length(rows)), counts[rows, k], NULL)
+    total[, rows] <- total[, rows] +
+      get_family("multinomial")$log_lik(own, link[, rows, , drop = FALSE], NULL)
+  }
+  total
 }
 
-#' Run chains on a weighted row for each class that a row has, which is what the core reads
+#' A weighted row for each class that a row has, which is what the core reads
 #'
 #' @param x,response The training matrix and the encoded response.
-#' @param run A function of the two, which gives a result for each chain.
+#' @return The two, and the `constant` that their log likelihood lacks.
 #' @noRd
-with_one_class_a_row <- function(x, response, run) {
+one_class_a_row <- function(x, response) {
   if (is.null(response$shares)) {
-    return(run(x, response))
+    return(list(x = x, response = response, constant = 0))
   }
   counts <- response$shares * response$weights
   cells <- which(counts > 0, arr.ind = TRUE)
   long <- new_response("multinomial", cells[, 2L] - 1L, counts[cells], NULL, classes = ncol(counts))
-  constant <- sum(log_ways(counts))
-  lapply(run(x[cells[, 1L], , drop = FALSE], long), function(chain) {
-    chain$trace$log_lik <- chain$trace$log_lik + constant
-    chain
-  })
+  list(x = x[cells[, 1L], , drop = FALSE], response = long, constant = sum(log_ways(counts)))
 }
 
 #' Draw each class's count, as a binomial share of the trials that are left
@@ -54,12 +56,13 @@ with_one_class_a_row <- function(x, response, run) {
 #' @noRd
 draw_class_counts <- function(link, trials) {
   classes <- dim(link)[[3L]]
-  chances <- matrix(exp(log_softmax(link)), ncol = classes)
+  chances <- matrix(softmax(link), ncol = classes)
   left <- rep_len(along_rows(check_trials(trials), link), nrow(chances))
   counts <- array(0, dim(chances))
   for (k in seq_len(classes)) {
     rest <- pmax(rowSums(chances[, k:classes, drop = FALSE]), .Machine$double.xmin)
-    counts[, k] <- draw_binomial(left, chances[, k] / rest)
+    # A row whose trials or chances are unknown gives NA, of which R would warn.
+    counts[, k] <- suppressWarnings(stats::rbinom(length(left), left, chances[, k] / rest))
     left <- left - counts[, k]
   }
   array(counts, dim(link), dimnames(link))

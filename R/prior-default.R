@@ -1,7 +1,7 @@
 # The constants of the default prior. ?mlabs_prior states them, and must change with them.
 
-resolve_default_prior <- function(prior, p, predictor) {
-  settings <- default_settings(prior, p, predictor)
+resolve_default_prior <- function(prior, size, predictor) {
+  settings <- default_settings(prior, size$p, predictor)
   # The benchmarks switch ingredients off through this field.
   settings[names(prior$override)] <- prior$override
   learned <- function(shares, concentration) {
@@ -21,8 +21,14 @@ resolve_default_prior <- function(prior, p, predictor) {
     predictor = list(
       components = list(component), integrated = settings$process, intercept_sd = 100
     ),
-    noise_df = 0.01, noise_variance = 1e-10, clamp = TRUE
+    noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE
   )
+}
+
+# With 0.01 degrees of freedom this keeps the noise variance above about 2e-12 n of the response's.
+# Any lower, and the core's least ridge would shrink the coefficients of an exact fit.
+least_noise <- function(n) {
+  min(2e-10 * n^2, 0.01)
 }
 
 default_settings <- function(prior, p, predictor) {

@@ -99,7 +99,7 @@ with_paper_settings <- function(prior, components, expansion, knots, terms, nois
   prior
 }
 
-resolve_paper_prior <- function(prior, p, predictor) {
+resolve_paper_prior <- function(prior, size, predictor) {
   phi <- function(k) {
     if (!is.null(prior[["phi"]])) {
       list(kind = "fixed", value = prior[["phi"]][[k]])
@@ -117,7 +117,7 @@ resolve_paper_prior <- function(prior, p, predictor) {
     )
     list(
       count_shape = prior[["a"]][[k]], count_rate = prior[["b"]][[k]], phi = phi(k),
-      forms = c(forms, dirichlet(each)), orders = dirichlet(rep(1, min(prior$max_order, p))),
+      forms = c(forms, dirichlet(each)), orders = dirichlet(rep(1, min(prior$max_order, size$p))),
       scales = dirichlet(c(1, 0)), obliques = dirichlet(c(1, 0))
     )
   }

@@ -84,7 +84,7 @@ pub(super) struct Columns<'a> {
     whitener: Option<Arc<dyn Whitener>>,
     /// A column at all the rows, since whitening reads across blocks.
     whole: Vec<Line>,
-narrow: Vec<f32>,
+    narrow: Vec<f32>,
     total_weight: f64,
 }
 
@@ -115,7 +115,8 @@ impl<'a> Columns<'a> {
             simd: data.simd,
             shares: shares.collect(),
             whitener: None,
-            whole: lines(data.rows), narrow: Vec::new(),
+            whole: lines(data.rows),
+            narrow: Vec::new(),
             total_weight: 0.0,
         }
     }
@@ -183,8 +184,8 @@ impl<'a> Columns<'a> {
     /// Makes `whole`, whitened, the candidate, and gives its products with the first `count` columns.
     fn meet_whole(&mut self, whitener: &dyn Whitener, count: usize, out: &mut Products) {
         let (simd, mut whole) = (self.simd, take(&mut self.narrow));
-whole.clear();
-whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
+        whole.clear();
+        whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
         self.sum(out, |panel, values, _| {
             whitener.whiten(&whole, panel.first, values);
             panel.meet(simd, values, count);
@@ -261,10 +262,15 @@ whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
     }
 
     pub fn set_response(&mut self, response: &[f64]) {
-        let whitener = self.whitener.clone().map(|whitener| (whitener, narrowed(response)));
+        let whitener = self
+            .whitener
+            .clone()
+            .map(|whitener| (whitener, narrowed(response)));
         for (panel, own) in self.panels().zip(response.chunks(BLOCK_ROWS)) {
             match &whitener {
-                Some((whitener, response)) => whitener.whiten(response, panel.first, &mut panel.response),
+                Some((whitener, response)) => {
+                    whitener.whiten(response, panel.first, &mut panel.response)
+                }
                 None => flat_mut(&mut panel.response)[..own.len()].copy_from_slice(own),
             }
         }

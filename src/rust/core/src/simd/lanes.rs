@@ -28,8 +28,8 @@ const EXP_SERIES: [f64; 13] = [
 pub(super) trait Lanes: Copy {
     /// Whether the registers hold 16 lines of sums, with room to spare.
     const ROOMY: bool = false;
-/// Whether a fused multiply-add is one instruction, and not a slow library call.
-const FUSED: bool = true;
+    /// Whether a fused multiply-add is one instruction, and not a slow library call.
+    const FUSED: bool = true;
 
     fn splat(value: f64) -> Self;
     fn load(line: &Line) -> Self;
@@ -76,7 +76,7 @@ const FUSED: bool = true;
 pub(super) struct Portable([f64; WIDTH]);
 
 impl Lanes for Portable {
-const FUSED: bool = cfg!(target_arch = "aarch64");
+    const FUSED: bool = cfg!(target_arch = "aarch64");
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

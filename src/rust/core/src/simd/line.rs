@@ -26,7 +26,9 @@ pub fn padded(values: &[f64]) -> Vec<Line> {
     out
 }
 
-pub fn narrowed(values: &[f64]) -> Vec<f32> { values.iter().map(|&value| value as f32).collect() }
+pub fn narrowed(values: &[f64]) -> Vec<f32> {
+    values.iter().map(|&value| value as f32).collect()
+}
 
 #[inline]
 pub fn flat(lines: &[Line]) -> &[f64] {

@@ -173,19 +173,29 @@ pub(super) fn cholesky<L: Lanes>(triangle: &mut [Strip]) {
 /// The number of rows is a multiple of 4. Plain arrays compile to the widest vectors at hand.
 #[inline(always)]
 pub(super) fn gather<L: Lanes>(weights: &[NarrowStrip], rows: &[u32], column: &[f32]) -> Strip {
-let mut sums = [[[0.0f32; WIDTH]; 2]; 4];
-for (weights, rows) in weights.chunks_exact(4).zip(rows.chunks_exact(4)) {
-for k in 0..4 {
-let value = column[rows[k] as usize];
-for half in 0..2 { for (sum, weight) in sums[k][half].iter_mut().zip(weights[k][half].0) {
-*sum = if L::FUSED { weight.mul_add(value, *sum) } else { weight * value + *sum };
-} } } }
-let mut out = Strip::default();
-for half in 0..2 {
-let total = std::array::from_fn(|i| (sums[0][half][i] + sums[1][half][i]) + (sums[2][half][i] + sums[3][half][i]));
-L::widen(&NarrowLine(total)).store(&mut out[half]);
-}
-out
+    let mut sums = [[[0.0f32; WIDTH]; 2]; 4];
+    for (weights, rows) in weights.chunks_exact(4).zip(rows.chunks_exact(4)) {
+        for k in 0..4 {
+            let value = column[rows[k] as usize];
+            for half in 0..2 {
+                for (sum, weight) in sums[k][half].iter_mut().zip(weights[k][half].0) {
+                    *sum = if L::FUSED {
+                        weight.mul_add(value, *sum)
+                    } else {
+                        weight * value + *sum
+                    };
+                }
+            }
+        }
+    }
+    let mut out = Strip::default();
+    for half in 0..2 {
+        let total = std::array::from_fn(|i| {
+            (sums[0][half][i] + sums[1][half][i]) + (sums[2][half][i] + sums[3][half][i])
+        });
+        L::widen(&NarrowLine(total)).store(&mut out[half]);
+    }
+    out
 }
 
 #[inline(always)]

@@ -152,7 +152,7 @@ impl<'a> Process<'a> {
         }
     }
 
-    /// Climbs for some steps, and gives the gain in log likelihood over having no process.
+    /// Climbs for some steps, and gives the gain over having no process, and the log likelihood.
     fn climb(
         &mut self,
         target: &Target,
@@ -160,11 +160,11 @@ impl<'a> Process<'a> {
         rate: f64,
         progress: &Progress,
         rng: &mut Rng,
-    ) -> Result<f64> {
+    ) -> Result<[f64; 2]> {
         let Some(active) = &mut self.active else {
-            return Ok(0.0);
+            return Ok([0.0; 2]);
         };
-        let (conditioning, mut gain) = (active.conditioning(self.setting, progress)?, 0.0);
+        let (conditioning, mut gain) = (active.conditioning(self.setting, progress)?, [0.0; 2]);
         active.factors = None;
         for step in 0..steps {
             progress.check()?;
@@ -176,7 +176,17 @@ impl<'a> Process<'a> {
             let evidence = self
                 .climber
                 .step(&mut active.covariance, space, target, rate, rng);
-            gain += (evidence.gain - gain) * (0.3f64).max(1.0 / (step + 1) as f64);
+            let useful = if target.profiled {
+                evidence.useful_gain * knob("UG", 2.0)
+            } else {
+                f64::INFINITY
+            };
+            for (mean, new) in gain
+                .iter_mut()
+                .zip([evidence.gain.min(useful), evidence.log_likelihood])
+            {
+                *mean += (new - *mean) * (0.3f64).max(1.0 / (step + 1) as f64);
+            }
         }
         if self.climber.prune(&mut active.covariance) {
             active.points = Points::new(
@@ -220,43 +230,64 @@ impl<'a> Process<'a> {
                     + knob("GN", 1e-3) * self.setting.data.rows as f64
     }
 
-    fn open(&mut self, view: View, progress: &Progress, rng: &mut Rng) -> Result<()> {
-        let alone = std::mem::take(&mut self.untried) && knob("ALONE", 1.0) > 0.0;
-        if self.features.is_empty() {
-            return Ok(());
-        }
-        let target = self.target(view, alone);
-        let uses = (view.usage)();
+    fn first_climb(
+        &mut self,
+        view: View,
+        alone: bool,
+        progress: &Progress,
+        rng: &mut Rng,
+    ) -> Result<[f64; 2]> {
+        let (target, uses) = (self.target(view, alone), (view.usage)());
         let usage = self.features.iter().map(|feature| uses[feature.variable]);
-        let left = (view.working.noise_variance * knob("V0", 1.0)).max(1e-12);
-        let variance = if target.profiled {
-            if alone {
-                (1.0 / left).clamp(1.0, 1e4)
-            } else {
-                1.0
-            }
+        let variance = if alone {
+            view.working.noise_variance.recip().clamp(1.0, 1e4)
         } else {
-            0.5
+            knob("V0", 0.5)
         };
+        self.climber = Climber::new(self.features.len(), self.climber.scale);
         self.activate(
             random::index(rng, SEEDS) as u32,
             learn::start(usage, variance),
         );
-        let mut gain = 0.0;
-        for _ in 0..3 {
-            gain = self.climb(
+        let mut found = [0.0; 2];
+        for leg in 0..3 {
+            found = self.climb(
                 &target,
-                knob("S0", 12.0) as usize,
+                knob("S0", 10.0) as usize,
                 knob("R0", 0.4),
                 progress,
                 rng,
             )?;
+            if self.optional && found[0] < 0.0 && leg >= knob("LEG", 1.0) as usize {
+                break;
+            }
             if self.setting.data.rows < 10_000 {
                 self.reorder();
             }
         }
+        Ok(found)
+    }
+
+    fn open(&mut self, view: View, progress: &Progress, rng: &mut Rng) -> Result<()> {
+        self.untried = false;
+        if self.features.is_empty() {
+            return Ok(());
+        }
+        let [gain, beside] = self.first_climb(view, false, progress, rng)?;
         if !self.pays(gain) {
             self.active = None;
+            return Ok(());
+        }
+        if self.setting.follows_noise && gain > knob("BG", 0.05) * self.setting.data.rows as f64 {
+            let first = (self.active.take(), self.climber.clone());
+            let [_, alone] = self.first_climb(view, true, progress, rng)?;
+            let factors = (view.usage)().iter().sum::<f64>();
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!("alone {alone:.0} beside {beside:.0} factors {factors}");
+            } // KNOB
+            if alone < beside - knob("BC", 1.0) * factors {
+                (self.active, self.climber) = first;
+            }
         }
         Ok(())
     }
@@ -290,7 +321,7 @@ impl Integrated for Process<'_> {
         let target = self.target(view, false);
         let left = 1.0 - (self.rounds - 1) as f64 / rounds as f64;
         let rate = knob("R1", 0.3) * (0.2 + 0.8 * (2.0 * left).min(1.0));
-        let gain = self.climb(
+        let [gain, _] = self.climb(
             &target,
             knob("S1", 80.0) as usize / rounds,
             rate,

@@ -16,6 +16,11 @@ const VECTORS: usize = STRIP + 2;
 pub(super) struct Evidence {
     /// The log likelihood, less that of noise alone.
     pub gain: f64,
+    /// The gain that its smaller errors alone are worth. Rows that are merely more
+    /// alike than the noise allows raise the likelihood, and improve no prediction.
+    pub useful_gain: f64,
+    /// Up to a constant that depends on the noise alone.
+    pub log_likelihood: f64,
     /// The likeliest factor of the whole covariance, or 1 if it has none.
     pub unit: f64,
     pub in_powers: Polynomial,
@@ -35,8 +40,8 @@ struct Solved {
 #[derive(Default)]
 struct Sums {
     rows: f64,
-    /// Of the whitened residuals, and of those that are only weighted.
-    squares: [f64; 2],
+    /// Of the residuals: whitened, weighted, and weighted less what earlier rows predict.
+    squares: [f64; 3],
     /// The log determinant of noise alone, less that with the process, halved.
     volume: f64,
 }
@@ -59,7 +64,9 @@ fn solve(of: &Noisy, set: &[u32], residual: &[f64], local: &mut Local, sums: &mu
         sums.rows += 1.0;
         sums.squares[0] += white[k] * white[k];
         sums.squares[1] += value * value / noise;
-        sums.volume += (flat(&weights[neighbours + k])[k] * noise.sqrt()).ln();
+        let shrinkage = flat(&weights[neighbours + k])[k] * noise.sqrt();
+        sums.squares[2] += (white[k] / shrinkage).powi(2);
+        sums.volume += shrinkage.ln();
     }
     let mut vectors = vec![[Strip::default(); VECTORS]; weights.len() / STRIP];
     for (place, (weights, solution)) in weights.iter().zip(&solution).enumerate() {
@@ -138,17 +145,26 @@ impl Evidence {
             .iter()
             .map(|&block| solve(of, conditioning.set(block), residual, &mut local, &mut sums))
             .collect();
-        let (scale, [with, without]) = (
+        let (scale, [with, without, errors]) = (
             conditioning.rows as f64 / sums.rows,
             sums.squares.map(|sum| sum + 1e-200),
         );
-        let (unit, fit) = if profiled {
-            (with / sums.rows, sums.rows * (without / with).ln())
-        } else {
-            (1.0, without - with)
+        let fit = |squares: f64| {
+            -0.5 * scale
+                * if profiled {
+                    sums.rows * (squares / sums.rows).ln()
+                } else {
+                    squares
+                }
         };
+        let (unit, log_likelihood) = (
+            if profiled { with / sums.rows } else { 1.0 },
+            scale * sums.volume + fit(with),
+        );
         let mut evidence = Self {
-            gain: scale * (sums.volume + 0.5 * fit),
+            gain: log_likelihood - fit(without),
+            useful_gain: fit(errors) - fit(without),
+            log_likelihood,
             unit,
             in_powers: [0.0; POWERS],
             in_relevances: vec![0.0; features],

@@ -87,12 +87,17 @@ impl Factor {
                 .enumerate()
             {
                 let own = [own[0].0, own[1].0];
-let value = (noise() - known[k]) as f32 / own[k / WIDTH][k % WIDTH];
-known.iter_mut().zip(own.iter().flatten()).for_each(|(known, weight)| *known += f64::from(value * weight));
-out[row as usize] = value;
-} }
-out.into_iter().map(f64::from).collect()
-} }
+                let value = (noise() - known[k]) as f32 / own[k / WIDTH][k % WIDTH];
+                known
+                    .iter_mut()
+                    .zip(own.iter().flatten())
+                    .for_each(|(known, weight)| *known += f64::from(value * weight));
+                out[row as usize] = value;
+            }
+        }
+        out.into_iter().map(f64::from).collect()
+    }
+}
 
 impl Whitener for Factor {
     fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]) {

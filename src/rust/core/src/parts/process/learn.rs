@@ -24,12 +24,13 @@ pub(super) struct Target {
 }
 
 /// Adam's running means of each slope and of its square.
+#[derive(Clone)]
 pub(super) struct Climber {
     moments: Vec<[f64; 2]>,
     information: Vec<f64>,
     steps: i32,
     /// Of the half-Cauchy prior on the process's standard deviation.
-    scale: f64,
+    pub scale: f64,
 }
 
 /// Equal shares of the variance, and of the distance but for the variables that the terms use.
@@ -146,8 +147,8 @@ impl Climber {
             .filter(|entry| entry.0 .1.is_finite())
         {
             // Far from the top, slopes are so steep that their memory would stall later steps.
-let slope = (slope / knob("CLIP", 10.0)).asinh();
-let [mean, square] = [0, 1].map(|k| {
+            let slope = (slope / knob("CLIP", 10.0)).asinh();
+            let [mean, square] = [0, 1].map(|k| {
                 moments[k] += (1.0 - memories[k]) * (slope.powi(k as i32 + 1) - moments[k]);
                 moments[k] / (1.0 - memories[k].powi(self.steps))
             });

@@ -1,5 +1,5 @@
-//! The paper's part: a sum of products of splines, which structural moves add,
-//! remove and change with their coefficients integrated out.
+//! The paper's part: a sum of products of splines or kernels, which structural
+//! moves add, remove and change with their coefficients integrated out.
 
 pub mod basis;
 mod component;
@@ -9,14 +9,10 @@ pub mod kept;
 pub(crate) mod moves;
 pub mod prior;
 mod state;
+mod tag;
+mod undo;
 
 #[cfg(test)]
 pub(crate) use current::Term;
 pub(crate) use current::{Shared, Terms};
-
-use crate::record::Tag;
-
-pub const TAG: Tag = Tag {
-    name: "terms",
-    version: 1,
-};
+pub use tag::TAG;

@@ -1,6 +1,8 @@
 //! Invariance tests of the sampler.
 
+mod correction;
 pub(crate) mod harness;
+mod lark;
 mod moves;
 mod prior_recovery;
 pub(crate) mod problems;
