@@ -59,7 +59,10 @@ wants_process <- function(prior) {
 }
 
 process_prior <- function(predictor, optional) {
-  list(tag = "process", scale = 2 * predictor$unit, optional = optional)
+  list(
+    tag = "process", scale = as.double(Sys.getenv("SC", "2")) * predictor$unit, optional = optional,
+    start = if (predictor$kind == "class") as.double(Sys.getenv("ST", "2")) * predictor$unit else 0
+  )
 }
 
 default_forms <- function(degrees) {

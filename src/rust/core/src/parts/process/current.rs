@@ -45,6 +45,8 @@ pub(super) struct Process<'a> {
     setting: Setting<'a>,
     features: Vec<Feature>,
     optional: bool,
+/// The standard deviation with which it starts beside the terms; 0 gives them a head start.
+start: f64,
     active: Option<Active>,
     /// Whether the process has yet to be tried.
     untried: bool,
@@ -81,9 +83,8 @@ impl<'a> Process<'a> {
         Ok(Self {
             setting,
             optional: prior.get("optional", |_| true)? != 0.0,
-            active: None,
-            untried: true,
-            climber: Climber::new(features.len(), prior.get("scale", |scale| scale > 0.0)?),
+            start: prior.get("start", |sd| sd >= 0.0)?, active: None, untried: true,
+            climber: Climber::new(features.len(), Vec::new(), prior.get("scale", |scale| scale > 0.0)?),
             features,
             rounds: 0,
             idle_rounds: 0,
@@ -230,26 +231,24 @@ impl<'a> Process<'a> {
                     + knob("GN", 1e-3) * self.setting.data.rows as f64
     }
 
-    fn first_climb(
+    fn begin(&mut self, view: View, variance: f64, rng: &mut Rng) {
+let uses = (view.usage)();
+let usage: Vec<f64> = self.features.iter().map(|feature| uses[feature.variable]).collect();
+self.climber = Climber::new(usage.len(), learn::crowd(&usage, self.setting.data.rows), self.climber.scale);
+self.activate(random::index(rng, SEEDS) as u32, learn::start(usage.iter().copied(), variance));
+}
+
+fn first_climb(
         &mut self,
         view: View,
         alone: bool,
         progress: &Progress,
         rng: &mut Rng,
     ) -> Result<[f64; 2]> {
-        let (target, uses) = (self.target(view, alone), (view.usage)());
-        let usage = self.features.iter().map(|feature| uses[feature.variable]);
-        let variance = if alone {
-            view.working.noise_variance.recip().clamp(1.0, 1e4)
-        } else {
-            knob("V0", 0.5)
-        };
-        self.climber = Climber::new(self.features.len(), self.climber.scale);
-        self.activate(
-            random::index(rng, SEEDS) as u32,
-            learn::start(usage, variance),
-        );
-        let mut found = [0.0; 2];
+        let target = self.target(view, alone);
+let variance = if alone { view.working.noise_variance.recip().clamp(1.0, 1e4) } else { knob("V0", 0.5) };
+self.begin(view, variance, rng);
+let mut found = [0.0; 2];
         for leg in 0..3 {
             found = self.climb(
                 &target,
@@ -295,7 +294,11 @@ impl<'a> Process<'a> {
 
 impl Integrated for Process<'_> {
     fn learn(&mut self, view: View, turn: Turn, rng: &mut Rng) -> Result<()> {
-        let Some([done, total]) = turn.warmup else {
+        if self.untried && self.start > 0.0 && !self.features.is_empty() {
+self.untried = false;
+self.begin(view, self.start * self.start, rng);
+}
+let Some([done, total]) = turn.warmup else {
             return if self.untried {
                 self.open(view, turn.progress, rng)
             } else {
@@ -312,13 +315,18 @@ impl Integrated for Process<'_> {
         }
         self.rounds += 1;
         if self.active.is_none() {
-            return if self.rounds == 1 {
+            return if self.rounds == 1 || self.rounds == rounds / 2 + 1 {
                 self.open(view, turn.progress, rng)
             } else {
                 Ok(())
             };
         }
-        let target = self.target(view, false);
+        if self.rounds == 1 && self.start > 0.0 {
+let uses = (view.usage)();
+let usage: Vec<f64> = self.features.iter().map(|feature| uses[feature.variable]).collect();
+self.climber = Climber::new(usage.len(), learn::crowd(&usage, self.setting.data.rows), self.climber.scale);
+}
+let target = self.target(view, false);
         let left = 1.0 - (self.rounds - 1) as f64 / rounds as f64;
         let rate = knob("R1", 0.3) * (0.2 + 0.8 * (2.0 * left).min(1.0));
         let [gain, _] = self.climb(

@@ -40,8 +40,10 @@ struct Solved {
 #[derive(Default)]
 struct Sums {
     rows: f64,
-    /// Of the residuals: whitened, weighted, and weighted less what earlier rows predict.
-    squares: [f64; 3],
+    /// Of the whitened residuals, and of those that are only weighted.
+squares: [f64; 2],
+/// Of the weighted residuals' sizes, with and without what earlier rows predict taken out.
+errors: [f64; 2],
     /// The log determinant of noise alone, less that with the process, halved.
     volume: f64,
 }
@@ -65,7 +67,8 @@ fn solve(of: &Noisy, set: &[u32], residual: &[f64], local: &mut Local, sums: &mu
         sums.squares[0] += white[k] * white[k];
         sums.squares[1] += value * value / noise;
         let shrinkage = flat(&weights[neighbours + k])[k] * noise.sqrt();
-        sums.squares[2] += (white[k] / shrinkage).powi(2);
+        sums.errors[0] += (white[k] / shrinkage).abs();
+sums.errors[1] += value.abs() / noise.sqrt();
         sums.volume += shrinkage.ln();
     }
     let mut vectors = vec![[Strip::default(); VECTORS]; weights.len() / STRIP];
@@ -145,7 +148,7 @@ impl Evidence {
             .iter()
             .map(|&block| solve(of, conditioning.set(block), residual, &mut local, &mut sums))
             .collect();
-        let (scale, [with, without, errors]) = (
+        let (scale, [with, without]) = (
             conditioning.rows as f64 / sums.rows,
             sums.squares.map(|sum| sum + 1e-200),
         );
@@ -163,7 +166,7 @@ impl Evidence {
         );
         let mut evidence = Self {
             gain: log_likelihood - fit(without),
-            useful_gain: fit(errors) - fit(without),
+            useful_gain: scale * sums.rows * ((sums.errors[1] + 1e-100) / (sums.errors[0] + 1e-100)).ln(),
             log_likelihood,
             unit,
             in_powers: [0.0; POWERS],

@@ -28,6 +28,8 @@ pub(super) struct Target {
 pub(super) struct Climber {
     moments: Vec<[f64; 2]>,
     information: Vec<f64>,
+/// The features that share one relevance.
+tied: Vec<usize>,
     steps: i32,
     /// Of the half-Cauchy prior on the process's standard deviation.
     pub scale: f64,
@@ -52,6 +54,16 @@ pub(super) fn start(usage: impl Iterator<Item = f64> + Clone, variance: f64) -> 
     }
 }
 
+/// The features that must share one relevance, as the rows are too few to tell them apart:
+/// all but those that the terms use most.
+pub(super) fn crowd(usage: &[f64], rows: usize) -> Vec<usize> {
+let room = (rows / knob("RPF", 10.0) as usize).max(8);
+if usage.len() <= room { return Vec::new(); }
+let mut order = Vec::from_iter(0..usage.len());
+order.sort_by(|&a, &b| usage[b].total_cmp(&usage[a]));
+order.split_off(room.min(order.partition_point(|&f| usage[f] > 0.0)))
+}
+
 /// The slopes of a symmetric Dirichlet prior on the values' shares.
 fn toward_equal(values: &[f64], concentration: f64) -> impl Iterator<Item = f64> + '_ {
     let (total, count) = (
@@ -64,16 +76,11 @@ fn toward_equal(values: &[f64], concentration: f64) -> impl Iterator<Item = f64>
 }
 
 impl Climber {
-    pub fn new(features: usize, scale: f64) -> Self {
-        Self {
-            moments: vec![[0.0; 2]; ORDERS.len() + features],
-            information: vec![0.0; features],
-            steps: 0,
-            scale,
-        }
-    }
+    pub fn new(features: usize, tied: Vec<usize>, scale: f64) -> Self {
+Self { moments: vec![[0.0; 2]; ORDERS.len() + features], information: vec![0.0; features], tied, steps: 0, scale }
+}
 
-    fn prior_slopes(&self, covariance: &Covariance, unit: f64) -> Vec<f64> {
+fn prior_slopes(&self, covariance: &Covariance, unit: f64) -> Vec<f64> {
         let (variance, relevances) = (covariance.variance(), &covariance.relevances);
         let ratio = unit * variance / (self.scale * self.scale);
         let in_variance = knob("UP", 0.5) - ratio / (1.0 + ratio);
@@ -111,7 +118,7 @@ impl Climber {
             polynomial: covariance.polynomial(1.0),
             noise: &target.noise,
         };
-        let evidence = Evidence::new(
+        let mut evidence = Evidence::new(
             &of,
             conditioning,
             &blocks,
@@ -119,7 +126,9 @@ impl Climber {
             self.information.len(),
             target.profiled,
         );
-        let in_variance = |(&order, variance): (&usize, f64)| {
+        let shared: f64 = self.tied.iter().map(|&f| evidence.in_relevances[f]).sum();
+self.tied.iter().for_each(|&f| (evidence.in_relevances[f], evidence.information[f]) = (shared, 0.0));
+let in_variance = |(&order, variance): (&usize, f64)| {
             variance
                 * matern(order)
                     .iter()
@@ -171,25 +180,17 @@ impl Climber {
     /// Switches off the features that have next to no relevance, and whose relevance
     /// the likelihood hardly feels. True if there were any.
     pub fn prune(&self, covariance: &mut Covariance) -> bool {
-        let used = covariance
-            .relevances
-            .iter()
-            .filter(|&&relevance| relevance > 0.0)
-            .count();
-        let (mean, mut pruned) = (
-            covariance.relevances.iter().sum::<f64>() / used as f64,
-            false,
-        );
-        let (share, least) = (knob("PS", 0.1), knob("PI", 0.3));
-        for (f, relevance) in covariance.relevances.iter_mut().enumerate() {
-            if *relevance > 0.0 && *relevance < share * mean && self.information[f] < least {
-                (*relevance, pruned) = (0.0, true);
-            }
-        }
-        pruned
-    }
+        let relevances = &mut covariance.relevances;
+let (total, used) = (relevances.iter().sum::<f64>(), relevances.iter().filter(|&&relevance| relevance > 0.0).count());
+let (share, least) = (knob("PS", 0.1), knob("PI", 0.3));
+let mut idle: Vec<bool> = relevances.iter().zip(&self.information).map(|(&relevance, &information)| relevance < share * total / used as f64 && information < least).collect();
+let crowd_is_idle = self.tied.iter().map(|&f| relevances[f]).sum::<f64>() < knob("PT", 0.05) * total;
+self.tied.iter().for_each(|&f| idle[f] = crowd_is_idle);
+let dropped = relevances.iter_mut().zip(idle).filter(|(relevance, idle)| *idle && **relevance > 0.0);
+dropped.map(|(relevance, _)| *relevance = 0.0).count() > 0
+}
 
-    /// How many of the relevances the data has pinned down.
+/// How many of the relevances the data has pinned down.
     pub fn freedom(&self, covariance: &Covariance) -> f64 {
         let used = self
             .information
