@@ -1,7 +1,7 @@
 # The constants of the default prior. ?mlabs_prior states them, and must change with them.
 
 resolve_default_prior <- function(prior, size, predictor) {
-  settings <- default_settings(prior, size$p, predictor)
+  settings <- default_settings(prior, size, predictor)
   # The benchmarks switch ingredients off through this field.
   settings[names(prior$override)] <- prior$override
   learned <- function(shares, concentration) {
@@ -31,16 +31,16 @@ least_noise <- function(n) {
   min(2e-10 * n^2, 0.01)
 }
 
-default_settings <- function(prior, p, predictor) {
+default_settings <- function(prior, size, predictor) {
   settings <- list(
     forms = default_forms(prior$degrees), max_order = prior$max_order, ranks = TRUE,
-    learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(p) / 10)),
+    learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
     phi = list(kind = "half_cauchy", scale = 1, most = 5)
   )
   if (!wants_process(prior)) {
     return(settings)
   }
-  settings$process <- process_prior(predictor, optional = is.null(prior$background))
+  settings$process <- process_prior(predictor, size$n, optional = is.null(prior$background))
   if (predictor$kind == "class") {
     # A class says little about f, so a few strong terms would overfit it.
     settings$phi <- list(kind = "gamma_precision", shape = 10, rate = 5 * predictor$unit^2)
@@ -58,10 +58,13 @@ wants_process <- function(prior) {
   length(prior$degrees) == 4L && prior$max_order >= 3L
 }
 
-process_prior <- function(predictor, optional) {
+# Few rows of classes cannot show that the classes are nearly separable, which they often are. So
+# there the process starts large, and many rows are left to raise it themselves.
+process_prior <- function(predictor, n, optional) {
+  of_class <- predictor$kind == "class"
   list(
-    tag = "process", scale = as.double(Sys.getenv("SC", "2")) * predictor$unit, optional = optional,
-    start = if (predictor$kind == "class") as.double(Sys.getenv("ST", "2")) * predictor$unit else 0
+    tag = "process", optional = optional, scale = predictor$unit * if (of_class) 8 else 2,
+    start = if (of_class) predictor$unit * 6 / (1 + (n / 700)^1.5) else 0
   )
 }
 

@@ -47,7 +47,9 @@ migrate_prior <- function(fit, predictors) {
   each <- list(
     components = lapply(prior$components, rename), intercept_sd = prior$intercept_sd,
     max_terms = prior$max_terms,
-    integrated = if (had_background(fit)) process_prior(predictor, is.null(prior$background))
+    integrated = if (had_background(fit)) {
+      process_prior(predictor, nrow(fit$frame) / length(fit$chains), is.null(prior$background))
+    }
   )
   prior[c("components", "intercept_sd", "process")] <- NULL
   prior$predictors <- rep(list(each), predictors)

@@ -66,6 +66,14 @@ pub struct View<'a> {
 
 /// A Gaussian part, whose covariance is settled during warm-up.
 pub trait Integrated: Send {
+    /// Whether [`Self::learn`] will change the covariance at this turn.
+    fn is_due(&self, turn: Turn) -> bool;
+
+    /// The log prior odds, Jacobian included, of multiplying the part and its scale by `factor`.
+    fn log_odds_of_scaling(&self, factor: f64) -> f64;
+
+    fn scale(&mut self, factor: f64);
+
     /// Called at each sweep of a warm-up, and at the first of any run.
     fn learn(&mut self, view: View, turn: Turn, rng: &mut Rng) -> Result<()>;
 

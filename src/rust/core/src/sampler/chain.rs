@@ -89,6 +89,16 @@ impl<'a> Chain<'a> {
                 },
                 progress,
             };
+            if latents != Latents::None {
+                if predictor
+                    .integrated
+                    .as_ref()
+                    .is_some_and(|part| part.is_due(turn))
+                {
+                    predictor.rescale_integrated(family, &mut self.fitted, rng);
+                }
+                family.update(k, &self.fitted, &mut predictor.working, rng);
+            }
             if warmup.is_some() || first {
                 predictor
                     .show(family, &self.fitted, |part, view| {
@@ -96,8 +106,8 @@ impl<'a> Chain<'a> {
                     })
                     .transpose()?;
             }
-            if latents != Latents::None
-                || !predictor.update_whitened_noise(family, &self.fitted[k], progress, rng)?
+            if latents == Latents::None
+                && !predictor.update_whitened_noise(family, &self.fitted[k], progress, rng)?
             {
                 family.update(k, &self.fitted, &mut predictor.working, rng);
             }

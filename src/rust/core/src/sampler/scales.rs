@@ -8,9 +8,14 @@ use crate::random::{self, Rng};
 use crate::simd::{flat, lines, narrowed};
 use crate::threads::Progress;
 
+/// A new scale costs the integrated part a new whitener, so it takes several steps at once.
+const INTEGRATED_STEPS: usize = 6;
+const INTEGRATED_STEP: f64 = 0.6;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScaleMove {
     Predictor,
+    Integrated,
     Noise,
 }
 
@@ -37,6 +42,45 @@ impl Predictor<'_> {
         let phis = self.terms.components.iter_mut().map(|state| &mut state.phi);
         phis.chain(&mut self.regression.coefficients)
             .for_each(|value| *value *= factor);
+    }
+
+    /// The same for the integrated part and its own scale.
+    pub fn rescale_integrated(
+        &mut self,
+        family: &dyn Family,
+        fitted: &mut [Vec<f64>],
+        rng: &mut Rng,
+    ) {
+        let Some(part) = self
+            .integrated
+            .as_mut()
+            .filter(|part| !part.values().is_empty())
+        else {
+            return;
+        };
+        let (mut before, mut total) = (family.log_likelihood(fitted), 1.0);
+        let (old, values) = (fitted[self.index].clone(), part.values());
+        let write = |total: f64, fitted: &mut [f64]| {
+            for ((sum, old), value) in fitted.iter_mut().zip(&old).zip(values) {
+                *sum = old + (total - 1.0) * value;
+            }
+        };
+        for _ in 0..INTEGRATED_STEPS {
+            let new = total * (INTEGRATED_STEP * random::uniform(rng) * random::normal(rng)).exp();
+            write(new, &mut fitted[self.index]);
+            let (after, log_odds) = (
+                family.log_likelihood(fitted),
+                part.log_odds_of_scaling(new) - part.log_odds_of_scaling(total),
+            );
+            if random::accept(
+                rng,
+                log_ratio(ScaleMove::Integrated, after - before, log_odds.exp()),
+            ) {
+                (before, total) = (after, new);
+            }
+        }
+        write(total, &mut fitted[self.index]);
+        part.scale(total);
     }
 
     /// For a family with no latent variables, draws the noise variance with the

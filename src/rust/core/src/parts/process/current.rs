@@ -45,8 +45,8 @@ pub(super) struct Process<'a> {
     setting: Setting<'a>,
     features: Vec<Feature>,
     optional: bool,
-/// The standard deviation with which it starts beside the terms; 0 gives them a head start.
-start: f64,
+    /// The standard deviation with which it starts beside the terms; 0 gives them a head start.
+    start: f64,
     active: Option<Active>,
     /// Whether the process has yet to be tried.
     untried: bool,
@@ -56,7 +56,7 @@ start: f64,
     idle_rounds: usize,
     values: Vec<f64>,
     checkpoint: Vec<f64>,
-    learning_sites: SiteSums,
+
     kept_sites: SiteSums,
     kept_units: Vec<f64>,
 }
@@ -83,14 +83,20 @@ impl<'a> Process<'a> {
         Ok(Self {
             setting,
             optional: prior.get("optional", |_| true)? != 0.0,
-            start: prior.get("start", |sd| sd >= 0.0)?, active: None, untried: true,
-            climber: Climber::new(features.len(), Vec::new(), prior.get("scale", |scale| scale > 0.0)?),
+            start: prior.get("start", |sd| sd >= 0.0)?,
+            active: None,
+            untried: true,
+            climber: Climber::new(
+                features.len(),
+                Vec::new(),
+                prior.get("scale", |scale| scale > 0.0)?,
+            ),
             features,
             rounds: 0,
             idle_rounds: 0,
             values: Vec::new(),
             checkpoint: Vec::new(),
-            learning_sites: SiteSums::default(),
+
             kept_sites: SiteSums::default(),
             kept_units: Vec::new(),
         })
@@ -113,20 +119,15 @@ impl<'a> Process<'a> {
 
     /// What the columns leave of the response, or with `alone` what its mean leaves.
     fn target(&mut self, view: View, alone: bool) -> Target {
-        let Sites {
+        let Working {
             mut response,
             weights,
-        } = if self.setting.follows_noise {
-            Sites {
-                response: view.working.response.clone(),
-                weights: view.working.weights.clone(),
-            }
-        } else {
-            self.learning_sites
-                .add(view.fitted, &(view.likelihood)(), knob("MEM", 0.5));
-            self.learning_sites.sites()
-        };
-        let noise = noise_of(&weights, response.len());
+            noise_variance,
+        } = view.working.clone();
+        let mut noise = noise_of(&weights, response.len());
+        if !self.setting.follows_noise {
+            noise.iter_mut().for_each(|noise| *noise *= noise_variance);
+        }
         if alone {
             let total: f64 = noise.iter().map(|noise| noise.recip()).sum();
             let mean = response
@@ -178,7 +179,7 @@ impl<'a> Process<'a> {
                 .climber
                 .step(&mut active.covariance, space, target, rate, rng);
             let useful = if target.profiled {
-                evidence.useful_gain * knob("UG", 2.0)
+                evidence.useful_gain * knob("UG", 4.0)
             } else {
                 f64::INFINITY
             };
@@ -232,13 +233,24 @@ impl<'a> Process<'a> {
     }
 
     fn begin(&mut self, view: View, variance: f64, rng: &mut Rng) {
-let uses = (view.usage)();
-let usage: Vec<f64> = self.features.iter().map(|feature| uses[feature.variable]).collect();
-self.climber = Climber::new(usage.len(), learn::crowd(&usage, self.setting.data.rows), self.climber.scale);
-self.activate(random::index(rng, SEEDS) as u32, learn::start(usage.iter().copied(), variance));
-}
+        let uses = (view.usage)();
+        let usage: Vec<f64> = self
+            .features
+            .iter()
+            .map(|feature| uses[feature.variable])
+            .collect();
+        self.climber = Climber::new(
+            usage.len(),
+            learn::crowd(&usage, self.setting.data.rows),
+            self.climber.scale,
+        );
+        self.activate(
+            random::index(rng, SEEDS) as u32,
+            learn::start(usage.iter().copied(), variance),
+        );
+    }
 
-fn first_climb(
+    fn first_climb(
         &mut self,
         view: View,
         alone: bool,
@@ -246,9 +258,18 @@ fn first_climb(
         rng: &mut Rng,
     ) -> Result<[f64; 2]> {
         let target = self.target(view, alone);
-let variance = if alone { view.working.noise_variance.recip().clamp(1.0, 1e4) } else { knob("V0", 0.5) };
-self.begin(view, variance, rng);
-let mut found = [0.0; 2];
+        let variance = if alone {
+            view.working.noise_variance.recip().clamp(1.0, 1e4)
+        } else {
+            knob("V0", 0.5)
+                * if target.profiled {
+                    1.0
+                } else {
+                    view.working.noise_variance
+                }
+        };
+        self.begin(view, variance, rng);
+        let mut found = [0.0; 2];
         for leg in 0..3 {
             found = self.climb(
                 &target,
@@ -292,25 +313,55 @@ let mut found = [0.0; 2];
     }
 }
 
+fn count_rounds(total: u64) -> usize {
+    (total as usize / knob("RM", 600.0) as usize).clamp(3, knob("RN", 20.0) as usize)
+}
+
 impl Integrated for Process<'_> {
+    fn is_due(&self, turn: Turn) -> bool {
+        turn.warmup.is_some_and(|[done, total]| {
+            let (rounds, head, tail) = (count_rounds(total), knob("HEAD", 0.15), knob("TAIL", 0.9));
+            let share = (done + turn.moves as u64) as f64 / total as f64;
+            self.rounds <= rounds
+                && share >= head + (tail - head) * self.rounds as f64 / rounds as f64
+        })
+    }
+
+    fn log_odds_of_scaling(&self, factor: f64) -> f64 {
+        let ratio = self
+            .active
+            .as_ref()
+            .map_or(0.0, |active| active.covariance.variance())
+            / self.climber.scale.powi(2);
+        2.0 * knob("UP", 0.5) * factor.ln() + ratio.ln_1p() - (factor * factor * ratio).ln_1p()
+    }
+
+    fn scale(&mut self, factor: f64) {
+        self.values.iter_mut().for_each(|value| *value *= factor);
+        if let Some(active) = &mut self.active {
+            active
+                .covariance
+                .variances
+                .iter_mut()
+                .for_each(|variance| *variance *= factor * factor);
+            active.factors = None;
+        }
+    }
+
     fn learn(&mut self, view: View, turn: Turn, rng: &mut Rng) -> Result<()> {
         if self.untried && self.start > 0.0 && !self.features.is_empty() {
-self.untried = false;
-self.begin(view, self.start * self.start, rng);
-}
-let Some([done, total]) = turn.warmup else {
+            self.untried = false;
+            self.begin(view, self.start * self.start, rng);
+        }
+        let Some([_, total]) = turn.warmup else {
             return if self.untried {
                 self.open(view, turn.progress, rng)
             } else {
                 Ok(())
             };
         };
-        let rounds =
-            (total as usize / knob("RM", 800.0) as usize).clamp(3, knob("RN", 20.0) as usize);
-        let (head, tail) = (knob("HEAD", 0.15), knob("TAIL", 0.9));
-        let share = (done + turn.moves as u64) as f64 / total as f64;
-        if self.rounds > rounds || share < head + (tail - head) * self.rounds as f64 / rounds as f64
-        {
+        let rounds = count_rounds(total);
+        if !self.is_due(turn) {
             return Ok(());
         }
         self.rounds += 1;
@@ -322,11 +373,19 @@ let Some([done, total]) = turn.warmup else {
             };
         }
         if self.rounds == 1 && self.start > 0.0 {
-let uses = (view.usage)();
-let usage: Vec<f64> = self.features.iter().map(|feature| uses[feature.variable]).collect();
-self.climber = Climber::new(usage.len(), learn::crowd(&usage, self.setting.data.rows), self.climber.scale);
-}
-let target = self.target(view, false);
+            let uses = (view.usage)();
+            let usage: Vec<f64> = self
+                .features
+                .iter()
+                .map(|feature| uses[feature.variable])
+                .collect();
+            self.climber = Climber::new(
+                usage.len(),
+                learn::crowd(&usage, self.setting.data.rows),
+                self.climber.scale,
+            );
+        }
+        let target = self.target(view, false);
         let left = 1.0 - (self.rounds - 1) as f64 / rounds as f64;
         let rate = knob("R1", 0.3) * (0.2 + 0.8 * (2.0 * left).min(1.0));
         let [gain, _] = self.climb(

@@ -41,9 +41,9 @@ struct Solved {
 struct Sums {
     rows: f64,
     /// Of the whitened residuals, and of those that are only weighted.
-squares: [f64; 2],
-/// Of the weighted residuals' sizes, with and without what earlier rows predict taken out.
-errors: [f64; 2],
+    squares: [f64; 2],
+    /// Of the weighted residuals' sizes, with and without what earlier rows predict taken out.
+    errors: [f64; 2],
     /// The log determinant of noise alone, less that with the process, halved.
     volume: f64,
 }
@@ -68,7 +68,7 @@ fn solve(of: &Noisy, set: &[u32], residual: &[f64], local: &mut Local, sums: &mu
         sums.squares[1] += value * value / noise;
         let shrinkage = flat(&weights[neighbours + k])[k] * noise.sqrt();
         sums.errors[0] += (white[k] / shrinkage).abs();
-sums.errors[1] += value.abs() / noise.sqrt();
+        sums.errors[1] += value.abs() / noise.sqrt();
         sums.volume += shrinkage.ln();
     }
     let mut vectors = vec![[Strip::default(); VECTORS]; weights.len() / STRIP];
@@ -166,7 +166,9 @@ impl Evidence {
         );
         let mut evidence = Self {
             gain: log_likelihood - fit(without),
-            useful_gain: scale * sums.rows * ((sums.errors[1] + 1e-100) / (sums.errors[0] + 1e-100)).ln(),
+            useful_gain: scale
+                * sums.rows
+                * ((sums.errors[1] + 1e-100) / (sums.errors[0] + 1e-100)).ln(),
             log_likelihood,
             unit,
             in_powers: [0.0; POWERS],

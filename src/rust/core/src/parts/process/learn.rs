@@ -28,8 +28,8 @@ pub(super) struct Target {
 pub(super) struct Climber {
     moments: Vec<[f64; 2]>,
     information: Vec<f64>,
-/// The features that share one relevance.
-tied: Vec<usize>,
+    /// The features that share one relevance.
+    tied: Vec<usize>,
     steps: i32,
     /// Of the half-Cauchy prior on the process's standard deviation.
     pub scale: f64,
@@ -49,7 +49,7 @@ pub(super) fn start(usage: impl Iterator<Item = f64> + Clone, variance: f64) -> 
         variances: [0.03, 0.1, 0.27, 0.3, 0.3].map(|share| share * variance),
         relevances: shares
             .iter()
-            .map(|share| knob("A0", 2.0) * share / total)
+            .map(|share| knob("AI", 8.0) * share / total)
             .collect(),
     }
 }
@@ -57,11 +57,13 @@ pub(super) fn start(usage: impl Iterator<Item = f64> + Clone, variance: f64) -> 
 /// The features that must share one relevance, as the rows are too few to tell them apart:
 /// all but those that the terms use most.
 pub(super) fn crowd(usage: &[f64], rows: usize) -> Vec<usize> {
-let room = (rows / knob("RPF", 10.0) as usize).max(8);
-if usage.len() <= room { return Vec::new(); }
-let mut order = Vec::from_iter(0..usage.len());
-order.sort_by(|&a, &b| usage[b].total_cmp(&usage[a]));
-order.split_off(room.min(order.partition_point(|&f| usage[f] > 0.0)))
+    let room = (rows / knob("RPF", 8.0) as usize).max(8);
+    if usage.len() <= room {
+        return Vec::new();
+    }
+    let mut order = Vec::from_iter(0..usage.len());
+    order.sort_by(|&a, &b| usage[b].total_cmp(&usage[a]));
+    order.split_off(room.min(order.partition_point(|&f| usage[f] > 0.0)))
 }
 
 /// The slopes of a symmetric Dirichlet prior on the values' shares.
@@ -77,18 +79,24 @@ fn toward_equal(values: &[f64], concentration: f64) -> impl Iterator<Item = f64>
 
 impl Climber {
     pub fn new(features: usize, tied: Vec<usize>, scale: f64) -> Self {
-Self { moments: vec![[0.0; 2]; ORDERS.len() + features], information: vec![0.0; features], tied, steps: 0, scale }
-}
+        Self {
+            moments: vec![[0.0; 2]; ORDERS.len() + features],
+            information: vec![0.0; features],
+            tied,
+            steps: 0,
+            scale,
+        }
+    }
 
-fn prior_slopes(&self, covariance: &Covariance, unit: f64) -> Vec<f64> {
+    fn prior_slopes(&self, covariance: &Covariance, unit: f64) -> Vec<f64> {
         let (variance, relevances) = (covariance.variance(), &covariance.relevances);
         let ratio = unit * variance / (self.scale * self.scale);
         let in_variance = knob("UP", 0.5) - ratio / (1.0 + ratio);
         let variances =
             toward_equal(&covariance.variances, knob("AV", 0.1)).zip(covariance.variances);
         let total: f64 = relevances.iter().sum();
-        let in_total = -(total / knob("A0", 2.0)).ln() / knob("ASD", 2.0).powi(2);
-        let concentration = knob("AR", 0.3).min(knob("ART", 10.0) / relevances.len() as f64);
+        let in_total = -(total / knob("A0", 4.0)).ln() / knob("ASD", 1.5).powi(2);
+        let concentration = knob("AR", 0.5).min(knob("ART", 20.0) / relevances.len() as f64);
         let relevances = toward_equal(relevances, concentration).zip(relevances);
         variances
             .map(|(slope, own)| slope + in_variance * own / variance)
@@ -127,8 +135,10 @@ fn prior_slopes(&self, covariance: &Covariance, unit: f64) -> Vec<f64> {
             target.profiled,
         );
         let shared: f64 = self.tied.iter().map(|&f| evidence.in_relevances[f]).sum();
-self.tied.iter().for_each(|&f| (evidence.in_relevances[f], evidence.information[f]) = (shared, 0.0));
-let in_variance = |(&order, variance): (&usize, f64)| {
+        self.tied
+            .iter()
+            .for_each(|&f| (evidence.in_relevances[f], evidence.information[f]) = (shared, 0.0));
+        let in_variance = |(&order, variance): (&usize, f64)| {
             variance
                 * matern(order)
                     .iter()
@@ -181,16 +191,32 @@ let in_variance = |(&order, variance): (&usize, f64)| {
     /// the likelihood hardly feels. True if there were any.
     pub fn prune(&self, covariance: &mut Covariance) -> bool {
         let relevances = &mut covariance.relevances;
-let (total, used) = (relevances.iter().sum::<f64>(), relevances.iter().filter(|&&relevance| relevance > 0.0).count());
-let (share, least) = (knob("PS", 0.1), knob("PI", 0.3));
-let mut idle: Vec<bool> = relevances.iter().zip(&self.information).map(|(&relevance, &information)| relevance < share * total / used as f64 && information < least).collect();
-let crowd_is_idle = self.tied.iter().map(|&f| relevances[f]).sum::<f64>() < knob("PT", 0.05) * total;
-self.tied.iter().for_each(|&f| idle[f] = crowd_is_idle);
-let dropped = relevances.iter_mut().zip(idle).filter(|(relevance, idle)| *idle && **relevance > 0.0);
-dropped.map(|(relevance, _)| *relevance = 0.0).count() > 0
-}
+        let (total, used) = (
+            relevances.iter().sum::<f64>(),
+            relevances
+                .iter()
+                .filter(|&&relevance| relevance > 0.0)
+                .count(),
+        );
+        let (share, least) = (knob("PS", 0.1), knob("PI", 0.3));
+        let mut idle: Vec<bool> = relevances
+            .iter()
+            .zip(&self.information)
+            .map(|(&relevance, &information)| {
+                relevance < share * total / used as f64 && information < least
+            })
+            .collect();
+        let crowd_is_idle =
+            self.tied.iter().map(|&f| relevances[f]).sum::<f64>() < knob("PT", 0.05) * total;
+        self.tied.iter().for_each(|&f| idle[f] = crowd_is_idle);
+        let dropped = relevances
+            .iter_mut()
+            .zip(idle)
+            .filter(|(relevance, idle)| *idle && **relevance > 0.0);
+        dropped.map(|(relevance, _)| *relevance = 0.0).count() > 0
+    }
 
-/// How many of the relevances the data has pinned down.
+    /// How many of the relevances the data has pinned down.
     pub fn freedom(&self, covariance: &Covariance) -> f64 {
         let used = self
             .information
