@@ -35,6 +35,10 @@ core_link_draws <- function(model, x, threads) {
   core_value(.Call(wrap__link_draws, model, x, threads))
 }
 
+core_leave_out <- function(model, request) {
+  core_value(.Call(wrap__leave_out, model, request))
+}
+
 core_summarise <- function(model, x, request) {
   core_value(.Call(wrap__summarise, model, x, request))
 }

@@ -142,10 +142,18 @@ link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
     prod(shape), "matrix_cells", "values to return (draws times rows)", "Use fewer rows at a time."
   )
   link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, cores) else numeric()
-  if (!is.null(rows$offset)) {
-    others <- numeric(nrow(rows$x) * (model$predictors - count_outputs(fit, "link")))
-    link <- link + rep(c(rows$offset, others), each = model$draws)
+    if (!is.null(rows$offset)) {
+    link <- link + offset_draws(fit, rows, model)
   }
-  dim(link) <- shape
+dim(link) <- shape
   link
+}
+
+# The rows' offsets, shaped to be added to their draws. Only predictors in the link have one.
+offset_draws <- function(fit, rows, model) {
+  if (is.null(rows$offset)) {
+    return(0)
+  }
+  others <- numeric(nrow(rows$x) * (model$predictors - count_outputs(fit, "link")))
+  rep(c(rows$offset, others), each = model$draws)
 }

@@ -4,6 +4,11 @@
 #' and `loo::waic()` gives the widely applicable information criterion. Compare the results of
 #' several models with [loo::loo_compare()], which warns if their responses differ.
 #'
+#' Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
+#' to [log_lik()], which holds the process at its draws, they would be too optimistic. That is not
+#' done for shards, for columns of class counts, or where rows were merged. The process's covariance
+#' was learned from all the rows, which leaves a little optimism.
+#'
 #' A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 #' fit has shards, whose combined draws only approximate the posterior, use [mlabs_cv()]. A row with
 #' a weight is left out whole.
@@ -23,7 +28,7 @@ NULL
 loo.mlabs <- function(x, ...) { # nolint: object_name_linter.
   check_fit(x, "x")
   check_loo_options(...)
-  log_lik <- log_lik.mlabs(x)
+  log_lik <- marginal_log_lik(x)
   estimate <- function(..., r_eff = relative_efficiency(log_lik, chain_positions(x))) {
     loo::loo(log_lik, r_eff = r_eff, ...)
   }
@@ -34,7 +39,7 @@ loo.mlabs <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method loo::waic
 waic.mlabs <- function(x, ...) { # nolint: object_name_linter.
   check_dots_empty(...)
-  structure(loo::waic(log_lik.mlabs(check_fit(x, "x"))), yhash = response_signature(x))
+  structure(loo::waic(marginal_log_lik(check_fit(x, "x"))), yhash = response_signature(x))
 }
 
 # loo drops what it does not know, such as a second fit or `newdata`. brms's `pointwise` only

@@ -143,6 +143,14 @@ pub fn prediction(model: &Model, x: Table, values: usize, threads: usize) -> Nee
     }
 }
 
+pub fn leaving_out(model: &Model, rows: usize, threads: usize) -> Need {
+    let result = 32.0 * (rows * model.draws * model.predictors) as f64;
+    Need {
+        least: 2.0 * result,
+        step: surfaces(model, rows as f64, model.draws, threads),
+    }
+}
+
 pub fn effects(model: &Model, x: Table, request: &EffectsRequest) -> Need {
     let (rows, points) = (x.rows() as f64, request.grid.rows() as f64);
     let draws = request

@@ -1,6 +1,6 @@
 //! Draws and summaries of f at new rows.
 
-use crate::boundary::{doubles, respond, watch_unless_brief};
+use crate::boundary::{doubles, respond, watch, watch_unless_brief};
 use crate::family::{read_link, read_outcome};
 use crate::fields::{self, Fields};
 use crate::needs;
@@ -31,6 +31,32 @@ fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
                 |progress| model.link_draws(x, threads, progress),
             )
             .and_then(doubles)
+        })
+    })
+}
+
+#[extendr]
+fn leave_out(model: Robj, request: Robj) -> List {
+    respond(|| {
+        with_model(&model, |model| {
+            let given = Fields::given(&request)?;
+            let (rows, threads) = (given.counts("rows")?, given.count("threads")?);
+            let need = needs::leaving_out(model, rows.len(), threads);
+            let out = watch(need, None, |progress| {
+                model.leave_out(&rows, threads, progress)
+            })?;
+            let (mean, sd, own_mean, own_sd) = (
+                doubles(out.mean)?,
+                doubles(out.sd)?,
+                doubles(out.own_mean)?,
+                doubles(out.own_sd)?,
+            );
+            Ok(list!(
+                mean = mean,
+                sd = sd,
+                own_mean = own_mean,
+                own_sd = own_sd
+            ))
         })
     })
 }
@@ -80,6 +106,7 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
 
 extendr_module! {
     mod predict;
+    fn leave_out;
     fn link_draws;
     fn summarise;
 }

@@ -113,7 +113,7 @@ pub trait Integrated: Send {
     /// Takes up a saved state, which may be from fewer rows, trusting nothing in it.
     fn restore(&mut self, record: &Record) -> Result<()>;
 
-    /// Gives the part a fixed covariance and draws it from its prior, for a test of the joint distribution.
+    /// Gives the part a fixed covariance, of variance 1, and draws it from its prior, for a test of the joint distribution.
     #[cfg(test)]
     fn draw_from_prior(&mut self, working: &Working, rng: &mut Rng);
 }

@@ -11,7 +11,7 @@ mod surface;
 pub mod terms;
 
 pub use integrated::{Integrated, Likelihood, PartPrior, Setting, Turn, View};
-pub use surface::{Batch, Rest, Stored, Surface, Wanted};
+pub use surface::{Batch, LeftOut, Rest, Stored, Surface, Wanted};
 
 use crate::design::Encoding;
 use crate::error::Result;

@@ -67,6 +67,19 @@ pub struct Batch<'a> {
     pub progress: &'a Progress,
 }
 
+/// What the other rows say of the predictors at some fitted rows, with a surface integrated
+/// out. Each is draws by rows by predictors, and 0 where there is no surface.
+#[derive(Debug, Clone)]
+pub struct LeftOut {
+    pub draws: usize,
+    /// The predictor is normal with this mean and standard deviation.
+    pub mean: Vec<f64>,
+    pub sd: Vec<f64>,
+    /// The row's own likelihood is close to a normal one with these.
+    pub own_mean: Vec<f64>,
+    pub own_sd: Vec<f64>,
+}
+
 pub trait Surface: Send + Sync {
     fn reads(&self, variable: usize) -> bool;
 
@@ -78,4 +91,9 @@ pub trait Surface: Send + Sync {
 
     /// Adds the part to each block's sums: predictors by wanted draws by lines.
     fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()>;
+
+    /// Fills in its own draws at these fitted rows, if it can be integrated out. The batch has no blocks.
+    fn leave_out(&self, _batch: Batch, _rows: &[usize], _out: &mut LeftOut) -> Result<()> {
+        Ok(())
+    }
 }

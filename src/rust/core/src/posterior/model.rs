@@ -1,11 +1,11 @@
 //! The records of a fit's runs, read back as one model.
 
 use crate::design::{Block, Encoder, Encoding, Scratch, Table};
-use crate::error::{intact, Result};
+use crate::error::{intact, require, Result};
 use crate::format1::background::{self, Background};
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::terms::kept::{self, KeptTerm};
-use crate::parts::{self, linear, terms, Batch, Rest, Stored, Surface, Wanted};
+use crate::parts::{self, linear, terms, Batch, LeftOut, Rest, Stored, Surface, Wanted};
 use crate::record::{unknown, Record};
 use crate::simd::{lines, Line, Simd};
 use crate::threads::Progress;
@@ -170,6 +170,41 @@ impl<'a> Model<'a> {
     /// Encodes the variables that the parts read.
     pub fn encoder(&self) -> Encoder<'_> {
         Encoder::new(&self.encoding, Some(&self.used), self.clamp)
+    }
+
+    /// For some of the rows that a fit of one shard was made from.
+    pub fn leave_out(
+        &self,
+        rows: &[usize],
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<LeftOut> {
+        let ascending = rows.windows(2).all(|pair| pair[0] < pair[1]);
+        require(
+            self.shards.len() == 1 && ascending && rows.iter().all(|&row| row < self.fitted_rows()),
+            "the rows to leave out are not among the fitted ones",
+        )?;
+        let zeros = || vec![0.0; self.draws * rows.len() * self.predictors];
+        let mut out = LeftOut {
+            draws: self.draws,
+            mean: zeros(),
+            sd: zeros(),
+            own_mean: zeros(),
+            own_sd: zeros(),
+        };
+        let batch = Batch {
+            blocks: &[],
+            wanted: Wanted::Draws(&[]),
+            functions_only: false,
+            rest: self,
+            simd: self.simd,
+            threads,
+            progress,
+        };
+        self.surfaces
+            .iter()
+            .try_for_each(|surface| surface.leave_out(batch, rows, &mut out))?;
+        Ok(out)
     }
 
     /// The surfaces' sum at each block: predictors by wanted draws by lines.

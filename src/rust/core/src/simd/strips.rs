@@ -3,6 +3,9 @@
 //! A lower triangle is stored as bands of 16 rows, one after another. Band I has one
 //! strip for each of its 16 (I + 1) columns, and what lies above the diagonal is never read.
 
+// Loops over a fixed count of sums must unroll, so that the sums stay in registers.
+#![allow(clippy::needless_range_loop)]
+
 use super::lanes::Lanes;
 use super::line::{flat, flat_mut, Line, NarrowLine, WIDTH};
 

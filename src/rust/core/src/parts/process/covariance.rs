@@ -31,6 +31,12 @@ impl Covariance {
         self.variances.iter().sum()
     }
 
+    pub fn scale(&mut self, factor: f64) {
+        self.variances
+            .iter_mut()
+            .for_each(|variance| *variance *= factor);
+    }
+
     /// Of the covariance times `factor`.
     pub fn polynomial(&self, factor: f64) -> Polynomial {
         let mut sum = [0.0; POWERS];

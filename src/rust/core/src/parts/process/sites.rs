@@ -25,10 +25,9 @@ pub(super) struct SiteSums {
 }
 
 impl SiteSums {
-    /// Earlier draws keep the share `memory` of their weight.
-    pub fn add(&mut self, fitted: &[f64], likelihood: &Likelihood, memory: f64) {
+    pub fn add(&mut self, fitted: &[f64], likelihood: &Likelihood) {
         self.rows.resize(fitted.len(), [0.0; 3]);
-        self.count = memory * self.count + 1.0;
+        self.count += 1.0;
         for (row, sums) in self.rows.iter_mut().enumerate() {
             let values = [
                 fitted[row],
@@ -36,7 +35,7 @@ impl SiteSums {
                 likelihood.curvatures[row],
             ];
             for (sum, value) in sums.iter_mut().zip(values) {
-                *sum = memory * *sum + if value.is_finite() { value } else { 0.0 };
+                *sum += if value.is_finite() { value } else { 0.0 };
             }
         }
     }

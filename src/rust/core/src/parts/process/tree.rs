@@ -115,6 +115,18 @@ impl Tree {
         node.span.clone()
     }
 
+    /// The stretches of `rows` in the largest nodes of at most `size` rows.
+    pub fn cells(&self, size: usize) -> Vec<Range<usize>> {
+        let (mut cells, mut open) = (Vec::new(), vec![self.nodes.len() - 1]);
+        while let Some(node) = open.pop().map(|node| &self.nodes[node]) {
+            match node.cut.as_ref().filter(|_| node.span.len() > size) {
+                Some(cut) => open.extend(cut.halves),
+                None => cells.push(node.span.clone()),
+            }
+        }
+        cells
+    }
+
     /// About `count` rows near a place: those of the nodes whose centres are nearest at each depth.
     pub fn near(&self, place: &[f64], count: usize) -> impl Iterator<Item = u32> + '_ {
         const NODES: usize = 48;

@@ -1,11 +1,10 @@
 //! Poisson counts keep the joint distribution, and stop doing so when the correction is spoilt.
 
 use super::harness::{frozen, Geweke, Simulator};
-use super::problems::{adaptive_prior, MIXED, NOISE, ROWS, TIGHT};
+use super::problems::{with_process, MIXED, NOISE, ROWS};
 use crate::family::{Family, Response, Settings};
 use crate::fault::Fault::{Gain, Odds};
 use crate::parts::terms::moves::{Move, SCHEDULE};
-use crate::parts::PartPrior;
 use crate::random::Rng;
 use crate::sampler::correction::Correction;
 use rand_distr::{Distribution, Poisson};
@@ -72,13 +71,8 @@ fn sweeping_levels() {
 
 #[test]
 fn with_a_process() {
-    let mut prior = adaptive_prior(TIGHT);
-    prior.predictors[0].integrated = Some(PartPrior {
-        tag: "process".into(),
-        constants: vec![("optional".into(), 0.0), ("scale".into(), 2.0)],
-    });
     let test = Geweke {
-        prior,
+        prior: with_process(),
         ..Geweke::new(&SMALL)
     };
     test.check(&SCHEDULE, &[Gain(Correction::Whole, 0.0)]);

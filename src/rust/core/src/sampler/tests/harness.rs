@@ -18,6 +18,7 @@ use crate::sampler::problem::Problem;
 use crate::sampler::Prior;
 use crate::threads::Progress;
 use rand_distr::{Distribution, Poisson};
+use std::f64::consts::FRAC_PI_2;
 use std::fmt::Debug;
 
 /// A correct sampler stays below this z-score, and a spoilt one goes past the next.
@@ -88,7 +89,7 @@ impl Simulator for Gaussian {
     }
 }
 
-fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
+fn draw_from_prior(chain: &mut Chain, any_scale: bool, rng: &mut Rng) {
     for (predictor, fitted) in chain.predictors.iter_mut().zip(&mut chain.fitted) {
         for (coefficient, sd) in predictor
             .regression
@@ -124,6 +125,9 @@ fn draw_from_prior(chain: &mut Chain, rng: &mut Rng) {
         }
         if let Some(part) = &mut predictor.integrated {
             part.draw_from_prior(&predictor.working, rng);
+            if any_scale {
+                part.scale((FRAC_PI_2 * random::uniform(rng)).tan());
+            }
         }
         predictor.write_fitted(fitted);
     }
@@ -180,6 +184,7 @@ fn statistics(chain: &Chain) -> Vec<f64> {
     out.extend(chain.family.state().iter().map(|value| value.abs().ln()));
     if let Some(part) = &predictor.integrated {
         let values = part.values();
+        out.push(part.log_odds_of_scaling(2.0));
 
         out.push(values.iter().map(|value| value.abs().ln_1p()).sum());
         out.push(
@@ -201,6 +206,8 @@ pub struct Geweke<'a> {
     pub rounds: usize,
     /// Structural moves a round.
     pub moves: usize,
+    /// Whether the integrated part's scale has its prior and moves, as it does in warm-up.
+    pub rescales_integrated: bool,
 }
 
 impl<'a> Geweke<'a> {
@@ -212,6 +219,7 @@ impl<'a> Geweke<'a> {
             replicates: 3000,
             rounds: 10,
             moves: 10,
+            rescales_integrated: false,
         }
     }
 
@@ -277,12 +285,19 @@ impl<'a> Geweke<'a> {
                     .collect(),
             );
         }
-        draw_from_prior(&mut chain, rng);
+        draw_from_prior(&mut chain, self.rescales_integrated, rng);
         let mut start = Vec::new();
         for round in 0..self.rounds {
             chain.set_family(self.simulator.family(&chain.fitted, &parameters, rng));
             if round == 0 {
                 start = statistics(&chain);
+            }
+            if self.rescales_integrated {
+                chain.predictors[0].rescale_integrated(
+                    chain.family.as_ref(),
+                    &mut chain.fitted,
+                    rng,
+                );
             }
             // The second sweep takes the short cuts that the family allows.
             for _ in 0..2 {

@@ -6,3 +6,4 @@ mod lark;
 mod moves;
 mod prior_recovery;
 pub(crate) mod problems;
+mod process;

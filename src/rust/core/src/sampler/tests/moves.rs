@@ -143,7 +143,7 @@ fn updating_phi_and_the_concentration() {
     }
 }
 
-struct Probit;
+pub(super) struct Probit;
 
 impl Simulator for Probit {
     fn parameters(&self, _: &mut Rng) -> Vec<f64> {

@@ -6,6 +6,7 @@ use crate::parts::linear::LinearPrior;
 use crate::parts::terms::prior::{
     Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
 };
+use crate::parts::PartPrior;
 use crate::random;
 use crate::sampler::problem::Problem;
 use crate::sampler::{PredictorPrior, Prior};
@@ -126,6 +127,17 @@ pub fn adaptive_prior(phi: PhiPrior) -> Prior {
         ..fixed_component(Placement::Bell, &[0], 1, phi)
     };
     prior_of(vec![component], true)
+}
+
+pub fn with_process() -> Prior {
+    let mut prior = adaptive_prior(TIGHT);
+    let constants = [("optional", 0.0), ("scale", 1.0), ("start", 0.0)]
+        .map(|(name, value)| (name.into(), value));
+    prior.predictors[0].integrated = Some(PartPrior {
+        tag: "process".into(),
+        constants: constants.into(),
+    });
+    prior
 }
 
 pub const TRUNCATED: PhiPrior = PhiPrior::HalfCauchy {

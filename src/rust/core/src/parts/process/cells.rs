@@ -1,0 +1,89 @@
+//! Cuts space into cells, by the fitted rows alone. A cell is kriged exactly from its own rows
+//! and those around it, so a new row's values do not depend on the rows that come with it.
+
+use super::conditioning::{elect, stream};
+use super::knob;
+use super::points::Points;
+use super::tree::{center, Tree};
+use crate::simd::Simd;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// The most rows in a cell, and the rows that it is kriged from.
+const CELL_ROWS: usize = 256;
+pub(super) const SUPPORT: usize = 1024;
+/// Up to this many rows, one exact factor costs no more than the cells' would.
+pub(super) const MOST_WHOLE: usize = 2 * SUPPORT;
+
+pub(super) struct Cells {
+    /// The fitted rows.
+    pub points: Points,
+    /// `None` if they are all one cell.
+    tree: Option<Tree>,
+}
+
+/// A stretch of the tree's rows, and the rows that were asked for in it.
+pub(super) type Cell = (Range<usize>, Vec<u32>);
+
+impl Cells {
+    pub fn new(points: Points, seed: u32) -> Self {
+        let tree = (points.all().len() > knob("WHOLE", MOST_WHOLE as f64) as usize)
+            .then(|| Tree::new(&points, points.all().collect(), &mut stream(seed, 1)));
+        Self { points, tree }
+    }
+
+    /// The cells that hold any of these new points.
+    pub fn holding(&self, targets: &Points) -> Vec<Cell> {
+        let (mut cells, size) = (
+            BTreeMap::<_, Vec<u32>>::new(),
+            knob("CELL", CELL_ROWS as f64) as usize,
+        );
+        for row in targets.all() {
+            let span = self
+                .tree
+                .as_ref()
+                .map_or(0..0, |tree| tree.cell(targets, row, size));
+            cells.entry((span.start, span.end)).or_default().push(row);
+        }
+        cells
+            .into_iter()
+            .map(|((start, end), rows)| (start..end, rows))
+            .collect()
+    }
+
+    /// The cells that own any of these ascending fitted rows.
+    pub fn owning(&self, rows: &[usize]) -> Vec<Cell> {
+        let Some(tree) = &self.tree else {
+            return vec![(0..0, rows.iter().map(|&row| row as u32).collect())];
+        };
+        let wanted = |row: &u32| rows.binary_search(&(*row as usize)).is_ok();
+        let cell = |span: Range<usize>| {
+            (
+                span.clone(),
+                tree.rows[span].iter().copied().filter(wanted).collect(),
+            )
+        };
+        tree.cells(CELL_ROWS)
+            .into_iter()
+            .map(cell)
+            .filter(|cell: &Cell| !cell.1.is_empty())
+            .collect()
+    }
+
+    /// The fitted rows that a cell is kriged from, in ascending order.
+    pub fn support(&self, simd: Simd, span: Range<usize>) -> Vec<u32> {
+        let Some(tree) = &self.tree else {
+            return self.points.all().collect();
+        };
+        let size = knob("SUP", SUPPORT as f64) as usize;
+        let mut rows = tree.rows[span].to_vec();
+        rows.sort_unstable();
+        let near = tree.near(&center(&self.points, rows.iter().copied()), 3 * size);
+        let others = near
+            .filter(|row| rows.binary_search(row).is_err())
+            .collect();
+        rows.extend(elect(simd, &self.points, &rows, others, size - rows.len()));
+        rows.sort_unstable();
+        rows
+    }
+}

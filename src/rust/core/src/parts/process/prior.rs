@@ -1,0 +1,74 @@
+//! The prior of the process's covariance.
+//!
+//! The standard deviation is half-Cauchy, and the Matérn functions' shares of the variance are
+//! Dirichlet. The sum of the relevances is log-normal, and the features' shares of it are
+//! Dirichlet. Slopes are those of the density of the logarithms.
+
+use super::covariance::Covariance;
+use super::knob;
+use crate::error::Result;
+use crate::parts::PartPrior;
+
+const VARIANCE_CONCENTRATION: f64 = 0.1;
+/// That of one feature, and the most of all together.
+const RELEVANCE_CONCENTRATIONS: [f64; 2] = [0.5, 20.0];
+/// The median of the relevances' sum, and the standard deviation of its logarithm.
+const TOTAL_RELEVANCE: [f64; 2] = [4.0, 1.5];
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ProcessPrior {
+    /// Of the standard deviation.
+    scale: f64,
+    /// Whether warm-up may drop the process.
+    pub optional: bool,
+    /// The standard deviation with which it starts beside the terms; 0 gives them a head start.
+    pub start: f64,
+}
+
+/// The slopes of a symmetric Dirichlet prior on the shares, plus a slope in their total.
+fn slopes_of(values: &[f64], concentration: f64, in_total: f64) -> impl Iterator<Item = f64> + '_ {
+    let (total, count) = (
+        values.iter().sum::<f64>(),
+        values.iter().filter(|&&value| value > 0.0).count() as f64,
+    );
+    values
+        .iter()
+        .map(move |value| concentration + (in_total - concentration * count) * value / total)
+}
+
+impl ProcessPrior {
+    pub fn new(prior: &PartPrior) -> Result<Self> {
+        Ok(Self {
+            scale: prior.get("scale", |scale| scale > 0.0)?,
+            optional: prior.get("optional", |_| true)? != 0.0,
+            start: prior.get("start", |sd| (0.0..1e6).contains(&sd))?,
+        })
+    }
+
+    /// Of the logarithm of the process's variance, up to a constant.
+    pub fn log_density(self, variance: f64) -> f64 {
+        0.5 * variance.ln() - (variance / (self.scale * self.scale)).ln_1p()
+    }
+
+    /// In each variance and then each relevance, where the variances are multiples of `unit`.
+    pub fn slopes(self, covariance: &Covariance, unit: f64) -> Vec<f64> {
+        let Covariance {
+            variances,
+            relevances,
+        } = covariance;
+        let ratio = unit * covariance.variance() / (self.scale * self.scale);
+        let ([median, sd], [each, all]) = (TOTAL_RELEVANCE, RELEVANCE_CONCENTRATIONS);
+        let in_total = -(relevances.iter().sum::<f64>() / median).ln() / (sd * sd);
+        slopes_of(
+            variances,
+            VARIANCE_CONCENTRATION,
+            0.5 - ratio / (1.0 + ratio),
+        )
+        .chain(slopes_of(
+            relevances,
+            knob("AR", each).min(all / relevances.len() as f64),
+            in_total,
+        ))
+        .collect()
+    }
+}
