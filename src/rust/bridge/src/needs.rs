@@ -15,6 +15,8 @@ use mlabs_core::sampler::{ChainPlan, Plan, Prior};
 const BLOCK_ROWS: f64 = 2048.0;
 /// A value on its two scales, and before clamping.
 const ENCODED_BYTES: f64 = 24.0;
+/// One row of a process's two factors.
+const FACTOR_BYTES: f64 = 512.0;
 /// A variable at the rows that one step of a process's warm-up reads.
 const FEATURE_BYTES: f64 = 64e3;
 /// What a thread holds of one surface: a factor of the fitted rows, and their draws.
@@ -100,11 +102,16 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
     } else {
         0.0
     };
+    let mut parts = prior
+        .predictors
+        .iter()
+        .filter_map(|own| own.integrated.as_ref());
+    let lasting = parts.any(|part| part.get("optional", |optional| optional == 0.0).is_ok());
     let block = rows.min(BLOCK_ROWS);
     let blocks = (plan.threads as f64).min((rows / BLOCK_ROWS).ceil()) + 2.0;
     let chain = rows * (160.0 + 4.0 * terms) + 128.0 * columns + draws * 4096.0 + integrated;
     Need {
-        least: rows * (row_bytes + 48.0 * running),
+        least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * running),
         step: rows * 64.0 + blocks * block * row_bytes + running * chain,
     }
 }

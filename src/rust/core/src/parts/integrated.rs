@@ -8,6 +8,9 @@ use crate::regression::{Latents, Whitener, Working};
 use crate::threads::Progress;
 use std::sync::Arc;
 
+/// A part takes a smaller weight to be this one, as its whitener could not hold it.
+pub const LEAST_WEIGHT: f64 = 1e-6;
+
 /// The named constants of one part's prior.
 #[derive(Debug, Clone)]
 pub struct PartPrior {
@@ -41,6 +44,8 @@ pub struct Turn<'a> {
 pub struct Likelihood {
     pub slopes: Vec<f64>,
     pub curvatures: Vec<f64>,
+    /// Whether the family has no other predictor.
+    pub is_sole: bool,
 }
 
 /// Where a part is sampled.

@@ -10,7 +10,7 @@ pub mod process;
 mod surface;
 pub mod terms;
 
-pub use integrated::{Integrated, Likelihood, PartPrior, Setting, Turn, View};
+pub use integrated::{Integrated, Likelihood, PartPrior, Setting, Turn, View, LEAST_WEIGHT};
 pub use surface::{Batch, LeftOut, Rest, Stored, Surface, Wanted};
 
 use crate::design::Encoding;

@@ -99,6 +99,10 @@ impl<'a> Chain<'a> {
                 }
                 family.update(k, &self.fitted, &mut predictor.working, rng);
             }
+            let faint = match latents {
+                Latents::ResponseAndWeights => predictor.lift_faint_rows(&self.fitted[k], rng),
+                _ => Vec::new(),
+            };
             if warmup.is_some() || first {
                 predictor
                     .show(family, &self.fitted, |part, view| {
@@ -123,6 +127,7 @@ impl<'a> Chain<'a> {
             } else {
                 predictor.update(self.schedule, turn, &mut self.fitted[k], rng)?;
             }
+            predictor.restore_faint_rows(faint);
             if slow {
                 predictor.terms.update_concentrations(rng);
             }

@@ -3,6 +3,7 @@
 mod approximation;
 mod chain;
 mod correction;
+mod faint;
 mod keep;
 mod predictor;
 mod prior;

@@ -16,6 +16,8 @@ use std::sync::Arc;
 
 /// A path from the prior has this share of the noise's variance, to keep its factor sound.
 const PATH_NOISE: f64 = 1e-3;
+/// Under 2, so that a draw never makes the residual larger.
+const MOST_OVERSHOOT: f64 = 1.5;
 
 /// The random ingredients of a draw of the values, for a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -180,8 +182,21 @@ impl<'a> Active<'a> {
         };
         let left: Vec<f64> = (0..rest.len()).map(left).collect();
         let solution = noisy.precision_times(&left);
+        // With the exact inverse, `agreement` is at least `size`. Where the sparse one is far
+        // too large in some direction, a shorter step keeps latent variables from running away.
+        let agreement: f64 = left
+            .iter()
+            .zip(&solution)
+            .map(|(left, solution)| left * solution)
+            .sum();
+        let size: f64 = noise
+            .iter()
+            .zip(&solution)
+            .map(|(noise, solution)| noise * solution * solution)
+            .sum();
+        let step = (MOST_OVERSHOOT * agreement / size).min(1.0);
         for (row, value) in values.iter_mut().enumerate() {
-            *value += left[row] - noise[row] * solution[row];
+            *value += left[row] - step * noise[row] * solution[row];
         }
         values
     }

@@ -1,7 +1,8 @@
 //! Cuts space into cells, by the fitted rows alone. A cell is kriged exactly from its own rows
 //! and those around it, so a new row's values do not depend on the rows that come with it.
 
-use super::conditioning::{elect, stream};
+use super::conditioning::stream;
+use super::election::elect;
 use super::knob;
 use super::points::Points;
 use super::tree::{center, Tree};
@@ -78,7 +79,11 @@ impl Cells {
         let size = knob("SUP", SUPPORT as f64) as usize;
         let mut rows = tree.rows[span].to_vec();
         rows.sort_unstable();
-        let near = tree.near(&center(&self.points, rows.iter().copied()), 3 * size);
+        let near = tree.near(
+            &center(&self.points, rows.iter().copied()),
+            3 * size,
+            rows[0],
+        );
         let others = near
             .filter(|row| rows.binary_search(row).is_err())
             .collect();

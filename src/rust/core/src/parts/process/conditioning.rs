@@ -4,11 +4,12 @@
 //! The order goes from a sparse random sample of the rows to ever denser ones, so that
 //! early blocks carry the long range. Within a sample, a block's rows lie together.
 
+use super::election::elect;
 use super::points::Points;
 use super::tree::{center, Tree};
 use crate::error::Result;
 use crate::random::{self, Rng};
-use crate::simd::{flat, Simd, Strip, STRIP};
+use crate::simd::{Simd, STRIP};
 use crate::threads::Progress;
 use crate::whole::CeilDiv;
 use rand::seq::SliceRandom;
@@ -45,65 +46,6 @@ pub(super) fn each<S, T: Send>(
     }
     let scratch = &mut scratch();
     (0..count).map(|index| checked(scratch, index)).collect()
-}
-
-/// The `count` candidates that serve the members best. Each member shares one
-/// vote among them, most of it to its nearest, so that none is left without.
-pub(super) fn elect(
-    simd: Simd,
-    points: &Points,
-    members: &[u32],
-    candidates: Vec<u32>,
-    count: usize,
-) -> Vec<u32> {
-    if candidates.len() <= count {
-        return candidates;
-    }
-    let (mut own, mut others, dimension) = (Vec::new(), Vec::new(), points.dimension());
-    points.gather(members, &mut own);
-    points.gather(&candidates, &mut others);
-    let mut squares = vec![Strip::default(); candidates.len().ceil_div(STRIP) * STRIP];
-    let (mut votes, mut scores) = (
-        vec![[0.0f32; STRIP]; candidates.len()],
-        vec![0.0f32; candidates.len()],
-    );
-    for (own, members) in own.chunks(dimension).zip(members.chunks(STRIP)) {
-        for (others, squares) in others.chunks(dimension).zip(squares.chunks_mut(STRIP)) {
-            simd.distances(others, own, squares);
-        }
-        let (mut least, mut total) = ([f32::MAX; STRIP], [0.0f32; STRIP]);
-        for (votes, squares) in votes.iter_mut().zip(&squares) {
-            for k in 0..STRIP {
-                votes[k] = flat(squares)[k] as f32;
-                least[k] = if votes[k] < least[k] {
-                    votes[k]
-                } else {
-                    least[k]
-                };
-                total[k] += votes[k];
-            }
-        }
-        let reach: [f32; STRIP] =
-            std::array::from_fn(|k| least[k] + 0.01 * total[k] / votes.len() as f32 + 1e-30);
-        total = [0.0; STRIP];
-        for votes in &mut votes {
-            for k in 0..STRIP {
-                let nearness = reach[k] / (reach[k] + votes[k]);
-                votes[k] = nearness * nearness * nearness * nearness;
-                total[k] += votes[k];
-            }
-        }
-        let shares: [f32; STRIP] = std::array::from_fn(|k| f32::from(k < members.len()) / total[k]);
-        for (score, votes) in scores.iter_mut().zip(&votes) {
-            *score += (0..STRIP).map(|k| votes[k] * shares[k]).sum::<f32>();
-        }
-    }
-    let key = |(score, row): (&f32, u32)| u64::from(!score.to_bits()) << 32 | u64::from(row);
-    let mut keys: Vec<u64> = scores.iter().zip(candidates).map(key).collect();
-    keys.select_nth_unstable(count);
-    let mut elected: Vec<u32> = keys[..count].iter().map(|&key| key as u32).collect();
-    elected.sort_unstable();
-    elected
 }
 
 fn order(points: &Points, neighbours: usize, rng: &mut Rng) -> Vec<u32> {
@@ -152,6 +94,7 @@ impl Conditioning {
                 let near = tree.near(
                     &center(points, members.iter().copied()),
                     wanted * order.len() / earlier.len(),
+                    members[0],
                 );
                 candidates
                     .extend(near.filter(|&row| (places[row as usize] as usize) < earlier.len()));

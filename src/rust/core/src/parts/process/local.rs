@@ -1,6 +1,7 @@
 //! The exact Cholesky factor of the covariance of some rows, noise included.
 
 use super::points::Points;
+use crate::parts::LEAST_WEIGHT;
 use crate::simd::{flat, flat_mut, strip_start, Polynomial, Simd, Strip, STRIP};
 use crate::whole::CeilDiv;
 
@@ -25,9 +26,6 @@ pub(super) struct Local {
     pub factor: Vec<Strip>,
     rows: usize,
 }
-
-/// The least weight that a row has, so that its noise variance is finite.
-const LEAST_WEIGHT: f64 = 1e-6;
 
 /// No weights means that all are 1.
 pub(super) fn noise_of(weights: &[f64], rows: usize) -> Vec<f64> {

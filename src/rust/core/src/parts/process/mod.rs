@@ -10,6 +10,7 @@ mod climb;
 mod conditioning;
 mod covariance;
 mod current;
+mod election;
 mod evidence;
 mod factor;
 mod features;

@@ -50,19 +50,21 @@ impl ProcessPrior {
         0.5 * variance.ln() - (variance / (self.scale * self.scale)).ln_1p()
     }
 
-    /// In each variance and then each relevance, where the variances are multiples of `unit`.
-    pub fn slopes(self, covariance: &Covariance, unit: f64) -> Vec<f64> {
+    /// In each variance and then each relevance, where the variances may be multiples of
+    /// a noise variance `unit`. The noise is then given what the data cannot tell from noise.
+    pub fn slopes(self, covariance: &Covariance, unit: Option<f64>) -> Vec<f64> {
         let Covariance {
             variances,
             relevances,
         } = covariance;
-        let ratio = unit * covariance.variance() / (self.scale * self.scale);
+        let ratio = unit.unwrap_or(1.0) * covariance.variance() / (self.scale * self.scale);
         let ([median, sd], [each, all]) = (TOTAL_RELEVANCE, RELEVANCE_CONCENTRATIONS);
+        let for_noise = unit.map_or(0.0, |_| 0.5 - 0.5 / (1.0 + covariance.variance()));
         let in_total = -(relevances.iter().sum::<f64>() / median).ln() / (sd * sd);
         slopes_of(
             variances,
             VARIANCE_CONCENTRATION,
-            0.5 - ratio / (1.0 + ratio),
+            0.5 - ratio / (1.0 + ratio) - 2.0 * for_noise,
         )
         .chain(slopes_of(
             relevances,

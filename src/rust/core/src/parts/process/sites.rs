@@ -1,13 +1,15 @@
 //! Gaussian stand-ins for the rows' likelihoods, from their slopes and curvatures at some draws.
 //!
-//! A row's weight is its mean curvature, and its response is its mean predictor plus its mean
-//! slope over that weight. Kriging from them gives the process's posterior mean, and its
-//! covariance to the accuracy of the best Gaussian approximation.
+//! A row's response is its mean predictor plus its mean slope over its weight, so that kriging
+//! gives the process's posterior mean whatever the weights are. The weight is the regression of
+//! minus the slope on the predictor, which also gives the posterior's variance at the row. It
+//! is the mean curvature where there are few draws, or where other predictors move the slope too.
 
-use crate::parts::Likelihood;
+use crate::parts::{Likelihood, LEAST_WEIGHT};
 
 /// The least weight, as a share of the mean: an outlier's curvature may be negative.
 const LEAST_SHARE: f64 = 1e-3;
+const FEW_DRAWS: f64 = 20.0;
 
 /// A response, less the offset, with noise of variance `1 / weight`.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,37 +19,58 @@ pub(super) struct Sites {
     pub weights: Vec<f64>,
 }
 
+/// Running means over a row's draws.
+#[derive(Clone, Copy, Default)]
+struct Means {
+    fitted: f64,
+    slope: f64,
+    curvature: f64,
+    variance: f64,
+    covariance: f64,
+}
+
 #[derive(Default)]
 pub(super) struct SiteSums {
     count: f64,
-    /// Of the predictor, the slope and the curvature.
-    rows: Vec<[f64; 3]>,
+    regressed: bool,
+    rows: Vec<Means>,
 }
 
 impl SiteSums {
     pub fn add(&mut self, fitted: &[f64], likelihood: &Likelihood) {
-        self.rows.resize(fitted.len(), [0.0; 3]);
-        self.count += 1.0;
-        for (row, sums) in self.rows.iter_mut().enumerate() {
-            let values = [
-                fitted[row],
-                likelihood.slopes[row],
-                likelihood.curvatures[row],
-            ];
-            for (sum, value) in sums.iter_mut().zip(values) {
-                *sum += if value.is_finite() { value } else { 0.0 };
-            }
+        self.rows.resize(fitted.len(), Means::default());
+        (self.count, self.regressed) = (self.count + 1.0, likelihood.is_sole);
+        let share = self.count.recip();
+        for (row, means) in self.rows.iter_mut().enumerate() {
+            let [slope, curvature] = [likelihood.slopes[row], likelihood.curvatures[row]]
+                .map(|value| if value.is_finite() { value } else { 0.0 });
+            let gaps = [fitted[row] - means.fitted, slope - means.slope];
+            means.fitted += share * gaps[0];
+            means.slope += share * gaps[1];
+            means.curvature += share * (curvature - means.curvature);
+            means.variance = (1.0 - share) * (means.variance + share * gaps[0] * gaps[0]);
+            means.covariance = (1.0 - share) * (means.covariance + share * gaps[0] * gaps[1]);
         }
     }
 
     pub fn sites(&self) -> Sites {
-        let mean = self.rows.iter().map(|sums| sums[2].abs()).sum::<f64>() / self.rows.len() as f64;
-        let site = |&[fitted, slope, curvature]: &[f64; 3]| {
-            let curvature = curvature.max(LEAST_SHARE * mean).max(1e-6 * self.count);
-            (
-                fitted / self.count + slope / curvature,
-                curvature / self.count,
-            )
+        let mean = self
+            .rows
+            .iter()
+            .map(|means| means.curvature.abs())
+            .sum::<f64>()
+            / self.rows.len() as f64;
+        let trust = f64::from(self.regressed) * self.count / (self.count + FEW_DRAWS);
+        let site = |means: &Means| {
+            let regression = if means.variance > 0.0 {
+                -means.covariance / means.variance
+            } else {
+                means.curvature
+            };
+            let weight = (means.curvature + trust * (regression - means.curvature))
+                .max(LEAST_SHARE * mean)
+                .max(LEAST_WEIGHT);
+            (means.fitted + means.slope / weight, weight)
         };
         let (response, weights) = self.rows.iter().map(site).unzip();
         Sites { response, weights }

@@ -315,6 +315,31 @@ fn beyond_that_it_loses_little() {
 }
 
 #[test]
+fn many_equal_rows_share_the_work_of_being_neighbours() {
+    let (rng, count) = (&mut rng(), 3000);
+    let mut rows = Rows::new(20, rng);
+    rows.values = (0..3 * count)
+        .map(|i| {
+            if i < count {
+                f64::from(i % 5 == 0)
+            } else {
+                1.0
+            }
+        })
+        .collect();
+    rows.noise = vec![1.0; count];
+    let factor = rows.factor(Simd::detect().unwrap());
+    // The exact inverse has no eigenvalue over 1.
+    let mut vector: Vec<f64> = (0..count).map(|_| random::normal(rng)).collect();
+    for _ in 0..30 {
+        let length = dot(&vector, &vector).sqrt();
+        vector = factor.precision_times(&Vec::from_iter(vector.iter().map(|value| value / length)));
+    }
+    let largest = dot(&vector, &vector).sqrt();
+    assert!(largest < 3.0, "{largest}");
+}
+
+#[test]
 fn colouring_undoes_whitening() {
     let factor = Rows::new(205, &mut rng()).factor(Simd::detect().unwrap());
     let (first, second) = (&mut rng(), &mut rng());

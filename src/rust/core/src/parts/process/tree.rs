@@ -29,6 +29,12 @@ pub(super) struct Tree {
     nodes: Vec<Node>,
 }
 
+/// Puts numbers in an order that looks random, and differs with the salt.
+pub(super) fn scrambled(number: u32, salt: u32) -> u32 {
+    let mixed = (number ^ salt.wrapping_mul(0x85eb_ca6b)).wrapping_mul(0x9e37_79b1);
+    (mixed ^ mixed >> 15).wrapping_mul(0xc2b2_ae35)
+}
+
 fn along(direction: &[f64], point: impl Iterator<Item = f64>) -> f64 {
     direction.iter().zip(point).map(|(a, b)| a * b).sum()
 }
@@ -128,7 +134,8 @@ impl Tree {
     }
 
     /// About `count` rows near a place: those of the nodes whose centres are nearest at each depth.
-    pub fn near(&self, place: &[f64], count: usize) -> impl Iterator<Item = u32> + '_ {
+    /// The salt breaks ties.
+    pub fn near(&self, place: &[f64], count: usize, salt: u32) -> impl Iterator<Item = u32> + '_ {
         const NODES: usize = 48;
         let distance = |node: usize| {
             let gaps = self.nodes[node].center.iter().zip(place);
@@ -157,7 +164,12 @@ impl Tree {
                     None => next.push(*entry),
                 }
             }
-            next.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+            next.sort_unstable_by_key(|entry| {
+                (
+                    (entry.0 as f32 + 1e-12).to_bits(),
+                    scrambled(entry.1 as u32, salt),
+                )
+            });
             let (last, mut held) = (next.len() == deeper, 0);
             let enough = next.iter().position(|entry| {
                 held += self.nodes[entry.1].span.len();

@@ -213,7 +213,9 @@ impl<'a> Warmup<'a> {
             height.gain += share * (gain - height.gain);
             height.log_likelihood += share * (evidence.log_likelihood - height.log_likelihood);
             active.change(&self.features, |covariance| {
-                let slopes = self.prior.slopes(covariance, evidence.unit);
+                let slopes = self
+                    .prior
+                    .slopes(covariance, profiled.then_some(evidence.unit));
                 self.climber.step(covariance, &mut evidence, &slopes, rate);
                 covariance.scale((MOST_VARIANCE / (mean_weight * covariance.variance())).min(1.0));
             });
