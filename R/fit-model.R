@@ -31,7 +31,11 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
   run <- plan_run(settings, shard_rows, ncol(x), family)
-  prior <- resolve_prior(settings$prior, ncol(x), family, encoded$levels, shard_rows)
+  observations <- count_observations(frame, family)
+  prior <- resolve_prior(
+    settings$prior, ncol(x), family, encoded$levels, shard_rows, observations / settings$shards,
+    distinct_share(x, observations)
+  )
   key <- new_key(settings$seed)
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,

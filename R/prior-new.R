@@ -57,23 +57,39 @@
 #' Where a numeric input had gaps in training, half of its factors read a value filled in from
 #' similar rows, 40% have their own uniform value at a gap, and 10% are the indicator of a gap.
 #'
-#' ## The background
+#' ## The process
 #'
-#' Products of a few factors are poor at what many predictors do weakly together. The background
-#' \eqn{g} takes that up. It is a Gaussian process with covariance
-#' \eqn{\tau^2 (1 + d) e^{-d}}{tau^2 (1 + d) exp(-d)} for rows at distance \eqn{d}. Every predictor
-#' has an equal share of \eqn{d^2}, whose mean is 3; a numeric one splits its share between its raw
-#' and rank scales. \eqn{\tau} is 0 with chance 0.75 and otherwise half-normal with scale 1.5, so
-#' the data can switch the background off.
+#' Products of a few factors are poor at what many predictors do smoothly together. The Gaussian
+#' process \eqn{g} takes that up. Its covariance is a sum of Matérn functions of one distance, of
+#' smoothness 1/2, 3/2, 5/2, 9/2 and 17/2. The squared distance is a weighted sum over features: a
+#' standardised number; the same with its tail drawn in, if it has a long one; the indicator of its
+#' gaps; and whether two levels differ.
 #'
-#' The process is represented by its values at up to 512 evenly spaced training rows (256 beyond
-#' 2,000 rows, and for the multinomial family). A prediction adds the variance that those values
-#' leave, times the share of training rows that they are; the fit has taken up the rest as noise.
+#' | Quantity | Prior |
+#' |---|---|
+#' | Standard deviation | Half-Cauchy with scale 2, and 8 for classes |
+#' | Shares of the five variances | Dirichlet, 0.1 each |
+#' | Sum of the features' weights | Log-normal with median 4 and log scale 1.5 |
+#' | Shares of that sum | Dirichlet, 0.5 each and at most 20 in all |
 #'
-#' With a background, a binary or multinomial response gets more and weaker terms: the mean of
+#' Where the data cannot tell the process from noise, the prior leans towards noise. With more than
+#' one feature for 8 rows, the weights of those that the terms use least move together.
+#'
+#' Each chain climbs towards the posterior mode of these quantities during warm-up, switches off the
+#' features that do not matter, and then holds them fixed. So intervals allow for their uncertainty
+#' only as far as the chains differ. A chain drops the process if it adds less to the log
+#' likelihood than 2, plus 0.001 a row, plus 1 for each weight that it has learned. For classes at a
+#' few hundred distinct points in many dimensions, the process starts with a standard deviation of
+#' up to 6, since such classes are often nearly separable.
+#'
+#' Three more things are approximate. The sampler conditions each 16 rows on 48 others near them
+#' (Vecchia's approximation). Beyond 2,048 rows, a prediction uses the 1,024 fitted rows around it.
+#' And unless the noise is normal, a prediction takes each fitted row's likelihood to be the nearest
+#' normal one, which keeps the process's mean and approximates its spread.
+#'
+#' With a process, a binary or multinomial response gets more and weaker terms: the mean of
 #' \eqn{J} is Gamma(10, 0.4), \eqn{1 / \phi^2} is Gamma(10, 5), and the variables' concentration has
-#' shape 2. \eqn{\tau} is 0 with chance 0.1, and has scale 5. Under the logit link \eqn{\phi} and
-#' \eqn{\tau} are 1.7 times as large.
+#' shape 2. Under the logit link \eqn{\phi} and the process's scale are 1.7 times as large.
 #'
 #' # Outside the training range
 #'
@@ -86,7 +102,7 @@
 #' # Departures from the paper
 #'
 #' [mlabs_prior_paper()] has fixed, equal weights, B-splines with free knots, distinct variables in
-#' a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, background
+#' a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, process
 #' or clamping.
 #'
 #' @param degrees An integer vector of values from 0 to 3: the degrees that a spline may have.
@@ -94,9 +110,9 @@
 #' @param oblique `TRUE` or `FALSE`: whether a factor may be a spline of a combination of two
 #'   predictors.
 #' @param ... Must be empty. The arguments after it are given by their full names.
-#' @param background `TRUE`, `FALSE` or `NULL`: whether to add the Gaussian process. `NULL` adds it
-#'   for 5 or more predictors and up to 4,000 rows and a million values. It does not if `degrees` or
-#'   `max_order` restrict the model, nor if the chains have under 10,000 moves, too few to learn it.
+#' @param background `TRUE`, `FALSE` or `NULL`: whether the model has the Gaussian process. `NULL`
+#'   leaves it to each chain's warm-up, unless `degrees` or `max_order` restrict the model, in which
+#'   case there is none.
 #' @param max_terms An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 #'   that reaches it gives a warning.
 #' @return An object of class `mlabs_prior`, for the `prior` argument of [mlabs()].
@@ -151,11 +167,15 @@ prior_kind <- function(prior) {
 #'
 #' @param prior An `mlabs_prior`.
 #' @param n,p Numbers: the rows of one shard, and the columns.
+#' @param observations A number: what those rows count for, with their weights and trials.
+#' @param distinct A number up to 1: the share of the observations that lie at a point of their own.
 #' @param family A string: the family's name.
 #' @param levels The classes of the response, or `NULL`.
 #' @noRd
-resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
-  resolve <- function(predictor) prior_kind(prior)$resolve(prior, list(n = n, p = p), predictor)
+resolve_prior <- function(prior, p, family, levels = NULL, n = Inf, observations = n,
+                          distinct = 1) {
+  size <- list(n = n, p = p, observations = observations, distinct = distinct)
+  resolve <- function(predictor) prior_kind(prior)$resolve(prior, size, predictor)
   resolved <- lapply(unname(get_family(family)$predictors(levels)), resolve)
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
   prior[names(shared)] <- shared

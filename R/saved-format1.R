@@ -44,12 +44,14 @@ migrate_prior <- function(fit, predictors) {
     stats::setNames(component, sub("^spread$", "phi", names(component)))
   }
   predictor <- get_family(fit$family)$predictors(fit$levels)[[1L]]
+  size <- list(
+    p = length(fit$design$columns$name), observations = nrow(fit$frame) / length(fit$chains),
+    distinct = 1
+  )
   each <- list(
     components = lapply(prior$components, rename), intercept_sd = prior$intercept_sd,
     max_terms = prior$max_terms,
-    integrated = if (had_background(fit)) {
-      process_prior(predictor, nrow(fit$frame) / length(fit$chains), is.null(prior$background))
-    }
+    integrated = if (had_background(fit)) process_prior(predictor, size, is.null(prior$background))
   )
   prior[c("components", "intercept_sd", "process")] <- NULL
   prior$predictors <- rep(list(each), predictors)

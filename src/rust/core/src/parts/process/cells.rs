@@ -3,7 +3,6 @@
 
 use super::conditioning::stream;
 use super::election::elect;
-use super::knob;
 use super::points::Points;
 use super::tree::{center, Tree};
 use crate::simd::Simd;
@@ -28,22 +27,19 @@ pub(super) type Cell = (Range<usize>, Vec<u32>);
 
 impl Cells {
     pub fn new(points: Points, seed: u32) -> Self {
-        let tree = (points.all().len() > knob("WHOLE", MOST_WHOLE as f64) as usize)
+        let tree = (points.all().len() > MOST_WHOLE)
             .then(|| Tree::new(&points, points.all().collect(), &mut stream(seed, 1)));
         Self { points, tree }
     }
 
     /// The cells that hold any of these new points.
     pub fn holding(&self, targets: &Points) -> Vec<Cell> {
-        let (mut cells, size) = (
-            BTreeMap::<_, Vec<u32>>::new(),
-            knob("CELL", CELL_ROWS as f64) as usize,
-        );
+        let mut cells = BTreeMap::<_, Vec<u32>>::new();
         for row in targets.all() {
             let span = self
                 .tree
                 .as_ref()
-                .map_or(0..0, |tree| tree.cell(targets, row, size));
+                .map_or(0..0, |tree| tree.cell(targets, row, CELL_ROWS));
             cells.entry((span.start, span.end)).or_default().push(row);
         }
         cells
@@ -76,18 +72,23 @@ impl Cells {
         let Some(tree) = &self.tree else {
             return self.points.all().collect();
         };
-        let size = knob("SUP", SUPPORT as f64) as usize;
         let mut rows = tree.rows[span].to_vec();
         rows.sort_unstable();
         let near = tree.near(
             &center(&self.points, rows.iter().copied()),
-            3 * size,
+            3 * SUPPORT,
             rows[0],
         );
         let others = near
             .filter(|row| rows.binary_search(row).is_err())
             .collect();
-        rows.extend(elect(simd, &self.points, &rows, others, size - rows.len()));
+        rows.extend(elect(
+            simd,
+            &self.points,
+            &rows,
+            others,
+            SUPPORT - rows.len(),
+        ));
         rows.sort_unstable();
         rows
     }

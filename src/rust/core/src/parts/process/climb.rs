@@ -3,6 +3,8 @@
 
 use super::covariance::{matern, Covariance, ORDERS};
 use super::evidence::Evidence;
+use crate::random::Rng;
+use rand::seq::SliceRandom;
 
 /// How much of its running mean slope, and of the mean square, a step keeps.
 const MEMORIES: [f64; 2] = [0.7, 0.9];
@@ -11,6 +13,7 @@ const MEMORIES: [f64; 2] = [0.7, 0.9];
 const STEEP: f64 = 10.0;
 /// The rows that it takes to learn one relevance.
 const ROWS_PER_RELEVANCE: usize = 8;
+const LARGEST_CROWD: usize = 128;
 /// The likelihood hardly feels a relevance of less Fisher information than this.
 const FAINT: f64 = 0.3;
 /// A feature is idle below this share of the mean relevance, and the crowd below this share of the sum.
@@ -41,6 +44,21 @@ impl Climber {
             information: vec![0.0; usage.len()],
             crowd: order.split_off(apart),
             steps: 0,
+        }
+    }
+
+    /// Lets a random sample stand for a large crowd, as every feature adds to the cost.
+    pub fn thin_crowd(&mut self, covariance: &mut Covariance, rng: &mut Rng) {
+        let factor = self.crowd.len() as f64 / LARGEST_CROWD as f64;
+        if factor > 1.0 {
+            self.crowd.shuffle(rng);
+            self.crowd
+                .split_off(LARGEST_CROWD)
+                .iter()
+                .for_each(|&f| covariance.relevances[f] = 0.0);
+            self.crowd
+                .iter()
+                .for_each(|&f| covariance.relevances[f] *= factor);
         }
     }
 

@@ -48,12 +48,12 @@ pub(super) fn each<S, T: Send>(
     (0..count).map(|index| checked(scratch, index)).collect()
 }
 
-fn order(points: &Points, neighbours: usize, rng: &mut Rng) -> Vec<u32> {
+fn order(points: &Points, rng: &mut Rng) -> Vec<u32> {
     let mut rows: Vec<u32> = points.all().collect();
     rows.shuffle(rng);
     let mut end = rows.len();
-    while end > neighbours + STRIP {
-        let start = (end / super::knob("GROWTH", GROWTH as f64) as usize).ceil_div(STRIP) * STRIP;
+    while end > NEIGHBOURS + STRIP {
+        let start = (end / GROWTH).ceil_div(STRIP) * STRIP;
         let tree = Tree::new(points, rows[start..end].to_vec(), rng);
         rows[start..end].copy_from_slice(&tree.rows);
         end = start;
@@ -76,15 +76,14 @@ impl Conditioning {
         threads: usize,
         progress: &Progress,
     ) -> Result<Self> {
-        let neighbours = super::knob("NB", NEIGHBOURS as f64) as usize;
         let rng = &mut stream(seed, 0);
-        let order = order(points, neighbours, rng);
+        let order = order(points, rng);
         let mut places = vec![0; order.len()];
         order
             .iter()
             .enumerate()
             .for_each(|(place, &row)| places[row as usize] = place as u32);
-        let wanted = CHOICE * neighbours;
+        let wanted = CHOICE * NEIGHBOURS;
         let tree = (order.len() > wanted + STRIP).then(|| Tree::new(points, order.clone(), rng));
         let set = |(): &mut (), block: usize| {
             let (earlier, later) = order.split_at(block * STRIP);
@@ -99,10 +98,10 @@ impl Conditioning {
                 candidates
                     .extend(near.filter(|&row| (places[row as usize] as usize) < earlier.len()));
             }
-            if candidates.len() < neighbours {
+            if candidates.len() < NEIGHBOURS {
                 candidates = earlier[earlier.len().saturating_sub(wanted)..].to_vec();
             }
-            let mut set = elect(simd, points, members, candidates, neighbours);
+            let mut set = elect(simd, points, members, candidates, NEIGHBOURS);
             set.extend(members.iter().chain([&members[0]; STRIP]).take(STRIP));
             set
         };

@@ -43,11 +43,3 @@ pub(super) const ENTRY: Entry = Entry {
     start: |prior, setting| Ok(Box::new(current::Process::new(prior, setting)?)),
     surface: |stored, encoding| Ok(Box::new(kriging::Kriging::new(stored, encoding)?)),
 };
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    // KNOB
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}

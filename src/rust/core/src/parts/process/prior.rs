@@ -5,7 +5,6 @@
 //! Dirichlet. Slopes are those of the density of the logarithms.
 
 use super::covariance::Covariance;
-use super::knob;
 use crate::error::Result;
 use crate::parts::PartPrior;
 
@@ -68,7 +67,7 @@ impl ProcessPrior {
         )
         .chain(slopes_of(
             relevances,
-            knob("AR", each).min(all / relevances.len() as f64),
+            each.min(all / relevances.len() as f64),
             in_total,
         ))
         .collect()

@@ -10,12 +10,12 @@ use super::covariance::Covariance;
 use super::evidence::Evidence;
 use super::features::Feature;
 use super::kept::SEEDS;
-use super::knob;
 use super::local::{noise_of, Noisy};
 use super::prior::ProcessPrior;
 use crate::error::Result;
 use crate::parts::{Setting, Turn, View};
 use crate::random::{self, Rng};
+use crate::simd::STRIP;
 use crate::threads::Progress;
 
 /// The shares of the warm-up at which the first round and the last are due.
@@ -162,12 +162,9 @@ impl<'a> Warmup<'a> {
     fn begin(&mut self, view: View, variance: f64, rng: &mut Rng) -> Active<'a> {
         let (usage, seed) = (self.usage(view), random::index(rng, SEEDS) as u32);
         self.climber = Climber::new(&usage, self.setting.data.rows);
-        Active::new(
-            self.setting,
-            &self.features,
-            seed,
-            first_covariance(&usage, variance),
-        )
+        let mut covariance = first_covariance(&usage, variance);
+        self.climber.thin_crowd(&mut covariance, rng);
+        Active::new(self.setting, &self.features, seed, covariance)
     }
 
     fn climb(
@@ -184,12 +181,7 @@ impl<'a> Warmup<'a> {
             target.noise.iter().map(|noise| noise.recip()).sum::<f64>() / target.noise.len() as f64;
         for step in 0..steps {
             progress.check()?;
-            let blocks = rand::seq::index::sample(
-                rng,
-                blocks,
-                (knob("BATCH", BATCH as f64) as usize).min(blocks),
-            )
-            .into_vec();
+            let blocks = rand::seq::index::sample(rng, blocks, BATCH.min(blocks)).into_vec();
             let of = Noisy {
                 simd: self.setting.data.simd,
                 points: active.points(),
@@ -221,19 +213,6 @@ impl<'a> Warmup<'a> {
             });
         }
         active.change(&self.features, |covariance| self.climber.prune(covariance));
-        if knob("TRACE", 0.0) > 0.0 {
-            let c = active.covariance();
-            eprintln!(
-                "r{} n{} gain {:.1} free {:.1} var {} rel {:.3} on {}",
-                self.rounds,
-                self.setting.data.rows,
-                height.gain,
-                self.climber.freedom(),
-                c.variances.map(|v| format!("{v:.1e}")).join(" "),
-                c.relevances.iter().sum::<f64>(),
-                c.relevances.iter().filter(|r| **r > 0.0).count()
-            );
-        } // KNOB
         Ok(height)
     }
 
@@ -259,7 +238,7 @@ impl<'a> Warmup<'a> {
                 break;
             }
             // New neighbours are sought only where that costs less than the steps do.
-            if self.setting.data.rows < steps * BATCH * crate::simd::STRIP {
+            if self.setting.data.rows < steps * BATCH * STRIP {
                 active.reorder();
             }
         }
@@ -332,13 +311,7 @@ impl<'a> Warmup<'a> {
         }
         let rate = RATE * (0.2 + 1.6 * (1.0 - round as f64 / rounds as f64)).min(1.0);
         let target = self.beside_terms(view, values);
-        let height = self.climb(
-            active,
-            &target,
-            (knob("S1", STEPS as f64) as usize / rounds, rate),
-            turn.progress,
-            rng,
-        )?;
+        let height = self.climb(active, &target, (STEPS / rounds, rate), turn.progress, rng)?;
         // The last round is among these, so that a saved state gives the same neighbours.
         if (rounds - round) % 4 == 0 {
             active.reorder();
