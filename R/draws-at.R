@@ -108,7 +108,7 @@ draw_responses <- function(fit, draws, weights) {
     return(draw_class_counts(draws$link, weights))
   }
   values <- get_family(fit$family)$simulate(draws$link, draws$parameters, weights)
-  if (is_tally(fit$frame[[1L]])) round(values * along_rows(weights, values)) else values
+  if (is_count_columns(fit$frame[[1L]])) round(values * along_rows(weights, values)) else values
 }
 
 # New responses at the fitted rows, on the scale of the family's `as_simulated()`.

@@ -53,25 +53,26 @@ check_trials <- function(trials) {
 
 encode_binomial <- function(family, y, weights, offset, name) {
   times <- if (is.null(weights)) 1 else weights
-  tally <- if (is.matrix(y) && ncol(y) == 2L && !inherits(y, "Surv")) {
-    tally_columns(y, times, name)
+  outcomes <- if (is.matrix(y) && ncol(y) == 2L && !inherits(y, "Surv")) {
+    outcomes_from_columns(y, times, name)
   } else {
-    tally_vector(response_vector(y, name), times, name)
+    outcomes_from_vector(response_vector(y, name), times, name)
   }
-  if (all(tally$successes == 0) || all(tally$successes == tally$trials)) {
-    only <- tally$levels[[1L + any(tally$successes > 0)]]
+  if (all(outcomes$successes == 0) || all(outcomes$successes == outcomes$trials)) {
+    only <- outcomes$levels[[1L + any(outcomes$successes > 0)]]
     abort_response(name, "has only one observed class, ", quote_value(only), ". Both are needed.")
   }
-  trials <- if (any(tally$trials != 1)) tally$trials
-  list(response = new_response(family, tally$successes, trials, offset), levels = tally$levels)
+  trials <- if (any(outcomes$trials != 1)) outcomes$trials
+  response <- new_response(family, outcomes$successes, trials, offset)
+  list(response = response, levels = outcomes$levels)
 }
 
-tally_columns <- function(y, times, name) {
+outcomes_from_columns <- function(y, times, name) {
   counts <- matrix(whole_counts(numeric_response(c(y), name, "binomial"), name), ncol = 2L) * times
   list(successes = counts[, 1L], trials = rowSums(counts), levels = c("failure", "success"))
 }
 
-tally_vector <- function(y, times, name) {
+outcomes_from_vector <- function(y, times, name) {
   if (is.numeric(y)) {
     check_shares(y, times, name)
     levels <- if (all(y == 0 | y == 1)) c("0", "1") else c("failure", "success")

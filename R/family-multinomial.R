@@ -31,7 +31,7 @@ encode_multinomial <- function(y, weights, offset, name) {
       "Use the variable as a predictor instead."
     )
   }
-  if (is_tally(y)) {
+  if (is_count_columns(y)) {
     return(encode_class_counts(y, count_weights(weights), name))
   }
   y <- response_vector(y, name)

@@ -14,7 +14,7 @@ count_weights <- function(weights) {
 }
 
 # Whether the rows are given as columns of counts: successes and failures, or one for each class.
-is_tally <- function(y) {
+is_count_columns <- function(y) {
   is.matrix(y) && is.numeric(y) && ncol(y) > 1L && !inherits(y, "Surv")
 }
 
@@ -31,11 +31,11 @@ is_shares <- function(y, family) {
 count_observations <- function(frame, family) {
   y <- frame[[1L]]
   weights <- frame[["(weights)"]]
-  if (nrow(frame) == 0L || (is.null(weights) && !is_tally(y)) ||
+  if (nrow(frame) == 0L || (is.null(weights) && !is_count_columns(y)) ||
         weights_are_precisions(resolve_family(family, y, names(frame)[[1L]]))) {
     return(nrow(frame))
   }
-  each <- (if (is_tally(y)) rowSums(y) else 1) * (if (is.null(weights)) 1 else weights)
+  each <- (if (is_count_columns(y)) rowSums(y) else 1) * (if (is.null(weights)) 1 else weights)
   max(nrow(frame), sum(each))
 }
 

@@ -27,7 +27,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   y <- frame[[1L]]
   family <- resolve_family(family, y, label)
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
-  check_class_markers(if (!is_tally(y)) encoded$levels, label)
+  check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
   run <- plan_run(settings, shard_rows, ncol(x), family)

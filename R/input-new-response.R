@@ -53,5 +53,5 @@ stack_responses <- function(fit, y, label) {
 # Whether the response was given as classes, and not as numbers of successes.
 has_class_labels <- function(fit) {
   y <- fit$frame[[1L]]
-  if (count_outputs(fit) > 1L) !is_tally(y) else !is.null(fit$levels) && !is.numeric(y)
+  if (count_outputs(fit) > 1L) !is_count_columns(y) else !is.null(fit$levels) && !is.numeric(y)
 }

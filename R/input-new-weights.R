@@ -8,7 +8,7 @@ encode_observations <- function(fit, newdata, offset, weights) {
     check_new_weights(weights, count)
   } else if (is.null(newdata)) {
     fitted_weights(fit)
-  } else if (is_tally(fit$frame[[1L]])) {
+  } else if (is_count_columns(fit$frame[[1L]])) {
     new_totals(fit, newdata, count)
   } else {
     new_weights(fit, newdata, count)
@@ -29,7 +29,7 @@ fitted_weights <- function(fit) {
   y <- fit$frame[[1L]]
   if (is.null(fit$levels) || are_counts(fit$frame[["(weights)"]] %or% 1)) {
     fit$response$weights
-  } else if (is_tally(y)) {
+  } else if (is_count_columns(y)) {
     unname(round(rowSums(y)))
   } else if (is_shares(y, fit$family)) {
     pmax(round(fit$response$weights), 1)
@@ -70,7 +70,7 @@ new_totals <- function(fit, newdata, rows) {
       newdata[[name]] <- if (is.atomic(column)) replace(column, is.na(column), value) else column
     }
     y <- evaluate_quietly(follow_response(fit, newdata, rows))
-    if (is_tally(y) && nrow(y) == rows) unname(rowSums(y)) else rep(NA_real_, rows)
+    if (is_count_columns(y) && nrow(y) == rows) unname(rowSums(y)) else rep(NA_real_, rows)
   }
   totals <- totals_at(0)
   found_trials(ifelse(abs(totals - totals_at(1)) < 1e-7, totals, NA), rows)

@@ -125,7 +125,7 @@ has_no_weight <- function(frame) {
   y <- frame[[1L]]
   weights <- .subset2(frame, "(weights)")
   offset <- .subset2(frame, "(offset)")
-  empty <- if (is_tally(y)) {
+  empty <- if (is_count_columns(y)) {
     rowSums(y != 0) == 0L
   } else if (is.numeric(y) && !is.matrix(y) && !is.null(offset)) {
     y == 0 & offset %in% -Inf

@@ -160,7 +160,7 @@ end_labels <- function(level) {
 # A response on the scale of `posterior_predict()`.
 observed_as_drawn <- function(fit, response, trials) {
   observed <- get_family(fit$family)$observed(response)
-  if (is_tally(fit$frame[[1L]])) observed * (trials %or% 1) else observed
+  if (is_count_columns(fit$frame[[1L]])) observed * (trials %or% 1) else observed
 }
 
 loo_expectation <- function(fit, draws, type, probs) {

@@ -44,7 +44,7 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
   } else if (get_family(object$family)$log_axes) {
     observed <- log(observed)
     replicated <- log(replicated)
-  } else if (grepl("^(bars|rootogram)", type) && is_tally(object$frame[[1L]])) {
+  } else if (grepl("^(bars|rootogram)", type) && is_count_columns(object$frame[[1L]])) {
     trials <- fitted_weights(object) %or% 1
     observed <- round(observed * trials)
     replicated <- round(replicated * along_rows(trials, replicated))
