@@ -142,10 +142,10 @@ link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
     prod(shape), "matrix_cells", "values to return (draws times rows)", "Use fewer rows at a time."
   )
   link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, cores) else numeric()
-    if (!is.null(rows$offset)) {
+  if (!is.null(rows$offset)) {
     link <- link + offset_draws(fit, rows, model)
   }
-dim(link) <- shape
+  dim(link) <- shape
   link
 }
 

@@ -111,6 +111,10 @@ valid_frame <- function(fit) {
   )
 }
 
+is_record <- function(record) {
+  is_labels(record$tag) && length(record$tag) == 1L && is_counts(record$predictor, 1L)
+}
+
 # Every shard has the same chains, runs and numbers of draws, and every run the same trace.
 valid_chains <- function(chains, stored) {
   traced <- names(chains[[1L]][[1L]]$runs[[1L]]$trace)
@@ -119,7 +123,7 @@ valid_chains <- function(chains, stored) {
       is.list(run[[stored]]), is.list(run$trace), identical(names(run$trace), traced),
       lengths(run$trace) == run_draws(run), run_draws(run) > 0L, vapply(run$trace, is.double, NA),
       is.finite(unlist(run$trace[traced != "log_lik"], use.names = FALSE)),
-      is_counts(c(run$iter, run$warmup), 2L)
+      is_counts(c(run$iter, run$warmup), 2L), vapply(run$parts, is_record, NA)
     )
   }
   sizes <- lapply(chains, lapply, function(chain) {
@@ -135,6 +139,15 @@ valid_levels <- function(fit) {
     return(length(fit$levels) == classes && is.atomic(fit$levels))
   }
   is.null(fit$levels) || (is.atomic(fit$levels) && length(fit$levels) == 2L)
+}
+
+valid_prior <- function(fit) {
+  valid_predictor <- function(own) is.null(own$integrated) || is_labels(own$integrated$tag)
+  all(
+    inherits(fit$prior, "mlabs_prior"), is_labels(format(fit$prior)),
+    is_format_1(fit) || length(fit$prior$predictors) == count_predictors(fit),
+    vapply(fit$prior$predictors, valid_predictor, NA)
+  )
 }
 
 valid_na_action <- function(fit) {
@@ -155,7 +168,7 @@ fit_checks <- list(
     all(vapply(fit$inputs, function(x) is.atomic(x) && NROW(x) == nrow(fit$frame), NA))
   },
   response = function(fit) {
-    by_row <- Filter(length, fit$response[c("y", "upper", "weights", "offset")])
+    by_row <- Filter(Negate(is.null), fit$response[c("y", "upper", "weights", "offset")])
     all(
       identical(fit$response$family, fit$family), is_counts(fit$response$classes, 1L),
       "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA),
@@ -164,7 +177,7 @@ fit_checks <- list(
   },
   levels = valid_levels,
   na.action = valid_na_action,
-  prior = function(fit) inherits(fit$prior, "mlabs_prior") && is_labels(format(fit$prior)),
+  prior = valid_prior,
   key = function(fit) is_counts(fit$key, 8L),
   chains = function(fit) valid_chains(fit$chains, if (is_format_1(fit)) "terms" else "parts"),
   shard = function(fit) max(fit$shard, 1L) == length(fit$chains)

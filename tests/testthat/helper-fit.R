@@ -54,7 +54,20 @@ in_new_process <- function(f, ..., env = character()) {
   )
 }
 
-# The background takes its own paths through the core, and small fits have none unless asked.
+# The process takes its own paths through the core, and by default a chain may drop it.
 both_priors <- function() {
   list(mlabs_prior(background = FALSE), mlabs_prior(background = TRUE))
+}
+
+# Whether each run of each chain has draws of the process.
+runs_have_process <- function(fit) {
+  runs <- shard_runs(unlist(fit$chains, recursive = FALSE))
+  vapply(runs, function(run) "process" %in% vapply(run$parts, `[[`, "", "tag"), NA)
+}
+
+# Eight predictors that matter only together, which additive terms cannot fit.
+joint_data <- function(n, seed = 1L) {
+  withr::local_seed(seed)
+  x <- matrix(rnorm(8L * n), n)
+  data.frame(x, y = rowMeans(x[, 1:4]) * rowSums(x[, 5:8]) + rnorm(n, 0, 0.05))
 }

@@ -12,21 +12,23 @@ mixed_data <- function(n = 60L) {
 
 # A fit for each family and one with shards, each read back from a file. They are made once.
 family_fits <- local({
-  fits <- NULL
-  function() {
-    if (is.null(fits)) {
+  made <- list()
+  function(background = NULL) {
+    key <- deparse(background)
+    if (is.null(made[[key]])) {
       data <- mixed_data()
       responses <- toy_responses(replace(data, "z", list(rev(data$x))))
+      prior <- mlabs_prior(background = background)
       fit_one <- function(y, family, shards = 1L) {
         data$y <- y
         file <- withr::local_tempfile()
-        saveRDS(quick_fit(y ~ ., data, family = family, shards = shards), file)
+        saveRDS(quick_fit(y ~ ., data, family = family, prior = prior, shards = shards), file)
         readRDS(file)
       }
-      fits <<- Map(fit_one, responses, names(responses))
-      fits$shards <<- fit_one(data$y, "gaussian", 2L)
+      made[[key]] <<- Map(fit_one, responses, names(responses))
+      made[[key]]$shards <<- fit_one(data$y, "gaussian", 2L)
     }
-    fits
+    made[[key]]
   }
 })
 

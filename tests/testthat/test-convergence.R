@@ -1,8 +1,10 @@
 test_that("a run cut far too short warns, and following the advice ends the warning", {
   withr::local_options(mlabs.warn_convergence = NULL)
   data <- withr::with_seed(1L, sim_friedman(1))$train
+  # The process would fit this function with hardly any moves.
+  terms_only <- mlabs_prior(background = FALSE)
   warning <- expect_warning(
-    fit <- mlabs(y ~ ., data, iter = 200, cores = 1, seed = 1),
+    fit <- mlabs(y ~ ., data, prior = terms_only, iter = 200, cores = 1, seed = 1),
     class = "mlabs_warning_convergence"
   )
   expect_false(summary(fit)$converged)

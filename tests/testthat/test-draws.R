@@ -57,7 +57,7 @@ test_that("loo_compare() warns of different responses, and not of different fami
   expect_s3_class(suppressWarnings(loo::loo(fits[[1L]], save_psis = TRUE))$psis_object, "psis")
 })
 
-test_that("draws average to predict(), and the likelihood adds up to the sampler's", {
+test_that("draws average to predict(), and can be taken by row or thinned", {
   skip_if_not_installed("rstantools")
   new <- mixed_data()[c(3L, 5L, 9L), ]
   for (name in names(family_fits())) {
@@ -68,14 +68,33 @@ test_that("draws average to predict(), and the likelihood adds up to the sampler
     }
     expect_equal(colMeans(rstantools::posterior_linpred(fit)), predict(fit, type = "link"))
     log_lik <- rstantools::log_lik(fit)
-    if (name != "shards") {
-      expect_equal(rowSums(log_lik), trace_draws(fit)$log_lik, tolerance = 1e-4, label = name)
-    }
     one_row <- model.frame(fit)[7L, ]
     expect_equal(rstantools::log_lik(fit, newdata = one_row), log_lik[, 7L, drop = FALSE])
     expect_equal(rstantools::log_lik(fit, ndraws = 4), log_lik[c(1L, 11L, 21L, 31L), ])
     expect_identical(dim(rstantools::posterior_predict(fit, newdata = new, ndraws = 1)), c(1L, 3L))
     expect_identical(dim(rstantools::posterior_epred(fit, newdata = new[0L, ]))[1:2], c(40L, 0L))
+  }
+})
+
+test_that("the likelihood adds up to the sampler's", {
+  for (fit in head(family_fits(background = FALSE), -1L)) {
+    found <- rowSums(log_lik.mlabs(fit))
+    expect_equal(found, trace_draws(fit)$log_lik, tolerance = 1e-4, label = fit$family)
+  }
+})
+
+test_that("a process is drawn afresh, so its likelihood is the sampler's in distribution", {
+  data <- toy_data(100L)
+  responses <- toy_responses(transform(data, y = y + withr::with_seed(2L, rnorm(100L, 0, 0.7))))
+  for (family in names(responses)) {
+    fit <- quick_fit(
+      data[1:3], responses[[family]],
+      family = family, prior = mlabs_prior(background = TRUE), iter = 8000L, draws = 200L
+    )
+    found <- rowSums(log_lik.mlabs(fit))
+    traced <- trace_draws(fit)$log_lik
+    expect_lt(abs(mean(found) - mean(traced)), 0.75 * sd(traced), label = family)
+    expect_lt(abs(log(sd(found) / sd(traced))), log(1.5), label = family)
   }
 })
 

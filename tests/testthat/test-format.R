@@ -2,7 +2,7 @@
 saved <- readRDS(test_path("fixtures", "format-1.rds"))
 
 test_that("fits of format version 1 predict as they did when they were saved", {
-  expect_setequal(vapply(saved$fits, `[[`, "", "family"), names(family_list()))
+  expect_setequal(vapply(saved$fits, `[[`, "", "family"), setdiff(names(family_list()), "poisson"))
   for (fit in saved$fits[c("background", "multinomial")]) {
     expect_gt(length(fit$chains[[1L]][[1L]]$runs[[1L]]$terms$background), 0L)
   }

@@ -47,16 +47,8 @@ test_that("indices equal brute force with oblique factors", {
   expect_identical(c(pairs$variable[[1L]], pairs$partner[[1L]]), c("a", "b"))
 })
 
-test_that("indices equal brute force with a background, less its remainder", {
-  without_remainder <- function(chain) {
-    stored <- chain$runs[[1L]]$terms$background
-    # The count of anchors and six weights come first; a remainder is third in its draw.
-    stored[seq(10L, length(stored), by = 3L + stored[[1L]])] <- 0
-    chain$runs[[1L]]$terms$background <- stored
-    chain
-  }
+test_that("indices equal brute force with a background", {
   for (fit in background_fits()) {
-    fit$chains[[1L]] <- lapply(fit$chains[[1L]], without_remainder)
     expect_brute_indices(fit, list(a = 1:6 / 7, b = 1:6 / 7, g = rep(c("p", "q", "r"), 2L)))
     pairs <- mlabs_importance(fit, pairs = TRUE)
     expect_gt(max(pairs$total), 0.05)
@@ -115,7 +107,7 @@ test_that("columns that are computed from one variable count as that variable", 
     y ~ x + I(x^2) + z + g, y ~ poly(x, 3) + I(x * z) + g, cut(y, 3) ~ x + z + I(x * (g == "a"))
   )
   for (formula in formulas) {
-    fit <- quick_fit(formula, data)
+    fit <- quick_fit(formula, data, prior = mlabs_prior(background = FALSE))
     expect_brute_indices(fit, columns)
     found <- mlabs_importance(fit)
     expect_setequal(found$variable, names(columns))

@@ -1,12 +1,13 @@
 test_that("work that needs more than the stated memory is refused, with its need", {
   d <- toy_data(20000L)
   fit <- quick_fit(y ~ ., toy_data(), draws = 1000L)
-  withr::local_envvar(MLABS_MEMORY = "0.02")
+  withr::local_envvar(MLABS_MEMORY = "0.005")
   background <- mlabs_prior(background = TRUE)
   expect_error(
-    quick_fit(y ~ ., d, prior = background, iter = 2e9), "at least 0.02 GB",
+    quick_fit(y ~ ., d, prior = background, iter = 100L), "at least 0.0[12] GB",
     class = "mlabs_error_memory"
   )
+  withr::local_envvar(MLABS_MEMORY = "0.02")
   expect_error(link_draws(fit, encode_newdata(fit, d)), "0.32 GB", class = "mlabs_error_memory")
   expect_length(predict(fit, d), 20000L)
   withr::local_envvar(MLABS_MEMORY = "plenty")
@@ -47,12 +48,14 @@ test_that("under a cap, a fit or a prediction that is too large is refused", {
 })
 
 test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory back", {
-  # No estimate foresees the draws of so many chains.
-  many_draws <- function(fit, d) {
-    prior <- mlabs_prior(background = TRUE)
-    mlabs(y ~ ., d, prior = prior, chains = 256, iter = 8000, warmup = 10, draws = 1e5, cores = 2)
+  # No estimate foresees the states of so many chains, which for counts have numbers for each row.
+  many_chains <- function(fit, d) {
+    mlabs(
+      round(exp(y)) ~ x, d, family = poisson(), prior = mlabs_prior(background = FALSE),
+      chains = 256, iter = 2, warmup = 1, draws = 256, cores = 2
+    )
   }
-  result <- under_cap(many_draws, 150, 60L)
+  result <- under_cap(many_chains, 200, 6e4)
   expect_s3_class(result$outcome, "mlabs_error_memory")
   expect_match(conditionMessage(result$outcome), "not enough memory. Use", fixed = TRUE)
   expect_true(result$same)
@@ -60,6 +63,8 @@ test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory
 
 test_that("a result that R has no room for is R's own error, and the core's copy is freed", {
   capped_heap <- function(fit, d) {
+    # The allocator holds on to the small arrays of a process, which would hide the result's.
+    fit <- mlabs(y ~ x + z, d[1:60, ], prior = mlabs_prior(background = FALSE), cores = 1, seed = 1)
     rows <- mlabs:::encode_newdata(fit, d)
     stopifnot(mem.maxVSize(100) == 100)
     mlabs:::link_draws(fit, rows, cores = 1L)

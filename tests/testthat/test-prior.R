@@ -1,14 +1,3 @@
-# Eight predictors that matter only together, which additive terms cannot fit.
-joint_data <- function(n, seed = 1L) {
-  withr::local_seed(seed)
-  x <- matrix(rnorm(8L * n), n)
-  data.frame(x, y = rowMeans(x[, 1:4]) * rowSums(x[, 5:8]) + rnorm(n, 0, 0.05))
-}
-
-has_background_draws <- function(fit) {
-  any(vapply(shard_runs(fit$chains[[1L]]), function(run) length(run$terms$background) > 0L, NA))
-}
-
 test_that("bad settings of a prior are refused by name", {
   expect_mlabs_error(mlabs_prior(degrees = 7), "`degrees`")
   expect_mlabs_error(mlabs_prior(degrees = c(1, 1)), "`degrees`")
@@ -49,50 +38,27 @@ test_that("the arguments restrict the model", {
   expect_identical(stats::median(abs(nudged)), 0)
 })
 
-test_that("the background is there by default only where it can earn its cost", {
-  wanted <- function(prior = mlabs_prior(), n = 500L, p = 10L, iter = 20000L) {
-    !is.null(resolve_prior(prior, n, p, "gaussian", iter)$process)
+test_that("the arguments decide whether there is a process, and the data's size does not", {
+  process <- function(prior = mlabs_prior(), n = 500L, p = 10L) {
+    resolve_prior(prior, p, "gaussian", n = n)$predictors[[1L]]$integrated
   }
-  expect_true(wanted())
-  expect_true(wanted(mlabs_prior(background = TRUE), n = 1e6, p = 1L, iter = 10L))
-  expect_false(wanted(mlabs_prior(background = FALSE)))
-  expect_false(wanted(mlabs_prior(max_order = 2)))
-  expect_false(wanted(p = 4L))
-  expect_false(wanted(n = 4001L))
-  expect_false(wanted(p = 2001L))
-  expect_false(wanted(iter = 9999L))
+  expect_true(process()$optional)
+  expect_false(process(mlabs_prior(max_order = 1, background = TRUE))$optional)
+  expect_null(process(mlabs_prior(background = FALSE)))
+  expect_null(process(mlabs_prior(max_order = 2)))
+  expect_null(process(mlabs_prior(degrees = 1)))
+  for (size in list(c(3, 1), c(1e6, 1), c(50, 1e4))) {
+    expect_identical(process(n = size[[1L]], p = size[[2L]]), process())
+  }
 })
 
-test_that("the background takes up what many predictors do together, with honest intervals", {
-  data <- joint_data(300L)
-  new <- joint_data(500L, seed = 2L)
-  fits <- lapply(c(FALSE, TRUE), function(background) {
-    prior <- mlabs_prior(0:3, 1, FALSE, background = background)
-    quick_fit(y ~ ., data, prior = prior, iter = 8000L)
-  })
-  errors <- vapply(fits, function(fit) root_mean_square(predict(fit, new) - new$y), 1)
-  expect_lt(errors[[2L]], 0.8 * errors[[1L]])
-  bounds <- predict(fits[[2L]], new, interval = "prediction")
-  expect_gt(mean(bounds[, "lwr"] < new$y & new$y < bounds[, "upr"]), 0.85)
-  expect_equal(bounds[, "fit"], predict(fits[[2L]], new))
-})
-
-test_that("the data switch the background off where terms are enough", {
-  data <- withr::with_seed(1L, sim_friedman(1, rsnr = 50))
-  fit <- quick_fit(y ~ ., data$train, iter = 20000L)
-  expect_output(print(fit$prior), "background")
-  expect_false(has_background_draws(fit))
-})
-
-test_that("a chain with a background goes on from where it stopped", {
-  prior <- mlabs_prior(background = TRUE)
-  fit <- quick_fit(y ~ ., joint_data(80L), prior = prior, iter = 3000L)
-  more <- suppressWarnings(mlabs_continue(fit, iter = 40L, draws = 20L))
-  expect_true(has_background_draws(fit))
-  expect_gt(cor(fitted(more), fitted(fit)), 0.99)
-  expect_true(all(vapply(more$chains[[1L]], function(chain) {
-    length(chain$runs[[2L]]$terms$background) > 0L
-  }, NA)))
+test_that("the length of a run does not change the prior", {
+  data <- joint_data(40L)
+  for (y in list(data$y, data$y > 0)) {
+    priors <- lapply(c(100L, 12000L), function(iter) quick_fit(data[1:8], y, iter = iter)$prior)
+    expect_identical(priors[[1L]], priors[[2L]])
+    expect_output(print(priors[[1L]]), "background")
+  }
 })
 
 test_that("beyond the training range predictions stay flat, but not under the paper's prior", {

@@ -58,7 +58,12 @@ test_that("classes can be counted in columns", {
   by_row <- rstantools::log_lik(fit)
   drawn <- rstantools::posterior_epred(fit)[3L, 2L, ]
   expect_equal(by_row[3L, 2L], dmultinom(counts[2L, ], prob = drawn, log = TRUE))
-  expect_equal(rowSums(by_row), trace_draws(fit)$log_lik, tolerance = 1e-4)
+  expect_equal(mean(rowSums(by_row)), mean(trace_draws(fit)$log_lik), tolerance = 0.01)
+  terms_only <- quick_fit(
+    cbind(a, b, c) ~ x, data, family = "multinomial", prior = mlabs_prior(background = FALSE)
+  )
+  found <- rowSums(rstantools::log_lik(terms_only))
+  expect_equal(found, trace_draws(terms_only)$log_lik, tolerance = 1e-4)
   expect_equal(rstantools::log_lik(fit, data[2L, ]), by_row[, 2L, drop = FALSE])
   new <- data.frame(x = 0, a = 1000, b = 0, c = 0)
   drawn <- rstantools::posterior_predict(fit, new)

@@ -42,10 +42,10 @@ test_that("a fit holds nothing else of the function that made it", {
 
 test_that("a fit from a later format is refused", {
   fit <- quick_fit(y ~ ., d)
-  expect_identical(fit$format_version, 1L)
-  fit$format_version <- 2L
+  expect_identical(fit$format_version, 2L)
+  fit$format_version <- 3L
   for (method in list(predict, print, summary, fitted, residuals, nobs, sigma)) {
-    expect_error(method(fit), "version 2", class = "mlabs_error_format")
+    expect_error(method(fit), "version 3", class = "mlabs_error_format")
   }
 })
 
@@ -77,9 +77,10 @@ harms <- c(
 )
 
 test_that("stored draws that were cut short or lost are an error", {
-  fit <- quick_fit(y ~ ., d)
+  fit <- quick_fit(y ~ ., d, prior = mlabs_prior(background = TRUE))
   run <- fit$chains[[1L]][[1L]]$runs[[1L]]
-  for (part in c("terms", "trace")) {
+  expect_identical(vapply(run$parts, `[[`, "", "tag"), c("linear", "terms", "process"))
+  for (part in c("parts", "trace")) {
     for (path in element_paths(run[[part]])) {
       if (length(run[[part]][[path]]) == 0L) next
       for (harm in list(function(x) NULL, function(x) x[-1L], function(x) "text")) {
