@@ -18,8 +18,7 @@
 #'
 #' The function is on the link scale, without the offset. For a multinomial fit the variances of the
 #' classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-#' and fewer for a very large model. A background (see [mlabs_prior()]) reads every predictor; it
-#' enters as its mean given its values at the anchor rows.
+#' and fewer for a very large model. The indices include the background (see [mlabs_prior()]).
 #'
 #' @inheritParams predict.mlabs
 #' @param fit A fit made by [mlabs()].
@@ -33,8 +32,8 @@
 #'   several columns.
 #' @return A data frame of class `mlabs_importance`, the most important row first:
 #'   * `variable`: the predictor.
-#'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, so judge by
-#'     the indices.
+#'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, and the
+#'     background does not count, so judge by the indices.
 #'   * `first_order`: the posterior mean share of the variance that it explains alone.
 #'   * `total`: the share that it explains alone and through all its interactions.
 #'   * `first_order_lwr`, `first_order_upr`, `total_lwr` and `total_upr`: their credible intervals.

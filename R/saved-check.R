@@ -145,7 +145,6 @@ valid_prior <- function(fit) {
   valid_predictor <- function(own) is.null(own$integrated) || is_labels(own$integrated$tag)
   all(
     inherits(fit$prior, "mlabs_prior"), is_labels(format(fit$prior)),
-    is_format_1(fit) || length(fit$prior$predictors) == count_predictors(fit),
     vapply(fit$prior$predictors, valid_predictor, NA)
   )
 }

@@ -40,6 +40,9 @@ the fit was saved and read back. The data are in the fit, and need not be at han
 With \code{warmup = 0} the new draws are added to the old. With a \code{warmup}, everything before it
 counts as warm-up too, and the new draws replace the old. Do that after a convergence warning:
 draws from chains that had not settled would otherwise stay in the average.
+
+A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
+warm-up of its own, and a message says so.
 }
 \examples{
 fit <- mlabs(dist ~ speed, cars, iter = 5000, draws = 200, seed = 1)

@@ -35,8 +35,8 @@ several columns.}
 A data frame of class \code{mlabs_importance}, the most important row first:
 \itemize{
 \item \code{variable}: the predictor.
-\item \code{inclusion}: the share of draws in which some term reads it. A term may be tiny, so judge by
-the indices.
+\item \code{inclusion}: the share of draws in which some term reads it. A term may be tiny, and the
+background does not count, so judge by the indices.
 \item \code{first_order}: the posterior mean share of the variance that it explains alone.
 \item \code{total}: the share that it explains alone and through all its interactions.
 \item \code{first_order_lwr}, \code{first_order_upr}, \code{total_lwr} and \code{total_upr}: their credible intervals.
@@ -64,8 +64,7 @@ background, the \code{inclusion} of a variable with several columns is an upper 
 
 The function is on the link scale, without the offset. For a multinomial fit the variances of the
 classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-and fewer for a very large model. A background (see \code{\link[=mlabs_prior]{mlabs_prior()}}) reads every predictor; it
-enters as its mean given its values at the anchor rows.
+and fewer for a very large model. The indices include the background (see \code{\link[=mlabs_prior]{mlabs_prior()}}).
 }
 
 \examples{

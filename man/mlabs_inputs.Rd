@@ -102,7 +102,7 @@ needs at least 3 rows, one predictor and a response that varies.
 
 \section{Memory and time}{
 A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
-row and term. A background adds 1 to 2 kB a row. Work that clearly cannot have its memory is
+row and term. A background adds about 1 kB a row. Work that clearly cannot have its memory is
 refused before it starts, and work that outgrows it later is stopped. Either is an error, after
 which R goes on with the memory freed.
 

@@ -24,6 +24,11 @@ and \code{loo::waic()} gives the widely applicable information criterion. Compar
 several models with \code{\link[loo:loo_compare]{loo::loo_compare()}}, which warns if their responses differ.
 }
 \details{
+Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
+to \code{\link[=log_lik]{log_lik()}}, which holds the process at its draws, they would be too optimistic. That is not
+done for shards, for columns of class counts, or where rows were merged. The process's covariance
+was learned from all the rows, which leaves a little optimism.
+
 A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 fit has shards, whose combined draws only approximate the posterior, use \code{\link[=mlabs_cv]{mlabs_cv()}}. A row with
 a weight is left out whole.

@@ -23,9 +23,9 @@ predictors.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{background}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to add the Gaussian process. \code{NULL} adds it
-for 5 or more predictors and up to 4,000 rows and a million values. It does not if \code{degrees} or
-\code{max_order} restrict the model, nor if the chains have under 10,000 moves, too few to learn it.}
+\item{background}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether the model has the Gaussian process. \code{NULL}
+leaves it to each chain's warm-up, unless \code{degrees} or \code{max_order} restrict the model, in which
+case there is none.}
 
 \item{max_terms}{An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 that reaches it gives a warning.}
@@ -92,23 +92,39 @@ Where a numeric input had gaps in training, half of its factors read a value fil
 similar rows, 40\% have their own uniform value at a gap, and 10\% are the indicator of a gap.
 }
 
-\subsection{The background}{
+\subsection{The process}{
 
-Products of a few factors are poor at what many predictors do weakly together. The background
-\eqn{g} takes that up. It is a Gaussian process with covariance
-\eqn{\tau^2 (1 + d) e^{-d}}{tau^2 (1 + d) exp(-d)} for rows at distance \eqn{d}. Every predictor
-has an equal share of \eqn{d^2}, whose mean is 3; a numeric one splits its share between its raw
-and rank scales. \eqn{\tau} is 0 with chance 0.75 and otherwise half-normal with scale 1.5, so
-the data can switch the background off.
+Products of a few factors are poor at what many predictors do smoothly together. The Gaussian
+process \eqn{g} takes that up. Its covariance is a sum of Matérn functions of one distance, of
+smoothness 1/2, 3/2, 5/2, 9/2 and 17/2. The squared distance is a weighted sum over features: a
+standardised number; the same with its tail drawn in, if it has a long one; the indicator of its
+gaps; and whether two levels differ.\tabular{ll}{
+   Quantity \tab Prior \cr
+   Standard deviation \tab Half-Cauchy with scale 2, and 8 for classes \cr
+   Shares of the five variances \tab Dirichlet, 0.1 each \cr
+   Sum of the features' weights \tab Log-normal with median 4 and log scale 1.5 \cr
+   Shares of that sum \tab Dirichlet, 0.5 each and at most 20 in all \cr
+}
 
-The process is represented by its values at up to 512 evenly spaced training rows (256 beyond
-2,000 rows, and for the multinomial family). A prediction adds the variance that those values
-leave, times the share of training rows that they are; the fit has taken up the rest as noise.
 
-With a background, a binary or multinomial response gets more and weaker terms: the mean of
+Where the data cannot tell the process from noise, the prior leans towards noise. With more than
+one feature for 8 rows, the weights of those that the terms use least move together.
+
+Each chain climbs towards the posterior mode of these quantities during warm-up, switches off the
+features that do not matter, and then holds them fixed. So intervals allow for their uncertainty
+only as far as the chains differ. A chain drops the process if it adds less to the log
+likelihood than 2, plus 0.001 a row, plus 1 for each weight that it has learned. For classes at a
+few hundred distinct points in many dimensions, the process starts with a standard deviation of
+up to 6, since such classes are often nearly separable.
+
+Three more things are approximate. The sampler conditions each 16 rows on 48 others near them
+(Vecchia's approximation). Beyond 2,048 rows, a prediction uses the 1,024 fitted rows around it.
+And unless the noise is normal, a prediction takes each fitted row's likelihood to be the nearest
+normal one, which keeps the process's mean and approximates its spread.
+
+With a process, a binary or multinomial response gets more and weaker terms: the mean of
 \eqn{J} is Gamma(10, 0.4), \eqn{1 / \phi^2} is Gamma(10, 5), and the variables' concentration has
-shape 2. \eqn{\tau} is 0 with chance 0.1, and has scale 5. Under the logit link \eqn{\phi} and
-\eqn{\tau} are 1.7 times as large.
+shape 2. Under the logit link \eqn{\phi} and the process's scale are 1.7 times as large.
 }
 }
 
@@ -122,7 +138,7 @@ oblique input is also cut off five standard deviations from its mean.
 
 \section{Departures from the paper}{
 \code{\link[=mlabs_prior_paper]{mlabs_prior_paper()}} has fixed, equal weights, B-splines with free knots, distinct variables in
-a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, background
+a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, process
 or clamping.
 }
 

@@ -1,5 +1,6 @@
 # Saves fits of the installed package, with their predictions, as the fixture of its format
 # version. Run it once when a format is first released: later versions must still read the file.
+# Usage: Rscript tools/make-fixture.R [DIRECTORY]
 
 library(mlabs)
 
@@ -25,27 +26,35 @@ fit <- function(formula, ...) {
   mlabs(formula, data, ..., chains = 2, iter = 2000, draws = 8, seed = 1)
 }
 options(mlabs.warn_convergence = FALSE)
-with_background <- mlabs_prior(background = TRUE)
+with_process <- mlabs_prior(background = TRUE)
 fits <- list(
   gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day + wait + flag + never),
   continued = mlabs_continue(fit(
     gappy ~ x + as.numeric(size) + as.numeric(wait), weights = exposure, na.action = na.exclude
   )),
   oblique = fit(I(1 * (x + z > 1) + y / 20) ~ x + z),
-  background = fit(y > 0.5 ~ x + z + group, prior = with_background),
+  terms = fit(y ~ x + z + group, prior = mlabs_prior(background = FALSE)),
+  # Its features are plain numbers, a long tail, gaps and levels.
+  process = mlabs_continue(
+    fit(y ~ x + z + I(exposure^8) + group + flag, weights = exposure, prior = with_process)
+  ),
+  process_classes = fit(y > 0.5 ~ x + z + group, prior = with_process),
   student = fit(y ~ x + group, family = "student", shards = 2),
   probit = fit(y > 0.5 ~ x + z + group),
   logit = fit(
     cbind(count, 2) ~ x + group, family = "logit", prior = mlabs_prior_paper(0:3, 2, 1, "uniform")
   ),
   labs = fit(y ~ z, prior = mlabs_prior_labs(0:1)),
-  multinomial = fit(class ~ x + group, shards = 2, prior = with_background),
+  lark = fit(y ~ x + z + group, prior = mlabs_prior_lark(c("gaussian", "laplace", "haar"))),
+  multinomial = fit(class ~ x + group, shards = 2, prior = with_process),
   negbin = fit(count ~ x + group + offset(log(exposure)), family = "negbin"),
+  poisson = fit(count ~ x + group + offset(log(exposure)), family = poisson()),
   lognormal = fit(survival::Surv(exp(y), z < 0.8) ~ x + group),
   xy = mlabs(data[c("x", "z")], data$y, chains = 1, iter = 2000, draws = 8, seed = 1)
 )
 
-path <- sprintf("tests/testthat/fixtures/format-%d.rds", fits$gaussian$format_version)
+directory <- c(commandArgs(trailingOnly = TRUE), "tests/testthat/fixtures")[[1L]]
+path <- file.path(directory, sprintf("format-%d.rds", fits$gaussian$format_version))
 if (file.exists(path)) {
   stop(path, " exists, and a released format's fixture must not change.", call. = FALSE)
 }

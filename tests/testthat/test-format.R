@@ -1,28 +1,109 @@
-# Fits saved by the first release, with the predictions that it gave: see tools/make-fixture.R.
-saved <- readRDS(test_path("fixtures", "format-1.rds"))
+# Fits saved by each format's first release, with its predictions: see tools/make-fixture.R.
+fixtures <- lapply(Sys.glob(test_path("fixtures", "format-*.rds")), readRDS)
+first <- readRDS(test_path("fixtures", "format-1.rds"))
 
-test_that("fits of format version 1 predict as they did when they were saved", {
-  expect_setequal(vapply(saved$fits, `[[`, "", "family"), setdiff(names(family_list()), "poisson"))
-  for (fit in saved$fits[c("background", "multinomial")]) {
-    expect_gt(length(fit$chains[[1L]][[1L]]$runs[[1L]]$terms$background), 0L)
-  }
-  for (name in names(saved$fits)) {
-    expect_identical(saved$fits[[name]]$format_version, 1L)
-    expect_equal(
-      predict(saved$fits[[name]], saved$newdata, interval = "credible"), saved$predictions[[name]],
-      tolerance = 1e-6, label = name
-    )
+test_that("saved fits of every format predict as they did when they were saved", {
+  for (saved in fixtures) {
+    for (name in names(saved$fits)) {
+      fit <- saved$fits[[name]]
+      # A process is partly in single precision, which each processor rounds in its own way.
+      expect_equal(
+        predict(fit, saved$newdata, interval = "credible"), saved$predictions[[name]],
+        tolerance = if (is_format_1(fit)) 1e-6 else 1e-4, label = paste(fit$format_version, name)
+      )
+    }
   }
 })
 
-test_that("fits of format version 1 can be summarised, explained and continued", {
-  for (fit in saved$fits) {
+test_that("the saved fits hold every family and part that their format had", {
+  for (saved in fixtures) {
+    families <- vapply(saved$fits, `[[`, "", "family")
+    if (is_format_1(saved$fits[[1L]])) {
+      expect_setequal(families, setdiff(names(family_list()), "poisson"))
+      expect_identical(names(Filter(had_background, saved$fits)), c("background", "multinomial"))
+      for (fit in saved$fits[c("background", "multinomial")]) {
+        expect_gt(length(fit$chains[[1L]][[1L]]$runs[[1L]]$terms$background), 0L)
+      }
+    } else {
+      expect_setequal(families, names(family_list()))
+      for (fit in saved$fits[c("process", "process_classes", "multinomial")]) {
+        expect_true(all(runs_have_process(fit)))
+      }
+    }
+  }
+})
+
+test_that("fits of format 1 have the draws, summaries, effects and importance of their release", {
+  released <- list(
+    gaussian = c(-0.7980797, -68.99187, 0.03600304, 0.2107916, 1.35926, 0.2539885),
+    background = c(-3.008475, -131.6792, -0.5561855, 0.2035002, 0.6213547, 0.1975711),
+    multinomial = c(5.77645, -240.3751, 0.4361295, 0.1655789, 0.1220412, 0.4792173),
+    student = c(-0.693123, -185.8212, 0.4161858, 0.3584883, 1.605396, 0.2616109)
+  )
+  for (name in names(released)) {
+    fit <- first$fits[[name]]
+    summary <- summary(fit)
+    variable <- if (name == "background") "z" else "x"
+    found <- c(
+      posterior_linpred.mlabs(fit, newdata = first$newdata)[[20L]], sum(log_lik.mlabs(fit)),
+      summary$f$mean[[1L]], summary$mc_error,
+      mlabs_effects(fit, variable, points = 4, newdata = first$newdata)$upr[[2L]],
+      mlabs_importance(fit, ndraws = 4)$total[[2L]]
+    )
+    expect_equal(found / released[[name]], rep(1, 6L), tolerance = 1e-5, label = name)
+  }
+})
+
+test_that("saved fits of every format can be summarised and explained", {
+  for (fit in unlist(lapply(fixtures, `[[`, "fits"), recursive = FALSE)) {
     expect_output(print(summary(fit)), "log_lik")
-    expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, fit$design$columns$name)
+    # From format 2, a fit has the variable that several columns were computed from.
+    listed <- fit$design$columns$name
+    if (!is_format_1(fit)) listed <- unique(sub("^(poly|bend)[(]z.*", "z", listed))
+    expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, listed)
     effect <- mlabs_effects(fit, fit$design$columns$name[[1L]], points = 3L)
     expect_true(all(is.finite(effect$fit)))
-    longer <- mlabs_continue(fit, iter = 100L, draws = 4L)
-    expect_identical(sum(chain_draws(longer)), sum(chain_draws(fit)) + 4L)
-    expect_gt(cor(c(fitted(longer)), c(fitted(fit)), use = "complete.obs"), 0.9)
   }
+})
+
+test_that("saved fits of every format go on, and the longer fit is saved in the present one", {
+  file <- withr::local_tempfile()
+  for (saved in fixtures) {
+    for (fit in saved$fits) {
+      expect_message(
+        longer <- mlabs_continue(fit, iter = 100L, draws = 4L),
+        if (had_background(fit)) "restart under the present Gaussian process" else NA
+      )
+      expect_identical(longer$format_version, format_version)
+      expect_gt(cor(c(fitted(longer)), c(fitted(fit)), use = "complete.obs"), 0.9)
+      saveRDS(longer, file)
+      again <- readRDS(file)
+      expect_identical(predict(again, saved$newdata), predict(longer, saved$newdata))
+      expect_silent(again <- mlabs_continue(again, iter = 100L, draws = 4L))
+      expect_identical(sum(chain_draws(again)), sum(chain_draws(fit)) + 8L)
+      old <- which(sequence(chain_draws(again)) <= rep(chain_draws(fit), chain_draws(again)))
+      # The row that fills a gap goes by the draw's number, which has changed.
+      rows <- encode_newdata(fit, saved$newdata[complete.cases(saved$newdata[c("x", "z")]), ])
+      expect_equal(draws_at(again, rows, chosen = old), draws_at(fit, rows))
+    }
+  }
+})
+
+test_that("a background of format 1 gives way to the process, and no other fit gains one", {
+  longer <- suppressMessages(mlabs_continue(first$fits$background, iter = 100L, draws = 4L))
+  expect_identical(runs_have_process(longer), c(FALSE, TRUE, FALSE, TRUE))
+  longer <- mlabs_continue(first$fits$probit, iter = 1000L, warmup = 500L)
+  expect_false(any(runs_have_process(longer)))
+})
+
+test_that("a damaged fit of format 1 is an error", {
+  fit <- first$fits$background
+  chain <- fit$chains[[1L]][[1L]]
+  for (field in c("codes", "numbers", "background")) {
+    broken <- fit
+    broken$chains[[1L]][[1L]]$runs[[1L]]$terms[[field]] <- chain$runs[[1L]]$terms[[field]][-1L]
+    expect_error(predict(broken), class = "mlabs_error_damaged")
+  }
+  fit$chains[[1L]][[1L]]$state <- lapply(chain$state, head, -1L)
+  expect_error(mlabs_continue(fit), class = "mlabs_error_damaged")
 })

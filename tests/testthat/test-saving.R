@@ -96,9 +96,13 @@ test_that("no damage to any part of a fit gives a crash or an unclassed error", 
   withr::local_seed(1)
   d$z[1:5] <- NA
   d$y[6] <- NA
+  terms_only <- mlabs_prior(background = FALSE)
   fits <- list(
-    quick_fit(y ~ log(x) + z + g + offset(x), d, chains = 1, draws = 5, na.action = na.exclude),
-    quick_fit(g ~ x + z, d, chains = 1, draws = 5, shards = 2),
+    quick_fit(
+      y ~ log(x) + z + g + offset(x), d,
+      chains = 1, draws = 5, na.action = na.exclude, prior = terms_only
+    ),
+    quick_fit(g ~ x + z, d, chains = 1, draws = 5, shards = 2, prior = terms_only),
     quick_fit(y > 0 ~ x + z + g, d, chains = 1, draws = 5, prior = mlabs_prior(background = TRUE))
   )
   unclassed <- character()
