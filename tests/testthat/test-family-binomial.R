@@ -24,11 +24,10 @@ test_that("successes and failures agree with one row a trial", {
   long <- data[rep(1:25, data$trials), ]
   long$y <- sequence(data$trials) <= long$yes
   for (link in c("probit", "logit")) {
+    # Each chain decides on the process for itself, so it takes several to average that out.
+    fit <- function(...) mlabs(..., family = link, chains = 8, iter = 1e4, draws = 800, seed = 1)
     bands <- lapply(
-      list(
-        quick_fit(cbind(yes, trials - yes) ~ x, data, family = link, iter = 2e4, draws = 400L),
-        quick_fit(y ~ x, long, family = link, iter = 2e4, draws = 400L)
-      ),
+      list(fit(cbind(yes, trials - yes) ~ x, data), fit(y ~ x, long)),
       predict, data[data$trials >= 20, ],
       interval = "credible", level = 0.8
     )

@@ -1,13 +1,12 @@
 test_that("work that needs more than the stated memory is refused, with its need", {
   d <- toy_data(20000L)
   fit <- quick_fit(y ~ ., toy_data(), draws = 1000L)
-  withr::local_envvar(MLABS_MEMORY = "0.005")
+  withr::local_envvar(MLABS_MEMORY = "0.02")
   background <- mlabs_prior(background = TRUE)
   expect_error(
-    quick_fit(y ~ ., d, prior = background, iter = 100L), "at least 0.0[12] GB",
+    quick_fit(y ~ ., d, prior = background, iter = 100L, cores = 2L), "at least 0.0[23] GB",
     class = "mlabs_error_memory"
   )
-  withr::local_envvar(MLABS_MEMORY = "0.02")
   expect_error(link_draws(fit, encode_newdata(fit, d)), "0.32 GB", class = "mlabs_error_memory")
   expect_length(predict(fit, d), 20000L)
   withr::local_envvar(MLABS_MEMORY = "plenty")
