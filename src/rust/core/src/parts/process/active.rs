@@ -42,6 +42,7 @@ pub(super) struct Active<'a> {
     /// In units of the noise variance if the process follows the noise.
     covariance: Covariance,
     points: Points,
+    ties: Vec<Vec<u32>>,
     /// These are made when first needed.
     conditioning: Option<Arc<Conditioning>>,
     factors: Option<Factors>,
@@ -59,6 +60,7 @@ impl<'a> Active<'a> {
             setting,
             seed,
             covariance,
+            ties: points.ties(),
             points,
             conditioning: None,
             factors: None,
@@ -83,6 +85,7 @@ impl<'a> Active<'a> {
         let relevances = &self.covariance.relevances;
         if self.points.features.iter().any(|&f| relevances[f] == 0.0) {
             self.points = Points::new(features, relevances, &self.setting.data.blocks);
+            self.ties = self.points.ties();
         }
         self.points.rescale(relevances);
         self.factors = None;
@@ -197,6 +200,13 @@ impl<'a> Active<'a> {
         let step = (MOST_OVERSHOOT * agreement / size).min(1.0);
         for (row, value) in values.iter_mut().enumerate() {
             *value += left[row] - step * noise[row] * solution[row];
+        }
+        // The sparse factor lets equal rows differ, and latent variables would build on that.
+        for tie in &self.ties {
+            let rows = || tie.iter().map(|&row| row as usize);
+            let mean = rows().map(|row| values[row] / noise[row]).sum::<f64>()
+                / rows().map(|row| noise[row].recip()).sum::<f64>();
+            rows().for_each(|row| values[row] = mean);
         }
         values
     }

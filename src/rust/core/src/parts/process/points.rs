@@ -71,6 +71,27 @@ impl Points {
             .map(|(&value, scale)| f64::from(value) * scale)
     }
 
+    /// The groups of two or more rows that are one point.
+    pub fn ties(&self) -> Vec<Vec<u32>> {
+        let bits = |row: u32| {
+            self.values[row as usize * self.dimension()..][..self.dimension()]
+                .iter()
+                .map(|value| value.to_bits())
+        };
+        let mut rows: Vec<u32> = self.all().collect();
+        rows.sort_by(|&a, &b| bits(a).cmp(bits(b)));
+        let (mut groups, mut rest) = (Vec::new(), &rows[..]);
+        while let Some(&first) = rest.first() {
+            let count = rest
+                .iter()
+                .take_while(|&&row| bits(row).eq(bits(first)))
+                .count();
+            groups.extend((count > 1).then(|| rest[..count].to_vec()));
+            rest = &rest[count..];
+        }
+        groups
+    }
+
     /// For each 16 of the rows, one strip a coordinate. The last is filled up with zeros.
     pub fn gather(&self, rows: &[u32], out: &mut Vec<Strip>) {
         out.clear();
