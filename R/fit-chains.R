@@ -54,28 +54,34 @@ plan_tasks <- function(shards, chains, workers) {
   unlist(tasks, recursive = FALSE)
 }
 
+# The rows of a shard as its chains see them, and the `power` and `constant` that turn their log
+# likelihood into that of the fitted rows.
 shard_data <- function(fit, x, shard) {
-  if (is.null(fit$shard)) {
-    return(list(x = x, response = fit$response))
+  response <- fit$response
+  copies <- fit[["copies"]]
+  if (!is.null(fit$shard)) {
+    rows <- which(fit$shard == shard)
+    x <- x[rows, , drop = FALSE]
+    response <- subset_response(response, rows)
+    copies <- copies[rows]
   }
-  rows <- which(fit$shard == shard)
-  list(x = x[rows, , drop = FALSE], response = subset_response(fit$response, rows))
+  if (is.null(copies)) {
+    return(c(one_class_a_row(x, response), power = 1))
+  }
+  merge_copies(x, response, copies)
 }
 
 # For each shard, the matrix that its chains saw.
 sampled_rows <- function(fit, shards) {
   x <- training_matrix(fit)
-  lapply(shards, function(shard) {
-    data <- shard_data(fit, x, shard)
-    one_class_a_row(data$x, data$response)$x
-  })
+  lapply(shards, function(shard) shard_data(fit, x, shard)$x)
 }
 
 prepare_task <- function(task, fit, x, run, cores) {
   data <- shard_data(fit, x, task$shard)
   chains <- fit$chains[[task$shard]][task$chains]
   list(
-    encoding = fit$encoding, x = data$x, response = data$response, prior = fit$prior,
+    encoding = fit$encoding, data = data, prior = fit$prior,
     control = list(
       key = fit$key, streams = unlist(lapply(chains, `[[`, "stream")), iter = run$iter,
       warmup = run$warmup, draws = run$draws[task$chains], threads = cores,
@@ -86,10 +92,10 @@ prepare_task <- function(task, fit, x, run, cores) {
 
 run_task <- function(task, progress = NULL) {
   control <- c(task$control, list(progress = progress))
-  data <- one_class_a_row(task$x, task$response)
+  data <- task$data
   chains <- core_sample_chains(task$encoding, data$x, data$response, task$prior, control)
   lapply(chains, function(chain) {
-    chain$trace$log_lik <- chain$trace$log_lik + data$constant
+    chain$trace$log_lik <- data$power * chain$trace$log_lik + data$constant
     chain
   })
 }

@@ -37,15 +37,19 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     distinct_share(x, observations)
   )
   key <- new_key(settings$seed)
+  copies <- if (prior$kind == "default") {
+    find_copies(x, encoded$response, level_counts(design$columns) == 0L)
+  }
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,
     family = family, levels = encoded$levels, prior = prior, design = design, frame = frame,
     na.action = rows$na.action, dropped = rows$dropped, response = encoded$response,
     encoding = core_encode(x, level_counts(design$columns)), key = key,
-    shard = deal_shards(settings$shards, encoded$response$y, key),
+    shard = deal_shards(settings$shards, encoded$response$y, key, copies),
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
+  fit$copies <- copies
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
 }
 

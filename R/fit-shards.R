@@ -21,10 +21,15 @@ check_shards <- function(shards, rows) {
 #' @param shards A count.
 #' @param y A numeric vector: the encoded response.
 #' @param key The fit's key.
+#' @param copies The value of `find_copies()`. Copies stay together, if that leaves enough to deal.
 #' @noRd
-deal_shards <- function(shards, y, key) {
+deal_shards <- function(shards, y, key, copies = NULL) {
   if (shards == 1L) {
     return(NULL)
+  }
+  originals <- unique(copies)
+  if (length(originals) >= shards * min_shard_rows) {
+    return(deal_shards(shards, y[originals], key)[match(copies, originals)])
   }
   rows <- length(y)
   strata <- if (length(unique(y)) <= 100L) y else integer(rows)

@@ -174,6 +174,10 @@ fit_checks <- list(
       dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
     )
   },
+  copies = function(fit) {
+    copies <- fit[["copies"]]
+    is.null(copies) || (is_counts(copies, nrow(fit$frame)) && identical(copies[copies], copies))
+  },
   levels = valid_levels,
   na.action = valid_na_action,
   prior = valid_prior,

@@ -32,8 +32,9 @@ mlabs_parsnip_fit <- function(formula, data, weights = NULL, ..., max_order = NU
     call$prior <- as.call(c(quote(mlabs::mlabs_prior), tuned))
   }
   are_frequencies <- is.integer(weights)
-  # Classes take counts as they are, which is faster than repeating their rows.
-  if (are_frequencies && !is_text(eval(formula[[2L]], data, environment(formula)))) {
+  # Classes take a table's large counts as they are, which is faster than repeating their rows.
+  if (are_frequencies &&
+        (isTRUE(mean(weights) <= 5) || !is_text(eval(formula[[2L]], data, environment(formula))))) {
     weights <- hardhat::frequency_weights(weights)
   }
   # Under a name that no column has, since columns are looked at first.

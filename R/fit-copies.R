@@ -1,0 +1,104 @@
+# Tells copies of one observation, as in a bootstrap sample, from observations that tie by chance.
+# Copies share their noise, so a flexible model would take their agreement as proof that there is
+# none. A cell is the rows that have the same predictors.
+
+# Up to here a number's values may be the levels of a table, and the distinct rows are too few to
+# judge by.
+most_table_levels <- 12L
+
+#' For each row the first that is the same, or `NULL` if chance explains all ties
+#'
+#' @param x,response The training matrix and the encoded response.
+#' @param is_number A logical vector: which columns of `x` are not factors.
+#' @noRd
+find_copies <- function(x, response, is_number) {
+  counts <- row_counts(response)
+  cell <- first_alike(ncol(x), function(j) x[, j])
+  if ((anyDuplicated(cell) == 0L && all(counts == 1)) || holds_tallies(response)) {
+    return(NULL)
+  }
+  parts <- Filter(length, response[c("y", "upper", "offset")])
+  value <- first_alike(length(parts), function(j) parts[[j]])
+  first <- first_alike(2L, function(j) list(cell, value)[[j]])
+  distinct <- sum(first == seq_along(first))
+  # Without a noise scale to collapse, a few copies do no harm.
+  enough <- distinct < sum(counts) * if (has_noise_scale(response$family)) 1 else 0.85
+  if (!enough || distinct <= most_table_levels) {
+    return(NULL)
+  }
+  tabled <- is_table(x[unique(cell), , drop = FALSE], is_number)
+  if (!tabled && agree_too_often(cell, value, first, counts, response$y)) first
+}
+
+# For each row, the first that agrees with it in `column(1)` to `column(count)`.
+first_alike <- function(count, column) {
+  first <- 0
+  for (j in seq_len(count)) {
+    values <- column(j)
+    key <- first + length(values) * as.double(match(values, values))
+    first <- match(key, key)
+    if (anyDuplicated(first) == 0L) break
+  }
+  first
+}
+
+# A whole weight on a time stands for repeated rows, and would do the same to the noise.
+row_counts <- function(response) {
+  weights <- response$weights
+  repeats <- !is.null(weights) && has_noise_scale(response$family) &&
+    !weights_are_precisions(response$family) && are_counts(weights)
+  if (repeats) weights else rep(1, length(response$y))
+}
+
+holds_tallies <- function(response) {
+  !is.null(response$shares) || is_shares(response$y, response$family)
+}
+
+# Whether the cells fill much of a grid of few levels, so that rows are bound to share them.
+is_table <- function(cells, is_number) {
+  levels <- apply(cells, 2L, function(column) length(unique(column)))
+  all(levels[is_number] <= most_table_levels) && prod(levels) <= 4 * nrow(cells)
+}
+
+#' Whether far fewer cells hold different responses than would by chance
+#'
+#' The chance of a tie is how common the response is in other cells. That is too low if the noise is
+#' no wider than the response's rounding, so then nearly every cell must agree.
+#'
+#' @param cell,value,first For each row, the first with the same predictors, response, and both.
+#' @param counts,y Numeric vectors: how many rows each stands for, and its response.
+#' @noRd
+agree_too_often <- function(cell, value, first, counts, y) {
+  total_by <- function(group) rowsum(counts, group, reorder = FALSE)[match(group, unique(group))]
+  size <- total_by(cell)
+  chance <- (total_by(value) - total_by(first)) / (sum(counts) - size)
+  leads <- cell == seq_along(cell)
+  expected <- sum(1 - chance[leads]^(size[leads] - 1))
+  others <- which(first == seq_along(first) & !leads)
+  mixed <- length(unique(cell[others]))
+  step <- min(diff(sort(unique(y))), Inf)
+  rounded <- mixed > 0L && stats::median(abs(y[others] - y[cell[others]])) <= 2.5 * step
+  mixed < expected * if (rounded) 0.05 else 0.5
+}
+
+#' One row for all its copies, weighted by their number over the mean number
+#'
+#' So copies keep their say in the fit, but add nothing to its certainty.
+#'
+#' @param x,response The training matrix and the encoded response, of one shard.
+#' @param copies The value of `find_copies()` at those rows.
+#' @return As `one_class_a_row()`, and the `power` that takes their log likelihood back to all rows.
+#' @noRd
+merge_copies <- function(x, response, copies) {
+  kept <- which(!duplicated(copies))
+  weights <- if (is.null(response$weights)) rep(1, length(copies)) else response$weights
+  power <- sum(row_counts(response)) / length(kept)
+  merged <- subset_response(response, kept)
+  merged$weights <- as.vector(rowsum(weights, copies, reorder = FALSE)) / power
+  constant <- if (weights_are_precisions(response$family)) {
+    (sum(log(weights)) - power * sum(log(merged$weights))) / 2
+  } else {
+    0
+  }
+  list(x = x[kept, , drop = FALSE], response = merged, constant = constant, power = power)
+}
