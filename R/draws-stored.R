@@ -56,7 +56,7 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
   runs <- unlist(runs, recursive = FALSE)
   list(
     encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
-    predictors = count_predictors(fit), runs = runs,
+    extrapolate = isTRUE(fit$prior$extrapolate), predictors = count_predictors(fit), runs = runs,
     shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
   )
 }

@@ -20,14 +20,16 @@ find_copies <- function(x, response, is_number) {
   parts <- Filter(length, response[c("y", "upper", "offset")])
   value <- first_alike(length(parts), function(j) parts[[j]])
   first <- first_alike(2L, function(j) list(cell, value)[[j]])
-  distinct <- sum(first == seq_along(first))
-  # Without a noise scale to collapse, a few copies do no harm.
-  enough <- distinct < sum(counts) * if (has_noise_scale(response$family)) 1 else 0.85
-  if (!enough || distinct <= most_table_levels) {
+  if (!could_mislead(sum(first == seq_along(first)), sum(counts), response$family)) {
     return(NULL)
   }
   tabled <- is_table(x[unique(cell), , drop = FALSE], is_number)
   if (!tabled && agree_too_often(cell, value, first, counts, response$y)) first
+}
+
+# Without a noise scale to collapse, a few copies do no harm.
+could_mislead <- function(distinct, rows, family) {
+  distinct > most_table_levels && distinct < rows * if (has_noise_scale(family)) 1 else 0.85
 }
 
 # For each row, the first that agrees with it in `column(1)` to `column(count)`.

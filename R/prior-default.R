@@ -21,7 +21,7 @@ resolve_default_prior <- function(prior, size, predictor) {
     predictor = list(
       components = list(component), integrated = settings$process, intercept_sd = 100
     ),
-    noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE
+    noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE, extrapolate = TRUE
   )
 }
 

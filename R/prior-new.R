@@ -93,17 +93,33 @@
 #'
 #' # Outside the training range
 #'
-#' A predictor beyond its training range is moved to the nearer end of it, so **predictions stay
-#' flat and do not follow a trend**, and their intervals do not widen. There is one exception. If an
-#' oblique factor's pair has a correlation over 0.9 in size, both move towards their medians until
-#' both are in range, since moving one alone would swamp the small difference between them. An
-#' oblique input is also cut off five standard deviations from its mean.
+#' Beyond the training range of a number or a date, **the trend goes on cautiously and intervals
+#' grow with the distance**. This is a rule added to the fitted function, on the link scale, since
+#' no data speak for splines out there. Each draw is read at the edge, and along the way back into
+#' the range:
+#'
+#' * Its slope is taken over about three times the distance, and at most about half the range. So
+#'   just outside the range a precise fit stays precise.
+#' * The slope dies away. A straight line gains in all up to 1.5 times its rise over the range. A
+#'   function that bends or turns back gains far less, and so does one at the end of a long tail.
+#' * A random departure with mean zero is added. It is as large as the function's bends at that
+#'   scale, plus a part that keeps growing for what the damping holds back. It is fixed for each
+#'   draw, so a draw is one continuous function.
+#'
+#' A season is not repeated, though the interval allows for it: to forecast one, give the month or
+#' the day of the year as a predictor too. Under a log link the growing uncertainty also raises the
+#' mean response. [mlabs_effects()] follows the same rule. [mlabs_importance()], and fits made by
+#' mlabs 0.1.0, hold a predictor at the nearer end of its range.
+#'
+#' If an oblique factor's pair has a correlation over 0.9 in size, the factor has no trend. Both
+#' move towards their medians until both are in range, since moving one alone would swamp the small
+#' difference between them. An oblique input is also cut off five standard deviations from its mean.
 #'
 #' # Departures from the paper
 #'
 #' [mlabs_prior_paper()] has fixed, equal weights, B-splines with free knots, distinct variables in
 #' a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, process
-#' or clamping.
+#' or rule for the outside of the range.
 #'
 #' @param degrees An integer vector of values from 0 to 3: the degrees that a spline may have.
 #' @param max_order An integer from 1 to 10: the most factors in a term.

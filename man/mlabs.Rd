@@ -105,6 +105,19 @@ Fits a sum of products of B-splines, in which the number of terms and each term'
 degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
 tuning. Factors, text, dates and missing values are taken as they are: see \link{mlabs_inputs}.
 }
+\section{Repeated rows}{
+Rows that repeat others exactly, response included, as in a bootstrap sample or with frequency
+weights, would pass for proof that there is no noise. So where rows with the same predictors
+agree far more often than chance explains, the default prior takes them for copies of one
+observation. Each distinct row is then fitted once, with a weight in proportion to its copies:
+they keep their say in the predictions, but do not narrow the intervals. Results such as
+\code{\link[=fitted]{fitted()}} still have every row.
+
+Other ties count in full: those of a rounded or discrete response, of replicates that mostly
+differ, and of a table of a few levels. So do the \code{weights} of classes and counts. Whole weights
+on survival times are read as repeated rows.
+}
+
 \section{Reproducibility}{
 The same \code{seed}, or the same \code{\link[=set.seed]{set.seed()}}, gives the same fit for any number of \code{cores}. Fits
 are identical only on the same kind of processor and the same version of the package, because

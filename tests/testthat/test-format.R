@@ -107,3 +107,14 @@ test_that("a damaged fit of format 1 is an error", {
   fit$chains[[1L]][[1L]]$state <- lapply(chain$state, head, -1L)
   expect_error(mlabs_continue(fit), class = "mlabs_error_damaged")
 })
+
+test_that("fits of format version 1 stay flat beyond their range, also when continued", {
+  fit <- first$fits$gaussian
+  column <- which(fit$design$columns$kind == "number")[[1L]]
+  for (each in list(fit, suppressMessages(mlabs_continue(fit, iter = 100L, draws = 4L)))) {
+    x <- training_matrix(each)[c(1L, 1L), , drop = FALSE]
+    x[, column] <- c(1e4, 1e5)
+    draws <- link_draws(each, list(x = x))
+    expect_identical(draws[, 1L], draws[, 2L])
+  }
+})

@@ -61,17 +61,6 @@ test_that("the length of a run does not change the prior", {
   }
 })
 
-test_that("beyond the training range predictions stay flat, but not under the paper's prior", {
-  data <- transform(toy_data(100L), y = 3 * x * z + y / 10)
-  new <- data.frame(x = c(max(data$x), 2, 1e300), z = 0.5)
-  for (prior in both_priors()) {
-    found <- predict(quick_fit(y ~ x + z, data, prior = prior), new)
-    expect_identical(found, rep(found[[1L]], 3L))
-  }
-  found <- predict(quick_fit(y ~ x + z, data, prior = mlabs_prior_paper()), new + 9)
-  expect_equal(found[[2L]], mean(data$y))
-})
-
 test_that("the small difference of two close predictors survives just outside their range", {
   withr::local_seed(1L)
   data <- data.frame(a = runif(200L), gap = rnorm(200L, 0, 0.005))

@@ -128,6 +128,15 @@ fn surfaces(model: &Model, rows: f64, draws: usize, threads: usize) -> f64 {
         + SURFACE_BYTES * threads as f64
 }
 
+/// To go on beyond the training range, where a row is read at about ten places, and held twice.
+fn beyond(model: &Model, needed: bool, rows: f64, draws: usize) -> f64 {
+    if !needed {
+        return 0.0;
+    }
+    let row = ENCODED_BYTES * model.used.len() as f64 + 8.0 * (draws * model.predictors) as f64;
+    (20.0 * rows * row).min(2.0 * HELD_BYTES)
+}
+
 /// The terms of all draws, each counted in every draw that has it.
 fn coefficients(model: &Model) -> f64 {
     let terms = model.terms.iter();
@@ -146,7 +155,8 @@ pub fn prediction(model: &Model, x: Table, values: usize, threads: usize) -> Nee
         least: 2.0 * result + 40.0 * rows,
         step: 32.0 * rows
             + block * (threads as f64).min((rows / 32.0).ceil())
-            + surfaces(model, rows, model.draws, threads),
+            + surfaces(model, rows, model.draws, threads)
+            + beyond(model, model.extrapolates_at(x), rows, model.draws),
     }
 }
 
@@ -173,7 +183,13 @@ pub fn effects(model: &Model, x: Table, request: &EffectsRequest) -> Need {
         step: 2.0 * per_draw * (draws as f64 - fewest)
             + 48.0 * coefficients(model)
             + thread * (request.threads.min(draws) + 1) as f64
-            + surfaces(model, rows * points, draws, request.threads),
+            + surfaces(model, rows * points, draws, request.threads)
+            + beyond(
+                model,
+                model.extrapolates_in(x, request),
+                rows * points,
+                draws,
+            ),
     }
 }
 

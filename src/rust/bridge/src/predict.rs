@@ -9,9 +9,9 @@ use extendr_api::prelude::*;
 use mlabs_core::design::Table;
 use mlabs_core::posterior::{Interval, Model, Request};
 
-/// A bound in nanoseconds, known only for terms alone and no interval.
+/// A bound in nanoseconds, known only for terms alone, within their range, and no interval.
 fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
-    if !model.surfaces.is_empty() || interval != Interval::None {
+    if !model.surfaces.is_empty() || interval != Interval::None || model.extrapolates_at(x) {
         return f64::INFINITY;
     }
     let coefficients: usize = model.terms.iter().map(|term| term.coefficients.len()).sum();

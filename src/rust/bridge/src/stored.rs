@@ -120,6 +120,7 @@ pub fn with_model<T>(model: &Robj, work: impl FnOnce(&Model) -> Result<T>) -> Re
     work(&Model::new(Saved {
         encoding: read_encoding(&model.list("encoding")?)?,
         clamp: model.flag("clamp")?,
+        extrapolate: model.flag("extrapolate")?,
         runs: model
             .lists("runs")?
             .iter()

@@ -1,6 +1,9 @@
 //! A block of rows on the scales that factors read.
 
+mod edge;
 mod mix;
+
+pub use edge::Exit;
 
 use super::{Donors, Encoding, Scale, Table};
 use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
@@ -60,16 +63,18 @@ impl Block {
         let columns = pair.map(|v| &self.columns[v]);
         let rows = columns[0].unclamped.len().max(columns[1].unclamped.len());
         (0..rows).filter_map(move |row| {
-            let mut share: f64 = 1.0;
+            let (mut share, mut moved) = (1.0_f64, false);
             let offsets = columns.map(|column| {
-                let clamped = flat(&column.scaled[Scale::Raw as usize])[row];
-                let value = column.unclamped.get(row).copied().unwrap_or(clamped);
+                let held = flat(&column.scaled[Scale::Raw as usize])[row];
+                let value = column.unclamped.get(row).copied().unwrap_or(held);
+                let clamped = value.clamp(0.0, 1.0);
+                moved |= value != held;
                 if value != clamped {
                     share = share.min((clamped - column.median) / (value - column.median));
                 }
                 value - column.median
             });
-            (share < 1.0).then(|| (row, [0, 1].map(|k| columns[k].median + share * offsets[k])))
+            moved.then(|| (row, [0, 1].map(|k| columns[k].median + share * offsets[k])))
         })
     }
 }

@@ -7,7 +7,7 @@ mod encoding;
 mod variable;
 
 use crate::error::{require, Result};
-pub use block::{Block, Encoder, Scratch};
+pub use block::{Block, Encoder, Exit, Scratch};
 pub use data::{Data, BLOCK_ROWS};
 pub use donors::{Donors, DONORS};
 pub use encoding::{evenly_spaced, Encoding};

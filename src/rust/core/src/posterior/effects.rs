@@ -291,9 +291,11 @@ impl Model<'_> {
                     + self.surface_work()
                     + self.mean_work(|factors| request.crossed_cost(factors)));
         let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
-        let draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
+        let mut draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
         let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
-        let (chosen, plain) = (indices(&draws), self.surfaces.is_empty());
+        let beyond = self.extrapolates_in(x, request);
+        draws.iter_mut().for_each(|draw| draw.has_surface |= beyond);
+        let (chosen, plain) = (indices(&draws), self.surfaces.is_empty() && !beyond);
         let held = x.rows() * (self.predictors * draws.len() + 3 * x.columns());
         let at_once = if plain {
             grid.rows()
@@ -318,7 +320,6 @@ impl Model<'_> {
                 surfaces: self.surface_values(
                     &blocks,
                     Wanted::Draws(&chosen),
-                    false,
                     request.threads,
                     progress,
                 )?,

@@ -1,5 +1,6 @@
 //! Stored draws of the predictors, and what is computed from them.
 
+mod beyond;
 mod draws;
 mod effects;
 mod halton;

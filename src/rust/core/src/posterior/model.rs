@@ -24,6 +24,8 @@ pub struct Saved<'a> {
     pub encoding: Encoding,
     /// Whether inputs are held within the training range.
     pub clamp: bool,
+    /// Whether f then goes on from the edge.
+    pub extrapolate: bool,
     pub runs: Vec<Run>,
     /// The rows of each shard. They may be left out if all parts are columns.
     pub shards: Vec<Table<'a>>,
@@ -43,6 +45,7 @@ pub struct Model<'a> {
     /// Whether any part reads each variable.
     pub used: Vec<bool>,
     pub(super) clamp: bool,
+    pub(super) extrapolate: bool,
     /// Each run's shard, and its stretch of `terms`.
     runs: Vec<(usize, Range<usize>)>,
     shards: Vec<Table<'a>>,
@@ -156,6 +159,7 @@ impl<'a> Model<'a> {
             simd: Simd::detect()?,
             used,
             clamp: saved.clamp,
+            extrapolate: saved.extrapolate,
             runs,
             shards: saved.shards,
             shard_weight,
@@ -207,8 +211,23 @@ impl<'a> Model<'a> {
         Ok(out)
     }
 
-    /// The surfaces' sum at each block: predictors by wanted draws by lines.
+    /// All but the terms at each block: the surfaces, and what f adds beyond the training range.
     pub(super) fn surface_values(
+        &self,
+        blocks: &[Block],
+        wanted: Wanted,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Line>>> {
+        let mut sums = self.clamped_surfaces(blocks, wanted, false, threads, progress)?;
+        if self.extrapolate {
+            self.add_beyond(blocks, wanted, &mut sums, threads, progress)?;
+        }
+        Ok(sums)
+    }
+
+    /// The surfaces' sum at each block: predictors by wanted draws by lines.
+    pub(super) fn clamped_surfaces(
         &self,
         blocks: &[Block],
         wanted: Wanted,

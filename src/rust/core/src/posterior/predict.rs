@@ -155,7 +155,8 @@ impl Model<'_> {
         let whole_rows = if mean_only { MEAN_ROWS } else { draw_rows };
         let mut out = vec![0.0; x.rows() * width];
         let mut places: Vec<Option<&mut [f64]>> = out.chunks_mut(width).map(Some).collect();
-        let (all, plain) = (Vec::from_iter(0..self.draws), self.surfaces.is_empty());
+        let all = Vec::from_iter(0..self.draws);
+        let plain = self.surfaces.is_empty() && !self.extrapolates_at(x);
         for (rows, size, gapped) in [(&whole, whole_rows, false), (&gapped, draw_rows, true)] {
             let means = mean_only && !gapped;
             let wanted = if means {
@@ -188,7 +189,7 @@ impl Model<'_> {
                     .into_iter()
                     .flatten()
                     .collect();
-                let surfaces = self.surface_values(&blocks, wanted, false, threads, progress)?;
+                let surfaces = self.surface_values(&blocks, wanted, threads, progress)?;
                 let mut ready = blocks.chunks(turns).zip(surfaces.chunks(turns));
                 let tasks = rows.chunks(size).map(|rows| {
                     let places: Vec<_> =

@@ -117,7 +117,7 @@ impl<'a> Samples<'a> {
         };
         for keys in keys.chunks((HELD_INPUTS / (all.len() * self.model.used.len())).max(1)) {
             let blocks: Vec<Block> = keys.iter().map(block).collect();
-            let values = self.model.surface_values(
+            let values = self.model.clamped_surfaces(
                 &blocks,
                 Wanted::Draws(draws),
                 true,

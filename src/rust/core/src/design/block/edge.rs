@@ -1,0 +1,122 @@
+//! Rows beyond the training range, and rows on the way back into it.
+
+use super::{Block, Column};
+use crate::design::{Encoding, Scale};
+use crate::simd::{flat, flat_mut, lines};
+
+/// A clamped row, and the direction in which it left the range.
+#[derive(Debug, Clone)]
+pub struct Exit<'a> {
+    block: &'a Block,
+    row: usize,
+    /// The greatest excess of a variable, in its ranges.
+    pub distance: f64,
+    /// Each variable that is out, and its signed excess as a share of `distance`.
+    pub direction: Vec<(usize, f64)>,
+}
+
+impl Column {
+    fn is_gap(&self, row: usize) -> bool {
+        self.gaps.binary_search(&row).is_ok()
+    }
+}
+
+impl Exit<'_> {
+    /// The rows in the nearer half of the range, over half of all rows and at most 1. It is low
+    /// at the end of a long tail.
+    pub fn support(&self, encoding: &Encoding) -> f64 {
+        let weighted = |&(v, share): &(usize, f64)| {
+            let variable = &encoding.variables[v];
+            let middle = 0.5 * variable.quantile(0.0) + 0.5 * variable.quantile(1.0);
+            let below = variable.scaled(middle, Scale::Rank);
+            share.abs() * (2.0 * if share > 0.0 { 1.0 - below } else { below }).min(1.0)
+        };
+        let total: f64 = self.direction.iter().map(|own| own.1.abs()).sum();
+        self.direction.iter().map(weighted).sum::<f64>() / total
+    }
+
+    /// The same for exits that differ only in their distance.
+    pub fn place(&self) -> Vec<u64> {
+        let mut key = Vec::new();
+        for column in &self.block.columns {
+            key.extend(column.levels.get(self.row).map(|&level| u64::from(level)));
+            for values in column.scaled.iter().filter(|values| !values.is_empty()) {
+                key.push(flat(values)[self.row].to_bits());
+            }
+            key.push(u64::from(column.is_gap(self.row)));
+        }
+        let direction = self.direction.iter();
+        key.extend(direction.flat_map(|&(v, share)| [v as u64, share.to_bits()]));
+        key
+    }
+}
+
+impl Block {
+    /// The rows at which a variable in use was clamped, with their indices.
+    pub fn exits(&self, used: &[bool]) -> Vec<(usize, Exit<'_>)> {
+        let mut excesses = vec![Vec::new(); self.rows];
+        for (v, column) in self.columns.iter().enumerate().filter(|&(v, _)| used[v]) {
+            for (row, value) in column.unclamped.iter().enumerate() {
+                let excess = value - value.clamp(0.0, 1.0);
+                if excess != 0.0 && !column.is_gap(row) {
+                    excesses[row].push((v, excess));
+                }
+            }
+        }
+        let exit = |(row, mut direction): (usize, Vec<(usize, f64)>)| {
+            let distance = direction.iter().map(|own| own.1.abs()).reduce(f64::max)?;
+            direction.iter_mut().for_each(|own| own.1 /= distance);
+            let exit = Exit {
+                block: self,
+                row,
+                distance,
+                direction,
+            };
+            Some((row, exit))
+        };
+        excesses.into_iter().enumerate().filter_map(exit).collect()
+    }
+
+    /// For each exit in turn, its row moved back by each of the depths. A pair that is
+    /// [drawn in](Self::drawn_in) has its own way out of the range, so it stays at the edge.
+    pub fn inside(exits: &[&Exit], depths: &[f64], encoding: &Encoding) -> Self {
+        let rows = exits.len() * depths.len();
+        let sources = || {
+            exits
+                .iter()
+                .flat_map(|&exit| depths.iter().map(move |_| exit))
+        };
+        let mut block = Self::blank(rows, encoding.variables.len());
+        for (v, column) in block.columns.iter_mut().enumerate() {
+            for (i, exit) in sources().enumerate() {
+                let from = &exit.block.columns[v];
+                column.median = from.median;
+                column.levels.extend(from.levels.get(exit.row));
+                column.gaps.extend(from.is_gap(exit.row).then_some(i));
+                for (to, from) in column.scaled.iter_mut().zip(&from.scaled) {
+                    if let Some(&value) = flat(from).get(exit.row) {
+                        if to.is_empty() {
+                            *to = lines(rows);
+                        }
+                        flat_mut(to)[i] = value;
+                    }
+                }
+            }
+        }
+        for (i, (exit, depth)) in sources().zip(depths.iter().cycle()).enumerate() {
+            for &(v, share) in &exit.direction {
+                let (column, variable) = (&mut block.columns[v], &encoding.variables[v]);
+                let [raw, rank] = &mut column.scaled;
+                if column.unclamped.is_empty() {
+                    column.unclamped = flat(raw)[..rows].to_vec();
+                }
+                let value = flat(raw)[i] - depth * share;
+                let own_units =
+                    (1.0 - value) * variable.quantile(0.0) + value * variable.quantile(1.0);
+                flat_mut(raw)[i] = value;
+                flat_mut(rank)[i] = variable.scaled(own_units, Scale::Rank);
+            }
+        }
+        block
+    }
+}
