@@ -145,7 +145,8 @@ test_that("loo agrees with refits that leave each row out", {
 test_that("loo() and waic() work in every family", {
   skip_if_not_installed("loo")
   for (fit in family_fits()) {
-    log_lik <- log_lik.mlabs(fit)
+    log_lik <- marginal_log_lik(fit)
+    if (is.null(core_model(fit)$shards)) expect_identical(log_lik, log_lik.mlabs(fit))
     in_sample <- apply(log_lik, 2L, log_mean_exp)
     waic <- suppressWarnings(loo::waic(fit))$pointwise[, "elpd_waic"]
     expect_equal(waic, in_sample - apply(log_lik, 2L, var))

@@ -182,6 +182,11 @@ pub trait Family: Send {
         1
     }
 
+    /// Whether only the differences between its predictors matter.
+    fn is_relative(&self) -> bool {
+        false
+    }
+
     fn standardisation(&self, predictor: usize) -> Standardisation;
 
     fn latents(&self, predictor: usize) -> Latents;

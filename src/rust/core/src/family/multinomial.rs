@@ -82,6 +82,10 @@ impl Family for Multinomial {
         self.classes
     }
 
+    fn is_relative(&self) -> bool {
+        true
+    }
+
     fn standardisation(&self, _: usize) -> Standardisation {
         Standardisation {
             center: 0.0,

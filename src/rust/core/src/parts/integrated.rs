@@ -46,6 +46,8 @@ pub struct Likelihood {
     pub curvatures: Vec<f64>,
     /// Whether the family has no other predictor.
     pub is_sole: bool,
+    /// Whether only the differences between the family's predictors matter.
+    pub is_relative: bool,
 }
 
 /// Where a part is sampled.

@@ -52,6 +52,10 @@ pub trait Rest: Sync {
         draws: &[usize],
         mean: bool,
     ) -> Vec<Line>;
+
+    /// How far the columns of all a run's predictors have moved together from their
+    /// mean over its draws: for each of the draws, the block's lines.
+    fn common_shift(&self, run: usize, block: &Block, draws: &[usize]) -> Vec<Line>;
 }
 
 /// Rows at which to evaluate. Setting a part up can cost more than a row, so they come in bulk.

@@ -46,10 +46,22 @@ pub struct Model<'a> {
     pub used: Vec<bool>,
     pub(super) clamp: bool,
     pub(super) extrapolate: bool,
-    /// Each run's shard, and its stretch of `terms`.
-    runs: Vec<(usize, Range<usize>)>,
+    runs: Vec<Place>,
     shards: Vec<Table<'a>>,
     shard_weight: f64,
+}
+
+/// Where one run lies in a model.
+struct Place {
+    shard: usize,
+    draws: Range<usize>,
+    terms: Range<usize>,
+    /// The predictors whose columns show a common shift: those with no surface to cancel it, or else all.
+    witnesses: Vec<usize>,
+}
+
+fn is_columns(record: &Record) -> bool {
+    record.tag == linear::TAG.name || record.tag == terms::TAG.name
 }
 
 /// The number of shards, if the runs of each cover every draw once.
@@ -109,7 +121,7 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
             };
             if record.tag == background::TAG.name {
                 old.push(stored);
-            } else if record.tag != linear::TAG.name && record.tag != terms::TAG.name {
+            } else if !is_columns(record) {
                 let entry = parts::entry(&record.tag).ok_or_else(|| unknown(record))?;
                 surfaces.push((entry.surface)(&stored, &saved.encoding)?);
             }
@@ -140,7 +152,21 @@ impl<'a> Model<'a> {
                     .for_each(|value| *value *= shard_weight);
                 terms.push(term);
             }
-            runs.push((run.shard, first..terms.len()));
+            let is_plain = |&k: &usize| {
+                run.records
+                    .iter()
+                    .all(|record| record.predictor != k || is_columns(record))
+            };
+            let mut witnesses: Vec<usize> = (0..saved.predictors).filter(is_plain).collect();
+            if witnesses.is_empty() {
+                witnesses.extend(0..saved.predictors);
+            }
+            runs.push(Place {
+                shard: run.shard,
+                draws: run.draws.clone(),
+                terms: first..terms.len(),
+                witnesses,
+            });
         }
         let surfaces = unpack_surfaces(&saved, shard_weight)?;
         let mut used: Vec<bool> = (0..saved.encoding.variables.len())
@@ -256,7 +282,31 @@ impl<'a> Model<'a> {
 
 impl Rest for Model<'_> {
     fn rows(&self, run: usize, rows: &[usize]) -> Block {
-        self.encoder().block(self.shards[self.runs[run].0], rows)
+        self.encoder()
+            .block(self.shards[self.runs[run].shard], rows)
+    }
+
+    fn common_shift(&self, run: usize, block: &Block, draws: &[usize]) -> Vec<Line> {
+        let Place {
+            witnesses,
+            draws: all,
+            ..
+        } = &self.runs[run];
+        let (share, mut out) = (
+            1.0 / witnesses.len() as f64,
+            vec![Line::default(); draws.len() * block.lines()],
+        );
+        for &predictor in witnesses {
+            self.simd.add_scaled(
+                share,
+                &self.columns(run, predictor, block, draws, false),
+                &mut out,
+            );
+            let mean = self.columns(run, predictor, block, &Vec::from_iter(all.clone()), true);
+            out.chunks_mut(block.lines())
+                .for_each(|draw| self.simd.add_scaled(-share, &mean, draw));
+        }
+        out
     }
 
     fn columns(
@@ -270,7 +320,7 @@ impl Rest for Model<'_> {
         let (size, mut values, mut scratch) =
             (block.lines(), lines(block.rows()), Scratch::default());
         let mut out = vec![Line::default(); size * if mean { 1 } else { draws.len() }];
-        let own = self.terms[self.runs[run].1.clone()].iter();
+        let own = self.terms[self.runs[run].terms.clone()].iter();
         for term in own.filter(|term| term.predictor == predictor) {
             let place = |draw: usize| draws.partition_point(|&other| other < draw);
             let places = place(term.first_draw)..place(term.first_draw + term.coefficients.len());

@@ -2,8 +2,8 @@
 
 use super::approximation;
 use super::chain::Chain;
-use crate::error::Result;
-use crate::record::{Record, Tag};
+use crate::error::{intact, Result};
+use crate::record::{unknown, Record, Tag};
 
 /// The generator's position, in two halves, and the sweep length less 1.
 pub const CHAIN: Tag = Tag {
@@ -38,6 +38,16 @@ impl Chain<'_> {
 
     /// Puts a new chain in a saved state, trusting nothing in it.
     pub fn restore(&mut self, records: &[Record]) -> Result<()> {
+        let own = self.save();
+        for record in records {
+            intact(
+                record.predictor < self.predictors.len(),
+                "a part has no predictor",
+            )?;
+            own.iter()
+                .find(|own| own.tag == record.tag)
+                .ok_or_else(|| unknown(record))?;
+        }
         let mut reader = CHAIN.read(CHAIN.require(records, 0)?)?;
         let [high, low] = reader.array()?.map(|half| u128::from(half as u64));
         self.rng.set_word_pos(high << HALF | low);

@@ -24,6 +24,7 @@ fn likelihood(
     });
     let rows = || below.iter().zip(&at).zip(&above);
     Likelihood {
+        is_relative: family.is_relative(),
         is_sole: fitted.len() == 1,
         slopes: rows()
             .map(|((below, _), above)| (above - below) / (2.0 * step))

@@ -122,6 +122,7 @@ impl Integrated for Process<'_> {
             Sites {
                 response: working.response.clone(),
                 weights: working.weights.clone(),
+                is_relative: false,
             }
         } else {
             self.kept_sites.sites()

@@ -71,7 +71,14 @@ impl Job<'_> {
             self.run,
             &Vec::from_iter(rows.iter().map(|&row| row as usize)),
         );
-        let columns = rest.columns(self.run, self.predictor, &block, self.draws, mean);
+        let mut columns = rest.columns(self.run, self.predictor, &block, self.draws, mean);
+        if self.kept.sites.is_relative && !mean {
+            self.of.simd.add_scaled(
+                -1.0,
+                &rest.common_shift(self.run, &block, self.draws),
+                &mut columns,
+            );
+        }
         let (mut out, mut points) = (Vec::new(), Vec::new());
         for rows in rows.chunks(STRIP) {
             self.of.points.gather(rows, &mut points);

@@ -2,13 +2,15 @@
 //!
 //! The numbers are the seed, the covariance, each draw's unit, each row's response, and each
 //! row's weight unless all are 1. In a draw the process has the covariance times the square of
-//! the unit, and a row's noise has that square over its weight.
+//! the unit, and a row's noise has that square over its weight. The one code says whether the
+//! response is relative.
 
 use super::covariance::Covariance;
 use super::sites::Sites;
 use super::TAG;
 use crate::error::{intact, Result};
 use crate::parts::Stored;
+use crate::reader::Reader;
 use crate::record::Record;
 
 pub(super) const SEEDS: usize = 1 << 31;
@@ -32,7 +34,10 @@ impl Kept {
                 .chain(&self.sites.response)
                 .chain(&self.sites.weights),
         );
-        TAG.record(predictor, numbers)
+        Record {
+            codes: vec![i32::from(self.sites.is_relative)],
+            ..TAG.record(predictor, numbers)
+        }
     }
 
     pub fn unpack(stored: &Stored, features: usize) -> Result<Self> {
@@ -57,7 +62,11 @@ impl Kept {
             seed,
             covariance,
             units,
-            sites: Sites { response, weights },
+            sites: Sites {
+                response,
+                weights,
+                is_relative: Reader::new(&stored.record.codes).index(2)? == 1,
+            },
         })
     }
 }

@@ -161,7 +161,16 @@ impl Surface for Kriging {
             Ok(rows.iter().map(of_row).collect::<Vec<(f64, Vec<f64>)>>())
         };
         job.run(&job.cells.owning(rows), surprises, |own, found| {
-            for (&row, (precision, surprises)) in own.iter().zip(found) {
+            let block = batch.rest.rows(
+                self.run,
+                &Vec::from_iter(own.iter().map(|&row| row as usize)),
+            );
+            let shifts = self
+                .kept
+                .sites
+                .is_relative
+                .then(|| batch.rest.common_shift(self.run, &block, &draws));
+            for (i, (&row, (precision, surprises))) in own.iter().zip(found).enumerate() {
                 let (place, row) = (
                     rows.partition_point(|&other| other < row as usize),
                     row as usize,
@@ -170,6 +179,10 @@ impl Surface for Kriging {
                 let sd = (precision.recip() - noise).max(1e-12 * noise).sqrt();
                 let first = (self.predictor * rows.len() + place) * out.draws + self.draws.start;
                 for (at, (unit, surprise)) in (first..).zip(self.kept.units.iter().zip(surprises)) {
+                    let shift = shifts.as_ref().map_or(0.0, |shifts| {
+                        flat(shifts)[(at - first) * block.lines() * WIDTH + i]
+                    });
+                    let response = response + shift;
                     (out.mean[at], out.sd[at]) = (response - surprise, unit * sd);
                     (out.own_mean[at], out.own_sd[at]) = (response, unit * noise.sqrt());
                 }

@@ -17,6 +17,8 @@ pub(super) struct Sites {
     pub response: Vec<f64>,
     /// Empty if all are 1.
     pub weights: Vec<f64>,
+    /// Whether the response moves with whatever all the predictors have in common.
+    pub is_relative: bool,
 }
 
 /// Running means over a row's draws.
@@ -33,6 +35,7 @@ struct Means {
 pub(super) struct SiteSums {
     count: f64,
     regressed: bool,
+    is_relative: bool,
     rows: Vec<Means>,
 }
 
@@ -40,6 +43,7 @@ impl SiteSums {
     pub fn add(&mut self, fitted: &[f64], likelihood: &Likelihood) {
         self.rows.resize(fitted.len(), Means::default());
         (self.count, self.regressed) = (self.count + 1.0, likelihood.is_sole);
+        self.is_relative = likelihood.is_relative;
         let share = self.count.recip();
         for (row, means) in self.rows.iter_mut().enumerate() {
             let [slope, curvature] = [likelihood.slopes[row], likelihood.curvatures[row]]
@@ -73,6 +77,10 @@ impl SiteSums {
             (means.fitted + means.slope / weight, weight)
         };
         let (response, weights) = self.rows.iter().map(site).unzip();
-        Sites { response, weights }
+        Sites {
+            response,
+            weights,
+            is_relative: self.is_relative,
+        }
     }
 }

@@ -180,6 +180,7 @@ impl Rows {
                 .iter()
                 .map(|noise| noise.recip())
                 .collect(),
+            is_relative: false,
         };
         let record = &Kept {
             seed,
@@ -227,6 +228,10 @@ impl Rows {
 impl Rest for Rows {
     fn rows(&self, _: usize, rows: &[usize]) -> Block {
         Encoder::new(&self.encoding, None, true).block(Table::new(&self.values, 3).unwrap(), rows)
+    }
+
+    fn common_shift(&self, run: usize, block: &Block, draws: &[usize]) -> Vec<Line> {
+        self.columns(run, 0, block, draws, false)
     }
 
     fn columns(&self, _: usize, _: usize, block: &Block, draws: &[usize], mean: bool) -> Vec<Line> {

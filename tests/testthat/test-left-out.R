@@ -1,0 +1,27 @@
+test_that("the integral over the process is that of a sharp likelihood and of a flat one", {
+  normals <- list(mean = c(0, 1, 0), sd = c(2, 1, 0), own_mean = c(3, 0, 0), own_sd = c(0.01, 3, 0))
+  link <- matrix(c(9, 9, 0.5), 1L)
+  found <- integrate_link(link, normals, function(link) {
+    stats::dnorm(link, c(3, 0, 0), c(0.01, 3, 1), log = TRUE)
+  })
+  expected <- dnorm(c(3, 1, 0.5), 0, sqrt(c(4.0001, 10, 1)), log = TRUE)
+  expect_lt(max(abs(found - expected)), 0.03)
+})
+
+test_that("loo() agrees with held-out rows where the process bends to each fitted row", {
+  skip_if_not_installed("loo")
+  withr::local_seed(1L)
+  x <- matrix(runif(7800L), ncol = 6L)
+  f <- 3 * sin(2 * rowSums(x[, 1:5])) * cos(2 * (x[, 1L] - x[, 2L] + x[, 6L]))
+  data <- data.frame(x, y = f + rnorm(1300L, 0, 0.1), shift = rep(c(0, 5), 650L))
+  data$y <- data$y + data$shift
+  fit <- quick_fit(
+    y ~ . - shift + offset(shift), data[1:300, ], family = gaussian(), iter = 6000L, draws = 400L
+  )
+  new <- data[-(1:300), ]
+  link <- posterior_epred.mlabs(fit, new)
+  held_out <- mean(dnorm(new$y, colMeans(link), sqrt(apply(link, 2L, var) + sigma(fit)^2), TRUE))
+  each_row <- function(x) suppressWarnings(loo::loo(x))$estimates[[1L]] / 300
+  expect_lt(abs(each_row(fit) - held_out), 0.15)
+  expect_gt(each_row(log_lik.mlabs(fit)) - held_out, 0.3)
+})
