@@ -5,7 +5,10 @@ mod mix;
 
 pub use edge::Exit;
 
-use super::{Donors, Encoding, Scale, Table};
+use super::donors::Donors;
+use super::encoding::Encoding;
+use super::table::Table;
+use super::variable::Scale;
 use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
 use crate::whole::CeilDiv;
 use std::sync::OnceLock;

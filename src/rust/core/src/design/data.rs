@@ -1,6 +1,8 @@
 //! The encoded rows that chains share.
 
-use super::{Block, Encoder, Encoding, Table};
+use super::block::{Block, Encoder};
+use super::encoding::Encoding;
+use super::table::Table;
 use crate::error::Result;
 use crate::simd::Simd;
 use crate::threads::{self, Progress};

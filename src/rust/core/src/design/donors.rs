@@ -1,6 +1,8 @@
 //! The reference rows that most resemble a row with gaps.
 
-use super::{evenly_spaced, Encoding, Scale, Table, Variable};
+use super::encoding::{evenly_spaced, Encoding};
+use super::table::Table;
+use super::variable::{Scale, Variable};
 
 /// How many similar rows lend their values to a gap.
 pub const DONORS: usize = 16;

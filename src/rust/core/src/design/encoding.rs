@@ -1,7 +1,7 @@
 //! Everything that a fit must remember of its training predictors' scales.
 
+use super::table::Table;
 use super::variable::Variable;
-use super::Table;
 use crate::error::{intact, require, Result};
 use crate::threads::Progress;
 

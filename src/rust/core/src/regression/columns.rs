@@ -3,7 +3,7 @@
 //! Threads take whole blocks, and the blocks' sums are added in block order,
 //! so no result depends on the number of threads.
 
-use super::Whitener;
+use super::whitener::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
 use crate::linalg::Products;
 use crate::simd::{flat, flat_mut, lines, narrowed, Line, NarrowLine, Simd, WIDTH};

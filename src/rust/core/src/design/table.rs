@@ -1,0 +1,32 @@
+//! Predictors in the user's units.
+
+use crate::error::{require, Result};
+
+/// Predictors column by column, NaN where missing; levels are coded from 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Table<'a> {
+    pub(super) values: &'a [f64],
+    pub(super) columns: usize,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(values: &'a [f64], columns: usize) -> Result<Self> {
+        require(
+            columns > 0 && values.len() % columns == 0,
+            "the predictors do not form a matrix",
+        )?;
+        Ok(Self { values, columns })
+    }
+
+    pub fn rows(self) -> usize {
+        self.values.len() / self.columns
+    }
+
+    pub fn columns(self) -> usize {
+        self.columns
+    }
+
+    pub fn column(self, v: usize) -> &'a [f64] {
+        &self.values[v * self.rows()..][..self.rows()]
+    }
+}
