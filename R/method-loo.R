@@ -5,7 +5,7 @@
 #' several models with [loo::loo_compare()], which warns if their responses differ.
 #'
 #' Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
-#' to [log_lik()], which holds the process at its draws, they would be too optimistic. That is not
+#' to `log_lik()`, which holds the process at its draws, they would be too optimistic. That is not
 #' done for shards, for columns of class counts, or where rows were merged. The process's covariance
 #' was learned from all the rows, which leaves a little optimism.
 #'

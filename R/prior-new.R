@@ -67,7 +67,7 @@
 #'
 #' | Quantity | Prior |
 #' |---|---|
-#' | Standard deviation | Half-Cauchy with scale 2, and 8 for classes |
+#' | Standard deviation | Half-Cauchy with scale 2; for classes scale 8, truncated at 10 |
 #' | Shares of the five variances | Dirichlet, 0.1 each |
 #' | Sum of the features' weights | Log-normal with median 4 and log scale 1.5 |
 #' | Shares of that sum | Dirichlet, 0.5 each and at most 20 in all |

@@ -27,9 +27,9 @@ test_that("chains that fitted different functions are caught in every family", {
   responses <- toy_responses(data)
   for (family in names(responses)) {
     y <- responses[[family]]
-    fit <- quick_fit(data["x"], y, family = family, iter = 2000L, draws = 100L)
+    fit <- quick_fit(data["x"], y, family = family, iter = 6000L, draws = 100L)
     other <- quick_fit(data["x"], y[order(rank(-data$y))[rank(data$y)]],
-      family = family, iter = 2000L, draws = 100L
+      family = family, iter = 6000L, draws = 100L
     )
     expect_true(judge_convergence(fit)$converged, label = family)
     fit$chains[[1L]][[2L]] <- other$chains[[1L]][[2L]]

@@ -125,7 +125,7 @@ impl Integrated for Process<'_> {
                 is_relative: false,
             }
         } else {
-            self.kept_sites.sites()
+            self.kept_sites.sites(covariance.variance())
         };
         sites
             .response

@@ -18,6 +18,8 @@ const TOTAL_RELEVANCE: [f64; 2] = [4.0, 1.5];
 pub(super) struct ProcessPrior {
     /// Of the standard deviation.
     scale: f64,
+    /// Where that is truncated. Separable classes would let it grow without end.
+    pub most: f64,
     /// Whether warm-up may drop the process.
     pub optional: bool,
     /// The standard deviation with which it starts beside the terms; 0 gives them a head start.
@@ -39,6 +41,7 @@ impl ProcessPrior {
     pub fn new(prior: &PartPrior) -> Result<Self> {
         Ok(Self {
             scale: prior.get("scale", |scale| scale > 0.0)?,
+            most: prior.get("most", |most| most > 0.0)?,
             optional: prior.get("optional", |_| true)? != 0.0,
             start: prior.get("start", |sd| (0.0..1e6).contains(&sd))?,
         })
@@ -46,6 +49,10 @@ impl ProcessPrior {
 
     /// Of the logarithm of the process's variance, up to a constant.
     pub fn log_density(self, variance: f64) -> f64 {
+        // Rounding may leave a variance just past the end.
+        if variance > 1.000_001 * self.most * self.most {
+            return f64::NEG_INFINITY;
+        }
         0.5 * variance.ln() - (variance / (self.scale * self.scale)).ln_1p()
     }
 

@@ -9,6 +9,9 @@ use crate::parts::{Likelihood, LEAST_WEIGHT};
 
 /// The least weight, as a share of the mean: an outlier's curvature may be negative.
 const LEAST_SHARE: f64 = 1e-3;
+/// The weight that a row may have unseen: this over the number of draws, and at least this.
+const UNSEEN: [f64; 2] = [1.0, 0.01];
+const LARGE_VARIANCE: f64 = 25.0;
 const FEW_DRAWS: f64 = 20.0;
 
 /// A response, less the offset, with noise of variance `1 / weight`.
@@ -57,7 +60,12 @@ impl SiteSums {
         }
     }
 
-    pub fn sites(&self) -> Sites {
+    /// For a process of this variance.
+    pub fn sites(&self, variance: f64) -> Sites {
+        // A row that is nearly always far from its class's edge has a slope that few draws show.
+        // A large process would be lost without it, so the row keeps a weight that holds its value.
+        let least =
+            (UNSEEN[0] / self.count).max(UNSEEN[1]) * variance / (variance + LARGE_VARIANCE);
         let mean = self
             .rows
             .iter()
@@ -73,6 +81,7 @@ impl SiteSums {
             };
             let weight = (means.curvature + trust * (regression - means.curvature))
                 .max(LEAST_SHARE * mean)
+                .max(least)
                 .max(LEAST_WEIGHT);
             (means.fitted + means.slope / weight, weight)
         };

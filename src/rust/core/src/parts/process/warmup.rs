@@ -209,7 +209,9 @@ impl<'a> Warmup<'a> {
                     .prior
                     .slopes(covariance, profiled.then_some(evidence.unit));
                 self.climber.step(covariance, &mut evidence, &slopes, rate);
-                covariance.scale((MOST_VARIANCE / (mean_weight * covariance.variance())).min(1.0));
+                let most =
+                    (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
+                covariance.scale((most / covariance.variance()).min(1.0));
             });
         }
         active.change(&self.features, |covariance| self.climber.prune(covariance));

@@ -131,8 +131,13 @@ pub fn adaptive_prior(phi: PhiPrior) -> Prior {
 
 pub fn with_process() -> Prior {
     let mut prior = adaptive_prior(TIGHT);
-    let constants = [("optional", 0.0), ("scale", 1.0), ("start", 0.0)]
-        .map(|(name, value)| (name.into(), value));
+    let constants = [
+        ("optional", 0.0),
+        ("scale", 1.0),
+        ("start", 0.0),
+        ("most", 1e6),
+    ]
+    .map(|(name, value)| (name.into(), value));
     prior.predictors[0].integrated = Some(PartPrior {
         tag: "process".into(),
         constants: constants.into(),
