@@ -57,7 +57,7 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
   }
   read <- read_formula_arguments(environment(), parent.frame())
   frame <- read$rows$frame
-  study <- new_study(frame, read$variables$design, family, settings)
+  study <- new_study(frame, read$variables$design, family, settings, priors)
   key <- new_key(settings$seed)
   study$folds <- if (length(folds) == 1L) {
     deal_folds(study, check_count(folds, "folds", 2L, nrow(frame)), repeats, key)
@@ -96,11 +96,11 @@ check_priors <- function(priors) {
 }
 
 # What all fits share. The family and the classes are settled once, from all rows.
-new_study <- function(frame, design, family, settings) {
+new_study <- function(frame, design, family, settings, priors) {
   label <- names(frame)[[1L]]
   check_enough_data(nrow(frame), length(design$labels), c(0L, 0L), label)
   y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
-  family <- resolve_family(family, y, label)
+  family <- resolve_family(family, y, label, priors)
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
   list(
     frame = frame, design = design, family = family, response = encoded$response,

@@ -42,10 +42,13 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
 #'
 #' @param fit A checked fit.
 #' @param draws A list from `draws_at()`.
-#' @param scale `"link"` or `"response"`.
+#' @param scale `"link"`, `"response"` or `"spread"`.
 #' @noRd
 on_scale <- function(fit, draws, scale) {
   link <- draws$link
+  if (scale == "spread") {
+    return(get_family(fit$family)$spread(link, draws$parameters))
+  }
   if (scale == "response") {
     return(get_family(fit$family)$mean(link, draws$parameters))
   }

@@ -87,10 +87,13 @@ reads_fitted_rows <- function(fit, runs) {
 #' averaged.
 #'
 #' @inheritParams core_model
+#' @param hidden `TRUE` or `FALSE`: whether to include those that only the package reads, whose
+#'   names start with a dot.
 #' @noRd
-trace_draws <- function(fit, shards = seq_along(fit$chains)) {
+trace_draws <- function(fit, shards = seq_along(fit$chains), hidden = FALSE) {
   traces <- lapply(unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE), `[[`, "trace")
   names <- names(traces[[1L]])
+  names <- names[hidden | !startsWith(names, ".")]
   lapply(stats::setNames(nm = names), function(name) {
     values <- unlist(lapply(traces, `[[`, name))
     if (length(shards) == 1L) {
@@ -113,14 +116,14 @@ pool_deviations <- function(by_shard) {
 }
 
 # The family's own traces: `sigma`, say, or `cut[1]` and `cut[2]` for the elements of a vector.
-parameter_traces <- function(fit) {
-  trace <- trace_draws(fit)
+parameter_traces <- function(fit, hidden = FALSE) {
+  trace <- trace_draws(fit, hidden = hidden)
   trace[!names(trace) %in% sampler_traces]
 }
 
 # The draws of each parameter. Those of a vector are a matrix, draws by elements.
 parameter_draws <- function(fit) {
-  trace <- parameter_traces(fit)
+  trace <- parameter_traces(fit, hidden = TRUE)
   owners <- sub("[[][0-9]+[]]$", "", names(trace))
   lapply(stats::setNames(nm = unique(owners)), function(name) {
     if (name %in% names(trace)) trace[[name]] else unname(do.call(cbind, trace[owners == name]))

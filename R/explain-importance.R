@@ -31,6 +31,9 @@
 #' @param ndraws A whole number: the most draws to use, evenly spaced. `NULL` uses all, unless the
 #'   model is so large that this would take more than a few seconds, or 250 if a variable has
 #'   several columns.
+#' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the variance
+#'   of the log of the noise's standard deviation instead. That includes what a predictor does to the
+#'   spread through the mean.
 #' @return A data frame of class `mlabs_importance`, the most important row first:
 #'   * `variable`: the predictor.
 #'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, so judge by
@@ -52,8 +55,12 @@
 #' head(mlabs_importance(fit, pairs = TRUE, ndraws = 20), 3)
 #' @export
 mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, ndraws = NULL,
-                             cores = getOption("mc.cores", 2L)) {
+                             cores = getOption("mc.cores", 2L), type = c("link", "spread")) {
   check_fit(fit)
+  of_spread <- check_choice(type, c("link", "spread"), "type") == "spread"
+  if (of_spread) {
+    check_has_spread(fit)
+  }
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
   request <- list(draws = check_most_draws(ndraws), threads = check_cores(cores))
@@ -61,8 +68,8 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   names <- free$name
   rows <- averaged_rows(fit, newdata, 50000L, offset = FALSE, inputs = names[free$is_input])
   indices <- function(request) {
-    if (any(free$tied)) {
-      return(tied_importance(fit, free, rows, request))
+    if (any(free$tied) || of_spread) {
+      return(tied_importance(fit, free, rows, request, of_spread))
     }
     core_importance(link_model(fit), rows$x, request)
   }

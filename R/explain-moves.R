@@ -95,6 +95,10 @@ check_moves <- function(fit, moved, column, lacking) {
 #' @param request A list as for `core_effects()`, without `variables` and `offset`.
 #' @noRd
 effect_draws <- function(fit, chosen, grid, rows, request) {
+  # The mean alone needs no pass over the spread.
+  if (request$scale == "response" && has_spread(fit)) {
+    request$scale <- "link"
+  }
   model <- if (request$scale == "link") link_model(fit) else core_model(fit)
   alone <- lapply(fit$design$columns, `[`, chosen$column)
   held <- encode_columns(grid[!chosen$is_input], alone, nrow(grid))
@@ -130,7 +134,7 @@ effect_draws <- function(fit, chosen, grid, rows, request) {
 # The mean prediction of each function and draw, with the functions varying fastest.
 mean_over_rows <- function(fit, model, rows, request) {
   draws <- choose_draws(fit, min(model$draws, request$draws))
-  mean <- get_family(fit$family)$mean
+  mean <- get_family(fit$family)[[if (request$scale == "spread") "spread" else "mean"]]
   parameters <- lapply(request$parameters, take_rows, draws)
   transform <- if (request$scale == "link") identity else function(link) mean(link, parameters)
   sums <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {

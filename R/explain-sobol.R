@@ -1,5 +1,5 @@
 # Sobol indices of variables that several columns are computed from. The core takes its columns to
-# be independent, so these come from predictions, by the same estimators.
+# be independent, so these come from predictions, by the same estimators. So do those of a spread.
 #
 # A and B are two samples of the variables, and D is the change in f at A when one is taken from B.
 # E[D^2] / 2 is its total variance, and Cov(f(B), D) its first-order variance. For a pair, D is the
@@ -11,16 +11,22 @@
 #' @param free A list from `free_variables()`.
 #' @param rows A list from `averaged_rows()`.
 #' @param request A list as for `core_importance()`, whose `pairs_of` counts in `free`.
+#' @param of_spread `TRUE` or `FALSE`: whether the log spread takes the place of the link.
 #' @noRd
-tied_importance <- function(fit, free, rows, request) {
-  model <- link_model(fit)
+tied_importance <- function(fit, free, rows, request, of_spread = FALSE) {
+  model <- if (of_spread) core_model(fit) else link_model(fit)
   read <- read_subjects(model, free, rows$x, request)
+  centred <- centred_link
+  if (of_spread) {
+    centred <- function(...) centred_spread(fit, ...)
+    read$bounds <- lapply(read$bounds, `*`, 0:1)
+  }
   draws <- choose_draws(fit, min(model$draws, if (is.null(request$draws)) 250L else request$draws))
   # Every draw is predicted at every point, so the points give way to their number.
   work <- (2 + length(read$subjects)) * model$draws * model$predictors
   points <- 2^max(8, min(12, floor(log2(min(5e7 / work, 4e6 / ncol(rows$x))))))
   mixture <- sample_mixtures(fit, free, rows, points, read$ranked)
-  at <- function(from_b) centred_link(model, mixture$at(from_b), draws, request$threads)
+  at <- function(from_b) centred(model, mixture$at(from_b), draws, request$threads)
   at_a <- at(integer())
   at_b <- at(seq_along(free$name))
   unit <- max(abs(at_a), .Machine$double.xmin)
@@ -109,11 +115,12 @@ sample_mixtures <- function(fit, free, rows, points, ranked) {
   at <- function(from_b) {
     values <- replace(samples[[1L]], from_b, samples[[2L]][from_b])
     inputs <- stats::setNames(values, free$name)[free$is_input]
-    followed <- follow_inputs(tied, inputs)
-    undefined <<- c(undefined, undefined_columns(followed, tied, inputs))
     x <- matrix(NA_real_, points, ncol(rows$x))
     x[, unlist(free$columns[!free$is_input])] <- as.double(unlist(values[!free$is_input]))
-    x[, free$tied[label_of_column(fit$design)]] <- followed
+    if (any(free$tied)) {
+      x[, free$tied[label_of_column(fit$design)]] <- followed <- follow_inputs(tied, inputs)
+      undefined <<- c(undefined, undefined_columns(followed, tied, inputs))
+    }
     x
   }
   list(at = at, undefined = function() undefined)
@@ -145,4 +152,13 @@ centred_link <- function(model, x, draws, threads) {
     values <- matrix(link[, , k], length(draws))
     values - rowMeans(values)
   }))
+}
+
+# The same for the log spread. One that is constant is left exactly 0.
+centred_spread <- function(fit, model, x, draws, threads) {
+  link <- link_draws(fit, list(x = x), threads, model)[draws, , , drop = FALSE]
+  parameters <- lapply(parameter_draws(fit), take_rows, draws)
+  values <- log(get_family(fit$family)$spread(link, parameters))
+  values <- values - values[, 1L]
+  values - rowMeans(values)
 }

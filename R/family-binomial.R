@@ -18,6 +18,10 @@ binomial_family <- function(family, link_scale, unit, resembles) {
     predictors = one_predictor("class", unit), weights = "trials", classes = "two",
     spelling = c("binomial", family), as_glm = function(parameters) stats::binomial(family),
     resembles = resembles,
+    noise_sd = function(link, parameters) {
+      mean <- core_functions(family)$mean
+      sqrt(mean(link) * mean(-link))
+    },
     encode = function(y, weights, offset, name) {
       encode_binomial(family, y, count_weights(weights), offset, name)
     },

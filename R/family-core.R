@@ -1,8 +1,9 @@
 # A family's density, mean and simulation, which only the core knows.
 
 #' @param name A string: the family's name.
-#' @return The functions `log_lik`, `simulate`, `mean` and `expected`. Each takes a `link` of draws
-#'   by rows (by predictors), and gives draws by rows, and by classes for the means of many.
+#' @return The functions below. Each takes a `link` of draws by rows (by predictors), and gives
+#'   draws by rows, and by classes for the means of many. `quantiles` gives those of each row in
+#'   turn, and `chance_below` is `NA` where the family has no closed form.
 #' @noRd
 core_functions <- function(name) {
   values <- function(quantity, link, parameters, ...) {
@@ -33,6 +34,15 @@ core_functions <- function(name) {
         weights <- check_trials(weights)
       }
       by_rows(values("simulate", link, parameters, weights = weights, key = new_key(NULL)), link)
+    },
+    chance_below = function(response, link, parameters) {
+      by_rows(values("chance_below", link, parameters, response = response), link)
+    },
+    quantiles = function(link, parameters, weights, probs) {
+      values("quantile", link, parameters, weights = weights, probs = probs)
+    },
+    spread = function(link, parameters) {
+      by_rows(values("mean", link, parameters, scale = "spread"), link)
     },
     mean = function(link, parameters = NULL) by_outputs(values("mean", link, parameters), link),
     expected = function(link, parameters) by_outputs(values("expected", link, parameters), link)

@@ -20,6 +20,7 @@ count_family <- function(family, label, resembles, glm, stabilise) {
       variance <- glm(parameters)$variance(fitted)
       list(label = "Pearson residual", values = (y - fitted) / sqrt(variance))
     },
+    noise_sd = function(link, parameters) sqrt(glm(parameters)$variance(exp(link))),
     scales = c(response = "Mean of", link = "Log mean of")
   )
 }

@@ -2,6 +2,7 @@
 
 family_list <- function() {
   list(
+    continuous = family_continuous,
     gaussian = family_gaussian,
     probit = family_probit,
     logit = family_logit,
@@ -35,10 +36,13 @@ takes_many_classes <- function(family) {
 #' @param family `NULL`, a string, an R family object, or a function that gives one.
 #' @param y The response: a vector, a factor, a two-column matrix or a `Surv` object.
 #' @param name A string: the response's name, for errors.
+#' @param priors A list of the priors that the family will be fitted under.
 #' @noRd
-resolve_family <- function(family, y, name) {
+resolve_family <- function(family, y, name, priors = list()) {
   if (is.null(family)) {
-    return(default_family(y, name))
+    # The published models have constant, normal noise.
+    published <- any(vapply(priors, function(prior) prior$kind != "default", NA))
+    return(default_family(y, name, for_numbers = if (published) "gaussian" else "continuous"))
   }
   if (is.function(family)) {
     family <- tryCatch(family(), error = function(condition) NULL)
@@ -61,7 +65,7 @@ resolve_family <- function(family, y, name) {
   as.vector(family)
 }
 
-default_family <- function(y, name) {
+default_family <- function(y, name, for_numbers) {
   if (inherits(y, "Surv")) {
     return("lognormal")
   }
@@ -78,7 +82,7 @@ default_family <- function(y, name) {
   } else if (all(y == 0 | y == 1)) {
     "probit"
   } else {
-    "gaussian"
+    for_numbers
   }
 }
 

@@ -16,6 +16,9 @@ family_lognormal <- function() {
       list(label = "Residual of log time", values = log(y / fitted))
     },
     scales = c(response = "Median of", link = "Log median of"),
+    noise_sd = function(link, parameters) {
+      exp(link + parameters$sigma^2 / 2) * sqrt(expm1(parameters$sigma^2))
+    },
     log_axes = TRUE
   )
 }

@@ -29,12 +29,14 @@
 #'   the `link` scale; or `NULL`.
 #' @param log_axes `TRUE` or `FALSE`: whether the response is shown, and its residuals are taken,
 #'   by its logarithm.
+#' @param noise_sd A function of `link` and `parameters`: draws by rows of the standard deviation of
+#'   a response of weight 1. `NULL` offers none.
 #' @noRd
 new_family <- function(predictors, weights, classes, spelling, as_glm, resembles, encode, describe,
                        against_noise, scales,
                        observed = function(response) response$y,
                        as_simulated = function(response, link, parameters) observed(response),
-                       residual = weighted_residual, log_axes = FALSE) {
+                       residual = weighted_residual, log_axes = FALSE, noise_sd = NULL) {
   stopifnot(
     weights %in% c("precisions", "counts", "trials"), classes %in% c("none", "two", "many")
   )
@@ -43,21 +45,21 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
     spelling = list(family = spelling[[1L]], link = spelling[[2L]]), as_glm = as_glm,
     resembles = resembles, encode = encode, describe = describe, against_noise = against_noise,
     observed = observed, as_simulated = as_simulated, residual = residual, scales = scales,
-    log_axes = log_axes
+    log_axes = log_axes, noise_sd = noise_sd
   )
 }
 
 #' One function that a family needs, as its prior sees it
 #'
 #' @param kind What it is measured against: `"noise"`, a scale that the response supplies; or
-#'   nothing, as the link of a `"class"` or of a `"count"`.
+#'   nothing, as the link of a `"class"` or of a `"count"`, or the log of a `"spread"`.
 #' @param unit A number: the change in it that is about as telling as one standard deviation of
 #'   normal noise.
 #' @param in_link `TRUE` or `FALSE`: whether `type = "link"` reports it and the offset is added to
 #'   it. Those that are come first. If there are several they are classes, and are centred.
 #' @noRd
 new_predictor <- function(kind, unit, in_link = TRUE) {
-  stopifnot(kind %in% c("noise", "class", "count"))
+  stopifnot(kind %in% c("noise", "class", "count", "spread"))
   list(kind = kind, unit = unit, in_link = in_link)
 }
 

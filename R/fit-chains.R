@@ -55,10 +55,10 @@ plan_tasks <- function(shards, chains, workers) {
 }
 
 shard_data <- function(fit, x, shard) {
-  if (is.null(fit$shard)) {
+  if (is.null(fit$shard) && is.null(fit$wild)) {
     return(list(x = x, response = fit$response))
   }
-  rows <- which(fit$shard == shard)
+  rows <- setdiff(if (is.null(fit$shard)) seq_len(nrow(x)) else which(fit$shard == shard), fit$wild)
   list(x = x[rows, , drop = FALSE], response = subset_response(fit$response, rows))
 }
 

@@ -25,7 +25,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
 
   label <- names(frame)[[1L]]
   y <- frame[[1L]]
-  family <- resolve_family(family, y, label)
+  family <- resolve_family(family, y, label, list(settings$prior))
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
   check_class_markers(if (!is_tally(y)) encoded$levels, label)
   check_weight_scale(frame, family)
@@ -42,6 +42,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
+  fit <- handle_wild_rows(fit, x)
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
 }
 

@@ -7,11 +7,15 @@
 #' @param object A fit made by [mlabs()].
 #' @param type A string. `"pearson"`, `"deviance"` and `"working"` are as in [residuals.glm()], for
 #'   the [family.mlabs()] of the fit. For survival times these three are of the logarithm. A
-#'   censored time has no residual.
+#'   censored time has no residual. In the continuous family the first two are divided by the row's
+#'   own spread over `sigma()`, so their spread is even and stays in the response's units.
+#'   `"quantile"` is the normal score of the chance of a smaller response, with ties broken at
+#'   random but repeatably; it is near standard normal if the model suits the data.
 #' @param ... Ignored by `nobs()`, `sigma()` and `weights()`. Otherwise it must be empty.
 #' @return `fitted()` and `residuals()` give a number for each row that was fitted, or for a
 #'   multinomial fit a matrix with a column for each class. `nobs()` gives the number of those rows.
 #'   `sigma()` gives the posterior mean of the scale of the noise, for the families that have one.
+#'   In the continuous family that is the root of the mean noise variance over the fitted rows.
 #'   `weights()` gives the weights of the fitted rows, or `NULL` if none were given.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
@@ -27,7 +31,9 @@ fitted.mlabs <- function(object, ...) {
 #' @rdname fitted.mlabs
 #' @importFrom stats residuals
 #' @export
-residuals.mlabs <- function(object, type = c("response", "pearson", "deviance", "working"), ...) {
+residuals.mlabs <- function(object,
+                            type = c("response", "pearson", "deviance", "working", "quantile"),
+                            ...) {
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
   type <- check_choice(type, residual_types, "type")
@@ -36,13 +42,16 @@ residuals.mlabs <- function(object, type = c("response", "pearson", "deviance", 
   fitted
 }
 
-residual_types <- c("response", "pearson", "deviance", "working")
+residual_types <- c("response", "pearson", "deviance", "working", "quantile")
 
 # `fitted` and the result are padded for excluded rows.
 glm_residuals <- function(fit, type, fitted) {
   observed <- pad_excluded(fit, get_family(fit$family)$observed(fit$response))
   if (type == "response") {
     return(observed - fitted)
+  }
+  if (type == "quantile") {
+    return(pad_excluded(fit, quantile_residuals(fit)))
   }
   family <- family.mlabs(fit)
   if (get_family(fit$family)$log_axes) {
@@ -55,7 +64,7 @@ glm_residuals <- function(fit, type, fitted) {
       "argument", "For a ", fit$family, " fit, `type` must be \"response\" or \"pearson\"."
     )
   }
-  weights <- pad_excluded(fit, rep_len(fit$response$weights %or% 1, nrow(fit$frame)))
+  weights <- pad_excluded(fit, residual_weights(fit, seq_len(nrow(fit$frame))))
   error <- observed - fitted
   scaled <- switch(type,
     pearson = error * sqrt(weights / family$variance(fitted)),
@@ -64,6 +73,15 @@ glm_residuals <- function(fit, type, fitted) {
   )
   # A probability that rounds to 0 or 1 has no variance.
   replace(scaled, which(error == 0), 0)
+}
+
+# The weights of these fitted rows, times the relative precisions that were learned for them.
+residual_weights <- function(fit, rows) {
+  weights <- rep_len(fit$response$weights[rows] %or% 1, length(rows))
+  if (!has_spread(fit) || all(parameter_draws(fit)$.learned == 0)) {
+    return(weights)
+  }
+  weights * (sigma.mlabs(fit) / mean_spread(fit, encode_fitted(fit, rows)))^2
 }
 
 #' @rdname fitted.mlabs

@@ -9,7 +9,8 @@
 #'   missing values and new levels.
 #' @param type A string. `"response"` gives the mean, the probability of the event or of each class,
 #'   or the median survival time; `"link"` gives the linear predictor; `"class"` gives the most
-#'   probable class. For classes, `"prob"` is another name for `"response"`.
+#'   probable class. For classes, `"prob"` is another name for `"response"`. `"quantile"` and `"sd"`
+#'   describe a new observation, with both its noise and the uncertainty of the fit.
 #' @param interval A string. `"credible"`, or `"confidence"`, is an interval for the value that
 #'   `type` names, and `"prediction"` one for a new observation.
 #' @param level A number between 0 and 1: the probability in the equal-tailed interval.
@@ -17,12 +18,14 @@
 #'   when that was not computed from columns of the data. A row whose offset is missing gets NA,
 #'   and one with the log of no exposure gets a count of 0.
 #' @param weights A positive number for each row, or `NULL`: the weights of the new observations,
-#'   for prediction intervals. For a binary response they are numbers of trials, and the interval
-#'   is for the share of successes. By default the fitted rows have their own, and new rows have the
+#'   for their intervals, quantiles and `"sd"`. For a binary response they are numbers of trials,
+#'   and the result is for the share of successes.
+#'   By default the fitted rows have their own, and new rows have the
 #'   trials that `newdata` shows. Otherwise they are 1, with a warning if that could mislead.
 #' @param cores A whole number: the most threads to use.
 #' @param se.fit `TRUE` or `FALSE`: whether to give the posterior standard deviations as well.
 #' @param ... Must be empty.
+#' @param probs A numeric vector: the probabilities for `type = "quantile"`.
 #' @param na.action Only [na.pass()], as a function or by name: every row gets a prediction.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
@@ -30,15 +33,19 @@
 #'   column for each class, and with an interval an array of rows by classes by `fit`, `lwr` and
 #'   `upr`. With `se.fit = TRUE`, a list of that result as `fit`, and of `se.fit`, as from
 #'   [predict.lm()]. So `ggplot2::geom_smooth(method = mlabs)` draws a credible band.
+#'   `type = "quantile"` gives a matrix with a column for each of `probs`.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' predict(fit, data.frame(speed = c(10, 20)))
 #' predict(fit, data.frame(speed = c(10, 20)), interval = "prediction", level = 0.9)
+#' predict(fit, data.frame(speed = c(10, 20)), type = "quantile", probs = c(0.1, 0.5, 0.9))
 #' @export
-predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "class"),
+predict.mlabs <- function(object, newdata = NULL,
+                          type = c("response", "link", "class", "quantile", "sd"),
                           interval = c("none", "credible", "prediction"), level = 0.95,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
-                          se.fit = FALSE, ..., na.action = "na.pass") { # nolint: object_name.
+                          se.fit = FALSE, ..., na.action = "na.pass", # nolint: object_name.
+                          probs = c(0.1, 0.5, 0.9)) {
   check_dots_empty(..., known = names(formals()))
   check_na_pass(na.action)
   check_fit(object, "object")
@@ -47,8 +54,11 @@ predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "
   level <- check_level(level)
   cores <- check_cores(cores)
   check_request(object, type, interval)
-  if (check_flag(se.fit, "se.fit") && type == "class") {
-    abort_mlabs("argument", "`se.fit` cannot go with `type = \"class\"`.")
+  check_extras(type, check_flag(se.fit, "se.fit"), has_probs = !missing(probs))
+  pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
+  if (type %in% c("quantile", "sd")) {
+    rows <- encode_observations(object, newdata, offset, weights)
+    return(pad(describe_responses(object, rows, type, probs)))
   }
   rows <- if (interval == "prediction" || !is.null(weights)) {
     encode_observations(object, newdata, offset, weights)
@@ -60,11 +70,19 @@ predict.mlabs <- function(object, newdata = NULL, type = c("response", "link", "
   if (type == "class") {
     result <- most_probable(result, object)
   }
-  pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
   if (!se.fit) {
     return(pad(result))
   }
   list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
+}
+
+check_extras <- function(type, has_se, has_probs) {
+  if (has_se && !type %in% c("response", "link")) {
+    abort_mlabs("argument", "`se.fit` cannot go with `type = \"", type, "\"`.")
+  }
+  if (has_probs && type != "quantile") {
+    abort_mlabs("argument", "`probs` needs `type = \"quantile\"`.")
+  }
 }
 
 check_na_pass <- function(action) {
@@ -93,7 +111,7 @@ check_prediction_type <- function(type, fit) {
   if (is_one_of("numeric", "raw")) {
     return("response")
   }
-  check_choice(type, c("response", "link", "class"), "type")
+  check_choice(type, c("response", "link", "class", "quantile", "sd"), "type")
 }
 
 # Takes the names that `lm()` and parsnip use as well.
@@ -110,6 +128,9 @@ check_request <- function(fit, type, interval) {
   one_scale <- get_family(fit$family)$spelling$link == "identity"
   if (type == "link" && interval == "prediction" && !one_scale) {
     abort_mlabs("argument", "A prediction `interval` of this family needs `type = \"response\"`.")
+  }
+  if (type %in% c("quantile", "sd") && interval != "none") {
+    abort_mlabs("argument", "`interval` cannot go with `type = \"", type, "\"`.")
   }
   if (type == "class" && is.null(fit$levels)) {
     abort_mlabs("argument", "`type = \"class\"` needs a fit whose response is a class.")
@@ -163,7 +184,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.
 limit_of_offset <- function(fit, offset, scale) {
-  if (max(count_predictors(fit), count_outputs(fit)) > 1L || length(offset) == 0L) {
+  if (max(count_predictors(fit) - has_spread(fit), count_outputs(fit)) > 1L || length(offset) == 0L) {
     return(NA_real_)
   }
   offset[is.na(offset)] <- NA

@@ -1,7 +1,8 @@
 #' Print a fit
 #'
 #' Shows the family, the data and how many rows were dropped, the prior, the run and the posterior
-#' means of the number of terms and of the family's parameters.
+#' means of the number of terms and of the family's parameters. For the continuous family it also
+#' says what was learned of the noise, and names any rows that were set aside as wild.
 #'
 #' @param x A fit made by [mlabs()].
 #' @param digits A whole number: the significant digits to show.
@@ -15,7 +16,10 @@ print.mlabs <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits", max = 22L)
   means <- vapply(c(trace_draws(x)["terms"], parameter_traces(x)), mean, 1)
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
-  print_fields(c(describe_fit(x), Means = means))
+  print_fields(c(
+    describe_fit(x), Noise = if (has_spread(x)) describe_noise(x),
+    Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"), Means = means
+  ))
   invisible(x)
 }
 

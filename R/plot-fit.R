@@ -7,6 +7,9 @@
 #'   observed class.
 #' * `"residuals"`: residuals against fitted values, or for classes a calibration plot: the share of
 #'   events in groups of similar fitted probability, with two standard errors.
+#' * `"calibration"`: how often the central 50% and 90% prediction intervals hold the fitted rows, in
+#'   five groups from the narrowest intervals to the widest, with two standard errors. The fit has
+#'   seen these rows, so a flexible one covers a little more. For classes it is the plot above.
 #'
 #' Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
 #' log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
@@ -20,12 +23,15 @@
 #' @examples
 #' plot(mlabs(Ozone ~ ., airquality, seed = 1))
 #' @export
-plot.mlabs <- function(x, which = c("trace", "fitted", "residuals"), ...) {
+plot.mlabs <- function(x, which = c("trace", "fitted", "residuals", "calibration"), ...) {
   check_fit(x, "x")
-  choices <- c("trace", "fitted", "residuals")
+  choices <- c("trace", "fitted", "residuals", "calibration")
   which <- vapply(if (length(which) > 0L) which else NA, check_choice, "", choices, "which")
   trace <- if ("trace" %in% which) trace_draws(x)
   trace$phi <- NULL
+  if (!is.null(x$levels)) {
+    which[which == "calibration"] <- "residuals"
+  }
   panels <- setdiff(which, "trace")
   old <- set_panels(length(trace) + length(panels), ...)
   on.exit(graphics::par(old))
@@ -35,7 +41,7 @@ plot.mlabs <- function(x, which = c("trace", "fitted", "residuals"), ...) {
   if (length(panels) > 0L) {
     shown <- fitted_rows(x)
     draw <- if (is.null(x$levels)) {
-      list(fitted = plot_observed, residuals = plot_residuals)
+      list(fitted = plot_observed, residuals = plot_residuals, calibration = plot_coverage)
     } else {
       list(fitted = plot_probabilities, residuals = plot_calibration)
     }
@@ -50,7 +56,7 @@ fitted_rows <- function(fit) {
   list(
     fitted = summarise_rows(fit, encode_fitted(fit, rows)),
     observed = get_family(fit$family)$observed(response), response = response,
-    weights = if (is.null(response$weights)) rep(1, length(rows)) else response$weights
+    weights = residual_weights(fit, rows), rows = rows
   )
 }
 

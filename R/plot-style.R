@@ -63,5 +63,6 @@ open_plot <- function(defaults, ...) {
 # What the values of f are called on an axis.
 describe_scale <- function(fit, type) {
   event <- if (has_class_labels(fit) && count_outputs(fit) == 1L) c("=", fit$levels[[2L]])
-  paste(c(get_family(fit$family)$scales[[type]], names(fit$frame)[[1L]], event), collapse = " ")
+  before <- if (type == "spread") "Noise sd of" else get_family(fit$family)$scales[[type]]
+  paste(c(before, names(fit$frame)[[1L]], event), collapse = " ")
 }

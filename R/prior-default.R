@@ -19,7 +19,7 @@ resolve_default_prior <- function(prior, size, predictor) {
   )
   list(
     predictor = list(
-      components = list(component), integrated = settings$process, intercept_sd = 100
+      components = list(component), integrated = settings$process, intercept_sd = settings$intercept_sd
     ),
     noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE
   )
@@ -35,8 +35,11 @@ default_settings <- function(prior, size, predictor) {
   settings <- list(
     forms = default_forms(prior$degrees), max_order = prior$max_order, ranks = TRUE,
     learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
-    phi = list(kind = "half_cauchy", scale = 1, most = 5)
+    phi = list(kind = "half_cauchy", scale = 1, most = 5), intercept_sd = 100
   )
+  if (predictor$kind == "spread") {
+    return(spread_settings(settings))
+  }
   if (!wants_process(prior)) {
     return(settings)
   }
@@ -47,6 +50,15 @@ default_settings <- function(prior, size, predictor) {
     settings$count <- c(10, 0.4)
     settings$variables[[1L]] <- 2
   }
+  settings
+}
+
+# A squared error says little about the spread, so it gets few and simple terms, and no process.
+spread_settings <- function(settings) {
+  settings$count <- c(1, as.numeric(Sys.getenv("SC", 0.5)))
+  settings$max_order <- min(settings$max_order, 2L)
+  settings$phi <- list(kind = "gamma_precision", shape = 3, rate = as.numeric(Sys.getenv("SP", 1.5)))
+  settings$intercept_sd <- 1
   settings
 }
 

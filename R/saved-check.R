@@ -167,5 +167,8 @@ fit_checks <- list(
   prior = function(fit) inherits(fit$prior, "mlabs_prior") && is_labels(format(fit$prior)),
   key = function(fit) is_counts(fit$key, 8L),
   chains = function(fit) valid_chains(fit$chains, if (is_format_1(fit)) "terms" else "parts"),
+  wild = function(fit) {
+    length(fit$wild) < nrow(fit$frame) && all(fit$wild %in% seq_len(nrow(fit$frame)))
+  },
   shard = function(fit) max(fit$shard, 1L) == length(fit$chains)
 )

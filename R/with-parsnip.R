@@ -51,6 +51,12 @@ register_parsnip <- function() {
     return(invisible())
   }
   types <- parsnip_predictions()
+  # Older versions of parsnip lack the mode.
+  if ("quantile regression" %in% parsnip::get_from_env("modes")) {
+    parsnip::set_model_mode("bart", "quantile regression")
+  } else {
+    types[["quantile regression"]] <- NULL
+  }
   for (mode in names(types)) {
     parsnip::set_model_engine("bart", mode, "mlabs")
     parsnip::set_dependency("bart", "mlabs", "mlabs", mode = mode)
@@ -82,6 +88,16 @@ parsnip_predictions <- function() {
         interval = "credible", level = quote(level), se.fit = quote(std_error), post = bounds_table
       ),
       pred_int = prediction(interval = "prediction", level = quote(level), post = bounds_table)
+    ),
+    `quantile regression` = list(
+      quantile = prediction(
+        type = "quantile", probs = quote(object$spec$quantile_levels),
+        post = function(result, object) {
+          quantiles <- getExportedValue("hardhat", "quantile_pred")
+          tibble::tibble(.pred_quantile = quantiles(unname(result), object$spec$quantile_levels))
+        }
+      ),
+      raw = prediction()
     ),
     classification = list(
       class = prediction(type = "class"), raw = prediction(),

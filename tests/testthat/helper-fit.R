@@ -19,6 +19,7 @@ quick_fit <- function(...) {
 # A response for each family.
 toy_responses <- function(data) {
   list(
+    continuous = data$y * (1 + 3 * data$z),
     gaussian = data$y, student = data$y, probit = data$y > 0, logit = data$y > 0,
     multinomial = cut(data$y, 3L, c("low", "mid", "high")), negbin = round(exp(1 + data$y)),
     poisson = round(exp(1 + data$y)), lognormal = survival::Surv(exp(data$y), data$z < 0.8)

@@ -6,7 +6,7 @@ use crate::fit::{read_key, read_response};
 use crate::needs;
 use extendr_api::prelude::*;
 use mlabs_core::error::{Error, Result};
-use mlabs_core::family::{link, outcome, Draws, Link, LinkTable, Outcome};
+use mlabs_core::family::{link, outcome, spread, Draws, Link, LinkTable, Outcome};
 use mlabs_core::random;
 use mlabs_core::threads::Progress;
 
@@ -25,8 +25,10 @@ fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) 
     side(&request.text("family")?, &Draws::new(&parameters, draws)?)
 }
 
+/// On the `scale` of the spread, that stands in for the fitted values.
 pub fn read_link(request: &Fields, draws: usize) -> Result<Box<dyn Link>> {
-    read(request, draws, link)
+    let of_spread = request.get("scale").as_str() == Some("spread");
+    read(request, draws, if of_spread { spread } else { link })
 }
 
 pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {
@@ -59,7 +61,18 @@ fn family_values(link: Robj, request: Robj) -> List {
             "expected" => run(&|progress| table.means(&*link, Some(&*outcome), progress)),
             "log_lik" => {
                 let response = read_response(&given.list("response")?)?;
-                run(&|progress| table.log_densities(&*outcome, &response, progress))
+                run(&|progress| table.scores(&response, progress, |link, seen| outcome.log_densities(link, seen)))
+            }
+            "chance_below" => {
+                let response = read_response(&given.list("response")?)?;
+                let chances = |link: &[f64], seen| outcome.chances_below(link, seen).unwrap_or_else(|| vec![f64::NAN; draws]);
+                run(&|progress| table.scores(&response, progress, chances))
+            }
+            "quantile" => {
+                let (weights, probs) = (given.numbers("weights")?, given.numbers("probs")?);
+                let time = NANOSECONDS * (probs.len() * values.len().max(2000 * values.len() / draws)) as f64;
+                let need = needs::table(values.len().max(probs.len() * values.len() / draws));
+                watch_unless_brief(time, need, None, |progress| table.quantiles(&*outcome, &weights, &probs, progress)).and_then(doubles)
             }
             "simulate" => {
                 let (weights, key) = (given.numbers("weights")?, read_key(&given)?);

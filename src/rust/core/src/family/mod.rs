@@ -5,6 +5,7 @@
 //! values, and an [`Outcome`] for new responses.
 
 mod binomial;
+mod continuous;
 mod counts;
 mod gaussian;
 mod link;
@@ -20,15 +21,18 @@ mod parameters;
 mod poisson;
 mod probit;
 mod response;
+mod row_noise;
 mod student;
 mod table;
 
 use crate::error::{Error, Result};
 use crate::random::Rng;
 pub use crate::regression::{Latents, Working};
+pub(crate) use continuous::knob;
 pub use link::Link;
 pub use outcome::{Observation, Outcome};
 pub use parameters::{Draws, Parameter};
+pub use row_noise::{Phase, RowNoise};
 pub use table::LinkTable;
 
 /// How to fit a family, and how to predict from its draws.
@@ -41,6 +45,7 @@ struct Entry {
 /// The one list of families.
 fn entry(name: &str) -> Result<Entry> {
     match name {
+        "continuous" => Ok(continuous::ENTRY),
         "gaussian" => Ok(gaussian::ENTRY),
         "probit" => Ok(probit::ENTRY),
         "logit" => Ok(logit::ENTRY),
@@ -67,6 +72,14 @@ pub fn build_with(response: &Response, settings: &Settings) -> Result<Box<dyn Fa
 /// It reads only the parameters that fitted values depend on.
 pub fn link(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
     (entry(name)?.link)(draws)
+}
+
+/// In place of a link: the standard deviation of the noise, where a family learns it.
+pub fn spread(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
+    match name {
+        "continuous" => Ok(Box::new(continuous::Spread::new(draws)?)),
+        _ => Err(Error::Input(format!("the family `{name}` learns no spread"))),
+    }
 }
 
 pub fn outcome(name: &str, draws: &Draws) -> Result<Box<dyn Outcome>> {
@@ -192,6 +205,12 @@ pub trait Family: Send {
         None
     }
 
+    /// Present if the noise differs by row. The mean is then predictor 0, which has no latents
+    /// between renewals, and the log spread is predictor 1, which is smooth.
+    fn row_noise(&mut self) -> Option<&mut dyn RowNoise> {
+        None
+    }
+
     /// A valid working response to start a predictor from, at f = 0.
     fn working(&self, predictor: usize) -> Working;
 
@@ -214,6 +233,11 @@ pub trait Family: Send {
     }
 
     fn parameters(&self) -> Vec<Parameter>;
+
+    /// What a kept draw records. R shows users no name that starts with a dot.
+    fn traced(&self, _fitted: &[Vec<f64>]) -> Vec<Parameter> {
+        self.parameters()
+    }
 
     /// What a saved chain needs to go on.
     fn state(&self) -> Vec<f64> {

@@ -15,6 +15,8 @@ pub trait Shape: Copy + Sync + 'static {
 
     fn draw(&self, rng: &mut Rng) -> f64;
 
+    fn cdf(&self, value: f64) -> f64;
+
     fn quantile(&self, p: f64) -> f64;
 }
 
@@ -29,6 +31,9 @@ impl Shape for Normal {
     fn draw(&self, rng: &mut Rng) -> f64 {
         random::normal(rng)
     }
+
+    fn cdf(&self, value: f64) -> f64 {
+ normal::cdf(value) }
 
     fn quantile(&self, p: f64) -> f64 {
         normal::quantile(p)

@@ -26,6 +26,11 @@ pub trait Outcome: Sync {
     /// Of a response, under each draw.
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64>;
 
+    /// The chance under each draw of a response below the one seen, where it has a closed form.
+    fn chances_below(&self, _link: &[f64], _seen: Observation) -> Option<Vec<f64>> {
+        None
+    }
+
     /// A new response for each draw.
     fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64>;
 
@@ -63,10 +68,10 @@ impl<T> Strata<T> {
     }
 
     /// Quantiles of `respond(location, noise)`, given one location for each draw.
-    pub fn interval(
+    pub fn interval<L: Copy>(
         &self,
-        locations: impl ExactSizeIterator<Item = f64>,
-        respond: impl Fn(f64, &T) -> f64,
+        locations: impl ExactSizeIterator<Item = L>,
+        respond: impl Fn(L, &T) -> f64,
         probs: [f64; 2],
         reading: Reading,
         scratch: &mut Vec<f64>,
@@ -156,6 +161,11 @@ impl<S: Shape> Outcome for Additive<S> {
             shape.log_density(((seen.y - mean) / scale).powi(2)) - scale.ln()
         };
         link.iter().zip(&self.noises).map(density).collect()
+    }
+
+    fn chances_below(&self, link: &[f64], seen: Observation) -> Option<Vec<f64>> {
+        let chance = |(mean, (sigma, shape)): (&f64, &(f64, S))| shape.cdf((seen.y - mean) * seen.weight.sqrt() / sigma);
+        Some(link.iter().zip(&self.noises).map(chance).collect())
     }
 
     fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64> {

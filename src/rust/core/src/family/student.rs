@@ -100,6 +100,10 @@ impl Shape for T {
         normal(rng) / gamma(rng, 0.5 * self.df, 0.5 * self.df).sqrt()
     }
 
+    fn cdf(&self, value: f64) -> f64 {
+ let t = StudentsT::new(0.0, 1.0, self.df).ok().filter(|_| !value.is_nan());
+ t.map_or(f64::NAN, |t| t.cdf(value)) }
+
     fn quantile(&self, p: f64) -> f64 {
         StudentsT::new(0.0, 1.0, self.df).map_or(f64::NAN, |t| t.inverse_cdf(p))
     }

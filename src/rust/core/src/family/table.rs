@@ -74,11 +74,12 @@ impl<'a> LinkTable<'a> {
         })
     }
 
-    pub fn log_densities(
+    /// Draws by rows: what `score` makes of each row's draws and its response.
+    pub fn scores(
         &self,
-        outcome: &dyn Outcome,
         response: &Response,
         progress: &Progress,
+        score: impl Fn(&[f64], Observation) -> Vec<f64>,
     ) -> Result<Vec<f64>> {
         require(response.rows() > 0, "the response has no rows")?;
         for part in [&response.y, &response.upper, &response.weights] {
@@ -91,8 +92,25 @@ impl<'a> LinkTable<'a> {
                 upper: response.upper.get(row).copied().unwrap_or(y),
                 weight: response.weights.get(row).copied().unwrap_or(1.0),
             };
-            *values = outcome.log_densities(values, seen);
+            *values = score(values, seen);
         })
+    }
+
+    /// Quantiles of each row's new response, the probabilities running fastest.
+    pub fn quantiles(&self, outcome: &dyn Outcome, weights: &[f64], probs: &[f64], progress: &Progress) -> Result<Vec<f64>> {
+        self.check_rows(weights)?;
+        let (mut out, mut scratch, mut failure) = (Vec::new(), Vec::new(), None);
+        self.map_rows(0, progress, |row, values| {
+            let weight = weights.get(row).copied().unwrap_or(1.0);
+            for pair in probs.chunks(2) {
+                let both = [pair[0], pair[pair.len() - 1]];
+                match outcome.predictive_interval(values, weight, both, &mut scratch) {
+                    Ok(found) => out.extend(&found[..pair.len()]),
+                    Err(error) => failure = Some(error),
+                }
+            }
+        })?;
+        failure.map_or(Ok(out), Err)
     }
 
     /// `weights` has one value a row, or none.

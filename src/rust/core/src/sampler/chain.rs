@@ -15,6 +15,7 @@ use crate::whole::CeilDiv;
 const SLOW_PERIOD: u64 = 4;
 
 pub(crate) struct Chain<'a> {
+    pub problem: &'a Problem<'a>,
     pub family: Box<dyn Family>,
     pub predictors: Vec<Predictor<'a>>,
     /// For each predictor that has no exact working response.
@@ -27,6 +28,8 @@ pub(crate) struct Chain<'a> {
     /// warm-up only: afterwards that would bias the chain.
     pub sweep_length: usize,
     sweeps: u64,
+    /// The moves left before a noise that differs by row is drawn again.
+    pub until_renewal: usize,
 }
 
 impl<'a> Chain<'a> {
@@ -62,6 +65,8 @@ impl<'a> Chain<'a> {
             schedule: &SCHEDULE,
             sweep_length: 10,
             sweeps: 0,
+ until_renewal: 0,
+ problem,
         })
     }
 
@@ -75,20 +80,13 @@ impl<'a> Chain<'a> {
     ) -> Result<()> {
         let (first, slow) = (self.sweeps == 0, self.sweeps % SLOW_PERIOD == 0);
         self.sweeps += 1;
+        let turn = Turn { warmup, moves, changed: Latents::ResponseAndWeights, progress };
+        let (renewed, swept) = (self.renew_noise(turn, first)?, self.swept());
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
-        for (k, predictor) in self.predictors.iter_mut().enumerate() {
+        for (k, predictor) in self.predictors[..swept].iter_mut().enumerate() {
             let latents = family.latents(k);
-            let turn = Turn {
-                warmup,
-                moves,
-                // The first sweep loads everything, whatever the family usually changes.
-                changed: if first {
-                    Latents::ResponseAndWeights
-                } else {
-                    latents
-                },
-                progress,
-            };
+            // The first sweep loads everything, whatever the family usually changes.
+            let mut turn = if first || renewed { turn } else { Turn { changed: latents, ..turn } };
             if latents != Latents::None {
                 if predictor
                     .integrated
@@ -107,7 +105,7 @@ impl<'a> Chain<'a> {
                     .transpose()?;
             }
             if latents == Latents::None
-                && !predictor.update_whitened_noise(family, &self.fitted[k], progress, rng)?
+                && !predictor.update_whitened_noise(family, &self.fitted[k], &mut turn, rng)?
             {
                 family.update(k, &self.fitted, &mut predictor.working, rng);
             }
@@ -156,9 +154,14 @@ impl<'a> Chain<'a> {
             .sum()
     }
 
+    /// How many predictors, from the first, every sweep updates. A spread waits for a renewal.
+    fn swept(&mut self) -> usize {
+        self.predictors.len() - usize::from(self.family.row_noise().is_some())
+    }
+
     /// Balances a sweep's fixed cost against that of its moves.
     fn adapt_sweep_length(&mut self) {
-        let terms = self.terms() / self.predictors.len();
+        let terms = self.terms() / self.swept();
         let whitened = self.predictors.iter().any(Predictor::is_whitened);
         self.sweep_length = match self.family.latents(0) {
             Latents::None if whitened => 60 + 2 * terms,

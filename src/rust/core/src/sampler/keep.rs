@@ -1,7 +1,7 @@
 //! Keeps a chain's draws, in the user's units.
 
 use super::chain::Chain;
-use crate::family::Parameter;
+use crate::family::{Parameter, Phase};
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
@@ -21,13 +21,18 @@ impl Chain<'_> {
                 part.keep(view)
             });
         }
+        let varies = self.family.row_noise().is_some_and(|noise| noise.phase() == Phase::Learned);
+        let first = &mut self.predictors[0];
+        if varies && first.is_whitened() {
+            first.mean_working.add(&first.working, &self.fitted[0]);
+        }
         let first = &self.predictors[0];
         let mut traced = vec![
             Parameter::Number("log_lik", self.family.log_likelihood(&self.fitted)),
             Parameter::Number("terms", self.terms() as f64),
             Parameter::Number("phi", first.units.scale * first.terms.components[0].phi),
         ];
-        traced.extend(self.family.parameters());
+        traced.extend(self.family.traced(&self.fitted));
         if draw == 0 {
             let labels = traced.iter().flat_map(Parameter::labels);
             trace.extend(labels.map(|label| (label, Vec::new())));

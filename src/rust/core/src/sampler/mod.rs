@@ -7,6 +7,7 @@ mod keep;
 mod predictor;
 mod prior;
 mod problem;
+mod renewal;
 mod scales;
 mod state;
 #[cfg(test)]

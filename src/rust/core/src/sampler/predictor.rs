@@ -1,6 +1,7 @@
 //! One predictor of one chain: its parts, and the regression in which they meet.
 
 use super::problem::Problem;
+use super::renewal::MeanWorking;
 use crate::error::{Error, Result};
 use crate::family::{Standardisation, Working};
 use crate::parts::linear::{self, Linear};
@@ -16,6 +17,8 @@ pub(crate) struct Predictor<'a> {
     pub index: usize,
     pub units: Standardisation,
     pub working: Working,
+    /// Over the kept draws, if the noise differs by row.
+    pub mean_working: MeanWorking,
     pub regression: Regression<'a>,
     pub linear: Linear,
     pub terms: Terms<'a>,
@@ -54,6 +57,7 @@ impl<'a> Predictor<'a> {
             index,
             units,
             working,
+ mean_working: MeanWorking::default(),
             regression,
             terms: Terms::new(
                 &prior.terms,
@@ -158,10 +162,12 @@ impl<'a> Predictor<'a> {
     /// The records of the draws that the parts have kept.
     pub fn kept(&self, rng: &mut Rng) -> Vec<Record> {
         let Standardisation { center, scale, .. } = self.units;
+ let mean = self.mean_working.mean(self.working.noise_variance);
+ let working = mean.as_ref().unwrap_or(&self.working);
         let integrated = self
             .integrated
             .as_ref()
-            .and_then(|part| part.kept(self.index, &self.working, [center, scale], rng));
+            .and_then(|part| part.kept(self.index, working, [center, scale], rng));
         let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
         columns.into_iter().chain(integrated).collect()
     }

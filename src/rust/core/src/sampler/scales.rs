@@ -6,7 +6,7 @@ use crate::family::{Family, Latents};
 use crate::fault::log_ratio;
 use crate::random::{self, Rng};
 use crate::simd::{flat, lines, narrowed};
-use crate::threads::Progress;
+use crate::parts::Turn;
 
 /// A new scale costs the integrated part a new whitener, so it takes several steps at once.
 const INTEGRATED_STEPS: usize = 6;
@@ -92,15 +92,17 @@ impl Predictor<'_> {
         &mut self,
         family: &mut dyn Family,
         fitted: &[f64],
-        progress: &Progress,
+        turn: &mut Turn,
         rng: &mut Rng,
     ) -> Result<bool> {
         let Some(part) = &mut self.integrated else {
             return Ok(false);
         };
-        let Some(whitener) = part.whitener(&self.working, Latents::None, progress)? else {
+        let Some(whitener) = part.whitener(&self.working, turn.changed, turn.progress)? else {
             return Ok(false);
         };
+        // The regression reloads for a new whitener by itself, and the part need not make another.
+        turn.changed = Latents::None;
         let mut residual = self.columns_sum(fitted);
         let working = &mut self.working;
         residual

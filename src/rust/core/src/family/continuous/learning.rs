@@ -1,0 +1,112 @@
+//! Warm-up's choice between plain and learned noise, and the draws of the learned one.
+
+use super::shape::{Mixture, Tally};
+use super::trend::{Cells, Trend, CELLS};
+use super::{bounded, knob, Continuous};
+use crate::family::math::normal::LOG_SQRT_TAU;
+use crate::family::{Phase, RowNoise, Smooth, Working};
+use crate::random::Rng;
+
+/// The shares of a warm-up between which the noise is on trial. Before, the mean has a head start.
+const TRIAL: [f64; 2] = [0.2, 0.8];
+/// The share of the pilot, and of the gain, that one review renews.
+const RENEWAL: f64 = 0.2;
+/// Learned noise must gain this much log likelihood, and so much more a row.
+const LEAST_GAIN: [f64; 2] = [5.0, 0.01];
+
+impl Continuous {
+    pub(super) fn forget(&mut self) {
+        (self.phase, self.mixture, self.trend) = (Phase::Plain, Mixture::NORMAL, Trend::default());
+        self.density = self.mixture.at(self.scale());
+        (self.cells, self.labels, self.gain) = (Vec::new(), Vec::new(), 0.0);
+    }
+
+    fn follow_mean(&mut self, mean: &[f64]) {
+        let share = if self.pilot.is_empty() { 1.0 } else { RENEWAL };
+        self.pilot.resize(mean.len(), 0.0);
+        for ((pilot, mean), offset) in self.pilot.iter_mut().zip(mean).zip(&self.offset) {
+            *pilot += share * (mean + offset - *pilot);
+        }
+        self.trend.place_knots(&self.pilot);
+        self.cells = self.pilot.iter().map(|&mean| self.trend.cell(mean)).collect();
+    }
+
+    /// Over the normal noise that suits the present errors best.
+    fn gain_over_plain(&self, fitted: &[Vec<f64>]) -> f64 {
+        let rows = self.roots.len();
+        let variance = self.rows.squared_errors(&fitted[0]).sum::<f64>() / rows as f64;
+        let own: f64 = (0..rows).map(|row| self.local(1, fitted, row, fitted[1][row]).value).sum();
+        own + rows as f64 * (0.5 * (1.0 + variance.max(f64::MIN_POSITIVE).ln()) + LOG_SQRT_TAU)
+    }
+}
+
+impl RowNoise for Continuous {
+    fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    fn review(&mut self, fitted: &[Vec<f64>], done: f64) {
+        if self.phase != Phase::Learned && !(knob("T0", TRIAL[0])..TRIAL[1]).contains(&done) {
+            return self.forget();
+        }
+        self.follow_mean(&fitted[0]);
+        if self.phase == Phase::Learned {
+            return;
+        }
+        self.gain += RENEWAL * (self.gain_over_plain(fitted) - self.gain);
+        let pays = self.gain > knob("LG", LEAST_GAIN[0]) + knob("LN", LEAST_GAIN[1]) * self.roots.len() as f64;
+        let pays = pays && self.noise.variance() > knob("PV", 0.0);
+        self.phase = if pays { Phase::Learned } else { Phase::OnTrial };
+        if pays && knob("NT", 0.0) > 0.0 { eprintln!("live at {done:.2} gain {:.1} var {:.1e}", self.gain, self.noise.variance()); } // KNOB
+    }
+
+    fn draw(&mut self, fitted: &[Vec<f64>], rng: &mut Rng) {
+        if self.cells.is_empty() {
+            self.follow_mean(&fitted[0]);
+        }
+        let factors: [f64; CELLS] = std::array::from_fn(|cell| (-self.trend.of_cell(cell)).exp());
+        let mut sums = [Tally::default(); CELLS];
+        self.labels.resize(self.cells.len(), 0);
+        for (row, &cell) in self.cells.iter().enumerate() {
+            let error = self.error(fitted, row) * (-bounded(fitted[1][row])).exp();
+            let label = self.density.draw_label(error * factors[usize::from(cell)], rng);
+            self.labels[row] = label as u8;
+            let [count, sum, squares] = &mut sums[usize::from(cell)][label];
+            *count += 1.0;
+            *sum += error;
+            *squares += error * error;
+        }
+
+        let mut tally = Tally::default();
+        for (sums, factor) in sums.iter().zip(factors) {
+            for (total, [count, sum, squares]) in tally.iter_mut().zip(sums) {
+                *total = [total[0] + count, total[1] + factor * sum, total[2] + factor * factor * squares];
+            }
+        }
+        if knob("MX", 1.0) > 0.0 { let scale = self.scale();
+        self.mixture.update(&tally, scale, rng); }
+        self.density = self.mixture.at(self.scale());
+
+        let cells: Cells = sums.map(|sums| {
+            let parts = sums.iter().zip(self.density.precisions).zip(self.density.means);
+            parts.fold([0.0; 3], |[rows, a, b], (([count, sum, squares], precision), mean)| {
+                [rows + count, a + precision * squares, b + precision * mean * sum]
+            })
+        });
+        self.trend.update(&cells, rng);
+    }
+
+    /// Until labels are drawn, every row has the mixture's mean and variance.
+    fn write_working(&self, fitted: &[Vec<f64>], working: &mut Working) {
+        let whole = (0.0, self.density.sd());
+        let part = |&label: &u8| (self.density.means[usize::from(label)], self.density.sds[usize::from(label)]);
+        let scale = self.scale();
+        working.weights.resize(self.roots.len(), 0.0);
+        for (row, &own) in fitted[1].iter().enumerate() {
+            let spread = (self.trend_at(row) + bounded(own)).exp() / self.roots[row];
+            let (mean, sd) = self.labels.get(row).map_or(whole, part);
+            working.response[row] = self.rows.y[row] - spread * mean;
+            working.weights[row] = (scale / (spread * sd)).powi(2);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! What the sampler asks of a family whose noise differs by row.
+
+use super::Working;
+use crate::random::Rng;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// Constant and normal.
+    Plain,
+    /// Learned from the mean's errors, while the mean still takes it to be plain.
+    OnTrial,
+    Learned,
+}
+
+pub trait RowNoise {
+    fn phase(&self) -> Phase;
+
+    /// Adapts to the present draw, and may change phase, when this share of a warm-up is done.
+    fn review(&mut self, fitted: &[Vec<f64>], done: f64);
+
+    /// Draws fresh latent variables, and then the parameters but for the noise's scale.
+    fn draw(&mut self, fitted: &[Vec<f64>], rng: &mut Rng);
+
+    /// The mean's working response and weights, given those.
+    fn write_working(&self, fitted: &[Vec<f64>], working: &mut Working);
+}
