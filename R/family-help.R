@@ -7,7 +7,8 @@
 #'
 #' | `family` | Response | Prediction | `weights` |
 #' |---|---|---|---|
-#' | `"gaussian"`, `gaussian()` | Numbers | Mean | Precisions |
+#' | `"continuous"` | Numbers | Mean | Precisions |
+#' | `"gaussian"`, `gaussian()` | Numbers with even, normal noise | Mean | Precisions |
 #' | `"student"` | Numbers with outliers | Centre | Precisions |
 #' | `"probit"`, `binomial("probit")` | Two classes, or trials | Chance of the event | Counts |
 #' | `"logit"`, `binomial()` | Two classes, or trials | Chance of the event | Counts |
@@ -18,7 +19,7 @@
 #'
 #' With `family = NULL`, a `Surv` is log-normal; a factor or text with three or more observed
 #' classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
-#' and other numbers are Gaussian.
+#' and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
 #'
 #' @section Weights that are counts:
 #' A weight w raises its row's likelihood to the power w, so a whole one means that the row was
@@ -26,6 +27,36 @@
 #' weights. Their size matters, since their sum acts as the size of the sample: divide survey
 #' weights by their mean. Weights that seem far too large or small to be counts get a warning of
 #' class `mlabs_warning_weights`. Intervals do not allow for a survey's design.
+#'
+#' @section Continuous:
+#' y is the link plus noise of mean zero, whose spread and shape are learned. So `predict()` is the
+#' conditional mean, and `sigma` is the root of the mean noise variance over the fitted rows, at a
+#' weight of 1.
+#'
+#' * **Spread.** The log of a row's scale is a second sum of terms, plus a trend in the row's mean.
+#'   The terms have order 1 or 2, their number has a Gamma(1, 0.5) mean, \eqn{1 / \phi^2} is
+#'   Gamma(3, 1.5), and their sum stops at -2 and 2. The trend is a broken line through five
+#'   quantiles of the means, with standard normal heights within the same bounds, whose second
+#'   differences have a prior sd of 0.3. In the sampler it reads an average of the mean from
+#'   warm-up, so that the mean is not bent to explain the spread.
+#' * **Shape.** A mixture of three normals, moved to have mean zero. In units of a scale with the
+#'   Gaussian family's prior, their means have prior sds 0.5, 1 and 3, and their log sds are normal
+#'   about -0.3, 0.2 and 0.8 with sd 0.5, between -1 and 2.5. The shares are Dirichlet(4, 2, 0.7).
+#' * **Plain noise.** Each chain starts with constant, normal noise, and tries the rest on its
+#'   errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
+#'   chain stays Gaussian and runs as fast. `print()` says what was found.
+#' * **Zero.** If the noise is not plain and no response was negative, new responses and their
+#'   quantiles stop at zero; likewise if none was positive. The mean, `"sd"` and the density take no
+#'   account of that.
+#'
+#' [mlabs_effects()] and [mlabs_importance()] explain the spread with `type = "spread"`.
+#'
+#' @section Wild rows:
+#' Up to three rows, and at most one in twenty, are wild if they lie over five times as far from the
+#' median response as any other row, allowing for weights and offsets. They are not if one predictor
+#' sets them apart, by a rare level or by an extreme value. The continuous family leaves wild rows
+#' out of the sampling, and `print()` names them; they keep their fitted values and residuals. The
+#' Gaussian family fits them, with a warning of class `mlabs_warning_wild`.
 #'
 #' @section Gaussian:
 #' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight

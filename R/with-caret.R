@@ -13,7 +13,8 @@
 #'
 #' # parsnip
 #'
-#' `"mlabs"` is an engine of `parsnip::bart()`, for regression and classification. Give arguments of
+#' `"mlabs"` is an engine of `parsnip::bart()`, for regression, classification and, from parsnip
+#' 1.3, quantile regression. Give arguments of
 #' [mlabs()], such as `prior` and `family`, to `set_engine()`. Those of `bart()` are not used.
 #' The prediction types are `"numeric"`, `"conf_int"` and `"pred_int"`, or `"class"`, `"prob"` and
 #' `"conf_int"`. Frequency weights act as repeated rows, and importance weights are the `weights` of

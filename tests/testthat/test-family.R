@@ -1,7 +1,7 @@
 test_that("the default family follows the response", {
   choose <- function(y) resolve_family(NULL, y, "y")
-  expect_identical(choose(c(0, 1, 2)), "gaussian")
-  expect_identical(choose(as.Date("2020-01-01") + 0:2), "gaussian")
+  expect_identical(choose(c(0, 1, 2)), "continuous")
+  expect_identical(choose(as.Date("2020-01-01") + 0:2), "continuous")
   expect_identical(choose(c(0, 1, NA)), "probit")
   expect_identical(choose(c(TRUE, FALSE)), "probit")
   expect_identical(choose(c("no", "yes", NA)), "probit")

@@ -74,3 +74,15 @@ test_that("tune compares priors", {
   expect_identical(tune::select_best(tuned, metric = "rmse")$max_order, 2L)
   expect_mlabs_error(mlabs_parsnip_fit(y ~ x, data, prior = mlabs_prior(), max_order = 1), "both")
 })
+
+test_that("parsnip's quantile mode gives the quantiles of predict()", {
+  skip_if_not_installed("parsnip", "1.3.0")
+  data <- toy_data()
+  spec <- parsnip::set_engine(parsnip::bart(), "mlabs", iter = 1000L, draws = 40L, seed = 1L)
+  spec <- parsnip::set_mode(spec, "quantile regression", quantile_levels = c(0.2, 0.8))
+  fit <- parsnip::fit(spec, y ~ x, data)
+  expect_equal(
+    unname(as.matrix(predict(fit, data[1:3, ])$.pred_quantile)),
+    unname(predict(fit$fit, data[1:3, ], type = "quantile", probs = c(0.2, 0.8)))
+  )
+})

@@ -5,7 +5,7 @@
 //! values, and an [`Outcome`] for new responses.
 
 mod binomial;
-mod continuous;
+pub(crate) mod continuous;
 mod counts;
 mod gaussian;
 mod link;

@@ -7,8 +7,8 @@
 
 mod learning;
 mod outcome;
-pub(super) mod shape;
-pub(super) mod trend;
+pub(crate) mod shape;
+pub(crate) mod trend;
 
 use super::link::Identity;
 use super::noise::{standardisation_of, Measurements, Noise};
@@ -35,7 +35,7 @@ pub(super) const ENTRY: Entry = Entry {
 /// The spread's predictor stops here, so that it cannot close on tied responses.
 const REACH: f64 = 2.0;
 
-pub(super) fn bounded(log_spread: f64) -> f64 {
+pub(crate) fn bounded(log_spread: f64) -> f64 {
     log_spread.clamp(-REACH, REACH)
 }
 

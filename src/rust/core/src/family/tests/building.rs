@@ -79,7 +79,7 @@ fn a_restored_family_goes_on_exactly() {
 
 #[test]
 fn units_do_not_reach_the_working_response() {
-    for name in ["gaussian", "student"] {
+    for name in ["continuous", "gaussian", "student"] {
         let (plain, mut other) = (example(name), example(name));
         other.y.iter_mut().for_each(|y| *y = 1e200 * (*y + 5.0));
         other.offset.iter_mut().for_each(|offset| *offset *= 1e200);

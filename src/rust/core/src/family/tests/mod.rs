@@ -14,7 +14,8 @@ const NOISE: NoisePrior = NoisePrior {
     df: 0.01,
     variance: 0.01,
 };
-const NAMES: [&str; 8] = [
+const NAMES: [&str; 9] = [
+    "continuous",
     "gaussian",
     "student",
     "probit",

@@ -4,6 +4,7 @@ mod correction;
 pub(crate) mod harness;
 mod lark;
 mod moves;
+mod noise;
 mod prior_recovery;
 pub(crate) mod problems;
 mod process;

@@ -1,0 +1,130 @@
+# The mean follows `x`, and the noise's sd rises twentyfold with `z`.
+fanning_data <- function(n) {
+  data <- data.frame(x = runif(n), z = runif(n), idle = runif(n))
+  data$sd <- 0.05 * 20^data$z
+  data$y <- wave(data$x) + data$sd * rnorm(n)
+  data
+}
+
+fanning_fit <- local({
+  fit <- NULL
+  function() {
+    if (is.null(fit)) {
+      data <- withr::with_seed(1L, fanning_data(600L))
+      fit <<- quick_fit(y ~ x + z + idle, data, iter = 20000L, draws = 200L)
+    }
+    fit
+  }
+})
+
+test_that("the published priors keep normal noise as their default", {
+  family_under <- function(prior, ...) quick_fit(y ~ x, toy_data(), prior = prior, ...)$family
+  expect_identical(family_under(mlabs_prior()), "continuous")
+  expect_identical(family_under(mlabs_prior_paper()), "gaussian")
+  expect_identical(family_under(mlabs_prior_paper(), family = "continuous"), "continuous")
+})
+
+test_that("intervals cover in the quietest rows and in the noisiest", {
+  withr::local_seed(2L)
+  fit <- fanning_fit()
+  new <- fanning_data(3000L)
+  bounds <- predict(fit, new, interval = "prediction", level = 0.9)
+  for (fifth in list(new$z < 0.2, new$z > 0.8)) {
+    expect_equal(interval_coverage(bounds[fifth, ], new$y[fifth]), 0.9, tolerance = 0.06)
+  }
+  expect_lt(median(abs(log(predict(fit, new, type = "sd") / new$sd))), 0.15)
+  expect_equal(sigma(fit), root_mean_square(new$sd), tolerance = 0.15)
+  expect_output(print(fit), "Noise: +sd from 0[.]0")
+})
+
+test_that("quantiles, draws, densities and residuals are of one distribution", {
+  withr::local_seed(3L)
+  fit <- fanning_fit()
+  new <- data.frame(x = 0.3, z = c(0.1, 0.9), idle = 0.5)
+  quantiles <- predict(fit, new, type = "quantile", probs = c(0.05, 0.5, 0.95), weights = c(1, 4))
+  expect_identical(colnames(quantiles), c("5%", "50%", "95%"))
+  bounds <- predict(fit, new, interval = "prediction", level = 0.9, weights = c(1, 4))
+  expect_equal(unname(quantiles[, -2L]), unname(bounds[, -1L]))
+  drawn <- posterior_predict.mlabs(fit, new[rep(2L, 100L), ], weights = rep(4, 100L))
+  expect_equal(mean(drawn < quantiles[2L, 3L]), 0.95, tolerance = 0.01)
+  expect_equal(sd(drawn), predict(fit, new[2L, ], type = "sd", weights = 4), tolerance = 0.03)
+  grid <- data.frame(new[1L, ], y = seq(quantiles[1L, 1L], quantiles[1L, 3L], length.out = 200L),
+                     row.names = NULL)
+  expect_equal(mean(exp(log_lik.mlabs(fit, grid))) * diff(range(grid$y)), 0.9, tolerance = 0.015)
+  quiet <- fit$frame$z < 0.5
+  for (rows in list(quiet, !quiet)) {
+    expect_equal(sd(residuals(fit, "quantile")[rows]), 1, tolerance = 0.12)
+    expect_equal(sd(residuals(fit, "pearson")[rows]) / sigma(fit), 1, tolerance = 0.12)
+  }
+  table <- coverage_table(fit, seq_len(nobs(fit)))
+  expect_lt(max(abs(table$covered - table$level) / table$error), 3.5)
+})
+
+test_that("effects and importance can be asked of the spread", {
+  fit <- fanning_fit()
+  effect <- mlabs_effects(fit, "z", "spread", grid = list(z = c(0.2, 0.8)), rows = 50L)
+  expect_equal(effect$fit / (0.05 * 20^c(0.2, 0.8)), c(1, 1), tolerance = 0.25)
+  importance <- mlabs_importance(fit, type = "spread", ndraws = 20L)
+  expect_identical(importance$variable[[1L]], "z")
+  expect_gt(importance$total[[1L]], 0.9)
+  expect_identical(mlabs_importance(fit, ndraws = 20L)$variable[[1L]], "x")
+  normal <- quick_fit(y ~ x, toy_data(), family = gaussian())
+  expect_mlabs_error(mlabs_effects(normal, "x", "spread"), "continuous")
+  expect_mlabs_error(mlabs_importance(normal, type = "spread"), "continuous")
+})
+
+test_that("plain noise is found to be so, and results have the Gaussian family's shapes", {
+  data <- toy_data(200L)
+  fit <- quick_fit(y ~ x + z, data, iter = 10000L)
+  expect_output(print(fit), "Noise: +constant and normal")
+  expect_identical(mlabs_importance(fit, type = "spread")$total, c(0, 0))
+  normal <- quick_fit(y ~ x + z, data, family = gaussian())
+  expect_identical(dimnames(as.matrix(fit)), dimnames(as.matrix(normal)))
+  expect_identical(dim(posterior_epred.mlabs(fit)), dim(posterior_epred.mlabs(normal)))
+})
+
+test_that("skewed costs keep their mean, and have no negative bound", {
+  withr::local_seed(4L)
+  data <- data.frame(x = runif(600L))
+  data$y <- exp(2 * data$x) * rlnorm(600L, -0.32, 0.8)
+  fit <- quick_fit(y ~ x, data, iter = 20000L, draws = 200L)
+  new <- data.frame(x = c(0.2, 0.8))
+  expect_equal(predict(fit, new) / exp(2 * new$x), c(1, 1), tolerance = 0.15)
+  quantiles <- predict(fit, new, type = "quantile", probs = c(0.001, 0.5))
+  expect_gte(min(quantiles), 0)
+  expect_equal(unname(quantiles[, 2L]) / exp(2 * new$x - 0.32), c(1, 1), tolerance = 0.15)
+  expect_output(print(fit), "skewed to the right")
+})
+
+test_that("a learned noise goes on after saving, on shards, and in other units", {
+  fit <- fanning_fit()
+  longer <- mlabs_continue(fit, iter = 1000L, draws = 20L, cores = 1L)
+  expect_true(all(parameter_draws(longer)$.learned == 1))
+  expect_equal(mean(trace_draws(longer)$sigma[101:110]), sigma(fit), tolerance = 0.15)
+  data <- transform(fit$frame, y = 1e100 * y)
+  sharded <- quick_fit(y ~ x + z, data, iter = 10000L, shards = 2L)
+  sds <- predict(sharded, data.frame(x = 0.5, z = c(0.2, 0.8)), type = "sd") / 1e100
+  expect_equal(sds / (0.05 * 20^c(0.2, 0.8)), c(1, 1), tolerance = 0.3)
+})
+
+test_that("a wild row is set aside and named, or with normal noise warned of", {
+  data <- toy_data(100L)
+  data$y[7L] <- 999
+  fit <- quick_fit(y ~ x + z, data)
+  expect_lt(max(abs(fitted(fit))), 1.5)
+  expect_output(print(fit), "row 7 (999)", fixed = TRUE)
+  expect_warning(
+    quick_fit(y ~ x + z, data, family = gaussian()), "row 7 [(]999[)]", class = "mlabs_warning_wild"
+  )
+})
+
+test_that("a far response is not wild if a predictor, offset or weight accounts for it", {
+  data <- toy_data(100L)
+  data$y[7:8] <- 999
+  data$own <- seq_len(100L) %in% 7:8
+  expect_identical(quick_fit(y ~ x, data)$wild, 7:8)
+  expect_null(quick_fit(y ~ x + own, data)$wild)
+  expect_null(quick_fit(y ~ I(x + own), data)$wild)
+  expect_null(quick_fit(y ~ x + offset(999 * own), data)$wild)
+  expect_null(quick_fit(y ~ x, data, weights = 1e-6^own)$wild)
+})
