@@ -40,8 +40,9 @@
 #'   differences have a prior sd of 0.3. In the sampler it reads an average of the mean from
 #'   warm-up, so that the mean is not bent to explain the spread.
 #' * **Shape.** A mixture of three normals, moved to have mean zero. In units of a scale with the
-#'   Gaussian family's prior, their means have prior sds 0.5, 1 and 3, and their log sds are normal
-#'   about -0.3, 0.2 and 0.8 with sd 0.5, between -1 and 2.5. The shares are Dirichlet(4, 2, 0.7).
+#'   Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with sds 0.5, 0.6
+#'   and 0.9, between -1 and 3.5. Their means have prior sds of 1, 1.5 and 1.5 times their own, and
+#'   their shares are Dirichlet(4, 2, 0.7).
 #' * **Plain noise.** Each chain starts with constant, normal noise, and tries the rest on its
 #'   errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
 #'   chain stays Gaussian and runs as fast. `print()` says what was found.

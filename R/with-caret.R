@@ -14,8 +14,8 @@
 #' # parsnip
 #'
 #' `"mlabs"` is an engine of `parsnip::bart()`, for regression, classification and, from parsnip
-#' 1.3, quantile regression. Give arguments of
-#' [mlabs()], such as `prior` and `family`, to `set_engine()`. Those of `bart()` are not used.
+#' 1.3, quantile regression. Give arguments of [mlabs()], such as `prior` and `family`, to
+#' `set_engine()`. Those of `bart()` are not used.
 #' The prediction types are `"numeric"`, `"conf_int"` and `"pred_int"`, or `"class"`, `"prob"` and
 #' `"conf_int"`. Frequency weights act as repeated rows, and importance weights are the `weights` of
 #' [mlabs()]. To tune the prior, give the engine `max_order = tune()` or `oblique = tune()`, and

@@ -7,8 +7,11 @@ use crate::family::math::normal::LOG_SQRT_TAU;
 use crate::family::{Phase, RowNoise, Smooth, Working};
 use crate::random::Rng;
 
-/// The shares of a warm-up between which the noise is on trial. Before, the mean has a head start.
-const TRIAL: [f64; 2] = [0.2, 0.8];
+/// The shares of a warm-up between which the noise may be on trial.
+const TRIAL: [f64; 2] = [0.01, 0.8];
+/// The mean's longest head start. Small errors may be its own, which a spread would write off. Large
+/// ones are noise, on which it would spend terms. So the head start grows with the share explained.
+const HEAD_START: f64 = 0.5;
 /// The share of the pilot, and of the gain, that one review renews.
 const RENEWAL: f64 = 0.2;
 /// Learned noise must gain this much log likelihood, and so much more a row.
@@ -46,7 +49,9 @@ impl RowNoise for Continuous {
     }
 
     fn review(&mut self, fitted: &[Vec<f64>], done: f64) {
-        if self.phase != Phase::Learned && !(knob("T0", TRIAL[0])..TRIAL[1]).contains(&done) {
+        let explained = (1.0 - self.noise.variance()).max(0.0);
+        let start = knob("T0", TRIAL[0]).max(knob("HS", HEAD_START) * explained.powi(6));
+        if self.phase != Phase::Learned && !(start..TRIAL[1]).contains(&done) {
             return self.forget();
         }
         self.follow_mean(&fitted[0]);

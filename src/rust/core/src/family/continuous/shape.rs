@@ -4,18 +4,17 @@ use crate::family::math::{normal, slice};
 use crate::family::Local;
 use crate::fault::log_ratio;
 use crate::random::{self, Rng};
-use super::knob;
 use std::array::from_fn;
 
 pub const PARTS: usize = 3;
 /// The priors of a core, a shoulder and a tail. Their shares are Dirichlet.
 pub const CONCENTRATIONS: [f64; PARTS] = [4.0, 2.0, 0.7];
-/// Each shift is normal about zero, with this multiple of the noise's scale.
-pub const SHIFT_SDS: [f64; PARTS] = [0.5, 1.0, 3.0];
+/// Each shift is normal about zero, with this multiple of its part's standard deviation.
+pub const SHIFT_SDS: [f64; PARTS] = [1.0, 1.5, 1.5];
 /// Each width is log-normal, within bounds that keep a part from closing on tied responses.
 pub const LOG_WIDTHS: [f64; PARTS] = [-0.3, 0.2, 0.8];
-pub const LOG_WIDTH_SD: f64 = 0.5;
-pub const LOG_WIDTH_RANGE: std::ops::RangeInclusive<f64> = -1.0..=2.5;
+pub const LOG_WIDTH_SDS: [f64; PARTS] = [0.5, 0.6, 0.9];
+pub const LOG_WIDTH_RANGE: std::ops::RangeInclusive<f64> = -1.0..=3.5;
 
 /// Names each update of the noise, for a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,7 +69,7 @@ impl Mixture {
 
     /// The sum of the shifts' squares over their prior variances, where the scale is 1.
     pub fn shift_squares(&self) -> f64 {
-        (0..PARTS).map(|k| (self.shifts[k] / SHIFT_SDS[k]).powi(2)).sum()
+        (0..PARTS).map(|k| (self.shifts[k] / (SHIFT_SDS[k] * self.widths[k])).powi(2)).sum()
     }
 
     fn log_likelihood(&self, tally: &Tally, scale: f64) -> f64 {
@@ -103,16 +102,16 @@ impl Mixture {
                 new.shares[next] = both / (1.0 + at.exp());
                 CONCENTRATIONS[k] * new.shares[k].ln() + CONCENTRATIONS[next] * new.shares[next].ln()
             });
-            let sd = scale * SHIFT_SDS[k] * knob("SH", 1.0);
+            let sd = scale * SHIFT_SDS[k] * self.widths[k];
             step(self, NoiseMove::Shifts, self.shifts[k], sd, &|new, at| {
                 new.shifts[k] = at;
                 -0.5 * (at / sd).powi(2)
             });
-            let lw = knob("LW", -1.0);
             step(self, NoiseMove::Widths, self.widths[k].ln(), 1.0, &|new, at| {
                 new.widths[k] = at.exp();
-                if LOG_WIDTH_RANGE.contains(&at) && at >= lw {
-                    -0.5 * ((at - LOG_WIDTHS[k]) / LOG_WIDTH_SD).powi(2)
+                if LOG_WIDTH_RANGE.contains(&at) {
+                    let shift = new.shifts[k] / (scale * SHIFT_SDS[k] * new.widths[k]);
+ -0.5 * (((at - LOG_WIDTHS[k]) / LOG_WIDTH_SDS[k]).powi(2) + shift * shift) - at
                 } else {
                     f64::NEG_INFINITY
                 }

@@ -4,7 +4,7 @@
 use super::harness::{frozen, Geweke, Simulator};
 use super::problems::{adaptive_prior, with_process, NOISE, ROWS, TIGHT};
 use crate::family::continuous::shape::{
-    pick, Mixture, NoiseMove, CONCENTRATIONS, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SD, PARTS, SHIFT_SDS,
+    pick, Mixture, NoiseMove, CONCENTRATIONS, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SDS, PARTS, SHIFT_SDS,
 };
 use crate::family::continuous::trend::{Trend, CELLS, HIGHEST, KNOTS};
 use crate::family::continuous::bounded;
@@ -32,11 +32,12 @@ impl Simulator for Numbers {
         let sizes = CONCENTRATIONS.map(|shape| gamma(rng, shape, 1.0));
         let mut all = vec![scale];
         all.extend(sizes.map(|size| size / sizes.iter().sum::<f64>()));
-        all.extend(SHIFT_SDS.map(|sd| scale * sd * normal(rng)));
-        all.extend(LOG_WIDTHS.map(|mean| {
-            let mut logs = repeat_with(|| mean + LOG_WIDTH_SD * normal(rng));
+        let widths: [f64; PARTS] = from_fn(|k| {
+            let mut logs = repeat_with(|| LOG_WIDTHS[k] + LOG_WIDTH_SDS[k] * normal(rng));
             logs.find(|log| LOG_WIDTH_RANGE.contains(log)).unwrap().exp()
-        }));
+        });
+        all.extend((0..PARTS).map(|k| scale * SHIFT_SDS[k] * widths[k] * normal(rng)));
+        all.extend(widths);
         let trend = loop {
             let heights = from_fn(|_| HIGHEST * (2.0 * uniform(rng) - 1.0));
             let trend = Trend { knots: from_fn(|knot| knot as f64 - 2.0), heights };
