@@ -27,11 +27,15 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   y <- frame[[1L]]
   family <- resolve_family(family, y, label, list(settings$prior))
   encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
-  check_class_markers(if (!is_tally(y)) encoded$levels, label)
+  check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
   run <- plan_run(settings, shard_rows, ncol(x), family)
-  prior <- resolve_prior(settings$prior, ncol(x), family, encoded$levels, shard_rows)
+  observations <- count_observations(frame, family)
+  prior <- resolve_prior(
+    settings$prior, ncol(x), family, encoded$levels, shard_rows, observations / settings$shards,
+    distinct_share(x, observations)
+  )
   key <- new_key(settings$seed)
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,
