@@ -34,15 +34,15 @@
 #' weight of 1.
 #'
 #' * **Spread.** The log of a row's scale is a second sum of terms, plus a trend in the row's mean.
-#'   The terms have order 1 or 2, their number has a Gamma(1, 0.5) mean, \eqn{1 / \phi^2} is
+#'   The terms have order 1 or 2, their number has a Gamma(1, 0.4) mean, \eqn{1 / \phi^2} is
 #'   Gamma(3, 1.5), and their sum stops at -2 and 2. The trend is a broken line through five
 #'   quantiles of the means, with standard normal heights within the same bounds, whose second
 #'   differences have a prior sd of 0.3. In the sampler it reads an average of the mean from
 #'   warm-up, so that the mean is not bent to explain the spread.
 #' * **Shape.** A mixture of three normals, moved to have mean zero. In units of a scale with the
 #'   Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with sds 0.5, 0.6
-#'   and 0.9, between -1 and 3.5. Their means have prior sds of 1, 1.5 and 1.5 times their own, and
-#'   their shares are Dirichlet(4, 2, 0.7).
+#'   and 0.9, between -1 and 3.5. Each chain estimates their shares and means from its errors during
+#'   warm-up, and then holds them. So under strong skew, credible intervals are somewhat narrow.
 #' * **Plain noise.** Each chain starts with constant, normal noise, and tries the rest on its
 #'   errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
 #'   chain stays Gaussian and runs as fast. `print()` says what was found.

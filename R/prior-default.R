@@ -55,9 +55,9 @@ default_settings <- function(prior, size, predictor) {
 
 # A squared error says little about the spread, so it gets few and simple terms, and no process.
 spread_settings <- function(settings) {
-  settings$count <- c(1, as.numeric(Sys.getenv("SC", 0.5)))
+  settings$count <- c(1, 0.4)
   settings$max_order <- min(settings$max_order, 2L)
-  settings$phi <- list(kind = "gamma_precision", shape = 3, rate = as.numeric(Sys.getenv("SP", 1.5)))
+  settings$phi <- list(kind = "gamma_precision", shape = 3, rate = 1.5)
   settings$intercept_sd <- 1
   settings
 }

@@ -19,8 +19,8 @@ fn effects(model: Robj, x: Robj, grid: Robj, request: Robj) -> List {
         with_model(&model, |model| {
             let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
             let link = read_link(&given, model.draws)?;
-            let transform = given.text("scale")? != "link"
-                && !(link.is_identity() && model.predictors == 1);
+            let transform =
+                given.text("scale")? != "link" && !(link.is_identity() && model.predictors == 1);
             let request = EffectsRequest {
                 variables: &given.counts("variables")?,
                 grid: fields::table(&grid)?,

@@ -61,18 +61,30 @@ fn family_values(link: Robj, request: Robj) -> List {
             "expected" => run(&|progress| table.means(&*link, Some(&*outcome), progress)),
             "log_lik" => {
                 let response = read_response(&given.list("response")?)?;
-                run(&|progress| table.scores(&response, progress, |link, seen| outcome.log_densities(link, seen)))
+                run(&|progress| {
+                    table.scores(&response, progress, |link, seen| {
+                        outcome.log_densities(link, seen)
+                    })
+                })
             }
             "chance_below" => {
                 let response = read_response(&given.list("response")?)?;
-                let chances = |link: &[f64], seen| outcome.chances_below(link, seen).unwrap_or_else(|| vec![f64::NAN; draws]);
+                let chances = |link: &[f64], seen| {
+                    outcome
+                        .chances_below(link, seen)
+                        .unwrap_or_else(|| vec![f64::NAN; draws])
+                };
                 run(&|progress| table.scores(&response, progress, chances))
             }
             "quantile" => {
                 let (weights, probs) = (given.numbers("weights")?, given.numbers("probs")?);
-                let time = NANOSECONDS * (probs.len() * values.len().max(2000 * values.len() / draws)) as f64;
+                let time = NANOSECONDS
+                    * (probs.len() * values.len().max(2000 * values.len() / draws)) as f64;
                 let need = needs::table(values.len().max(probs.len() * values.len() / draws));
-                watch_unless_brief(time, need, None, |progress| table.quantiles(&*outcome, &weights, &probs, progress)).and_then(doubles)
+                watch_unless_brief(time, need, None, |progress| {
+                    table.quantiles(&*outcome, &weights, &probs, progress)
+                })
+                .and_then(doubles)
             }
             "simulate" => {
                 let (weights, key) = (given.numbers("weights")?, read_key(&given)?);

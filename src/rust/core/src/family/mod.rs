@@ -28,7 +28,6 @@ mod table;
 use crate::error::{Error, Result};
 use crate::random::Rng;
 pub use crate::regression::{Latents, Working};
-pub(crate) use continuous::knob;
 pub use link::Link;
 pub use outcome::{Observation, Outcome};
 pub use parameters::{Draws, Parameter};
@@ -78,7 +77,9 @@ pub fn link(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
 pub fn spread(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
     match name {
         "continuous" => Ok(Box::new(continuous::Spread::new(draws)?)),
-        _ => Err(Error::Input(format!("the family `{name}` learns no spread"))),
+        _ => Err(Error::Input(format!(
+            "the family `{name}` learns no spread"
+        ))),
     }
 }
 

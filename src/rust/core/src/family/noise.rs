@@ -33,7 +33,8 @@ impl Shape for Normal {
     }
 
     fn cdf(&self, value: f64) -> f64 {
- normal::cdf(value) }
+        normal::cdf(value)
+    }
 
     fn quantile(&self, p: f64) -> f64 {
         normal::quantile(p)

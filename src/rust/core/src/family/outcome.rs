@@ -164,7 +164,9 @@ impl<S: Shape> Outcome for Additive<S> {
     }
 
     fn chances_below(&self, link: &[f64], seen: Observation) -> Option<Vec<f64>> {
-        let chance = |(mean, (sigma, shape)): (&f64, &(f64, S))| shape.cdf((seen.y - mean) * seen.weight.sqrt() / sigma);
+        let chance = |(mean, (sigma, shape)): (&f64, &(f64, S))| {
+            shape.cdf((seen.y - mean) * seen.weight.sqrt() / sigma)
+        };
         Some(link.iter().zip(&self.noises).map(chance).collect())
     }
 

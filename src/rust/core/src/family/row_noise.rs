@@ -18,8 +18,9 @@ pub trait RowNoise {
     /// Adapts to the present draw, and may change phase, when this share of a warm-up is done.
     fn review(&mut self, fitted: &[Vec<f64>], done: f64);
 
-    /// Draws fresh latent variables, and then the parameters but for the noise's scale.
-    fn draw(&mut self, fitted: &[Vec<f64>], rng: &mut Rng);
+    /// Draws fresh latent variables, and then the parameters but for the noise's scale. Some
+    /// may be estimated while `warming`, and stand still afterwards.
+    fn draw(&mut self, fitted: &[Vec<f64>], warming: bool, rng: &mut Rng);
 
     /// The mean's working response and weights, given those.
     fn write_working(&self, fitted: &[Vec<f64>], working: &mut Working);

@@ -101,8 +101,11 @@ impl Shape for T {
     }
 
     fn cdf(&self, value: f64) -> f64 {
- let t = StudentsT::new(0.0, 1.0, self.df).ok().filter(|_| !value.is_nan());
- t.map_or(f64::NAN, |t| t.cdf(value)) }
+        let t = StudentsT::new(0.0, 1.0, self.df)
+            .ok()
+            .filter(|_| !value.is_nan());
+        t.map_or(f64::NAN, |t| t.cdf(value))
+    }
 
     fn quantile(&self, p: f64) -> f64 {
         StudentsT::new(0.0, 1.0, self.df).map_or(f64::NAN, |t| t.inverse_cdf(p))

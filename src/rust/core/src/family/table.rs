@@ -97,7 +97,13 @@ impl<'a> LinkTable<'a> {
     }
 
     /// Quantiles of each row's new response, the probabilities running fastest.
-    pub fn quantiles(&self, outcome: &dyn Outcome, weights: &[f64], probs: &[f64], progress: &Progress) -> Result<Vec<f64>> {
+    pub fn quantiles(
+        &self,
+        outcome: &dyn Outcome,
+        weights: &[f64],
+        probs: &[f64],
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
         self.check_rows(weights)?;
         let (mut out, mut scratch, mut failure) = (Vec::new(), Vec::new(), None);
         self.map_rows(0, progress, |row, values| {

@@ -65,8 +65,8 @@ impl<'a> Chain<'a> {
             schedule: &SCHEDULE,
             sweep_length: 10,
             sweeps: 0,
- until_renewal: 0,
- problem,
+            until_renewal: 0,
+            problem,
         })
     }
 
@@ -80,13 +80,25 @@ impl<'a> Chain<'a> {
     ) -> Result<()> {
         let (first, slow) = (self.sweeps == 0, self.sweeps % SLOW_PERIOD == 0);
         self.sweeps += 1;
-        let turn = Turn { warmup, moves, changed: Latents::ResponseAndWeights, progress };
+        let turn = Turn {
+            warmup,
+            moves,
+            changed: Latents::ResponseAndWeights,
+            progress,
+        };
         let (renewed, swept) = (self.renew_noise(turn, first)?, self.swept());
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         for (k, predictor) in self.predictors[..swept].iter_mut().enumerate() {
             let latents = family.latents(k);
             // The first sweep loads everything, whatever the family usually changes.
-            let mut turn = if first || renewed { turn } else { Turn { changed: latents, ..turn } };
+            let mut turn = if first || renewed {
+                turn
+            } else {
+                Turn {
+                    changed: latents,
+                    ..turn
+                }
+            };
             if latents != Latents::None {
                 if predictor
                     .integrated

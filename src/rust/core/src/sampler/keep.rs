@@ -21,7 +21,10 @@ impl Chain<'_> {
                 part.keep(view)
             });
         }
-        let varies = self.family.row_noise().is_some_and(|noise| noise.phase() == Phase::Learned);
+        let varies = self
+            .family
+            .row_noise()
+            .is_some_and(|noise| noise.phase() == Phase::Learned);
         let first = &mut self.predictors[0];
         if varies && first.is_whitened() {
             first.mean_working.add(&first.working, &self.fitted[0]);

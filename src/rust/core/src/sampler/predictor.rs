@@ -57,7 +57,7 @@ impl<'a> Predictor<'a> {
             index,
             units,
             working,
- mean_working: MeanWorking::default(),
+            mean_working: MeanWorking::default(),
             regression,
             terms: Terms::new(
                 &prior.terms,
@@ -162,8 +162,8 @@ impl<'a> Predictor<'a> {
     /// The records of the draws that the parts have kept.
     pub fn kept(&self, rng: &mut Rng) -> Vec<Record> {
         let Standardisation { center, scale, .. } = self.units;
- let mean = self.mean_working.mean(self.working.noise_variance);
- let working = mean.as_ref().unwrap_or(&self.working);
+        let mean = self.mean_working.mean(self.working.noise_variance);
+        let working = mean.as_ref().unwrap_or(&self.working);
         let integrated = self
             .integrated
             .as_ref()

@@ -7,7 +7,7 @@ use super::approximation::Approximation;
 use super::chain::Chain;
 use super::predictor::Predictor;
 use crate::error::Result;
-use crate::family::{knob, Latents, Phase, Working};
+use crate::family::{Latents, Phase, Working};
 use crate::parts::Turn;
 use crate::threads::Progress;
 
@@ -37,7 +37,7 @@ impl Chain<'_> {
             if self.until_renewal > 0 && !overdue {
                 return Ok(false);
             }
-            self.until_renewal = (knob("PER", 1.0) * PERIODS[whitened] as f64) as usize;
+            self.until_renewal = PERIODS[whitened];
             match turn.warmup {
                 Some([done, total]) => {
                     self.until_renewal = self.until_renewal.min((total / LEAST_RENEWALS) as usize);
@@ -49,19 +49,35 @@ impl Chain<'_> {
             match noise.phase() {
                 Phase::Plain if before == Phase::Plain => {}
                 Phase::Plain => self.clear_spread()?,
-                _ => (0..(1 + whitened) * knob("RD", 1.0) as usize).try_for_each(|_| self.draw_noise(turn.warmup, turn.progress))?,
+                _ => {
+                    (0..=whitened).try_for_each(|_| self.draw_noise(turn.warmup, turn.progress))?
+                }
             }
         }
-        let learned = self.family.row_noise().filter(|noise| noise.phase() == Phase::Learned);
+        let learned = self
+            .family
+            .row_noise()
+            .filter(|noise| noise.phase() == Phase::Learned);
         let mean = &mut self.predictors[0];
-        Ok(learned.map(|noise| noise.write_working(&self.fitted, &mut mean.working)).is_some())
+        Ok(learned
+            .map(|noise| noise.write_working(&self.fitted, &mut mean.working))
+            .is_some())
     }
 
     /// The spread moves with the family's latent variables integrated out, so they come after it.
     fn draw_noise(&mut self, warmup: Option<[u64; 2]>, progress: &Progress) -> Result<()> {
         let (spread, rng) = (&mut self.predictors[SPREAD], &mut self.rng);
-        if let Some((smooth, own)) = self.family.smooth(SPREAD).zip(self.approximations[SPREAD].as_mut()) {
-            let turn = Turn { warmup, moves: knob("SM", SPREAD_MOVES as f64) as usize, changed: Latents::ResponseAndWeights, progress };
+        if let Some((smooth, own)) = self
+            .family
+            .smooth(SPREAD)
+            .zip(self.approximations[SPREAD].as_mut())
+        {
+            let turn = Turn {
+                warmup,
+                moves: SPREAD_MOVES,
+                changed: Latents::ResponseAndWeights,
+                progress,
+            };
             let mut fitted = std::mem::take(&mut self.fitted[SPREAD]);
             let curve = |row, value| smooth.local(SPREAD, &self.fitted, row, value);
             spread.update_corrected(own, &curve, self.schedule, turn, &mut fitted, rng)?;
@@ -72,7 +88,7 @@ impl Chain<'_> {
             self.fitted[SPREAD] = fitted;
         }
         if let Some(noise) = self.family.row_noise() {
-            noise.draw(&self.fitted, rng);
+            noise.draw(&self.fitted, warmup.is_some(), rng);
         }
         Ok(())
     }
@@ -101,14 +117,23 @@ impl MeanWorking {
         self.rows.resize(fitted.len(), [0.0; 3]);
         for (row, (sums, &f)) in self.rows.iter_mut().zip(fitted).enumerate() {
             let weight = working.weight(row);
-            *sums = [sums[0] + f, sums[1] + weight * (working.response[row] - f), sums[2] + weight];
+            *sums = [
+                sums[0] + f,
+                sums[1] + weight * (working.response[row] - f),
+                sums[2] + weight,
+            ];
         }
     }
 
     /// `None` if none was added.
     pub fn mean(&self, noise_variance: f64) -> Option<Working> {
-        let row = |[f, force, weight]: &[f64; 3]| (f / self.count + force / weight, weight / self.count);
+        let row =
+            |[f, force, weight]: &[f64; 3]| (f / self.count + force / weight, weight / self.count);
         let (response, weights) = self.rows.iter().map(row).unzip();
-        (self.count > 0.0).then_some(Working { response, weights, noise_variance })
+        (self.count > 0.0).then_some(Working {
+            response,
+            weights,
+            noise_variance,
+        })
     }
 }

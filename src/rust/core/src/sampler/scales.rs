@@ -4,9 +4,9 @@ use super::predictor::Predictor;
 use crate::error::Result;
 use crate::family::{Family, Latents};
 use crate::fault::log_ratio;
+use crate::parts::Turn;
 use crate::random::{self, Rng};
 use crate::simd::{flat, lines, narrowed};
-use crate::parts::Turn;
 
 /// A new scale costs the integrated part a new whitener, so it takes several steps at once.
 const INTEGRATED_STEPS: usize = 6;

@@ -2,7 +2,7 @@
 
 use super::shape::{Mixture, Tally};
 use super::trend::{Cells, Trend, CELLS};
-use super::{bounded, knob, Continuous};
+use super::{bounded, Continuous};
 use crate::family::math::normal::LOG_SQRT_TAU;
 use crate::family::{Phase, RowNoise, Smooth, Working};
 use crate::random::Rng;
@@ -31,14 +31,20 @@ impl Continuous {
             *pilot += share * (mean + offset - *pilot);
         }
         self.trend.place_knots(&self.pilot);
-        self.cells = self.pilot.iter().map(|&mean| self.trend.cell(mean)).collect();
+        self.cells = self
+            .pilot
+            .iter()
+            .map(|&mean| self.trend.cell(mean))
+            .collect();
     }
 
     /// Over the normal noise that suits the present errors best.
     fn gain_over_plain(&self, fitted: &[Vec<f64>]) -> f64 {
         let rows = self.roots.len();
         let variance = self.rows.squared_errors(&fitted[0]).sum::<f64>() / rows as f64;
-        let own: f64 = (0..rows).map(|row| self.local(1, fitted, row, fitted[1][row]).value).sum();
+        let own: f64 = (0..rows)
+            .map(|row| self.local(1, fitted, row, fitted[1][row]).value)
+            .sum();
         own + rows as f64 * (0.5 * (1.0 + variance.max(f64::MIN_POSITIVE).ln()) + LOG_SQRT_TAU)
     }
 }
@@ -50,7 +56,7 @@ impl RowNoise for Continuous {
 
     fn review(&mut self, fitted: &[Vec<f64>], done: f64) {
         let explained = (1.0 - self.noise.variance()).max(0.0);
-        let start = knob("T0", TRIAL[0]).max(knob("HS", HEAD_START) * explained.powi(6));
+        let start = TRIAL[0].max(HEAD_START * explained.powi(6));
         if self.phase != Phase::Learned && !(start..TRIAL[1]).contains(&done) {
             return self.forget();
         }
@@ -59,13 +65,11 @@ impl RowNoise for Continuous {
             return;
         }
         self.gain += RENEWAL * (self.gain_over_plain(fitted) - self.gain);
-        let pays = self.gain > knob("LG", LEAST_GAIN[0]) + knob("LN", LEAST_GAIN[1]) * self.roots.len() as f64;
-        let pays = pays && self.noise.variance() > knob("PV", 0.0);
+        let pays = self.gain > LEAST_GAIN[0] + LEAST_GAIN[1] * self.roots.len() as f64;
         self.phase = if pays { Phase::Learned } else { Phase::OnTrial };
-        if pays && knob("NT", 0.0) > 0.0 { eprintln!("live at {done:.2} gain {:.1} var {:.1e}", self.gain, self.noise.variance()); } // KNOB
     }
 
-    fn draw(&mut self, fitted: &[Vec<f64>], rng: &mut Rng) {
+    fn draw(&mut self, fitted: &[Vec<f64>], warming: bool, rng: &mut Rng) {
         if self.cells.is_empty() {
             self.follow_mean(&fitted[0]);
         }
@@ -74,7 +78,9 @@ impl RowNoise for Continuous {
         self.labels.resize(self.cells.len(), 0);
         for (row, &cell) in self.cells.iter().enumerate() {
             let error = self.error(fitted, row) * (-bounded(fitted[1][row])).exp();
-            let label = self.density.draw_label(error * factors[usize::from(cell)], rng);
+            let label = self
+                .density
+                .draw_label(error * factors[usize::from(cell)], rng);
             self.labels[row] = label as u8;
             let [count, sum, squares] = &mut sums[usize::from(cell)][label];
             *count += 1.0;
@@ -85,18 +91,35 @@ impl RowNoise for Continuous {
         let mut tally = Tally::default();
         for (sums, factor) in sums.iter().zip(factors) {
             for (total, [count, sum, squares]) in tally.iter_mut().zip(sums) {
-                *total = [total[0] + count, total[1] + factor * sum, total[2] + factor * factor * squares];
+                *total = [
+                    total[0] + count,
+                    total[1] + factor * sum,
+                    total[2] + factor * factor * squares,
+                ];
             }
         }
-        if knob("MX", 1.0) > 0.0 { let scale = self.scale();
-        self.mixture.update(&tally, scale, rng); }
+        if warming {
+            self.mixture.estimate(&tally);
+        }
+        self.mixture
+            .draw_widths(&tally, self.noise.variance().sqrt(), rng);
         self.density = self.mixture.at(self.scale());
 
         let cells: Cells = sums.map(|sums| {
-            let parts = sums.iter().zip(self.density.precisions).zip(self.density.means);
-            parts.fold([0.0; 3], |[rows, a, b], (([count, sum, squares], precision), mean)| {
-                [rows + count, a + precision * squares, b + precision * mean * sum]
-            })
+            let parts = sums
+                .iter()
+                .zip(self.density.precisions)
+                .zip(self.density.means);
+            parts.fold(
+                [0.0; 3],
+                |[rows, a, b], (([count, sum, squares], precision), mean)| {
+                    [
+                        rows + count,
+                        a + precision * squares,
+                        b + precision * mean * sum,
+                    ]
+                },
+            )
         });
         self.trend.update(&cells, rng);
     }
@@ -104,7 +127,12 @@ impl RowNoise for Continuous {
     /// Until labels are drawn, every row has the mixture's mean and variance.
     fn write_working(&self, fitted: &[Vec<f64>], working: &mut Working) {
         let whole = (0.0, self.density.sd());
-        let part = |&label: &u8| (self.density.means[usize::from(label)], self.density.sds[usize::from(label)]);
+        let part = |&label: &u8| {
+            (
+                self.density.means[usize::from(label)],
+                self.density.sds[usize::from(label)],
+            )
+        };
         let scale = self.scale();
         working.weights.resize(self.roots.len(), 0.0);
         for (row, &own) in fitted[1].iter().enumerate() {

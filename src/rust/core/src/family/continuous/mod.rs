@@ -18,13 +18,10 @@ use super::{
     Standardisation, Working,
 };
 use crate::error::{intact, Error, Result};
-use crate::fault::log_ratio;
 use crate::random::{gamma, Rng};
 pub(super) use outcome::Spread;
-use shape::{Density, Mixture, NoiseMove, PARTS};
+use shape::{Density, Mixture, PARTS};
 use trend::{Trend, CELLS, HIGHEST, KNOTS};
-
-pub(crate) fn knob(name: &'static str, usual: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual) } // KNOB
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Continuous::new(response, settings)?)),
@@ -69,7 +66,11 @@ impl Continuous {
         let scale = noise.standardisation.scale;
         Ok(Self {
             roots: rows.precisions.iter().map(|w| w.sqrt()).collect(),
-            offset: response.baseline(0.0).iter().map(|offset| offset / scale).collect(),
+            offset: response
+                .baseline(0.0)
+                .iter()
+                .map(|offset| offset / scale)
+                .collect(),
             sign: [1.0, -1.0].into_iter().find(keeps).unwrap_or(0.0),
             rows,
             noise,
@@ -96,7 +97,9 @@ impl Continuous {
 
     #[inline]
     fn trend_at(&self, row: usize) -> f64 {
-        self.cells.get(row).map_or(0.0, |&cell| self.trend.of_cell(cell.into()))
+        self.cells
+            .get(row)
+            .map_or(0.0, |&cell| self.trend.of_cell(cell.into()))
     }
 
     /// As a prediction finds it, from the draw's own mean.
@@ -109,7 +112,9 @@ impl Continuous {
 impl Smooth for Continuous {
     fn local(&self, _: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local {
         let log_spread = self.trend_at(row) + bounded(value);
-        let mut local = self.density.in_log_scale(self.error(fitted, row), log_spread);
+        let mut local = self
+            .density
+            .in_log_scale(self.error(fitted, row), log_spread);
         if value.abs() > REACH {
             local.slope = 0.0;
         }
@@ -125,7 +130,11 @@ impl Family for Continuous {
     fn standardisation(&self, predictor: usize) -> Standardisation {
         match predictor {
             0 => self.noise.standardisation,
-            _ => Standardisation { center: 0.0, scale: 1.0, half_range: None },
+            _ => Standardisation {
+                center: 0.0,
+                scale: 1.0,
+                half_range: None,
+            },
         }
     }
 
@@ -149,32 +158,40 @@ impl Family for Continuous {
                 weights: unless_all_one(self.rows.precisions.iter().copied()),
                 noise_variance: self.noise.variance(),
             },
-            _ => Working { response: vec![0.0; rows], weights: vec![2.0; rows], noise_variance: 1.0 },
+            _ => Working {
+                response: vec![0.0; rows],
+                weights: vec![2.0; rows],
+                noise_variance: 1.0,
+            },
         }
     }
 
-    /// Draws the noise's scale given the working response. The shifts' prior has that scale too.
+    /// Draws the noise's scale given the working response.
     fn update(&mut self, k: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
         if k > 0 {
             return;
         }
         let errors = working.response.iter().zip(&fitted[0]).map(|(z, f)| z - f);
         let prior = self.noise.prior;
-        let mut count = prior.df + self.rows.y.len() as f64;
-        let mut squares = prior.df * prior.variance
-            + errors.enumerate().map(|(row, e)| working.weight(row) * e * e).sum::<f64>();
-        if self.phase == Phase::Learned {
-            count += log_ratio(NoiseMove::Scale, PARTS as f64, 1.0);
-            squares += self.mixture.shift_squares();
-        }
-        self.noise.set_variance(gamma(rng, 0.5 * count, 0.5 * squares).recip());
+        let count = prior.df + self.rows.y.len() as f64;
+        let squares = prior.df * prior.variance
+            + errors
+                .enumerate()
+                .map(|(row, e)| working.weight(row) * e * e)
+                .sum::<f64>();
+        self.noise
+            .set_variance(gamma(rng, 0.5 * count, 0.5 * squares).recip());
         working.noise_variance = self.noise.variance();
         self.density = self.mixture.at(self.scale());
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         if self.phase == Phase::Plain {
-            return self.rows.log_densities(&fitted[0], self.noise.variance(), super::noise::Normal);
+            return self.rows.log_densities(
+                &fitted[0],
+                self.noise.variance(),
+                super::noise::Normal,
+            );
         }
         let density = |(row, log_spread): (usize, f64)| {
             let value = self.error(fitted, row) * (-log_spread).exp();
@@ -198,7 +215,10 @@ impl Family for Continuous {
         let (shape, learned) = (self.density.standardised(), self.phase != Phase::Plain);
         let sd = self.noise.sigma() * self.density.sd() / self.scale();
         let mean_square = if learned {
-            self.log_spreads(fitted).map(|log| (2.0 * log).exp()).sum::<f64>() / self.roots.len() as f64
+            self.log_spreads(fitted)
+                .map(|log| (2.0 * log).exp())
+                .sum::<f64>()
+                / self.roots.len() as f64
         } else {
             1.0
         };
@@ -209,8 +229,14 @@ impl Family for Continuous {
             Parameter::Vector(".shares", shape.shares.to_vec()),
             Parameter::Vector(".shifts", shape.shifts.to_vec()),
             Parameter::Vector(".widths", shape.widths.to_vec()),
-            Parameter::Vector(".knots", self.trend.knots.map(|knot| center + scale * knot).to_vec()),
-            Parameter::Vector(".heights", self.trend.heights.map(|height| height + sd.ln()).to_vec()),
+            Parameter::Vector(
+                ".knots",
+                self.trend.knots.map(|knot| center + scale * knot).to_vec(),
+            ),
+            Parameter::Vector(
+                ".heights",
+                self.trend.heights.map(|height| height + sd.ln()).to_vec(),
+            ),
         ]
     }
 
@@ -220,7 +246,12 @@ impl Family for Continuous {
         if self.phase != Phase::Learned {
             return vec![self.noise.sigma()];
         }
-        let mut state: Vec<f64> = self.parameters().iter().flat_map(Parameter::values).copied().collect();
+        let mut state: Vec<f64> = self
+            .parameters()
+            .iter()
+            .flat_map(Parameter::values)
+            .copied()
+            .collect();
         state.extend(self.trend.knots);
         let rows = self.cells.iter().zip(&self.labels);
         state.extend(rows.map(|(&cell, &label)| f64::from(cell) * PARTS as f64 + f64::from(label)));
@@ -243,17 +274,27 @@ impl Family for Continuous {
         if rest.is_empty() {
             return Ok(());
         }
-        let mixture = Mixture { shares: take(rest)?, shifts: take(rest)?, widths: take(rest)? };
-        let trend = Trend { heights: take::<KNOTS>(rest)?, knots: take(rest)? };
+        let mixture = Mixture {
+            shares: take(rest)?,
+            shifts: take(rest)?,
+            widths: take(rest)?,
+        };
+        let trend = Trend {
+            heights: take::<KNOTS>(rest)?,
+            knots: take(rest)?,
+        };
         let sound = mixture.is_valid()
             && trend.heights.iter().all(|height| height.abs() <= HIGHEST)
-            && rest.iter().all(|code| (0.0..(CELLS * PARTS) as f64).contains(code));
+            && rest
+                .iter()
+                .all(|code| (0.0..(CELLS * PARTS) as f64).contains(code));
         intact(sound, UNSUITED)?;
         (self.phase, self.mixture, self.trend) = (Phase::Learned, mixture, trend);
         self.density = mixture.at(self.scale());
         // Those of a smaller stage of warm-up are of no use.
         if rest.len() == self.roots.len() {
-            let split = |&code: &f64| ((code as usize / PARTS) as u8, (code as usize % PARTS) as u8);
+            let split =
+                |&code: &f64| ((code as usize / PARTS) as u8, (code as usize % PARTS) as u8);
             (self.cells, self.labels) = rest.iter().map(split).unzip();
         }
         Ok(())

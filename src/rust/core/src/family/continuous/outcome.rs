@@ -1,8 +1,8 @@
 //! New responses under the stored draws of the spread and the shape.
 
+use super::bounded;
 use super::shape::{Density, Mixture};
 use super::trend::Trend;
-use super::bounded;
 use crate::error::{intact, require, Error, Result};
 use crate::family::outcome::{Observation, Outcome, Reading, Strata};
 use crate::family::{Draws, Link};
@@ -12,7 +12,9 @@ use crate::random::Rng;
 fn arrays<const N: usize>(draws: &Draws, name: &str) -> Result<Vec<[f64; N]>> {
     let elements = <[Vec<f64>; N]>::try_from(draws.vector(name, |_| true)?)
         .map_err(|_| Error::Damaged(format!("its draws of {name} are not valid")))?;
-    Ok((0..draws.count).map(|draw| std::array::from_fn(|k| elements[k][draw])).collect())
+    Ok((0..draws.count)
+        .map(|draw| std::array::from_fn(|k| elements[k][draw]))
+        .collect())
 }
 
 /// The standard deviation of the noise in a row of weight 1, in place of the fitted value.
@@ -20,8 +22,13 @@ pub struct Spread(Vec<Trend>);
 
 impl Spread {
     pub fn new(draws: &Draws) -> Result<Self> {
-        let both = arrays(draws, ".knots")?.into_iter().zip(arrays(draws, ".heights")?);
-        Ok(Self(both.map(|(knots, heights)| Trend { knots, heights }).collect()))
+        let both = arrays(draws, ".knots")?
+            .into_iter()
+            .zip(arrays(draws, ".heights")?);
+        Ok(Self(
+            both.map(|(knots, heights)| Trend { knots, heights })
+                .collect(),
+        ))
     }
 
     /// `values` holds `cells` of the mean, and then as many of the spread's own predictor.
@@ -53,9 +60,20 @@ impl Responses {
     pub fn new(draws: &Draws) -> Result<Self> {
         let (shifts, widths) = (arrays(draws, ".shifts")?, arrays(draws, ".widths")?);
         let mut shapes = Vec::new();
-        for ((shares, shifts), widths) in arrays(draws, ".shares")?.into_iter().zip(shifts).zip(widths) {
-            let mixture = Mixture { shares, shifts, widths };
-            intact(mixture.is_valid(), "its draws of the noise's shape are not valid")?;
+        for ((shares, shifts), widths) in arrays(draws, ".shares")?
+            .into_iter()
+            .zip(shifts)
+            .zip(widths)
+        {
+            let mixture = Mixture {
+                shares,
+                shifts,
+                widths,
+            };
+            intact(
+                mixture.is_valid(),
+                "its draws of the noise's shape are not valid",
+            )?;
             // An average over shards does not keep the variance.
             shapes.push(mixture.at(1.0).standardised().at(1.0));
         }
@@ -64,7 +82,9 @@ impl Responses {
             spread: Spread::new(draws)?,
             shapes,
             sign: draws.number(".sign", |_| true)?.iter().sum(),
-            strata: Strata::new(draws.count, move |draw, [level, _]| own[draw].quantile(level)),
+            strata: Strata::new(draws.count, move |draw, [level, _]| {
+                own[draw].quantile(level)
+            }),
         })
     }
 
@@ -76,7 +96,9 @@ impl Responses {
     ) -> impl ExactSizeIterator<Item = (f64, f64, &'a Density)> {
         let (draws, root) = (self.shapes.len(), weight.sqrt());
         let shapes = self.shapes.iter().zip(link).enumerate();
-        shapes.map(move |(draw, (shape, &mean))| (mean, self.spread.at(link, draws, draw, draw) / root, shape))
+        shapes.map(move |(draw, (shape, &mean))| {
+            (mean, self.spread.at(link, draws, draw, draw) / root, shape)
+        })
     }
 
     fn stopped(&self, response: f64) -> f64 {
@@ -97,7 +119,10 @@ impl Outcome for Responses {
 
     fn chances_below(&self, link: &[f64], seen: Observation) -> Option<Vec<f64>> {
         let each = self.each(link, seen.weight);
-        Some(each.map(|(mean, sd, shape)| shape.cdf((seen.y - mean) / sd)).collect())
+        Some(
+            each.map(|(mean, sd, shape)| shape.cdf((seen.y - mean) / sd))
+                .collect(),
+        )
     }
 
     fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64> {
@@ -115,6 +140,12 @@ impl Outcome for Responses {
     ) -> Result<[f64; 2]> {
         require(weight > 0.0, "a prediction interval needs positive weights")?;
         let respond = |(mean, sd, _), noise: &f64| self.stopped(mean + sd * noise);
-        self.strata.interval(self.each(link, weight), respond, probs, Reading::Interpolated, scratch)
+        self.strata.interval(
+            self.each(link, weight),
+            respond,
+            probs,
+            Reading::Interpolated,
+            scratch,
+        )
     }
 }

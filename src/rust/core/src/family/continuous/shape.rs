@@ -7,10 +7,10 @@ use crate::random::{self, Rng};
 use std::array::from_fn;
 
 pub const PARTS: usize = 3;
-/// The priors of a core, a shoulder and a tail. Their shares are Dirichlet.
-pub const CONCENTRATIONS: [f64; PARTS] = [4.0, 2.0, 0.7];
-/// Each shift is normal about zero, with this multiple of its part's standard deviation.
-pub const SHIFT_SDS: [f64; PARTS] = [1.0, 1.5, 1.5];
+/// The parts are a core, a shoulder and a tail. Each is taken to hold this many rows more, at zero.
+const SPARE_ROWS: [f64; PARTS] = [2.0, 1.0, 0.3];
+/// The share of the parts' sizes and sums that one estimate renews.
+const RENEWAL: f64 = 0.3;
 /// Each width is log-normal, within bounds that keep a part from closing on tied responses.
 pub const LOG_WIDTHS: [f64; PARTS] = [-0.3, 0.2, 0.8];
 pub const LOG_WIDTH_SDS: [f64; PARTS] = [0.5, 0.6, 0.9];
@@ -20,11 +20,8 @@ pub const LOG_WIDTH_RANGE: std::ops::RangeInclusive<f64> = -1.0..=3.5;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NoiseMove {
     Labels,
-    Shares,
-    Shifts,
     Widths,
     Heights,
-    Scale,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,11 +64,6 @@ impl Mixture {
         }
     }
 
-    /// The sum of the shifts' squares over their prior variances, where the scale is 1.
-    pub fn shift_squares(&self) -> f64 {
-        (0..PARTS).map(|k| (self.shifts[k] / (SHIFT_SDS[k] * self.widths[k])).powi(2)).sum()
-    }
-
     fn log_likelihood(&self, tally: &Tally, scale: f64) -> f64 {
         let density = self.at(scale);
         let part = |k: usize| {
@@ -82,40 +74,34 @@ impl Mixture {
         (0..PARTS).map(part).sum()
     }
 
-    /// Draws each number in turn, given which part holds each row.
-    pub fn update(&mut self, tally: &Tally, scale: f64, rng: &mut Rng) {
-        let mut step = |own: &mut Self, kind, start, width, set: &dyn Fn(&mut Self, f64) -> f64| {
-            let found = slice::step(rng, start, width, |at| {
-                let mut new = *own;
-                let log_prior = set(&mut new, at);
-                log_prior + log_ratio(kind, new.log_likelihood(tally, scale), 1.0)
-            });
-            set(own, found);
-        };
+    /// Moves the shares and shifts towards those of the rows that each part holds.
+    ///
+    /// Were they drawn, an empty tail could put the mixture's mean far from the errors' own. The
+    /// spread would then do the work of the mean, which would no longer be the response's.
+    pub fn estimate(&mut self, tally: &Tally) {
+        let sizes: [f64; PARTS] = from_fn(|k| tally[k][0] + SPARE_ROWS[k]);
+        let total: f64 = sizes.iter().sum();
         for k in 0..PARTS {
-            // Two parts trade their shares, on the scale of the log odds.
-            let next = (k + 1) % PARTS;
-            let both = self.shares[k] + self.shares[next];
-            let odds = (self.shares[k] / self.shares[next]).ln();
-            step(self, NoiseMove::Shares, odds, 1.5, &|new, at| {
-                new.shares[k] = both / (1.0 + (-at).exp());
-                new.shares[next] = both / (1.0 + at.exp());
-                CONCENTRATIONS[k] * new.shares[k].ln() + CONCENTRATIONS[next] * new.shares[next].ln()
-            });
-            let sd = scale * SHIFT_SDS[k] * self.widths[k];
-            step(self, NoiseMove::Shifts, self.shifts[k], sd, &|new, at| {
-                new.shifts[k] = at;
-                -0.5 * (at / sd).powi(2)
-            });
-            step(self, NoiseMove::Widths, self.widths[k].ln(), 1.0, &|new, at| {
-                new.widths[k] = at.exp();
-                if LOG_WIDTH_RANGE.contains(&at) {
-                    let shift = new.shifts[k] / (scale * SHIFT_SDS[k] * new.widths[k]);
- -0.5 * (((at - LOG_WIDTHS[k]) / LOG_WIDTH_SDS[k]).powi(2) + shift * shift) - at
-                } else {
-                    f64::NEG_INFINITY
+            let kept = (1.0 - RENEWAL) * self.shares[k];
+            self.shares[k] = kept + RENEWAL * sizes[k] / total;
+            self.shifts[k] =
+                (kept * self.shifts[k] + RENEWAL * tally[k][1] / total) / self.shares[k];
+        }
+    }
+
+    /// Given which part holds each row.
+    pub fn draw_widths(&mut self, tally: &Tally, scale: f64, rng: &mut Rng) {
+        for k in 0..PARTS {
+            let log_width = slice::step(rng, self.widths[k].ln(), 1.0, |at| {
+                if !LOG_WIDTH_RANGE.contains(&at) {
+                    return f64::NEG_INFINITY;
                 }
+                let mut new = *self;
+                new.widths[k] = at.exp();
+                log_ratio(NoiseMove::Widths, new.log_likelihood(tally, scale), 1.0)
+                    - 0.5 * ((at - LOG_WIDTHS[k]) / LOG_WIDTH_SDS[k]).powi(2)
             });
+            self.widths[k] = log_width.exp();
         }
     }
 }
@@ -152,7 +138,10 @@ impl Density {
         let logs: [f64; PARTS] =
             from_fn(|k| self.peaks[k] - 0.5 * self.precisions[k] * (value - self.means[k]).powi(2));
         let top = logs.into_iter().fold(f64::MIN, f64::max);
-        (logs.map(|log| if log == top { 1.0 } else { (log - top).exp() }), top)
+        (
+            logs.map(|log| if log == top { 1.0 } else { (log - top).exp() }),
+            top,
+        )
     }
 
     pub fn log_density(&self, value: f64) -> f64 {
@@ -204,7 +193,11 @@ impl Density {
         let mut high = own.fold(f64::NEG_INFINITY, f64::max);
         for _ in 0..if low < high { 24 } else { 0 } {
             let middle = 0.5 * (low + high);
-            *if self.cdf(middle) < p { &mut low } else { &mut high } = middle;
+            *if self.cdf(middle) < p {
+                &mut low
+            } else {
+                &mut high
+            } = middle;
         }
         0.5 * (low + high)
     }

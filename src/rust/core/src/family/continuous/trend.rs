@@ -1,6 +1,5 @@
 //! How the log spread follows the mean: a broken line, flat beyond its end knots.
 
-use super::knob;
 use super::shape::NoiseMove;
 use crate::family::math::slice;
 use crate::fault::log_ratio;
@@ -51,7 +50,8 @@ impl Trend {
 
     fn height(&self, position: f64) -> f64 {
         let left = (position as usize).min(KNOTS - 2);
-        self.heights[left] + (position - left as f64) * (self.heights[left + 1] - self.heights[left])
+        self.heights[left]
+            + (position - left as f64) * (self.heights[left + 1] - self.heights[left])
     }
 
     pub fn at(&self, mean: f64) -> f64 {
@@ -70,13 +70,15 @@ impl Trend {
         if self.heights.iter().any(|height| height.abs() > HIGHEST) {
             return f64::NEG_INFINITY;
         }
-        let bends = self.heights.windows(3).map(|h| (h[0] - 2.0 * h[1] + h[2]) / BEND_SD);
+        let bends = self
+            .heights
+            .windows(3)
+            .map(|h| (h[0] - 2.0 * h[1] + h[2]) / BEND_SD);
         let heights = self.heights.iter().map(|height| height / HEIGHT_SD);
         -0.5 * bends.chain(heights).map(|z| z * z).sum::<f64>()
     }
 
     pub fn update(&mut self, cells: &Cells, rng: &mut Rng) {
-        if knob("TR", 1.0) == 0.0 { return; }
         for knot in 0..KNOTS {
             let near = STEPS * knot.saturating_sub(1)..CELLS.min(STEPS * (knot + 1));
             self.heights[knot] = slice::step(rng, self.heights[knot], 1.0, |at| {

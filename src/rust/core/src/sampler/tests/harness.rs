@@ -7,7 +7,9 @@
 //! autocorrelation, and a move can be tested alone though it is not ergodic.
 
 use super::problems::{adaptive_prior, with_problem, Layout, NOISE, NUMERIC, ROWS, TIGHT};
-use crate::family::{build_with, Family, NoisePrior, Parameter, Response, Settings, Standardisation};
+use crate::family::{
+    build_with, Family, NoisePrior, Parameter, Response, Settings, Standardisation,
+};
 use crate::fault::{with_fault, Fault};
 use crate::parts::terms::guide::Guide;
 use crate::parts::terms::moves::{Move, SCHEDULE};
@@ -182,7 +184,12 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         alike(&|a, b| a.form == b.form),
     ];
     let parameters = chain.family.parameters();
-    out.extend(parameters.iter().flat_map(Parameter::values).map(|value| value.abs().ln()));
+    out.extend(
+        parameters
+            .iter()
+            .flat_map(Parameter::values)
+            .map(|value| value.abs().ln()),
+    );
     for other in &chain.fitted[1..] {
         out.push(other.iter().map(|f| f.tanh()).sum());
         out.push(other.iter().map(|f| f.abs().ln_1p()).sum());
