@@ -29,7 +29,7 @@ test_that("the better prior wins, on folds that do not depend on the priors", {
   expect_identical(cv$summary$prior, c(format(priors[[1L]]), "joint"))
   expect_identical(as.vector(table(cv$folds[, 2L])), rep(40L, 3L))
   expect_false(identical(cv$folds[, 1L], cv$folds[, 2L]))
-  alone <- quick_cv(y ~ x + z, data, priors[2L], folds = 3, repeats = 2)
+  alone <- quick_cv(y ~ x + z, data, priors[2L], family = gaussian(), folds = 3, repeats = 2)
   expect_identical(alone$scores$rmse, cv$scores$rmse[7:12])
   expect_output(print(cv), "3 folds, repeated 2 times")
 })

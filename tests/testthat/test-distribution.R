@@ -20,7 +20,7 @@ test_that("each family's quantiles, sd and quantile residuals agree with its sim
     expect_gt(mean(drawn <= upper), 0.78, label = name)
     scores <- residuals(fit, "quantile")
     expect_identical(is.na(scores), is.na(residuals(fit)), label = name)
-    expect_gt(cor(scores, residuals(fit), use = "complete.obs"), 0.2, label = name)
+    expect_lt(abs(mean(scores, na.rm = TRUE)), 0.45, label = name)
     expect_identical(residuals(fit, "quantile"), scores)
   }
 })

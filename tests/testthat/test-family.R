@@ -69,8 +69,8 @@ test_that("draws and summaries agree on the response scale and on new responses"
     link <- link_draws(fit)
     expect_equal(c(colMeans(family$mean(link))), c(predict(fit)), tolerance = 1e-7, label = name)
     if (name == "multinomial") next
-    again <- rep(1:40, 50L)
-    simulated <- t(family$simulate(link[again, ], lapply(parameter_draws(fit), `[`, again), NULL))
+    again <- draws_at(fit, encode_newdata(fit), chosen = rep(1:40, 50L))
+    simulated <- t(family$simulate(again$link, again$parameters, NULL))
     upper <- predict(fit, interval = "prediction", level = 0.6)[, "upr"]
     expect_lt(mean(simulated < upper), 0.81, label = name)
     expect_gt(mean(simulated <= upper), 0.79, label = name)
@@ -130,10 +130,11 @@ test_that("each density is the textbook one, up to an infinite or unknown link",
 })
 
 test_that("simulation follows R's seed, and an unknown link gives an unknown response", {
+  learned <- parameter_draws(quick_fit(y ~ x, toy_data(), draws = 50L))
   for (name in names(family_list())) {
     family <- get_family(name)
     link <- array(rep(c(0.3, NA), each = 50L), c(50L, 2L, length(family$predictors(1:3))))
-    parameters <- lapply(list(sigma = 2, df = 5, size = 3), rep, 50L)
+    parameters <- c(learned, lapply(list(df = 5, size = 3), rep, 50L))
     draw <- function(seed) withr::with_seed(seed, family$simulate(link, parameters, NULL))
     expect_identical(draw(1L), draw(1L))
     expect_false(identical(draw(1L), draw(2L)))
@@ -142,7 +143,7 @@ test_that("simulation follows R's seed, and an unknown link gives an unknown res
 })
 
 test_that("the traces of a vector are one parameter, of any sign", {
-  fit <- quick_fit(y ~ x, toy_data(), chains = 1L)
+  fit <- quick_fit(y ~ x, toy_data(), family = gaussian(), chains = 1L)
   fit$chains[[1L]][[1L]]$runs[[1L]]$trace[c("cut[1]", "cut[2]")] <- list(-(1:40) / 2, 1:40 / 2)
   expect_named(parameter_draws(fit), c("sigma", "cut"))
   first <- draws_at(fit, encode_newdata(fit), chosen = 1L)
@@ -153,7 +154,7 @@ test_that("the traces of a vector are one parameter, of any sign", {
 test_that("predictors outside the link take no offset and give no output", {
   data <- transform(toy_data(), class = cut(y, 3L))
   classes <- quick_fit(class ~ x + g, data, prior = mlabs_prior(background = FALSE))
-  fit <- quick_fit(y ~ x + g + offset(z), data, prior = mlabs_prior(background = FALSE))
+  fit <- quick_fit(y ~ x + g + offset(z), data, gaussian(), prior = mlabs_prior(background = FALSE))
   results <- function(fit) {
     list(
       predict(fit), predict(fit, type = "link", interval = "credible"), log_lik.mlabs(fit),
