@@ -28,7 +28,10 @@ fit <- function(formula, ...) {
 options(mlabs.warn_convergence = FALSE)
 with_process <- mlabs_prior(background = TRUE)
 fits <- list(
-  gaussian = fit(y ~ x + poly(z, 2) + bend(z) + group + size + day + wait + flag + never),
+  gaussian = fit(
+    y ~ x + poly(z, 2) + bend(z) + group + size + day + wait + flag + never, family = gaussian()
+  ),
+  continuous = fit(exp(2 * y) ~ x + z + group),
   continued = mlabs_continue(fit(
     gappy ~ x + as.numeric(size) + as.numeric(wait), weights = exposure, na.action = na.exclude
   )),

@@ -93,14 +93,19 @@ fn shape_and_trend() {
     let faults = [
         Gain(NoiseMove::Labels, 0.0),
         Gain(NoiseMove::Widths, 0.0),
-        Gain(NoiseMove::Heights, 0.0),
+        Gain(NoiseMove::Heights, -1.0),
     ];
     test().check(&SCHEDULE, &faults);
 }
 
 #[test]
 fn terms_of_the_spread() {
-    test().check(&SCHEDULE, &[Gain(Correction::Whole, 0.0)]);
+    let faults = [Gain(Correction::Likelihood, 0.0), Gain(Correction::Whole, -1.0)];
+    Geweke {
+        rounds: 20,
+        ..test()
+    }
+    .check(&SCHEDULE, &faults);
 }
 
 #[test]
