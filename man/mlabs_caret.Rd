@@ -22,8 +22,9 @@ of \code{\link[=mlabs_importance]{mlabs_importance()}}.
 }
 
 \section{parsnip}{
-\code{"mlabs"} is an engine of \code{parsnip::bart()}, for regression and classification. Give arguments of
-\code{\link[=mlabs]{mlabs()}}, such as \code{prior} and \code{family}, to \code{set_engine()}. Those of \code{bart()} are not used.
+\code{"mlabs"} is an engine of \code{parsnip::bart()}, for regression, classification and, from parsnip
+1.3, quantile regression. Give arguments of \code{\link[=mlabs]{mlabs()}}, such as \code{prior} and \code{family}, to
+\code{set_engine()}. Those of \code{bart()} are not used.
 The prediction types are \code{"numeric"}, \code{"conf_int"} and \code{"pred_int"}, or \code{"class"}, \code{"prob"} and
 \code{"conf_int"}. Frequency weights act as repeated rows, and importance weights are the \code{weights} of
 \code{\link[=mlabs]{mlabs()}}. To tune the prior, give the engine \code{max_order = tune()} or \code{oblique = tune()}, and

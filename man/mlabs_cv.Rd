@@ -41,12 +41,14 @@ which can keep groups of rows together.}
 \item{repeats}{A whole number: how many times to deal random folds.}
 
 \item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{binomial("probit")}
-or \code{binomial("logit")}; or one of the strings \code{"gaussian"}, \code{"student"}, \code{"probit"}, \code{"logit"},
-\code{"multinomial"}, \code{"poisson"}, \code{"negbin"} and \code{"lognormal"}. See \link{mlabs_families}.}
+or \code{binomial("logit")}; or one of the strings \code{"continuous"}, \code{"gaussian"}, \code{"student"},
+\code{"probit"}, \code{"logit"}, \code{"multinomial"}, \code{"poisson"}, \code{"negbin"} and \code{"lognormal"}. Numbers get
+\code{"continuous"}, which learns the spread and shape of the noise. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
-Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row, which may be
-fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights repeat it.}
+continuous, Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row, which
+may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights repeat
+it.}
 
 \item{subset}{A logical vector, row numbers or row names: the rows to fit.}
 

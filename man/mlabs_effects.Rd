@@ -7,7 +7,7 @@
 mlabs_effects(
   fit,
   variables,
-  type = c("response", "link"),
+  type = c("response", "link", "spread"),
   grid = NULL,
   points = NULL,
   newdata = NULL,
@@ -25,7 +25,8 @@ the formula computes, such as \code{"log(x)"}, may be named instead. It then mov
 scale, with a warning if others come from the same variable.}
 
 \item{type}{A string: whether to average on the \code{"response"} or the \code{"link"} scale, as in
-\code{\link[=predict.mlabs]{predict.mlabs()}}.}
+\code{\link[=predict.mlabs]{predict.mlabs()}}. For the continuous family, \code{"spread"} averages the standard deviation of the
+noise in a row of weight 1.}
 
 \item{grid}{A named list with the values to use for some or all of \code{variables}, or \code{NULL}. By
 default a predictor takes its observed values or levels, or if there are more than \code{points} of

@@ -12,7 +12,8 @@ a shape and a rate.
 \details{
 \tabular{llll}{
    \code{family} \tab Response \tab Prediction \tab \code{weights} \cr
-   \code{"gaussian"}, \code{gaussian()} \tab Numbers \tab Mean \tab Precisions \cr
+   \code{"continuous"} \tab Numbers \tab Mean \tab Precisions \cr
+   \code{"gaussian"}, \code{gaussian()} \tab Numbers with even, normal noise \tab Mean \tab Precisions \cr
    \code{"student"} \tab Numbers with outliers \tab Centre \tab Precisions \cr
    \code{"probit"}, \code{binomial("probit")} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"logit"}, \code{binomial()} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
@@ -25,7 +26,7 @@ a shape and a rate.
 
 With \code{family = NULL}, a \code{Surv} is log-normal; a factor or text with three or more observed
 classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
-and other numbers are Gaussian.
+and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
 }
 \section{Weights that are counts}{
 
@@ -34,6 +35,42 @@ observed that many times. Fractions are allowed, as in class weights and inverse
 weights. Their size matters, since their sum acts as the size of the sample: divide survey
 weights by their mean. Weights that seem far too large or small to be counts get a warning of
 class \code{mlabs_warning_weights}. Intervals do not allow for a survey's design.
+}
+
+\section{Continuous}{
+
+y is the link plus noise of mean zero, whose spread and shape are learned. So \code{predict()} is the
+conditional mean, and \code{sigma} is the root of the mean noise variance over the fitted rows, at a
+weight of 1.
+\itemize{
+\item \strong{Spread.} The log of a row's scale is a second sum of terms, plus a trend in the row's mean.
+The terms have order 1 or 2, their number has a Gamma(1, 0.4) mean, \eqn{1 / \phi^2} is
+Gamma(3, 1.5), and their sum stops at -2 and 2. The trend is a broken line through five
+quantiles of the means, with standard normal heights within the same bounds, whose second
+differences have a prior sd of 0.3. In the sampler it reads an average of the mean from
+warm-up, so that the mean is not bent to explain the spread.
+\item \strong{Shape.} A mixture of three normals, moved to have mean zero. In units of a scale with the
+Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with sds 0.5, 0.6
+and 0.9, between -1 and 3.5. Each chain estimates their shares and means from its errors during
+warm-up, and then holds them. So under strong skew, credible intervals are somewhat narrow.
+\item \strong{Plain noise.} Each chain starts with constant, normal noise, and tries the rest on its
+errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
+chain stays Gaussian and runs as fast. \code{print()} says what was found.
+\item \strong{Zero.} If the noise is not plain and no response was negative, new responses and their
+quantiles stop at zero; likewise if none was positive. The mean, \code{"sd"} and the density take no
+account of that.
+}
+
+\code{\link[=mlabs_effects]{mlabs_effects()}} and \code{\link[=mlabs_importance]{mlabs_importance()}} explain the spread with \code{type = "spread"}.
+}
+
+\section{Wild rows}{
+
+Up to three rows, and at most one in twenty, are wild if they lie over five times as far from the
+median response as any other row, allowing for weights and offsets. They are not if one predictor
+sets them apart, by a rare level or by an extreme value. The continuous family leaves wild rows
+out of the sampling, and \code{print()} names them; they keep their fitted values and residuals. The
+Gaussian family fits them, with a warning of class \code{mlabs_warning_wild}.
 }
 
 \section{Gaussian}{

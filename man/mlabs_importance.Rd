@@ -10,7 +10,8 @@ mlabs_importance(
   newdata = NULL,
   level = 0.95,
   ndraws = NULL,
-  cores = getOption("mc.cores", 2L)
+  cores = getOption("mc.cores", 2L),
+  type = c("link", "spread")
 )
 }
 \arguments{
@@ -30,6 +31,10 @@ model is so large that this would take more than a few seconds, or 250 if a vari
 several columns.}
 
 \item{cores}{A whole number: the most threads to use.}
+
+\item{type}{A string: \code{"link"}, or for the continuous family \code{"spread"}, which splits the variance
+of the log of the noise's standard deviation instead. That includes what a predictor does to the
+spread through the mean.}
 }
 \value{
 A data frame of class \code{mlabs_importance}, the most important row first:

@@ -4,7 +4,7 @@
 \alias{plot.mlabs}
 \title{Diagnostic plots of a fit}
 \usage{
-\method{plot}{mlabs}(x, which = c("trace", "fitted", "residuals"), ...)
+\method{plot}{mlabs}(x, which = c("trace", "fitted", "residuals", "calibration"), ...)
 }
 \arguments{
 \item{x}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
@@ -25,6 +25,9 @@ have settled overlap and show no trend.
 observed class.
 \item \code{"residuals"}: residuals against fitted values, or for classes a calibration plot: the share of
 events in groups of similar fitted probability, with two standard errors.
+\item \code{"calibration"}: how often the central 50\% and 90\% prediction intervals hold the fitted rows, in
+five groups from the narrowest intervals to the widest, with two standard errors. The fit has
+seen these rows, so a flexible one covers a little more. For classes it is the plot above.
 }
 }
 \details{

@@ -7,7 +7,7 @@
 \method{predict}{mlabs}(
   object,
   newdata = NULL,
-  type = c("response", "link", "class"),
+  type = c("response", "link", "class", "quantile", "sd"),
   interval = c("none", "credible", "prediction"),
   level = 0.95,
   offset = NULL,
@@ -15,7 +15,8 @@
   cores = getOption("mc.cores", 2L),
   se.fit = FALSE,
   ...,
-  na.action = "na.pass"
+  na.action = "na.pass",
+  probs = c(0.1, 0.5, 0.9)
 )
 }
 \arguments{
@@ -27,7 +28,8 @@ missing values and new levels.}
 
 \item{type}{A string. \code{"response"} gives the mean, the probability of the event or of each class,
 or the median survival time; \code{"link"} gives the linear predictor; \code{"class"} gives the most
-probable class. For classes, \code{"prob"} is another name for \code{"response"}.}
+probable class. For classes, \code{"prob"} is another name for \code{"response"}. \code{"quantile"} and \code{"sd"}
+describe a new observation, with both its noise and the uncertainty of the fit.}
 
 \item{interval}{A string. \code{"credible"}, or \code{"confidence"}, is an interval for the value that
 \code{type} names, and \code{"prediction"} one for a new observation.}
@@ -39,8 +41,9 @@ when that was not computed from columns of the data. A row whose offset is missi
 and one with the log of no exposure gets a count of 0.}
 
 \item{weights}{A positive number for each row, or \code{NULL}: the weights of the new observations,
-for prediction intervals. For a binary response they are numbers of trials, and the interval
-is for the share of successes. By default the fitted rows have their own, and new rows have the
+for their intervals, quantiles and \code{"sd"}. For a binary response they are numbers of trials,
+and the result is for the share of successes.
+By default the fitted rows have their own, and new rows have the
 trials that \code{newdata} shows. Otherwise they are 1, with a warning if that could mislead.}
 
 \item{cores}{A whole number: the most threads to use.}
@@ -50,6 +53,8 @@ trials that \code{newdata} shows. Otherwise they are 1, with a warning if that c
 \item{...}{Must be empty.}
 
 \item{na.action}{Only \code{\link[=na.pass]{na.pass()}}, as a function or by name: every row gets a prediction.}
+
+\item{probs}{A numeric vector: the probabilities for \code{type = "quantile"}.}
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns
@@ -57,6 +62,7 @@ A numeric vector with one value for each row; with an interval, a matrix with co
 column for each class, and with an interval an array of rows by classes by \code{fit}, \code{lwr} and
 \code{upr}. With \code{se.fit = TRUE}, a list of that result as \code{fit}, and of \code{se.fit}, as from
 \code{\link[=predict.lm]{predict.lm()}}. So \code{ggplot2::geom_smooth(method = mlabs)} draws a credible band.
+\code{type = "quantile"} gives a matrix with a column for each of \code{probs}.
 }
 \description{
 Posterior means, with credible or prediction intervals. Each row's result depends on that row
@@ -66,4 +72,5 @@ alone, uses no random numbers, and takes memory in proportion to the result.
 fit <- mlabs(dist ~ speed, cars, seed = 1)
 predict(fit, data.frame(speed = c(10, 20)))
 predict(fit, data.frame(speed = c(10, 20)), interval = "prediction", level = 0.9)
+predict(fit, data.frame(speed = c(10, 20)), type = "quantile", probs = c(0.1, 0.5, 0.9))
 }

@@ -18,7 +18,8 @@
 }
 \description{
 Shows the family, the data and how many rows were dropped, the prior, the run and the posterior
-means of the number of terms and of the family's parameters.
+means of the number of terms and of the family's parameters. For the continuous family it also
+says what was learned of the noise, and names any rows that were set aside as wild.
 }
 \examples{
 print(mlabs(dist ~ speed, cars, seed = 1))
