@@ -32,7 +32,7 @@ test_that("draws are continuous, batches do not matter, and the inside is untouc
   )
   for (prior in both_priors()) {
     fit <- quick_fit(y ~ x + z, data, prior = prior, shards = 2L)
-    draws_at <- function(fit, rows) link_draws(fit, encode_newdata(fit, new[rows, ]))
+    draws_at <- function(fit, rows) posterior_linpred.mlabs(fit, newdata = new[rows, ])
     draws <- suppressWarnings(draws_at(fit, 1:8))
     expect_lt(max(abs(draws[, 3L] - draws[, 2L])), 1e-4)
     expect_equal(suppressWarnings(vapply(1:8, draws_at, draws[, 1L], fit = fit)), draws)

@@ -1,10 +1,11 @@
 test_that("work that needs more than the stated memory is refused, with its need", {
   d <- toy_data(20000L)
-  fit <- quick_fit(y ~ ., toy_data(), draws = 1000L)
+  fit <- quick_fit(y ~ ., toy_data(), gaussian(), draws = 1000L)
   withr::local_envvar(MLABS_MEMORY = "0.02")
   background <- mlabs_prior(background = TRUE)
   expect_error(
-    quick_fit(y ~ ., d, prior = background, iter = 100L, cores = 2L), "at least 0.0[23] GB",
+    quick_fit(y ~ ., d, gaussian(), prior = background, iter = 100L, cores = 2L),
+    "at least 0.0[23] GB",
     class = "mlabs_error_memory"
   )
   expect_error(link_draws(fit, encode_newdata(fit, d)), "0.32 GB", class = "mlabs_error_memory")
@@ -63,7 +64,8 @@ test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory
 test_that("a result that R has no room for is R's own error, and the core's copy is freed", {
   capped_heap <- function(fit, d) {
     # The allocator holds on to the small arrays of a process, which would hide the result's.
-    fit <- mlabs(y ~ x + z, d[1:60, ], prior = mlabs_prior(background = FALSE), cores = 1, seed = 1)
+    terms_only <- mlabs_prior(background = FALSE)
+    fit <- mlabs(y ~ x + z, d[1:60, ], "gaussian", prior = terms_only, cores = 1, seed = 1)
     rows <- mlabs:::encode_newdata(fit, d)
     stopifnot(mem.maxVSize(100) == 100)
     mlabs:::link_draws(fit, rows, cores = 1L)

@@ -165,7 +165,7 @@ test_that("a continued chain keeps its process, with or without a warm-up", {
 })
 
 test_that("a damaged process, or an unknown part, is an error that says so", {
-  fit <- quick_fit(y ~ ., ripple_data(40L), prior = with_process, chains = 1L)
+  fit <- quick_fit(y ~ ., ripple_data(40L), gaussian(), prior = with_process, chains = 1L)
   change <- function(records, field, value) {
     place <- match("process", vapply(records, `[[`, "", "tag"))
     records[[place]][[field]] <- value(records[[place]][[field]])

@@ -77,7 +77,7 @@ harms <- c(
 )
 
 test_that("stored draws that were cut short or lost are an error", {
-  fit <- quick_fit(y ~ ., d, prior = mlabs_prior(background = TRUE))
+  fit <- quick_fit(y ~ ., d, gaussian(), prior = mlabs_prior(background = TRUE))
   run <- fit$chains[[1L]][[1L]]$runs[[1L]]
   expect_identical(vapply(run$parts, `[[`, "", "tag"), c("linear", "terms", "process"))
   for (part in c("parts", "trace")) {

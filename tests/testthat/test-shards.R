@@ -1,7 +1,7 @@
 d <- toy_data(300L)
 
 test_that("a sharded draw is the mean of one draw from each shard, with pooled noise", {
-  fit <- quick_fit(y ~ ., d, shards = 3, iter = 3000)
+  fit <- quick_fit(y ~ ., d, gaussian(), shards = 3, iter = 3000)
   each <- lapply(1:3, function(shard) link_draws(fit, model = core_model(fit, shard)))
   expect_equal(link_draws(fit), Reduce(`+`, each) / 3)
   expect_equal(predict(fit, d), colMeans(link_draws(fit)))

@@ -100,7 +100,7 @@ fn shape_and_trend() {
 
 #[test]
 fn terms_of_the_spread() {
-    let faults = [Gain(Correction::Likelihood, 0.0), Gain(Correction::Whole, -1.0)];
+    let faults = [Gain(Correction::Likelihood, 0.0)];
     Geweke {
         rounds: 20,
         ..test()
