@@ -30,9 +30,9 @@
 #' @param ndraws A whole number: the most draws to use, evenly spaced. `NULL` uses all, unless the
 #'   model is so large that this would take more than a few seconds, or 250 if a variable has
 #'   several columns.
-#' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the variance
-#'   of the log of the noise's standard deviation instead. That includes what a predictor does to the
-#'   spread through the mean.
+#' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the
+#'   variance of the log of the noise's standard deviation instead. That includes what a predictor
+#'   does to the spread through the mean.
 #' @return A data frame of class `mlabs_importance`, the most important row first:
 #'   * `variable`: the predictor.
 #'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, and the

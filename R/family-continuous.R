@@ -22,8 +22,8 @@ has_spread <- function(fit) {
 check_has_spread <- function(fit) {
   if (!has_spread(fit)) {
     abort_mlabs(
-      "argument", "`type = \"spread\"` needs a fit with `family = \"continuous\"`, and this one is ",
-      quote_value(fit$family), "."
+      "argument", "`type = \"spread\"` needs a fit with `family = \"continuous\"`, and this ",
+      "one is ", quote_value(fit$family), "."
     )
   }
 }

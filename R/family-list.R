@@ -40,9 +40,7 @@ takes_many_classes <- function(family) {
 #' @noRd
 resolve_family <- function(family, y, name, priors = list()) {
   if (is.null(family)) {
-    # The published models have constant, normal noise.
-    published <- any(vapply(priors, function(prior) prior$kind != "default", NA))
-    return(default_family(y, name, for_numbers = if (published) "gaussian" else "continuous"))
+    return(default_family(y, name, family_for_numbers(priors)))
   }
   if (is.function(family)) {
     family <- tryCatch(family(), error = function(condition) NULL)
@@ -63,6 +61,11 @@ resolve_family <- function(family, y, name, priors = list()) {
     refuse_family(quote_value(family), nearest_family(family))
   }
   as.vector(family)
+}
+
+# The published models have constant, normal noise.
+family_for_numbers <- function(priors) {
+  if (all(vapply(priors, `[[`, "", "kind") == "default")) "continuous" else "gaussian"
 }
 
 default_family <- function(y, name, for_numbers) {

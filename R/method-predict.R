@@ -54,7 +54,7 @@ predict.mlabs <- function(object, newdata = NULL,
   level <- check_level(level)
   cores <- check_cores(cores)
   check_request(object, type, interval)
-  check_extras(type, check_flag(se.fit, "se.fit"), has_probs = !missing(probs))
+  check_extras(type, interval, check_flag(se.fit, "se.fit"), has_probs = !missing(probs))
   pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
   if (type %in% c("quantile", "sd")) {
     rows <- encode_observations(object, newdata, offset, weights)
@@ -76,9 +76,12 @@ predict.mlabs <- function(object, newdata = NULL,
   list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
 }
 
-check_extras <- function(type, has_se, has_probs) {
+check_extras <- function(type, interval, has_se, has_probs) {
   if (has_se && !type %in% c("response", "link")) {
     abort_mlabs("argument", "`se.fit` cannot go with `type = \"", type, "\"`.")
+  }
+  if (type %in% c("quantile", "sd") && interval != "none") {
+    abort_mlabs("argument", "`interval` cannot go with `type = \"", type, "\"`.")
   }
   if (has_probs && type != "quantile") {
     abort_mlabs("argument", "`probs` needs `type = \"quantile\"`.")
@@ -128,9 +131,6 @@ check_request <- function(fit, type, interval) {
   one_scale <- get_family(fit$family)$spelling$link == "identity"
   if (type == "link" && interval == "prediction" && !one_scale) {
     abort_mlabs("argument", "A prediction `interval` of this family needs `type = \"response\"`.")
-  }
-  if (type %in% c("quantile", "sd") && interval != "none") {
-    abort_mlabs("argument", "`interval` cannot go with `type = \"", type, "\"`.")
   }
   if (type == "class" && is.null(fit$levels)) {
     abort_mlabs("argument", "`type = \"class\"` needs a fit whose response is a class.")
@@ -184,7 +184,8 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.
 limit_of_offset <- function(fit, offset, scale) {
-  if (max(count_predictors(fit) - has_spread(fit), count_outputs(fit)) > 1L || length(offset) == 0L) {
+  width <- max(count_predictors(fit) - has_spread(fit), count_outputs(fit))
+  if (width > 1L || length(offset) == 0L) {
     return(NA_real_)
   }
   offset[is.na(offset)] <- NA

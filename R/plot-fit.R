@@ -7,9 +7,9 @@
 #'   observed class.
 #' * `"residuals"`: residuals against fitted values, or for classes a calibration plot: the share of
 #'   events in groups of similar fitted probability, with two standard errors.
-#' * `"calibration"`: how often the central 50% and 90% prediction intervals hold the fitted rows, in
-#'   five groups from the narrowest intervals to the widest, with two standard errors. The fit has
-#'   seen these rows, so a flexible one covers a little more. For classes it is the plot above.
+#' * `"calibration"`: how often the central 50% and 90% prediction intervals hold the fitted rows,
+#'   in five groups from the narrowest intervals to the widest, with two standard errors. The fit
+#'   has seen these rows, so a flexible one covers a little more. For classes it is the plot above.
 #'
 #' Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
 #' log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.

@@ -19,7 +19,8 @@ resolve_default_prior <- function(prior, size, predictor) {
   )
   list(
     predictor = list(
-      components = list(component), integrated = settings$process, intercept_sd = settings$intercept_sd
+      components = list(component), integrated = settings$process,
+      intercept_sd = settings$intercept_sd
     ),
     noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE, extrapolate = TRUE
   )

@@ -32,9 +32,9 @@ several columns.}
 
 \item{cores}{A whole number: the most threads to use.}
 
-\item{type}{A string: \code{"link"}, or for the continuous family \code{"spread"}, which splits the variance
-of the log of the noise's standard deviation instead. That includes what a predictor does to the
-spread through the mean.}
+\item{type}{A string: \code{"link"}, or for the continuous family \code{"spread"}, which splits the
+variance of the log of the noise's standard deviation instead. That includes what a predictor
+does to the spread through the mean.}
 }
 \value{
 A data frame of class \code{mlabs_importance}, the most important row first:

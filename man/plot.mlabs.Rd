@@ -25,9 +25,9 @@ have settled overlap and show no trend.
 observed class.
 \item \code{"residuals"}: residuals against fitted values, or for classes a calibration plot: the share of
 events in groups of similar fitted probability, with two standard errors.
-\item \code{"calibration"}: how often the central 50\% and 90\% prediction intervals hold the fitted rows, in
-five groups from the narrowest intervals to the widest, with two standard errors. The fit has
-seen these rows, so a flexible one covers a little more. For classes it is the plot above.
+\item \code{"calibration"}: how often the central 50\% and 90\% prediction intervals hold the fitted rows,
+in five groups from the narrowest intervals to the widest, with two standard errors. The fit
+has seen these rows, so a flexible one covers a little more. For classes it is the plot above.
 }
 }
 \details{

@@ -71,7 +71,8 @@ test_that("a column whose type changed is an error", {
 })
 
 test_that("means and intervals agree with the draws", {
-  fit <- quick_fit(formula(fit), d, family = gaussian())
+  fit <- quick_fit(y ~ ., d, gaussian())
+  whole <- predict(fit, d)
   draws <- link_draws(fit)
   expect_equal(whole, colMeans(draws))
   credible <- predict(fit, d, interval = "credible", level = 0.8)

@@ -13,7 +13,7 @@ ripple_data <- function(n, seed = 1L) {
 }
 
 draws_of <- function(fit, newdata, cores = 1L) {
-  link_draws(fit, encode_newdata(fit, newdata), cores)
+  link_draws(fit, encode_newdata(fit, newdata), cores, link_model(fit))
 }
 
 test_that("the process takes up what many predictors do together, with honest intervals", {
@@ -104,7 +104,7 @@ test_that("the process trusts a row by its weight", {
 })
 
 test_that("each shard has its own process, and the fit is their mean", {
-  fit <- quick_fit(y ~ ., ripple_data(300L), prior = process_for_interactions, shards = 2L)
+  fit <- quick_fit(y ~ ., ripple_data(300L), gaussian(), prior = process_for_interactions, shards = 2L)
   # Beyond the range, the rule is applied to the mean.
   fit$prior$extrapolate <- FALSE
   new <- ripple_data(200L, seed = 2L)
