@@ -104,7 +104,9 @@ test_that("the process trusts a row by its weight", {
 })
 
 test_that("each shard has its own process, and the fit is their mean", {
-  fit <- quick_fit(y ~ ., ripple_data(300L), gaussian(), prior = process_for_interactions, shards = 2L)
+  fit <- quick_fit(
+    y ~ ., ripple_data(300L), gaussian(), prior = process_for_interactions, shards = 2L
+  )
   # Beyond the range, the rule is applied to the mean.
   fit$prior$extrapolate <- FALSE
   new <- ripple_data(200L, seed = 2L)
