@@ -45,7 +45,8 @@
 #'   warm-up, and then holds them. So under strong skew, credible intervals are somewhat narrow.
 #' * **Plain noise.** Each chain starts with constant, normal noise, and tries the rest on its
 #'   errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
-#'   chain stays Gaussian and runs as fast. `print()` says what was found.
+#'   chain stays Gaussian and runs as fast. So does one whose errors have under 0.1% of the
+#'   response's variance, as a simulator's do. `print()` says what was found.
 #' * **Zero.** If the noise is not plain and no response was negative, new responses and their
 #'   quantiles stop at zero; likewise if none was positive. The mean, `"sd"` and the density take no
 #'   account of that.
