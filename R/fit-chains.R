@@ -59,8 +59,9 @@ plan_tasks <- function(shards, chains, workers) {
 shard_data <- function(fit, x, shard) {
   response <- fit$response
   copies <- fit[["copies"]]
-  if (!is.null(fit$shard)) {
-    rows <- which(fit$shard == shard)
+  if (!is.null(fit$shard) || !is.null(fit$wild)) {
+    rows <- if (is.null(fit$shard)) seq_len(nrow(x)) else which(fit$shard == shard)
+    rows <- setdiff(rows, fit$wild)
     x <- x[rows, , drop = FALSE]
     response <- subset_response(response, rows)
     copies <- copies[rows]

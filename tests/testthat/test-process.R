@@ -13,7 +13,7 @@ ripple_data <- function(n, seed = 1L) {
 }
 
 draws_of <- function(fit, newdata, cores = 1L) {
-  link_draws(fit, encode_newdata(fit, newdata), cores)
+  link_draws(fit, encode_newdata(fit, newdata), cores, link_model(fit))
 }
 
 test_that("the process takes up what many predictors do together, with honest intervals", {
@@ -104,7 +104,9 @@ test_that("the process trusts a row by its weight", {
 })
 
 test_that("each shard has its own process, and the fit is their mean", {
-  fit <- quick_fit(y ~ ., ripple_data(300L), prior = process_for_interactions, shards = 2L)
+  fit <- quick_fit(
+    y ~ ., ripple_data(300L), gaussian(), prior = process_for_interactions, shards = 2L
+  )
   # Beyond the range, the rule is applied to the mean.
   fit$prior$extrapolate <- FALSE
   new <- ripple_data(200L, seed = 2L)
@@ -165,7 +167,7 @@ test_that("a continued chain keeps its process, with or without a warm-up", {
 })
 
 test_that("a damaged process, or an unknown part, is an error that says so", {
-  fit <- quick_fit(y ~ ., ripple_data(40L), prior = with_process, chains = 1L)
+  fit <- quick_fit(y ~ ., ripple_data(40L), gaussian(), prior = with_process, chains = 1L)
   change <- function(records, field, value) {
     place <- match("process", vapply(records, `[[`, "", "tag"))
     records[[place]][[field]] <- value(records[[place]][[field]])
