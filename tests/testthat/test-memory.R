@@ -66,7 +66,7 @@ test_that("a result that R has no room for is R's own error, and the core's copy
     # The allocator holds on to the small arrays of a process, which would hide the result's.
     terms_only <- mlabs_prior(background = FALSE)
     fit <- mlabs(y ~ x + z, d[1:60, ], "gaussian", prior = terms_only, cores = 1, seed = 1)
-    rows <- mlabs:::encode_newdata(fit, d)
+    rows <- mlabs:::encode_newdata(fit, d[rep_len(1:60, nrow(d)), ])
     stopifnot(mem.maxVSize(100) == 100)
     mlabs:::link_draws(fit, rows, cores = 1L)
   }

@@ -8,7 +8,7 @@ use crate::family::{Phase, RowNoise, Smooth, Working};
 use crate::random::Rng;
 
 /// The shares of a warm-up between which the noise may be on trial.
-const TRIAL: [f64; 2] = [0.01, 0.8];
+const TRIAL: [f64; 2] = [0.2, 0.8];
 /// The mean's longest head start. Small errors may be its own, which a spread would write off. Large
 /// ones are noise, on which it would spend terms. So the head start grows with the share explained.
 const HEAD_START: f64 = 0.5;
