@@ -44,12 +44,15 @@ is_bar <- function(expr) {
   is_call_to(expr, c("|", "||"))
 }
 
+is_structured_bar <- function(expr, name) {
+  structures <- c("ar1", "us", "cs", "diag", "toep", "ou", "rr", "mat", "gau", "homdiag")
+  name %in% structures && length(expr) > 1L && is_bar(expr[[2L]])
+}
+
 # The one test for a random effect, as lme4, glmmTMB, mgcv, survival and `aov()` write them.
 is_random_effect <- function(expr, env) {
   name <- special_name(expr, env)
-  structures <- c("ar1", "us", "cs", "diag", "toep", "ou", "rr", "mat", "gau", "homdiag")
-  is_bar(expr) ||
-    (name %in% structures && length(expr) > 1L && is_bar(expr[[2L]])) ||
+  is_bar(expr) || is_structured_bar(expr, name) ||
     (name %in% smooth_markers && identical(expr[["bs"]], "re")) ||
     grepl("^(frailty([.](gamma|gaussian|t))?|Error)$", name)
 }

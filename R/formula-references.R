@@ -36,10 +36,14 @@ looked_up <- function(name, expr, data, env) {
   if (name == "eval") {
     return(if (is.language(target)) resolve_references(target, data, env) else expr[[2L]])
   }
-  if (!is_labels(target) || !all(nzchar(target)) || (name != "mget" && length(target) != 1L)) {
+  if (!names_columns(target, several = name == "mget")) {
     abort_term(expr, "does not give the name of a column. Write the name itself.")
   }
   if (name == "mget") list_of_names(target) else as.name(target)
+}
+
+names_columns <- function(target, several) {
+  is_labels(target) && all(nzchar(target)) && (several || length(target) == 1L)
 }
 
 list_of_names <- function(names) {
@@ -57,8 +61,7 @@ extracted <- function(expr, data, env) {
   if (length(names) > 1L && is.matrix(value)) {
     parts <- matrix_columns(value)
   }
-  same <- function(part, name) name %in% names(data) && identical(unname(part), unname(data[[name]]))
-  if (length(names) == 0L || length(names) != length(parts) || !all(mapply(same, parts, names))) {
+  if (!are_columns(parts, names, data)) {
     return(NULL)
   }
   if (is.data.frame(value)) {
@@ -68,6 +71,12 @@ extracted <- function(expr, data, env) {
   } else {
     as.name(names)
   }
+}
+
+are_columns <- function(parts, names, data) {
+  same <- function(part, name) identical(unname(part), unname(data[[name]]))
+  length(names) > 0L && length(names) == length(parts) && all(names %in% names(data)) &&
+    all(mapply(same, parts, names))
 }
 
 extracted_names <- function(expr, env) {
