@@ -70,3 +70,11 @@ core_effects <- function(model, x, grid, request) {
 core_importance <- function(model, x, request) {
   core_value(.Call(wrap__importance, model, x, request))
 }
+
+core_changes <- function(model, x, request) {
+  core_value(.Call(wrap__changes, model, x, request))
+}
+
+core_shapley <- function(model, x, reference, request) {
+  core_value(.Call(wrap__shapley, model, x, reference, request))
+}

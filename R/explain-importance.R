@@ -1,14 +1,31 @@
 #' Which predictors matter, and which interact
 #'
-#' Sobol indices split the variance of the fitted function among its predictors. They are computed
-#' for each posterior draw, which gives them intervals.
+#' Each predictor's share of the variance of the fitted function, in two senses: at the rows as they
+#' were observed, and as Sobol indices. They are computed for each posterior draw, which gives them
+#' intervals.
 #'
-#' # What the indices assume
+#' # The share at the observed rows
 #'
-#' The predictors are taken to be **independent, each distributed as its own column** of the fitted
-#' rows or of `newdata`, missing values included. If predictors are strongly dependent, the function
-#' is then judged at combinations that the data never showed, and near copies share their importance
-#' from draw to draw.
+#' `observed` is the one to read first. Each row's value of a predictor is moved a short way, to a
+#' nearby quantile or the next level, while the rest of the row stays. So the function is read only
+#' near the data. Those steps add up to the predictor's accumulated local effect (Apley and Zhu,
+#' 2020). It is found apart for groups of rows that differ in the other predictors, so interactions
+#' count. `observed` is the variance of that effect over the rows, divided by that of the function.
+#'
+#' A predictor gets no credit for being correlated with one that matters, and loses none to it. For
+#' independent predictors `observed` is close to `total`, or below it if the rows are too few to
+#' show an interaction. The shares need not add up to 1: they fall short of it if correlated
+#' predictors push the same way, and one can exceed it if they cancel. Where the data cannot tell
+#' near copies apart, both have wide intervals. A fixed sample of up to 1,000 rows is used.
+#'
+#' # Sobol indices
+#'
+#' These take the predictors to be **independent, each distributed as its own column** of the fitted
+#' rows or of `newdata`, missing values included. That suits a designed experiment. If predictors
+#' are strongly dependent, the function is judged at combinations that the data never showed. The
+#' integrals use up to 4,096 fixed quasi-random points, and fewer for a very large model.
+#'
+#' # What counts as a predictor
 #'
 #' A variable that the formula uses in several columns, as in `x + I(x^2)`, `poly(x, 2)` or
 #' `x + z + I(x * z)`, is one predictor, and those columns move with it. A column that shares its
@@ -17,34 +34,38 @@
 #' background, the `inclusion` of a variable with several columns is an upper bound.
 #'
 #' The function is on the link scale, without the offset. For a multinomial fit the variances of the
-#' classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-#' and fewer for a very large model. The indices include the background (see [mlabs_prior()]).
+#' classes' centred functions are added. All shares include the background (see [mlabs_prior()]).
 #'
 #' @inheritParams predict.mlabs
 #' @param fit A fit made by [mlabs()].
 #' @param pairs `TRUE` or `FALSE`: whether to list the pairs that interact instead. They are sought
 #'   among the 20 predictors with the largest total index.
-#' @param newdata A data frame or matrix whose columns give the predictors' distributions, or `NULL`
-#'   for the rows that were fitted. A row is left out if it lacks a predictor that was complete in
-#'   training.
+#' @param newdata A data frame or matrix of rows to judge by, or `NULL` for the rows that were
+#'   fitted. A row is left out if it lacks a predictor that was complete in training.
 #' @param ndraws A whole number: the most draws to use, evenly spaced. `NULL` uses all, unless the
-#'   model is so large that this would take more than a few seconds, or 250 if a variable has
-#'   several columns.
+#'   model is so large that this would take more than a few seconds. For importance it uses 250 if a
+#'   variable has several columns, and 100 for `observed`.
 #' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the
 #'   variance of the log of the noise's standard deviation instead. That includes what a predictor
 #'   does to the spread through the mean.
-#' @return A data frame of class `mlabs_importance`, the most important row first:
+#' @return A data frame of class `mlabs_importance`, in descending order of `observed`, which
+#'   is printed first:
 #'   * `variable`: the predictor.
 #'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, and the
-#'     background does not count, so judge by the indices.
+#'     background does not count, so judge by the shares.
 #'   * `first_order`: the posterior mean share of the variance that it explains alone.
 #'   * `total`: the share that it explains alone and through all its interactions.
 #'   * `first_order_lwr`, `first_order_upr`, `total_lwr` and `total_upr`: their credible intervals.
+#'   * `observed`, `observed_lwr` and `observed_upr`: the share at the observed rows.
 #'
 #'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term or
 #'   the background. `inclusion` is how often they share a term, and `total` is the share of the
-#'   variance that lies in interactions which hold both.
-#' @seealso [mlabs_effects()] for the shape of an effect, and [plot.mlabs_importance()].
+#'   variance that lies in interactions which hold both. These are Sobol indices alone.
+#' @references Apley, D. W. and Zhu, J. (2020). Visualizing the effects of predictor variables in
+#'   black box supervised learning models. *Journal of the Royal Statistical Society B*, 82,
+#'   1059-1086.
+#' @seealso [mlabs_effects()] for the shape of an effect, [mlabs_explain()] for single rows, and
+#'   [plot.mlabs_importance()].
 #' @examples
 #' set.seed(1)
 #' fit <- mlabs(y ~ ., sim_friedman(1, p = 6)$train, iter = 20000)
@@ -78,10 +99,16 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   if (pairs) {
     request$pairs_of <- utils::head(order(-table$total), 20L) - 1L
     table <- summarise_pairs(indices(request), names, level)
+  } else {
+    shares <- local_shares(fit, free, rows, request, table$total, of_spread)
+    ends <- apply(shares, 2L, interval_ends, level)
+    table[observed_columns] <- list(colMeans(shares), ends[1L, ], ends[2L, ])
   }
-  table <- table[order(-table$total), , drop = FALSE]
+  table <- table[order(-table[[if (pairs) "total" else "observed"]], -table$total), , drop = FALSE]
   structure(table, row.names = seq_len(nrow(table)), class = c("mlabs_importance", "data.frame"))
 }
+
+observed_columns <- c("observed", "observed_lwr", "observed_upr")
 
 #' A row of means and intervals for each level of `subject`
 #'
@@ -119,7 +146,7 @@ summarise_pairs <- function(found, names, level) {
 
 #' @export
 print.mlabs_importance <- function(x, digits = 3, ...) {
-  shown <- as.data.frame(x)
+  shown <- as.data.frame(x)[order(!names(x) %in% c("variable", observed_columns))]
   shares <- vapply(shown, is.double, NA)
   shown[shares] <- lapply(shown[shares], round, check_count(digits, "digits", max = 22L))
   print(shown, ...)

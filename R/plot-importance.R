@@ -1,34 +1,32 @@
 #' Plot the importance of predictors
 #'
-#' Draws the total and first-order Sobol indices with their credible intervals. A gap between the
-#' two shows that a predictor acts through interactions.
+#' Draws each predictor's share of the variance at the observed rows, with its credible interval.
+#' `type = "sobol"` draws the total and first-order Sobol indices instead. A gap between those two
+#' shows that a predictor acts through interactions.
 #'
 #' @param x A data frame from [mlabs_importance()].
 #' @param most A whole number: how many of its first rows to show.
 #' @param ... Passed to [plot.default()], such as `main` or `xlim`.
+#' @param type A string: `"observed"` or `"sobol"`. Pairs have only the second.
 #' @return `x`, invisibly.
 #' @examples
 #' fit <- mlabs(Ozone ~ ., airquality, seed = 1)
-#' plot(mlabs_importance(fit))
+#' importance <- mlabs_importance(fit)
+#' plot(importance)
+#' plot(importance, type = "sobol")
 #' @export
-plot.mlabs_importance <- function(x, most = 20, ...) {
+plot.mlabs_importance <- function(x, most = 20, ..., type = c("observed", "sobol")) {
   shown <- utils::head(as.data.frame(x), check_count(most, "most"))
-  if (nrow(shown) == 0L || !all(c("variable", "total", "total_lwr", "total_upr") %in% names(x))) {
-    abort_mlabs("argument", "`x` has no rows to plot, or lacks columns of mlabs_importance().")
-  }
+  indices <- plotted_indices(shown, check_choice(type, c("observed", "sobol"), "type"))
   is_pairs <- "partner" %in% names(x)
   labels <- if (is_pairs) paste(shown$variable, "\u00d7", shown$partner) else shown$variable
-  indices <- c(Total = "total", `First order` = if ("first_order_upr" %in% names(x)) "first_order")
   old <- make_room(labels, side = 2L, lines = 1.5)
   on.exit(graphics::par(old))
-  heights <- rev(seq_along(labels))
-  open_plot(list(
-    x = c(0, max(shown$total, shown$total_upr, 0.01)), y = c(0.5, length(labels) + 0.5), yaxt = "n",
-    xlab = paste0("Share of variance", if (is_pairs) " in the interaction", " (Sobol index)"),
-    ylab = ""
+  sense <- if (indices[[1L]] == "observed") " at the observed rows" else " (Sobol index)"
+  heights <- open_lines(labels, list(
+    x = c(0, max(shown[paste0(indices[[1L]], c("", "_upr"))], 0.01)),
+    xlab = paste0("Share of variance", if (is_pairs) " in the interaction", sense)
   ), ...)
-  graphics::axis(2L, heights, labels, las = 1L, tick = FALSE, gap.axis = -1)
-  graphics::abline(h = heights, col = "grey92")
   colours <- group_colours(length(indices))
   for (i in seq_along(indices)) {
     at <- heights + 0.12 * (length(indices) + 1L - 2L * i)
@@ -40,4 +38,16 @@ plot.mlabs_importance <- function(x, most = 20, ...) {
     graphics::legend("bottomright", names(indices), col = colours, pch = 16:17, bg = "white")
   }
   invisible(x)
+}
+
+plotted_indices <- function(x, type) {
+  has <- function(index) all(c("variable", paste0(index, c("", "_lwr", "_upr"))) %in% names(x))
+  is_observed <- type == "observed" && has("observed")
+  if (nrow(x) == 0L || !(is_observed || has("total"))) {
+    abort_mlabs("argument", "`x` has no rows to plot, or lacks columns of mlabs_importance().")
+  }
+  if (is_observed) {
+    return("observed")
+  }
+  c(Total = "total", `First order` = if (has("first_order")) "first_order")
 }

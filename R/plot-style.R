@@ -60,6 +60,15 @@ open_plot <- function(defaults, ...) {
   do.call(graphics::plot, utils::modifyList(c(defaults, type = "n"), list(...)), quote = TRUE)
 }
 
+# Opens a plot with a line for each label, the first at the top, and gives their heights.
+open_lines <- function(labels, defaults, ...) {
+  heights <- rev(seq_along(labels))
+  open_plot(c(defaults, list(y = c(0.5, length(labels) + 0.5), yaxt = "n", ylab = "")), ...)
+  graphics::axis(2L, heights, labels, las = 1L, tick = FALSE, gap.axis = -1)
+  graphics::abline(h = heights, col = "grey92")
+  heights
+}
+
 # What the values of f are called on an axis.
 describe_scale <- function(fit, type) {
   event <- if (has_class_labels(fit) && count_outputs(fit) == 1L) c("=", fit$levels[[2L]])

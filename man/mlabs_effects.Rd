@@ -44,8 +44,8 @@ fitted. A row is left out if it lacks a predictor that was complete in training.
 taken, whose error the bands do not include.}
 
 \item{ndraws}{A whole number: the most draws to use, evenly spaced. \code{NULL} uses all, unless the
-model is so large that this would take more than a few seconds, or 250 if a variable has
-several columns.}
+model is so large that this would take more than a few seconds. For importance it uses 250 if a
+variable has several columns, and 100 for \code{observed}.}
 
 \item{cores}{A whole number: the most threads to use.}
 }

@@ -20,15 +20,14 @@ mlabs_importance(
 \item{pairs}{\code{TRUE} or \code{FALSE}: whether to list the pairs that interact instead. They are sought
 among the 20 predictors with the largest total index.}
 
-\item{newdata}{A data frame or matrix whose columns give the predictors' distributions, or \code{NULL}
-for the rows that were fitted. A row is left out if it lacks a predictor that was complete in
-training.}
+\item{newdata}{A data frame or matrix of rows to judge by, or \code{NULL} for the rows that were
+fitted. A row is left out if it lacks a predictor that was complete in training.}
 
 \item{level}{A number between 0 and 1: the probability in the equal-tailed interval.}
 
 \item{ndraws}{A whole number: the most draws to use, evenly spaced. \code{NULL} uses all, unless the
-model is so large that this would take more than a few seconds, or 250 if a variable has
-several columns.}
+model is so large that this would take more than a few seconds. For importance it uses 250 if a
+variable has several columns, and 100 for \code{observed}.}
 
 \item{cores}{A whole number: the most threads to use.}
 
@@ -37,30 +36,49 @@ variance of the log of the noise's standard deviation instead. That includes wha
 does to the spread through the mean.}
 }
 \value{
-A data frame of class \code{mlabs_importance}, the most important row first:
+A data frame of class \code{mlabs_importance}, in descending order of \code{observed}, which
+is printed first:
 \itemize{
 \item \code{variable}: the predictor.
 \item \code{inclusion}: the share of draws in which some term reads it. A term may be tiny, and the
-background does not count, so judge by the indices.
+background does not count, so judge by the shares.
 \item \code{first_order}: the posterior mean share of the variance that it explains alone.
 \item \code{total}: the share that it explains alone and through all its interactions.
 \item \code{first_order_lwr}, \code{first_order_upr}, \code{total_lwr} and \code{total_upr}: their credible intervals.
+\item \code{observed}, \code{observed_lwr} and \code{observed_upr}: the share at the observed rows.
 }
 
 With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term or
 the background. \code{inclusion} is how often they share a term, and \code{total} is the share of the
-variance that lies in interactions which hold both.
+variance that lies in interactions which hold both. These are Sobol indices alone.
 }
 \description{
-Sobol indices split the variance of the fitted function among its predictors. They are computed
-for each posterior draw, which gives them intervals.
+Each predictor's share of the variance of the fitted function, in two senses: at the rows as they
+were observed, and as Sobol indices. They are computed for each posterior draw, which gives them
+intervals.
 }
-\section{What the indices assume}{
-The predictors are taken to be \strong{independent, each distributed as its own column} of the fitted
-rows or of \code{newdata}, missing values included. If predictors are strongly dependent, the function
-is then judged at combinations that the data never showed, and near copies share their importance
-from draw to draw.
+\section{The share at the observed rows}{
+\code{observed} is the one to read first. Each row's value of a predictor is moved a short way, to a
+nearby quantile or the next level, while the rest of the row stays. So the function is read only
+near the data. Those steps add up to the predictor's accumulated local effect (Apley and Zhu,
+2020). It is found apart for groups of rows that differ in the other predictors, so interactions
+count. \code{observed} is the variance of that effect over the rows, divided by that of the function.
 
+A predictor gets no credit for being correlated with one that matters, and loses none to it. For
+independent predictors \code{observed} is close to \code{total}, or below it if the rows are too few to
+show an interaction. The shares need not add up to 1: they fall short of it if correlated
+predictors push the same way, and one can exceed it if they cancel. Where the data cannot tell
+near copies apart, both have wide intervals. A fixed sample of up to 1,000 rows is used.
+}
+
+\section{Sobol indices}{
+These take the predictors to be \strong{independent, each distributed as its own column} of the fitted
+rows or of \code{newdata}, missing values included. That suits a designed experiment. If predictors
+are strongly dependent, the function is judged at combinations that the data never showed. The
+integrals use up to 4,096 fixed quasi-random points, and fewer for a very large model.
+}
+
+\section{What counts as a predictor}{
 A variable that the formula uses in several columns, as in \code{x + I(x^2)}, \code{poly(x, 2)} or
 \code{x + z + I(x * z)}, is one predictor, and those columns move with it. A column that shares its
 variables with no other, such as \code{log(x)} alone, is listed under its own name, and so is each
@@ -68,8 +86,7 @@ column of a matrix in the data and a column that depends on other rows, such as 
 background, the \code{inclusion} of a variable with several columns is an upper bound.
 
 The function is on the link scale, without the offset. For a multinomial fit the variances of the
-classes' centred functions are added. The integrals use up to 4,096 fixed quasi-random points,
-and fewer for a very large model. The indices include the background (see \code{\link[=mlabs_prior]{mlabs_prior()}}).
+classes' centred functions are added. All shares include the background (see \code{\link[=mlabs_prior]{mlabs_prior()}}).
 }
 
 \examples{
@@ -80,6 +97,12 @@ importance
 plot(importance)
 head(mlabs_importance(fit, pairs = TRUE, ndraws = 20), 3)
 }
+\references{
+Apley, D. W. and Zhu, J. (2020). Visualizing the effects of predictor variables in
+black box supervised learning models. \emph{Journal of the Royal Statistical Society B}, 82,
+1059-1086.
+}
 \seealso{
-\code{\link[=mlabs_effects]{mlabs_effects()}} for the shape of an effect, and \code{\link[=plot.mlabs_importance]{plot.mlabs_importance()}}.
+\code{\link[=mlabs_effects]{mlabs_effects()}} for the shape of an effect, \code{\link[=mlabs_explain]{mlabs_explain()}} for single rows, and
+\code{\link[=plot.mlabs_importance]{plot.mlabs_importance()}}.
 }

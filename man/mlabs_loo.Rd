@@ -25,7 +25,7 @@ several models with \code{\link[loo:loo_compare]{loo::loo_compare()}}, which war
 }
 \details{
 Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
-to \code{\link[=log_lik]{log_lik()}}, which holds the process at its draws, they would be too optimistic. That is not
+to \code{log_lik()}, which holds the process at its draws, they would be too optimistic. That is not
 done for shards, for columns of class counts, or where rows were merged. The process's covariance
 was learned from all the rows, which leaves a little optimism.
 

@@ -100,7 +100,7 @@ smoothness 1/2, 3/2, 5/2, 9/2 and 17/2. The squared distance is a weighted sum o
 standardised number; the same with its tail drawn in, if it has a long one; the indicator of its
 gaps; and whether two levels differ.\tabular{ll}{
    Quantity \tab Prior \cr
-   Standard deviation \tab Half-Cauchy with scale 2, and 8 for classes \cr
+   Standard deviation \tab Half-Cauchy with scale 2; for classes scale 8, truncated at 10 \cr
    Shares of the five variances \tab Dirichlet, 0.1 each \cr
    Sum of the features' weights \tab Log-normal with median 4 and log scale 1.5 \cr
    Shares of that sum \tab Dirichlet, 0.5 each and at most 20 in all \cr

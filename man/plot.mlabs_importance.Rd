@@ -4,7 +4,7 @@
 \alias{plot.mlabs_importance}
 \title{Plot the importance of predictors}
 \usage{
-\method{plot}{mlabs_importance}(x, most = 20, ...)
+\method{plot}{mlabs_importance}(x, most = 20, ..., type = c("observed", "sobol"))
 }
 \arguments{
 \item{x}{A data frame from \code{\link[=mlabs_importance]{mlabs_importance()}}.}
@@ -12,15 +12,20 @@
 \item{most}{A whole number: how many of its first rows to show.}
 
 \item{...}{Passed to \code{\link[=plot.default]{plot.default()}}, such as \code{main} or \code{xlim}.}
+
+\item{type}{A string: \code{"observed"} or \code{"sobol"}. Pairs have only the second.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws the total and first-order Sobol indices with their credible intervals. A gap between the
-two shows that a predictor acts through interactions.
+Draws each predictor's share of the variance at the observed rows, with its credible interval.
+\code{type = "sobol"} draws the total and first-order Sobol indices instead. A gap between those two
+shows that a predictor acts through interactions.
 }
 \examples{
 fit <- mlabs(Ozone ~ ., airquality, seed = 1)
-plot(mlabs_importance(fit))
+importance <- mlabs_importance(fit)
+plot(importance)
+plot(importance, type = "sobol")
 }

@@ -1,4 +1,4 @@
-//! Partial dependence and Sobol indices. Variables are counted from 0.
+//! Partial dependence, importance and Shapley values. Variables are counted from 0.
 
 use crate::boundary::{doubles, respond, watch};
 use crate::family::read_link;
@@ -7,7 +7,7 @@ use crate::needs;
 use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::error::Result;
-use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Index};
+use mlabs_core::posterior::{Change, EffectsRequest, ImportanceRequest, Index, ShapleyRequest};
 
 fn most_draws(request: &Fields) -> Result<Option<usize>> {
     Ok(request.counts("draws")?.pop())
@@ -65,8 +65,66 @@ fn importance(model: Robj, x: Robj, request: Robj) -> List {
     })
 }
 
+/// Each of the request's `changes` has its `columns`, and a matrix of their `values`.
+#[extendr]
+fn changes(model: Robj, x: Robj, request: Robj) -> List {
+    respond(|| {
+        with_model(&model, |model| {
+            let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let lists = given.lists("changes")?;
+            let values: Vec<Robj> = lists.iter().map(|own| own.get("values")).collect();
+            let mut changes = Vec::new();
+            for (own, values) in lists.iter().zip(&values) {
+                changes.push(Change {
+                    columns: own.counts("columns")?,
+                    values: fields::table(values)?,
+                });
+            }
+            let (draws, threads) = (given.count("draws")?, given.count("threads")?);
+            let need = needs::changes(model, x, changes.len(), draws, threads);
+            watch(need, None, |progress| {
+                model.changes(x, &changes, draws, threads, progress)
+            })
+            .and_then(doubles)
+        })
+    })
+}
+
+/// Each of the request's `sources` has the `players` of one column.
+#[extendr]
+fn shapley(model: Robj, x: Robj, reference: Robj, request: Robj) -> List {
+    respond(|| {
+        with_model(&model, |model| {
+            let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
+            let (link, sources) = (read_link(&given, model.draws)?, given.lists("sources")?);
+            let sources: Result<Vec<_>> = sources.iter().map(|own| own.counts("players")).collect();
+            let request = ShapleyRequest {
+                reference: fields::table(&reference)?,
+                players: given.count("players")?,
+                sources: &sources?,
+                mixed: &given.numbers("mixed")?,
+                link: link.as_ref(),
+                evaluations: given.count("evaluations")?,
+                draws: given.count("draws")?,
+                level: given.number("level")?,
+                threads: given.count("threads")?,
+            };
+            let need = needs::shapley(model, x, &request);
+            let found = watch(need, None, |progress| model.shapley(x, &request, progress))?;
+            Ok(list!(
+                fit = doubles(found.mean)?,
+                lwr = doubles(found.lower)?,
+                upr = doubles(found.upper)?,
+                exact = found.is_exact
+            ))
+        })
+    })
+}
+
 extendr_module! {
     mod explain;
     fn effects;
     fn importance;
+    fn changes;
+    fn shapley;
 }

@@ -8,7 +8,7 @@ use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Table};
 use mlabs_core::family::Response;
 use mlabs_core::parts::terms;
-use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model};
+use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model, ShapleyRequest};
 use mlabs_core::sampler::{ChainPlan, Plan, Prior};
 
 /// The most rows that a thread encodes at once.
@@ -218,5 +218,44 @@ pub fn importance(model: &Model, x: Table, request: &ImportanceRequest) -> Need 
             + 192.0 * coefficients(model)
             + thread * ((request.threads as f64).min(draws) + 1.0)
             + surfaces(model, points * subjects, draws as usize, request.threads),
+    }
+}
+
+pub fn changes(model: &Model, x: Table, changes: usize, draws: usize, threads: usize) -> Need {
+    let (rows, draws) = ((x.rows() * (changes + 1)) as f64, draws.min(model.draws));
+    let result = 8.0 * rows * (draws * model.predictors) as f64;
+    Need {
+        least: 2.0 * result,
+        step: 2.0 * result
+            + ENCODED_BYTES * (2 * x.rows() * x.columns()) as f64
+            + surfaces(model, rows, draws, threads),
+    }
+}
+
+pub fn shapley(model: &Model, x: Table, request: &ShapleyRequest) -> Need {
+    let draws = request.draws.min(model.draws);
+    let cases = model.count_cases(x) as f64;
+    let result = 24.0 * (x.rows() * request.players) as f64;
+    let sums = 8.0 * cases * (request.players * model.predictors * draws) as f64;
+    let joint = request.sources.iter().filter(|own| own.len() > 1).count();
+    let mixed = request.mixed.len() / (joint * x.rows()).max(1);
+    let pool = cases * (1 + mixed) as f64 + request.reference.rows() as f64;
+    // Up to 64 blocks of 12,800 pairs are kept, of about two columns each.
+    let pairs = (cases * request.reference.rows() as f64).min(12_800.0) * 128.0 * ENCODED_BYTES;
+    let points = (request.evaluations as f64).min(cases * 4096.0 * request.reference.rows() as f64);
+    Need {
+        least: 2.0 * result,
+        step: 3.0 * sums
+            + pool * (16.0 + ENCODED_BYTES) * x.columns() as f64
+            + 256.0 * model.terms.len() as f64
+            + 16.0 * coefficients(model)
+            + pairs * request.threads as f64
+            + surfaces(model, points, draws, request.threads)
+            + beyond(
+                model,
+                model.extrapolates_at(x),
+                cases + points / 50.0,
+                draws,
+            ),
     }
 }

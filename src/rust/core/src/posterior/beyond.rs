@@ -8,12 +8,11 @@
 
 use super::effects::EffectsRequest;
 use super::model::Model;
-use crate::design::{Block, Exit, Scratch, Table, Variable};
+use crate::design::{Block, Exit, Table, Variable};
 use crate::error::Result;
-use crate::parts::terms::basis::evaluate;
 use crate::parts::Wanted;
 use crate::random;
-use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
+use crate::simd::{flat, flat_mut, Line, WIDTH};
 use crate::threads::{self, Progress};
 use std::collections::BTreeMap;
 
@@ -144,42 +143,6 @@ impl Model<'_> {
             || chosen.any(|(&v, j)| self.leaves_range(v, request.grid.column(j)))
     }
 
-    /// Adds the terms to a block's sums: predictors by wanted draws by lines.
-    fn add_terms(
-        &self,
-        block: &Block,
-        wanted: Wanted,
-        sums: &mut [Line],
-        progress: &Progress,
-    ) -> Result<()> {
-        let (size, mut values, mut scratch) =
-            (block.lines(), lines(block.rows()), Scratch::default());
-        for term in &self.terms {
-            progress.check()?;
-            let weights: Vec<(usize, f64)> = match wanted {
-                Wanted::Mean(count) => {
-                    vec![(0, term.coefficients.iter().sum::<f64>() / count as f64)]
-                }
-                Wanted::Draws(draws) => {
-                    let first = draws.partition_point(|&draw| draw < term.first_draw);
-                    let own = |place: usize| {
-                        let coefficient = term.coefficients.get(draws[place] - term.first_draw)?;
-                        Some((place, *coefficient))
-                    };
-                    (first..draws.len()).map_while(own).collect()
-                }
-            };
-            if !weights.is_empty() {
-                evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
-            }
-            for (place, weight) in weights {
-                let sums = &mut sums[(term.predictor * wanted.count() + place) * size..][..size];
-                self.simd.add_scaled(weight, &values, sums);
-            }
-        }
-        Ok(())
-    }
-
     /// The outward slopes of each exit's chords: predictors by wanted draws.
     fn slopes(
         &self,
@@ -193,7 +156,7 @@ impl Model<'_> {
         let sums = self.clamped_surfaces(&blocks, wanted, false, threads, progress)?;
         let tasks = blocks.iter().zip(sums).collect();
         let slopes = threads::map(tasks, threads, progress, |(block, mut sums)| {
-            self.add_terms(block, wanted, &mut sums, progress)?;
+            self.add_terms(&self.terms, block, wanted, &mut sums, progress)?;
             let of_exit = |first: usize| -> Vec<ByChord> {
                 let chords = |draw: &[Line]| {
                     let f = &flat(draw)[first..];

@@ -1,9 +1,12 @@
 //! The model one draw at a time, for summaries that are not linear in f.
 
 use super::model::Model;
-use crate::design::{evenly_spaced, Table};
+use crate::design::{evenly_spaced, Block, Scratch, Table};
 use crate::error::{require, Result};
-use crate::parts::terms::basis::Factor;
+use crate::parts::terms::basis::{evaluate, Factor};
+use crate::parts::terms::kept::KeptTerm;
+use crate::parts::Wanted;
+use crate::simd::{lines, Line};
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
 
@@ -39,7 +42,47 @@ pub(super) fn cost<'a>(factors: impl IntoIterator<Item = &'a Factor>) -> f64 {
     factors.into_iter().flat_map(Factor::variables).count() as f64
 }
 
+/// A term's coefficient in each of the wanted draws that has it, after that draw's place.
+pub(super) fn coefficients(term: &KeptTerm, wanted: Wanted) -> Vec<(usize, f64)> {
+    match wanted {
+        Wanted::Mean(count) => vec![(0, term.coefficients.iter().sum::<f64>() / count as f64)],
+        Wanted::Draws(draws) => {
+            let first = draws.partition_point(|&draw| draw < term.first_draw);
+            let own = |place: usize| {
+                let coefficient = term.coefficients.get(draws[place] - term.first_draw)?;
+                Some((place, *coefficient))
+            };
+            (first..draws.len()).map_while(own).collect()
+        }
+    }
+}
+
 impl Model<'_> {
+    /// Adds some terms to a block's sums: predictors by wanted draws by lines.
+    pub(super) fn add_terms<'t>(
+        &self,
+        terms: impl IntoIterator<Item = &'t KeptTerm>,
+        block: &Block,
+        wanted: Wanted,
+        sums: &mut [Line],
+        progress: &Progress,
+    ) -> Result<()> {
+        let (size, mut values, mut scratch) =
+            (block.lines(), lines(block.rows()), Scratch::default());
+        for term in terms {
+            progress.check()?;
+            let coefficients = coefficients(term, wanted);
+            if !coefficients.is_empty() {
+                evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
+            }
+            for (place, coefficient) in coefficients {
+                let sums = &mut sums[(term.predictor * wanted.count() + place) * size..][..size];
+                self.simd.add_scaled(coefficient, &values, sums);
+            }
+        }
+        Ok(())
+    }
+
     /// The sum over a draw's terms of `work`, on average.
     pub(super) fn mean_work(&self, work: impl Fn(&[Factor]) -> f64) -> f64 {
         let each = self

@@ -1,6 +1,7 @@
 //! Stored draws of the predictors, and what is computed from them.
 
 mod beyond;
+mod changes;
 mod draws;
 mod effects;
 mod halton;
@@ -8,9 +9,12 @@ mod importance;
 mod model;
 mod predict;
 mod samples;
+mod shapley;
 mod summary;
 
+pub use changes::Change;
 pub use effects::EffectsRequest;
 pub use importance::{Importance, ImportanceRequest, Index};
 pub use model::{Model, Run, Saved};
+pub use shapley::{Shapley, ShapleyRequest};
 pub use summary::{Interval, Request, Summary};

@@ -22,7 +22,7 @@ const CHECK_PERIOD: usize = 1024;
 impl Model<'_> {
     /// Splits the rows into those that the terms can read, and those that lack
     /// a variable which was complete in training.
-    fn split_rows(&self, x: Table) -> (Vec<usize>, Vec<usize>) {
+    pub(super) fn split_rows(&self, x: Table) -> (Vec<usize>, Vec<usize>) {
         let mut whole = vec![true; x.rows()];
         for (v, variable) in self.encoding.variables.iter().enumerate() {
             if self.used[v] && !variable.gaps {
@@ -35,16 +35,14 @@ impl Model<'_> {
         (0..x.rows()).partition(|&row| whole[row])
     }
 
-    /// One block a donor: the rows with their new gaps filled from their
-    /// nearest reference rows in turn. Draws cycle through the blocks, so a
-    /// prediction averages over the donors and its interval shows their spread.
-    fn donated_blocks(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Result<Vec<Block>> {
+    /// One table a donor: the rows with their new gaps filled from their
+    /// nearest reference rows in turn.
+    pub(super) fn donated(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Vec<Vec<f64>> {
         let reference = self.encoding.reference();
         let nearest: Vec<Vec<usize>> = rows
             .iter()
             .map(|&row| encoder.donors().nearest(x, row))
             .collect();
-        let own_rows: Vec<usize> = (0..rows.len()).collect();
         (0..DONORS.min(reference.rows()))
             .map(|donor| {
                 let mut values = Vec::with_capacity(rows.len() * x.columns());
@@ -58,8 +56,18 @@ impl Model<'_> {
                         }
                     }));
                 }
-                Ok(encoder.block(Table::new(&values, x.columns())?, &own_rows))
+                values
             })
+            .collect()
+    }
+
+    /// Draws cycle through these blocks, so a prediction averages over the
+    /// donors and its interval shows their spread.
+    fn donated_blocks(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Result<Vec<Block>> {
+        let own_rows: Vec<usize> = (0..rows.len()).collect();
+        self.donated(encoder, x, rows)
+            .iter()
+            .map(|values| Ok(encoder.block(Table::new(values, x.columns())?, &own_rows)))
             .collect()
     }
 
