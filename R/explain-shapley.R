@@ -39,7 +39,7 @@
 #' @param ndraws A whole number: the most draws for the intervals, evenly spaced. The values are
 #'   means over all the draws.
 #' @param evaluations A whole number: about how many rows the background may be evaluated at.
-#'   `NULL` takes 200 for each fitted row, but at least 20,000 and at most 200,000.
+#'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000.
 #' @return A list of class `mlabs_explanation`:
 #'   * `values`: the posterior means, a matrix of rows by predictors.
 #'   * `lwr` and `upr`: their credible intervals.
@@ -62,11 +62,11 @@
 #' plot(explained, row = 30)
 #' all.equal(explained$baseline + unname(rowSums(explained$values)), predict(fit))
 #' @export
-mlabs_explain <- function(fit, newdata = NULL, reference = NULL, level = 0.95, rows = 100,
-                          offset = NULL, ndraws = 200, evaluations = NULL,
+mlabs_explain <- function(fit, newdata = NULL, reference = NULL, level = 0.95, rows = 32,
+                          offset = NULL, ndraws = 128, evaluations = NULL,
                           cores = getOption("mc.cores", 2L)) {
   check_fit(fit)
-  evaluations <- evaluations %or% min(max(200 * nrow(fit$frame), 2e4), 2e5)
+  evaluations <- evaluations %or% min(max(100 * nrow(fit$frame), 2e4), 1e5)
   request <- list(
     family = fit$family, parameters = parameter_draws(fit), level = check_level(level),
     draws = min(check_count(ndraws, "ndraws"), sum(chain_draws(fit))),

@@ -240,8 +240,8 @@ pub fn shapley(model: &Model, x: Table, request: &ShapleyRequest) -> Need {
     let joint = request.sources.iter().filter(|own| own.len() > 1).count();
     let mixed = request.mixed.len() / (joint * x.rows()).max(1);
     let pool = cases * (1 + mixed) as f64 + request.reference.rows() as f64;
-    // Up to 64 blocks of 12,800 pairs are kept, of about two columns each.
-    let pairs = (cases * request.reference.rows() as f64).min(12_800.0) * 128.0 * ENCODED_BYTES;
+    // A task keeps up to 256 columns of some 8,000 pairs.
+    let pairs = (cases * request.reference.rows() as f64).min(8000.0) * 256.0 * ENCODED_BYTES;
     let points = (request.evaluations as f64).min(cases * 4096.0 * request.reference.rows() as f64);
     Need {
         least: 2.0 * result,
@@ -254,7 +254,7 @@ pub fn shapley(model: &Model, x: Table, request: &ShapleyRequest) -> Need {
             + beyond(
                 model,
                 model.extrapolates_at(x),
-                cases + points / 50.0,
+                cases + points / 25.0,
                 draws,
             ),
     }

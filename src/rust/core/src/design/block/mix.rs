@@ -10,7 +10,8 @@ impl Column {
             median: self.median,
             ..Self::default()
         };
-        if !self.unclamped.is_empty() {
+        let is_out = |&row: &usize| !(0.0..=1.0).contains(&self.unclamped[row]);
+        if !self.unclamped.is_empty() && rows.iter().any(is_out) {
             column.unclamped = rows.iter().map(|&row| self.unclamped[row]).collect();
         }
         if !self.levels.is_empty() {

@@ -82,7 +82,7 @@ impl Sums {
 
 /// The weight of a coalition's worth in the value of a member, or of another of the players.
 pub(super) fn weight(players: usize, size: usize, is_member: bool) -> f64 {
-    let before = size - usize::from(is_member);
+    let before = size.saturating_sub(usize::from(is_member)).min(players - 1);
     let ways: f64 = (0..before)
         .map(|k| (players - 1 - k) as f64 / (k + 1) as f64)
         .product();
@@ -199,21 +199,26 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// So many rows, in which each of the columns has the values at its `places`.
-    pub fn block(
-        &self,
-        rows: usize,
-        columns: impl Iterator<Item = usize>,
-        places: impl Fn(usize) -> Vec<usize>,
-    ) -> Block {
-        let mut block = Block::blank(rows, self.used.len());
-        columns.for_each(|v| block.gather(v, &self.pool, &places(v)));
+    pub fn blank(&self, rows: usize) -> Block {
+        Block::blank(rows, self.used.len())
+    }
+
+    /// Gives a column of a block the values at some places.
+    pub fn fill(&self, block: &mut Block, column: usize, places: &[usize]) {
+        block.gather(column, &self.pool, places);
+    }
+
+    /// So many rows, in which each column that f reads has the values at its `places`.
+    pub fn block(&self, rows: usize, places: impl Fn(usize) -> Vec<usize>) -> Block {
+        let mut block = self.blank(rows);
+        self.columns()
+            .for_each(|v| self.fill(&mut block, v, &places(v)));
         block
     }
 
     /// Whole rows: the cases count from 0, and the reference rows follow them.
     pub fn whole(&self, rows: &[usize]) -> Block {
-        self.block(rows.len(), self.columns(), |_| rows.to_vec())
+        self.block(rows.len(), |_| rows.to_vec())
     }
 
     /// The cases that leave the training range in some coalition, and whether a reference row does.

@@ -2,8 +2,8 @@
 //! the reference rows, with its members' values taken from the row that is explained.
 //!
 //! Values are linear in f, so they are found apart for the terms, the surfaces and the trend beyond
-//! the training range. The posterior mean is one function, and gets most of the work. Some draws,
-//! with fewer reference rows if there is a surface, then give the intervals about it.
+//! the training range. The posterior mean is one function, which gives the values. Some draws then
+//! give the intervals about them.
 
 mod game;
 mod sampled;
@@ -13,6 +13,7 @@ use super::model::Model;
 use crate::design::{evenly_spaced, Block, Table, DONORS};
 use crate::error::{require, Result};
 use crate::family::Link;
+use crate::parts::terms::basis::Factor;
 use crate::parts::Wanted;
 use crate::quantile::quantile;
 use crate::simd::{flat, Line};
@@ -21,10 +22,8 @@ use game::{Game, Sums};
 use sampled::Plan;
 use terms::{Lineup, MOST_PLAYERS};
 
-/// The draws get one part in this many of the mean's evaluations.
-const DRAWS_COST: usize = 4;
-/// The same for the trend, which reads every term at several places.
-const TREND_COST: usize = 50;
+/// The trend reads every term at several places, so it gets one evaluation in this many.
+const TREND_COST: usize = 25;
 /// If the trend cannot be set against so many reference rows, it goes to the variables that left.
 const FEWEST_FOR_TREND: usize = 8;
 
@@ -39,7 +38,7 @@ pub struct ShapleyRequest<'a> {
     pub mixed: &'a [f64],
     /// Says what of the predictors is reported.
     pub link: &'a dyn Link,
-    /// About how often the surfaces' mean may be evaluated.
+    /// About how often the surfaces may be evaluated: once for the mean, and again for the draws.
     pub evaluations: usize,
     /// The most draws to use for the intervals.
     pub draws: usize,
@@ -71,25 +70,34 @@ impl Pass<'_> {
         self.model.predictors * self.wanted.count()
     }
 
-    /// Adds a function's values at some cases to `sums`.
+    /// Adds a function's values at some cases to `sums`. Gives what the anchors would gain
+    /// by meeting all the reference rows.
     fn add_sampled(
         &self,
         sums: &mut Sums,
         plan: &Plan,
         cases: &[usize],
         evaluate: impl Fn(&[Block]) -> Result<Vec<Vec<Line>>>,
-    ) -> Result<()> {
+    ) -> Result<Sums> {
         let found = plan.values(self.game, cases, self.layers(), self.progress, evaluate)?;
         sums.add(&found, cases);
-        if !plan.anchors.is_empty() {
-            sums.add_mean(1.0, &found, &Vec::from_iter(cases.len()..found.cases));
-            sums.add_mean(-1.0, &found, &plan.anchors);
+        let mut errors = Sums::new(self.game.players, self.layers(), plan.anchors.len());
+        for (player, layer, values) in found.each().filter(|_| !plan.anchors.is_empty()) {
+            let own = errors.of(player, layer);
+            for (k, &anchor) in plan.anchors.iter().enumerate() {
+                own[k] = values[cases.len() + k] - values[anchor];
+            }
+            let shift = mean(own);
+            own.iter_mut().for_each(|error| *error -= shift);
+            sums.of(player, layer)
+                .iter_mut()
+                .for_each(|sum| *sum += shift);
         }
-        Ok(())
+        Ok(errors)
     }
 
-    /// The values of f within the training range, and whether they are exact.
-    fn within(&self, small: &[Lineup], large: &[Lineup]) -> Result<(Sums, bool)> {
+    /// Adds the values of the surfaces and of the `large` terms, and says whether they are exact.
+    fn add_surfaces(&self, sums: &mut Sums, large: &[Lineup]) -> Result<bool> {
         let Self {
             model,
             game,
@@ -101,37 +109,21 @@ impl Pass<'_> {
         let read = game
             .columns()
             .filter(|&v| model.surfaces.iter().any(|own| own.reads(v)));
-        let mut players = game.players_of(read);
-        players.extend(large.iter().flat_map(|own| &own.players));
-        players.sort_unstable();
-        players.dedup();
-        let all = Vec::from_iter(0..game.cases);
+        let terms = || large.iter().map(|own| own.term);
+        let factors = terms().flat_map(|term| &term.factors);
+        let players = game.players_of(read.chain(factors.flat_map(Factor::variables)));
         let plan = Plan::new(game, players, game.cases, self.evaluations);
-        let terms = |against| model.term_values(game, small, against, wanted, threads, progress);
-        // A draw's terms and surface partly cancel, but only against the same reference rows.
-        let mut sums = if matches!(wanted, Wanted::Mean(_)) || plan.anchors.is_empty() {
-            terms((&all, game.references))?
-        } else {
-            let (mut sums, anchors) = (terms((&all, plan.references))?, &plan.anchors[..]);
-            let each = Vec::from_iter(0..anchors.len());
-            sums.add_mean(1.0, &terms((anchors, game.references))?, &each);
-            sums.add_mean(-1.0, &terms((anchors, plan.references))?, &each);
-            sums
-        };
-        self.add_sampled(&mut sums, &plan, &all, |blocks| {
+        let errors = self.add_sampled(sums, &plan, &Vec::from_iter(0..game.cases), |blocks| {
             let mut values = model.clamped_surfaces(blocks, wanted, false, threads, progress)?;
             for (block, values) in blocks.iter().zip(&mut values) {
-                model.add_terms(
-                    large.iter().map(|own| own.term),
-                    block,
-                    wanted,
-                    values,
-                    progress,
-                )?;
+                model.add_terms(terms(), block, wanted, values, progress)?;
             }
             Ok(values)
         })?;
-        Ok((sums, plan.is_exact(game)))
+        if wanted.count() > 1 && !plan.anchors.is_empty() {
+            narrow(sums, &errors, &plan.anchors, wanted.count());
+        }
+        Ok(plan.is_exact(game))
     }
 
     fn trend(&self, blocks: &[Block]) -> Result<Vec<Vec<Line>>> {
@@ -194,21 +186,62 @@ impl Pass<'_> {
         Ok(count == 1)
     }
 
-    fn values(&self, small: &[Lineup], large: &[Lineup], link: &dyn Link) -> Result<(Sums, bool)> {
-        let (mut sums, mut is_exact) = self.within(small, large)?;
+    /// Completes the values of the small terms, and says whether they are then exact.
+    fn complete(&self, sums: &mut Sums, large: &[Lineup], link: &dyn Link) -> Result<bool> {
+        let mut is_exact = self.add_surfaces(sums, large)?;
         if self.model.extrapolate {
-            is_exact &= self.add_trend(&mut sums)?;
+            is_exact &= self.add_trend(sums)?;
         }
         let cells = self.wanted.count() * sums.cases;
         for own in sums.by_player.iter_mut().filter(|own| !own.is_empty()) {
             link.to_link(own, cells);
         }
-        Ok((sums, is_exact))
+        Ok(is_exact)
     }
 }
 
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn variance(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    values
+        .iter()
+        .map(|value| (value - centre).powi(2))
+        .sum::<f64>()
+        / values.len() as f64
+}
+
+/// Draws differ more against a few reference rows than against all. The anchors, with their
+/// `errors`, show by what factor for each player, and every case is narrowed by it.
+fn narrow(sums: &mut Sums, errors: &Sums, anchors: &[usize], draws: usize) {
+    let cases = sums.cases;
+    for (sums, errors) in sums.by_player.iter_mut().zip(&errors.by_player) {
+        for (sums, errors) in sums
+            .chunks_mut(draws * cases)
+            .zip(errors.chunks(draws * anchors.len()))
+        {
+            let at = |sums: &[f64], case: usize| {
+                Vec::from_iter(sums[case..].iter().step_by(cases).copied())
+            };
+            let (mut before, mut after) = (0.0, 0.0);
+            for (k, &anchor) in anchors.iter().enumerate() {
+                let mut values = at(sums, anchor);
+                before += variance(&values).sqrt();
+                let own = errors[k..].iter().step_by(anchors.len());
+                values
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(value, error)| *value += error);
+                after += variance(&values).sqrt();
+            }
+            if after < before {
+                // Only the departures from the mean of the draws are reported.
+                sums.iter_mut().for_each(|sum| *sum *= after / before);
+            }
+        }
+    }
 }
 
 impl Model<'_> {
@@ -231,23 +264,27 @@ impl Model<'_> {
     ) -> Result<Shapley> {
         require(x.rows() > 0, "there are no rows to explain")?;
         let game = &Game::new(self, x, request)?;
-        let lineups = self.terms.iter().map(|term| Lineup::new(game, term));
+        let terms = self.terms.iter().filter(|term| !term.factors.is_empty());
+        let lineups = terms.map(|term| Lineup::new(game, term));
         let (small, large): (Vec<_>, Vec<_>) =
             lineups.partition(|own| own.players.len() <= MOST_PLAYERS);
-        let pass = |wanted, evaluations| {
-            let pass = Pass {
-                model: self,
-                game,
-                wanted,
-                evaluations,
-                threads: request.threads,
-                progress,
-            };
-            pass.values(&small, &large, request.link)
-        };
-        let (means, is_exact) = pass(Wanted::Mean(self.draws), request.evaluations)?;
         let chosen = evenly_spaced(self.draws, request.draws.max(1));
-        let draws = pass(Wanted::Draws(&chosen), request.evaluations / DRAWS_COST)?.0;
+        let (wanted, threads) = (
+            [Wanted::Mean(self.draws), Wanted::Draws(&chosen)],
+            request.threads,
+        );
+        let [mut means, mut draws] = self.term_values(game, small, wanted, threads, progress)?;
+        let pass = |wanted, evaluations| Pass {
+            model: self,
+            game,
+            wanted,
+            evaluations,
+            threads,
+            progress,
+        };
+        let is_exact =
+            pass(wanted[0], request.evaluations).complete(&mut means, &large, request.link)?;
+        pass(wanted[1], request.evaluations).complete(&mut draws, &large, request.link)?;
         let outputs = request.link.links(self.predictors);
         let zeros = || vec![0.0; x.rows() * outputs * game.players];
         let mut out = Shapley {

@@ -1,10 +1,10 @@
 //! The values of a function that can only be evaluated.
 //!
 //! All coalitions are visited if the budget allows. Otherwise each reference row gets random orders
-//! of the players, each with its reverse, which is exact for interactions of two (Mitchell, Cooper,
-//! Frank and Holmes, 2022). A still smaller budget takes only the first reference rows. A few
-//! cases, the anchors, then meet all of them, and what the others change at the anchors is added to
-//! every case. That is exact for additive functions, and the values always add up.
+//! of the players, each followed by its reverse, which is exact for interactions of two. A still
+//! smaller budget gives one order to each of the first reference rows. A few cases, the anchors,
+//! then meet all of them, and what the others change at the anchors is added to every case. That
+//! is exact for additive functions, and the values always add up.
 
 use super::game::{weight, Game, Sums};
 use crate::design::{evenly_spaced, Block};
@@ -12,16 +12,15 @@ use crate::error::Result;
 use crate::random;
 use crate::simd::{flat, Line};
 use crate::threads::Progress;
-use crate::whole::CeilDiv;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Up to this many players, all coalitions cost little more than an order and its reverse.
-const FEW_PLAYERS: usize = 3;
+/// Up to this many players, all coalitions cost no more than an order and its reverse.
+const FEW_PLAYERS: usize = 2;
 const MOST_ENUMERATED: usize = 12;
 /// The most orders for one case, in all.
-const MOST_ORDERS: usize = 512;
-const MOST_ANCHORS: usize = 16;
+const MOST_ORDERS: usize = 1024;
+const ANCHORS: usize = 16;
 const BLOCK_ROWS: usize = 512;
 /// The most values, and their inputs, that are held at once.
 const HELD_VALUES: usize = 16_000_000;
@@ -50,21 +49,19 @@ impl Plan {
     /// For about so many evaluations in all.
     pub fn new(game: &Game, players: Vec<usize>, cases: usize, evaluations: usize) -> Self {
         let (each, count) = (evaluations / cases.max(1), players.len());
-        let coalitions = (1_usize << count.min(MOST_ENUMERATED)).max(2) - 1;
+        let coalitions = (1_usize << count.min(MOST_ENUMERATED)) - 1;
         let affordable = count <= MOST_ENUMERATED && coalitions * game.references <= each;
         let (references, orders) = if count == 0 || affordable {
             (game.references, None)
         } else if count <= FEW_PLAYERS {
-            ((each / coalitions).clamp(1, game.references), None)
+            ((each / coalitions).max(2).min(game.references), None)
         } else {
-            let orders = (each / (2 * count - 2)).clamp(1, MOST_ORDERS.max(game.references));
-            let references = orders.min(game.references);
-            (references, Some(orders / references))
+            let pairs = (each / (2 * count - 2)).clamp(1, MOST_ORDERS.max(game.references) / 2);
+            let orders = (2 * (pairs / game.references)).max(1);
+            ((2 * pairs).min(game.references), Some(orders))
         };
         let anchors = if references < game.references {
-            (cases * references)
-                .ceil_div(6 * game.references)
-                .min(MOST_ANCHORS)
+            ANCHORS
         } else {
             0
         };
@@ -102,20 +99,18 @@ impl Plan {
             }
             return;
         };
-        let (rng, mut order) = (
-            &mut random::stream([2; 32], reference as u64),
-            self.players.clone(),
-        );
-        for _ in 0..orders {
+        for turn in reference * orders..(reference + 1) * orders {
+            let mut order = self.players.clone();
+            let rng = &mut random::stream([2; 32], (turn / 2) as u64);
             (1..count).for_each(|k| order.swap(k, random::index(rng, k + 1)));
-            // Leaving in the order of joining is joining in its reverse.
-            for &player in order.iter().chain(&order) {
-                for _ in 0..2 {
-                    let sign = if members[player] { 0.5 } else { -0.5 };
-                    visit(&members, player, sign / orders as f64);
-                    members[player] ^= true;
-                }
-                members[player] ^= true;
+            if turn % 2 == 1 {
+                order.reverse();
+            }
+            members.fill(false);
+            for player in order {
+                visit(&members, player, -1.0 / orders as f64);
+                members[player] = true;
+                visit(&members, player, 1.0 / orders as f64);
             }
         }
     }
@@ -176,7 +171,7 @@ impl Plan {
             }
             let block = |points: &[(&Step, Range<usize>)]| {
                 progress.check()?;
-                Ok(game.block(points.len(), game.columns(), |v| {
+                Ok(game.block(points.len(), |v| {
                     let place = |(step, own): &(&Step, Range<usize>)| {
                         let mask = game.mask(v, |player| step.members[player]);
                         game.place(v, mask, slots[own.start], step.reference)

@@ -12,53 +12,112 @@ use crate::parts::terms::kept::KeptTerm;
 use crate::parts::Wanted;
 use crate::posterior::draws::coefficients;
 use crate::posterior::model::Model;
-use crate::simd::{flat, flat_mut, lines, Line, Simd, WIDTH};
+use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
 use crate::threads::{self, Progress};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A term with more players has too many coalitions, and is sampled.
 pub(super) const MOST_PLAYERS: usize = 10;
 /// A task has about this many pairs of a case and a reference row, so that they stay in cache.
-const TASK_PAIRS: usize = 12_800;
+const TASK_PAIRS: usize = 4096;
 const MOST_TASK_CASES: usize = 512;
-/// The most blocks of pairs that a task keeps.
-const KEPT_BLOCKS: usize = 64;
+/// The most columns of pairs that a task keeps.
+const KEPT_COLUMNS: usize = 256;
 
 /// A term's players. A set of them has bit k for the k-th.
 pub(super) struct Lineup<'a> {
     pub term: &'a KeptTerm,
     pub players: Vec<usize>,
-    /// The columns of the factors that have several players.
-    joined_columns: Vec<usize>,
+    /// Those of each factor.
+    sets: Vec<usize>,
 }
 
 impl<'a> Lineup<'a> {
     pub fn new(game: &Game, term: &'a KeptTerm) -> Self {
-        let is_joined = |factor: &&Factor| game.players_of(factor.variables()).len() > 1;
-        let joined = term.factors.iter().filter(is_joined);
-        Self {
+        let players = game.players_of(term.factors.iter().flat_map(Factor::variables));
+        let mut lineup = Self {
             term,
-            players: game.players_of(term.factors.iter().flat_map(Factor::variables)),
-            joined_columns: joined.flat_map(Factor::variables).collect(),
+            players,
+            sets: Vec::new(),
+        };
+        if lineup.players.len() <= MOST_PLAYERS {
+            let set = |factor: &Factor| {
+                let own = game.players_of(factor.variables());
+                own.into_iter().map(|player| lineup.bit(player)).sum()
+            };
+            lineup.sets = term.factors.iter().map(set).collect();
         }
+        lineup
     }
 
     fn bit(&self, player: usize) -> usize {
         1 << self.players.partition_point(|&other| other < player)
     }
 
-    fn set_of(&self, game: &Game, columns: impl Iterator<Item = usize>) -> usize {
-        game.players_of(columns)
-            .into_iter()
-            .map(|player| self.bit(player))
-            .sum()
+    /// The columns of the factors that have several players.
+    fn joined_columns(&self) -> Vec<usize> {
+        let joined = self
+            .term
+            .factors
+            .iter()
+            .zip(&self.sets)
+            .filter(|own| own.1.count_ones() > 1);
+        joined.flat_map(|own| own.0.variables()).collect()
     }
 }
 
-fn subsets(set: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), move |&last| {
-        last.checked_sub(1).map(|less| less & set)
-    })
+/// Every pair of a case and a reference row: reference rows by the cases' lines.
+struct Pairs<'a> {
+    game: &'a Game<'a>,
+    cases: &'a [usize],
+    /// For each mask, the columns that have been asked for.
+    by_mask: BTreeMap<usize, Block>,
+    made: BTreeSet<(usize, usize)>,
+    /// Borrows the columns that a factor reads.
+    block: Block,
+    scratch: Scratch,
+}
+
+impl Pairs<'_> {
+    /// Moves a column at a mask into the block, or back out of it.
+    fn exchange(&mut self, v: usize, mask: usize) {
+        let (game, rows) = (self.game, self.block.rows());
+        let source = self.by_mask.entry(mask).or_insert_with(|| game.blank(rows));
+        if self.made.insert((v, mask)) {
+            let mut places = Vec::with_capacity(rows);
+            for reference in 0..game.references {
+                places.extend(
+                    self.cases
+                        .iter()
+                        .map(|&case| game.place(v, mask, case, reference)),
+                );
+                places.resize((reference + 1) * rows / game.references, 0);
+            }
+            game.fill(source, v, &places);
+        }
+        self.block.exchange(v, source);
+    }
+
+    fn evaluate(
+        &mut self,
+        simd: Simd,
+        factor: &Factor,
+        is_member: impl Fn(usize) -> bool,
+        out: &mut [Line],
+    ) {
+        if self.made.len() > KEPT_COLUMNS {
+            self.made.clear();
+            self.by_mask.clear();
+        }
+        let game = self.game;
+        factor
+            .variables()
+            .for_each(|v| self.exchange(v, game.mask(v, &is_member)));
+        evaluate(simd, [factor], &self.block, &mut self.scratch, out);
+        factor
+            .variables()
+            .for_each(|v| self.exchange(v, game.mask(v, &is_member)));
+    }
 }
 
 fn multiply(product: &mut [Line], by: &[Line]) {
@@ -68,163 +127,177 @@ fn multiply(product: &mut [Line], by: &[Line]) {
         .for_each(|(product, by)| *product *= by);
 }
 
-struct Task<'a> {
-    game: &'a Game<'a>,
-    simd: Simd,
-    cases: &'a [usize],
-    at_cases: Block,
-    at_references: Block,
-    /// For some columns and their masks: reference rows by the cases' lines.
-    pairs: BTreeMap<Vec<(usize, usize)>, Block>,
-    on_pairs: Vec<Line>,
-    scratch: Scratch,
+/// The first lines of a buffer, whatever they hold.
+fn room(buffer: &mut Vec<Line>, size: usize) -> &mut [Line] {
+    buffer.resize(size.max(buffer.len()), Line::default());
+    &mut buffer[..size]
 }
 
-impl Task<'_> {
-    /// Leaves in `on_pairs` the product of some factors in a coalition.
-    fn evaluate_pairs(&mut self, factors: &[&Factor], is_member: impl Fn(usize) -> bool) {
-        let (game, cases) = (self.game, self.cases);
-        let columns = || factors.iter().flat_map(|factor| factor.variables());
-        let mut key: Vec<_> = columns().map(|v| (v, game.mask(v, &is_member))).collect();
-        key.sort_unstable();
-        if self.pairs.len() >= KEPT_BLOCKS && !self.pairs.contains_key(&key) {
-            self.pairs.clear();
+/// Some cases, and buffers that serve one term after another.
+struct Task<'a> {
+    simd: Simd,
+    pairs: Pairs<'a>,
+    /// The cases and the reference rows, and each factor at both.
+    ends: [Block; 2],
+    at_ends: [Vec<Line>; 2],
+    /// Each factor at the pairs, for each of its parts that may come from the case.
+    splits: Vec<(usize, usize)>,
+    at_pairs: Vec<Line>,
+    product: Vec<Line>,
+    shares: Vec<Line>,
+    worth: Vec<Line>,
+    /// Each player's value at the cases, for a coefficient of 1: players by lines.
+    values: Vec<Line>,
+}
+
+impl<'a> Task<'a> {
+    fn new(simd: Simd, game: &'a Game, cases: &'a [usize]) -> Self {
+        let references = Vec::from_iter(game.cases..game.cases + game.references);
+        let ends = [game.whole(cases), game.whole(&references)];
+        let zeros = |size: usize| vec![Line::default(); size];
+        Self {
+            simd,
+            pairs: Pairs {
+                game,
+                cases,
+                by_mask: BTreeMap::new(),
+                made: BTreeSet::new(),
+                block: game.blank(game.references * ends[0].lines() * WIDTH),
+                scratch: Scratch::default(),
+            },
+            at_ends: Default::default(),
+            splits: Vec::new(),
+            at_pairs: Vec::new(),
+            product: zeros(game.references * ends[0].lines()),
+            shares: zeros(ends[1].lines()),
+            worth: zeros(ends[0].lines()),
+            values: Vec::new(),
+            ends,
         }
-        let (width, references) = (self.at_cases.lines() * WIDTH, self.at_references.rows());
-        let places = |v: usize| {
-            let mask = game.mask(v, &is_member);
-            let with = |reference: usize| {
-                let padded = cases.iter().cycle().take(width);
-                padded.map(move |&case| game.place(v, mask, case, reference))
-            };
-            (0..references).flat_map(with).collect()
-        };
-        let block = self
-            .pairs
-            .entry(key)
-            .or_insert_with(|| game.block(width * references, columns(), places));
-        evaluate(
-            self.simd,
-            factors.iter().copied(),
-            block,
-            &mut self.scratch,
-            &mut self.on_pairs,
-        );
     }
 
-    /// Each player's value at the cases, for a coefficient of 1: players by lines.
-    fn values(&mut self, lineup: &Lineup) -> Vec<Line> {
-        let (simd, factors, count) = (self.simd, &lineup.term.factors, lineup.players.len());
-        let (size, references) = (self.at_cases.lines(), self.at_references.rows());
-        let sets: Vec<usize> = factors
-            .iter()
-            .map(|own| lineup.set_of(self.game, own.variables()))
-            .collect();
-        let mut at = |block: &Block| -> Vec<Vec<Line>> {
-            let alone = |factor: &Factor| {
-                let mut values = lines(block.rows());
-                evaluate(simd, [factor], block, &mut self.scratch, &mut values);
-                values
-            };
-            factors.iter().map(alone).collect()
-        };
-        let (on_cases, on_references) = (at(&self.at_cases), at(&self.at_references));
-        let joined = lineup.set_of(self.game, lineup.joined_columns.iter().copied());
-        let (mut worth, mut shares) = (vec![Line::default(); size], lines(references));
-        let mut out = vec![Line::default(); count * size];
-        for part in subsets(joined) {
-            let split = factors
-                .iter()
-                .zip(&sets)
-                .filter(|&(_, &set)| set & part != 0 && set & part != set);
-            let split: Vec<&Factor> = split.map(|(factor, _)| factor).collect();
-            if !split.is_empty() {
-                self.evaluate_pairs(&split, |player| part & lineup.bit(player) != 0);
-            }
-            for coalition in subsets(((1 << count) - 1) & !joined).map(|rest| rest | part) {
-                shares.fill(Line([1.0 / references as f64; WIDTH]));
-                for (values, _) in on_references
-                    .iter()
-                    .zip(&sets)
-                    .filter(|own| own.1 & coalition == 0)
-                {
-                    multiply(&mut shares, values);
-                }
-                let shares = &flat(&shares)[..references];
-                if split.is_empty() {
-                    worth.fill(Line([shares.iter().sum(); WIDTH]));
-                } else {
-                    simd.times(&self.on_pairs, size, shares, &mut worth);
-                }
-                for (values, _) in on_cases
-                    .iter()
-                    .zip(&sets)
-                    .filter(|own| own.1 & !coalition == 0)
-                {
-                    multiply(&mut worth, values);
-                }
-                let members = coalition.count_ones() as usize;
-                for (k, out) in out.chunks_mut(size).enumerate() {
-                    simd.add_scaled(weight(count, members, coalition >> k & 1 == 1), &worth, out);
-                }
+    fn evaluate_factors(&mut self, lineup: &Lineup) {
+        let (factors, size) = (&lineup.term.factors, self.product.len());
+        for (block, out) in self.ends.iter().zip(&mut self.at_ends) {
+            let out = room(out, factors.len() * block.lines()).chunks_mut(block.lines());
+            for (factor, out) in factors.iter().zip(out) {
+                evaluate(self.simd, [factor], block, &mut self.pairs.scratch, out);
             }
         }
-        out
+        self.splits.clear();
+        for (f, (factor, &set)) in factors.iter().zip(&lineup.sets).enumerate() {
+            for part in (1..set).filter(|part| part & !set == 0) {
+                let first = self.splits.len() * size;
+                let out = &mut room(&mut self.at_pairs, first + size)[first..];
+                self.pairs.evaluate(
+                    self.simd,
+                    factor,
+                    |player| part & lineup.bit(player) != 0,
+                    out,
+                );
+                self.splits.push((f, part));
+            }
+        }
+    }
+
+    /// Leaves a coalition's worth at each case in `worth`.
+    fn find_worth(&mut self, sets: &[usize], coalition: usize) {
+        let references = self.ends[1].rows();
+        self.shares.fill(Line([1.0 / references as f64; WIDTH]));
+        for (values, set) in self.at_ends[1].chunks(self.shares.len()).zip(sets) {
+            if set & coalition == 0 {
+                multiply(&mut self.shares, values);
+            }
+        }
+        let shares = &flat(&self.shares)[..references];
+        let all = self.at_pairs.chunks(self.product.len()).zip(&self.splits);
+        let mut split = all
+            .filter(|&(_, &(f, part))| sets[f] & coalition == part)
+            .map(|own| own.0);
+        match (split.next(), split.next()) {
+            (None, _) => self.worth.fill(Line([shares.iter().sum(); WIDTH])),
+            (Some(only), None) => self
+                .simd
+                .times(only, self.worth.len(), shares, &mut self.worth),
+            (Some(first), Some(second)) => {
+                let pairs = flat(first).iter().zip(flat(second));
+                flat_mut(&mut self.product)
+                    .iter_mut()
+                    .zip(pairs)
+                    .for_each(|(to, (a, b))| *to = a * b);
+                split.for_each(|values| multiply(&mut self.product, values));
+                self.simd
+                    .times(&self.product, self.worth.len(), shares, &mut self.worth);
+            }
+        }
+        for (values, set) in self.at_ends[0].chunks(self.worth.len()).zip(sets) {
+            if set & !coalition == 0 {
+                multiply(&mut self.worth, values);
+            }
+        }
+    }
+
+    fn find_values(&mut self, lineup: &Lineup) {
+        let (count, size) = (lineup.players.len(), self.worth.len());
+        self.evaluate_factors(lineup);
+        room(&mut self.values, count * size).fill(Line::default());
+        for coalition in 0..1_usize << count {
+            self.find_worth(&lineup.sets, coalition);
+            let weights = [false, true]
+                .map(|is_member| weight(count, coalition.count_ones() as usize, is_member));
+            for (k, values) in self.values.chunks_mut(size).take(count).enumerate() {
+                self.simd
+                    .add_scaled(weights[coalition >> k & 1], &self.worth, values);
+            }
+        }
     }
 }
 
 impl Model<'_> {
-    /// The values of some terms at some cases, against the first of the reference rows.
+    /// The values of some terms at all cases, in each of two sets of draws.
     pub(super) fn term_values(
         &self,
         game: &Game,
-        lineups: &[Lineup],
-        (cases, references): (&[usize], usize),
-        wanted: Wanted,
+        mut lineups: Vec<Lineup>,
+        wanted: [Wanted; 2],
         threads: usize,
         progress: &Progress,
-    ) -> Result<Sums> {
-        let layers = self.predictors * wanted.count();
-        let mut live: Vec<_> = lineups
-            .iter()
-            .map(|own| (own, coefficients(own.term, wanted)))
-            .collect();
-        live.retain(|(own, coefficients)| !own.players.is_empty() && !coefficients.is_empty());
-        live.sort_by_key(|own| &own.0.joined_columns);
-        let size = (TASK_PAIRS / references / WIDTH).clamp(1, MOST_TASK_CASES / WIDTH) * WIDTH;
-        let parts = threads::map(cases.chunks(size).collect(), threads, progress, |cases| {
-            let at_cases = game.whole(cases);
-            let mut task = Task {
-                game,
-                simd: self.simd,
-                cases,
-                on_pairs: vec![Line::default(); references * at_cases.lines()],
-                at_cases,
-                at_references: game.whole(&Vec::from_iter(game.cases..game.cases + references)),
-                pairs: BTreeMap::new(),
-                scratch: Scratch::default(),
-            };
-            let mut sums = Sums::new(game.players, layers, cases.len());
-            for (lineup, coefficients) in &live {
+    ) -> Result<[Sums; 2]> {
+        let zeros =
+            |cases| wanted.map(|own| Sums::new(game.players, self.predictors * own.count(), cases));
+        lineups.sort_by_cached_key(Lineup::joined_columns);
+        let of_term = |lineup: &Lineup| wanted.map(|own| coefficients(lineup.term, own));
+        let coefficients: Vec<_> = lineups.iter().map(of_term).collect();
+        let size = (TASK_PAIRS / game.references / WIDTH).clamp(1, MOST_TASK_CASES / WIDTH) * WIDTH;
+        let all = Vec::from_iter(0..game.cases);
+        let parts = threads::map(all.chunks(size).collect(), threads, progress, |cases| {
+            let (mut task, mut sums) = (Task::new(self.simd, game, cases), zeros(cases.len()));
+            for (lineup, coefficients) in lineups.iter().zip(&coefficients) {
                 progress.check()?;
-                let (values, first) = (task.values(lineup), lineup.term.predictor * wanted.count());
-                for (&player, values) in lineup
+                task.find_values(lineup);
+                let values = lineup
                     .players
                     .iter()
-                    .zip(values.chunks(task.at_cases.lines()))
+                    .zip(task.values.chunks(task.worth.len()));
+                for (k, (&player, values)) in
+                    (0..2).flat_map(|k| values.clone().map(move |own| (k, own)))
                 {
-                    for &(place, coefficient) in coefficients {
-                        let sums = sums.of(player, first + place).iter_mut();
-                        sums.zip(flat(values))
+                    for &(place, coefficient) in &coefficients[k] {
+                        let sums =
+                            sums[k].of(player, lineup.term.predictor * wanted[k].count() + place);
+                        sums.iter_mut()
+                            .zip(flat(values))
                             .for_each(|(sum, value)| *sum += coefficient * value);
                     }
                 }
             }
             Ok(sums)
         })?;
-        let mut sums = Sums::new(game.players, layers, cases.len());
-        for (k, part) in parts.into_iter().enumerate() {
-            sums.add(&part, &Vec::from_iter(k * size..k * size + part.cases));
+        let mut sums = zeros(game.cases);
+        for (cases, part) in all.chunks(size).zip(parts) {
+            sums.iter_mut()
+                .zip(&part)
+                .for_each(|(sums, part)| sums.add(part, cases));
         }
         Ok(sums)
     }
