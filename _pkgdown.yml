@@ -21,7 +21,8 @@ reference:
   - title: Check and compare
     contents: [print.mlabs, summary.mlabs, plot.mlabs, pp_check.mlabs, mlabs_cv, mlabs_loo]
   - title: Explain
-    contents: [mlabs_importance, mlabs_effects, plot.mlabs_importance, plot.mlabs_effects]
+    contents: [mlabs_importance, mlabs_effects, mlabs_explain, mlabs_contrasts, plot.mlabs_importance,
+               plot.mlabs_effects, plot.mlabs_explanation]
   - title: Work with other packages
     contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret]
   - title: Test problems

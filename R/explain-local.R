@@ -7,7 +7,7 @@
 # variables that change the steps most. Each path has an effect of its own.
 
 # A path keeps about this many rows in a bin.
-path_rows <- 3
+path_rows <- 2
 
 #' Each variable's share of the variance at the rows: draws by variables
 #'

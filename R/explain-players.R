@@ -85,7 +85,7 @@ explained_rows <- function(fit, newdata, offset, players) {
 #' @noRd
 reference_rows <- function(fit, reference, most, players, threads) {
   # New rows cannot say what a bare vector of offsets would be.
-  is_bare <- !is.null(reference) && fit$design$has_offset && length(fit$design$offsets) == 0L
+  is_bare <- !is.null(reference) && has_bare_offset(fit)
   rows <- naming_argument("reference", averaged_rows(
     fit, reference, 1000L, if (is_bare) FALSE, inputs = players$name[players$is_input]
   ))

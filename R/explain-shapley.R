@@ -22,9 +22,10 @@
 #' predictors. The background (see [mlabs_prior()]) and the trend beyond the training range have no
 #' such formula. They are evaluated for every set of predictors if `evaluations` allows, and
 #' otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
-#' they add to each predictor alone, and the values still add up. Its error shrinks as fewer rows
-#' share the `evaluations`, and is not in the intervals. If very many rows lie beyond the range, a
-#' row's trend goes to the predictors that left it.
+#' they add to each predictor alone, and the values still add up. The fewer rows share the
+#' `evaluations`, the smaller the error, which is not in the intervals. For hundreds of rows the
+#' intervals are rough too, and tend to be wide: explain a row alone to report it. If many rows lie
+#' beyond the range, a row's trend goes to the predictors that left it.
 #'
 #' A gap that the training rows did not have, or an unseen level, is filled from similar rows as in
 #' [predict.mlabs()], and that predictor's value is the mean over those.
@@ -38,7 +39,7 @@
 #' @param offset A number for each row of `newdata`, or `NULL`, as in [predict.mlabs()].
 #' @param ndraws A whole number: the most draws for the intervals, evenly spaced. The values are
 #'   means over all the draws.
-#' @param evaluations A whole number: about how many rows the background may be evaluated at.
+#' @param evaluations A whole number: about how many mixed rows to evaluate the background at.
 #'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000.
 #' @return A list of class `mlabs_explanation`:
 #'   * `values`: the posterior means, a matrix of rows by predictors.

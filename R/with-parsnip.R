@@ -1,6 +1,7 @@
 # The parsnip engine, which ?mlabs_caret describes. parsnip keeps a registry in place of generics.
 
 .onLoad <- function(libname, pkgname) {
+  register_marginaleffects()
   setHook(packageEvent("parsnip", "onLoad"), function(...) register_parsnip())
   if (isNamespaceLoaded("parsnip")) {
     register_parsnip()

@@ -11,9 +11,9 @@ mlabs_explain(
   newdata = NULL,
   reference = NULL,
   level = 0.95,
-  rows = 100,
+  rows = 32,
   offset = NULL,
-  ndraws = 200,
+  ndraws = 128,
   evaluations = NULL,
   cores = getOption("mc.cores", 2L)
 )
@@ -41,7 +41,7 @@ taken that matches their predictors and predictions.}
 means over all the draws.}
 
 \item{evaluations}{A whole number: about how many rows the background may be evaluated at.
-\code{NULL} takes 200 for each fitted row, but at least 20,000 and at most 200,000.}
+\code{NULL} takes 100 for each fitted row, but at least 20,000 and at most 100,000.}
 
 \item{cores}{A whole number: the most threads to use.}
 

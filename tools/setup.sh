@@ -56,10 +56,10 @@ suggested_packages() {
     -e 'cat(setdiff(trimws(sub("[(].*", "", fields)), c(base, commandArgs(TRUE))))' "$@"
 }
 
-# Debian lacks these four. Whatever uses them skips them if absent.
+# Debian lacks these, or has them too old. Whatever uses them skips them if absent.
 need_suggested_packages() {
   local names
-  names=$(suggested_packages DALEX parsnip tune workflows)
+  names=$(suggested_packages coda collapse DALEX emmeans insight marginaleffects parsnip tune workflows)
   # shellcheck disable=SC2086
   need_r_packages $names "$@"
   need_commands pandoc:pandoc

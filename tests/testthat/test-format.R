@@ -48,7 +48,7 @@ test_that("fits of format 1 have the draws, summaries, effects and importance of
       posterior_linpred.mlabs(fit, newdata = first$newdata)[[20L]], sum(log_lik.mlabs(fit)),
       summary$f$mean[[1L]], summary$mc_error,
       mlabs_effects(fit, variable, points = 4, newdata = first$newdata)$upr[[2L]],
-      mlabs_importance(fit, ndraws = 4)$total[[2L]]
+      sort(mlabs_importance(fit, ndraws = 4)$total, decreasing = TRUE)[[2L]]
     )
     expect_equal(found / released[[name]], rep(1, 6L), tolerance = 1e-5, label = name)
   }
@@ -61,6 +61,8 @@ test_that("saved fits of every format can be summarised and explained", {
     listed <- fit$design$columns$name
     if (!is_format_1(fit)) listed <- unique(sub("^(poly|bend)[(]z.*", "z", listed))
     expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, listed)
+    explained <- mlabs_explain(fit, rows = 4, ndraws = 2, evaluations = 100)
+    expect_equal(c(pad_excluded(fit, explained$prediction)), c(predict(fit, type = "link")))
     effect <- mlabs_effects(fit, fit$design$columns$name[[1L]], points = 3L)
     expect_true(all(is.finite(effect$fit)))
   }

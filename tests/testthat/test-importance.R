@@ -39,7 +39,7 @@ test_that("indices equal brute force in every family", {
 
 test_that("indices equal brute force with oblique factors", {
   for (fit in oblique_fits()) {
-    expect_brute_indices(fit, list(a = 1:8 / 9, b = (1:8 / 9)^2, c = 1:8 / 9))
+    expect_brute_indices(fit, list(a = 1:8 / 9, b = (2:9 / 10)^2, c = 1:8 / 9))
   }
   # A term of one factor reads two predictors only if that factor is oblique.
   pairs <- mlabs_importance(oblique_fits()$single, pairs = TRUE)
@@ -67,6 +67,7 @@ test_that("the indices of the Ishigami function are within 0.02 of the exact one
   parts <- parts / sum(parts)
   expect_lt(max(abs(found$first_order - c(parts[1:2], 0))), 0.02)
   expect_lt(max(abs(found$total - c(parts[[1L]] + parts[[3L]], parts[2:3]))), 0.02)
+  expect_lt(max(abs(found$observed - found$total)), 0.08)
 })
 
 test_that("exactly the five true predictors of Friedman 1 matter, and one pair", {
@@ -85,14 +86,15 @@ test_that("being missing can be what matters", {
   data$y <- data$y / 10 + (data$z > 0.5)
   data$w <- ifelse(data$z > 0.5, NA, rev(data$x))
   found <- mlabs_importance(quick_fit(y ~ x + w, data, iter = 4000L))
-  expect_gt(found$first_order[found$variable == "w"], 0.9)
+  expect_gt(min(found[found$variable == "w", c("first_order", "observed")]), 0.9)
 })
 
 test_that("one predictor explains everything and has no pairs, in any units", {
   data <- toy_data()
   for (unit in c(1e-200, 1, 1e200)) {
     fit <- quick_fit(data["x"], unit * data$y)
-    expect_equal(mlabs_importance(fit)$first_order, 1, tolerance = 0.01)
+    found <- mlabs_importance(fit)
+    expect_equal(c(found$first_order, found$observed), c(1, 1), tolerance = 0.01)
   }
   expect_identical(nrow(mlabs_importance(fit, pairs = TRUE)), 0L)
   expect_output(print(mlabs_importance(fit)), "first_order")
@@ -114,7 +116,8 @@ test_that("columns that are computed from one variable count as that variable", 
     expect_identical(found$inclusion[found$variable == "x"], 1)
   }
   fit <- quick_fit(y ~ poly(x, 2), data)
-  expect_equal(mlabs_importance(fit)$first_order, 1, tolerance = 0.01)
+  found <- mlabs_importance(fit)
+  expect_equal(c(found$first_order, found$observed), c(1, 1), tolerance = 0.01)
   expect_identical(nrow(mlabs_importance(fit, pairs = TRUE)), 0L)
   expect_setequal(mlabs_importance(quick_fit(y ~ log(x) + z, data))$variable, c("log(x)", "z"))
 })
@@ -123,4 +126,28 @@ test_that("a background's indices follow the variables too", {
   data <- transform(toy_data(100L), y = y + 3 * x * z)
   fit <- quick_fit(y ~ x + I(x^2) + z + g, data, prior = mlabs_prior(background = TRUE))
   expect_brute_indices(fit, list(x = 1:4 / 5, z = 1:4 / 5, g = c("a", "b", "c", "b")))
+})
+
+test_that("the observed share follows the function, and not the predictors' correlation", {
+  withr::local_seed(1L)
+  data <- data.frame(a = rnorm(400L), b = runif(400L, -2, 2), c = runif(400L, -2, 2))
+  data <- transform(data, copy = a + rnorm(400L, 0, 0.3), g = gl(4L, 1L, 400L))
+  parts <- with(data, cbind(a = 2 * a, b = b * c, c = b * c, copy = 0, g = c(1, -1, 1, 0)[g]))
+  f <- rowSums(parts[, -3L])
+  fit <- quick_fit(data, f + rnorm(400L, 0, 0.2), iter = 10000L, draws = 10L)
+  found <- mlabs_importance(fit)
+  expect_identical(found$variable[c(1L, 5L)], c("a", "copy"))
+  expect_lt(max(abs(found$observed - apply(parts, 2L, var)[found$variable] / var(f))), 0.04)
+  expect_true(all(found$observed_lwr <= found$observed & found$observed <= found$observed_upr))
+  expect_identical(names(found)[c(2:4, 9L)], c("inclusion", "first_order", "total", "observed"))
+  expect_output(print(found), "variable +observed +observed_lwr")
+})
+
+test_that("the observed share does not read the function away from the rows", {
+  data <- transform(toy_data(200L), y = 4 * (x - z)^2 + x)
+  fit <- quick_fit(y ~ x + z, data, iter = 6000L, draws = 10L)
+  # Where the two are equal, only `x` matters.
+  found <- mlabs_importance(fit, newdata = transform(data, z = x))
+  expect_lt(max(abs(found$observed - c(1, 0))), 0.15)
+  expect_gt(found$total[found$variable == "z"], 0.5)
 })

@@ -1,0 +1,110 @@
+#' Contrasts, slopes and marginal means from other packages
+#'
+#' marginaleffects, emmeans and insight take a fit as it is. They get its posterior draws, so their
+#' intervals are credible intervals. The first two report posterior medians, where
+#' [predict.mlabs()] gives means.
+#'
+#' # marginaleffects
+#'
+#' `predictions()`, `comparisons()`, `slopes()`, their `avg_` forms and their plots all work. `type`
+#' is `"response"` or `"link"` as in [predict.mlabs()], `"prediction"` for new observations, or
+#' `"spread"` or `"zero"` in the families that have one. Classes are its `group`s. `ndraws` and
+#' `re_formula` are as in [mlabs_draws]; marginaleffects warns that it does not know them, and passes
+#' them on. It cannot move a missing value, so give it as `newdata` the rows that have the variable.
+#'
+#' # emmeans
+#'
+#' The reference grid holds each number at its mean, so a marginal mean is the fit at that one
+#' point. To average over the rows, use marginaleffects or [mlabs_effects()]. `emmeans()` and
+#' `emtrends()` take `ndraws`, and a `mode`: `"link"` averages on that scale and lets
+#' `type = "response"` transform back, and `"response"` averages the fitted values. The first is the
+#' default wherever the link alone gives the fitted value. Classes are a factor named after the
+#' response.
+#'
+#' # insight
+#'
+#' `get_predicted()` gives posterior means, with the draws as `iterations`, and intervals if it is
+#' given `ci`. Its `predict` is `"expectation"`, `"link"`, `"prediction"` or `"classification"`.
+#' `get_data()` gives the rows that the fit holds. `get_parameters()` gives the draws of what
+#' [summary.mlabs()] describes, but for the function and the sampler's own traces.
+#' `is_model()` and `is_bayesian_model()` know only a fixed list of classes, and say `FALSE`.
+#'
+#' @examplesIf requireNamespace("marginaleffects") && requireNamespace("collapse")
+#' fit <- mlabs(len ~ supp + dose, ToothGrowth, seed = 1)
+#' marginaleffects::avg_comparisons(fit, variables = "supp", by = "dose")
+#' @examplesIf requireNamespace("emmeans") && requireNamespace("coda")
+#' fit <- mlabs(len ~ supp + dose, ToothGrowth, seed = 1)
+#' pairs(emmeans::emmeans(fit, ~ supp | dose, at = list(dose = c(0.5, 2))))
+#' @name mlabs_contrasts
+NULL
+
+# The variables that new rows must have.
+needed_variables <- function(fit) {
+  offsets <- unlist(lapply(fit$design$offsets, `[[`, "inputs"))
+  unique(c(unlist(inputs_by_label(fit$design)), offsets))
+}
+
+has_bare_offset <- function(fit) {
+  fit$design$has_offset && length(fit$design$offsets) == 0L
+}
+
+# The fitted rows as the user gave them: the response's variables, and those that new rows need.
+original_rows <- function(fit) {
+  count <- nrow(fit$frame)
+  sources <- fit$design$response$training
+  if (!is.null(fit$na.action)) {
+    sources <- lapply(sources, take_rows, -unclass(fit$na.action))
+  }
+  if (length(sources) == 0L || any(vapply(sources, NROW, 1L) != count)) {
+    sources <- .subset(fit$frame, 1L)
+  }
+  known <- trained_inputs(fit)
+  lacking <- setdiff(needed_variables(fit), names(known))
+  if (length(lacking) > 0L) {
+    abort_mlabs(
+      "formula", "The fit does not hold ", enumerate(quote_name(lacking)), ", which its formula ",
+      "reads. Fit the model again, with it as a column of `data`."
+    )
+  }
+  columns <- c(
+    sources, known[needed_variables(fit)], if (has_bare_offset(fit)) .subset(fit$frame, "(offset)")
+  )
+  structure(
+    columns[!duplicated(names(columns))],
+    class = "data.frame", row.names = attr(fit$frame, "row.names")
+  )
+}
+
+#' Draws for another package: draws by rows, or by rows by named classes
+#'
+#' @param fit A checked fit.
+#' @param newdata A data frame. An offset that has no recipe is its column `(offset)`, or else the
+#'   mean of those that were fitted.
+#' @param type A scale of `on_scale()`, or `"prediction"`.
+#' @param ndraws,re_formula,re.form As in [mlabs_draws].
+#' @param offset As for `encode_newdata()`.
+#' @param ... Ignored: these packages pass on arguments of their own.
+#' @noRd
+shared_draws <- function(fit, newdata, type, ..., ndraws = NULL, re_formula = NULL,
+                         re.form = NULL, offset = NULL) { # nolint: object_name_linter.
+  check_draw_options(re_formula = re_formula, re.form = re.form, known = character())
+  newdata <- as.data.frame(newdata)
+  if (is.null(offset) && has_bare_offset(fit)) {
+    offset <- newdata[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(newdata))
+  }
+  if (type == "prediction") {
+    draws <- posterior_predict.mlabs(fit, newdata, offset, ndraws = ndraws)
+  } else {
+    draws <- on_scale(fit, draws_at(fit, encode_newdata(fit, newdata, offset), ndraws), type)
+  }
+  if (length(dim(draws)) == 3L) {
+    dimnames(draws) <- list(NULL, NULL, as.character(fit$levels))
+  }
+  draws
+}
+
+# The classes of some draws, as a factor with an element for each row and class; `NULL` for none.
+classes_of <- function(draws) {
+  classes <- if (length(dim(draws)) == 3L) dimnames(draws)[[3L]]
+  if (!is.null(classes)) gl(length(classes), ncol(draws), labels = classes)
+}

@@ -1,0 +1,118 @@
+# Methods for insight, through which marginaleffects and the easystats packages read a model.
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method insight::get_data
+get_data.mlabs <- function(x, additional_variables = FALSE, ...) {
+  rows <- original_rows(check_fit(x, "x"))
+  weights <- x$call$weights
+  if (!is.null(x$frame[["(weights)"]]) && is.symbol(weights)) {
+    rows[[as.character(weights)]] <- rows[[as.character(weights)]] %or% x$frame[["(weights)"]]
+  }
+  others <- if (!isFALSE(additional_variables)) other_columns(x, rows)
+  rows[names(others)] <- others
+  rows
+}
+
+#' @exportS3Method insight::find_predictors
+find_predictors.mlabs <- function(x, effects = "fixed", component = "all", flatten = FALSE, ...) {
+  effects <- check_choice(effects, c("fixed", "random", "all"), "effects")
+  found <- if (effects != "random") list(conditional = needed_variables(check_fit(x, "x")))
+  if (isTRUE(flatten)) unique(unlist(found, use.names = FALSE)) else found
+}
+
+#' @exportS3Method insight::get_datagrid
+get_datagrid.mlabs <- function(x, ...) {
+  rows <- original_rows(check_fit(x, "x"))[needed_variables(x)]
+  as_levels <- level_inputs(x$design$terms$calls, only = TRUE)
+  rows[as_levels] <- lapply(rows[as_levels], factor)
+  insight::get_datagrid(rows, ...)
+}
+
+# DALEX has a generic of the same name.
+#' @rawNamespace S3method(insight::model_info, mlabs, insight_model_info)
+insight_model_info <- function(x, ...) {
+  info <- NextMethod()
+  family <- get_family(check_fit(x, "x")$family)
+  info$is_bayesian <- TRUE
+  info$is_linear <- family$spelling$link == "identity"
+  info$is_ordinal <- isTRUE(family$ordered)
+  info$is_multinomial <- info$is_categorical <- family$classes == "many" && !info$is_ordinal
+  info
+}
+
+#' @exportS3Method insight::find_parameters
+find_parameters.mlabs <- function(x, flatten = FALSE, ...) {
+  names <- colnames(parameter_table(check_fit(x, "x")))
+  is_own <- names %in% names(parameter_traces(x))
+  found <- Filter(length, list(conditional = names[!is_own], auxiliary = names[is_own]))
+  if (isTRUE(flatten)) unlist(found, use.names = FALSE) else found
+}
+
+#' @exportS3Method insight::get_parameters
+get_parameters.mlabs <- function(x, ...) {
+  as.data.frame(parameter_table(check_fit(x, "x")))
+}
+
+#' @exportS3Method insight::get_varcov
+get_varcov.mlabs <- function(x, ...) {
+  stats::cov(parameter_table(check_fit(x, "x")))
+}
+
+#' @exportS3Method insight::get_predicted
+get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NULL,
+                                iterations = NULL, ..., newdata = NULL) {
+  check_fit(x, "x")
+  scales <- c(
+    expectation = "response", response = "response", link = "link", prediction = "prediction",
+    classification = "class"
+  )
+  predict <- check_choice(predict %or% "expectation", names(scales), "predict")
+  data <- data %or% newdata %or% original_rows(x)
+  if (predict == "classification") {
+    found <- predict.mlabs(x, data, type = "class")
+  } else {
+    draws <- shared_draws(x, data, scales[[predict]], ..., ndraws = iterations)
+    found <- describe_predicted(draws, if (!is.null(ci) && !isTRUE(is.na(ci))) check_level(ci, "ci"))
+  }
+  structure(found, data = data, ci = ci, predict = predict, class = c("get_predicted", class(found)))
+}
+
+# nolint end
+
+# Draws by the named parameters that mean something to a user.
+parameter_table <- function(fit) {
+  draws <- parameter_traces(fit)
+  matrix(as.double(unlist(draws)), sum(chain_draws(fit)), dimnames = list(NULL, names(draws)))
+}
+
+# The other columns of the data that the call names, if it still has the fitted rows.
+other_columns <- function(fit, rows) {
+  data <- if (is.symbol(fit$call$data)) get0(as.character(fit$call$data), globalenv())
+  if (!is.data.frame(data)) {
+    return(NULL)
+  }
+  data <- as.data.frame(data)[match(row.names(rows), row.names(data)), , drop = FALSE]
+  shared <- intersect(names(rows), names(data))
+  same <- function(a, b) identical(as.character(a), as.character(b))
+  if (length(shared) > 0L && all(mapply(same, rows[shared], data[shared]))) {
+    data[setdiff(names(data), shared)]
+  }
+}
+
+# Means in insight's shape: a vector, or with classes a line for each row and class.
+describe_predicted <- function(draws, level) {
+  classes <- classes_of(draws)
+  labels <- if (!is.null(classes)) {
+    data.frame(Row = rep(seq_len(ncol(draws)), nlevels(classes)), Response = classes)
+  }
+  draws <- matrix(draws, nrow(draws))
+  found <- if (is.null(labels)) colMeans(draws) else cbind(labels, Predicted = colMeans(draws))
+  if (!is.null(level)) {
+    ends <- apply(draws, 2L, interval_ends, level)
+    bounds <- data.frame(SE = apply(draws, 2L, stats::sd), CI_low = ends[1L, ], CI_high = ends[2L, ])
+    attr(found, "ci_data") <- if (is.null(labels)) bounds else cbind(labels, bounds)
+  }
+  iterations <- stats::setNames(as.data.frame(t(draws)), paste0("iter_", seq_len(nrow(draws))))
+  structure(found, iterations = iterations)
+}
