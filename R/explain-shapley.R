@@ -144,7 +144,7 @@ new_explanation <- function(fit, found, baseline, data, level) {
     axes <- c(axes, classes)
     if (length(axes) == 1L) c(values) else array(values, lengths(axes), axes)
   }
-  tables <- lapply(found[1:3], function(values) shaped(aperm(values, c(1L, 3L, 2L)), dimnames(data)))
+  tables <- lapply(lapply(found[1:3], aperm, c(1L, 3L, 2L)), shaped, dimnames(data))
   totals <- rowSums(found$fit, dims = 2L) + rep(baseline, each = nrow(data))
   structure(
     list(

@@ -9,8 +9,9 @@
 #' `predictions()`, `comparisons()`, `slopes()`, their `avg_` forms and their plots all work. `type`
 #' is `"response"` or `"link"` as in [predict.mlabs()], `"prediction"` for new observations, or
 #' `"spread"` or `"zero"` in the families that have one. Classes are its `group`s. `ndraws` and
-#' `re_formula` are as in [mlabs_draws]; marginaleffects warns that it does not know them, and passes
-#' them on. It cannot move a missing value, so give it as `newdata` the rows that have the variable.
+#' `re_formula` are as in [mlabs_draws]; marginaleffects warns that it does not know them, and
+#' passes them on. Shifting a missing value changes nothing, so such a row has a slope of 0. For an
+#' average slope, give as `newdata` the rows that have the variable.
 #'
 #' # emmeans
 #'
@@ -48,6 +49,11 @@ has_bare_offset <- function(fit) {
   fit$design$has_offset && length(fit$design$offsets) == 0L
 }
 
+# Such an offset is the column `(offset)` of some rows, or else the mean of those that were fitted.
+bare_offset <- function(fit, rows) {
+  rows[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(rows))
+}
+
 # The fitted rows as the user gave them: the response's variables, and those that new rows need.
 original_rows <- function(fit) {
   count <- nrow(fit$frame)
@@ -78,8 +84,7 @@ original_rows <- function(fit) {
 #' Draws for another package: draws by rows, or by rows by named classes
 #'
 #' @param fit A checked fit.
-#' @param newdata A data frame. An offset that has no recipe is its column `(offset)`, or else the
-#'   mean of those that were fitted.
+#' @param newdata A data frame.
 #' @param type A scale of `on_scale()`, or `"prediction"`.
 #' @param ndraws,re_formula,re.form As in [mlabs_draws].
 #' @param offset As for `encode_newdata()`.
@@ -90,7 +95,7 @@ shared_draws <- function(fit, newdata, type, ..., ndraws = NULL, re_formula = NU
   check_draw_options(re_formula = re_formula, re.form = re.form, known = character())
   newdata <- as.data.frame(newdata)
   if (is.null(offset) && has_bare_offset(fit)) {
-    offset <- newdata[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(newdata))
+    offset <- bare_offset(fit, newdata)
   }
   if (type == "prediction") {
     draws <- posterior_predict.mlabs(fit, newdata, offset, ndraws = ndraws)

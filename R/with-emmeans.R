@@ -10,7 +10,7 @@ recover_data.mlabs <- function(object, data = NULL, ...) {
   table <- if (is.null(data)) original_rows(fit) else data
   columns <- lapply(new_columns(names, table), fill_for_grid)
   if (has_bare_offset(fit)) {
-    columns$.static.offset. <- table[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(table))
+    columns$.static.offset. <- bare_offset(fit, table)
   }
   structure(
     c(columns, if (is.null(data)) .subset(fit$frame, names(fit$frame) == "(weights)")),

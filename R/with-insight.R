@@ -73,9 +73,10 @@ get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NU
     found <- predict.mlabs(x, data, type = "class")
   } else {
     draws <- shared_draws(x, data, scales[[predict]], ..., ndraws = iterations)
-    found <- describe_predicted(draws, if (!is.null(ci) && !isTRUE(is.na(ci))) check_level(ci, "ci"))
+    found <- describe_predicted(draws, if (!all(is.na(ci))) check_level(ci, "ci"))
   }
-  structure(found, data = data, ci = ci, predict = predict, class = c("get_predicted", class(found)))
+  class(found) <- c("get_predicted", class(found))
+  structure(found, data = data, ci = ci, predict = predict)
 }
 
 # nolint end
@@ -110,7 +111,8 @@ describe_predicted <- function(draws, level) {
   found <- if (is.null(labels)) colMeans(draws) else cbind(labels, Predicted = colMeans(draws))
   if (!is.null(level)) {
     ends <- apply(draws, 2L, interval_ends, level)
-    bounds <- data.frame(SE = apply(draws, 2L, stats::sd), CI_low = ends[1L, ], CI_high = ends[2L, ])
+    errors <- apply(draws, 2L, stats::sd)
+    bounds <- data.frame(SE = errors, CI_low = ends[1L, ], CI_high = ends[2L, ])
     attr(found, "ci_data") <- if (is.null(labels)) bounds else cbind(labels, bounds)
   }
   iterations <- stats::setNames(as.data.frame(t(draws)), paste0("iter_", seq_len(nrow(draws))))

@@ -12,8 +12,9 @@ intervals are credible intervals. The first two report posterior medians, where
 \code{predictions()}, \code{comparisons()}, \code{slopes()}, their \code{avg_} forms and their plots all work. \code{type}
 is \code{"response"} or \code{"link"} as in \code{\link[=predict.mlabs]{predict.mlabs()}}, \code{"prediction"} for new observations, or
 \code{"spread"} or \code{"zero"} in the families that have one. Classes are its \code{group}s. \code{ndraws} and
-\code{re_formula} are as in \link{mlabs_draws}; marginaleffects warns that it does not know them, and passes
-them on. It cannot move a missing value, so give it as \code{newdata} the rows that have the variable.
+\code{re_formula} are as in \link{mlabs_draws}; marginaleffects warns that it does not know them, and
+passes them on. Shifting a missing value changes nothing, so such a row has a slope of 0. For an
+average slope, give as \code{newdata} the rows that have the variable.
 }
 
 \section{emmeans}{

@@ -40,7 +40,7 @@ taken that matches their predictors and predictions.}
 \item{ndraws}{A whole number: the most draws for the intervals, evenly spaced. The values are
 means over all the draws.}
 
-\item{evaluations}{A whole number: about how many rows the background may be evaluated at.
+\item{evaluations}{A whole number: about how many mixed rows to evaluate the background at.
 \code{NULL} takes 100 for each fitted row, but at least 20,000 and at most 100,000.}
 
 \item{cores}{A whole number: the most threads to use.}
@@ -91,9 +91,10 @@ The values of the terms and of the offset are exact, but for a term that reads m
 predictors. The background (see \code{\link[=mlabs_prior]{mlabs_prior()}}) and the trend beyond the training range have no
 such formula. They are evaluated for every set of predictors if \code{evaluations} allows, and
 otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
-they add to each predictor alone, and the values still add up. Its error shrinks as fewer rows
-share the \code{evaluations}, and is not in the intervals. If very many rows lie beyond the range, a
-row's trend goes to the predictors that left it.
+they add to each predictor alone, and the values still add up. The fewer rows share the
+\code{evaluations}, the smaller the error, which is not in the intervals. For hundreds of rows the
+intervals are rough too, and tend to be wide: explain a row alone to report it. If many rows lie
+beyond the range, a row's trend goes to the predictors that left it.
 
 A gap that the training rows did not have, or an unseen level, is filled from similar rows as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}, and that predictor's value is the mean over those.

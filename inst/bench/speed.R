@@ -17,6 +17,7 @@ methods <- module("methods")
 measure <- module("measure")
 small <- module("speed-small")
 tall <- module("speed-tall")
+explain <- module("speed-explain")
 
 section <- function(table, keys, run, needs = NULL) {
   list(table = paste0("speed_", table), keys = c("replicate", keys), run = run, needs = needs)
@@ -31,6 +32,7 @@ sections <- list(
   moves = section("moves", "method", small$moves),
   small = section("small", "method", small$error_against_time),
   ess = section("ess", "method", small$effective_draws, c("posterior", "rstantools")),
+  explain = section("explain", "task", explain$shapley, "MASS"),
   tall_1e4 = section("tall", c("n", "method"), tall$tall(1e4), "callr"),
   tall_1e5 = section("tall", c("n", "method"), tall$tall(1e5), "callr"),
   tall_1e6 = section("tall", c("n", "method"), tall$tall(1e6, "mlabs"), "callr"),
