@@ -93,8 +93,8 @@ such formula. They are evaluated for every set of predictors if \code{evaluation
 otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
 they add to each predictor alone, and the values still add up. The fewer rows share the
 \code{evaluations}, the smaller the error, which is not in the intervals. For hundreds of rows the
-intervals are rough too, and tend to be wide: explain a row alone to report it. If many rows lie
-beyond the range, a row's trend goes to the predictors that left it.
+intervals are rough too, and tend to be wide: explain a row alone to report it. Among so many
+rows, the trend of one beyond the range goes to the predictors that left it.
 
 A gap that the training rows did not have, or an unseen level, is filled from similar rows as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}, and that predictor's value is the mean over those.

@@ -126,3 +126,12 @@ test_that("an explanation prints, plots and gives its matrix", {
   expect_mlabs_error(mlabs_explain(fits$gaussian, rows = 0), "`rows`")
   expect_mlabs_error(mlabs_explain(fits$gaussian, evaluations = "all"), "`evaluations`")
 })
+
+test_that("a term of very many variables is sampled, and the values still add up", {
+  x <- withr::with_seed(1L, matrix(runif(40L * 30L), 40L))
+  prior <- mlabs_prior_lark(width = c(2, 3, 4), max_order = 60)
+  fit <- quick_fit(x, rowSums(x), prior = prior, iter = 4000L)
+  found <- mlabs_explain(fit, x[1:3, ], rows = 5, evaluations = 2000)
+  expect_false(found$exact)
+  expect_adding_up(found, predict(fit, x[1:3, ]))
+})

@@ -10,7 +10,7 @@ headings <- c(
   cores = "Threads", shards = "Shards", cover_f = "Credible coverage",
   cover_y = "Prediction coverage", moves = "Moves", rate = "Moves a second",
   sigma_pooled = "sigma, pooled", f_pooled = "f, pooled", sigma_within = "sigma, within chains",
-  f_within = "f, within chains"
+  f_within = "f, within chains", fit_seconds = "Seconds to fit", error = "Error"
 )
 
 titled <- function(rows) {
@@ -120,6 +120,7 @@ blocks <- list(
   real = function() titled(timings$real()),
   threads = function() titled(timings$threads()),
   shards = function() titled(timings$shards()),
+  explain = function() titled(timings$explain()),
   encoding = function() titled(timings$encoding()),
   loops = loops,
   projection = projection

@@ -33,6 +33,7 @@ tall <- function() means("tall", c("n", "method"), c("seconds", "rmse", "peak_mb
 real <- function() means("real", c("task", "n", "method"), c("seconds", "rmse"))
 threads <- function() means("threads", c("n", "chains", "cores"), "seconds")
 shards <- function() means("shards", c("n", "shards"), c("seconds", "rmse", "cover_f", "cover_y"))
+explain <- function() means("explain", "task", c("fit_seconds", "seconds", "error"))
 encoding <- function() means("encoding", c("n", "p"), c("seconds", "added_mb"))
 
 moves <- function() {

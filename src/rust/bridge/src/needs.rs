@@ -254,7 +254,7 @@ pub fn shapley(model: &Model, x: Table, request: &ShapleyRequest) -> Need {
             + beyond(
                 model,
                 model.extrapolates_at(x),
-                cases + points / 25.0,
+                cases + points / 10.0,
                 draws,
             ),
     }

@@ -20,6 +20,25 @@ pub(super) fn add_scaled<L: Lanes>(scale: f64, x: &[Line], out: &mut [Line]) {
 }
 
 #[inline(always)]
+pub(super) fn multiply<L: Lanes>(x: &[Line], out: &mut [Line]) {
+    for (x, out) in x.iter().zip(out) {
+        L::load(x).mul(L::load(out)).store(out);
+    }
+}
+
+#[inline(always)]
+pub(super) fn times_product<L: Lanes>(matrices: [&[Line]; 2], vector: &[f64], out: &mut [Line]) {
+    out.fill(Line::default());
+    let [left, right] = matrices.map(|matrix| matrix.chunks(out.len().max(1)));
+    for ((left, right), &weight) in left.zip(right).zip(vector).filter(|own| *own.1 != 0.0) {
+        for ((a, b), out) in left.iter().zip(right).zip(&mut *out) {
+            let product = L::load(a).mul(L::load(b));
+            product.mul_add(L::splat(weight), L::load(out)).store(out);
+        }
+    }
+}
+
+#[inline(always)]
 pub(super) fn times<L: Lanes>(matrix: &[Line], stride: usize, vector: &[f64], out: &mut [Line]) {
     for (group, out) in out.chunks_mut(4).enumerate() {
         let matrix = matrix.get(4 * group..).unwrap_or_default();

@@ -135,6 +135,10 @@ dispatch! {
     dense::dot(a: &[Line], b: &[Line]) -> f64;
     /// `out += scale * x`.
     dense::add_scaled(scale: f64, x: &[Line], out: &mut [Line]);
+    /// `out *= x`, value by value.
+    dense::multiply(x: &[Line], out: &mut [Line]);
+    /// `out = matrix * vector`, for a matrix that is the product of two, value by value.
+    dense::times_product(matrices: [&[Line]; 2], vector: &[f64], out: &mut [Line]);
     /// `out = matrix * vector`.
     dense::times(matrix: &[Line], stride: usize, vector: &[f64], out: &mut [Line]);
     /// `matrix * vector` for each vector in turn. A short vector ends in zeros.

@@ -142,6 +142,26 @@ fn dense_algebra() {
 }
 
 #[test]
+fn products_value_by_value() {
+    for_each_case(|simd, rows, count, rng| {
+        let height = rows.ceil_div(WIDTH) * WIDTH;
+        let [left, right] = [(); 2].map(|()| values(height * count, rng));
+        let entry = |at: usize| flat(&left)[at] * flat(&right)[at];
+        let mut product = left.clone();
+        simd.multiply(&right, &mut product);
+        assert_each(flat(&product), entry);
+        let (vector, mut out) = (
+            Vec::from_iter((0..count).map(|j| j as f64)),
+            values(rows, rng),
+        );
+        simd.times_product([&left, &right], &vector, &mut out);
+        assert_each(flat(&out), |i| {
+            (0..count).map(|j| entry(j * height + i) * vector[j]).sum()
+        });
+    });
+}
+
+#[test]
 fn products_with_many_vectors_equal_those_with_each() {
     let rng = &mut crate::random::stream([11; 32], 0);
     let values: Vec<f64> = (0..7 * 3 * WIDTH)

@@ -22,8 +22,8 @@ use game::{Game, Sums};
 use sampled::Plan;
 use terms::{Lineup, MOST_PLAYERS};
 
-/// The trend reads every term at several places, so it gets one evaluation in this many.
-const TREND_COST: usize = 25;
+/// The trend reads every term at several places, so a case gets this many times fewer evaluations.
+const TREND_COST: usize = 10;
 /// If the trend cannot be set against so many reference rows, it goes to the variables that left.
 const FEWEST_FOR_TREND: usize = 8;
 
@@ -166,7 +166,10 @@ impl Pass<'_> {
             return Ok(true);
         }
         let players = game.players_of(game.columns());
-        let (count, evaluations) = (players.len(), self.evaluations / TREND_COST);
+        let (count, evaluations) = (
+            players.len(),
+            self.evaluations / TREND_COST / game.cases * cases.len(),
+        );
         let mut plan = Plan::new(game, players, cases.len(), evaluations);
         if !by_reference {
             // The trend is 0 at every reference row, so any of them give the same total.

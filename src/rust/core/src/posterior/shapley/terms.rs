@@ -12,7 +12,7 @@ use crate::parts::terms::kept::KeptTerm;
 use crate::parts::Wanted;
 use crate::posterior::draws::coefficients;
 use crate::posterior::model::Model;
-use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
+use crate::simd::{flat, Line, Simd, WIDTH};
 use crate::threads::{self, Progress};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -54,15 +54,20 @@ impl<'a> Lineup<'a> {
         1 << self.players.partition_point(|&other| other < player)
     }
 
-    /// The columns of the factors that have several players.
-    fn joined_columns(&self) -> Vec<usize> {
-        let joined = self
-            .term
-            .factors
-            .iter()
-            .zip(&self.sets)
-            .filter(|own| own.1.count_ones() > 1);
-        joined.flat_map(|own| own.0.variables()).collect()
+    /// Brings together the terms that read the same pairs of columns, and at the same angle.
+    fn sorting_key(&self) -> (Vec<usize>, Vec<u64>) {
+        let joined = || {
+            let all = self.term.factors.iter().zip(&self.sets);
+            all.filter(|own| own.1.count_ones() > 1).map(|own| own.0)
+        };
+        let angle = |factor: &Factor| match factor {
+            Factor::Numeric(numeric) => numeric.oblique.map(|own| own.plane[0].to_bits()),
+            _ => None,
+        };
+        (
+            joined().flat_map(Factor::variables).collect(),
+            joined().filter_map(angle).collect(),
+        )
     }
 }
 
@@ -120,13 +125,6 @@ impl Pairs<'_> {
     }
 }
 
-fn multiply(product: &mut [Line], by: &[Line]) {
-    flat_mut(product)
-        .iter_mut()
-        .zip(flat(by))
-        .for_each(|(product, by)| *product *= by);
-}
-
 /// The first lines of a buffer, whatever they hold.
 fn room(buffer: &mut Vec<Line>, size: usize) -> &mut [Line] {
     buffer.resize(size.max(buffer.len()), Line::default());
@@ -143,6 +141,9 @@ struct Task<'a> {
     /// Each factor at the pairs, for each of its parts that may come from the case.
     splits: Vec<(usize, usize)>,
     at_pairs: Vec<Line>,
+    /// What each matrix of `at_pairs` holds: a factor, and which of its parts. The next term is
+    /// often this one with another factor changed.
+    held: BTreeMap<usize, (&'a Factor, usize)>,
     product: Vec<Line>,
     shares: Vec<Line>,
     worth: Vec<Line>,
@@ -168,6 +169,7 @@ impl<'a> Task<'a> {
             at_ends: Default::default(),
             splits: Vec::new(),
             at_pairs: Vec::new(),
+            held: BTreeMap::new(),
             product: zeros(game.references * ends[0].lines()),
             shares: zeros(ends[1].lines()),
             worth: zeros(ends[0].lines()),
@@ -176,8 +178,8 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn evaluate_factors(&mut self, lineup: &Lineup) {
-        let (factors, size) = (&lineup.term.factors, self.product.len());
+    fn evaluate_factors(&mut self, lineup: &Lineup<'a>) {
+        let (factors, size) = (&lineup.term.factors[..], self.product.len());
         for (block, out) in self.ends.iter().zip(&mut self.at_ends) {
             let out = room(out, factors.len() * block.lines()).chunks_mut(block.lines());
             for (factor, out) in factors.iter().zip(out) {
@@ -186,15 +188,17 @@ impl<'a> Task<'a> {
         }
         self.splits.clear();
         for (f, (factor, &set)) in factors.iter().zip(&lineup.sets).enumerate() {
-            for part in (1..set).filter(|part| part & !set == 0) {
-                let first = self.splits.len() * size;
-                let out = &mut room(&mut self.at_pairs, first + size)[first..];
-                self.pairs.evaluate(
-                    self.simd,
-                    factor,
-                    |player| part & lineup.bit(player) != 0,
-                    out,
-                );
+            for (k, part) in (1..set).filter(|part| part & !set == 0).enumerate() {
+                if self.held.insert(self.splits.len(), (factor, k)) != Some((factor, k)) {
+                    let first = self.splits.len() * size;
+                    let out = &mut room(&mut self.at_pairs, first + size)[first..];
+                    self.pairs.evaluate(
+                        self.simd,
+                        factor,
+                        |player| part & lineup.bit(player) != 0,
+                        out,
+                    );
+                }
                 self.splits.push((f, part));
             }
         }
@@ -206,38 +210,37 @@ impl<'a> Task<'a> {
         self.shares.fill(Line([1.0 / references as f64; WIDTH]));
         for (values, set) in self.at_ends[1].chunks(self.shares.len()).zip(sets) {
             if set & coalition == 0 {
-                multiply(&mut self.shares, values);
+                self.simd.multiply(values, &mut self.shares);
             }
         }
         let shares = &flat(&self.shares)[..references];
-        let all = self.at_pairs.chunks(self.product.len()).zip(&self.splits);
-        let mut split = all
-            .filter(|&(_, &(f, part))| sets[f] & coalition == part)
-            .map(|own| own.0);
+        let (size, stride) = (self.product.len(), self.worth.len());
+        let is_split = |&k: &usize| sets[self.splits[k].0] & coalition == self.splits[k].1;
+        let split = (0..self.splits.len()).filter(is_split);
+        let mut split = split.map(|k| &self.at_pairs[k * size..][..size]);
         match (split.next(), split.next()) {
             (None, _) => self.worth.fill(Line([shares.iter().sum(); WIDTH])),
-            (Some(only), None) => self
-                .simd
-                .times(only, self.worth.len(), shares, &mut self.worth),
-            (Some(first), Some(second)) => {
-                let pairs = flat(first).iter().zip(flat(second));
-                flat_mut(&mut self.product)
-                    .iter_mut()
-                    .zip(pairs)
-                    .for_each(|(to, (a, b))| *to = a * b);
-                split.for_each(|values| multiply(&mut self.product, values));
+            (Some(only), None) => self.simd.times(only, stride, shares, &mut self.worth),
+            (Some(mut first), Some(second)) => {
+                if let Some(third) = split.next() {
+                    self.product.copy_from_slice(first);
+                    split
+                        .chain([third])
+                        .for_each(|values| self.simd.multiply(values, &mut self.product));
+                    first = &self.product;
+                }
                 self.simd
-                    .times(&self.product, self.worth.len(), shares, &mut self.worth);
+                    .times_product([first, second], shares, &mut self.worth);
             }
         }
         for (values, set) in self.at_ends[0].chunks(self.worth.len()).zip(sets) {
             if set & !coalition == 0 {
-                multiply(&mut self.worth, values);
+                self.simd.multiply(values, &mut self.worth);
             }
         }
     }
 
-    fn find_values(&mut self, lineup: &Lineup) {
+    fn find_values(&mut self, lineup: &Lineup<'a>) {
         let (count, size) = (lineup.players.len(), self.worth.len());
         self.evaluate_factors(lineup);
         room(&mut self.values, count * size).fill(Line::default());
@@ -265,7 +268,7 @@ impl Model<'_> {
     ) -> Result<[Sums; 2]> {
         let zeros =
             |cases| wanted.map(|own| Sums::new(game.players, self.predictors * own.count(), cases));
-        lineups.sort_by_cached_key(Lineup::joined_columns);
+        lineups.sort_by_cached_key(Lineup::sorting_key);
         let of_term = |lineup: &Lineup| wanted.map(|own| coefficients(lineup.term, own));
         let coefficients: Vec<_> = lineups.iter().map(of_term).collect();
         let size = (TASK_PAIRS / game.references / WIDTH).clamp(1, MOST_TASK_CASES / WIDTH) * WIDTH;
