@@ -71,7 +71,8 @@ explained_rows <- function(fit, newdata, offset, players) {
   if (length(data) < length(players$name)) {
     data <- c(data, list(rows$offset))
   }
-  data <- list2DF(stats::setNames(lapply(data, unname), players$name))
+  plain <- function(x) structure(x, names = NULL, class = setdiff(oldClass(x), "AsIs"))
+  data <- list2DF(stats::setNames(lapply(data, plain), players$name))
   if (!is.null(labels) && !anyNA(labels)) {
     row.names(data) <- make.unique(labels)
   }
@@ -134,7 +135,7 @@ herd <- function(x, link, count) {
   centred <- scale(link, scale = FALSE)
   centred <- centred / max(abs(centred), .Machine$double.xmin)
   size <- max(sqrt(mean(rowSums(centred^2))), .Machine$double.eps)
-  features <- cbind(indicators(x, 5L), indicators(link, 20L) / 2, centred / size / 2)
+  features <- cbind(indicators(x, 5L), indicators(link, 20L) / 2, centred / size)
   features <- scale(features, scale = FALSE)
   # What each row would add to the squared length of the chosen rows' sum.
   costs <- rowSums(features^2)

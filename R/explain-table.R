@@ -32,13 +32,14 @@ print.mlabs_explanation <- function(x, digits = 3, class = NULL, ...) {
     sep = ""
   )
   first <- utils::head(by_size(shown$values), 20L)
+  decimals <- digits - floor(log10(max(abs(shown$values[is.finite(shown$values)]), 1e-300)))
   if (count == 1L) {
     table <- cbind(value = shown$values[1L, ], lwr = shown$lwr[1L, ], upr = shown$upr[1L, ])
     table <- data.frame(
-      at = format_cells(shown$data)[first], zapsmall(table[first, , drop = FALSE], digits + 1L)
+      at = format_cells(shown$data)[first], round(table[first, , drop = FALSE], decimals)
     )
   } else {
-    table <- zapsmall(shown$values[seq_len(min(count, 6L)), first, drop = FALSE], digits + 1L)
+    table <- round(shown$values[seq_len(min(count, 6L)), first, drop = FALSE], decimals)
   }
   print(table, digits = digits, ...)
   left <- c(rows = count - 6L, predictors = ncol(shown$values) - length(first))

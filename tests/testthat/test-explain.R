@@ -127,11 +127,15 @@ test_that("an explanation prints, plots and gives its matrix", {
   expect_mlabs_error(mlabs_explain(fits$gaussian, evaluations = "all"), "`evaluations`")
 })
 
-test_that("a term of very many variables is sampled, and the values still add up", {
-  x <- withr::with_seed(1L, matrix(runif(40L * 30L), 40L))
-  prior <- mlabs_prior_lark(width = c(2, 3, 4), max_order = 60)
-  fit <- quick_fit(x, rowSums(x), prior = prior, iter = 4000L)
-  found <- mlabs_explain(fit, x[1:3, ], rows = 5, evaluations = 2000)
+test_that("a term of very many variables is evaluated as the background is", {
+  data <- withr::with_seed(1L, data.frame(matrix(runif(100L * 12L), 100L)))
+  data$y <- rowSums(data[1:4]) * rowSums(data[5:8]) * rowSums(data[9:12])
+  formula <- y ~ I(X1 + X2 + X3 + X4) + I(X5 + X6 + X7 + X8) + I(X9 + X10 + X11 + X12) +
+    I(X1 > 2) + I(X5 > 2) + I(X9 > 2)
+  prior <- mlabs_prior_paper(1, 3, 1)
+  fit <- suppressWarnings(quick_fit(formula, data, prior = prior, iter = 4000L, draws = 4L))
+  expect_brute_shapley(fit, data[1L, ], data[2L, 1:12])
+  found <- mlabs_explain(fit, data[1:3, ], rows = 5, evaluations = 200)
   expect_false(found$exact)
-  expect_adding_up(found, predict(fit, x[1:3, ]))
+  expect_adding_up(found, predict(fit, data[1:3, ]))
 })
