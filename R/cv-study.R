@@ -101,7 +101,7 @@ new_study <- function(frame, design, family, settings, priors) {
   check_enough_data(nrow(frame), length(design$labels), c(0L, 0L), label)
   y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
   family <- resolve_family(family, y, label, priors)
-  encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
+  encoded <- encode_frame(family, frame, y)
   list(
     frame = frame, design = design, family = family, response = encoded$response,
     levels = encoded$levels, settings = settings

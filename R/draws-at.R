@@ -42,17 +42,24 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
 #'
 #' @param fit A checked fit.
 #' @param draws A list from `draws_at()`.
-#' @param scale `"link"`, `"response"` or `"spread"`.
+#' @param scale `"link"`, `"response"`, `"spread"` or `"zero"`.
 #' @noRd
 on_scale <- function(fit, draws, scale) {
   link <- draws$link
-  if (scale == "spread") {
-    return(get_family(fit$family)$spread(link, draws$parameters))
+  if (scale %in% c("spread", "zero")) {
+    return(get_family(fit$family)[[scale]](link, draws$parameters))
   }
   if (scale == "response") {
-    return(get_family(fit$family)$mean(link, draws$parameters))
+    return(name_classes(get_family(fit$family)$mean(link, draws$parameters), fit))
   }
   if (count_predictors(fit) > count_outputs(fit, "link")) matrix(link[, , 1L], nrow(link)) else link
+}
+
+name_classes <- function(draws, fit) {
+  if (length(dim(draws)) == 3L) {
+    dimnames(draws) <- list(NULL, NULL, as.character(fit$levels))
+  }
+  draws
 }
 
 # Groups of rows whose draws take about 32 MB.

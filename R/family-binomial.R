@@ -97,10 +97,8 @@ outcomes_from_vector <- function(y, times, name) {
 check_shares <- function(y, times, name) {
   check_finite_response(y, name)
   wrong <- y < 0 | y > 1 | (are_counts(times) & !is_whole(y * times))
-  if (any(wrong)) {
-    abort_response(
-      name, "has the value ", y[wrong][[1L]], ", which does not suit the binomial family. Give 0 ",
-      "and 1, a factor, `cbind(successes, failures)`, or shares with their trials as `weights`."
-    )
-  }
+  check_support(
+    y, wrong, name, "has a value that does not suit the binomial family",
+    "Give 0 and 1, a factor, `cbind(successes, failures)`, or shares with trials as `weights`."
+  )
 }

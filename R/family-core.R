@@ -44,6 +44,9 @@ core_functions <- function(name) {
     spread = function(link, parameters) {
       by_rows(values("mean", link, parameters, scale = "spread"), link)
     },
+    zero = function(link, parameters) {
+      by_rows(values("mean", link, parameters, scale = "zero"), link)
+    },
     mean = function(link, parameters = NULL) by_outputs(values("mean", link, parameters), link),
     expected = function(link, parameters) by_outputs(values("expected", link, parameters), link)
   )

@@ -10,7 +10,11 @@ family_list <- function() {
     student = family_student,
     negbin = family_negbin,
     poisson = family_poisson,
-    lognormal = family_lognormal
+    lognormal = family_lognormal,
+    gamma = family_gamma,
+    beta = family_beta,
+    ordinal = family_ordinal,
+    hurdle = family_hurdle
   )
 }
 
@@ -50,7 +54,7 @@ resolve_family <- function(family, y, name, priors = list()) {
   }
   if (!is.character(family) || length(family) != 1L || is.na(family)) {
     abort_mlabs(
-      "argument", "`family` must be gaussian(), binomial(), poisson() or one of ",
+      "argument", "`family` must be gaussian(), binomial(), poisson(), Gamma(\"log\") or one of ",
       offered_families(), "."
     )
   }

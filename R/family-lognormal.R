@@ -6,7 +6,7 @@ family_lognormal <- function() {
   new_family(
     predictors = one_predictor("noise", 1), weights = "counts", classes = "none",
     spelling = c("lognormal", "log"), as_glm = function(parameters) log_link(),
-    resembles = "gamma|inverse|weibull|cox|surv|exponential|log.?norm|^gaussian log$",
+    resembles = "weibull|cox|surv|log.?norm",
     encode = encode_lognormal,
     describe = function(levels) "Log-normal survival; predictions are median times",
     observed = function(response) replace(response$y, response$y != response$upper, NA),
@@ -56,15 +56,12 @@ surv_bounds <- function(y, name) {
 }
 
 check_time_bounds <- function(lower, upper, name) {
-  if (any(lower < 0 | upper < 0)) {
-    abort_response(name, "has a negative time (", min(lower, upper), "). Times must be positive.")
-  }
-  if (any(upper == 0 | (lower == 0 & upper == Inf))) {
-    abort_response(
-      name, "has a time of zero, whose logarithm is infinite. Remove such rows, or record an ",
-      "early event as censored on the left."
-    )
-  }
+  least <- pmin(lower, upper)
+  check_support(least, least < 0, name, "has a negative time", "Times must be positive.")
+  check_support(
+    least, upper == 0 | (lower == 0 & upper == Inf), name, "has a time of zero",
+    "Its logarithm is infinite. Remove such rows, or record an early event as censored on the left."
+  )
   side <- c(right = all(upper == Inf), left = all(lower == 0))
   if (any(side)) {
     abort_response(

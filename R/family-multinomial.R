@@ -10,7 +10,7 @@ family_multinomial <- function() {
     as_glm = function(parameters) {
       list(linkinv = softmax, variance = stats::binomial()$variance)
     },
-    resembles = "multi|categor|ordinal|ordered|softmax",
+    resembles = "multi|categor|softmax",
     encode = encode_multinomial,
     describe = function(levels) {
       paste0("Multinomial, with ", length(levels), " classes: ", enumerate(quote_value(levels)))

@@ -12,7 +12,8 @@
 #' @param classes How many classes the response has: `"none"`, `"two"`, or `"many"`, which have a
 #'   fitted value each.
 #' @param spelling Two strings: the `family` and `link` of the family object that stands for it.
-#' @param as_glm A function of `parameters`: the other elements of that object.
+#' @param as_glm A function of `parameters`: the other elements of that object. Without a
+#'   `variance`, Pearson residuals take `noise_sd`.
 #' @param resembles A regular expression for the names of like families that are not offered.
 #' @param encode A function of `y`, `weights`, `offset` and the response's `name`. It checks a
 #'   response that has no NA and no zero weight, and gives the `response` that the core reads and
@@ -24,19 +25,22 @@
 #' @param as_simulated A function of `response`, and of one draw's `link` and `parameters`: the
 #'   response in the form that the core simulates.
 #' @param residual A function of `y`, `fitted`, `parameters` and `weights`: the `label` and `values`
-#'   of residuals that have an even spread.
+#'   of residuals that have an even spread. `NULL` takes quantile residuals.
 #' @param scales Two strings that go before the response's name on an axis, for the `response` and
 #'   the `link` scale; or `NULL`.
 #' @param log_axes `TRUE` or `FALSE`: whether the response is shown, and its residuals are taken,
 #'   by its logarithm.
 #' @param noise_sd A function of `link` and `parameters`: draws by rows of the standard deviation of
 #'   a response of weight 1. `NULL` offers none.
+#' @param ordered,models_zeros `TRUE` or `FALSE`: whether its many classes have an order, and whether
+#'   the core gives it a chance of an exact zero.
 #' @noRd
 new_family <- function(predictors, weights, classes, spelling, as_glm, resembles, encode, describe,
                        against_noise, scales,
                        observed = function(response) response$y,
                        as_simulated = function(response, link, parameters) observed(response),
-                       residual = weighted_residual, log_axes = FALSE, noise_sd = NULL) {
+                       residual = weighted_residual, log_axes = FALSE, noise_sd = NULL,
+                       ordered = FALSE, models_zeros = FALSE) {
   stopifnot(
     weights %in% c("precisions", "counts", "trials"), classes %in% c("none", "two", "many")
   )
@@ -45,7 +49,7 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
     spelling = list(family = spelling[[1L]], link = spelling[[2L]]), as_glm = as_glm,
     resembles = resembles, encode = encode, describe = describe, against_noise = against_noise,
     observed = observed, as_simulated = as_simulated, residual = residual, scales = scales,
-    log_axes = log_axes, noise_sd = noise_sd
+    log_axes = log_axes, noise_sd = noise_sd, ordered = ordered, models_zeros = models_zeros
   )
 }
 
@@ -88,7 +92,15 @@ against_sigma <- function(link, parameters, precisions = NULL) {
 }
 
 # Classes are judged by their chances, since a link is free to wander where a class is certain.
-against_chances <- function(family, link) {
-  draws <- matrix(get_family(family)$mean(link), nrow(link))
+against_chances <- function(family, link, parameters = NULL) {
+  draws <- matrix(get_family(family)$mean(link, parameters), nrow(link))
   list(draws = draws, noise = colMeans(draws * (1 - draws)))
+}
+
+# The means, each in units of its row's own noise.
+against_sd <- function(family, link, parameters) {
+  family <- get_family(family)
+  unit <- pmax(colMeans(family$noise_sd(link, parameters)), .Machine$double.xmin)
+  draws <- family$mean(link, parameters)
+  list(draws = draws / along_rows(unit, draws), noise = rep(1, ncol(draws)))
 }

@@ -1,8 +1,8 @@
 # The encoded response, and the checks that several families share.
 
-new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L) {
+new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L, form = NULL) {
   as_doubles <- function(x) if (length(x) > 0L) as.double(x)
-  list(
+  response <- list(
     family = family,
     y = as.double(y),
     upper = as_doubles(upper),
@@ -10,6 +10,8 @@ new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L)
     offset = as_doubles(offset),
     classes = classes
   )
+  response$form <- form
+  response
 }
 
 #' Keep some rows of an encoded response
@@ -70,9 +72,7 @@ numeric_response <- function(y, name, family) {
 }
 
 check_finite_response <- function(y, name) {
-  if (!all(is.finite(y))) {
-    abort_response(name, "has infinite values. Remove those rows or set them to NA.")
-  }
+  check_support(y, !is.finite(y), name, "is infinite", "Remove such rows or set them to NA.")
 }
 
 check_response_varies <- function(y, name) {
@@ -87,12 +87,11 @@ is_whole <- function(x) {
 }
 
 whole_counts <- function(y, name) {
-  if (any(y < 0)) {
-    abort_response(name, "has a negative count (", min(y), "). Counts must be 0 or more.")
-  }
-  if (!all(is_whole(y))) {
-    abort_response(name, "has a count that is not a whole number (", y[!is_whole(y)][[1L]], ").")
-  }
+  check_support(y, y < 0, name, "has a negative count", "Counts must be 0 or more.")
+  check_support(
+    y, !is_whole(y), name, "has a count that is not a whole number",
+    "For a rate, give its count and `offset(log(exposure))`."
+  )
   round(y)
 }
 

@@ -41,14 +41,15 @@
 #'   looked up where the formula was written.
 #' @param x A matrix or data frame of predictors, or a vector if there is only one.
 #' @param y The response, with one value for each row of `x`.
-#' @param family `NULL` to choose from the response; `gaussian()`, `poisson()`, `binomial("probit")`
-#'   or `binomial("logit")`; or one of the strings `"continuous"`, `"gaussian"`, `"student"`,
-#'   `"probit"`, `"logit"`, `"multinomial"`, `"poisson"`, `"negbin"` and `"lognormal"`. Numbers get
-#'   `"continuous"`, which learns the spread and shape of the noise. See [mlabs_families].
+#' @param family `NULL` to choose from the response; `gaussian()`, `poisson()`, `Gamma("log")`,
+#'   `binomial("probit")` or `binomial("logit")`; or one of the strings `"continuous"`,
+#'   `"gaussian"`, `"student"`, `"gamma"`, `"beta"`, `"probit"`, `"logit"`, `"multinomial"`,
+#'   `"ordinal"`, `"poisson"`, `"negbin"`, `"hurdle"` and `"lognormal"`. Numbers get `"continuous"`,
+#'   which learns the spread and shape of the noise. See [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
-#'   continuous, Gaussian and Student families, as in [lm()], and otherwise counts of the row, which
-#'   may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency weights repeat
-#'   it.
+#'   continuous, Gaussian, Student and gamma families, as in [lm()], and otherwise counts of the row,
+#'   which may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency weights
+#'   repeat it.
 #' @param subset A logical vector, row numbers or row names: the rows to fit.
 #' @param offset A number for each row, added to the function on the link scale, or `NULL`.
 #' @param na.action A function such as [na.omit()] or [na.exclude()]. By default rows with a

@@ -26,7 +26,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   label <- names(frame)[[1L]]
   y <- frame[[1L]]
   family <- resolve_family(family, y, label, list(settings$prior))
-  encoded <- get_family(family)$encode(y, frame[["(weights)"]], frame[["(offset)"]], label)
+  encoded <- encode_frame(family, frame)
   check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)

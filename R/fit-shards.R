@@ -16,7 +16,7 @@ check_shards <- function(shards, rows) {
 #' The shard of each row, or `NULL` if there is only one
 #'
 #' Rows are dealt at random. A response with few values is dealt one value after another, so that
-#' every shard gets its share of a rare class.
+#' every shard gets its share of a rare class. In any other, exact zeros and ones are dealt so.
 #'
 #' @param shards A count.
 #' @param y A numeric vector: the encoded response.
@@ -32,7 +32,7 @@ deal_shards <- function(shards, y, key, copies = NULL) {
     return(deal_shards(shards, y[originals], key)[match(copies, originals)])
   }
   rows <- length(y)
-  strata <- if (length(unique(y)) <= 100L) y else integer(rows)
+  strata <- if (length(unique(y)) <= 100L) y else (y == 0) - (y == 1)
   shard <- integer(rows)
   shard[with_key(key, order(strata, sample.int(rows)))] <- rep_len(seq_len(shards), rows)
   shard

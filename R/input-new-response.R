@@ -26,7 +26,10 @@ encode_new_response <- function(fit, y, weights) {
   fitted <- fit$frame[[1L]]
   weights_of <- function(weights, y) if (is.null(weights)) rep(1, NROW(y)) else weights
   weights <- c(weights_of(fit$frame[["(weights)"]], fitted), weights_of(weights, y))
-  both <- get_family(fit$family)$encode(stack_responses(fit, y, label), weights, NULL, label)
+  both <- encode_response(
+    fit$family, stack_responses(fit, y, label), weights, NULL, label,
+    c(row.names(fit$frame), paste(seq_len(NROW(y)), "of `newdata`"))
+  )
   subset_response(both$response, NROW(fitted) + seq_len(NROW(y)))
 }
 

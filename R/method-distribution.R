@@ -17,10 +17,11 @@ map_row_blocks <- function(fit, rows, summarise, width = 1L) {
 }
 
 check_ordered_response <- function(fit, type) {
-  if (count_outputs(fit) > 1L) {
+  ordered <- get_family(fit$family)$ordered
+  if (count_outputs(fit) > 1L && (!ordered || type == "sd")) {
     abort_mlabs(
       "argument", "`type = \"", type, "\"` needs numbers, and this fit's response is one of many ",
-      "classes."
+      if (ordered) "grades, which have an order but no distances." else "classes."
     )
   }
 }
@@ -57,6 +58,15 @@ describe_responses <- function(fit, rows, type, probs) {
   structure(quantiles, dimnames = list(NULL, paste0(signif(100 * probs, 10L), "%")))
 }
 
+check_models_zeros <- function(fit) {
+  if (!get_family(fit$family)$models_zeros) {
+    abort_mlabs(
+      "argument", "`type = \"zero\"` needs a fit with `family = \"hurdle\"` or `\"beta\"`, and ",
+      "this one is ", quote_value(fit$family), "."
+    )
+  }
+}
+
 # The mean of the noise's variance over the draws, plus the variance of their means.
 response_sds <- function(family, at, weights) {
   if (is.null(family$noise_sd)) {
@@ -89,7 +99,8 @@ response_chances <- function(fit, chosen = seq_len(nrow(fit$frame))) {
       return(exact)
     }
     drawn <- family$simulate(at$link, at$parameters, fitted_weights(fit)[chosen[block]])
-    gaps <- drawn - along_rows(family$observed(response), drawn)
+    seen <- if (family$ordered) response$y + 1 else family$observed(response)
+    gaps <- drawn - along_rows(seen, drawn)
     (colSums(gaps < 0) + stats::runif(ncol(gaps)) * (colSums(gaps == 0) + 1)) / (nrow(gaps) + 1)
   }
   c(with_key(fit$key, map_row_blocks(fit, encode_fitted(fit, chosen), chances)))

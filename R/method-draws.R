@@ -28,12 +28,13 @@
 #'   * `posterior_epred()`: the expected response, whose mean is `predict(type = "response")`. For
 #'     survival it is the mean time, where `predict()` gives the median.
 #'   * `posterior_predict()`: new responses, drawn with R's generator. Binomial ones are numbers of
-#'     successes after `cbind(successes, failures)`, and otherwise shares. Multinomial ones are
-#'     positions among the classes, or after columns of counts, counts with the classes as a third
+#'     successes after `cbind(successes, failures)`, and otherwise shares. Classes and grades
+#'     are their positions, or after columns of counts, counts with the classes as a third
 #'     dimension. Survival times are never censored.
 #'   * `log_lik()`: each row's log likelihood.
 #'
-#'   For a multinomial fit the first two have a third dimension, the classes.
+#'   For a multinomial fit the first two have a third dimension, the classes. For an ordinal fit
+#'   the second has.
 #' @seealso [mlabs_loo] to compare models, and [pp_check.mlabs()].
 #' @examplesIf requireNamespace("posterior") && requireNamespace("rstantools")
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
@@ -98,7 +99,7 @@ posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws 
   check_draw_options(..., known = names(formals()))
   check_fit(object, "object")
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
-  get_family(object$family)$expected(at$link, at$parameters)
+  name_classes(get_family(object$family)$expected(at$link, at$parameters), object)
 }
 
 #' @rdname mlabs_draws

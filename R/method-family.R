@@ -3,8 +3,9 @@
 #' @param object A fit made by [mlabs()].
 #' @param ... Ignored.
 #' @return A [family] object, which [mlabs()] accepts as its `family`: `gaussian()`, `poisson()`,
-#'   `binomial()` with the fit's link, or one named as in [mlabs_families]. Each has a `link` and
-#'   its inverse `linkinv`. The variance and deviance of `"continuous"` and `"student"` are the
+#'   `Gamma("log")`, `binomial()` with the fit's link, or one named as in [mlabs_families]. Each has
+#'   a `link` and, unless it is ordinal, its inverse `linkinv`.
+#'   The variance and deviance of `"continuous"` and `"student"` are the
 #'   Gaussian ones, and those of `"negbin"` take the posterior median of its size.
 #' @seealso [mlabs_families]
 #' @examples

@@ -9,11 +9,13 @@
 #'   the [family.mlabs()] of the fit. For survival times these three are of the logarithm. A
 #'   censored time has no residual. In the continuous family the first two are divided by the row's
 #'   own spread over `sigma()`, so their spread is even and stays in the response's units.
+#'   Classes, grades, shares and hurdles have only the first.
 #'   `"quantile"` is the normal score of the chance of a smaller response, with ties broken at
 #'   random but repeatably; it is near standard normal if the model suits the data.
 #' @param ... Ignored by `nobs()`, `sigma()` and `weights()`. Otherwise it must be empty.
 #' @return `fitted()` and `residuals()` give a number for each row that was fitted, or for a
-#'   multinomial fit a matrix with a column for each class. `nobs()` gives the number of those rows.
+#'   multinomial or ordinal fit a matrix with a column for each class, unless they are quantile
+#'   residuals. `nobs()` gives the number of those rows.
 #'   `sigma()` gives the posterior mean of the scale of the noise, for the families that have one.
 #'   In the continuous family that is the root of the mean noise variance over the fitted rows.
 #'   `weights()` gives the weights of the fitted rows, or `NULL` if none were given.
@@ -37,6 +39,9 @@ residuals.mlabs <- function(object,
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
   type <- check_choice(type, residual_types, "type")
+  if (type == "quantile") {
+    return(glm_residuals(object, type))
+  }
   fitted <- predict.mlabs(object)
   fitted[] <- glm_residuals(object, type, fitted)
   fitted
@@ -59,20 +64,30 @@ glm_residuals <- function(fit, type, fitted) {
     observed <- log(observed)
     fitted <- log(fitted)
   }
-  if (count_outputs(fit) > 1L && type != "pearson") {
+  if (type != "pearson" && is.null(family$dev.resids)) {
     abort_mlabs(
-      "argument", "For a ", fit$family, " fit, `type` must be \"response\" or \"pearson\"."
+      "argument", "The ", fit$family, " family is no generalised linear model, so it has no ", type,
+      " residuals. Use the `type` \"response\" or \"pearson\"",
+      if (fit$family != "multinomial") ", or \"quantile\"", "."
     )
   }
   weights <- pad_excluded(fit, residual_weights(fit, seq_len(nrow(fit$frame))))
   error <- observed - fitted
   scaled <- switch(type,
-    pearson = error * sqrt(weights / family$variance(fitted)),
+    pearson = error * sqrt(weights) / pearson_unit(fit, family, fitted),
     deviance = sign(error) * sqrt(pmax(family$dev.resids(observed, fitted, weights), 0)),
     working = error / family$mu.eta(family$linkfun(fitted))
   )
   # A probability that rounds to 0 or 1 has no variance.
   replace(scaled, which(error == 0), 0)
+}
+
+pearson_unit <- function(fit, family, fitted) {
+  if (!is.null(family$variance)) {
+    return(sqrt(family$variance(fitted)))
+  }
+  sds <- function(at, block) colMeans(get_family(fit$family)$noise_sd(at$link, at$parameters))
+  pad_excluded(fit, c(map_row_blocks(fit, encode_newdata(fit), sds)))
 }
 
 # The weights of these fitted rows, times the relative precisions that were learned for them.

@@ -9,7 +9,7 @@
 #' `sigma` as the residuals' spread.
 #'
 #' The `loo_` methods leave out each fitted row by importance sampling, and need the loo package;
-#' see [mlabs_loo]. A multinomial fit has only `posterior_interval()`, `prior_summary()` and
+#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()`, `prior_summary()` and
 #' `nsamples()`, since its classes are not numbers.
 #'
 #' @param object A fit made by [mlabs()].
@@ -138,9 +138,13 @@ nsamples.mlabs <- function(object, ...) {
 
 check_numeric_fit <- function(fit, generic) {
   if (count_outputs(check_fit(fit, "object")) > 1L) {
+    lack <- if (get_family(fit$family)$ordered) {
+      "the grades of an ordinal fit have no distances. For their intervals and probabilities"
+    } else {
+      "the classes of a multinomial fit have no order. For their probabilities"
+    }
     abort_mlabs(
-      "argument", generic, "() needs numbers, and the classes of a multinomial fit have no order. ",
-      "For their probabilities use predict() or posterior_epred()."
+      "argument", generic, "() needs numbers, and ", lack, " use predict() or posterior_epred()."
     )
   }
 }

@@ -10,7 +10,8 @@
 #' @param type A string. `"response"` gives the mean, the probability of the event or of each class,
 #'   or the median survival time; `"link"` gives the linear predictor; `"class"` gives the most
 #'   probable class. For classes, `"prob"` is another name for `"response"`. `"quantile"` and `"sd"`
-#'   describe a new observation, with both its noise and the uncertainty of the fit.
+#'   describe a new observation, with both its noise and the uncertainty of the fit. `"zero"` gives
+#'   the probability of an exact zero, in the hurdle and beta families.
 #' @param interval A string. `"credible"`, or `"confidence"`, is an interval for the value that
 #'   `type` names, and `"prediction"` one for a new observation.
 #' @param level A number between 0 and 1: the probability in the equal-tailed interval.
@@ -29,9 +30,11 @@
 #' @param na.action Only [na.pass()], as a function or by name: every row gets a prediction.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
-#'   `fit`, `lwr` and `upr`; for `type = "class"`, a factor. A multinomial fit gives a matrix with a
-#'   column for each class, and with an interval an array of rows by classes by `fit`, `lwr` and
-#'   `upr`. With `se.fit = TRUE`, a list of that result as `fit`, and of `se.fit`, as from
+#'   `fit`, `lwr` and `upr`; for `type = "class"`, a factor. A multinomial or ordinal fit gives a
+#'   matrix with a column for each class, and with a credible interval an array of rows by classes
+#'   by `fit`, `lwr` and `upr`. The quantiles and prediction intervals of an ordinal fit are
+#'   positions among the grades that were fitted, and their `fit` is the median.
+#'   With `se.fit = TRUE`, a list of that result as `fit`, and of `se.fit`, as from
 #'   [predict.lm()]. So `ggplot2::geom_smooth(method = mlabs)` draws a credible band.
 #'   `type = "quantile"` gives a matrix with a column for each of `probs`.
 #' @examples
@@ -41,7 +44,7 @@
 #' predict(fit, data.frame(speed = c(10, 20)), type = "quantile", probs = c(0.1, 0.5, 0.9))
 #' @export
 predict.mlabs <- function(object, newdata = NULL,
-                          type = c("response", "link", "class", "quantile", "sd"),
+                          type = c("response", "link", "class", "quantile", "sd", "zero"),
                           interval = c("none", "credible", "prediction"), level = 0.95,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
                           se.fit = FALSE, ..., na.action = "na.pass", # nolint: object_name.
@@ -65,7 +68,7 @@ predict.mlabs <- function(object, newdata = NULL,
   } else {
     encode_newdata(object, newdata, offset)
   }
-  scale <- if (type == "link" && interval != "prediction") "link" else "response"
+  scale <- if (type %in% c("link", "zero") && interval != "prediction") type else "response"
   result <- summarise_rows(object, rows, scale, interval, level, cores)
   if (type == "class") {
     result <- most_probable(result, object)
@@ -77,7 +80,7 @@ predict.mlabs <- function(object, newdata = NULL,
 }
 
 check_extras <- function(type, interval, has_se, has_probs) {
-  if (has_se && !type %in% c("response", "link")) {
+  if (has_se && !type %in% c("response", "link", "zero")) {
     abort_mlabs("argument", "`se.fit` cannot go with `type = \"", type, "\"`.")
   }
   if (type %in% c("quantile", "sd") && interval != "none") {
@@ -114,7 +117,7 @@ check_prediction_type <- function(type, fit) {
   if (is_one_of("numeric", "raw")) {
     return("response")
   }
-  check_choice(type, c("response", "link", "class", "quantile", "sd"), "type")
+  check_choice(type, c("response", "link", "class", "quantile", "sd", "zero"), "type")
 }
 
 # Takes the names that `lm()` and parsnip use as well.
@@ -129,7 +132,10 @@ check_interval <- function(interval) {
 
 check_request <- function(fit, type, interval) {
   one_scale <- get_family(fit$family)$spelling$link == "identity"
-  if (type == "link" && interval == "prediction" && !one_scale) {
+  if (type == "zero") {
+    check_models_zeros(fit)
+  }
+  if (type %in% c("link", "zero") && interval == "prediction" && !one_scale) {
     abort_mlabs("argument", "A prediction `interval` of this family needs `type = \"response\"`.")
   }
   if (type == "class" && is.null(fit$levels)) {
@@ -147,11 +153,14 @@ check_request <- function(fit, type, interval) {
 #'
 #' @param fit A checked fit.
 #' @param rows A list from `encode_newdata()`, perhaps with `weights`.
-#' @param scale `"link"` or `"response"`.
+#' @param scale `"link"`, `"response"` or `"zero"`.
 #' @inheritParams predict.mlabs
 #' @noRd
 summarise_rows <- function(fit, rows, scale = "response", interval = "none", level = 0.95,
                            cores = default_cores()) {
+  if (interval == "prediction" && get_family(fit$family)$ordered) {
+    return(grade_intervals(fit, rows, level))
+  }
   count <- nrow(rows$x)
   # The core gets a stand-in for each offset or weight that it cannot use.
   unbounded <- which(!is.finite(rows$offset))
@@ -185,7 +194,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.
 limit_of_offset <- function(fit, offset, scale) {
   width <- max(count_predictors(fit) - has_spread(fit), count_outputs(fit))
-  if (width > 1L || length(offset) == 0L) {
+  if (width > 1L || length(offset) == 0L || scale == "zero") {
     return(NA_real_)
   }
   offset[is.na(offset)] <- NA

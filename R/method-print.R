@@ -2,7 +2,8 @@
 #'
 #' Shows the family, the data and how many rows were dropped, the prior, the run and the posterior
 #' means of the number of terms and of the family's parameters. For the continuous family it also
-#' says what was learned of the noise, and names any rows that were set aside as wild.
+#' says what was learned of the noise, and names any rows that were set aside as wild. Where
+#' another family plainly suits the response better, a last line names it.
 #'
 #' @param x A fit made by [mlabs()].
 #' @param digits A whole number: the significant digits to show.
@@ -18,7 +19,8 @@ print.mlabs <- function(x, digits = 3, ...) {
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
   print_fields(c(
     describe_fit(x), Noise = if (has_spread(x)) describe_noise(x),
-    Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"), Means = means
+    Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"),
+    Means = means, Hint = family_hint(x)
   ))
   invisible(x)
 }

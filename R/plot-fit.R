@@ -13,7 +13,7 @@
 #'
 #' Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
 #' log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
-#' At most 5,000 rows are drawn.
+#' Shares and hurdles have quantile residuals. At most 5,000 rows are drawn.
 #'
 #' @param x A fit made by [mlabs()].
 #' @param which A character vector: the panels to draw.
@@ -101,7 +101,11 @@ plot_observed <- function(fit, shown) {
 plot_residuals <- function(fit, shown) {
   points <- observed_points(shown)
   family <- get_family(fit$family)
-  residual <- family$residual(points$y, shown$fitted, parameter_draws(fit), shown$weights)
+  residual <- if (is.null(family$residual)) {
+    list(label = "Quantile residual", values = quantile_residuals(fit, shown$rows))
+  } else {
+    family$residual(points$y, shown$fitted, parameter_draws(fit), shown$weights)
+  }
   graphics::plot(
     shown$fitted, residual$values, pch = points$symbol, col = point_colour(),
     log = if (family$log_axes) "x" else "",

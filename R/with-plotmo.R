@@ -38,7 +38,7 @@ plotmo.predict.mlabs <- function(object, newdata, type, ..., TRACE) {
 #' @exportS3Method plotmo::plotmo.pint
 plotmo.pint.mlabs <- function(object, newdata, type, level, ...) {
   if (count_outputs(object) > 1L) {
-    abort_mlabs("argument", "For the bands of a multinomial fit, use mlabs_effects().")
+    abort_mlabs("argument", "For the bands of many classes, use mlabs_effects().")
   }
   rows <- plotmo_rows(object, newdata)
   scale <- check_choice(type, c("response", "link"), "type")

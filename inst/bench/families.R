@@ -1,6 +1,5 @@
-# Benchmarks the multinomial, Student-t, negative binomial, log-normal and binomial families, and
-# adds the scores to results/families.csv. Scores already there are kept, so a run resumes where
-# it was stopped. From the top of the repository:
+# Benchmarks the response families, and adds the scores to results/families.csv. Scores already
+# there are kept, so a run resumes where it was stopped. From the top of the repository:
 #
 #   Rscript inst/bench/families.R --replicates=3
 #
@@ -11,7 +10,9 @@
 source("inst/bench/lib/module.R", chdir = TRUE)
 flags <- module("options")
 store <- module("store")
-suites <- c(module("families-real")$suites, module("families-simulated")$suites)
+suites <- do.call(c, lapply(c("real", "simulated", "distributions"), function(part) {
+  module(paste0("families-", part))$suites
+}))
 
 all_jobs <- function(given) {
   jobs <- do.call(rbind, lapply(flags$choices(given$suites, names(suites)), function(suite) {

@@ -6,7 +6,7 @@ use crate::fit::{read_key, read_response};
 use crate::needs;
 use extendr_api::prelude::*;
 use mlabs_core::error::{Error, Result};
-use mlabs_core::family::{link, outcome, spread, Draws, Link, LinkTable, Outcome};
+use mlabs_core::family::{link, outcome, spread, zero, Draws, Link, LinkTable, Outcome};
 use mlabs_core::random;
 use mlabs_core::threads::Progress;
 
@@ -25,10 +25,14 @@ fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) 
     side(&request.text("family")?, &Draws::new(&parameters, draws)?)
 }
 
-/// On the `scale` of the spread, that stands in for the fitted values.
+/// On the `scale` of the spread or of the chance of a zero, that stands in for the fitted values.
 pub fn read_link(request: &Fields, draws: usize) -> Result<Box<dyn Link>> {
-    let of_spread = request.get("scale").as_str() == Some("spread");
-    read(request, draws, if of_spread { spread } else { link })
+    let side = match request.get("scale").as_str() {
+        Some("spread") => spread,
+        Some("zero") => zero,
+        _ => link,
+    };
+    read(request, draws, side)
 }
 
 pub fn read_outcome(request: &Fields, draws: usize) -> Result<Box<dyn Outcome>> {

@@ -20,6 +20,7 @@ pub fn read_response(list: &Fields) -> Result<Response> {
         weights: list.numbers("weights")?,
         offset: list.numbers("offset")?,
         classes: list.counts("classes")?.pop().unwrap_or(0),
+        form: list.counts("form")?.pop().unwrap_or(0),
     })
 }
 

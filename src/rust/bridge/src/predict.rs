@@ -73,7 +73,7 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
                 outcome: outcome.as_ref(),
                 offset: &given.numbers("offset")?,
                 weights: &given.numbers("weights")?,
-                response_scale: given.text("scale")? == "response",
+                response_scale: given.text("scale")? != "link",
                 interval: match given.text("interval")?.as_str() {
                     "none" => Interval::None,
                     "credible" => Interval::Credible,

@@ -3,6 +3,7 @@
 use super::binomial::{Row, Shares, Trials};
 use super::link::Inverse;
 use super::logistic::{self, Odds};
+use super::math::chance;
 use super::parameters::saved;
 use super::{Entry, Family, Latents, Parameter, Standardisation, Working};
 use crate::error::Result;
@@ -15,10 +16,6 @@ pub(super) const ENTRY: Entry = Entry {
 };
 
 struct Logit(Trials);
-
-fn chance(link: f64) -> f64 {
-    1.0 / (1.0 + (-link).exp())
-}
 
 fn odds(row: &Row) -> Odds {
     Odds {

@@ -4,18 +4,23 @@
 //! A family has three sides: a [`Family`] for a chain, a [`Link`] for fitted
 //! values, and an [`Outcome`] for new responses.
 
+mod beta;
 mod binomial;
 pub(crate) mod continuous;
 mod counts;
+mod gamma;
 mod gaussian;
+mod hurdle;
 mod link;
 mod logistic;
 mod logit;
 mod lognormal;
 mod math;
+mod mixture;
 mod multinomial;
 mod negbin;
 mod noise;
+mod ordinal;
 mod outcome;
 mod parameters;
 mod poisson;
@@ -53,6 +58,10 @@ fn entry(name: &str) -> Result<Entry> {
         "negbin" => Ok(negbin::ENTRY),
         "poisson" => Ok(poisson::ENTRY),
         "lognormal" => Ok(lognormal::ENTRY),
+        "gamma" => Ok(gamma::ENTRY),
+        "beta" => Ok(beta::ENTRY),
+        "ordinal" => Ok(ordinal::ENTRY),
+        "hurdle" => Ok(hurdle::ENTRY),
         _ => Err(Error::Input(format!("there is no family `{name}`"))),
     }
 }
@@ -83,6 +92,17 @@ pub fn spread(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
     }
 }
 
+/// In place of a link: the chance of an exact zero, where a family models it.
+pub fn zero(name: &str, draws: &Draws) -> Result<Box<dyn Link>> {
+    match name {
+        "beta" => Ok(Box::new(beta::Zero::new(draws)?)),
+        "hurdle" => Ok(Box::new(hurdle::Zero)),
+        _ => Err(Error::Input(format!(
+            "the family `{name}` has no part for zeros"
+        ))),
+    }
+}
+
 pub fn outcome(name: &str, draws: &Draws) -> Result<Box<dyn Outcome>> {
     (entry(name)?.outcome)(draws)
 }
@@ -96,8 +116,12 @@ pub struct Settings {
     pub standardisations: Vec<Standardisation>,
     /// Of Student's degrees of freedom, before truncation to 2 or more.
     pub df: GammaPrior,
-    /// Of the negative binomial's `1 / sqrt(size)`.
+    /// Of the negative binomial's `1 / sqrt(size)`, and the beta's `1 / sqrt(precision)`.
     pub dispersion: GammaPrior,
+    /// Of each gap between the cut points of grades.
+    pub gaps: GammaPrior,
+    /// The standard deviation of the log odds of a share of 0, and of 1.
+    pub ends_sd: f64,
 }
 
 impl Settings {
@@ -107,6 +131,8 @@ impl Settings {
             standardisations: Vec::new(),
             df: student::DF_PRIOR,
             dispersion: negbin::DISPERSION_PRIOR,
+            gaps: ordinal::GAP_PRIOR,
+            ends_sd: beta::ENDS_SD,
         }
     }
 
@@ -147,13 +173,15 @@ pub struct Response {
     /// The upper time of each row of a survival response; otherwise empty. A time
     /// censored on the left has `y` 0, and one censored on the right is infinite here.
     pub upper: Vec<f64>,
-    /// Precisions (Gaussian, Student), trials (binomial) or counts of each row;
+    /// Precisions (Gaussian, Student, gamma), trials (binomial) or counts of each row;
     /// empty if all are 1. Successes, trials and counts may be fractions.
     pub weights: Vec<f64>,
     /// One per row, or empty if all are 0.
     pub offset: Vec<f64>,
-    /// The number of classes of a multinomial response; otherwise 0.
+    /// The number of classes of a multinomial or ordinal response; otherwise 0.
     pub classes: usize,
+    /// Which of its forms the family takes. All the rows decide that, so that subsets agree.
+    pub form: usize,
 }
 
 /// The prior of the standardised noise variance: inverse gamma with shape

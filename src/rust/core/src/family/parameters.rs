@@ -54,6 +54,10 @@ impl<'a> Draws<'a> {
         Ok(Self { parameters, count })
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.parameters.iter().any(|(key, _)| key == name)
+    }
+
     /// The draws of each element of a parameter, all finite and `valid`.
     pub fn vector(&self, name: &str, valid: fn(f64) -> bool) -> Result<Vec<Vec<f64>>> {
         let found = self.parameters.iter().find(|(key, _)| key == name);

@@ -21,6 +21,7 @@ impl Response {
             weights: pick(&self.weights),
             offset: pick(&self.offset),
             classes: self.classes,
+            form: self.form,
         }
     }
 

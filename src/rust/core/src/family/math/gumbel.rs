@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 
 /// The values of `exp(x)` up to which each sum holds.
 const REACHES: [f64; 5] = [24.0, 48.0, 96.0, 192.0, 384.0];
-const LOWEST: f64 = -30.0;
+const LOWEST: f64 = -300.0;
 /// The distance between bumps, in standard deviations of their ratio to the curve.
 const SPACING: f64 = 1.1;
 /// Only this many bumps around a point count there.
@@ -113,17 +113,54 @@ impl Mixture {
     /// Draws the normal that `x` came from, as its mean and precision.
     pub fn component(&self, rng: &mut Rng, shape: f64, x: f64) -> (f64, f64) {
         let (first, shares) = self.shares(x.clamp(LOWEST, self.highest));
-        let mut left = uniform(rng) * shares.iter().sum::<f64>();
-        let passed = shares[..WINDOW - 1].iter().take_while(|&share| {
-            left -= share;
-            left >= 0.0
-        });
-        let bump = &self.bumps[first + passed.count()];
+        let bump = &self.bumps[first + choose(rng, shares)];
         (
             bump.point + (shape - bump.slope) / bump.precision,
             bump.precision,
         )
     }
+}
+
+#[inline]
+fn choose(rng: &mut Rng, shares: [f64; WINDOW]) -> usize {
+    let mut left = uniform(rng) * shares.iter().sum::<f64>();
+    let passed = shares[..WINDOW - 1].iter().take_while(|&share| {
+        left -= share;
+        left >= 0.0
+    });
+    passed.count()
+}
+
+/// Beyond a reach, every bump has this precision for each unit of its slope. They are then evenly
+/// spaced in the root of the slope, and of one height.
+const FAR_PRECISION: f64 = 2.2;
+
+/// The bumps there around a slope, as their distances from it in `x`, and their shares.
+fn far_bumps(slope: f64) -> ([f64; WINDOW], [f64; WINDOW]) {
+    let place = 2.0 * ((FAR_PRECISION - 1.0) * slope).sqrt() / SPACING;
+    let first = place.fract() + (WINDOW / 2 - 1) as f64;
+    let steps = std::array::from_fn(|k| -2.0 * ((k as f64 - first) / place).ln_1p());
+    let share = |step: f64| {
+        let rise = step.exp_m1();
+        (slope / (1.0 + rise) * (rise - step - 0.5 * FAR_PRECISION * step * step)).exp()
+    };
+    (steps, steps.map(share))
+}
+
+/// For the log of a gamma variable of mean 1, of any shape: draws the normal that `error` came
+/// from, and gives its distance above that normal's mean, and the precision.
+#[inline]
+pub fn split(rng: &mut Rng, shape: f64, error: f64) -> (f64, f64) {
+    let x = error + shape.ln();
+    let near = Mixture::for_shape(shape).or_else(|| Mixture::for_shape(0.0));
+    if let Some(mixture) = near.filter(|own| x <= own.highest) {
+        let (mean, precision) = mixture.component(rng, shape, x);
+        return (x - mean, precision);
+    }
+    let (steps, shares) = far_bumps(x.exp());
+    let step = steps[choose(rng, shares)];
+    let gap = step - (step - error).exp_m1() / FAR_PRECISION;
+    (gap, FAR_PRECISION * (x - step).exp())
 }
 
 #[cfg(test)]
@@ -142,6 +179,18 @@ mod tests {
                 assert!((near - 1.0).abs() < 2e-3, "{near} at {x}");
                 assert!((all - 1.0).abs() < 2e-3, "{all} at {x}");
             }
+        }
+    }
+
+    #[test]
+    fn so_do_those_beyond_a_reach() {
+        let sum = |slope: f64| far_bumps(slope).1.iter().sum::<f64>();
+        for slope in (0..500).map(|i| REACHES[0] * 1.05f64.powi(i)) {
+            assert!((sum(slope) / sum(1e4) - 1.0).abs() < 1e-2, "at {slope}");
+            assert!(
+                (sum(1.1 * slope) / sum(slope) - 1.0).abs() < 2e-3,
+                "at {slope}"
+            );
         }
     }
 

@@ -2,10 +2,19 @@
 
 pub mod count;
 pub mod gumbel;
+pub mod log_gamma;
+pub mod metropolis;
 pub mod normal;
 pub mod polya_gamma;
+pub mod positive;
 pub mod slice;
 pub mod truncated;
+
+/// The inverse of the logit.
+#[inline]
+pub fn chance(link: f64) -> f64 {
+    1.0 / (1.0 + (-link).exp())
+}
 
 /// A count times a log chance, where a count of 0 has no part even if the chance is 0.
 #[inline]

@@ -1,0 +1,70 @@
+# Ordered grades, encoded as classes are. The response's `form` is the cut point that is held at 0,
+# counted from 0. Weights count rows.
+
+most_grades <- 200L
+
+family_ordinal <- function() {
+  family <- family_multinomial()
+  own <- list(
+    predictors = one_predictor("class", 1), spelling = list(family = "ordinal", link = "probit"),
+    as_glm = function(parameters) list(variance = stats::binomial()$variance),
+    resembles = "ordinal|ordered( categorical)?|cumulative|polr|ocat|likert",
+    encode = encode_ordinal,
+    describe = function(levels) {
+      paste0("Ordinal (probit), with ", length(levels), " grades: ", enumerate(quote_value(levels)))
+    },
+    against_noise = function(link, parameters, weights) {
+      against_chances("ordinal", link, parameters)
+    },
+    scales = c(response = "Probability of", link = "Latent score of"), ordered = TRUE
+  )
+  replace(family, names(own), own)
+}
+
+encode_ordinal <- function(y, weights, offset, name) {
+  if (is_count_columns(y)) {
+    abort_response(
+      name, "has ", ncol(y), " columns. The ordinal family takes one grade a row, so give a row ",
+      "for each grade and its count as `weights`."
+    )
+  }
+  y <- response_vector(y, name)
+  if (is.character(y)) {
+    abort_response(
+      name, "is text, which does not say how the grades are ordered. Make it a factor with its ",
+      "`levels` from lowest to highest, or use `family = \"multinomial\"`."
+    )
+  }
+  if (is.numeric(y)) {
+    check_finite_response(y, name)
+  }
+  y <- observed_classes(y, name)
+  if (nlevels(y) > most_grades) {
+    abort_response(
+      name, "has ", format_count(nlevels(y)), " different values, and the ordinal family takes at ",
+      "most ", most_grades, ". Merge grades, or fit numbers with `family = \"continuous\"`."
+    )
+  }
+  weights <- count_weights(weights)
+  # The data pin the cut point nearest the median best, so the link is measured from there.
+  below <- cumsum(proportions(rowsum(weights %or% rep(1, length(y)), y)))[-nlevels(y)]
+  response <- new_response(
+    "ordinal", as.integer(y) - 1L, weights, offset, classes = nlevels(y),
+    form = which.min(round(abs(below - 0.5), 8L)) - 1L
+  )
+  list(response = response, levels = levels(y))
+}
+
+#' The median grade of a new response and its interval, as positions among the grades
+#'
+#' @param fit A checked ordinal fit.
+#' @param rows A list from `encode_observations()`.
+#' @param level A number between 0 and 1.
+#' @noRd
+grade_intervals <- function(fit, rows, level) {
+  if (level > 0.9995) {
+    abort_mlabs("argument", "The `level` of a prediction interval can be at most 0.9995.")
+  }
+  grades <- describe_responses(fit, rows, "quantile", 0.5 + c(0, -0.5, 0.5) * level)
+  structure(grades, dimnames = list(NULL, c("fit", "lwr", "upr")))
+}

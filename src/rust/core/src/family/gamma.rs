@@ -1,0 +1,232 @@
+//! Positive amounts with mean `exp(link)`. A row of weight w has the shape `w / sigma^2`, so sigma
+//! is the coefficient of variation. The log of a gamma variable is close to a normal mixture.
+
+use super::link::Inverse;
+use super::math::log_gamma::{log_peak, with_derivatives};
+use super::math::positive::{draw_log_gamma, gamma_cdf};
+use super::math::{gumbel, slice};
+use super::mixture::Mixture;
+use super::noise::{standardisation_of, Noise};
+use super::outcome::{Observation, Outcome};
+use super::parameters::{is_positive, saved};
+use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
+use crate::error::{require, Result};
+use crate::random::Rng;
+use std::collections::BTreeMap;
+
+pub(super) const ENTRY: Entry = Entry {
+    build: |response, settings| {
+        let counts = vec![1.0; response.rows()];
+        build(response, &response.precisions()?, &counts, settings)
+    },
+    link: |_| Ok(Box::new(Inverse(f64::exp))),
+    outcome: |draws| {
+        let sigma = draws.number("sigma", is_positive)?;
+        Ok(Box::new(Amounts(sigma)))
+    },
+};
+
+/// Of the log of the standardised variance. Only rows of next to no weight let it get there.
+const MOST_LOG_VARIANCE: f64 = 20.0;
+
+struct Row {
+    log_y: f64,
+    /// The log of the amount over its mean where f is 0.
+    excess: f64,
+    /// Of mean 1.
+    precision: f64,
+    /// How many like rows it stands for.
+    count: f64,
+}
+
+struct Gamma {
+    rows: Vec<Row>,
+    /// Each distinct precision with its total count.
+    tally: Vec<(f64, f64)>,
+    noise: Noise,
+}
+
+/// The part of the log density for each unit of shape, given the log of an amount over its mean.
+#[inline]
+fn fall(error: f64) -> f64 {
+    error - error.exp_m1()
+}
+
+/// By the log of the mean amount, and the spread of the logs.
+fn standardisation(logs: &[f64], weights: &[f64]) -> Standardisation {
+    let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let amounts = logs.iter().zip(weights).map(|(v, w)| w * (v - top).exp());
+    Standardisation {
+        center: top + (amounts.sum::<f64>() / weights.iter().sum::<f64>()).ln(),
+        ..standardisation_of(logs, weights)
+    }
+}
+
+/// It reads no weights from the response, which may have no rows.
+pub(super) fn build(
+    response: &Response,
+    precisions: &[f64],
+    counts: &[f64],
+    settings: &Settings,
+) -> Result<Box<dyn Family>> {
+    let y = &response.y;
+    require(y.iter().all(|&y| y > 0.0), "amounts must be positive")?;
+    let offset = response.baseline(0.0);
+    let logs: Vec<f64> = y.iter().zip(offset).map(|(y, o)| y.ln() - o).collect();
+    let weights: Vec<f64> = precisions.iter().zip(counts).map(|(w, c)| w * c).collect();
+    let mean = match y.len() {
+        0 => 1.0,
+        rows => precisions.iter().sum::<f64>() / rows as f64,
+    };
+    let noise = Noise::new(settings, standardisation(&logs, &weights), mean)?;
+    let row = |i: usize| Row {
+        log_y: y[i].ln(),
+        excess: logs[i] - noise.standardisation.center,
+        precision: precisions[i] / mean,
+        count: counts[i],
+    };
+    let (rows, mut tally) = (Vec::from_iter((0..y.len()).map(row)), BTreeMap::new());
+    for row in &rows {
+        *tally.entry(row.precision.to_bits()).or_insert(0.0) += row.count;
+    }
+    let tally = tally
+        .into_iter()
+        .map(|(w, count)| (f64::from_bits(w), count));
+    Ok(Box::new(Gamma {
+        rows,
+        tally: tally.collect(),
+        noise,
+    }))
+}
+
+impl Gamma {
+    /// Of a row of average precision, at this standardised variance.
+    fn shape(&self, variance: f64) -> f64 {
+        (variance * self.noise.standardisation.scale.powi(2)).recip()
+    }
+
+    fn errors<'a>(&'a self, fitted: &'a [f64]) -> impl Iterator<Item = (&'a Row, f64)> {
+        let (rows, scale) = (self.rows.iter(), self.noise.standardisation.scale);
+        rows.zip(fitted)
+            .map(move |(row, f)| (row, row.excess - scale * f))
+    }
+
+    fn draw_variance(&self, fitted: &[f64], rng: &mut Rng) -> f64 {
+        let own = |(row, error): (&Row, f64)| row.count * row.precision * fall(error);
+        let total: f64 = self.errors(fitted).map(own).sum();
+        let posterior = |log_variance: f64| {
+            if log_variance > MOST_LOG_VARIANCE {
+                return f64::NEG_INFINITY;
+            }
+            let shape = self.shape(log_variance.exp());
+            let peaks = self.tally.iter().map(|(w, n)| n * log_peak(w * shape));
+            self.noise.log_prior(log_variance) + shape * total + peaks.sum::<f64>()
+        };
+        slice::step(rng, self.noise.variance().ln(), 1.0, posterior).exp()
+    }
+}
+
+impl Family for Gamma {
+    fn standardisation(&self, _: usize) -> Standardisation {
+        self.noise.standardisation
+    }
+
+    fn latents(&self, _: usize) -> Latents {
+        Latents::ResponseAndWeights
+    }
+
+    fn working(&self, _: usize) -> Working {
+        let (rows, scale) = (|| self.rows.iter(), self.noise.standardisation.scale);
+        Working {
+            response: rows().map(|row| row.excess / scale).collect(),
+            weights: rows().map(|row| row.count * row.precision).collect(),
+            noise_variance: self.noise.variance(),
+        }
+    }
+
+    fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        self.noise.set_variance(self.draw_variance(&fitted[0], rng));
+        working.noise_variance = self.noise.variance();
+        let unit = self.shape(working.noise_variance);
+        let scale = self.noise.standardisation.scale;
+        for (i, (row, error)) in self.errors(&fitted[0]).enumerate() {
+            let shape = row.count * row.precision * unit;
+            let (gap, precision) = gumbel::split(rng, shape, error);
+            working.response[i] = fitted[0][i] + gap / scale;
+            working.weights[i] = precision / unit;
+        }
+    }
+
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let unit = self.shape(self.noise.variance());
+        let peaks = Vec::from_iter(self.tally.iter().map(|(w, _)| log_peak(w * unit)));
+        let density = |(row, error): (&Row, f64)| {
+            let peak = peaks[self.tally.partition_point(|own| own.0 < row.precision)];
+            row.count * (peak + row.precision * unit * fall(error) - row.log_y)
+        };
+        self.errors(&fitted[0]).map(density).collect()
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::Number("sigma", self.noise.sigma())]
+    }
+
+    fn restore(&mut self, values: &[f64]) -> Result<()> {
+        saved(values, is_positive).map(|[sigma]| self.noise.set_sigma(sigma))
+    }
+}
+
+/// Each draw's sigma.
+struct Amounts(Vec<f64>);
+
+impl Amounts {
+    /// What `value` makes of each draw's link and shape.
+    fn each(&self, link: &[f64], weight: f64, mut value: impl FnMut(f64, f64) -> f64) -> Vec<f64> {
+        let draws = link.iter().zip(&self.0);
+        draws
+            .map(|(&link, sigma)| value(link, weight / (sigma * sigma)))
+            .collect()
+    }
+}
+
+impl Outcome for Amounts {
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let log_y = seen.y.ln();
+        self.each(link, seen.weight, |link, shape| {
+            if link == f64::NEG_INFINITY {
+                return link;
+            }
+            log_peak(shape) + shape * fall(log_y - link) - log_y
+        })
+    }
+
+    fn chances_below(&self, link: &[f64], seen: Observation) -> Option<Vec<f64>> {
+        let chance = |link: f64, shape| gamma_cdf(shape, seen.y.ln() - link);
+        Some(self.each(link, seen.weight, chance))
+    }
+
+    fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64> {
+        self.each(link, weight, |link, shape| {
+            let amount = (link + draw_log_gamma(rng, shape) - shape.ln()).exp();
+            if amount == 0.0 && link.is_finite() {
+                f64::MIN_POSITIVE
+            } else {
+                amount
+            }
+        })
+    }
+
+    fn predictive_interval(
+        &self,
+        link: &[f64],
+        weight: f64,
+        probs: [f64; 2],
+        _: &mut Vec<f64>,
+    ) -> Result<[f64; 2]> {
+        require(weight > 0.0, "a prediction interval needs positive weights")?;
+        let shapes = self.each(link, weight, |_, shape| shape);
+        let (mixture, width) = (Mixture::new(link), with_derivatives(shapes[0])[2].sqrt());
+        let cdf = |draw: usize, point: f64| gamma_cdf(shapes[draw], point - link[draw]);
+        Ok(probs.map(|p| mixture.quantile(p, width, cdf).exp()))
+    }
+}

@@ -1,0 +1,241 @@
+//! Zero, or else a positive value. Predictor 1 is the probit of a positive value, and predictor 0
+//! fits those values alone: as gamma amounts, or as 1 more than a negative binomial count. The two
+//! halves are families of their own, and share nothing. Weights count rows.
+
+use super::math::normal::{cdf, log_cdf};
+use super::outcome::{Observation, Outcome};
+use super::response::is_count;
+use super::{
+    gamma, negbin, probit, Draws, Entry, Family, Latents, Link, Parameter, Response, Settings,
+    Standardisation, Working,
+};
+use crate::error::{intact, require, Result};
+use crate::random::{normal, Rng};
+
+pub(super) const ENTRY: Entry = Entry {
+    build: |response, settings| Ok(Box::new(Hurdle::new(response, settings)?)),
+    link: |draws| Ok(Box::new(Mean(least_count(draws)))),
+    outcome: |draws| {
+        let least = least_count(draws);
+        let entry = [gamma::ENTRY, negbin::ENTRY][least as usize].outcome;
+        Ok(Box::new(Halves {
+            positive: entry(draws)?,
+            least,
+            draws: draws.count,
+        }))
+    },
+};
+
+/// The response's form if its positive values are counts. It is 0 for amounts.
+pub(super) const COUNTS: usize = 1;
+/// The positive half gives no quantile nearer to 0 or 1 than this.
+const LEAST_TAIL: f64 = 0.00025;
+
+/// What a positive value has beyond that of the half's own family.
+fn least_count(draws: &Draws) -> f64 {
+    f64::from(draws.has("size"))
+}
+
+struct Hurdle {
+    /// The rows with a positive value.
+    above: Vec<usize>,
+    rows: usize,
+    positive: Box<dyn Family>,
+    /// Of the rows `above`.
+    working: Working,
+    gate: Box<dyn Family>,
+}
+
+impl Hurdle {
+    fn new(response: &Response, settings: &Settings) -> Result<Self> {
+        let (y, rows) = (&response.y, response.rows());
+        require(y.iter().all(|&y| y >= 0.0), "no value may be negative")?;
+        require(!response.weights.contains(&0.0), "weights must be positive")?;
+        let above: Vec<usize> = (0..rows).filter(|&row| y[row] > 0.0).collect();
+        let (mut part, mut own) = (response.subset(&above), settings.clone());
+        if above.is_empty() && own.standardisations.is_empty() {
+            own.standardisations = vec![own.centered_at(0, 0.0)];
+        }
+        let positive = if response.form == COUNTS {
+            part.y.iter_mut().for_each(|y| *y -= 1.0);
+            (negbin::ENTRY.build)(&part, &own)?
+        } else {
+            gamma::build(&part, &vec![1.0; above.len()], &part.counts(), &own)?
+        };
+        let successes = y.iter().zip(response.counts());
+        let trials = Response {
+            y: successes.map(|(&y, n)| n * f64::from(y > 0.0)).collect(),
+            weights: response.weights.clone(),
+            ..Response::default()
+        };
+        own.standardisations.clear();
+        Ok(Self {
+            working: positive.working(0),
+            gate: (probit::ENTRY.build)(&trials, &own)?,
+            above,
+            rows,
+            positive,
+        })
+    }
+
+    fn gather(&self, values: &[f64]) -> [Vec<f64>; 1] {
+        [self.above.iter().map(|&row| values[row]).collect()]
+    }
+
+    /// A zero has no weight in the positive half.
+    fn scatter(&self, own: &Working) -> Working {
+        let mut working = Working {
+            response: vec![0.0; self.rows],
+            weights: vec![0.0; self.rows],
+            noise_variance: own.noise_variance,
+        };
+        for (i, &row) in self.above.iter().enumerate() {
+            (working.response[row], working.weights[row]) = (own.response[i], own.weight(i));
+        }
+        working
+    }
+
+    fn half(&self, predictor: usize) -> &dyn Family {
+        [&self.positive, &self.gate][predictor].as_ref()
+    }
+}
+
+impl Family for Hurdle {
+    fn predictors(&self) -> usize {
+        2
+    }
+
+    fn standardisation(&self, predictor: usize) -> Standardisation {
+        self.half(predictor).standardisation(0)
+    }
+
+    fn latents(&self, predictor: usize) -> Latents {
+        self.half(predictor).latents(0)
+    }
+
+    fn working(&self, predictor: usize) -> Working {
+        match predictor {
+            0 => self.scatter(&self.positive.working(0)),
+            _ => self.gate.working(0),
+        }
+    }
+
+    fn update(&mut self, k: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        if k == 1 {
+            return self.gate.update(0, &fitted[1..], working, rng);
+        }
+        let own = self.gather(&fitted[0]);
+        self.positive.update(0, &own, &mut self.working, rng);
+        *working = self.scatter(&self.working);
+    }
+
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let mut densities = self.gate.log_densities(&fitted[1..]);
+        let positive = self.positive.log_densities(&self.gather(&fitted[0]));
+        for (&row, density) in self.above.iter().zip(positive) {
+            densities[row] += density;
+        }
+        densities
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.positive.parameters()
+    }
+
+    fn restore(&mut self, values: &[f64]) -> Result<()> {
+        self.positive.restore(values)
+    }
+}
+
+/// Leaves what `value` makes of each cell's two predictors. A damaged fit may lack the second.
+fn join(values: &mut Vec<f64>, cells: usize, value: impl Fn(f64, f64) -> f64) {
+    values.resize(2 * cells, f64::NAN);
+    for cell in 0..cells {
+        values[cell] = value(values[cell], values[cells + cell]);
+    }
+    values.truncate(cells);
+}
+
+/// With the least count.
+struct Mean(f64);
+
+impl Link for Mean {
+    fn to_response(&self, values: &mut Vec<f64>, cells: usize, _: &dyn Fn(usize) -> usize) {
+        join(values, cells, |link, gate| {
+            cdf(gate) * (self.0 + link.exp())
+        });
+    }
+}
+
+/// The chance of a zero.
+pub(super) struct Zero;
+
+impl Link for Zero {
+    fn to_response(&self, values: &mut Vec<f64>, cells: usize, _: &dyn Fn(usize) -> usize) {
+        join(values, cells, |_, gate| cdf(-gate));
+    }
+}
+
+struct Halves {
+    positive: Box<dyn Outcome>,
+    least: f64,
+    draws: usize,
+}
+
+impl Outcome for Halves {
+    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
+        let ((link, gates), y) = (link.split_at(self.draws), seen.y - self.least);
+        let own = Observation {
+            y,
+            upper: y,
+            weight: 1.0,
+        };
+        let (sign, positive) = if seen.y == 0.0 {
+            (-1.0, vec![0.0; self.draws])
+        } else if self.least > 0.0 && !is_count(y) {
+            (1.0, vec![f64::NEG_INFINITY; self.draws])
+        } else {
+            (1.0, self.positive.log_densities(link, own))
+        };
+        let both = gates.iter().zip(positive);
+        both.map(|(gate, density)| seen.weight * (log_cdf(sign * gate) + density))
+            .collect()
+    }
+
+    fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
+        let (link, gates) = link.split_at(self.draws);
+        let both = self
+            .positive
+            .simulate(link, 1.0, rng)
+            .into_iter()
+            .zip(gates);
+        both.map(|(value, gate)| match gate + normal(rng) {
+            latent if latent > 0.0 || value.is_nan() => self.least + value,
+            latent if latent.is_nan() => latent,
+            _ => 0.0,
+        })
+        .collect()
+    }
+
+    /// The halves are independent in the posterior, so each is averaged over the draws by itself.
+    fn predictive_interval(
+        &self,
+        link: &[f64],
+        _: f64,
+        probs: [f64; 2],
+        scratch: &mut Vec<f64>,
+    ) -> Result<[f64; 2]> {
+        intact(link.len() == 2 * self.draws, "it lacks a predictor")?;
+        let (link, gates) = link.split_at(self.draws);
+        let zero = gates.iter().map(|gate| cdf(-gate)).sum::<f64>() / self.draws as f64;
+        if zero.is_nan() {
+            return Ok([zero; 2]);
+        }
+        let own = probs.map(|p| ((p - zero) / (1.0 - zero)).clamp(LEAST_TAIL, 1.0 - LEAST_TAIL));
+        let ends = self.positive.predictive_interval(link, 1.0, own, scratch)?;
+        Ok([0, 1].map(|k| match probs[k] > zero {
+            true => self.least + ends[k],
+            false => 0.0,
+        }))
+    }
+}

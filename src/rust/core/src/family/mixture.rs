@@ -1,0 +1,72 @@
+//! Quantiles of a new response whose shape differs by row, so that no noise can be tabulated. They
+//! come from the distribution function, averaged over the draws.
+
+use super::math::normal;
+
+/// The most draws that one stands for.
+const LARGEST_GROUP: usize = 16;
+const MOST_STEPS: usize = 60;
+/// Of the normal score of the probability.
+const TOLERANCE: f64 = 1e-6;
+/// Beyond this logarithm a number overflows or vanishes.
+const REACH: f64 = 750.0;
+
+/// A few draws that stand for all, in the order of their links, each with its share. Those at the
+/// extremes stand for themselves.
+pub(super) struct Mixture<'a> {
+    link: &'a [f64],
+    members: Vec<(usize, f64)>,
+}
+
+impl<'a> Mixture<'a> {
+    pub fn new(link: &'a [f64]) -> Self {
+        let mut order: Vec<usize> = (0..link.len()).collect();
+        order.sort_by(|&a, &b| link[a].total_cmp(&link[b]));
+        let (mut members, mut done) = (Vec::new(), 0);
+        while done < link.len() {
+            // An odd size has a middle.
+            let size = (done.min(link.len() - done) / 5).min(LARGEST_GROUP - 1) | 1;
+            members.push((order[done + size / 2], size as f64 / link.len() as f64));
+            done += size;
+        }
+        Self { link, members }
+    }
+
+    /// The point on the link's scale at which the mean of `cdf(draw, point)` is `p`. It is infinite
+    /// if the mean never gets there. `width` is a guess at the spread.
+    pub fn quantile(&self, p: f64, width: f64, cdf: impl Fn(usize, f64) -> f64) -> f64 {
+        let score = |p: f64| normal::quantile(p.clamp(1e-15, 1.0 - 1e-15));
+        let excess = |point: f64| {
+            let each = self.members.iter();
+            score(each.map(|&(draw, share)| share * cdf(draw, point)).sum()) - score(p)
+        };
+        let start = self.link[self.members[self.members.len() / 2].0];
+        if !start.is_finite() {
+            return start;
+        }
+        let mut near = (start, excess(start));
+        let (mut far, mut step) = (near, -near.1.signum() * width.clamp(1e-15, 1.0));
+        while far.1 * near.1 > 0.0 {
+            if far.0.abs() > REACH && far.0 * step > 0.0 {
+                return step * f64::INFINITY;
+            }
+            (near, step) = (far, 2.0 * step);
+            far = (near.0 + step, excess(near.0 + step));
+        }
+        // False position, which halves the value at an end that stays put.
+        for _ in 0..MOST_STEPS {
+            if far.1.abs() < TOLERANCE {
+                break;
+            }
+            let point = far.0 - far.1 * (far.0 - near.0) / (far.1 - near.1);
+            let found = (point, excess(point));
+            near = if found.1 * far.1 < 0.0 {
+                far
+            } else {
+                (near.0, 0.5 * near.1)
+            };
+            far = found;
+        }
+        far.0
+    }
+}
