@@ -24,6 +24,6 @@ reference:
     contents: [mlabs_importance, mlabs_effects, mlabs_explain, mlabs_contrasts, plot.mlabs_importance,
                plot.mlabs_effects, plot.mlabs_explanation]
   - title: Work with other packages
-    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret]
+    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret, mlabs_mlr3]
   - title: Test problems
     contents: [sim_friedman, sim_hwang]

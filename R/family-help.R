@@ -10,16 +10,22 @@
 #' | `"continuous"` | Numbers | Mean | Precisions |
 #' | `"gaussian"`, `gaussian()` | Numbers with even, normal noise | Mean | Precisions |
 #' | `"student"` | Numbers with outliers | Centre | Precisions |
+#' | `"gamma"`, `Gamma("log")` | Positive amounts | Mean | Precisions |
+#' | `"beta"` | Shares from 0 to 1 | Mean | Counts |
 #' | `"probit"`, `binomial("probit")` | Two classes, or trials | Chance of the event | Counts |
 #' | `"logit"`, `binomial()` | Two classes, or trials | Chance of the event | Counts |
 #' | `"multinomial"` | Classes, or their counts | Chance of each | Counts |
+#' | `"ordinal"` | Ordered grades | Chance of each | Counts |
 #' | `"poisson"`, `poisson()` | Counts | Mean | Counts |
 #' | `"negbin"` | Counts that vary more | Mean | Counts |
+#' | `"hurdle"` | Zero, or else an amount or a count | Mean | Counts |
 #' | `"lognormal"` | [survival::Surv()] or times | Median time | Counts |
 #'
 #' With `family = NULL`, a `Surv` is log-normal; a factor or text with three or more observed
 #' classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
 #' and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
+#' `print()` suggests `"ordinal"` for an ordered factor, and `"hurdle"` or `"beta"` for a heap of
+#' exact zeros. A value that a family cannot take gets an error that names its row.
 #'
 #' @section Weights that are counts:
 #' A weight w raises its row's likelihood to the power w, so a whole one means that the row was
@@ -73,6 +79,23 @@
 #' highest tenth of the response are pulled in when its centre and scale are measured, so that
 #' outliers do not move the prior.
 #'
+#' @section Gamma:
+#' y is gamma with mean `exp(link)` and shape \eqn{w / \sigma^2}{w / sigma^2}, for a row of weight
+#' w. So `sigma` is the coefficient of variation, the root of [glm()]'s dispersion, and an average
+#' of w amounts has the weight w. `sigma` has the Gaussian family's prior, on the standardised
+#' logarithm of y. Other links are not offered.
+#'
+#' @section Beta:
+#' A share strictly between 0 and 1 is beta with mean \eqn{\mu}{mu} = `plogis(link)` and variance
+#' \eqn{\mu (1 - \mu) / (1 + precision)}{mu (1 - mu) / (1 + precision)}. `1 / sqrt(precision)` is
+#' Gamma(1, 1), with `precision` truncated to between 0.001 and 1e10.
+#'
+#' If the response has exact zeros, their log odds against a share in between are
+#' `logit_zero - logit_slope * link`. Those of exact ones are `logit_one + logit_slope * link`. The
+#' intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). `predict()` gives the mean
+#' over all three, and `type = "zero"` the chance of a zero. An end that no fitted row reached has
+#' no chance. If the shares are of known numbers of trials, use the binomial family.
+#'
 #' @section Binomial:
 #' Each trial succeeds with chance `pnorm(link)` or `plogis(link)`. The event is the second level
 #' of a factor or text, `TRUE`, or 1. Rows of many trials are given as
@@ -91,6 +114,16 @@
 #' classes have no order; credible intervals are of each class's chance. Time grows with the
 #' number of classes.
 #'
+#' @section Ordinal:
+#' The chance of grade k or lower is `pnorm(cut[k] - link)`, as in `MASS::polr(method = "probit")`.
+#' The link has the intercept, so the cut point nearest the median grade is held at 0. The gaps
+#' between cut points are Gamma(1, 0.2). The grades are a factor's levels that occur, in their
+#' order, or the distinct values of a number; there may be 200.
+#'
+#' `predict()` gives each grade's chance, and one value a row on the link scale. Quantiles,
+#' prediction intervals and `posterior_predict()` are positions among the grades. Grades have no
+#' distances, so they have no `"sd"`.
+#'
 #' @section Poisson:
 #' y has mean and variance \eqn{\mu}{mu} = `exp(link)`. Write an exposure as
 #' `offset(log(exposure))`; a fitted row is dropped if its exposure is missing, or is zero with a
@@ -105,6 +138,17 @@
 #' `1 / sqrt(size)` is Gamma(1, 1), which leans towards the Poisson limit, with `size` truncated to
 #' between 0.001 and a million.
 #'
+#' @section Hurdle:
+#' Two functions are fitted. One is the probit of a positive response, with the prior of a binary
+#' response. The other is the link, which sees only the positive rows:
+#'
+#' * If all values are whole they are counts, and y - 1 is negative binomial with mean `exp(link)`.
+#' * Otherwise they are amounts, and y is gamma with mean `exp(link)`.
+#'
+#' `size` and `sigma` are as in those families. `predict()` gives the mean over both halves, and
+#' `type = "zero"` the chance of a zero. The offset is part of the link, so it leaves that chance
+#' alone: if exposure makes a zero less likely, give it as a predictor too.
+#'
 #' @section Log-normal survival:
 #' The log of the time is normal about the link with standard deviation `sigma`, which has the
 #' Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
@@ -113,7 +157,7 @@
 #' censored row has no residual. [survfit.mlabs()] gives survival curves with bands.
 #'
 #' @section Approximations:
-#' The sampler shortens four kinds of latent draw:
+#' The sampler shortens five kinds of latent draw:
 #'
 #' * The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
 #'   their infinite series are drawn exactly, and the rest as one variable with the same mean and
@@ -121,17 +165,19 @@
 #' * Those variables mix slowly for a count of 40 times `size` or more, and for a logit row with 40
 #'   or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 #'   is within 0.2% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-#' * Where a row of the probit or log-normal family stands for more than 32 like latent variables,
-#'   their sum is drawn at once, with its exact mean and variance and nearly its skewness.
-#' * In the probit family and at censored times, the fractional part of a weight has one latent
-#'   variable with the mean, variance and skewness that it needs.
+#' * The logarithm of a gamma amount is such a mixture too.
+#' * Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
+#'   variables, their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+#' * In the probit and ordinal families and at censored times, the fractional part of a weight has
+#'   one latent variable with the mean, variance and skewness that it needs.
 #'
-#' The Poisson family has no such short cut. Its moves are proposed under a normal approximation,
-#' and accepted or refused by the exact likelihood.
+#' A hurdle has the short cuts of its halves. The Poisson and beta families have none. Their moves
+#' are proposed under a normal approximation, and accepted or refused by the exact likelihood.
 #'
 #' Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 #' draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them
-#' `level` can be at most 0.9995.
+#' `level` can be at most 0.9995. Those of amounts and shares invert the distribution function,
+#' averaged over about 100 draws that stand for all.
 #'
 #' @name mlabs_families
 #' @seealso [mlabs()], [predict.mlabs()]

@@ -55,6 +55,15 @@ encode_ordinal <- function(y, weights, offset, name) {
   list(response = response, levels = levels(y))
 }
 
+check_grade_errors <- function(fit, interval, has_se) {
+  if (has_se && interval == "prediction" && get_family(fit$family)$ordered) {
+    abort_mlabs(
+      "argument", "`se.fit` is of each grade's probability, and a prediction `interval` is of the ",
+      "grade itself. Ask for one at a time."
+    )
+  }
+}
+
 #' The median grade of a new response and its interval, as positions among the grades
 #'
 #' @param fit A checked ordinal fit.

@@ -9,8 +9,8 @@
 #' `sigma` as the residuals' spread.
 #'
 #' The `loo_` methods leave out each fitted row by importance sampling, and need the loo package;
-#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()`, `prior_summary()` and
-#' `nsamples()`, since its classes are not numbers.
+#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()`, `prior_summary()`
+#' and `nsamples()`, since its classes are not numbers.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param prob A number between 0 and 1: the probability in the interval.

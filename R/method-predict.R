@@ -58,6 +58,7 @@ predict.mlabs <- function(object, newdata = NULL,
   cores <- check_cores(cores)
   check_request(object, type, interval)
   check_extras(type, interval, check_flag(se.fit, "se.fit"), has_probs = !missing(probs))
+  check_grade_errors(object, interval, se.fit)
   pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
   if (type %in% c("quantile", "sd")) {
     rows <- encode_observations(object, newdata, offset, weights)

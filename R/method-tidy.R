@@ -78,6 +78,11 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
   scale <- if (type == "link") "link" else "response"
   check_request(x, type, "none")
   predicted <- predict_as(scale, interval, ...)
+  if (get_family(x$family)$ordered && check_interval(interval) == "prediction") {
+    # It is an interval of the grade, and not one for each grade's chance.
+    data <- augment.mlabs(x, data, newdata, ..., type.residuals = residual_type, se_fit = se_fit)
+    return(replace(data, c(".lower", ".upper"), matrix_columns(predicted)[-1L]))
+  }
   suffixes <- if (count_outputs(x, scale) > 1L) paste0("_", x$levels) else ""
   parts <- c(".fitted", ".lower", ".upper")[seq_len(prod(dim(predicted)[-1L]) / length(suffixes))]
   values <- matrix(predicted, nrow(data), length(parts) * length(suffixes))
@@ -90,11 +95,12 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
     parts <- c(parts, ".se.fit")
     values <- cbind(values, predict_as(scale, "none", ..., se.fit = TRUE)$se.fit)
   }
-  if (is.null(newdata)) {
-    parts <- c(parts, ".resid")
-    values <- cbind(values, glm_residuals(x, residual_type, fitted))
-  }
   data[paste0(rep(parts, each = length(suffixes)), suffixes)] <- matrix_columns(values)
+  if (is.null(newdata)) {
+    residuals <- as.matrix(glm_residuals(x, residual_type, fitted))
+    classes <- if (ncol(residuals) > 1L) paste0("_", x$levels)
+    data[paste0(".resid", classes)] <- matrix_columns(residuals)
+  }
   if (!is.null(x$levels)) {
     data$.class <- most_probable(fitted, x)
   }

@@ -18,8 +18,9 @@
 #' `set_engine()`. Those of `bart()` are not used.
 #' The prediction types are `"numeric"`, `"conf_int"` and `"pred_int"`, or `"class"`, `"prob"` and
 #' `"conf_int"`. Frequency weights act as repeated rows, and importance weights are the `weights` of
-#' [mlabs()]. To tune the prior, give the engine `max_order = tune()` or `oblique = tune()`, and
-#' give `tune_grid()` a data frame of their values.
+#' [mlabs()]. To tune the prior, give the engine any of `max_order = tune()`, `oblique = tune()` and
+#' `background = tune()`. Unless you give a grid, tune tries orders from 1 to 4, and both values of
+#' the other two.
 #'
 #' # plotmo
 #'
@@ -29,6 +30,7 @@
 #' multinomial fit. Its `level` adds credible and prediction bands.
 #'
 #' @return A list, for the `method` argument of `train()`.
+#' @seealso [mlabs_mlr3] for mlr3.
 #' @examplesIf requireNamespace("caret") && requireNamespace("plotmo")
 #' \donttest{
 #' tuned <- caret::train(

@@ -1,35 +1,26 @@
-# The parsnip engine, which ?mlabs_caret describes. parsnip keeps a registry in place of generics.
+# The parsnip engine, which ?mlabs_caret describes.
 
-.onLoad <- function(libname, pkgname) {
-  register_marginaleffects()
-  setHook(packageEvent("parsnip", "onLoad"), function(...) register_parsnip())
-  if (isNamespaceLoaded("parsnip")) {
-    register_parsnip()
-  }
-}
-
-#' The function through which parsnip fits a model
+#' The functions through which parsnip fits a model, and tune finds a parameter's values
 #'
-#' It is exported for parsnip to call. See [mlabs_caret()] for how to use the engine.
+#' They are exported for those packages to call. See [mlabs_caret()] for how to use the engine.
 #'
 #' @param formula A formula.
 #' @param data A data frame.
 #' @param weights Case weights as parsnip passes them, or `NULL`: integers for frequency weights,
 #'   and doubles for importance weights.
 #' @param ... Passed to [mlabs()].
-#' @param max_order,oblique As in [mlabs_prior()], or `NULL`. They stand in for `prior`, a name that
-#'   tune cannot set, since it begins those of other arguments of `parsnip::bart()`.
-#' @return A fit, as from [mlabs()].
+#' @param max_order,oblique,background As in [mlabs_prior()], or `NULL`. They stand in for `prior`,
+#'   a name that tune cannot set, since it begins those of other arguments of `parsnip::bart()`.
+#' @param values A named list of one vector: an argument of the prior, and the values to try.
+#' @return A fit, as from [mlabs()]; and a parameter of the dials package.
 #' @keywords internal
 #' @export
 mlabs_parsnip_fit <- function(formula, data, weights = NULL, ..., max_order = NULL,
-                              oblique = NULL) {
+                              oblique = NULL, background = NULL) {
   call <- as.call(c(quote(mlabs::mlabs), formula = formula, data = quote(data), list(...)))
-  tuned <- Filter(Negate(is.null), list(max_order = max_order, oblique = oblique))
+  tuned <- Filter(Negate(is.null), mget(names(tuned_values)))
   if (length(tuned) > 0L) {
-    if ("prior" %in% ...names()) {
-      abort_mlabs("argument", "Give `prior`, or `max_order` and `oblique`, but not both.")
-    }
+    check_prior_unset(...names(), names(tuned))
     call$prior <- as.call(c(quote(mlabs::mlabs_prior), tuned))
   }
   are_frequencies <- is.integer(weights)
@@ -46,6 +37,31 @@ mlabs_parsnip_fit <- function(formula, data, weights = NULL, ..., max_order = NU
     eval(call, arguments, baseenv()),
     mlabs_warning_weights = function(warning) if (are_frequencies) invokeRestart("muffleWarning")
   )
+}
+
+check_prior_unset <- function(given, parts) {
+  if ("prior" %in% given) {
+    abort_mlabs("argument", "Give `prior`, or ", enumerate(quote_name(parts)), ", but not both.")
+  }
+}
+
+# The arguments of the prior that are worth tuning.
+tuned_values <- list(max_order = 1:4, oblique = c(TRUE, FALSE), background = c(TRUE, FALSE))
+
+#' @rdname mlabs_parsnip_fit
+#' @export
+mlabs_parsnip_param <- function(values) {
+  check_installed("dials", "to tune the prior")
+  name <- check_choice(names(values), names(tuned_values), "names(values)")
+  labels <- c(
+    max_order = "Most Factors in a Term", oblique = "Oblique Factors",
+    background = "Gaussian Process"
+  )
+  values <- values[[1L]]
+  if (is.logical(values)) {
+    return(dials::new_qual_param("logical", values, label = labels[name]))
+  }
+  dials::new_quant_param("integer", range(values), c(TRUE, TRUE), label = labels[name])
 }
 
 register_parsnip <- function() {
@@ -73,6 +89,10 @@ register_parsnip <- function() {
     for (type in names(types[[mode]])) {
       parsnip::set_pred("bart", mode, "mlabs", type, types[[mode]][[type]])
     }
+  }
+  for (name in names(tuned_values)) {
+    values <- list(pkg = "mlabs", fun = "mlabs_parsnip_param", values = tuned_values[name])
+    parsnip::set_model_arg("bart", "mlabs", name, name, values, has_submodel = FALSE)
   }
 }
 

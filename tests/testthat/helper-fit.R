@@ -22,7 +22,10 @@ toy_responses <- function(data) {
     continuous = data$y * (1 + 3 * data$z),
     gaussian = data$y, student = data$y, probit = data$y > 0, logit = data$y > 0,
     multinomial = cut(data$y, 3L, c("low", "mid", "high")), negbin = round(exp(1 + data$y)),
-    poisson = round(exp(1 + data$y)), lognormal = survival::Surv(exp(data$y), data$z < 0.8)
+    poisson = round(exp(1 + data$y)), lognormal = survival::Surv(exp(data$y), data$z < 0.8),
+    gamma = exp(data$y), beta = pmax(plogis(2 * data$y) - 0.12, 0),
+    ordinal = cut(data$y, 3L, c("low", "mid", "high"), ordered_result = TRUE),
+    hurdle = exp(data$y) * (data$y > -0.7)
   )
 }
 

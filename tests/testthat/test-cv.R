@@ -42,7 +42,7 @@ test_that("every family is scored, with shards too", {
     scores <- quick_cv(y ~ ., data, folds = 3, family = family, shards = 2)$scores
     expect_true(all(is.finite(as.matrix(scores[-1L]))), label = family)
     expect_identical("auc" %in% names(scores), family %in% c("probit", "logit"))
-    expect_identical("accuracy" %in% names(scores), family %in% c("probit", "logit", "multinomial"))
+    expect_identical("accuracy" %in% names(scores), get_family(family)$classes != "none")
   }
 })
 

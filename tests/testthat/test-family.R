@@ -18,10 +18,13 @@ test_that("R families are accepted or pointed to the nearest", {
   expect_identical(name(binomial), "logit")
   expect_identical(name("binomial"), "logit")
   expect_identical(name(poisson), "poisson")
+  expect_identical(name(Gamma("log")), "gamma")
   nearest <- list(
     negbin = quasipoisson(), negbin = "negative binomial", poisson = poisson("sqrt"),
     logit = binomial("cloglog"), logit = quasibinomial,
-    lognormal = Gamma(), lognormal = gaussian("log"), student = "t", gaussian = "gausian"
+    gamma = Gamma(), gamma = gaussian("log"), student = "t", gaussian = "gausian",
+    lognormal = "weibull", beta = "Beta regression", ordinal = "Ordered Categorical",
+    hurdle = "zero inflated Poisson", hurdle = "Tweedie"
   )
   for (i in seq_along(nearest)) {
     expect_mlabs_error(name(nearest[[i]]), paste0("family = \"", names(nearest)[[i]], "\""))
@@ -67,7 +70,8 @@ test_that("draws and summaries agree on the response scale and on new responses"
     fit <- quick_fit(y ~ x, data, family = name)
     family <- get_family(name)
     link <- link_draws(fit)
-    expect_equal(c(colMeans(family$mean(link))), c(predict(fit)), tolerance = 1e-7, label = name)
+    means <- colMeans(family$mean(link, parameter_draws(fit)))
+    expect_equal(c(means), c(predict(fit)), tolerance = 1e-7, label = name)
     if (name == "multinomial") next
     again <- draws_at(fit, encode_newdata(fit), chosen = rep(1:40, 50L))
     simulated <- t(family$simulate(again$link, again$parameters, NULL))
@@ -134,7 +138,7 @@ test_that("simulation follows R's seed, and an unknown link gives an unknown res
   for (name in names(family_list())) {
     family <- get_family(name)
     link <- array(rep(c(0.3, NA), each = 50L), c(50L, 2L, length(family$predictors(1:3))))
-    parameters <- c(learned, lapply(list(df = 5, size = 3), rep, 50L))
+    parameters <- c(learned, lapply(list(df = 5, size = 3, precision = 9, cut = 0), rep, 50L))
     draw <- function(seed) withr::with_seed(seed, family$simulate(link, parameters, NULL))
     expect_identical(draw(1L), draw(1L))
     expect_false(identical(draw(1L), draw(2L)))

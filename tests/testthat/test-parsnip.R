@@ -75,6 +75,20 @@ test_that("tune compares priors", {
   expect_mlabs_error(mlabs_parsnip_fit(y ~ x, data, prior = mlabs_prior(), max_order = 1), "both")
 })
 
+test_that("tune knows the values of the prior's arguments, and needs no grid", {
+  skip_if_not_installed("tune")
+  skip_if_not_installed("rsample")
+  withr::local_seed(1L)
+  free <- tune::tune()
+  spec <- engine("regression", max_order = !!free, oblique = !!free, background = !!free)
+  grid <- dials::grid_regular(hardhat::extract_parameter_set_dials(spec), levels = 4L)
+  expect_equal(lapply(grid, function(values) sort(unique(values))), lapply(tuned_values, sort))
+  tuned <- tune::tune_grid(spec, y ~ x + z, rsample::vfold_cv(toy_data(), 2L), grid = 3L)
+  best <- tune::select_best(tuned, metric = "rmse")
+  fit <- parsnip::fit(tune::finalize_model(spec, best), y ~ x, toy_data())$fit
+  expect_equal(fit$prior[names(tuned_values)], as.list(best[names(tuned_values)]))
+})
+
 test_that("parsnip's quantile mode gives the quantiles of predict()", {
   skip_if_not_installed("parsnip", "1.3.0")
   data <- toy_data()

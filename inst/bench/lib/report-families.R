@@ -19,6 +19,43 @@ lead <- function(suite, others, measure) {
   vapply(others, function(other) mean(own - by_task(suite, other, measure)), 0)
 }
 
+# By task: the CRPS over that of the best peer there, or the log score minus that peer's.
+against_best <- function(suite, peers) {
+  measure <- if (suite == "grades") "log_score" else "crps"
+  theirs <- lapply(peers, by_task, suite = suite, measure = measure)
+  own <- by_task(suite, "mlabs", measure)
+  if (suite == "grades") {
+    return(own - do.call(pmax, c(theirs, na.rm = TRUE)))
+  }
+  own / do.call(pmin, c(theirs, na.rm = TRUE))
+}
+
+distribution_targets <- function() {
+  ratio <- function(x) md$fixed(x, 3)
+  peers <- list(amounts = c("glm", "gam"), shares = "betar", zeros = c("tw", "ziP", "ranger"))
+  crps <- function(suite) exp(mean(log(against_best(suite, peers[[suite]]))))
+  cover <- function(suite) mean(by_task(suite, "mlabs", "cover_90"))
+  time <- function(suite) {
+    own <- by_task(suite, "mlabs", "fit_seconds")
+    max(own / by_task(suite, "mlabs_gaussian", "fit_seconds"))
+  }
+  rbind(
+    target("Gamma, beta, hurdle: CRPS over each set's best peer's", sapply(names(peers), crps),
+      most = 1, strict = TRUE, format = ratio
+    ),
+    target("Ordinal: log score minus each set's best peer's",
+      mean(against_best("grades", c("polr", "ocat", "mlabs_multinomial"))), 0,
+      strict = TRUE, format = function(x) md$fixed(x, 4, "+")
+    ),
+    target("Gamma, beta: cover of 90% intervals", sapply(c("amounts", "shares"), cover), 0.87, 0.95,
+      format = md$percent
+    ),
+    target("Gamma, beta, ordinal, hurdle: time over Gaussian, on the worst set",
+      sapply(c("amounts", "shares", "grades", "zeros"), time), most = 3
+    )
+  )
+}
+
 targets <- function() {
   signed <- function(x) md$fixed(x, 4, "+")
   student <- by_task("outliers", "mlabs", "rmse")
@@ -40,7 +77,8 @@ targets <- function() {
       "Survival: concordance minus that of coxph, ranger",
       lead("times", c("coxph", "ranger"), "concordance"), 0,
       format = signed
-    )
+    ),
+    distribution_targets()
   )
 }
 
@@ -58,7 +96,10 @@ scores_table <- function(suite) {
   md$table(if (!is.null(table)) table[order(table$task), ])
 }
 
-suites <- c("classes", "outliers", "counts", "recovery", "times", "trials", "relabelling")
+suites <- c(
+  "classes", "outliers", "counts", "recovery", "times", "trials", "relabelling", "amounts",
+  "shares", "grades", "zeros"
+)
 
 blocks <- c(
   list(family_targets = function() md$table(targets())),

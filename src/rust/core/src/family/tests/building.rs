@@ -131,11 +131,19 @@ fn unsuitable_responses_are_refused() {
         "negbin",
         "poisson",
         "lognormal",
+        "gamma",
+        "beta",
+        "ordinal",
+        "hurdle",
     ] {
         refuses(name, |r| r.y[0] = -1.0);
     }
     refuses("gaussian", |r| r.family = "unheard of".into());
     refuses("gaussian", |r| r.weights[0] = 0.0);
+    refuses("gamma", |r| r.y[0] = 0.0);
+    refuses("beta", |r| r.form = 1);
+    refuses("ordinal", |r| r.form = 2);
+    refuses("hurdle", |r| (r.y[0], r.form) = (1.5, 1));
     refuses("logit", |r| r.y[0] = 2.0);
     refuses("negbin", |r| r.y[0] = 0.5);
     refuses("multinomial", |r| r.y[0] = 3.0);

@@ -37,15 +37,17 @@ fn family(name: &str, rows: Rows) -> Box<dyn Family> {
         offset: column(2),
         weights: column(3),
         classes: 3,
+        form: 0,
     };
     if matches!(name, "probit" | "logit") {
         response.y = rows.iter().map(|row| row[0] * row[3]).collect();
     }
     let settings = Settings {
-        noise: NOISE,
         standardisations: vec![PLAIN],
         df: SHAPE,
         dispersion: SHAPE,
+        gaps: SHAPE,
+        ..Settings::new(NOISE)
     };
     build_with(&response, &settings).unwrap()
 }
@@ -60,7 +62,8 @@ fn fitted(family: &dyn Family, f: f64, rows: usize) -> Vec<Vec<f64>> {
 fn parameters(name: &str, rng: &mut Rng) -> Vec<f64> {
     let half_df = 0.5 * NOISE.df;
     match name {
-        "lognormal" => vec![gamma(rng, half_df, half_df).powf(-0.5)],
+        "ordinal" => vec![0.0, gamma(rng, SHAPE.shape, SHAPE.rate)],
+        "lognormal" | "hurdle" => vec![gamma(rng, half_df, half_df).powf(-0.5)],
         "negbin" => vec![gamma(rng, SHAPE.shape, SHAPE.rate).powi(-2)],
         _ => Vec::new(),
     }
@@ -84,7 +87,7 @@ fn drift(name: &str, rows: Rows, sampled: Rows) -> f64 {
         }
         chain.restore(&start).unwrap();
         let statistics = |f: f64, chain: &dyn Family| {
-            let parameter = chain.state().iter().map(|p| p.ln()).sum();
+            let parameter = chain.state().last().map_or(0.0, |p| p.ln());
             [f, f * f, (2.0 * f).sin(), parameter]
         };
         let before = statistics(f, chain.as_ref());
@@ -152,4 +155,10 @@ fn lognormal() {
     check("lognormal", &[[0.0, 0.5, 0.0, 1.5]]);
     check("lognormal", &[[1.0, 6.0, 0.0, 0.5]]);
     check("lognormal", &[[2.0, 2.001, 0.3, 0.6]]);
+}
+
+#[test]
+fn ordinal_and_hurdle() {
+    check("ordinal", &[[1.0, 0.0, 0.0, 0.6], [2.0, 0.0, 0.5, 1.3]]);
+    check("hurdle", &[[2.0, 0.0, 0.0, 0.4], [0.5, 0.0, 0.3, 1.7]]);
 }

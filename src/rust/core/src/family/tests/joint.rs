@@ -24,7 +24,7 @@ const DISPERSION: GammaPrior = GammaPrior {
 const TRIALS: [f64; ROWS] = [1.0, 1.0, 3.0, 1.0, 2.0, 1.0, 1.0, 80.0, 1.0, 5.0, 1.0, 1.0];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Fault {
+pub(super) enum Fault {
     /// The working response claims twice its precision.
     Precision,
     /// The family's parameters are drawn under other priors.
@@ -169,7 +169,7 @@ impl Simulator for Model {
 }
 
 /// A family with the faults that lie in the update itself.
-struct Spoilt(Box<dyn Family>, Option<Fault>);
+pub(super) struct Spoilt(pub Box<dyn Family>, pub Option<Fault>);
 
 impl Family for Spoilt {
     fn update(&mut self, k: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {

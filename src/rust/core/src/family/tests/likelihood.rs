@@ -3,7 +3,7 @@
 use super::{example, NOISE};
 use crate::family::{build, Response};
 use statrs::distribution::{
-    Binomial, Continuous, ContinuousCDF, Discrete, LogNormal, NegativeBinomial, Normal, Poisson,
+    Beta, Binomial, Continuous, ContinuousCDF, Discrete, Gamma, LogNormal, NegativeBinomial, Normal, Poisson,
     StudentsT,
 };
 
@@ -81,6 +81,49 @@ fn lognormal() {
                 mass.ln()
             }
     });
+}
+
+#[test]
+fn gamma() {
+    check("gamma", &[1.5], |r, i, link| {
+        let shape = r.weights[i] / 2.25;
+        let amounts = Gamma::new(shape, shape / link.exp()).unwrap();
+        amounts.ln_pdf(r.y[i])
+    });
+}
+
+#[test]
+fn beta() {
+    check("beta", &[6.0, -1.0, 0.5, 2.0], |r, i, link| {
+        let ends = [(-1.0 - 2.0 * link).exp(), (0.5 + 2.0 * link).exp()];
+        let mean = 1.0 / (1.0 + (-link).exp());
+        let own = match r.y[i] {
+            y if y.fract() == 0.0 => ends[y as usize].ln(),
+            y => Beta::new(6.0 * mean, 6.0 - 6.0 * mean).unwrap().ln_pdf(y),
+        };
+        r.weights[i] * (own - (1.0 + ends[0] + ends[1]).ln())
+    });
+}
+
+#[test]
+fn ordinal() {
+    check("ordinal", &[0.0, 1.5], |r, i, link| {
+        let below = [-40.0, 0.0, 1.5, 40.0].map(|cut| Normal::standard().cdf(cut - link));
+        r.weights[i] * (below[r.y[i] as usize + 1] - below[r.y[i] as usize]).ln()
+    });
+}
+
+/// The sampler's view of a share is the log likelihood less a constant, with its true slope.
+#[test]
+fn the_slope_of_a_share() {
+    let family = build(&example("beta"), NOISE).unwrap();
+    let local = |row, f| family.smooth(0).unwrap().local(0, &[], row, f);
+    let moved = |step: f64| family.log_densities(&[F.map(|f| f + step).to_vec()]);
+    for (row, (above, below)) in moved(1e-4).into_iter().zip(moved(-1e-4)).enumerate() {
+        let rise = local(row, F[row] + 1e-4).value - local(row, F[row] - 1e-4).value;
+        assert!((rise - (above - below)).abs() < 1e-9);
+        assert!((rise / 2e-4 / local(row, F[row]).slope - 1.0).abs() < 1e-5);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests that span the families.
 
+mod bounded;
 mod building;
 mod counted;
 mod fractional;
@@ -14,7 +15,7 @@ const NOISE: NoisePrior = NoisePrior {
     df: 0.01,
     variance: 0.01,
 };
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 13] = [
     "continuous",
     "gaussian",
     "student",
@@ -24,6 +25,10 @@ const NAMES: [&str; 9] = [
     "negbin",
     "poisson",
     "lognormal",
+    "gamma",
+    "beta",
+    "ordinal",
+    "hurdle",
 ];
 
 /// Four rows with weights, an offset where allowed, and each kind of censoring.
@@ -38,6 +43,9 @@ fn example(name: &str) -> Response {
     match name {
         "multinomial" => (response.y[3], response.classes, response.offset) = (1.0, 3, Vec::new()),
         "lognormal" => response.upper = vec![1.0, 5.0, INF, 55.0],
+        "gamma" => response.y[1] = 0.01,
+        "beta" => (response.y, response.form) = (vec![0.3, 0.0, 1.0, 0.85], 3),
+        "ordinal" => (response.y[3], response.classes) = (1.0, 3),
         _ => {}
     }
     response

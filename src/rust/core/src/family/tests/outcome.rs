@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::family::{link, outcome, Draws, Outcome};
 use crate::random::{normal, stream};
 use statrs::distribution::{
-    Binomial, ContinuousCDF, DiscreteCDF, LogNormal, NegativeBinomial, Normal, Poisson, StudentsT,
+    Beta, Binomial, ContinuousCDF, DiscreteCDF, Gamma, LogNormal, NegativeBinomial, Normal, Poisson, StudentsT,
 };
 
 const PROBS: [f64; 2] = [0.025, 0.975];
@@ -82,6 +82,24 @@ fn continuous_intervals() {
         [5.0, 4.0, 0.0],
         |link, times, y| LogNormal::new(link, times).unwrap().cdf(y),
     );
+}
+
+#[test]
+fn intervals_of_amounts_and_shares() {
+    for sigma in [0.03, 1.0, 3.0] {
+        let cdf = |link: f64, times: f64, y| {
+            let shape = 4.0 / (sigma * times).powi(2);
+            Gamma::new(shape, shape / link.exp()).unwrap().cdf(y)
+        };
+        check("gamma", &[("sigma", sigma)], [5.0, 4.0, 0.0], cdf);
+    }
+    for (center, precision) in [(0.0, 1.0), (-7.0, 2000.0), (2.0, 15.0), (1.0, 9000.0)] {
+        let cdf = |link: f64, times: f64, y| {
+            let [a, b] = [-link, link].map(|t| times * precision / (1.0 + t.exp()));
+            Beta::new(a, b).unwrap().cdf(y)
+        };
+        check("beta", &[("precision", precision)], [center, 1.0, 0.0], cdf);
+    }
 }
 
 #[test]

@@ -188,6 +188,7 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         parameters
             .iter()
             .flat_map(Parameter::values)
+            .filter(|&&value| value != 0.0)
             .map(|value| value.abs().ln()),
     );
     for other in &chain.fitted[1..] {

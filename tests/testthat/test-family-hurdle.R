@@ -1,0 +1,30 @@
+test_that("each half follows its own predictor, for amounts and for counts", {
+  withr::local_seed(1L)
+  data <- wave_data(600L)
+  chance <- pnorm(3 * data$z - 1)
+  size <- exp(1 + data$link)
+  positives <- list(sigma = rgamma(600L, 4, 4 / size), size = 1 + rnbinom(600L, 5, mu = size))
+  for (parameter in names(positives)) {
+    data$y <- positives[[parameter]] * (runif(600L) < chance)
+    fit <- quick_fit(y ~ x + z, data, family = "hurdle", iter = 4000L, draws = 100L)
+    expect_named(parameter_draws(fit), parameter)
+    expect_lt(wave_error(fit, 1), 0.17)
+    expect_lt(root_mean_square(predict(fit, type = "zero") - (1 - chance)), 0.06)
+    expect_equal(fitted(fit), chance * (size + (parameter == "size")), tolerance = 0.15)
+    expect_equal(sd(residuals(fit, "quantile")), 1, tolerance = 0.1)
+  }
+  row <- data.frame(x = 0.7, z = 0.5, y = c(0:200, 0.5))
+  chances <- exp(log_lik.mlabs(fit, row))
+  expect_equal(rowSums(chances), rep(1, 100L), tolerance = 1e-6)
+  expect_equal(mean(chances %*% row$y), predict(fit, row[1L, ]), tolerance = 1e-5)
+  zero <- predict(fit, row[1L, ], type = "zero", interval = "credible", se.fit = TRUE)
+  expect_equal(c(zero$fit[[1L]], zero$se.fit), c(mean(chances[, 1L]), sd(chances[, 1L])))
+})
+
+test_that("a hurdle needs zeros and something beyond them", {
+  expect_mlabs_error(encode_as("hurdle", c(1, 2, 5)), "no zeros", "negbin")
+  expect_mlabs_error(encode_as("hurdle", c(1, 2.5, 5)), "no zeros", "gamma")
+  expect_mlabs_error(encode_as("hurdle", c(0, 1, 1)), "binomial()")
+  expect_identical(encode_as("hurdle", c(0, 1e-9, 3e-9))$response$form, 0L)
+  expect_mlabs_error(predict(family_fits()$negbin, type = "zero"), "hurdle")
+})

@@ -1,0 +1,38 @@
+test_that("grades recover their cut points, measured from the one nearest the median", {
+  withr::local_seed(1L)
+  data <- wave_data(600L)
+  cuts <- c(-2, -1.5, 0, 1, 2.5)
+  data$y <- cut(2 * data$link + rnorm(600L), c(-Inf, cuts, Inf), ordered_result = TRUE)
+  fit <- quick_fit(y ~ x + z, data, family = "ordinal", iter = 4000L, draws = 100L)
+  expect_equal(colMeans(parameter_draws(fit)$cut), cuts, tolerance = 0.12)
+  truth <- t(diff(pnorm(outer(c(-Inf, cuts, Inf), 2 * data$link, "-"))))
+  expect_lt(root_mean_square(predict(fit) - truth), 0.03)
+  expect_equal(rowSums(predict(fit)), rep(1, 600L))
+  expect_identical(class(predict(fit, type = "class")), class(data$y))
+  expect_equal(sd(residuals(fit, "quantile")), 1, tolerance = 0.1)
+})
+
+test_that("a table of grades agrees with polr()", {
+  skip_if_not_installed("MASS")
+  housing <- MASS::housing
+  fit <- quick_fit(Sat ~ Infl, housing, family = "ordinal", weights = Freq, draws = 200L)
+  usual <- MASS::polr(Sat ~ Infl, housing, weights = Freq, method = "probit")
+  expect_lt(max(abs(predict(fit) - fitted(usual))), 0.015)
+})
+
+test_that("grades are a factor's levels or numbers in order, and never text", {
+  expect_identical(encode_as("ordinal", c(10, 9, 2.5, 10))$levels, c("2.5", "9", "10"))
+  expect_identical(encode_as("ordinal", factor(c("a", "c"), c("c", "b", "a")))$response$y, c(1, 0))
+  expect_mlabs_error(encode_as("ordinal", c("low", "high")), "`levels`")
+  expect_mlabs_error(encode_as("ordinal", cbind(1:3, 3:1, 2)), "`weights`")
+  expect_mlabs_error(encode_as("ordinal", 1:300), "continuous")
+})
+
+test_that("a prediction interval of grades is one for each row", {
+  fit <- family_fits()$ordinal
+  bounds <- predict(fit, interval = "prediction", level = 0.8)
+  expect_equal(bounds, predict(fit, type = "quantile", probs = c(0.5, 0.1, 0.9)), ignore_attr = TRUE)
+  expect_identical(augment.mlabs(fit, interval = "prediction", conf.level = 0.8)$.upper, bounds[, 3L])
+  expect_mlabs_error(predict(fit, interval = "prediction", se.fit = TRUE), "`se.fit`")
+  expect_mlabs_error(bayes_R2.mlabs(fit), "no distances")
+})

@@ -1,0 +1,106 @@
+# Holds every family to one list. `lacks` names what cannot apply, by a word of the error's reason.
+skip_if_not_installed("survival")
+
+lacks <- list(
+  multinomial = c(offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes"),
+  ordinal = c(sd = "no distances")
+)
+
+data <- toy_data(120L)
+data$y <- data$y + withr::with_seed(2L, rnorm(120L, 0, 0.3))
+responses <- toy_responses(data)
+new <- data.frame(x = c(0.25, 0.5, 0.8), z = 0.5)
+
+fit_family <- function(family, formula = y ~ x, y = responses[[family]], ..., iter = 2000L) {
+  data$y <- y
+  do.call(mlabs, list(
+    formula, data, family, ..., chains = 2L, iter = iter, draws = 100L, cores = 1L, seed = 1L
+  ))
+}
+
+# The link, or that of the highest class.
+score <- function(fit, rows = data, ...) {
+  link <- as.matrix(predict(fit, rows, type = "link", ...))
+  link[, ncol(link)]
+}
+
+abilities <- list(
+  weights = function(fit, family) {
+    ignored <- seq_len(120L) %% 3L == 0L
+    rows <- ifelse(ignored, order(rank(-data$y))[rank(data$y)], seq_len(120L))
+    weights <- ifelse(ignored, 1e-3, 1)
+    weighted <- fit_family(family, y = fit$frame$y[rows], weights = weights)
+    gap <- function(other) root_mean_square(predict(other) - predict(fit))
+    expect_lt(gap(weighted), 0.6 * gap(fit_family(family, y = fit$frame$y[rows])))
+  },
+  offsets = function(fit, family) {
+    given <- fit_family(family, offset = score(fit))
+    expect_lt(sd(score(given, offset = numeric(120L))), 0.5 * sd(score(fit)))
+    expect_equal(score(given, new, offset = 1:3), score(given, new, offset = numeric(3L)) + 1:3)
+  },
+  intervals = function(fit, family) {
+    credible <- matrix(predict(fit, new, interval = "credible"), ncol = 3L)
+    expect_true(all(credible[, 2L] < credible[, 3L]))
+    bounds <- predict(fit, interval = "prediction", level = 0.9)
+    expect_identical(dimnames(bounds), list(NULL, c("fit", "lwr", "upr")))
+    expect_gt(interval_coverage(bounds, completed_response(fit)), 0.8)
+  },
+  quantiles = function(fit, family) {
+    found <- rep(predict(fit, new, type = "quantile", probs = 0.7), 100L, each = 100L)
+    drawn <- posterior_predict.mlabs(fit, new[rep(1:3, 100L), ], seed = 1L)
+    expect_lt(mean(drawn < found), 0.72)
+    expect_gt(mean(drawn <= found), 0.68)
+  },
+  sd = function(fit, family) {
+    found <- predict(fit, new[2L, ], type = "sd")
+    drawn <- posterior_predict.mlabs(fit, new[rep(2L, 200L), ], seed = 1L)
+    expect_equal(found / sd(drawn), 1, tolerance = 0.05)
+  },
+  draws = function(fit, family) {
+    means <- posterior_linpred.mlabs(fit, TRUE, new)
+    expect_equal(c(colMeans(means)), c(predict(fit, new)), tolerance = 1e-5)
+    expect_identical(dimnames(posterior_epred.mlabs(fit, new))[[3L]], colnames(predict(fit, new)))
+    expect_equal(log_lik.mlabs(fit, fit$frame[9:7, ]), log_lik.mlabs(fit)[, 9:7], tolerance = 1e-5)
+    expect_true(all(is.finite(as.matrix(fit))))
+  },
+  loo = function(fit, family) {
+    skip_if_not_installed("loo")
+    elpd <- function(fit) suppressWarnings(loo::loo(fit))$estimates[[1L]]
+    expect_gt(elpd(fit), elpd(fit_family(family, y ~ z, iter = 400L)) + 10)
+  },
+  effects = function(fit, family) {
+    effects <- mlabs_effects(fit, "x", grid = new["x"])
+    expect_equal(effects$fit, c(predict(fit, new)), tolerance = 0.1)
+  },
+  saving = function(fit, family) {
+    again <- unserialize(serialize(fit, NULL))
+    expect_identical(log_lik.mlabs(again), log_lik.mlabs(fit))
+    expect_identical(resolve_family(family(again), NULL, "y"), family)
+  },
+  continuing = function(fit, family) {
+    longer <- mlabs_continue(fit, iter = 500L, draws = 40L, cores = 1L)
+    expect_identical(sum(chain_draws(longer)), 140L)
+    expect_gt(cor(score(longer), score(fit)), 0.98)
+  },
+  shards = function(fit, family) {
+    expect_gt(cor(score(fit_family(family, shards = 2L)), score(fit)), 0.9)
+  }
+)
+
+test_that("the table has every family", {
+  expect_setequal(names(responses), names(family_list()))
+})
+
+for (name in names(responses)) {
+  fit <- fit_family(name)
+  for (ability in names(abilities)) {
+    test_that(paste("the", name, "family has", ability, "or says why not"), {
+      withr::local_seed(1L)
+      if (ability %in% names(lacks[[name]])) {
+        expect_mlabs_error(abilities[[ability]](fit, name), lacks[[name]][[ability]])
+      } else {
+        abilities[[ability]](fit, name)
+      }
+    })
+  }
+}
