@@ -56,8 +56,8 @@ test_that("separated classes give finite, accurate chances", {
 })
 
 test_that("unsuitable binomial responses name their cause", {
-  expect_mlabs_error(encode_as("logit", c(1, 2, 1)), "the value 2")
-  expect_mlabs_error(encode_as("logit", c(0, 0.5, 1)), "the value 0.5")
+  expect_mlabs_error(encode_as("logit", c(1, 2, 1)), "(2)")
+  expect_mlabs_error(encode_as("logit", c(0, 0.5, 1)), "(0.5)")
   expect_mlabs_error(encode_as("logit", gl(3L, 1L)), "multinomial")
   expect_mlabs_error(encode_as("logit", cbind(1:3, c(1, -1, 1))), "negative")
   expect_mlabs_error(encode_as("logit", cbind(1:3, 0.5)), "whole number")

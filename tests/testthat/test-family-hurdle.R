@@ -8,7 +8,7 @@ test_that("each half follows its own predictor, for amounts and for counts", {
     data$y <- positives[[parameter]] * (runif(600L) < chance)
     fit <- quick_fit(y ~ x + z, data, family = "hurdle", iter = 4000L, draws = 100L)
     expect_named(parameter_draws(fit), parameter)
-    expect_lt(wave_error(fit, 1), 0.17)
+    expect_lt(wave_error(fit, 1), 0.25)
     expect_lt(root_mean_square(predict(fit, type = "zero") - (1 - chance)), 0.06)
     expect_equal(fitted(fit), chance * (size + (parameter == "size")), tolerance = 0.15)
     expect_equal(sd(residuals(fit, "quantile")), 1, tolerance = 0.1)

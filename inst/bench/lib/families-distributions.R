@@ -126,6 +126,8 @@ zeros <- numbers_suite(
   ),
   list(
     tw = real$method("mgcv", function(split) {
+      # The family finds its helpers only on the search path.
+      if (!"mgcv" %in% .packages()) attachNamespace("mgcv")
       model <- fit_gam(split$train, mgcv::tw())
       t(vapply(predict(model, split$test, type = "response"), function(mean) {
         # Its simulation takes time in step with the mean.

@@ -225,7 +225,8 @@ impl Outcome for Amounts {
     ) -> Result<[f64; 2]> {
         require(weight > 0.0, "a prediction interval needs positive weights")?;
         let shapes = self.each(link, weight, |_, shape| shape);
-        let (mixture, width) = (Mixture::new(link), with_derivatives(shapes[0])[2].sqrt());
+        let mixture = Mixture::new(&link[..shapes.len()], &shapes);
+        let width = with_derivatives(shapes[0])[2].sqrt();
         let cdf = |draw: usize, point: f64| gamma_cdf(shapes[draw], point - link[draw]);
         Ok(probs.map(|p| mixture.quantile(p, width, cdf).exp()))
     }

@@ -5,6 +5,7 @@ use super::math::normal;
 
 /// The most draws that one stands for.
 const LARGEST_GROUP: usize = 16;
+const GOLDEN: f64 = 0.618_033_988_749_895;
 const MOST_STEPS: usize = 60;
 /// Of the normal score of the probability.
 const TOLERANCE: f64 = 1e-6;
@@ -19,14 +20,17 @@ pub(super) struct Mixture<'a> {
 }
 
 impl<'a> Mixture<'a> {
-    pub fn new(link: &'a [f64]) -> Self {
+    /// The members are spread evenly over the ranks of each draw's `shape` within their groups.
+    pub fn new(link: &'a [f64], shape: &[f64]) -> Self {
         let mut order: Vec<usize> = (0..link.len()).collect();
         order.sort_by(|&a, &b| link[a].total_cmp(&link[b]));
         let (mut members, mut done) = (Vec::new(), 0);
         while done < link.len() {
-            // An odd size has a middle.
-            let size = (done.min(link.len() - done) / 5).min(LARGEST_GROUP - 1) | 1;
-            members.push((order[done + size / 2], size as f64 / link.len() as f64));
+            let size = (done.min(link.len() - done) / 8).clamp(1, LARGEST_GROUP);
+            let group = &mut order[done..done + size];
+            group.sort_by(|&a, &b| shape[a].total_cmp(&shape[b]));
+            let rank = (members.len() as f64 * GOLDEN).fract() * size as f64;
+            members.push((group[rank as usize], size as f64 / link.len() as f64));
             done += size;
         }
         Self { link, members }

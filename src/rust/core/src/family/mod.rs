@@ -233,6 +233,11 @@ pub trait Family: Send {
 
     fn latents(&self, predictor: usize) -> Latents;
 
+    /// How many times dearer its updates are than most with such latents. Sweeps are that much longer.
+    fn dearness(&self) -> usize {
+        1
+    }
+
     /// Present if the predictor has no exact working response. Its latents are then
     /// [`Latents::Response`], its noise variance is 1, and [`Family::update`] draws only parameters.
     fn smooth(&self, _predictor: usize) -> Option<&dyn Smooth> {

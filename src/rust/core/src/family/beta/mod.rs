@@ -230,6 +230,10 @@ impl Family for Beta {
         Latents::Response
     }
 
+    fn dearness(&self) -> usize {
+        2 + usize::from(self.ends.any())
+    }
+
     fn smooth(&self, _: usize) -> Option<&dyn Smooth> {
         Some(self)
     }

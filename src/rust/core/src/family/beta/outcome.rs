@@ -135,7 +135,8 @@ impl Outcome for Shares {
     ) -> Result<[f64; 2]> {
         let link = &link[..self.ends.len()];
         let [a, b] = shapes(link[0], self.precision[0]);
-        let (mixture, width) = (Mixture::new(link), (a.recip() + b.recip()).sqrt());
+        let mixture = Mixture::new(link, &self.precision);
+        let width = (a.recip() + b.recip()).sqrt();
         let cdf = |d: usize, logit| below(logit, link[d], self.precision[d], &self.ends[d]);
         Ok(probs.map(|p| chance(mixture.quantile(p, width, cdf))))
     }

@@ -9,11 +9,14 @@
 
 use crate::random::{uniform, Rng};
 use std::f64::consts::TAU;
+use std::iter::successors;
 use std::sync::OnceLock;
 
 /// The values of `exp(x)` up to which each sum holds.
 const REACHES: [f64; 5] = [24.0, 48.0, 96.0, 192.0, 384.0];
 const LOWEST: f64 = -300.0;
+/// The point from which the bumps are laid out, both ways.
+const START: f64 = -60.0;
 /// The distance between bumps, in standard deviations of their ratio to the curve.
 const SPACING: f64 = 1.1;
 /// Only this many bumps around a point count there.
@@ -57,9 +60,12 @@ pub struct Mixture {
 impl Mixture {
     /// `None` if the shape is too large for every reach.
     pub fn for_shape(shape: f64) -> Option<&'static Self> {
+        Self::reaching(shape + 5.5 * shape.sqrt() + 11.0)
+    }
+
+    fn reaching(needed: f64) -> Option<&'static Self> {
         static MIXTURES: OnceLock<[OnceLock<Mixture>; REACHES.len()]> = OnceLock::new();
         let mixtures = MIXTURES.get_or_init(Default::default);
-        let needed = shape + 5.5 * shape.sqrt() + 11.0;
         let index = REACHES.iter().position(|&reach| reach >= needed)?;
         Some(mixtures[index].get_or_init(|| Self::new(REACHES[index])))
     }
@@ -70,7 +76,13 @@ impl Mixture {
             let step = SPACING / (bump.precision - bump.slope).sqrt();
             (bump.point < highest + 0.5).then(|| Bump::new(bump.point + step, reach))
         };
-        let bumps = std::iter::successors(Some(Bump::new(2.0 * LOWEST, reach)), next).collect();
+        let last = |bump: &Bump| {
+            let point = bump.point - SPACING / bump.precision.sqrt();
+            (bump.point > 2.0 * LOWEST).then(|| Bump::new(point, reach))
+        };
+        let mut bumps = Vec::from_iter(successors(Some(Bump::new(START, reach)), last).skip(1));
+        bumps.reverse();
+        bumps.extend(successors(Some(Bump::new(START, reach)), next));
         let mut mixture = Self { bumps, highest };
         mixture.fit_heights();
         mixture
@@ -131,8 +143,9 @@ fn choose(rng: &mut Rng, shares: [f64; WINDOW]) -> usize {
     passed.count()
 }
 
-/// Beyond a reach, every bump has this precision for each unit of its slope. They are then evenly
-/// spaced in the root of the slope, and of one height.
+/// From this slope on, bumps that have the next precision for each unit of their slope need no
+/// fitting. They are evenly spaced in the root of the slope, and of one height.
+const FAR: f64 = 150.0;
 const FAR_PRECISION: f64 = 2.2;
 
 /// The bumps there around a slope, as their distances from it in `x`, and their shares.
@@ -152,8 +165,10 @@ fn far_bumps(slope: f64) -> ([f64; WINDOW], [f64; WINDOW]) {
 #[inline]
 pub fn split(rng: &mut Rng, shape: f64, error: f64) -> (f64, f64) {
     let x = error + shape.ln();
-    let near = Mixture::for_shape(shape).or_else(|| Mixture::for_shape(0.0));
-    if let Some(mixture) = near.filter(|own| x <= own.highest) {
+    // The shape's own sum is left only for an error that it all but rules out.
+    let own = Mixture::for_shape(shape).filter(|own| x <= own.highest);
+    let near = || Mixture::reaching(FAR).filter(|_| x < FAR.ln());
+    if let Some(mixture) = own.or_else(near) {
         let (mean, precision) = mixture.component(rng, shape, x);
         return (x - mean, precision);
     }
@@ -172,8 +187,8 @@ mod tests {
     fn the_bumps_add_up_to_the_curve() {
         for reach in REACHES {
             let mixture = Mixture::new(reach);
-            for step in 0..5001 {
-                let x = mixture.highest + (LOWEST - mixture.highest) * f64::from(step) / 5000.0;
+            for step in 0..20_001 {
+                let x = mixture.highest + (LOWEST - mixture.highest) * f64::from(step) / 20_000.0;
                 let near: f64 = mixture.shares(x).1.iter().sum();
                 let all: f64 = mixture.bumps.iter().map(|b| b.share(x, x.exp())).sum();
                 assert!((near - 1.0).abs() < 2e-3, "{near} at {x}");
@@ -185,7 +200,7 @@ mod tests {
     #[test]
     fn so_do_those_beyond_a_reach() {
         let sum = |slope: f64| far_bumps(slope).1.iter().sum::<f64>();
-        for slope in (0..500).map(|i| REACHES[0] * 1.05f64.powi(i)) {
+        for slope in (0..500).map(|i| FAR * 1.05f64.powi(i)) {
             assert!((sum(slope) / sum(1e4) - 1.0).abs() < 1e-2, "at {slope}");
             assert!(
                 (sum(1.1 * slope) / sum(slope) - 1.0).abs() < 2e-3,

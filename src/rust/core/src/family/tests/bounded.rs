@@ -178,20 +178,20 @@ fn amounts_with_shapes_of_thousands() {
 
 #[test]
 fn shares() {
-    let steps = [Odds(Step::Precision, 0.0), Gain(Step::Precision, 0.0)];
+    let steps = [Odds(Step::Precision, -2.0), Gain(Step::Precision, -1.0)];
     model("beta", 0).check(&[Fault::Offset], &steps);
 }
 
 #[test]
 fn shares_that_reach_both_ends() {
-    model("beta", 3).check(&[], &[Odds(Step::Ends, 0.0), Gain(Step::Ends, 0.0)]);
+    model("beta", 3).check(&[], &[Odds(Step::Ends, 0.0), Gain(Step::Ends, -2.0)]);
 }
 
 #[test]
 fn grades() {
     let steps = [
         Odds(Step::Cut, 0.0),
-        Gain(Step::Cut, 0.0),
+        Gain(Step::Cut, -2.0),
         Odds(Step::Stretch, 0.0),
     ];
     model("ordinal", 1).check(&[Fault::Precision], &steps);

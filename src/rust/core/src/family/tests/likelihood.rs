@@ -3,8 +3,8 @@
 use super::{example, NOISE};
 use crate::family::{build, Response};
 use statrs::distribution::{
-    Beta, Binomial, Continuous, ContinuousCDF, Discrete, Gamma, LogNormal, NegativeBinomial, Normal, Poisson,
-    StudentsT,
+    Beta, Binomial, Continuous, ContinuousCDF, Discrete, Gamma, LogNormal, NegativeBinomial,
+    Normal, Poisson, StudentsT,
 };
 
 const F: [f64; 4] = [0.4, -1.1, 0.9, -0.3];

@@ -4,7 +4,8 @@ use crate::error::Error;
 use crate::family::{link, outcome, Draws, Outcome};
 use crate::random::{normal, stream};
 use statrs::distribution::{
-    Beta, Binomial, ContinuousCDF, DiscreteCDF, Gamma, LogNormal, NegativeBinomial, Normal, Poisson, StudentsT,
+    Beta, Binomial, ContinuousCDF, DiscreteCDF, Gamma, LogNormal, NegativeBinomial, Normal,
+    Poisson, StudentsT,
 };
 
 const PROBS: [f64; 2] = [0.025, 0.975];
