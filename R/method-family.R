@@ -4,7 +4,8 @@
 #' @param ... Ignored.
 #' @return A [family] object, which [mlabs()] accepts as its `family`: `gaussian()`, `poisson()`,
 #'   `Gamma("log")`, `binomial()` with the fit's link, or one named as in [mlabs_families]. Each has
-#'   a `link` and, unless it is ordinal, its inverse `linkinv`.
+#'   a `link` and, unless it is ordinal, its inverse `linkinv`. That of a hurdle, or of shares that
+#'   reach 0 or 1, describes only the other values.
 #'   The variance and deviance of `"continuous"` and `"student"` are the
 #'   Gaussian ones, and those of `"negbin"` take the posterior median of its size.
 #' @seealso [mlabs_families]

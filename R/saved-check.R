@@ -171,7 +171,7 @@ fit_checks <- list(
     all(
       identical(fit$response$family, fit$family), is_counts(fit$response$classes, 1L),
       "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA),
-      dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
+      !anyNA(fit$response$y), dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
     )
   },
   copies = function(fit) {

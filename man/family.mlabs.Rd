@@ -13,8 +13,10 @@
 }
 \value{
 A \link{family} object, which \code{\link[=mlabs]{mlabs()}} accepts as its \code{family}: \code{gaussian()}, \code{poisson()},
-\code{binomial()} with the fit's link, or one named as in \link{mlabs_families}. Each has a \code{link} and
-its inverse \code{linkinv}. The variance and deviance of \code{"continuous"} and \code{"student"} are the
+\code{Gamma("log")}, \code{binomial()} with the fit's link, or one named as in \link{mlabs_families}. Each has
+a \code{link} and, unless it is ordinal, its inverse \code{linkinv}. That of a hurdle, or of shares that
+reach 0 or 1, describes only the other values.
+The variance and deviance of \code{"continuous"} and \code{"student"} are the
 Gaussian ones, and those of \code{"negbin"} take the posterior median of its size.
 }
 \description{

@@ -31,12 +31,14 @@
 the \code{\link[=family.mlabs]{family.mlabs()}} of the fit. For survival times these three are of the logarithm. A
 censored time has no residual. In the continuous family the first two are divided by the row's
 own spread over \code{sigma()}, so their spread is even and stays in the response's units.
+Classes, grades, shares and hurdles have only the first.
 \code{"quantile"} is the normal score of the chance of a smaller response, with ties broken at
 random but repeatably; it is near standard normal if the model suits the data.}
 }
 \value{
 \code{fitted()} and \code{residuals()} give a number for each row that was fitted, or for a
-multinomial fit a matrix with a column for each class. \code{nobs()} gives the number of those rows.
+multinomial or ordinal fit a matrix with a column for each class, unless they are quantile
+residuals. \code{nobs()} gives the number of those rows.
 \code{sigma()} gives the posterior mean of the scale of the noise, for the families that have one.
 In the continuous family that is the root of the mean noise variance over the fitted rows.
 \code{weights()} gives the weights of the fitted rows, or \code{NULL} if none were given.

@@ -59,15 +59,16 @@ has an intercept and finds interactions itself, so \code{x + z}, \code{x * z} an
 \item{data}{A data frame, list or matrix that holds the variables. Those that it lacks are
 looked up where the formula was written.}
 
-\item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{binomial("probit")}
-or \code{binomial("logit")}; or one of the strings \code{"continuous"}, \code{"gaussian"}, \code{"student"},
-\code{"probit"}, \code{"logit"}, \code{"multinomial"}, \code{"poisson"}, \code{"negbin"} and \code{"lognormal"}. Numbers get
-\code{"continuous"}, which learns the spread and shape of the noise. See \link{mlabs_families}.}
+\item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{Gamma("log")},
+\code{binomial("probit")} or \code{binomial("logit")}; or one of the strings \code{"continuous"},
+\code{"gaussian"}, \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"probit"}, \code{"logit"}, \code{"multinomial"},
+\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"} and \code{"lognormal"}. Numbers get \code{"continuous"},
+which learns the spread and shape of the noise. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
-continuous, Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row, which
-may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights repeat
-it.}
+continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row,
+which may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights
+repeat it.}
 
 \item{subset}{A logical vector, row numbers or row names: the rows to fit.}
 

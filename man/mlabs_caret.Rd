@@ -27,8 +27,9 @@ of \code{\link[=mlabs_importance]{mlabs_importance()}}.
 \code{set_engine()}. Those of \code{bart()} are not used.
 The prediction types are \code{"numeric"}, \code{"conf_int"} and \code{"pred_int"}, or \code{"class"}, \code{"prob"} and
 \code{"conf_int"}. Frequency weights act as repeated rows, and importance weights are the \code{weights} of
-\code{\link[=mlabs]{mlabs()}}. To tune the prior, give the engine \code{max_order = tune()} or \code{oblique = tune()}, and
-give \code{tune_grid()} a data frame of their values.
+\code{\link[=mlabs]{mlabs()}}. To tune the prior, give the engine any of \code{max_order = tune()}, \code{oblique = tune()} and
+\code{background = tune()}. Unless you give a grid, tune tries orders from 1 to 4, and both values of
+the other two.
 }
 
 \section{plotmo}{
@@ -49,4 +50,7 @@ tuned$results
 plotmo::plotmo(tuned$finalModel)
 }
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\link{mlabs_mlr3} for mlr3.
 }

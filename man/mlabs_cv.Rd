@@ -40,15 +40,16 @@ which can keep groups of rows together.}
 
 \item{repeats}{A whole number: how many times to deal random folds.}
 
-\item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{binomial("probit")}
-or \code{binomial("logit")}; or one of the strings \code{"continuous"}, \code{"gaussian"}, \code{"student"},
-\code{"probit"}, \code{"logit"}, \code{"multinomial"}, \code{"poisson"}, \code{"negbin"} and \code{"lognormal"}. Numbers get
-\code{"continuous"}, which learns the spread and shape of the noise. See \link{mlabs_families}.}
+\item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{Gamma("log")},
+\code{binomial("probit")} or \code{binomial("logit")}; or one of the strings \code{"continuous"},
+\code{"gaussian"}, \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"probit"}, \code{"logit"}, \code{"multinomial"},
+\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"} and \code{"lognormal"}. Numbers get \code{"continuous"},
+which learns the spread and shape of the noise. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
-continuous, Gaussian and Student families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row, which
-may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights repeat
-it.}
+continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row,
+which may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights
+repeat it.}
 
 \item{subset}{A logical vector, row numbers or row names: the rows to fit.}
 

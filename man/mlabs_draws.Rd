@@ -95,13 +95,14 @@ draws by quantities. The others give a matrix of draws by rows:
 \item \code{posterior_epred()}: the expected response, whose mean is \code{predict(type = "response")}. For
 survival it is the mean time, where \code{predict()} gives the median.
 \item \code{posterior_predict()}: new responses, drawn with R's generator. Binomial ones are numbers of
-successes after \code{cbind(successes, failures)}, and otherwise shares. Multinomial ones are
-positions among the classes, or after columns of counts, counts with the classes as a third
+successes after \code{cbind(successes, failures)}, and otherwise shares. Classes and grades
+are their positions, or after columns of counts, counts with the classes as a third
 dimension. Survival times are never censored.
 \item \code{log_lik()}: each row's log likelihood.
 }
 
-For a multinomial fit the first two have a third dimension, the classes.
+For a multinomial fit the first two have a third dimension, the classes. For an ordinal fit
+the second has.
 }
 \description{
 These methods are registered when their generic's package is loaded. Draws are ordered by chain.

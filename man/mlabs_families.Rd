@@ -15,11 +15,15 @@ a shape and a rate.
    \code{"continuous"} \tab Numbers \tab Mean \tab Precisions \cr
    \code{"gaussian"}, \code{gaussian()} \tab Numbers with even, normal noise \tab Mean \tab Precisions \cr
    \code{"student"} \tab Numbers with outliers \tab Centre \tab Precisions \cr
+   \code{"gamma"}, \code{Gamma("log")} \tab Positive amounts \tab Mean \tab Precisions \cr
+   \code{"beta"} \tab Shares from 0 to 1 \tab Mean \tab Counts \cr
    \code{"probit"}, \code{binomial("probit")} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"logit"}, \code{binomial()} \tab Two classes, or trials \tab Chance of the event \tab Counts \cr
    \code{"multinomial"} \tab Classes, or their counts \tab Chance of each \tab Counts \cr
+   \code{"ordinal"} \tab Ordered grades \tab Chance of each \tab Counts \cr
    \code{"poisson"}, \code{poisson()} \tab Counts \tab Mean \tab Counts \cr
    \code{"negbin"} \tab Counts that vary more \tab Mean \tab Counts \cr
+   \code{"hurdle"} \tab Zero, or else an amount or a count \tab Mean \tab Counts \cr
    \code{"lognormal"} \tab \code{\link[survival:Surv]{survival::Surv()}} or times \tab Median time \tab Counts \cr
 }
 
@@ -27,6 +31,8 @@ a shape and a rate.
 With \code{family = NULL}, a \code{Surv} is log-normal; a factor or text with three or more observed
 classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
 and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
+\code{print()} suggests \code{"ordinal"} for an ordered factor, and \code{"hurdle"} or \code{"beta"} for a heap of
+exact zeros. A value that a family cannot take gets an error that names its row.
 }
 \section{Weights that are counts}{
 
@@ -91,6 +97,27 @@ highest tenth of the response are pulled in when its centre and scale are measur
 outliers do not move the prior.
 }
 
+\section{Gamma}{
+
+y is gamma with mean \code{exp(link)} and shape \eqn{w / \sigma^2}{w / sigma^2}, for a row of weight
+w. So \code{sigma} is the coefficient of variation, the root of \code{\link[=glm]{glm()}}'s dispersion, and an average
+of w amounts has the weight w. \code{sigma} has the Gaussian family's prior, on the standardised
+logarithm of y. Other links are not offered.
+}
+
+\section{Beta}{
+
+A share strictly between 0 and 1 is beta with mean \eqn{\mu}{mu} = \code{plogis(link)} and variance
+\eqn{\mu (1 - \mu) / (1 + precision)}{mu (1 - mu) / (1 + precision)}. \code{1 / sqrt(precision)} is
+Gamma(1, 1), with \code{precision} truncated to between 0.001 and 1e10.
+
+If the response has exact zeros, their log odds against a share in between are
+\code{logit_zero - logit_slope * link}. Those of exact ones are \code{logit_one + logit_slope * link}. The
+intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). \code{predict()} gives the mean
+over all three, and \code{type = "zero"} the chance of a zero. An end that no fitted row reached has
+no chance. If the shares are of known numbers of trials, use the binomial family.
+}
+
 \section{Binomial}{
 
 Each trial succeeds with chance \code{pnorm(link)} or \code{plogis(link)}. The event is the second level
@@ -113,6 +140,18 @@ classes have no order; credible intervals are of each class's chance. Time grows
 number of classes.
 }
 
+\section{Ordinal}{
+
+The chance of grade k or lower is \code{pnorm(cut[k] - link)}, as in \code{MASS::polr(method = "probit")}.
+The link has the intercept, so the cut point nearest the median grade is held at 0. The gaps
+between cut points are Gamma(1, 0.2). The grades are a factor's levels that occur, in their
+order, or the distinct values of a number; there may be 200.
+
+\code{predict()} gives each grade's chance, and one value a row on the link scale. Quantiles,
+prediction intervals and \code{posterior_predict()} are positions among the grades. Grades have no
+distances, so they have no \code{"sd"}.
+}
+
 \section{Poisson}{
 
 y has mean and variance \eqn{\mu}{mu} = \code{exp(link)}. Write an exposure as
@@ -131,6 +170,20 @@ As the Poisson family, but y has variance \eqn{\mu + \mu^2 / size}{mu + mu^2 / s
 between 0.001 and a million.
 }
 
+\section{Hurdle}{
+
+Two functions are fitted. One is the probit of a positive response, with the prior of a binary
+response. The other is the link, which sees only the positive rows:
+\itemize{
+\item If all values are whole they are counts, and y - 1 is negative binomial with mean \code{exp(link)}.
+\item Otherwise they are amounts, and y is gamma with mean \code{exp(link)}.
+}
+
+\code{size} and \code{sigma} are as in those families. \code{predict()} gives the mean over both halves, and
+\code{type = "zero"} the chance of a zero. The offset is part of the link, so it leaves that chance
+alone: if exposure makes a zero less likely, give it as a predictor too.
+}
+
 \section{Log-normal survival}{
 
 The log of the time is normal about the link with standard deviation \code{sigma}, which has the
@@ -142,7 +195,7 @@ censored row has no residual. \code{\link[=survfit.mlabs]{survfit.mlabs()}} give
 
 \section{Approximations}{
 
-The sampler shortens four kinds of latent draw:
+The sampler shortens five kinds of latent draw:
 \itemize{
 \item The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
 their infinite series are drawn exactly, and the rest as one variable with the same mean and
@@ -150,18 +203,20 @@ variance.
 \item Those variables mix slowly for a count of 40 times \code{size} or more, and for a logit row with 40
 or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-\item Where a row of the probit or log-normal family stands for more than 32 like latent variables,
-their sum is drawn at once, with its exact mean and variance and nearly its skewness.
-\item In the probit family and at censored times, the fractional part of a weight has one latent
-variable with the mean, variance and skewness that it needs.
+\item The logarithm of a gamma amount is such a mixture too.
+\item Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
+variables, their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+\item In the probit and ordinal families and at censored times, the fractional part of a weight has
+one latent variable with the mean, variance and skewness that it needs.
 }
 
-The Poisson family has no such short cut. Its moves are proposed under a normal approximation,
-and accepted or refused by the exact likelihood.
+A hurdle has the short cuts of its halves. The Poisson and beta families have none. Their moves
+are proposed under a normal approximation, and accepted or refused by the exact likelihood.
 
 Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them
-\code{level} can be at most 0.9995.
+\code{level} can be at most 0.9995. Those of amounts and shares invert the distribution function,
+averaged over about 100 draws that stand for all.
 }
 
 \examples{

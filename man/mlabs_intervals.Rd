@@ -93,8 +93,8 @@ residuals, with each row counted by its weight. For survival times it is on the 
 \code{sigma} as the residuals' spread.
 
 The \code{loo_} methods leave out each fitted row by importance sampling, and need the loo package;
-see \link{mlabs_loo}. A multinomial fit has only \code{posterior_interval()}, \code{prior_summary()} and
-\code{nsamples()}, since its classes are not numbers.
+see \link{mlabs_loo}. A multinomial or ordinal fit has only \code{posterior_interval()}, \code{prior_summary()}
+and \code{nsamples()}, since its classes are not numbers.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -2,7 +2,8 @@
 % Please edit documentation in R/with-parsnip.R
 \name{mlabs_parsnip_fit}
 \alias{mlabs_parsnip_fit}
-\title{The function through which parsnip fits a model}
+\alias{mlabs_parsnip_param}
+\title{The functions through which parsnip fits a model, and tune finds a parameter's values}
 \usage{
 mlabs_parsnip_fit(
   formula,
@@ -10,8 +11,11 @@ mlabs_parsnip_fit(
   weights = NULL,
   ...,
   max_order = NULL,
-  oblique = NULL
+  oblique = NULL,
+  background = NULL
 )
+
+mlabs_parsnip_param(values)
 }
 \arguments{
 \item{formula}{A formula.}
@@ -23,13 +27,15 @@ and doubles for importance weights.}
 
 \item{...}{Passed to \code{\link[=mlabs]{mlabs()}}.}
 
-\item{max_order, oblique}{As in \code{\link[=mlabs_prior]{mlabs_prior()}}, or \code{NULL}. They stand in for \code{prior}, a name that
-tune cannot set, since it begins those of other arguments of \code{parsnip::bart()}.}
+\item{max_order, oblique, background}{As in \code{\link[=mlabs_prior]{mlabs_prior()}}, or \code{NULL}. They stand in for \code{prior},
+a name that tune cannot set, since it begins those of other arguments of \code{parsnip::bart()}.}
+
+\item{values}{A named list of one vector: an argument of the prior, and the values to try.}
 }
 \value{
-A fit, as from \code{\link[=mlabs]{mlabs()}}.
+A fit, as from \code{\link[=mlabs]{mlabs()}}; and a parameter of the dials package.
 }
 \description{
-It is exported for parsnip to call. See \code{\link[=mlabs_caret]{mlabs_caret()}} for how to use the engine.
+They are exported for those packages to call. See \code{\link[=mlabs_caret]{mlabs_caret()}} for how to use the engine.
 }
 \keyword{internal}

@@ -33,7 +33,7 @@ has seen these rows, so a flexible one covers a little more. For classes it is t
 \details{
 Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
 log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
-At most 5,000 rows are drawn.
+Shares and hurdles have quantile residuals. At most 5,000 rows are drawn.
 }
 \examples{
 plot(mlabs(Ozone ~ ., airquality, seed = 1))

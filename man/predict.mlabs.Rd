@@ -7,7 +7,7 @@
 \method{predict}{mlabs}(
   object,
   newdata = NULL,
-  type = c("response", "link", "class", "quantile", "sd"),
+  type = c("response", "link", "class", "quantile", "sd", "zero"),
   interval = c("none", "credible", "prediction"),
   level = 0.95,
   offset = NULL,
@@ -29,7 +29,8 @@ missing values and new levels.}
 \item{type}{A string. \code{"response"} gives the mean, the probability of the event or of each class,
 or the median survival time; \code{"link"} gives the linear predictor; \code{"class"} gives the most
 probable class. For classes, \code{"prob"} is another name for \code{"response"}. \code{"quantile"} and \code{"sd"}
-describe a new observation, with both its noise and the uncertainty of the fit.}
+describe a new observation, with both its noise and the uncertainty of the fit. \code{"zero"} gives
+the probability of an exact zero, in the hurdle and beta families.}
 
 \item{interval}{A string. \code{"credible"}, or \code{"confidence"}, is an interval for the value that
 \code{type} names, and \code{"prediction"} one for a new observation.}
@@ -58,9 +59,11 @@ trials that \code{newdata} shows. Otherwise they are 1, with a warning if that c
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns
-\code{fit}, \code{lwr} and \code{upr}; for \code{type = "class"}, a factor. A multinomial fit gives a matrix with a
-column for each class, and with an interval an array of rows by classes by \code{fit}, \code{lwr} and
-\code{upr}. With \code{se.fit = TRUE}, a list of that result as \code{fit}, and of \code{se.fit}, as from
+\code{fit}, \code{lwr} and \code{upr}; for \code{type = "class"}, a factor. A multinomial or ordinal fit gives a
+matrix with a column for each class, and with a credible interval an array of rows by classes
+by \code{fit}, \code{lwr} and \code{upr}. The quantiles and prediction intervals of an ordinal fit are
+positions among the grades that were fitted, and their \code{fit} is the median.
+With \code{se.fit = TRUE}, a list of that result as \code{fit}, and of \code{se.fit}, as from
 \code{\link[=predict.lm]{predict.lm()}}. So \code{ggplot2::geom_smooth(method = mlabs)} draws a credible band.
 \code{type = "quantile"} gives a matrix with a column for each of \code{probs}.
 }

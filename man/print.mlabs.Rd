@@ -19,7 +19,8 @@
 \description{
 Shows the family, the data and how many rows were dropped, the prior, the run and the posterior
 means of the number of terms and of the family's parameters. For the continuous family it also
-says what was learned of the noise, and names any rows that were set aside as wild.
+says what was learned of the noise, and names any rows that were set aside as wild. Where
+another family plainly suits the response better, a last line names it.
 }
 \examples{
 print(mlabs(dist ~ speed, cars, seed = 1))

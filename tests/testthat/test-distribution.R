@@ -1,31 +1,3 @@
-test_that("each family's quantiles, sd and quantile residuals agree with its simulations", {
-  skip_if_not_installed("survival")
-  withr::local_seed(1L)
-  data <- toy_data()
-  responses <- toy_responses(data)
-  for (name in names(responses)) {
-    data$y <- responses[[name]]
-    fit <- quick_fit(y ~ x, data, family = name)
-    if (name == "ordinal") next
-    if (name == "multinomial") {
-      expect_mlabs_error(predict(fit, type = "quantile"), "classes")
-      expect_mlabs_error(predict(fit, type = "sd"), "classes")
-      expect_mlabs_error(residuals(fit, "quantile"), "classes")
-      next
-    }
-    new <- data.frame(x = 0.5)
-    drawn <- posterior_predict.mlabs(fit, new[rep(1L, 500L), , drop = FALSE])
-    expect_equal(predict(fit, new, type = "sd") / sd(drawn), 1, tolerance = 0.1, label = name)
-    upper <- c(predict(fit, new, type = "quantile", probs = 0.8))
-    expect_lt(mean(drawn < upper), 0.82, label = name)
-    expect_gt(mean(drawn <= upper), 0.78, label = name)
-    scores <- residuals(fit, "quantile")
-    expect_identical(is.na(scores), is.na(residuals(fit)), label = name)
-    expect_lt(abs(mean(scores, na.rm = TRUE)), 0.45, label = name)
-    expect_identical(residuals(fit, "quantile"), scores)
-  }
-})
-
 test_that("quantiles and sd follow excluded rows, no rows and unknown offsets", {
   data <- toy_data()
   data$y[2L] <- NA

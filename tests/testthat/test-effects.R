@@ -3,7 +3,7 @@ brute_effects <- function(fit, grid, data, type) {
   draws <- lapply(seq_len(nrow(grid)), function(point) {
     data[names(grid)] <- grid[point, , drop = FALSE]
     values <- posterior_linpred.mlabs(fit, type == "response", data)
-    apply(array(values, c(nrow(values), nrow(data), count_outputs(fit))), c(1L, 3L), mean)
+    apply(array(values, c(nrow(values), nrow(data), count_outputs(fit, type))), c(1L, 3L), mean)
   })
   draws <- matrix(aperm(simplify2array(draws, except = NULL), c(1L, 3L, 2L)), nrow(draws[[1L]]))
   cbind(colMeans(draws), t(apply(draws, 2L, quantile, c(0.05, 0.95), names = FALSE)))

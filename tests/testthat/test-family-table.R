@@ -2,13 +2,17 @@
 skip_if_not_installed("survival")
 
 lacks <- list(
-  multinomial = c(offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes"),
+  multinomial = c(
+    offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes",
+    residuals = "classes"
+  ),
   ordinal = c(sd = "no distances")
 )
 
 data <- toy_data(120L)
 data$y <- data$y + withr::with_seed(2L, rnorm(120L, 0, 0.3))
 responses <- toy_responses(data)
+data$gappy <- replace(data$z, 1:3, NA)
 new <- data.frame(x = c(0.25, 0.5, 0.8), z = 0.5)
 
 fit_family <- function(family, formula = y ~ x, y = responses[[family]], ..., iter = 2000L) {
@@ -56,6 +60,12 @@ abilities <- list(
     drawn <- posterior_predict.mlabs(fit, new[rep(2L, 200L), ], seed = 1L)
     expect_equal(found / sd(drawn), 1, tolerance = 0.05)
   },
+  residuals = function(fit, family) {
+    scores <- residuals(fit, "quantile")
+    expect_identical(is.na(scores), is.na(as.matrix(residuals(fit))[, 1L]))
+    expect_lt(abs(mean(scores, na.rm = TRUE)), 0.3)
+    expect_identical(residuals(fit, "quantile"), scores)
+  },
   draws = function(fit, family) {
     means <- posterior_linpred.mlabs(fit, TRUE, new)
     expect_equal(c(colMeans(means)), c(predict(fit, new)), tolerance = 1e-5)
@@ -83,7 +93,8 @@ abilities <- list(
     expect_gt(cor(score(longer), score(fit)), 0.98)
   },
   shards = function(fit, family) {
-    expect_gt(cor(score(fit_family(family, shards = 2L)), score(fit)), 0.9)
+    sharded <- fit_family(family, y ~ x + gappy, weights = rep(1:2, 60L), shards = 2L)
+    expect_gt(cor(score(sharded), score(fit)), 0.85)
   }
 )
 

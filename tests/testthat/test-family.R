@@ -60,27 +60,6 @@ test_that("log_lik() and the sampler agree, with weights, offsets and gaps", {
   }
 })
 
-test_that("draws and summaries agree on the response scale and on new responses", {
-  skip_if_not_installed("survival")
-  withr::local_seed(1L)
-  data <- toy_data()
-  responses <- toy_responses(data)
-  for (name in names(responses)) {
-    data$y <- responses[[name]]
-    fit <- quick_fit(y ~ x, data, family = name)
-    family <- get_family(name)
-    link <- link_draws(fit)
-    means <- colMeans(family$mean(link, parameter_draws(fit)))
-    expect_equal(c(means), c(predict(fit)), tolerance = 1e-7, label = name)
-    if (name == "multinomial") next
-    again <- draws_at(fit, encode_newdata(fit), chosen = rep(1:40, 50L))
-    simulated <- t(family$simulate(again$link, again$parameters, NULL))
-    upper <- predict(fit, interval = "prediction", level = 0.6)[, "upr"]
-    expect_lt(mean(simulated < upper), 0.81, label = name)
-    expect_gt(mean(simulated <= upper), 0.79, label = name)
-  }
-})
-
 test_that("a weight that counts rows has the likelihood of repeated rows", {
   withr::local_seed(1L)
   rows <- rep(1:3, 3:1)

@@ -19,7 +19,8 @@ test_that("the saved fits hold every family and part that their format had", {
   for (saved in fixtures) {
     families <- vapply(saved$fits, `[[`, "", "family")
     if (is_format_1(saved$fits[[1L]])) {
-      expect_setequal(families, setdiff(names(family_list()), c("continuous", "poisson")))
+      later <- c("continuous", "poisson", "gamma", "beta", "ordinal", "hurdle")
+      expect_setequal(families, setdiff(names(family_list()), later))
       expect_identical(names(Filter(had_background, saved$fits)), c("background", "multinomial"))
       for (fit in saved$fits[c("background", "multinomial")]) {
         expect_gt(length(fit$chains[[1L]][[1L]]$runs[[1L]]$terms$background), 0L)

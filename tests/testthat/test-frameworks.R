@@ -52,7 +52,7 @@ test_that("the parsnip engine gives the predictions of mlabs()", {
 test_that("plotmo draws every family from the fit alone", {
   skip_if_not_installed("plotmo")
   for (fit in family_fits()) {
-    level <- if (fit$family == "multinomial") 0 else 0.9
+    level <- if (count_outputs(fit) > 1L) 0 else 0.9
     text <- plotted_text(
       plotmo::plotmo(fit, nresponse = 1, level = level, all2 = TRUE, ngrid2 = 4, trace = -1)
     )

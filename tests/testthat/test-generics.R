@@ -178,6 +178,8 @@ test_that("augment() takes broom's standard errors and types of residual", {
 test_that("family() gives the inverse link, and mlabs() takes it back", {
   for (fit in family_fits()) {
     expect_identical(resolve_family(family(fit)), fit$family)
+    # Their fitted values need more than the link.
+    if (fit$family %in% c("beta", "ordinal", "hurdle")) next
     expect_equal(
       colMeans(family(fit)$linkinv(posterior_linpred.mlabs(fit))), fitted(fit), label = fit$family
     )

@@ -21,16 +21,3 @@ test_that("shards are equal in size, follow the seed, and share a rare class", {
   expect_false(identical(deal_shards(4L, y, new_key(2L)), shard))
   expect_mlabs_error(mlabs(y ~ ., d, shards = 31), "`shards`", "too few")
 })
-
-test_that("every family can be sharded, with weights and gaps", {
-  skip_if_not_installed("survival")
-  d$z[1:3] <- NA
-  responses <- toy_responses(toy_data(300L))
-  for (family in names(responses)) {
-    run <- function(shards) {
-      weights <- rep(1:2, 150)
-      fitted(quick_fit(d[1:3], responses[[family]], family, weights, iter = 4000, shards = shards))
-    }
-    expect_gt(cor(c(run(2)), c(run(1))), 0.95)
-  }
-})

@@ -48,7 +48,7 @@ fn draw_share(link: f64, known: &[f64], rng: &mut Rng) -> f64 {
         }
     }
     let [own, rest] = [-link, link].map(|t| gamma(rng, known[0] / (1.0 + t.exp()), 1.0));
-    (own / (own + rest)).clamp(1e-300, 1.0 - 1e-16)
+    (own / (own + rest).max(1e-300)).clamp(1e-300, 1.0 - 1e-16)
 }
 
 impl Model {
@@ -192,7 +192,7 @@ fn grades() {
     let steps = [
         Odds(Step::Cut, 0.0),
         Gain(Step::Cut, -2.0),
-        Odds(Step::Stretch, 0.0),
+        Odds(Step::Stretch, -2.0),
     ];
     model("ordinal", 1).check(&[Fault::Precision], &steps);
 }
