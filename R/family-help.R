@@ -92,9 +92,9 @@
 #'
 #' If the response has exact zeros, their log odds against a share in between are
 #' `logit_zero - logit_slope * link`. Those of exact ones are `logit_one + logit_slope * link`. The
-#' intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). `predict()` gives the mean
-#' over all three, and `type = "zero"` the chance of a zero. An end that no fitted row reached has
-#' no chance. If the shares are of known numbers of trials, use the binomial family.
+#' intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). `predict()` gives the
+#' mean over all three, and `type = "zero"` the chance of a zero. An end that no fitted row reached
+#' has no chance. If the shares are of known numbers of trials, use the binomial family.
 #'
 #' @section Binomial:
 #' Each trial succeeds with chance `pnorm(link)` or `plogis(link)`. The event is the second level
@@ -167,7 +167,8 @@
 #'   is within 0.2% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
 #' * The logarithm of a gamma amount is such a mixture too.
 #' * Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
-#'   variables, their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+#'   variables, their sum is drawn at once, with its exact mean and variance and nearly its
+#'   skewness.
 #' * In the probit and ordinal families and at censored times, the fractional part of a weight has
 #'   one latent variable with the mean, variance and skewness that it needs.
 #'

@@ -32,8 +32,8 @@
 #'   by its logarithm.
 #' @param noise_sd A function of `link` and `parameters`: draws by rows of the standard deviation of
 #'   a response of weight 1. `NULL` offers none.
-#' @param ordered,models_zeros `TRUE` or `FALSE`: whether its many classes have an order, and whether
-#'   the core gives it a chance of an exact zero.
+#' @param ordered,models_zeros `TRUE` or `FALSE`: whether its many classes have an order, and
+#'   whether the core gives it a chance of an exact zero.
 #' @noRd
 new_family <- function(predictors, weights, classes, spelling, as_glm, resembles, encode, describe,
                        against_noise, scales,

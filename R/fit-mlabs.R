@@ -47,9 +47,9 @@
 #'   `"ordinal"`, `"poisson"`, `"negbin"`, `"hurdle"` and `"lognormal"`. Numbers get `"continuous"`,
 #'   which learns the spread and shape of the noise. See [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
-#'   continuous, Gaussian, Student and gamma families, as in [lm()], and otherwise counts of the row,
-#'   which may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency weights
-#'   repeat it.
+#'   continuous, Gaussian, Student and gamma families, as in [lm()], and otherwise counts of the
+#'   row, which may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency
+#'   weights repeat it.
 #' @param subset A logical vector, row numbers or row names: the rows to fit.
 #' @param offset A number for each row, added to the function on the link scale, or `NULL`.
 #' @param na.action A function such as [na.omit()] or [na.exclude()]. By default rows with a

@@ -93,7 +93,7 @@ register_parsnip <- function() {
   for (name in names(tuned_values)) {
     values <- list(pkg = "mlabs", fun = "mlabs_parsnip_param", values = tuned_values[name])
     # parsnip strips an engine argument that has the second name.
-    parsnip::set_model_arg("bart", "mlabs", name, paste0("prior_", name), values, has_submodel = FALSE)
+    parsnip::set_model_arg("bart", "mlabs", name, paste0("prior_", name), values, FALSE)
   }
 }
 

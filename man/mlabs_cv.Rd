@@ -47,9 +47,9 @@ which can keep groups of rows together.}
 which learns the spread and shape of the noise. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
-continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the row,
-which may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency weights
-repeat it.}
+continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the
+row, which may be fractions: see \link{mlabs_families}. Zero drops the row. hardhat's frequency
+weights repeat it.}
 
 \item{subset}{A logical vector, row numbers or row names: the rows to fit.}
 

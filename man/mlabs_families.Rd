@@ -113,9 +113,9 @@ Gamma(1, 1), with \code{precision} truncated to between 0.001 and 1e10.
 
 If the response has exact zeros, their log odds against a share in between are
 \code{logit_zero - logit_slope * link}. Those of exact ones are \code{logit_one + logit_slope * link}. The
-intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). \code{predict()} gives the mean
-over all three, and \code{type = "zero"} the chance of a zero. An end that no fitted row reached has
-no chance. If the shares are of known numbers of trials, use the binomial family.
+intercepts are normal about 0 with sd 10, and the slope is Gamma(2, 1). \code{predict()} gives the
+mean over all three, and \code{type = "zero"} the chance of a zero. An end that no fitted row reached
+has no chance. If the shares are of known numbers of trials, use the binomial family.
 }
 
 \section{Binomial}{
@@ -205,7 +205,8 @@ or more successes to each failure. Such a row's likelihood is replaced by a norm
 is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
 \item The logarithm of a gamma amount is such a mixture too.
 \item Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
-variables, their sum is drawn at once, with its exact mean and variance and nearly its skewness.
+variables, their sum is drawn at once, with its exact mean and variance and nearly its
+skewness.
 \item In the probit and ordinal families and at censored times, the fractional part of a weight has
 one latent variable with the mean, variance and skewness that it needs.
 }

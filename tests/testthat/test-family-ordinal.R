@@ -31,8 +31,9 @@ test_that("grades are a factor's levels or numbers in order, and never text", {
 test_that("a prediction interval of grades is one for each row", {
   fit <- family_fits()$ordinal
   bounds <- predict(fit, interval = "prediction", level = 0.8)
-  expect_equal(bounds, predict(fit, type = "quantile", probs = c(0.5, 0.1, 0.9)), ignore_attr = TRUE)
-  expect_identical(augment.mlabs(fit, interval = "prediction", conf.level = 0.8)$.upper, bounds[, 3L])
+  expect_equal(unname(bounds), unname(predict(fit, type = "quantile", probs = c(0.5, 0.1, 0.9))))
+  augmented <- augment.mlabs(fit, interval = "prediction", conf.level = 0.8)
+  expect_identical(augmented$.upper, bounds[, "upr"])
   expect_mlabs_error(predict(fit, interval = "prediction", se.fit = TRUE), "`se.fit`")
   expect_mlabs_error(bayes_R2.mlabs(fit), "no distances")
 })

@@ -16,7 +16,7 @@ test_that("regression gives the predictions of mlabs(), with its prior, weights 
   )
   expect_same_draws(trained$model, direct)
   predicted <- trained$predict(task)
-  expect_equal(list(fit = predicted$response, se.fit = predicted$se), predict(direct, se.fit = TRUE))
+  expect_equal(list(predicted$response, predicted$se), unname(predict(direct, se.fit = TRUE)))
   expect_named(trained$importance(), c("x", "g"))
   expect_mlabs_error(mlr3_fit(task, list(prior = mlabs_prior(), oblique = FALSE), NULL), "both")
 
@@ -39,7 +39,8 @@ test_that("a class without training rows has no chance", {
 test_that("both learners pass mlr3's own checks", {
   withr::local_seed(1L)
   checks <- new.env(parent = asNamespace("mlr3"))
-  for (file in list.files(system.file("testthat", package = "mlr3"), "^helper", full.names = TRUE)) {
+  folder <- system.file("testthat", package = "mlr3")
+  for (file in list.files(folder, "^helper", full.names = TRUE)) {
     sys.source(file, checks)
   }
   for (type in c("regr", "classif")) {

@@ -22,7 +22,7 @@ lead <- function(suite, others, measure) {
 # By task: the CRPS over that of the best peer there, or the log score minus that peer's.
 against_best <- function(suite, peers) {
   measure <- if (suite == "grades") "log_score" else "crps"
-  theirs <- lapply(peers, by_task, suite = suite, measure = measure)
+  theirs <- lapply(peers, function(peer) by_task(suite, peer, measure))
   own <- by_task(suite, "mlabs", measure)
   if (suite == "grades") {
     return(own - do.call(pmax, c(theirs, na.rm = TRUE)))
@@ -91,6 +91,7 @@ scores_table <- function(suite) {
     own <- rows[rows$method == name & rows$measure == "seconds", ]
     values <- lapply(measures, by_task, suite = suite, method = name, among = name)
     tasks <- names(values$seconds)
+    values <- lapply(values, function(own) unname(own[tasks]))
     data.frame(task = tasks, method = name, values, replicates = as.vector(table(own$task)[tasks]))
   }))
   md$table(if (!is.null(table)) table[order(table$task), ])

@@ -37,11 +37,7 @@ impl Ends {
         let tilt = self.slope * link.clamp(-1e6, 1e6);
         let logs = [self.heights[0] - tilt, 0.0, self.heights[1] + tilt];
         let top = logs[0].max(logs[2]).max(0.0);
-        let weights = logs.map(|log| match log - top {
-            gap if gap == 0.0 => 1.0,
-            gap if gap < -700.0 => 0.0,
-            gap => gap.exp(),
-        });
+        let weights = logs.map(|log| if log == top { 1.0 } else { (log - top).exp() });
         let total: f64 = weights.iter().sum();
         let log = logs[(side + 1.0) as usize] - top - total.ln();
         (weights.map(|weight| weight / total), log)
