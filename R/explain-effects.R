@@ -17,7 +17,8 @@
 #'   scale, with a warning if others come from the same variable.
 #' @param type A string: whether to average on the `"response"` or the `"link"` scale, as in
 #'   [predict.mlabs()]. For the continuous family, `"spread"` averages the standard deviation of the
-#'   noise in a row of weight 1.
+#'   noise in a row of weight 1. For the hurdle and beta families, `"zero"` averages the chance of a
+#'   zero.
 #' @param grid A named list with the values to use for some or all of `variables`, or `NULL`. By
 #'   default a predictor takes its observed values or levels, or if there are more than `points` of
 #'   them, values over its range: evenly spaced, or for a skewed predictor closer where its rows
@@ -38,15 +39,12 @@
 #' plot(mlabs_effects(fit, "Wind"))
 #' plot(mlabs_effects(fit, c("Wind", "Temp")))
 #' @export
-mlabs_effects <- function(fit, variables, type = c("response", "link", "spread"), grid = NULL,
-                          points = NULL, newdata = NULL, level = 0.95, rows = 1000, ndraws = NULL,
-                          cores = getOption("mc.cores", 2L)) {
+mlabs_effects <- function(fit, variables, type = c("response", "link", "spread", "zero"),
+                          grid = NULL, points = NULL, newdata = NULL, level = 0.95, rows = 1000,
+                          ndraws = NULL, cores = getOption("mc.cores", 2L)) {
   check_fit(fit)
   chosen <- check_variables(if (!missing(variables)) variables, fit)
-  type <- check_choice(type, c("response", "link", "spread"), "type")
-  if (type == "spread") {
-    check_has_spread(fit)
-  }
+  type <- check_explained_scale(type, c("response", "link"), fit)
   level <- check_level(level)
   points <- if (is.null(points)) 50L %/% length(variables) else points
   points <- check_count(points, "points", min = 2L)

@@ -47,7 +47,8 @@
 #'   variable has several columns, and 100 for `observed`.
 #' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the
 #'   variance of the log of the noise's standard deviation instead. That includes what a predictor
-#'   does to the spread through the mean.
+#'   does to the spread through the mean. For the hurdle and beta families, `"zero"` splits that of
+#'   the log odds of a zero. A hurdle's link holds only the size of its positive values.
 #' @return A data frame of class `mlabs_importance`, in descending order of `observed`, which
 #'   is printed first:
 #'   * `variable`: the predictor.
@@ -75,12 +76,10 @@
 #' head(mlabs_importance(fit, pairs = TRUE, ndraws = 20), 3)
 #' @export
 mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, ndraws = NULL,
-                             cores = getOption("mc.cores", 2L), type = c("link", "spread")) {
+                             cores = getOption("mc.cores", 2L),
+                             type = c("link", "spread", "zero")) {
   check_fit(fit)
-  of_spread <- check_choice(type, c("link", "spread"), "type") == "spread"
-  if (of_spread) {
-    check_has_spread(fit)
-  }
+  type <- check_explained_scale(type, "link", fit)
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
   request <- list(draws = check_most_draws(ndraws), threads = check_cores(cores))
@@ -88,8 +87,8 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   names <- free$name
   rows <- averaged_rows(fit, newdata, 50000L, offset = FALSE, inputs = names[free$is_input])
   indices <- function(request) {
-    if (any(free$tied) || of_spread) {
-      return(tied_importance(fit, free, rows, request, of_spread))
+    if (any(free$tied) || type != "link") {
+      return(tied_importance(fit, free, rows, request, type))
     }
     core_importance(link_model(fit), rows$x, request)
   }
@@ -100,7 +99,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
     request$pairs_of <- utils::head(order(-table$total), 20L) - 1L
     table <- summarise_pairs(indices(request), names, level)
   } else {
-    shares <- local_shares(fit, free, rows, request, table$total, of_spread)
+    shares <- local_shares(fit, free, rows, request, table$total, type)
     ends <- apply(shares, 2L, interval_ends, level)
     table[observed_columns] <- list(colMeans(shares), ends[1L, ], ends[2L, ])
   }

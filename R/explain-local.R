@@ -14,8 +14,8 @@ path_rows <- 2
 #' @inheritParams tied_importance
 #' @param totals A number for each of `free`: its total Sobol index, which is 0 if no draw reads it.
 #' @noRd
-local_shares <- function(fit, free, rows, request, totals, of_spread) {
-  model <- if (of_spread) core_model(fit) else link_model(fit)
+local_shares <- function(fit, free, rows, request, totals, scale) {
+  model <- if (scale == "link") link_model(fit) else core_model(fit)
   read <- order(-totals)[seq_len(sum(totals > 0))]
   request$draws <- min(request$draws %or% 100L, model$draws)
   width <- request$draws * model$predictors
@@ -26,14 +26,14 @@ local_shares <- function(fit, free, rows, request, totals, of_spread) {
   evaluate <- function(changes) {
     found <- core_changes(model, rows$x, c(request, list(changes = changes)))
     dim(found) <- c(nrow(rows$x), width, length(changes) + 1L)
-    if (of_spread) spread_changes(fit, found, request$draws) else link_changes(found, model)
+    if (scale == "link") link_changes(found, model) else scale_changes(fit, scale, found, request)
   }
   base <- evaluate(list())[[1L]]
   base <- base - rep(base[1L, ], each = nrow(base))
   unit <- max(abs(base), .Machine$double.xmin)
   # Classes add their variances.
   by_draw <- function(squares) rowSums(matrix(colMeans(squares), request$draws))
-  variances <- by_draw(scale(base / unit, scale = FALSE)^2)
+  variances <- by_draw(sweep(base / unit, 2L, colMeans(base / unit))^2)
   scores <- lapply(stats::setNames(nm = read), function(v) {
     is_coded <- !free$is_input[[v]] && fit$design$columns$kind[[free$columns[[v]]]] == "factor"
     order_values(values[[v]], is_coded, rowMeans(base[, seq_len(request$draws), drop = FALSE]))
@@ -60,7 +60,7 @@ fewer_rows <- function(fit, rows, most) {
 }
 
 # These two turn the core's rows by draws and predictors by changes into a list of matrices: f, and
-# then its gains. The first centres the classes, and the second gives the log spread.
+# then its gains. The first centres the classes, and the second is for an `unbounded_scale()`.
 link_changes <- function(found, model) {
   lapply(seq_len(dim(found)[[3L]]), function(k) {
     values <- matrix(found[, , k], ncol = model$predictors)
@@ -68,14 +68,15 @@ link_changes <- function(found, model) {
   })
 }
 
-spread_changes <- function(fit, found, draws) {
+scale_changes <- function(fit, scale, found, request) {
+  draws <- request$draws
   parameters <- lapply(parameter_draws(fit), take_rows, choose_draws(fit, draws))
-  log_spread <- function(link) {
+  transformed <- function(link) {
     link <- aperm(array(link, c(nrow(found), draws, ncol(found) / draws)), c(2L, 1L, 3L))
-    t(log(get_family(fit$family)$spread(link, parameters)))
+    t(unbounded_scale(fit, scale, link, parameters))
   }
-  base <- log_spread(found[, , 1L])
-  gain <- function(k) log_spread(found[, , 1L] + found[, , k]) - base
+  base <- transformed(found[, , 1L])
+  gain <- function(k) transformed(found[, , 1L] + found[, , k]) - base
   c(list(base), lapply(seq_len(dim(found)[[3L]])[-1L], gain))
 }
 

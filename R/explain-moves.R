@@ -134,7 +134,7 @@ effect_draws <- function(fit, chosen, grid, rows, request) {
 # The mean prediction of each function and draw, with the functions varying fastest.
 mean_over_rows <- function(fit, model, rows, request) {
   draws <- choose_draws(fit, min(model$draws, request$draws))
-  mean <- get_family(fit$family)[[if (request$scale == "spread") "spread" else "mean"]]
+  mean <- get_family(fit$family)[[if (request$scale == "response") "mean" else request$scale]]
   parameters <- lapply(request$parameters, take_rows, draws)
   transform <- if (request$scale == "link") identity else function(link) mean(link, parameters)
   sums <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {

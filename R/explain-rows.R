@@ -36,3 +36,19 @@ averaged_rows <- function(fit, newdata, most, offset = NULL, inputs = character(
 check_most_draws <- function(ndraws) {
   if (!is.null(ndraws)) check_count(ndraws, "ndraws")
 }
+
+# One of the `usual` scales, or another that the family has. A vector that starts with them is a
+# default.
+check_explained_scale <- function(type, usual, fit) {
+  choices <- c(usual, "spread", "zero")
+  is_default <- length(type) > 1L && identical(type, choices[seq_along(type)])
+  type <- check_choice(if (is_default) choices else type, choices, "type")
+  switch(type, spread = check_has_spread(fit), zero = check_models_zeros(fit))
+  type
+}
+
+# The scale on which a `"spread"` or the chance of a `"zero"` has its variance split.
+unbounded_scale <- function(fit, scale, link, parameters) {
+  values <- get_family(fit$family)[[scale]](link, parameters)
+  if (scale == "spread") log(values) else stats::qlogis(pmin(pmax(values, 1e-15), 1 - 1e-15))
+}

@@ -1,7 +1,8 @@
 #' What each predictor adds to each prediction
 #'
 #' Shapley values split a row's prediction among its predictors. They are on the link scale, and
-#' with the `baseline` they add up to `predict(fit, newdata, type = "link")`.
+#' with the `baseline` they add up to `predict(fit, newdata, type = "link")`. In the hurdle family
+#' that is the size of a positive value, without the chance of one.
 #'
 #' A set of predictors is worth the mean prediction over the reference rows, when those predictors
 #' take the explained row's values. A predictor's value is what it adds to that worth, averaged over

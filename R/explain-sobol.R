@@ -1,5 +1,6 @@
 # Sobol indices of variables that several columns are computed from. The core takes its columns to
-# be independent, so these come from predictions, by the same estimators. So do those of a spread.
+# be independent, so these come from predictions, by the same estimators. So do those of other
+# scales than the link.
 #
 # A and B are two samples of the variables, and D is the change in f at A when one is taken from B.
 # E[D^2] / 2 is its total variance, and Cov(f(B), D) its first-order variance. For a pair, D is the
@@ -11,14 +12,14 @@
 #' @param free A list from `free_variables()`.
 #' @param rows A list from `averaged_rows()`.
 #' @param request A list as for `core_importance()`, whose `pairs_of` counts in `free`.
-#' @param of_spread `TRUE` or `FALSE`: whether the log spread takes the place of the link.
+#' @param scale `"link"`, or a scale of `unbounded_scale()`.
 #' @noRd
-tied_importance <- function(fit, free, rows, request, of_spread = FALSE) {
-  model <- if (of_spread) core_model(fit) else link_model(fit)
+tied_importance <- function(fit, free, rows, request, scale) {
+  model <- if (scale == "link") link_model(fit) else core_model(fit)
   read <- read_subjects(model, free, rows$x, request)
   centred <- centred_link
-  if (of_spread) {
-    centred <- function(...) centred_spread(fit, ...)
+  if (scale != "link") {
+    centred <- function(...) centred_scale(fit, scale, ...)
     read$bounds <- lapply(read$bounds, `*`, 0:1)
   }
   draws <- choose_draws(fit, min(model$draws, if (is.null(request$draws)) 250L else request$draws))
@@ -154,11 +155,11 @@ centred_link <- function(model, x, draws, threads) {
   }))
 }
 
-# The same for the log spread. One that is constant is left exactly 0.
-centred_spread <- function(fit, model, x, draws, threads) {
-  link <- link_draws(fit, list(x = x), threads, model)[draws, , , drop = FALSE]
-  parameters <- lapply(parameter_draws(fit), take_rows, draws)
-  values <- log(get_family(fit$family)$spread(link, parameters))
+# The same on another scale. A function that is constant is left exactly 0.
+centred_scale <- function(fit, scale, model, x, draws, threads) {
+  link <- link_draws(fit, list(x = x), threads, model)
+  link <- array(link, c(model$draws, nrow(x), model$predictors))[draws, , , drop = FALSE]
+  values <- unbounded_scale(fit, scale, link, lapply(parameter_draws(fit), take_rows, draws))
   values <- values - values[, 1L]
   values - rowMeans(values)
 }

@@ -48,6 +48,6 @@ check_scale <- function(type, fit) {
   }
   check_choice(type %or% "response", c(
     "response", "link", "prediction", if (has_spread(fit)) "spread",
-    if (isTRUE(get_family(fit$family)$models_zeros)) "zero"
+    if (get_family(fit$family)$models_zeros) "zero"
   ), "type")
 }

@@ -7,7 +7,7 @@
 mlabs_effects(
   fit,
   variables,
-  type = c("response", "link", "spread"),
+  type = c("response", "link", "spread", "zero"),
   grid = NULL,
   points = NULL,
   newdata = NULL,
@@ -26,7 +26,8 @@ scale, with a warning if others come from the same variable.}
 
 \item{type}{A string: whether to average on the \code{"response"} or the \code{"link"} scale, as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}. For the continuous family, \code{"spread"} averages the standard deviation of the
-noise in a row of weight 1.}
+noise in a row of weight 1. For the hurdle and beta families, \code{"zero"} averages the chance of a
+zero.}
 
 \item{grid}{A named list with the values to use for some or all of \code{variables}, or \code{NULL}. By
 default a predictor takes its observed values or levels, or if there are more than \code{points} of

@@ -70,7 +70,8 @@ predictor and class. The shapviz package reads an explanation \code{e} as
 }
 \description{
 Shapley values split a row's prediction among its predictors. They are on the link scale, and
-with the \code{baseline} they add up to \code{predict(fit, newdata, type = "link")}.
+with the \code{baseline} they add up to \code{predict(fit, newdata, type = "link")}. In the hurdle family
+that is the size of a positive value, without the chance of one.
 }
 \details{
 A set of predictors is worth the mean prediction over the reference rows, when those predictors

@@ -11,7 +11,7 @@ mlabs_importance(
   level = 0.95,
   ndraws = NULL,
   cores = getOption("mc.cores", 2L),
-  type = c("link", "spread")
+  type = c("link", "spread", "zero")
 )
 }
 \arguments{
@@ -33,7 +33,8 @@ variable has several columns, and 100 for \code{observed}.}
 
 \item{type}{A string: \code{"link"}, or for the continuous family \code{"spread"}, which splits the
 variance of the log of the noise's standard deviation instead. That includes what a predictor
-does to the spread through the mean.}
+does to the spread through the mean. For the hurdle and beta families, \code{"zero"} splits that of
+the log odds of a zero. A hurdle's link holds only the size of its positive values.}
 }
 \value{
 A data frame of class \code{mlabs_importance}, in descending order of \code{observed}, which

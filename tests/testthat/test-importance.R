@@ -151,3 +151,17 @@ test_that("the observed share does not read the function away from the rows", {
   expect_lt(max(abs(found$observed - c(1, 0))), 0.15)
   expect_gt(found$total[found$variable == "z"], 0.5)
 })
+
+test_that("a hurdle's zeros have an importance and effects of their own", {
+  data <- toy_data(150L)
+  data$y <- exp(data$y) * (data$z > withr::with_seed(1L, runif(150L, 0.3, 0.7)))
+  fit <- quick_fit(y ~ x + z, data, family = "hurdle", iter = 2000L, draws = 10L)
+  expect_identical(mlabs_importance(fit)$variable, c("x", "z"))
+  found <- mlabs_importance(fit, type = "zero")
+  expect_gt(min(found[found$variable == "z", c("total", "observed")]), 0.8)
+  effect <- mlabs_effects(fit, "z", "zero", grid = list(z = 0.4))
+  expect_equal(effect$fit, mean(predict(fit, transform(data, z = 0.4), type = "zero")))
+  expect_labels(plot(effect), "Chance of zero y")
+  expect_mlabs_error(mlabs_importance(family_fits()$poisson, type = "zero"), "hurdle")
+  expect_true(all(is.finite(mlabs_importance(family_fits()$beta, type = "zero")$observed)))
+})

@@ -19,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A term with more players has too many coalitions, and is sampled.
 pub(super) const MOST_PLAYERS: usize = 10;
 /// A task has about this many pairs of a case and a reference row, so that they stay in cache.
-const TASK_PAIRS: usize = 4096;
+const TASK_PAIRS: usize = 8192;
 const MOST_TASK_CASES: usize = 512;
 /// The most columns of pairs that a task keeps.
 const KEPT_COLUMNS: usize = 256;
