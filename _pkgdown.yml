@@ -9,11 +9,11 @@ news:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [mlabs, simulations, real-data, method, large-data]
+    contents: [mlabs, effects, simulations, real-data, method, large-data]
 
 reference:
   - title: Fit
-    contents: [mlabs, mlabs_inputs, mlabs_families, mlabs_continue, update.mlabs]
+    contents: [mlabs, mlabs_terms, mlabs_inputs, mlabs_families, mlabs_continue, update.mlabs]
   - title: Priors
     contents: [mlabs_prior, mlabs_prior_paper, mlabs_prior_lark]
   - title: Predict
@@ -21,8 +21,8 @@ reference:
   - title: Check and compare
     contents: [print.mlabs, summary.mlabs, plot.mlabs, pp_check.mlabs, mlabs_cv, mlabs_loo]
   - title: Explain
-    contents: [mlabs_importance, mlabs_effects, mlabs_explain, mlabs_contrasts, plot.mlabs_importance,
-               plot.mlabs_effects, plot.mlabs_explanation]
+    contents: [coef.mlabs, ranef.mlabs, mlabs_importance, mlabs_effects, mlabs_explain,
+               mlabs_contrasts, plot.mlabs_importance, plot.mlabs_effects, plot.mlabs_explanation]
   - title: Work with other packages
     contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret, mlabs_mlr3]
   - title: Test problems

@@ -35,6 +35,10 @@ core_link_draws <- function(model, x, threads) {
   core_value(.Call(wrap__link_draws, model, x, threads))
 }
 
+core_group_effects <- function(model, request) {
+  core_value(.Call(wrap__group_effects, model, request))
+}
+
 core_leave_out <- function(model, request) {
   core_value(.Call(wrap__leave_out, model, request))
 }

@@ -57,7 +57,7 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
   list(
     encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
     extrapolate = isTRUE(fit$prior$extrapolate), predictors = count_predictors(fit), runs = runs,
-    shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
+    stated = fit$prior$stated, shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
   )
 }
 
@@ -118,7 +118,7 @@ pool_deviations <- function(by_shard) {
 # The family's own traces: `sigma`, say, or `cut[1]` and `cut[2]` for the elements of a vector.
 parameter_traces <- function(fit, hidden = FALSE) {
   trace <- trace_draws(fit, hidden = hidden)
-  trace[!names(trace) %in% sampler_traces]
+  trace[!names(trace) %in% sampler_traces & !is_stated_trace(names(trace))]
 }
 
 # The draws of each parameter. Those of a vector are a matrix, draws by elements.

@@ -40,7 +40,7 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
     draws = if (is.null(draws)) held else check_count(draws, "draws", chains, limits$draws),
     default_draws = is.null(draws)
   )
-  run <- plan_run(settings, nrow(fit$frame), length(fit$design$columns$name), fit$family)
+  run <- plan_run(settings, nrow(fit$frame), max(count_flexible(fit$design), 1L), fit$family)
   check_limit(
     sum(run$draws) + if (warmup == 0L) held else 0L, "draws", "draws in all",
     "Lower `draws`, or give a `warmup` so that the new draws replace the old."

@@ -37,6 +37,7 @@
 #'
 #' @param formula A formula, read as [lm()] reads it. Only its variables matter: the model always
 #'   has an intercept and finds interactions itself, so `x + z`, `x * z` and `x:z` are the same.
+#'   `linear(x)` and `(1 | id)` add a coefficient and groups: see [mlabs_terms].
 #' @param data A data frame, list or matrix that holds the variables. Those that it lacks are
 #'   looked up where the formula was written.
 #' @param x A matrix or data frame of predictors, or a vector if there is only one.

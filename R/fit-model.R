@@ -20,7 +20,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   check_enough_data(observations, sum(design$widths), rows$dropped, names(frame)[[1L]])
   columns <- split_variables(predictors)
   check_unique(names(columns), names(columns))
-  design$columns <- describe_columns(columns)
+  design$columns <- describe_predictors(columns, design)
   x <- encode_columns(columns, design$columns, n)
 
   label <- names(frame)[[1L]]
@@ -30,28 +30,37 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
-  run <- plan_run(settings, shard_rows, ncol(x), family)
+  flexible <- max(count_flexible(design), 1L)
+  run <- plan_run(settings, shard_rows, flexible, family)
   observations <- count_observations(frame, family)
   prior <- resolve_prior(
-    settings$prior, ncol(x), family, encoded$levels, shard_rows, observations / settings$shards,
-    distinct_share(x, observations)
+    settings$prior, flexible, family, encoded$levels, shard_rows, observations / settings$shards,
+    distinct_share(first_columns(x, flexible), observations)
   )
   key <- new_key(settings$seed)
-  copies <- if (prior$kind == "default") {
+  # Classes and counts tie within a group because of its effect.
+  may_tie <- length(design$stated$groups) > 0L && !has_noise_scale(family)
+  copies <- if (prior$kind == "default" && !may_tie) {
     find_copies(x, encoded$response, level_counts(design$columns) == 0L)
   }
+  together <- unsplit_groups(x, design, settings$shards) %or% copies
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,
     family = family, levels = encoded$levels, prior = prior, design = design, frame = frame,
     na.action = rows$na.action, dropped = rows$dropped, response = encoded$response,
     encoding = core_encode(x, level_counts(design$columns)), key = key,
-    shard = deal_shards(settings$shards, encoded$response$y, key, copies),
+    shard = deal_shards(settings$shards, encoded$response$y, key, together),
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
   fit$copies <- copies
-  fit <- handle_wild_rows(fit, x)
+  fit <- state_parts(handle_wild_rows(fit, x), x, settings$prior)
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
+}
+
+# Without a copy, if they are all.
+first_columns <- function(x, count) {
+  if (count < ncol(x)) x[, seq_len(count), drop = FALSE] else x
 }
 
 check_enough_data <- function(rows, columns, dropped, response) {

@@ -21,7 +21,8 @@ check_shards <- function(shards, rows) {
 #' @param shards A count.
 #' @param y A numeric vector: the encoded response.
 #' @param key The fit's key.
-#' @param copies The value of `find_copies()`. Copies stay together, if that leaves enough to deal.
+#' @param copies For each row, the first of its copies or of its group. These stay together, if that
+#'   leaves enough to deal.
 #' @noRd
 deal_shards <- function(shards, y, key, copies = NULL) {
   if (shards == 1L) {

@@ -60,7 +60,7 @@ is_random_effect <- function(expr, env) {
 refused_terms <- c(
   cluster = paste(
     "asks for robust standard errors, which are not offered. Leave it out, and the rows are taken",
-    "as independent; or write the group as an ordinary predictor."
+    "as independent; or write the group as in (1 | id), or as an ordinary predictor."
   ),
   strata = paste(
     "asks for a baseline or scale for each stratum, which is not offered. Write its variables as",
@@ -80,8 +80,8 @@ abort_term <- function(expr, ...) {
 check_foreign_term <- function(expr, env) {
   if (is_random_effect(expr, env)) {
     abort_mlabs(
-      "formula", "Random effects and groups such as ", quote_name(expression_label(expr)),
-      " are not offered. Add the grouping factor as an ordinary predictor, with `+`.",
+      "formula", "Groups are written as in lme4, each in parentheses of its own, and not as ",
+      quote_name(expression_label(expr)), ". Write (1 | id), or (1 + x | id) for a slope as well.",
       if (is_bar(expr)) " For a logical or, write I(a | b)."
     )
   }

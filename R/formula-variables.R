@@ -8,7 +8,7 @@
 #' @param response A character vector: the columns that the response is made of.
 #' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
 #'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in;
-#'   `removed`, the names that are subtracted.
+#'   `removed`, the names that are subtracted; `stated`, as from `split_stated()`.
 #' @noRd
 formula_variables <- function(formula, columns, response = all.vars(formula[[2L]])) {
   seen <- new.env(parent = emptyenv())
@@ -17,15 +17,17 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   seen$named <- new.env(parent = emptyenv())
   seen$calls <- list()
   seen$offsets <- list()
-  found <- read_sum(formula[[3L]], seen)
-  keys <- unique(c(found$alone, found$joint))
+  seen$stated <- list()
+  found <- split_stated(read_sum(formula[[3L]], seen), seen)
+  keys <- found$keys
   calls <- unname(seen$calls[match(keys, names(seen$calls))])
   labels <- keys
   is_call <- lengths(calls) > 0L
   labels[is_call] <- substring(keys[is_call], 2L)
   list(
     labels = labels, calls = calls, offsets = unname(seen$offsets),
-    from_dot = !is_call & !labels %in% names(seen$named), removed = setdiff(names(seen$named), keys)
+    from_dot = !is_call & !labels %in% c(names(seen$named), stated_labels(found)),
+    removed = setdiff(names(seen$named), keys), stated = found$stated
   )
 }
 
@@ -88,6 +90,9 @@ read_name <- function(name, seen) {
 
 read_interaction <- function(expr, seen) {
   operator <- as.character(expr[[1L]])
+  if (operator == "(" && is_bar(expr[[2L]])) {
+    return(list(alone = stated_key(expr[[2L]], seen)))
+  }
   left <- read_term(expr[[2L]], seen)
   if (operator == "(") {
     return(left)
@@ -103,6 +108,9 @@ read_interaction <- function(expr, seen) {
 
 # A call's key is its text behind a control character, to keep it apart from a column so named.
 read_call <- function(expr, seen) {
+  if (special_name(expr, seen$env) == "linear") {
+    return(stated_key(expr, seen))
+  }
   check_foreign_term(expr, seen$env)
   smoothed <- smoothed_variables(expr, seen$env)
   if (!is.null(smoothed)) {

@@ -137,10 +137,13 @@ encode_columns <- function(columns, described, rows) {
   for (j in which(described$kind != "empty")) {
     column <- columns[[j]]
     kind <- column_kind(column)
-    if (kind == "empty") next
     name <- described$name[[j]]
     levels <- described$levels[[j]]
-    if (is.null(levels)) {
+    if (isTRUE(described$is_grouping[j])) {
+      x[, j] <- encode_grouping(column, levels, name)
+    } else if (kind == "empty") {
+      next
+    } else if (is.null(levels)) {
       x[, j] <- encode_numbers(column, kind, name, described$kind[[j]], described$units[[j]])
     } else {
       encoded <- encode_levels(column, kind, name, levels)

@@ -10,7 +10,7 @@ diagnose_newdata <- function(fit, newdata, predictors) {
   design <- fit$design
   inputs <- new_columns(setdiff(design$terms$inputs, design$labels), newdata)
   columns <- c(inputs, stats::setNames(predictors, design$columns$name))
-  empty <- Filter(is_all_missing, columns)
+  empty <- Filter(is_all_missing, columns[!names(columns) %in% grouping_inputs(design)])
   trained <- if (length(empty) > 0L) {
     c(fit$inputs, split_variables(frame_predictors(fit$frame, design)))
   }
@@ -61,7 +61,8 @@ respelling <- function(new, levels) {
 warn_hidden_levels <- function(fit, newdata) {
   recipe <- fit$design$terms
   trained <- trained_inputs(fit)
-  trained <- trained[intersect(recipe$inputs, names(trained))]
+  read <- inputs_by_call(recipe)[!recipe$labels %in% grouping_labels(fit$design)]
+  trained <- trained[intersect(unlist(read), names(trained))]
   as_levels <- level_inputs(recipe$calls)
   unseen <- unlist(Map(function(x, new, name) {
     categorical <- is.factor(x) || name %in% as_levels

@@ -21,8 +21,10 @@ diagnose_variables <- function(variables, family, data) {
   by_order <- c("<", "<=", ">", ">=", "pmin", "pmax")
   compared <- unlist(lapply(variables$design$terms$calls, first_arguments, by_order))
   compared <- Filter(is_text, variables$inputs[names(variables$inputs) %in% compared])
+  is_grouping <- names(text) %in% grouping_labels(variables$design)
   warn_faults(c(
-    unlist(lapply(c(text, compared), text_fault)),
+    unlist(lapply(c(text[!is_grouping], compared), text_fault)),
+    unlist(lapply(text[is_grouping], grouping_fault)),
     row_number_faults(variables$predictors[variables$from_dot]),
     total_row_faults(text),
     shifted_column_fault(data),

@@ -28,14 +28,16 @@ formula_frame <- function(formula, data, offset) {
   predictors[is_call] <- terms$values
   offsets <- learn_offsets(variables$offsets, offset, data, env, rows)
   inputs <- c(terms$inputs, offsets$inputs)
+  design <- list(
+    labels = labels, is_call = is_call, terms = terms$recipe, offsets = offsets$recipes,
+    has_offset = !is.null(offsets$value), named = TRUE, response = response$recipe
+  )
+  design$stated <- variables$stated
   list(
     response = response$value, label = response$label,
     predictors = stats::setNames(predictors, labels), rows = rows, offset = offsets$value,
     from_dot = variables$from_dot, inputs = inputs[setdiff(names(inputs), labels[!is_call])],
-    design = list(
-      labels = labels, is_call = is_call, terms = terms$recipe, offsets = offsets$recipes,
-      has_offset = !is.null(offsets$value), named = TRUE, response = response$recipe
-    )
+    design = design
   )
 }
 

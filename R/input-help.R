@@ -32,7 +32,7 @@
 #'
 #' A row with a missing response is dropped, and `print()` counts it. `na.action = na.omit` or
 #' `na.exclude` also drops rows with a missing predictor or offset. A missing weight is an error,
-#' unless its row holds nothing else.
+#' unless its row holds nothing else. Rows that lack a linear variable or a group are dropped.
 #'
 #' # Formulas
 #'
@@ -53,10 +53,11 @@
 #' | Syntax of other packages | Here |
 #' |---|---|
 #' | `s()`, `te()`, `ti()`, `t2()`, `lo()`, `gp()` | Their variables, `by` included. |
-#' | Random effects, `frailty()`, `strata()` | An error: add the group as a predictor. |
+#' | lme4's groups | See [mlabs_terms], which also has `linear()`. |
+#' | Other random effects, `frailty()`, `strata()` | An error that says what to write. |
 #' | `cluster()`, `tt()`, `mo()`, `me()`, `mi()` | An error that says what to write. |
 #'
-#' A smooth's other settings are ignored. A bar, as in `(1 | id)` or `y | trials(n)`, is an error
+#' A smooth's other settings are ignored. A bar in the response, as in `y | trials(n)`, is an error
 #' that says what to write; for a logical or, use `I(a | b)`.
 #'
 #' # Files that were read badly

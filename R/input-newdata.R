@@ -14,8 +14,9 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
     x <- training_matrix(fit)
   } else {
     newdata <- as_new_columns(newdata, design)
-    x <- diagnosed_matrix(fit, newdata)
+    x <- diagnosed_matrix(fit, fill_left_out(fit, newdata))
   }
+  x <- leave_groups_out(fit, x)
   if (isFALSE(offset)) {
     return(list(x = x))
   }

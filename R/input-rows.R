@@ -38,7 +38,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     frame <- frame_rows(frame, copies)
     chosen <- chosen[copies]
   }
-  selected <- drop_rows(frame, na_action)
+  selected <- drop_rows(frame, na_action, stated_labels(variables$design))
   warn_emptied(columns, .subset(selected$frame, 1L + seq_along(predictors)))
   if (length(variables$inputs) > 0L) {
     kept <- chosen[!seq_along(chosen) %in% selected$na.action]
@@ -91,11 +91,12 @@ subset_rows <- function(subset, frame) {
   chosen[!is.na(chosen)]
 }
 
-drop_rows <- function(frame, na_action) {
+drop_rows <- function(frame, na_action, stated) {
   removed <- apply_na_action(frame, na_action)
   missing <- missing_response(frame[[1L]])
   missing[removed] <- TRUE
   missing <- missing | lacks_offset(frame, missing)
+  missing <- missing | lacks_stated(frame, stated, missing)
   unweighted <- has_no_weight(frame) & !missing
   omitted <- which(missing | unweighted)
   if (length(omitted) > 0L) {

@@ -19,8 +19,8 @@
 #' @param pars,regex_pars Character vectors: names of quantities, and regular expressions for more.
 #'   If both are `NULL`, all are taken.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
-#' @param ... Must be empty, but for brms's `re_formula` and rstanarm's `re.form`. These may be
-#'   `NULL`, `NA` or `~0`, and change nothing.
+#' @param ... Must be empty, but for `re_formula` or `re.form` as in [predict.mlabs()]. brms's
+#'   `allow_new_levels` is accepted too, though new groups are always allowed.
 #' @return `as_draws()` gives a `draws_array`. `as.array()` gives the same as a plain array of
 #'   iterations by chains by quantities, which bayesplot's `mcmc_` plots read, and `as.matrix()` all
 #'   draws by quantities. The others give a matrix of draws by rows:
@@ -58,7 +58,7 @@ as_draws.mlabs <- function(x, ...) {
 #' @export
 as.matrix.mlabs <- function(x, ..., pars = NULL, regex_pars = NULL) {
   check_dots_empty(..., known = names(formals()))
-  draws <- cbind(do.call(cbind, trace_draws(check_fit(x, "x"))), monitored_draws(x))
+  draws <- cbind(reported_draws(check_fit(x, "x")), monitored_draws(x))
   draws[, choose_quantities(colnames(draws), pars, regex_pars), drop = FALSE]
 }
 
@@ -76,7 +76,7 @@ as_draws_rvars.mlabs <- function(x, ...) {
   draws <- as_draws.mlabs(x, ...)
   # posterior reads a number in brackets as a position, and fills the positions between with NA.
   rows <- watched_rows(x)
-  posterior::variables(draws) <- c(names(trace_draws(x)), link_names(x, seq_along(rows)))
+  posterior::variables(draws) <- c(colnames(reported_draws(x)), link_names(x, seq_along(rows)))
   draws <- posterior::as_draws_rvars(draws)
   dimnames(draws$f) <- c(list(rows), if (count_outputs(x, "link") > 1L) list(x$levels))
   draws
@@ -86,8 +86,7 @@ as_draws_rvars.mlabs <- function(x, ...) {
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, offset = NULL,
                                     ndraws = draws, ..., draws = NULL) {
-  check_draw_options(..., known = names(formals()))
-  check_fit(object, "object")
+  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
   on_scale(object, at, if (check_flag(transform, "transform")) "response" else "link")
 }
@@ -96,8 +95,7 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = draws, ...,
                                   draws = NULL) {
-  check_draw_options(..., known = names(formals()))
-  check_fit(object, "object")
+  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
   name_classes(get_family(object$family)$expected(at$link, at$parameters), object)
 }
@@ -106,8 +104,7 @@ posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws 
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL,
                                     ndraws = draws, ..., draws = NULL, seed = NULL) {
-  check_draw_options(..., known = names(formals()))
-  check_fit(object, "object")
+  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   rows <- encode_observations(object, newdata, offset, weights)
   at <- draws_at(object, rows, ndraws)
   noisy <- function() draw_responses(object, at, rows$weights)
@@ -118,8 +115,7 @@ posterior_predict.mlabs <- function(object, newdata = NULL, offset = NULL, weigh
 #' @exportS3Method rstantools::log_lik
 log_lik.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL, ndraws = draws,
                           ..., draws = NULL) {
-  check_draw_options(..., known = names(formals()))
-  check_fit(object, "object")
+  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   rows <- encode_newdata(object, newdata, offset)
   response <- observed_response(object, newdata, weights, nrow(rows$x))
   at <- draws_at(object, rows, ndraws)
@@ -155,13 +151,11 @@ observed_response <- function(fit, newdata, weights, count) {
   }
 }
 
-# There are no group-level terms, so keeping all of them is the same as keeping none.
-check_draw_options <- function(..., re_formula = NULL, re.form = NULL, # nolint: object_name_linter.
-                               known) {
+# Gives the fit with the groups that are asked for. brms needs leave for new ones; here they are
+# always allowed.
+check_draw_options <- function(.fit, ..., re_formula = NULL, allow_new_levels = TRUE, known,
+                               re.form = NULL) { # nolint: object_name_linter.
   check_dots_empty(..., known = known)
-  for (terms in list(re_formula, re.form)) {
-    if (!is.null(terms) && !identical(terms, NA) && !identical(deparse1(terms), "~0")) {
-      abort_mlabs("argument", "A fit has no group-level terms for `re_formula` or `re.form`.")
-    }
-  }
+  check_flag(allow_new_levels, "allow_new_levels")
+  keep_groups(.fit, re_formula, re.form)
 }

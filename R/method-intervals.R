@@ -76,8 +76,8 @@ predictive_error.mlabs <- function(object, newdata = NULL, ...) {
 #' @rdname mlabs_intervals
 #' @exportS3Method rstantools::bayes_R2
 bayes_R2.mlabs <- function(object, ...) {
-  check_draw_options(..., known = character())
   check_numeric_fit(object, "bayes_R2")
+  check_draw_options(object, ..., known = character())
   weights <- object$response$weights
   share <- proportions(if (is.null(weights)) rep(1, nrow(object$frame)) else weights)
   variance <- function(draws) drop((draws - drop(draws %*% share))^2 %*% share)

@@ -27,6 +27,9 @@
 #' @param se.fit `TRUE` or `FALSE`: whether to give the posterior standard deviations as well.
 #' @param ... Must be empty.
 #' @param probs A numeric vector: the probabilities for `type = "quantile"`.
+#' @param re_formula,re.form Which groups count, under brms's name or lme4's. `NULL` keeps all, and
+#'   draws a new group from the population. `NA` or `~0` keeps none. A formula such as
+#'   `~ (1 | school)` keeps those that it names. See [mlabs_terms].
 #' @param na.action Only [na.pass()], as a function or by name: every row gets a prediction.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
@@ -48,10 +51,11 @@ predict.mlabs <- function(object, newdata = NULL,
                           interval = c("none", "credible", "prediction"), level = 0.95,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
                           se.fit = FALSE, ..., na.action = "na.pass", # nolint: object_name.
-                          probs = c(0.1, 0.5, 0.9)) {
+                          probs = c(0.1, 0.5, 0.9), re_formula = NULL,
+                          re.form = NULL) { # nolint: object_name_linter.
   check_dots_empty(..., known = names(formals()))
   check_na_pass(na.action)
-  check_fit(object, "object")
+  object <- keep_groups(check_fit(object, "object"), re_formula, re.form)
   type <- check_prediction_type(type, object)
   interval <- check_interval(interval)
   level <- check_level(level)

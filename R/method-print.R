@@ -4,6 +4,7 @@
 #' means of the number of terms and of the family's parameters. For the continuous family it also
 #' says what was learned of the noise, and names any rows that were set aside as wild. Where
 #' another family plainly suits the response better, a last line names it.
+#' Coefficients of linear terms, and the spread between groups, follow with their 95% intervals.
 #'
 #' @param x A fit made by [mlabs()].
 #' @param digits A whole number: the significant digits to show.
@@ -22,7 +23,17 @@ print.mlabs <- function(x, digits = 3, ...) {
     Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"),
     Means = means, Hint = family_hint(x)
   ))
+  print_estimates(stated_draws(x), digits)
   invisible(x)
+}
+
+print_estimates <- function(draws, digits) {
+  if (ncol(draws) > 0L) {
+    table <- cbind(mean = colMeans(draws), central_intervals(draws, 0.95))
+    table[] <- vapply(table, format, "", digits = digits)
+    cat("\n")
+    print(table, quote = FALSE, right = TRUE)
+  }
 }
 
 print_fields <- function(fields) {
@@ -32,11 +43,17 @@ print_fields <- function(fields) {
 
 # A named character vector: the lines that say what was fitted.
 describe_fit <- function(fit) {
-  predictors <- fit$design$columns$name
+  columns <- fit$design$columns
+  is_grouping <- rep_len(columns$is_grouping %or% FALSE, length(columns$name))
+  predictors <- columns$name[!is_grouping]
+  groups <- paste(format_count(lengths(columns$levels)), "of", columns$name)[is_grouping]
   c(
     Response = names(fit$frame)[[1L]],
     Family = get_family(fit$family)$describe(fit$levels),
-    Predictors = paste0(format_count(length(predictors)), " (", enumerate(predictors, 6L), ")"),
+    Predictors = if (length(predictors) > 0L) {
+      paste0(format_count(length(predictors)), " (", enumerate(predictors, 6L), ")")
+    },
+    Groups = if (length(groups) > 0L) toString(groups),
     Rows = paste0(format_count(nrow(fit$frame)), describe_dropped(fit$dropped)),
     Prior = format(fit$prior),
     Draws = describe_run(fit)

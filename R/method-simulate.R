@@ -8,7 +8,7 @@
 #' @param nsim A whole number: how many sets of responses to draw.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
 #' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
-#' @param ... Must be empty.
+#' @param ... Must be empty, but for `re_formula` or `re.form` as in [predict.mlabs()].
 #' @return A data frame with a row for each row of the data, a column for each simulation, and the
 #'   attribute `seed` that [simulate()] describes. Responses have the form that they were given in:
 #'   numbers, logicals, a factor for classes, or a matrix of counts. Survival times
@@ -20,8 +20,7 @@
 #' @export
 simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset = NULL,
                            weights = NULL, ...) {
-  check_dots_empty(..., known = names(formals()))
-  check_fit(object, "object")
+  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   nsim <- check_count(nsim, "nsim")
   rows <- encode_observations(object, newdata, offset, weights)
   check_limit(

@@ -37,6 +37,9 @@
 #'     `lwr`, `upr`, `rhat`, `ess_bulk` and `ess_tail`.
 #'   * `f`: the same for the linear predictor at up to 20 rows, which are numbered as in
 #'     `model.frame(object)` and spread over the range of the response.
+#'   * `coefficients`: the same for those of [coef.mlabs()], if there are any.
+#'   * `groups`: the same for the standard deviations and correlations between groups, if there
+#'     are any. `sd(1 | id)` is that of the intercepts.
 #'   * `mc_error` and `converged`: the Monte Carlo error as defined below, and `FALSE` if the fit
 #'     earns the warning.
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
@@ -47,14 +50,15 @@ summary.mlabs <- function(object, level = 0.95, ...) {
   check_fit(object, "object")
   level <- check_level(level)
   verdict <- judge_convergence(object)
+  stated <- list(coefficients = coefficient_draws(object), groups = deviation_draws(object))
   structure(
-    list(
+    c(list(
       fit = describe_fit(object),
       parameters = describe_draws(object, do.call(cbind, trace_draws(object)), level),
       f = describe_draws(object, monitored_draws(object), level),
       mc_error = verdict$mc_error, converged = verdict$converged,
       advice = if (!verdict$converged) convergence_advice(object, verdict$fault)
-    ),
+    ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level)),
     class = "summary.mlabs"
   )
 }
@@ -64,11 +68,14 @@ summary.mlabs <- function(object, level = 0.95, ...) {
 print.summary.mlabs <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits", max = 22L)
   print_fields(x$fit)
-  cat("\n")
-  shown <- x$parameters
-  shown[1:4] <- lapply(shown[1:4], function(values) vapply(values, format, "", digits = digits))
-  shown[5:7] <- Map(round, shown[5:7], c(2L, 0L, 0L))
-  print(shown)
+  headings <- c(coefficients = "Coefficients:\n", groups = "Groups:\n", parameters = "")
+  for (name in intersect(names(headings), names(x))) {
+    cat("\n", headings[[name]], sep = "")
+    shown <- x[[name]]
+    shown[1:4] <- lapply(shown[1:4], function(values) vapply(values, format, "", digits = digits))
+    shown[5:7] <- Map(round, shown[5:7], c(2L, 0L, 0L))
+    print(shown)
+  }
   verdict <- if (x$converged) {
     paste0(
       "The chains agree well enough to predict: the Monte Carlo error is ",

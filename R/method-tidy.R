@@ -14,9 +14,9 @@
 #' @param type.residuals A string: the type of `.resid`, as in [residuals.mlabs()].
 #' @param se_fit,se.fit `TRUE` or `FALSE`: whether to add the posterior standard deviations.
 #' @return A data frame.
-#'   * `tidy()` has a row for each quantity in the `parameters` of [summary.mlabs()], with `term`,
-#'     `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and `ess`. For a row for each
-#'     predictor, see [mlabs_importance()].
+#'   * `tidy()` has a row for each of the `coefficients`, `groups` and `parameters` of
+#'     [summary.mlabs()], with `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and
+#'     `ess`. For a row for each predictor, see [mlabs_importance()].
 #'   * `glance()` has one row: `family`, `nobs`, `chains`, `draws`, the posterior means `terms`,
 #'     `sigma` (`NA` if the family has none) and `log_lik`, and `mc_error` and `converged`.
 #'   * `augment()` adds `.fitted`, then `.lower` and `.upper` for an `interval`, `.se.fit` if asked,
@@ -35,7 +35,7 @@ NULL
 #' @rdname mlabs_tidiers
 #' @exportS3Method generics::tidy
 tidy.mlabs <- function(x, conf.level = 0.95, ...) {
-  draws <- do.call(cbind, trace_draws(check_fit(x, "x")))
+  draws <- reported_draws(check_fit(x, "x"))
   table <- describe_draws(x, draws, check_level(conf.level, "conf.level"))
   data.frame(
     term = colnames(draws), estimate = table$mean, std.error = table$sd, conf.low = table$lwr,

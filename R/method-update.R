@@ -48,7 +48,8 @@ formula.mlabs <- function(x, ...) {
   design <- check_fit(x, "x")$design
   formula <- if (is.null(x$formula)) frame_formula(x, ".") else bare_call(x$formula)
   if (length(design$labels) <= most_spelt_out) {
-    dot <- c(design$labels[!design$is_call], if (all(design$is_call)) ".")
+    plain <- is_plain_flexible(design)
+    dot <- c(design$labels[plain], if (!any(plain)) ".")
     formula[[3L]] <- replace_dot(formula[[3L]], sum_of_names(dot))
   }
   eval(formula, globalenv())
@@ -59,8 +60,11 @@ formula.mlabs <- function(x, ...) {
 #' @export
 terms.mlabs <- function(x, ...) {
   design <- check_fit(x, "x")$design
-  columns <- frame_predictors(x$frame, design)[!design$is_call]
+  columns <- frame_predictors(x$frame, design)[is_plain_flexible(design)]
   formula <- formula.mlabs(x)
+  if (!is.null(design$stated)) {
+    formula[[3L]] <- unstate(formula[[3L]])
+  }
   if (length(columns) == 0L) {
     formula[[3L]] <- replace_dot(formula[[3L]], 1)
   }
@@ -96,6 +100,11 @@ model.frame.mlabs <- function(formula, data = NULL, ...) {
 # R handles a formula by recursion, and `terms()` takes quadratic time.
 most_spelt_out <- 500L
 
+# The variables that `.` can have stood for.
+is_plain_flexible <- function(design) {
+  !design$is_call & seq_along(design$labels) <= (design$stated$flexible %or% Inf)
+}
+
 is_given <- function(expr) {
   !is.null(expr)
 }
@@ -106,7 +115,7 @@ bare_call <- function(formula) {
 }
 
 sum_of_names <- function(names) {
-  Reduce(function(left, right) call("+", left, right), lapply(names, as.name))
+  sum_of_calls(lapply(names, as.name))
 }
 
 frame_formula <- function(fit, predictors) {

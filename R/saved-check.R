@@ -149,6 +149,21 @@ valid_prior <- function(fit) {
   )
 }
 
+valid_stated <- function(fit) {
+  stated <- fit$prior$stated
+  if (is.null(stated)) {
+    return(is.null(fit$design$stated))
+  }
+  traced <- names(fit$chains[[1L]][[1L]]$runs[[1L]]$trace)
+  all(
+    is_counts(fit$design$stated$flexible, 1L), count_flexible(fit$design) == fit$encoding$flexible,
+    sum(startsWith(traced, ".linear[")) ==
+      length(stated$scales) * (1L + length(column_names(stated$linear))),
+    sum(fit$design$columns$is_grouping) == length(stated$groups),
+    length(grouping_labels(fit$design)) == length(stated$groups)
+  )
+}
+
 valid_na_action <- function(fit) {
   omitted <- unclass(fit$na.action)
   is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), sum(fit$dropped)) &&
@@ -183,6 +198,7 @@ fit_checks <- list(
   prior = valid_prior,
   key = function(fit) is_counts(fit$key, 8L),
   chains = function(fit) valid_chains(fit$chains, if (is_format_1(fit)) "terms" else "parts"),
+  `prior$stated` = valid_stated,
   wild = function(fit) {
     length(fit$wild) < nrow(fit$frame) && all(fit$wild %in% seq_len(nrow(fit$frame)))
   },

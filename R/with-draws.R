@@ -20,7 +20,7 @@
 #' `emtrends()` take `ndraws`, and a `mode`: `"link"` averages on that scale and lets
 #' `type = "response"` transform back, and `"response"` averages the fitted values. The first is the
 #' default wherever the link alone gives the fitted value. Classes are a factor named after the
-#' response.
+#' response. Groups are left out, unless `re_formula` says otherwise.
 #'
 #' # insight
 #'
@@ -38,12 +38,6 @@
 #' pairs(emmeans::emmeans(fit, ~ supp | dose, at = list(dose = c(0.5, 2))))
 #' @name mlabs_contrasts
 NULL
-
-# The variables that new rows must have.
-needed_variables <- function(fit) {
-  offsets <- unlist(lapply(fit$design$offsets, `[[`, "inputs"))
-  unique(c(unlist(inputs_by_label(fit$design)), offsets))
-}
 
 has_bare_offset <- function(fit) {
   fit$design$has_offset && length(fit$design$offsets) == 0L
@@ -92,7 +86,7 @@ original_rows <- function(fit) {
 #' @noRd
 shared_draws <- function(fit, newdata, type, ..., ndraws = NULL, re_formula = NULL,
                          re.form = NULL, offset = NULL) { # nolint: object_name_linter.
-  check_draw_options(re_formula = re_formula, re.form = re.form, known = character())
+  fit <- keep_groups(fit, re_formula, re.form)
   newdata <- as.data.frame(newdata)
   if (is.null(offset) && has_bare_offset(fit)) {
     offset <- bare_offset(fit, newdata)

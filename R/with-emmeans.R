@@ -4,9 +4,9 @@
 # nolint start: object_name_linter.
 
 #' @exportS3Method emmeans::recover_data
-recover_data.mlabs <- function(object, data = NULL, ...) {
+recover_data.mlabs <- function(object, data = NULL, re_formula = NA, ...) {
   fit <- check_fit(object, "object")
-  names <- needed_variables(fit)
+  names <- needed_variables(keep_groups(fit, re_formula))
   table <- if (is.null(data)) original_rows(fit) else data
   columns <- lapply(new_columns(names, table), fill_for_grid)
   if (has_bare_offset(fit)) {
@@ -21,7 +21,9 @@ recover_data.mlabs <- function(object, data = NULL, ...) {
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL, ...) {
+emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL, re_formula = NA,
+                            ...) {
+  object <- keep_groups(object, re_formula)
   known <- trained_inputs(object)
   for (name in intersect(names(Filter(is.numeric, grid)), names(known))) {
     grid[[name]] <- like_column(grid[[name]], known[[name]])

@@ -17,7 +17,15 @@ get_data.mlabs <- function(x, additional_variables = FALSE, ...) {
 #' @exportS3Method insight::find_predictors
 find_predictors.mlabs <- function(x, effects = "fixed", component = "all", flatten = FALSE, ...) {
   effects <- check_choice(effects, c("fixed", "random", "all"), "effects")
-  found <- if (effects != "random") list(conditional = needed_variables(check_fit(x, "x")))
+  own <- population_variables(check_fit(x, "x"))
+  groups <- inputs_by_label(x$design)[x$design$labels %in% grouping_labels(x$design)]
+  found <- Filter(length, list(
+    conditional = if (effects != "random") own,
+    random = if (effects != "fixed") unique(unlist(groups))
+  ))
+  if (length(found) == 0L) {
+    return(NULL)
+  }
   if (isTRUE(flatten)) unique(unlist(found, use.names = FALSE)) else found
 }
 
@@ -35,6 +43,7 @@ insight_model_info <- function(x, ...) {
   info <- NextMethod()
   family <- get_family(check_fit(x, "x")$family)
   info$is_bayesian <- TRUE
+  info$is_mixed <- length(x$design$stated$groups) > 0L
   info$is_linear <- family$spelling$link == "identity"
   info$is_ordinal <- isTRUE(family$ordered)
   info$is_multinomial <- info$is_categorical <- family$classes == "many" && !info$is_ordinal
@@ -45,7 +54,10 @@ insight_model_info <- function(x, ...) {
 find_parameters.mlabs <- function(x, flatten = FALSE, ...) {
   names <- colnames(parameter_table(check_fit(x, "x")))
   is_own <- names %in% names(parameter_traces(x))
-  found <- Filter(length, list(conditional = names[!is_own], auxiliary = names[is_own]))
+  is_random <- names %in% colnames(deviation_draws(x))
+  found <- Filter(length, list(
+    conditional = names[!is_own & !is_random], random = names[is_random], auxiliary = names[is_own]
+  ))
   if (isTRUE(flatten)) unlist(found, use.names = FALSE) else found
 }
 
@@ -83,8 +95,8 @@ get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NU
 
 # Draws by the named parameters that mean something to a user.
 parameter_table <- function(fit) {
-  draws <- parameter_traces(fit)
-  matrix(as.double(unlist(draws)), sum(chain_draws(fit)), dimnames = list(NULL, names(draws)))
+  draws <- reported_draws(fit)
+  draws[, !colnames(draws) %in% sampler_traces, drop = FALSE]
 }
 
 # The other columns of the data that the call names, if it still has the fitted rows.

@@ -54,7 +54,8 @@ mlabs(x, ...)
 \item{...}{Must be empty, so that a misspelt argument is an error.}
 
 \item{formula}{A formula, read as \code{\link[=lm]{lm()}} reads it. Only its variables matter: the model always
-has an intercept and finds interactions itself, so \code{x + z}, \code{x * z} and \code{x:z} are the same.}
+has an intercept and finds interactions itself, so \code{x + z}, \code{x * z} and \code{x:z} are the same.
+\code{linear(x)} and \code{(1 | id)} add a coefficient and groups: see \link{mlabs_terms}.}
 
 \item{data}{A data frame, list or matrix that holds the variables. Those that it lacks are
 looked up where the formula was written.}

@@ -23,7 +23,7 @@ point. To average over the rows, use marginaleffects or \code{\link[=mlabs_effec
 \code{emtrends()} take \code{ndraws}, and a \code{mode}: \code{"link"} averages on that scale and lets
 \code{type = "response"} transform back, and \code{"response"} averages the fitted values. The first is the
 default wherever the link alone gives the fitted value. Classes are a factor named after the
-response.
+response. Groups are left out, unless \code{re_formula} says otherwise.
 }
 
 \section{insight}{

@@ -63,8 +63,8 @@ log_lik.mlabs(
 \arguments{
 \item{x, object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{...}{Must be empty, but for brms's \code{re_formula} and rstanarm's \code{re.form}. These may be
-\code{NULL}, \code{NA} or \code{~0}, and change nothing.}
+\item{...}{Must be empty, but for \code{re_formula} or \code{re.form} as in \code{\link[=predict.mlabs]{predict.mlabs()}}. brms's
+\code{allow_new_levels} is accepted too, though new groups are always allowed.}
 
 \item{pars, regex_pars}{Character vectors: names of quantities, and regular expressions for more.
 If both are \code{NULL}, all are taken.}

@@ -37,7 +37,7 @@ Codes that an SPSS file declares missing, as haven reads them, are missing value
 
 A row with a missing response is dropped, and \code{print()} counts it. \code{na.action = na.omit} or
 \code{na.exclude} also drops rows with a missing predictor or offset. A missing weight is an error,
-unless its row holds nothing else.
+unless its row holds nothing else. Rows that lack a linear variable or a group are dropped.
 }
 
 \section{Formulas}{
@@ -56,12 +56,13 @@ column. Values from outside \code{data} can be fitted, but new rows must bring t
 out the columns that the response is made of, however it refers to them.\tabular{ll}{
    Syntax of other packages \tab Here \cr
    \code{s()}, \code{te()}, \code{ti()}, \code{t2()}, \code{lo()}, \code{gp()} \tab Their variables, \code{by} included. \cr
-   Random effects, \code{frailty()}, \code{strata()} \tab An error: add the group as a predictor. \cr
+   lme4's groups \tab See \link{mlabs_terms}, which also has \code{linear()}. \cr
+   Other random effects, \code{frailty()}, \code{strata()} \tab An error that says what to write. \cr
    \code{cluster()}, \code{tt()}, \code{mo()}, \code{me()}, \code{mi()} \tab An error that says what to write. \cr
 }
 
 
-A smooth's other settings are ignored. A bar, as in \code{(1 | id)} or \code{y | trials(n)}, is an error
+A smooth's other settings are ignored. A bar in the response, as in \code{y | trials(n)}, is an error
 that says what to write; for a logical or, use \code{I(a | b)}.
 }
 

@@ -50,9 +50,9 @@ data before rows with missing values were dropped.}
 \value{
 A data frame.
 \itemize{
-\item \code{tidy()} has a row for each quantity in the \code{parameters} of \code{\link[=summary.mlabs]{summary.mlabs()}}, with \code{term},
-\code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}, \code{rhat} and \code{ess}. For a row for each
-predictor, see \code{\link[=mlabs_importance]{mlabs_importance()}}.
+\item \code{tidy()} has a row for each of the \code{coefficients}, \code{groups} and \code{parameters} of
+\code{\link[=summary.mlabs]{summary.mlabs()}}, with \code{term}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}, \code{rhat} and
+\code{ess}. For a row for each predictor, see \code{\link[=mlabs_importance]{mlabs_importance()}}.
 \item \code{glance()} has one row: \code{family}, \code{nobs}, \code{chains}, \code{draws}, the posterior means \code{terms},
 \code{sigma} (\code{NA} if the family has none) and \code{log_lik}, and \code{mc_error} and \code{converged}.
 \item \code{augment()} adds \code{.fitted}, then \code{.lower} and \code{.upper} for an \code{interval}, \code{.se.fit} if asked,

@@ -16,7 +16,9 @@
   se.fit = FALSE,
   ...,
   na.action = "na.pass",
-  probs = c(0.1, 0.5, 0.9)
+  probs = c(0.1, 0.5, 0.9),
+  re_formula = NULL,
+  re.form = NULL
 )
 }
 \arguments{
@@ -56,6 +58,10 @@ trials that \code{newdata} shows. Otherwise they are 1, with a warning if that c
 \item{na.action}{Only \code{\link[=na.pass]{na.pass()}}, as a function or by name: every row gets a prediction.}
 
 \item{probs}{A numeric vector: the probabilities for \code{type = "quantile"}.}
+
+\item{re_formula, re.form}{Which groups count, under brms's name or lme4's. \code{NULL} keeps all, and
+draws a new group from the population. \code{NA} or \code{~0} keeps none. A formula such as
+\code{~ (1 | school)} keeps those that it names. See \link{mlabs_terms}.}
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns

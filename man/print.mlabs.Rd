@@ -21,6 +21,7 @@ Shows the family, the data and how many rows were dropped, the prior, the run an
 means of the number of terms and of the family's parameters. For the continuous family it also
 says what was learned of the noise, and names any rows that were set aside as wild. Where
 another family plainly suits the response better, a last line names it.
+Coefficients of linear terms, and the spread between groups, follow with their 95\% intervals.
 }
 \examples{
 print(mlabs(dist ~ speed, cars, seed = 1))

@@ -31,7 +31,7 @@ and one with the log of no exposure gets a count of 0.}
 takes the weights of the fitted rows, or the trials that \code{newdata} shows, and otherwise 1. For
 new binomial responses they are the trials.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, but for \code{re_formula} or \code{re.form} as in \code{\link[=predict.mlabs]{predict.mlabs()}}.}
 }
 \value{
 A data frame with a row for each row of the data, a column for each simulation, and the

@@ -27,6 +27,9 @@ An object of class \code{summary.mlabs}, with these elements:
 \code{lwr}, \code{upr}, \code{rhat}, \code{ess_bulk} and \code{ess_tail}.
 \item \code{f}: the same for the linear predictor at up to 20 rows, which are numbered as in
 \code{model.frame(object)} and spread over the range of the response.
+\item \code{coefficients}: the same for those of \code{\link[=coef.mlabs]{coef.mlabs()}}, if there are any.
+\item \code{groups}: the same for the standard deviations and correlations between groups, if there
+are any. \code{sd(1 | id)} is that of the intercepts.
 \item \code{mc_error} and \code{converged}: the Monte Carlo error as defined below, and \code{FALSE} if the fit
 earns the warning.
 }

@@ -76,4 +76,4 @@ install_mlabs() {
 }
 
 need_commands Rscript:r-base-dev gcc:r-base-dev make:r-base-dev xz:xz-utils
-need_r_packages codetools
+need_r_packages codetools nlme

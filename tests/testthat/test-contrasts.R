@@ -110,3 +110,21 @@ test_that("insight gets the fitted rows as they were given", {
   expected <- predict(fit, data.frame(x = mean(data$x[-3L]), k = 1:3))
   expect_equal(as.vector(insight::get_predicted(fit, grid)), expected, tolerance = 0.01)
 })
+
+test_that("a linear effect is the same contrast in every package, whatever the groups", {
+  skip_without_marginaleffects()
+  skip_without_emmeans()
+  data <- transform(toy_data(), id = rep(1:6, 10L), arm = gl(2L, 1L, 60L))
+  fit <- quick_fit(y ~ x + linear(arm) + (z | id), data, gaussian())
+  draws <- as.matrix(fit, pars = "arm2")
+  expect_quantiles(marginaleffects::avg_comparisons(fit, variables = "arm"), draws)
+  means <- emmeans::emmeans(fit, "arm")
+  expect_named(emmeans::ref_grid(fit)@levels, c("x", "arm"))
+  expect_equal(diff(summary(means, point.est = mean)$emmean), unname(coef(fit)))
+  population <- suppressWarnings(marginaleffects::predictions(fit, re_formula = NA))
+  expect_quantiles(population, posterior_linpred.mlabs(fit, re_formula = NA))
+  expect_identical(
+    insight::find_predictors(fit, "all"), list(conditional = c("x", "arm"), random = "id")
+  )
+  expect_identical(insight::find_parameters(fit)$conditional, "arm2")
+})

@@ -139,3 +139,14 @@ test_that("a term of very many variables is evaluated as the background is", {
   expect_false(found$exact)
   expect_adding_up(found, predict(fit, data[1:3, ]))
 })
+
+test_that("linear terms and groups have their share, also beyond the range and in a new group", {
+  data <- transform(toy_data(), id = rep(1:6, 10L))
+  data$y <- data$y + data$z + data$id %% 3 * data$x
+  fit <- quick_fit(y ~ x + linear(z + g) + (x | id), data, gaussian())
+  columns <- data[c("x", "z", "g", "id")]
+  expect_brute_shapley(fit, transform(columns[7:8, ], z = c(0.5, 3), id = c(2, 9)), columns[1:6, ])
+  expect_identical(mlabs_importance(fit)$variable[[4L]], "g")
+  nested <- quick_fit(y ~ linear(z) + (1 | g / id), data, gaussian())
+  expect_adding_up(mlabs_explain(nested, data[1:3, ]), predict(nested, data[1:3, ]))
+})

@@ -21,13 +21,14 @@ test_that("the user's own function keeps its meaning, whatever its name", {
   expect_same_draws(quick_fit(y ~ s(x) + strata(z), d), quick_fit(y ~ I(x^2) + I(z^2), d))
 })
 
-test_that("groups and random effects are refused with what to write", {
+test_that("other spellings of groups are refused with what to write", {
   formulas <- c(
-    y ~ x + (x | g), y ~ x + (1 + x || g), y ~ x | g, y ~ x + s(g, bs = "re"), y ~ x + frailty(g),
-    y ~ ar1(0 + x | g), y ~ x + Error(g), y ~ x + strata(g), y ~ x:survival::strata(g),
-    y ~ x + cluster(g)
+    y ~ x | g, y ~ x + s(g, bs = "re"), y ~ x + frailty(g), y ~ ar1(0 + x | g), y ~ x + Error(g)
   )
   for (formula in formulas) {
+    expect_mlabs_error(mlabs(formula, d), "(1 | id)")
+  }
+  for (formula in c(y ~ x + strata(g), y ~ x:survival::strata(g), y ~ x + cluster(g))) {
     expect_mlabs_error(mlabs(formula, d), "ordinary predictor")
   }
   expect_mlabs_error(mlabs(y ~ x + stats::lag(z), d), "would not shift")

@@ -91,7 +91,7 @@ test_that("faults in a formula are named", {
   expect_mlabs_error(mlabs(y ~ log(x - x), d), "`log(x - x)`", "infinite")
   expect_mlabs_error(mlabs(y ~ mean(x), d), "`mean(x)`", "60 rows")
   expect_mlabs_error(mlabs(y ~ "x", d), "without quotes")
-  expect_mlabs_error(mlabs(y ~ x + (1 | g), d), "Random effects")
+  expect_mlabs_error(mlabs(y ~ x + 1 | g, d), "in parentheses")
   expect_mlabs_error(mlabs(y ~ y + x, d), "`y`")
   expect_mlabs_error(mlabs(d$y ~ .), "`data`")
 })

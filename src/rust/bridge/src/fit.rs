@@ -70,7 +70,10 @@ fn read_plan(control: &Fields) -> Result<Plan> {
 /// A bound in nanoseconds, known only for new chains of terms alone on one predictor.
 fn sampling_time(x: Table, prior: &Prior, plan: &Plan) -> f64 {
     let fresh = plan.chains.iter().all(|chain| chain.state.is_none());
-    if !fresh || !matches!(&prior.predictors[..], [only] if only.integrated.is_none()) {
+    if !fresh
+        || !prior.stated.scales.is_empty()
+        || !matches!(&prior.predictors[..], [only] if only.integrated.is_none())
+    {
         return f64::INFINITY;
     }
     let moves = plan.moves as f64 * plan.chains.len() as f64;
@@ -120,7 +123,7 @@ fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: 
         );
         let (response, prior) = (
             read_response(&Fields::given(&response)?)?,
-            read_prior(&Fields::given(&prior)?)?,
+            read_prior(&Fields::given(&prior)?, &encoding)?,
         );
         let control = Fields::given(&control)?;
         let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());

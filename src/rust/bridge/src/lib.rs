@@ -11,6 +11,7 @@ mod predict;
 mod prior;
 mod reserve;
 mod simd;
+mod stated;
 mod stored;
 
 use extendr_api::prelude::*;

@@ -7,6 +7,7 @@ use crate::reserve::Need;
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Table};
 use mlabs_core::family::Response;
+use mlabs_core::parts::groups::Grouping;
 use mlabs_core::parts::terms;
 use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model, ShapleyRequest};
 use mlabs_core::sampler::{ChainPlan, Plan, Prior};
@@ -66,6 +67,19 @@ pub fn encoding(x: Table) -> Need {
     }
 }
 
+/// What one chain holds of the parts that the formula states. Their draws grow by doubling, and
+/// are then packed. Groups also whiten, which takes a second copy of the terms.
+fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
+    let of_grouping = |own: &Grouping| {
+        let (levels, k) = (own.levels as f64, own.slopes.len() as f64);
+        rows * (96.0 + 8.0 * k + 4.0 * terms)
+            + levels * k * (96.0 + 32.0 * k + 4.0 * terms)
+            + draws * k * (20.0 * levels + 40.0 * k)
+    };
+    48.0 * draws * prior.stated.linear.columns.len() as f64
+        + prior.stated.groupings.iter().map(of_grouping).sum::<f64>()
+}
+
 pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Plan) -> Need {
     let (rows, columns) = (response.rows() as f64, encoding.variables.len() as f64);
     let functions = prior.predictors.len() as f64;
@@ -95,7 +109,8 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
             .map(|own| own.terms.max_terms)
             .max()
             .unwrap_or(0),
-    ) as f64;
+    ) as f64
+        + prior.stated.linear.columns.len() as f64;
     // An integrated part has the rows as points, a tree of them, and a second copy of the terms.
     let integrated = if prior.predictors.iter().any(|own| own.integrated.is_some()) {
         rows * (192.0 + row_bytes + 4.0 * terms) + FEATURE_BYTES * columns
@@ -109,7 +124,11 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
     let lasting = parts.any(|part| part.get("optional", |optional| optional == 0.0).is_ok());
     let block = rows.min(BLOCK_ROWS);
     let blocks = (plan.threads as f64).min((rows / BLOCK_ROWS).ceil()) + 2.0;
-    let chain = rows * (160.0 + 4.0 * terms) + 128.0 * columns + draws * 4096.0 + integrated;
+    let chain = rows * (160.0 + 4.0 * terms)
+        + 128.0 * columns
+        + draws * 4096.0
+        + integrated
+        + stated(prior, rows, terms, draws);
     Need {
         least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * running),
         step: rows * 64.0 + blocks * block * row_bytes + running * chain,

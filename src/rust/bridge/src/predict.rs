@@ -61,6 +61,22 @@ fn leave_out(model: Robj, request: Robj) -> List {
     })
 }
 
+/// Groupings and predictors are counted from 0.
+#[extendr]
+fn group_effects(model: Robj, request: Robj) -> List {
+    respond(|| {
+        with_model(&model, |model| {
+            let given = Fields::given(&request)?;
+            let (grouping, predictor) = (given.count("grouping")?, given.count("predictor")?);
+            let need = needs::table(model.count_group_effects(grouping));
+            watch(need, None, |progress| {
+                model.group_effects(grouping, predictor, progress)
+            })
+            .and_then(doubles)
+        })
+    })
+}
+
 #[extendr]
 fn summarise(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
@@ -106,6 +122,7 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
 
 extendr_module! {
     mod predict;
+    fn group_effects;
     fn leave_out;
     fn link_draws;
     fn summarise;

@@ -1,7 +1,9 @@
 //! Reads the list that `resolve_prior()` makes.
 
 use crate::fields::Fields;
+use crate::stated::read_stated;
 use extendr_api::Rinternals;
+use mlabs_core::design::Encoding;
 use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
 use mlabs_core::parts::linear::LinearPrior;
@@ -128,7 +130,7 @@ fn predictor(list: &Fields) -> Result<PredictorPrior> {
     })
 }
 
-pub fn read_prior(list: &Fields) -> Result<Prior> {
+pub fn read_prior(list: &Fields, encoding: &Encoding) -> Result<Prior> {
     Ok(Prior {
         predictors: list
             .lists("predictors")?
@@ -139,6 +141,7 @@ pub fn read_prior(list: &Fields) -> Result<Prior> {
             df: list.number("noise_df")?,
             variance: list.number("noise_variance")?,
         },
+        stated: read_stated(list, encoding)?,
         clamp: list.flag("clamp")?,
     })
 }

@@ -4,6 +4,7 @@ use crate::boundary::doubles;
 use crate::fields::{self, Fields};
 use crate::needs;
 use crate::reserve::provide;
+use crate::stated::read_stated;
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Variable};
 use mlabs_core::error::{intact, Result};
@@ -61,7 +62,14 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
         .collect::<Result<_>>()?;
     values.finish()?;
     ranks.finish()?;
-    Encoding::restore(variables, list.numbers("reference")?)
+    let mut encoding = Encoding::restore(variables, list.numbers("reference")?)?;
+    encoding.flexible = list.counts("flexible")?.pop().unwrap_or(levels.len());
+    encoding.groupings = list.counts("groupings")?.pop().unwrap_or(0);
+    intact(
+        encoding.flexible + encoding.groupings <= levels.len(),
+        "it has too few predictors",
+    )?;
+    Ok(encoding)
 }
 
 pub fn write_records(records: Vec<Record>) -> Result<List> {
@@ -117,8 +125,10 @@ pub fn with_model<T>(model: &Robj, work: impl FnOnce(&Model) -> Result<T>) -> Re
         .get("shards")
         .as_list()
         .map_or_else(Vec::new, |list| list.values().collect());
+    let encoding = read_encoding(&model.list("encoding")?)?;
     work(&Model::new(Saved {
-        encoding: read_encoding(&model.list("encoding")?)?,
+        stated: read_stated(&model, &encoding)?,
+        encoding,
         clamp: model.flag("clamp")?,
         extrapolate: model.flag("extrapolate")?,
         runs: model

@@ -20,5 +20,6 @@ pub mod record;
 pub mod regression;
 pub mod sampler;
 pub mod simd;
+mod slice;
 pub mod threads;
 mod whole;

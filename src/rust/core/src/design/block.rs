@@ -50,6 +50,14 @@ impl Block {
         &self.columns[variable].scaled[scale as usize]
     }
 
+    /// A number on the raw scale, also beyond the training range.
+    pub fn unclamped(&self, variable: usize) -> &[f64] {
+        match &self.columns[variable].unclamped[..] {
+            [] => &flat(self.column(variable, Scale::Raw))[..self.rows],
+            values => values,
+        }
+    }
+
     #[inline]
     pub fn levels(&self, variable: usize) -> &[u32] {
         &self.columns[variable].levels

@@ -45,7 +45,7 @@ impl<'a> Donors<'a> {
     pub fn nearest(&self, x: Table, row: usize) -> Vec<usize> {
         let count = self.encoding.reference().rows();
         let mut distances = vec![0.0; count];
-        for v in evenly_spaced(x.columns(), COMPARED) {
+        for v in evenly_spaced(self.encoding.flexible, COMPARED) {
             let (variable, others) = (
                 &self.encoding.variables[v],
                 &self.ranked[v * count..][..count],

@@ -14,6 +14,10 @@ pub struct Encoding {
     /// Evenly spaced training rows in the user's units, column by column. They
     /// set the geometry of oblique factors and lend values to gaps.
     pub reference: Vec<f64>,
+    /// How many variables, from the first, the terms and the process may read.
+    pub flexible: usize,
+    /// How many, from the last, are groupings. New rows may have codes past their levels.
+    pub groupings: usize,
 }
 
 /// At most `most` evenly spaced indices below `count`.
@@ -32,6 +36,8 @@ impl Encoding {
         let mut encoding = Self {
             variables: Vec::new(),
             reference: Vec::new(),
+            flexible: levels.len(),
+            groupings: 0,
         };
         for (v, &levels) in levels.iter().enumerate() {
             progress.check()?;
@@ -60,9 +66,23 @@ impl Encoding {
             )?;
         }
         Ok(Self {
+            flexible: variables.len(),
+            groupings: 0,
             variables,
             reference,
         })
+    }
+
+    /// All that the terms and the process know of. If they may read nothing, their prior allows
+    /// them nothing, and the first variable stands in so that there is a table.
+    pub fn flexible_part(&self) -> Self {
+        let count = self.flexible.max(1);
+        Self {
+            variables: self.variables[..count].to_vec(),
+            reference: self.reference[..count * self.reference().rows()].to_vec(),
+            flexible: count,
+            groupings: 0,
+        }
     }
 
     pub fn reference(&self) -> Table<'_> {
@@ -88,9 +108,15 @@ impl Encoding {
             x.columns() == self.variables.len(),
             "the data has the wrong number of predictors",
         )?;
-        self.variables
-            .iter()
-            .enumerate()
-            .try_for_each(|(v, variable)| variable.check_column(x.column(v)))
+        (0..x.columns()).try_for_each(|v| self.check_column(v, x.column(v)))
+    }
+
+    /// Refuses values that a variable cannot have.
+    pub fn check_column(&self, v: usize, column: &[f64]) -> Result<()> {
+        if v + self.groupings < self.variables.len() {
+            return self.variables[v].check_column(column);
+        }
+        let is_code = |&code: &f64| code >= 1.0 && code == f64::from(code as u32);
+        require(column.iter().all(is_code), "a row has no group")
     }
 }

@@ -1,12 +1,22 @@
-//! The columns that are always in the regression, and come first: the intercept.
+//! The columns that are always in the regression, and come first: the intercept, then the columns
+//! of `linear()`, then their controls.
 //!
-//! Its state is its coefficients, and its record of a run has the intercept of each draw.
+//! A control is what the flexible variables predict of a named column. Beside it, the named
+//! coefficient rests on what they do not predict, so shrinking the other parts cannot leak their
+//! confounding into it (Hahn, Murray and Carvalho, 2020).
+//!
+//! The state is the coefficients. The record of a run has the intercept of each draw, and then
+//! each draw's other coefficients.
 
+use super::stated::Stated;
+use super::terms::basis::{evaluate, Factor};
+use super::terms::kept::KeptTerm;
 use crate::design::{Block, Scratch};
 use crate::error::Result;
+use crate::fault::log_ratio;
 use crate::record::{Record, Tag};
 use crate::regression::Regression;
-use crate::simd::{Line, WIDTH};
+use crate::simd::{lines, Line, Simd, WIDTH};
 
 pub const TAG: Tag = Tag {
     name: "linear",
@@ -25,22 +35,88 @@ impl LinearPrior {
     }
 }
 
-pub(crate) struct Linear {
-    /// The prior standard deviation of each column's coefficient.
-    pub sds: Vec<f64>,
-    kept: Vec<f64>,
+/// A constant plus a weighted sum of consecutive products, from the `first`.
+#[derive(Debug, Clone)]
+pub struct Combination {
+    pub constant: f64,
+    pub first: usize,
+    pub weights: Vec<f64>,
 }
 
-impl Linear {
+#[derive(Debug, Clone, Default)]
+pub struct LinearColumns {
+    /// The columns of the model matrix, and then the terms of the controls.
+    pub products: Vec<Vec<Factor>>,
+    /// What the regression sees: the model matrix made orthonormal, and then the controls.
+    pub columns: Vec<Combination>,
+    /// How many of either are the model matrix.
+    pub named: usize,
+}
+
+impl LinearColumns {
+    fn write(&self, j: usize, simd: Simd, block: &Block, scratch: &mut Scratch, out: &mut [Line]) {
+        let (column, mut values) = (&self.columns[j], lines(block.rows()));
+        out.fill(Line([column.constant; WIDTH]));
+        for (factors, &weight) in self.products[column.first..].iter().zip(&column.weights) {
+            evaluate(simd, factors, block, scratch, &mut values);
+            simd.add_scaled(weight, &values, out);
+        }
+    }
+
+    /// The intercept and the products' coefficients, from the intercept and the columns'.
+    fn spell_out(&self, intercept: f64, coefficients: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; 1 + self.products.len()];
+        out[0] = intercept;
+        for (column, coefficient) in self.columns.iter().zip(coefficients) {
+            out[0] += coefficient * column.constant;
+            for (sum, weight) in out[1 + column.first..].iter_mut().zip(&column.weights) {
+                *sum += coefficient * weight;
+            }
+        }
+        out
+    }
+}
+
+/// The prior of the stated columns, for a planted fault.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ColumnPrior;
+
+pub(crate) struct Linear<'a> {
+    /// The prior standard deviation of each column's coefficient.
+    pub sds: Vec<f64>,
+    /// `None` if the predictor has only an intercept.
+    stated: Option<&'a LinearColumns>,
+    intercepts: Vec<f64>,
+    coefficients: Vec<f64>,
+}
+
+impl<'a> Linear<'a> {
     /// Gives a regression that has no columns its first ones.
-    pub fn new(prior: LinearPrior, regression: &mut Regression) -> Self {
+    pub fn new(
+        prior: LinearPrior,
+        stated: &'a Stated,
+        predictor: usize,
+        simd: Simd,
+        regression: &mut Regression,
+    ) -> Self {
         if prior.intercept_sd.is_some() {
             let ones = |_: &Block, _: &mut Scratch, out: &mut [Line]| out.fill(Line([1.0; WIDTH]));
             regression.adopt(&ones, 0.0);
         }
+        let (mut sds, own) = (Vec::from_iter(prior.intercept_sd), &stated.linear);
+        let scales = stated.scales.get(predictor);
+        for (j, scales) in (0..own.columns.len()).filter_map(|j| Some((j, scales?))) {
+            let column = |block: &Block, scratch: &mut Scratch, out: &mut [Line]| {
+                own.write(j, simd, block, scratch, out);
+            };
+            regression.adopt(&column, 0.0);
+            sds.push(scales.linear[usize::from(j >= own.named)]);
+        }
         Self {
-            sds: Vec::from_iter(prior.intercept_sd),
-            kept: Vec::new(),
+            sds,
+            stated: scales.map(|_| own),
+            intercepts: Vec::new(),
+            coefficients: Vec::new(),
         }
     }
 
@@ -48,22 +124,46 @@ impl Linear {
         &regression.coefficients[..self.sds.len()]
     }
 
+    fn count_stated(&self) -> usize {
+        self.stated.map_or(0, |own| own.columns.len())
+    }
+
     /// The log prior odds, Jacobian included, of multiplying the coefficients by `factor`.
     pub fn log_odds_of_scaling(&self, regression: &Regression, factor: f64) -> f64 {
         let each = |(value, sd): (&f64, &f64)| {
             factor.ln() - 0.5 * (factor * factor - 1.0) * (value / sd).powi(2)
         };
-        self.own(regression).iter().zip(&self.sds).map(each).sum()
+        let odds = self.own(regression).iter().zip(&self.sds).map(each).sum();
+        log_ratio(ColumnPrior, odds, 1.0)
     }
 
     /// Records a draw in the user's units, `center + scale * f`.
     pub fn keep(&mut self, regression: &Regression, center: f64, scale: f64) {
-        self.kept
-            .push(center + scale * self.own(regression).iter().sum::<f64>());
+        let (intercept, others) = self
+            .own(regression)
+            .split_at(self.sds.len() - self.count_stated());
+        self.intercepts
+            .push(center + scale * intercept.iter().sum::<f64>());
+        self.coefficients
+            .extend(others.iter().map(|value| scale * value));
+    }
+
+    /// The last kept draw's intercept and named coefficients, if the formula states any part.
+    pub fn reported(&self) -> Vec<f64> {
+        let Some((own, &intercept)) = self.stated.zip(self.intercepts.last()) else {
+            return Vec::new();
+        };
+        let last = &self.coefficients[self.coefficients.len() - own.columns.len()..];
+        let mut values = own.spell_out(intercept, last);
+        values.truncate(1 + own.named);
+        values
     }
 
     pub fn kept(&self, predictor: usize) -> Record {
-        TAG.record(predictor, self.kept.clone())
+        TAG.record(
+            predictor,
+            [&self.intercepts[..], &self.coefficients].concat(),
+        )
     }
 
     pub fn save(&self, predictor: usize, regression: &Regression) -> Record {
@@ -77,9 +177,29 @@ impl Linear {
     }
 }
 
-/// The intercept of each of a run's draws.
-pub fn unpack(record: &Record, draws: usize) -> Result<Vec<f64>> {
-    let mut reader = TAG.read(record)?;
-    let intercepts = reader.take(draws)?.to_vec();
-    reader.finish().map(|()| intercepts)
+/// A run's draws as terms. The first is the intercept, which has no factors.
+pub fn unpack(record: &Record, stated: &Stated, draws: usize) -> Result<Vec<KeptTerm>> {
+    let (mut reader, none) = (TAG.read(record)?, LinearColumns::default());
+    let own = stated
+        .scales
+        .get(record.predictor)
+        .map_or(&none, |_| &stated.linear);
+    let term = |factors: &Vec<Factor>| KeptTerm {
+        predictor: record.predictor,
+        first_draw: 0,
+        coefficients: Vec::new(),
+        factors: factors.clone(),
+    };
+    let mut terms: Vec<_> = [&Vec::new()]
+        .into_iter()
+        .chain(&own.products)
+        .map(term)
+        .collect();
+    for &intercept in reader.take(draws)? {
+        let values = own.spell_out(intercept, reader.take(own.columns.len())?);
+        for (term, value) in terms.iter_mut().zip(values) {
+            term.coefficients.push(value);
+        }
+    }
+    reader.finish().map(|()| terms)
 }

@@ -28,7 +28,20 @@ pub enum Wanted<'a> {
     Draws(&'a [usize]),
 }
 
-impl Wanted<'_> {
+impl<'a> Wanted<'a> {
+    /// For a run with these consecutive draws: the place of its first among the wanted values, its
+    /// wanted draws, and its share of each value.
+    pub fn within(self, run: &'a [usize]) -> (usize, &'a [usize], f64) {
+        match self {
+            Self::Mean(count) => (0, run, run.len() as f64 / count as f64),
+            Self::Draws(draws) => {
+                let [first, end] =
+                    [run[0], run[0] + run.len()].map(|at| draws.partition_point(|&draw| draw < at));
+                (first, &draws[first..end], 1.0)
+            }
+        }
+    }
+
     pub fn count(self) -> usize {
         match self {
             Self::Mean(_) => 1,
@@ -42,7 +55,7 @@ pub trait Rest: Sync {
     /// Some of the rows that a run was fitted to.
     fn rows(&self, run: usize, rows: &[usize]) -> Block;
 
-    /// The sum of a run's columns at a block, without its shard's weight: for each of
+    /// The sum of a run's columns and groups at a block, without its shard's weight: for each of
     /// the draws the block's lines, or with `mean` only their mean.
     fn columns(
         &self,

@@ -119,10 +119,14 @@ fn dot(a: &ByChord, b: &ByChord) -> f64 {
 }
 
 impl Model<'_> {
+    /// Whether each variable that can be clamped is read. The others go on as lines by themselves.
+    pub(super) fn clamped(&self) -> &[bool] {
+        &self.used[..self.encoding.flexible]
+    }
+
     fn leaves_range(&self, v: usize, values: &[f64]) -> bool {
         let is_read = |own: &&Variable| self.extrapolate && self.used[v] && own.levels == 0;
-        self.encoding
-            .variables
+        self.encoding.variables[..self.encoding.flexible]
             .get(v)
             .filter(is_read)
             .is_some_and(|own| {
@@ -184,7 +188,7 @@ impl Model<'_> {
         let mut places = BTreeMap::<_, Vec<Target>>::new();
         for (b, block) in blocks.iter().enumerate() {
             progress.check()?;
-            for (row, exit) in block.exits(&self.used) {
+            for (row, exit) in block.exits(self.clamped()) {
                 places.entry(exit.place()).or_default().push((b, row, exit));
             }
         }

@@ -28,7 +28,7 @@ impl Model<'_> {
         )?;
         for (j, &v) in change.columns.iter().enumerate() {
             let (variable, values) = (&self.encoding.variables[v], change.values.column(j));
-            variable.check_column(values)?;
+            self.encoding.check_column(v, values)?;
             chosen[v] = self.used[v];
             // What is undefined keeps its value, unless the fit knows gaps there.
             for (to, &from) in table[v * rows..].iter_mut().zip(values) {

@@ -253,7 +253,7 @@ impl Model<'_> {
         )?;
         for (j, &v) in request.variables.iter().enumerate() {
             let column = request.grid.column(j);
-            self.encoding.variables[v].check_column(column)?;
+            self.encoding.check_column(v, column)?;
             require(
                 !column.iter().any(|x| x.is_nan()),
                 "the grid has missing values",

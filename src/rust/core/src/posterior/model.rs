@@ -3,13 +3,15 @@
 use crate::design::{Block, Encoder, Encoding, Scratch, Table};
 use crate::error::{intact, require, Result};
 use crate::format1::background::{self, Background};
+use crate::parts::groups::{self, KeptGroups};
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::terms::kept::{self, KeptTerm};
-use crate::parts::{self, linear, terms, Batch, LeftOut, Rest, Stored, Surface, Wanted};
+use crate::parts::{self, linear, terms, Batch, LeftOut, Rest, Stated, Stored, Surface, Wanted};
 use crate::record::{unknown, Record};
 use crate::simd::{lines, Line, Simd};
 use crate::threads::Progress;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// One run of one chain. Chains lie side by side, and shards on top of each other.
 #[derive(Debug, Clone)]
@@ -26,6 +28,7 @@ pub struct Saved<'a> {
     pub clamp: bool,
     /// Whether f then goes on from the edge.
     pub extrapolate: bool,
+    pub stated: Stated,
     pub runs: Vec<Run>,
     /// The rows of each shard. They may be left out if all parts are columns.
     pub shards: Vec<Table<'a>>,
@@ -39,6 +42,8 @@ pub struct Model<'a> {
     pub terms: Vec<KeptTerm>,
     /// The parts that are not columns.
     pub surfaces: Vec<Box<dyn Surface>>,
+    /// They are among the surfaces too.
+    groups: Vec<Arc<KeptGroups>>,
     pub draws: usize,
     pub predictors: usize,
     pub simd: Simd,
@@ -60,8 +65,9 @@ struct Place {
     witnesses: Vec<usize>,
 }
 
+/// Whether its draws are stored as they were, and not rebuilt from the others'.
 fn is_columns(record: &Record) -> bool {
-    record.tag == linear::TAG.name || record.tag == terms::TAG.name
+    [linear::TAG.name, terms::TAG.name, groups::TAG.name].contains(&record.tag.as_str())
 }
 
 /// The number of shards, if the runs of each cover every draw once.
@@ -86,12 +92,8 @@ fn count_shards(saved: &Saved) -> Result<usize> {
 fn unpack_columns(saved: &Saved, run: &Run) -> Result<Vec<KeptTerm>> {
     let (count, mut all) = (run.draws.len(), Vec::new());
     for predictor in 0..saved.predictors {
-        all.push(KeptTerm {
-            predictor,
-            first_draw: 0,
-            coefficients: linear::unpack(linear::TAG.require(&run.records, predictor)?, count)?,
-            factors: Vec::new(),
-        });
+        let record = linear::TAG.require(&run.records, predictor)?;
+        all.extend(linear::unpack(record, &saved.stated, count)?);
         let record = terms::TAG.require(&run.records, predictor)?;
         all.extend(kept::unpack(
             record,
@@ -103,8 +105,30 @@ fn unpack_columns(saved: &Saved, run: &Run) -> Result<Vec<KeptTerm>> {
     Ok(all)
 }
 
+fn unpack_groups(saved: &Saved, weight: f64) -> Result<Vec<Arc<KeptGroups>>> {
+    let (stated, mut records) = (&saved.stated, Vec::new());
+    for (index, run) in saved
+        .runs
+        .iter()
+        .enumerate()
+        .filter(|_| !stated.groupings.is_empty())
+    {
+        for predictor in 0..stated.scales.len().min(saved.predictors) {
+            records.push(Stored {
+                record: groups::TAG.require(&run.records, predictor)?,
+                run: index,
+                draws: run.draws.clone(),
+                weight,
+                rows: 0,
+            });
+        }
+    }
+    KeptGroups::unpack(&records, &stated.groupings)
+}
+
 fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> {
     let (mut surfaces, mut old) = (Vec::new(), Vec::new());
+    let flexible = saved.encoding.flexible_part();
     for (index, run) in saved.runs.iter().enumerate() {
         for record in &run.records {
             intact(
@@ -123,7 +147,7 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
                 old.push(stored);
             } else if !is_columns(record) {
                 let entry = parts::entry(&record.tag).ok_or_else(|| unknown(record))?;
-                surfaces.push((entry.surface)(&stored, &saved.encoding)?);
+                surfaces.push((entry.surface)(&stored, &flexible)?);
             }
         }
     }
@@ -168,7 +192,13 @@ impl<'a> Model<'a> {
                 witnesses,
             });
         }
-        let surfaces = unpack_surfaces(&saved, shard_weight)?;
+        let mut surfaces = unpack_surfaces(&saved, shard_weight)?;
+        let groups = unpack_groups(&saved, shard_weight)?;
+        surfaces.extend(
+            groups
+                .iter()
+                .map(|own| Box::new(own.clone()) as Box<dyn Surface>),
+        );
         let mut used: Vec<bool> = (0..saved.encoding.variables.len())
             .map(|v| surfaces.iter().any(|surface| surface.reads(v)))
             .collect();
@@ -180,6 +210,7 @@ impl<'a> Model<'a> {
             encoding: saved.encoding,
             terms,
             surfaces,
+            groups,
             draws: saved.draws,
             predictors: saved.predictors,
             simd: Simd::detect()?,
@@ -195,6 +226,28 @@ impl<'a> Model<'a> {
     /// The rows of all shards, if any part reads them.
     pub fn fitted_rows(&self) -> usize {
         self.shards.iter().map(|x| x.rows()).sum()
+    }
+
+    /// How many values [`Self::group_effects`] gives.
+    pub fn count_group_effects(&self, grouping: usize) -> usize {
+        let of_run = self.groups.first().map_or(0, |own| own.size(grouping));
+        self.draws * of_run
+    }
+
+    /// A grouping's effects on a predictor: draws by levels by columns, the draws fastest.
+    pub fn group_effects(
+        &self,
+        grouping: usize,
+        predictor: usize,
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
+        let mut out = vec![0.0; self.count_group_effects(grouping)];
+        require(!out.is_empty(), "there is no such grouping")?;
+        for own in self.groups.iter().filter(|own| own.predictor == predictor) {
+            progress.check()?;
+            own.add_effects(grouping, self.draws, &mut out);
+        }
+        Ok(out)
     }
 
     /// Encodes the variables that the parts read.
@@ -344,6 +397,10 @@ impl Rest for Model<'_> {
                     );
                 }
             }
+        }
+        let mut groups = self.groups.iter();
+        if let Some(own) = groups.find(|own| (own.run, own.predictor) == (run, predictor)) {
+            own.add_fitted(self.simd, block, draws, mean, &mut out);
         }
         out
     }

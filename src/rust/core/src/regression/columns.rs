@@ -3,6 +3,7 @@
 //! Threads take whole blocks, and the blocks' sums are added in block order,
 //! so no result depends on the number of threads.
 
+use super::extra::Extra;
 use super::whitener::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
 use crate::linalg::Products;
@@ -21,13 +22,13 @@ impl<F: Fn(&Block, &mut Scratch, &mut [Line]) + Sync> Column for F {}
 
 /// Columns at one block's rows, and a place for one more.
 #[derive(Default)]
-struct Store {
-    columns: Vec<Vec<NarrowLine>>,
-    candidate: Vec<NarrowLine>,
+pub(super) struct Store {
+    pub columns: Vec<Vec<NarrowLine>>,
+    pub candidate: Vec<NarrowLine>,
 }
 
 impl Store {
-    fn keep(&mut self, j: usize) {
+    pub fn keep(&mut self, j: usize) {
         if j == self.columns.len() {
             self.columns
                 .push(vec![NarrowLine::default(); self.candidate.len()]);
@@ -82,6 +83,7 @@ pub(super) struct Columns<'a> {
     simd: Simd,
     shares: Vec<Share<'a>>,
     whitener: Option<Arc<dyn Whitener>>,
+    pub extra: Extra,
     /// A column at all the rows, since whitening reads across blocks.
     whole: Vec<Line>,
     narrow: Vec<f32>,
@@ -115,6 +117,7 @@ impl<'a> Columns<'a> {
             simd: data.simd,
             shares: shares.collect(),
             whitener: None,
+            extra: Extra::default(),
             whole: lines(data.rows),
             narrow: Vec::new(),
             total_weight: 0.0,
@@ -184,12 +187,14 @@ impl<'a> Columns<'a> {
     /// Makes `whole`, whitened, the candidate, and gives its products with the first `count` columns.
     fn meet_whole(&mut self, whitener: &dyn Whitener, count: usize, out: &mut Products) {
         let (simd, mut whole) = (self.simd, take(&mut self.narrow));
+        let diverted = whitener.divert(flat_mut(&mut self.whole));
         whole.clear();
         whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
         self.sum(out, |panel, values, _| {
             whitener.whiten(&whole, panel.first, values);
             panel.meet(simd, values, count);
         });
+        self.extra.meet(simd, &diverted, count, out);
         self.narrow = whole;
     }
 
@@ -223,6 +228,7 @@ impl<'a> Columns<'a> {
                 simd.weigh(&panel.plain.columns[j], &UNIT_WEIGHTS, values)
             });
             self.meet_whole(whitener.as_ref(), j, out);
+            self.extra.keep(j);
             return self.panels().for_each(|panel| panel.seen.keep(j));
         }
         self.sum(out, |panel, values, _| {
@@ -249,6 +255,7 @@ impl<'a> Columns<'a> {
             panel.products.columns.resize(panel.seen.columns.len(), 0.0);
             simd.dots(values, &panel.seen.columns, &mut panel.products.columns);
         });
+        self.extra.cross(simd, out);
     }
 
     /// Writes B times the coefficients to `fitted`.
@@ -314,11 +321,14 @@ impl<'a> Columns<'a> {
             (None, []) => rows as f64,
             (None, _) => weights.iter().sum(),
         };
+        self.extra
+            .set_rows(whitener.as_ref().map_or(0, |own| own.extra_rows()));
         self.whitener = whitener;
     }
 
     /// Keeps the candidate as column `j`, which may be one past the last.
     pub fn keep(&mut self, j: usize) {
+        self.extra.keep(j);
         let whitened = self.whitener.is_some();
         for panel in self.panels() {
             panel.seen.keep(j);
@@ -329,6 +339,7 @@ impl<'a> Columns<'a> {
     }
 
     pub fn swap_remove(&mut self, j: usize) {
+        self.extra.swap_remove(j);
         let whitened = self.whitener.is_some();
         for panel in self.panels() {
             panel.seen.columns.swap_remove(j);

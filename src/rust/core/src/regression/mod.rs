@@ -2,6 +2,7 @@
 //! knows neither what the columns are nor which family the response came from.
 
 mod columns;
+mod extra;
 mod whitener;
 mod working;
 
@@ -9,6 +10,7 @@ use crate::design::Data;
 use crate::error::Result;
 use crate::linalg::{Collapsed, Contribution, Products};
 use crate::random::Rng;
+use crate::simd::padded;
 use crate::threads::Progress;
 pub use columns::Column;
 use columns::Columns;
@@ -62,6 +64,11 @@ impl<'a> Regression<'a> {
     #[inline]
     fn ridge(&self, sd: f64) -> f64 {
         (self.noise_variance / (sd * sd)).max(LEAST_RIDGE * self.columns.total_weight())
+    }
+
+    /// The response at the rows that the next whitener adds.
+    pub fn set_extra_response(&mut self, response: &[f64]) {
+        self.columns.extra.response = padded(response);
     }
 
     /// Takes up what has changed, and readies the structural moves. A whitener

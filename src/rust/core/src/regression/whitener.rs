@@ -13,4 +13,15 @@ pub trait Whitener: Send + Sync {
 
     /// The sum of the squares of L's diagonal.
     fn total_weight(&self) -> f64;
+
+    /// How many rows it adds after the fitted ones. Their response is set apart.
+    fn extra_rows(&self) -> usize {
+        0
+    }
+
+    /// Gives a column's values at those rows, and takes from it what they stand for. It comes
+    /// before [`Self::whiten`], for every column but the response.
+    fn divert(&self, _column: &mut [f64]) -> Vec<f64> {
+        Vec::new()
+    }
 }

@@ -54,6 +54,7 @@ impl Predictor<'_> {
         self.integrated
             .iter_mut()
             .for_each(|part| part.checkpoint());
+        let effects = self.groups.as_ref().map(|own| own.effects.clone());
         self.move_columns(schedule, turn, fitted, rng)?;
 
         let after = approximation.misfit(curve, fitted, &self.working);
@@ -77,7 +78,17 @@ impl Predictor<'_> {
         if !random::accept(rng, ratio) {
             self.terms.roll_back(&mut self.regression, terms);
             self.integrated.iter_mut().for_each(|part| part.roll_back());
+            if let Some((groups, effects)) = self.groups.as_mut().zip(effects) {
+                groups.effects = effects;
+            }
             fitted.copy_from_slice(&old);
+        }
+        if let Some(groups) = &mut self.groups {
+            let likelihood = |row, value| {
+                let local = curve(row, value);
+                [local.value, local.slope, local.curvature]
+            };
+            groups.update_corrected(&likelihood, tuning, fitted, rng);
         }
 
         let gain = |row, from: f64, step: f64| {

@@ -7,6 +7,18 @@ use crate::family::{Parameter, Phase};
 pub type Trace = Vec<(String, Vec<f64>)>;
 
 impl Chain<'_> {
+    /// What the formula states, of each predictor in turn. R names the elements.
+    fn stated_parameters(&self) -> [Parameter; 2] {
+        let predictors = self.predictors.iter();
+        let linear = predictors.clone().flat_map(|own| own.linear.reported());
+        let groups =
+            predictors.filter_map(|own| Some(own.groups.as_ref()?.reported(own.units.scale)));
+        [
+            Parameter::Vector(".linear", linear.collect()),
+            Parameter::Vector(".groups", groups.flatten().collect()),
+        ]
+    }
+
     /// Has every part record the draw with this index, and adds it to the trace.
     pub fn keep(&mut self, draw: usize, trace: &mut Trace) {
         for predictor in &mut self.predictors {
@@ -17,6 +29,7 @@ impl Chain<'_> {
             predictor
                 .terms
                 .keep(&predictor.regression, k, draw, units.scale);
+            predictor.groups.iter_mut().for_each(|own| own.keep());
             predictor.show(self.family.as_ref(), &self.fitted, |part, view| {
                 part.keep(view)
             });
@@ -36,6 +49,7 @@ impl Chain<'_> {
             Parameter::Number("phi", first.units.scale * first.terms.components[0].phi),
         ];
         traced.extend(self.family.traced(&self.fitted));
+        traced.extend(self.stated_parameters());
         if draw == 0 {
             let labels = traced.iter().flat_map(Parameter::labels);
             trace.extend(labels.map(|label| (label, Vec::new())));

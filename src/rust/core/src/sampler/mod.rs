@@ -161,7 +161,8 @@ pub fn sample(
         "each chain needs a draw, and a move after warm-up for each draw",
     )?;
     let whole = family::build(response, prior.noise)?;
-    prior.check(whole.predictors(), x.columns())?;
+    let flexible = &encoding.flexible_part();
+    prior.check(whole.predictors(), flexible.variables.len())?;
     let settings = Settings {
         standardisations: (0..whole.predictors())
             .map(|k| whole.standardisation(k))
@@ -173,11 +174,10 @@ pub fn sample(
     let total_share: f64 = all_rows.iter().map(share).sum();
     let mut stages = Vec::new();
     for rows in all_rows {
+        let mut data = Data::new(encoding, prior.clamp, x, &rows, plan.threads, progress)?;
+        data.encoding = flexible;
         stages.push(Stage {
-            problem: Problem::new(
-                prior,
-                Data::new(encoding, prior.clamp, x, &rows, plan.threads, progress)?,
-            ),
+            problem: Problem::new(prior, data),
             response: response.subset(&rows),
             warmup: (plan.warmup as f64 * share(&rows) / total_share).round() as u64,
         });

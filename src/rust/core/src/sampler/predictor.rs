@@ -4,6 +4,7 @@ use super::problem::Problem;
 use super::renewal::MeanWorking;
 use crate::error::{Error, Result};
 use crate::family::{Standardisation, Working};
+use crate::parts::groups::{self, Groups};
 use crate::parts::linear::{self, Linear};
 use crate::parts::terms::moves::Move;
 use crate::parts::terms::{self, Terms};
@@ -20,8 +21,9 @@ pub(crate) struct Predictor<'a> {
     /// Over the kept draws, if the noise differs by row.
     pub mean_working: MeanWorking,
     pub regression: Regression<'a>,
-    pub linear: Linear,
+    pub linear: Linear<'a>,
     pub terms: Terms<'a>,
+    pub groups: Option<Groups<'a>>,
     pub integrated: Option<Box<dyn Integrated + 'a>>,
     integrated_tag: Option<Tag>,
 }
@@ -38,7 +40,13 @@ impl<'a> Predictor<'a> {
     ) -> Result<Self> {
         let (prior, data) = (&problem.prior.predictors[index], &problem.data);
         let mut regression = Regression::new(data, &working, threads);
-        let linear = Linear::new(prior.linear, &mut regression);
+        let stated = &problem.prior.stated;
+        let linear = Linear::new(prior.linear, stated, index, data.simd, &mut regression);
+        let scales = stated
+            .scales
+            .get(index)
+            .filter(|_| !stated.groupings.is_empty());
+        let groups = scales.map(|own| Groups::new(&stated.groupings, own.groups, data));
         let (mut integrated, mut integrated_tag) = (None, None);
         if let Some(prior) = &prior.integrated {
             let entry = parts::entry(&prior.tag)
@@ -67,6 +75,7 @@ impl<'a> Predictor<'a> {
                 units.half_range,
             ),
             linear,
+            groups: groups.transpose()?,
             integrated,
             integrated_tag,
         })
@@ -91,10 +100,11 @@ impl<'a> Predictor<'a> {
 
     pub fn write_fitted(&mut self, fitted: &mut [f64]) {
         self.regression.combine(fitted);
+        self.groups.iter().for_each(|own| own.add(fitted));
         self.add_integrated(1.0, fitted);
     }
 
-    /// The columns' sum, given the whole predictor.
+    /// The sum of the columns and the groups, given the whole predictor.
     pub fn columns_sum(&self, fitted: &[f64]) -> Vec<f64> {
         let mut sum = fitted.to_vec();
         self.add_integrated(-1.0, &mut sum);
@@ -110,6 +120,9 @@ impl<'a> Predictor<'a> {
         rng: &mut Rng,
     ) -> Result<()> {
         self.move_columns(schedule, turn, fitted, rng)?;
+        if let Some(groups) = &mut self.groups {
+            groups.update(&self.working, fitted, rng);
+        }
         let (working, precision) = (&self.working, self.working.noise_variance.recip());
         let gain = |row: usize, from: f64, step: f64| {
             precision * working.weight(row) * step * (working.response[row] - from - 0.5 * step)
@@ -142,8 +155,15 @@ impl<'a> Predictor<'a> {
             None => None,
         };
         let sds = self.linear.sds.iter().copied().chain(terms.sds());
-        regression.load(working, turn.changed, whitener, sds, turn.progress)?;
-        for _ in 0..turn.moves {
+        let groups = self.groups.as_ref();
+        let held = groups.map(|own| own.hold(fitted, working, whitener.clone(), regression));
+        let (seen, whitener) = match &held {
+            Some(held) => (&held.working, Some(held.whitener())),
+            None => (&*working, whitener),
+        };
+        regression.load(seen, turn.changed, whitener, sds, turn.progress)?;
+        let has_terms = terms.prior.max_terms > 0;
+        for _ in 0..if has_terms { turn.moves } else { 0 } {
             turn.progress.check()?;
             terms.step(regression, schedule, rng);
         }
@@ -152,6 +172,9 @@ impl<'a> Predictor<'a> {
             return Err(Error::Numerical("the coefficients overflowed; check the response, weights and offset for extreme values".into()));
         }
         regression.combine(fitted);
+        if let Some((groups, held)) = self.groups.as_mut().zip(held) {
+            groups.release(held, fitted);
+        }
         if let Some(part) = integrated {
             part.draw(working, fitted, rng);
         }
@@ -169,7 +192,12 @@ impl<'a> Predictor<'a> {
             .as_ref()
             .and_then(|part| part.kept(self.index, working, [center, scale], rng));
         let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
-        columns.into_iter().chain(integrated).collect()
+        let groups = self.groups.iter().map(|own| own.kept(self.index, scale));
+        columns
+            .into_iter()
+            .chain(groups)
+            .chain(integrated)
+            .collect()
     }
 
     pub fn save(&self) -> Vec<Record> {
@@ -178,7 +206,12 @@ impl<'a> Predictor<'a> {
             self.terms.save(self.index, &self.regression),
         ];
         let integrated = self.integrated.as_ref().map(|part| part.save(self.index));
-        columns.into_iter().chain(integrated).collect()
+        let groups = self.groups.iter().map(|own| own.save(self.index));
+        columns
+            .into_iter()
+            .chain(groups)
+            .chain(integrated)
+            .collect()
     }
 
     /// An integrated part that has no record starts afresh.
@@ -188,6 +221,9 @@ impl<'a> Predictor<'a> {
             .restore(regression, linear::TAG.require(records, index)?)?;
         self.terms
             .restore(regression, terms::TAG.require(records, index)?)?;
+        if let Some(own) = &mut self.groups {
+            own.restore(groups::TAG.require(records, index)?)?;
+        }
         let record = self.integrated_tag.and_then(|tag| tag.find(records, index));
         match (&mut self.integrated, record) {
             (Some(part), Some(record)) => part.restore(record),

@@ -4,7 +4,7 @@ use crate::error::{require, Result};
 use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
 use crate::parts::terms::prior::TermsPrior;
-use crate::parts::PartPrior;
+use crate::parts::{PartPrior, Stated};
 
 #[derive(Debug, Clone)]
 pub struct PredictorPrior {
@@ -18,6 +18,7 @@ pub struct Prior {
     /// One for each of the family's predictors.
     pub predictors: Vec<PredictorPrior>,
     pub noise: NoisePrior,
+    pub stated: Stated,
     /// Whether inputs are held within the training range.
     pub clamp: bool,
 }

@@ -20,7 +20,7 @@ pub(crate) enum ScaleMove {
 }
 
 impl Predictor<'_> {
-    /// Multiplies the columns' coefficients and the scales of their priors by
+    /// Multiplies the columns' coefficients, the groups' effects and the scales of their priors by
     /// one factor, with the family's latent variables integrated out.
     pub fn rescale(&mut self, family: &dyn Family, fitted: &mut [Vec<f64>], rng: &mut Rng) {
         let size = 4.0 / (fitted[0].len() as f64).sqrt();
@@ -29,6 +29,10 @@ impl Predictor<'_> {
             return;
         };
         log_odds += self.linear.log_odds_of_scaling(&self.regression, factor);
+        log_odds += self
+            .groups
+            .as_ref()
+            .map_or(0.0, |own| own.log_odds_of_scaling(factor));
         let before = family.log_likelihood(fitted);
         let mut scaled = self.columns_sum(&fitted[self.index]);
         scaled.iter_mut().for_each(|value| *value *= factor);
@@ -39,6 +43,7 @@ impl Predictor<'_> {
             fitted[self.index] = unscaled;
             return;
         }
+        self.groups.iter_mut().for_each(|own| own.scale(factor));
         let phis = self.terms.components.iter_mut().map(|state| &mut state.phi);
         phis.chain(&mut self.regression.coefficients)
             .for_each(|value| *value *= factor);

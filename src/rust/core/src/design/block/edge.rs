@@ -55,7 +55,8 @@ impl Block {
     /// The rows at which a variable in use was clamped, with their indices.
     pub fn exits(&self, used: &[bool]) -> Vec<(usize, Exit<'_>)> {
         let mut excesses = vec![Vec::new(); self.rows];
-        for (v, column) in self.columns.iter().enumerate().filter(|&(v, _)| used[v]) {
+        let columns = self.columns.iter().zip(used).enumerate();
+        for (v, (column, _)) in columns.filter(|(_, (_, &used))| used) {
             for (row, value) in column.unclamped.iter().enumerate() {
                 let excess = value - value.clamp(0.0, 1.0);
                 if excess != 0.0 && !column.is_gap(row) {

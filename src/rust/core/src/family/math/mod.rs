@@ -7,8 +7,9 @@ pub mod metropolis;
 pub mod normal;
 pub mod polya_gamma;
 pub mod positive;
-pub mod slice;
 pub mod truncated;
+
+pub(crate) use crate::slice;
 
 /// The inverse of the logit.
 #[inline]

@@ -134,6 +134,7 @@ impl Packer {
                     .extend(oblique.iter().flat_map(|oblique| oblique.plane));
                 self.0.numbers.extend(missing);
             }
+            Factor::Plain(_) => unreachable!("a sampled term has no plain factor"),
         }
     }
 }

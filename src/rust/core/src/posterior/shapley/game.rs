@@ -15,6 +15,7 @@ pub(super) struct Game<'a> {
     pool: Block,
     sources: &'a [Vec<usize>],
     used: &'a [bool],
+    clamped: &'a [bool],
     pub players: usize,
     pub cases: usize,
     pub references: usize,
@@ -140,7 +141,7 @@ impl<'a> Game<'a> {
             let joint = (request.sources[v].len() > 1)
                 .then(|| mixed.next())
                 .flatten();
-            variable.check_column(joint.unwrap_or(&[]))?;
+            model.encoding.check_column(v, joint.unwrap_or(&[]))?;
             // Only the gaps of a joint column are read, so no other is left to be filled.
             let filler = if variable.levels > 0 {
                 1.0
@@ -162,6 +163,7 @@ impl<'a> Game<'a> {
             pool: encoder.block(table, &Vec::from_iter(0..table.rows())),
             sources: request.sources,
             used: &model.used,
+            clamped: model.clamped(),
             players: request.players,
             cases: cases.len(),
             references,
@@ -224,7 +226,7 @@ impl<'a> Game<'a> {
     /// The cases that leave the training range in some coalition, and whether a reference row does.
     pub fn beyond(&self) -> (Vec<usize>, bool) {
         let (mut leaves, mut by_reference) = (vec![false; self.cases], false);
-        for (row, _) in self.pool.exits(self.used) {
+        for (row, _) in self.pool.exits(self.clamped) {
             match row.checked_sub(self.cases + self.references) {
                 Some(mixed) => leaves[mixed % self.cases] = true,
                 None if row < self.cases => leaves[row] = true,

@@ -10,9 +10,9 @@ use crate::sampler::correction::Correction;
 use rand_distr::{Distribution, Poisson};
 
 /// Rows take these offsets in turn.
-struct Counts(&'static [f64]);
+pub struct Counts(&'static [f64]);
 
-const SMALL: Counts = Counts(&[-2.0, 0.0, -1.0, 1.0]);
+pub const SMALL: Counts = Counts(&[-2.0, 0.0, -1.0, 1.0]);
 
 impl Simulator for Counts {
     fn parameters(&self, _: &mut Rng) -> Vec<f64> {

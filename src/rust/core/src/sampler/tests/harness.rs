@@ -131,6 +131,9 @@ fn draw_from_prior(chain: &mut Chain, any_scale: bool, rng: &mut Rng) {
                 part.scale((FRAC_PI_2 * random::uniform(rng)).tan());
             }
         }
+        if let Some(groups) = &mut predictor.groups {
+            groups.draw_from_prior(rng);
+        }
         predictor.write_fitted(fitted);
     }
 }
@@ -195,6 +198,7 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         out.push(other.iter().map(|f| f.tanh()).sum());
         out.push(other.iter().map(|f| f.abs().ln_1p()).sum());
     }
+    out.extend(predictor.groups.iter().flat_map(|own| own.statistics()));
     if let Some(part) = &predictor.integrated {
         let values = part.values();
         out.push(part.log_odds_of_scaling(2.0));

@@ -8,3 +8,4 @@ mod noise;
 mod prior_recovery;
 pub(crate) mod problems;
 mod process;
+mod stated;

@@ -52,6 +52,7 @@ fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
     Prior {
         predictors: vec![only],
         noise: NOISE,
+        stated: Default::default(),
         clamp: adaptive,
     }
 }

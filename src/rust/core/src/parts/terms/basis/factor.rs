@@ -1,6 +1,7 @@
 //! Factors, and the product of them that serves both fitting and prediction.
 
 use super::curve::{Curve, Evaluator};
+use super::plain::Plain;
 use crate::design::{Block, Scale, Scratch};
 use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
 use std::sync::Arc;
@@ -120,6 +121,8 @@ pub enum Factor {
         variable: usize,
         members: Arc<[bool]>,
     },
+    /// Only in the columns that the formula states, never in a sampled term.
+    Plain(Plain),
 }
 
 impl Factor {
@@ -130,7 +133,9 @@ impl Factor {
                 numeric.variable,
                 numeric.oblique.map(|oblique| oblique.partner),
             ),
-            Self::Levels { variable, .. } => (*variable, None),
+            Self::Levels { variable, .. } | Self::Plain(Plain { variable, .. }) => {
+                (*variable, None)
+            }
         };
         std::iter::once(first).chain(second)
     }
@@ -161,6 +166,12 @@ pub fn evaluate<'a>(
                     let keep = u64::from(members[level as usize]).wrapping_neg();
                     *value = f64::from_bits(value.to_bits() & keep);
                 }
+            }
+            Factor::Plain(plain) => {
+                if !multiply {
+                    out.fill(Line([1.0; WIDTH]));
+                }
+                plain.multiply(block, flat_mut(out));
             }
         }
         multiply = true;

@@ -3,6 +3,7 @@
 mod curve;
 mod factor;
 mod kernel;
+mod plain;
 mod spline;
 #[cfg(test)]
 mod tests;
@@ -10,4 +11,5 @@ mod tests;
 pub use curve::Curve;
 pub use factor::{evaluate, Factor, Numeric, Oblique};
 pub use kernel::{Kernel, KernelKind};
+pub use plain::Plain;
 pub use spline::{Shape, Spline};

@@ -1,0 +1,67 @@
+# The draws of what the formula states, under the names that users know.
+
+# The sampler traces them as the elements of these vectors.
+stated_traces <- c(".linear", ".groups")
+
+is_stated_trace <- function(names) {
+  sub("[[][0-9]+[]]$", "", names) %in% stated_traces
+}
+
+# Draws by elements, with no column if the fit has none.
+stated_trace <- function(fit, name) {
+  trace <- trace_draws(fit, hidden = TRUE)
+  own <- trace[startsWith(names(trace), paste0(name, "["))]
+  matrix(as.double(unlist(own, use.names = FALSE)), sum(chain_draws(fit)))
+}
+
+# The names for each predictor in turn. After the first, its own name goes before them.
+by_predictor <- function(fit, names) {
+  later <- names(fit_predictors(fit))[seq_along(fit$prior$stated$scales)][-1L]
+  c(names, paste0(rep(later, each = length(names)), ":", names, recycle0 = TRUE))
+}
+
+# Draws by named coefficients. The intercept means something only if f has no flexible part.
+coefficient_draws <- function(fit) {
+  draws <- stated_trace(fit, ".linear")
+  if (ncol(draws) == 0L) {
+    return(draws)
+  }
+  names <- c("(Intercept)", column_names(fit$prior$stated$linear))
+  shown <- seq_along(names) > 1L | fit$design$stated$flexible == 0L
+  if (count_outputs(fit, "link") == 1L) {
+    names <- by_predictor(fit, names)
+  } else {
+    first <- seq_along(names)
+    draws <- draws[, -first, drop = FALSE] - as.vector(draws[, first])
+    names <- paste0(rep(fit$levels[-1L], each = length(names)), ":", names)
+  }
+  colnames(draws) <- names
+  draws[, shown, drop = FALSE]
+}
+
+# Draws by the groups' standard deviations and correlations, named as in `sd(day | id)`.
+deviation_draws <- function(fit) {
+  names <- lapply(fit$prior$stated$groups, function(grouping) {
+    names <- sub("^[(]Intercept[)]$", "1", column_names(grouping$columns))
+    block <- vapply(grouping$columns, `[[`, 1, "block")
+    pairs <- which(upper.tri(diag(length(block))) & outer(block, block, "=="), arr.ind = TRUE)
+    inside <- c(
+      paste0("sd(", names),
+      paste0("cor(", names[pairs[, 1L]], ", ", names[pairs[, 2L]], recycle0 = TRUE)
+    )
+    paste0(inside, " | ", grouping$name, ")")
+  })
+  structure(stated_trace(fit, ".groups"), dimnames = list(NULL, by_predictor(fit, unlist(names))))
+}
+
+stated_draws <- function(fit) {
+  cbind(coefficient_draws(fit), deviation_draws(fit))
+}
+
+# All that a summary describes but f: draws by named quantities.
+reported_draws <- function(fit) {
+  traced <- do.call(cbind, trace_draws(fit))
+  stated <- stated_draws(fit)
+  names <- make.unique(c(colnames(traced), colnames(stated)))[-seq_len(ncol(traced))]
+  cbind(structure(stated, dimnames = list(NULL, names)), traced)
+}

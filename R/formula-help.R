@@ -1,0 +1,75 @@
+#' Linear terms and groups
+#'
+#' `linear(x)` in the formula of [mlabs()] gives `x` a coefficient that is always in the model,
+#' beside the flexible function of the other predictors. `(1 | id)` gives each group an effect, as
+#' in lme4. [coef.mlabs()] and [ranef.mlabs()] report them. `vignette("effects")` has an example.
+#'
+#' # Linear terms
+#'
+#' What stands inside `linear()` is expanded as [lm()] would expand it, with the same contrasts and
+#' names: `linear(arm)`, `linear(log(dose) + sex)` or `linear(arm * week)`. Arithmetic needs `I()`.
+#' A column that is constant, or a sum of others, is left out with a warning. There may be 500.
+#'
+#' A linear variable takes no part in the terms or the process, nor in the learned spread of the
+#' continuous family, and `.` leaves it out. If it also stands in the formula by itself, the
+#' flexible part can take any share of its effect, and the coefficient alone then means little. So
+#' write `week + linear(arm + arm:week)` for a curve in time that the arms depart from by a line.
+#' A linear effect goes on as a line beyond the training range.
+#'
+#' Rows that lack a linear variable are dropped, with a warning. In new data a gap or an unseen
+#' level is treated as [mlabs_inputs] describes.
+#'
+#' The columns are centred and made orthonormal, so that neither units nor contrasts change the
+#' fit. Their coefficients are then independent normals. The standard deviation is 10 times the
+#' response's; for classes and counts it is 2.5, and under a logit link 1.7 times that.
+#'
+#' ## Confounding
+#'
+#' The flexible part is shrunk. If a treatment follows the covariates, what is shrunk away would
+#' pass for its effect. So a short run first predicts each linear column from the flexible
+#' predictors. Where that gains more than 3 in log likelihood, the prediction joins the flexible
+#' part as one more column that is always in the model, as a propensity score would. Its
+#' coefficient has a standard deviation of 0.7 on the same scales. No model can allow for a
+#' confounder that is not among the predictors.
+#'
+#' # Groups
+#'
+#' * `(1 | id)` gives each group an intercept.
+#' * `(day | id)` gives it an intercept and a slope, which are correlated.
+#' * `(day || id)`, or `(1 | id) + (0 + day | id)`, makes them independent.
+#' * `(1 | school / class)` nests classes within schools.
+#' * `(1 | subject) + (1 | item)` crosses two groupings.
+#'
+#' Any column can label groups, and `.` leaves it out. A slope is about zero, so give its variable
+#' to the population too, by itself or in `linear()`. Rows that lack a group or a slope's variable
+#' are dropped, with a warning. Every family but the multinomial takes groups. They move the link,
+#' and both halves of a hurdle, but not the continuous family's spread. Time and memory are linear
+#' in the rows and the groups; a fit holds four bytes for each draw of each effect.
+#'
+#' Effects are normal with mean zero. For a standardised slope or the intercept, their standard
+#' deviation has an exponential prior whose mean is the response's standard deviation; for classes
+#' and counts it is 1, and under a logit link 1.7. Correlation matrices are uniform.
+#'
+#' ## Predicting
+#'
+#' A known group has its own effects. A new group, or a row without one, draws them from the
+#' population: intervals widen, and the rows of one new group share their draws. `re_formula = NA`
+#' sets all effects to zero, and then `newdata` needs no groups. Under a link that is not the
+#' identity, that is the typical group and not the mean over groups.
+#'
+#' [mlabs_loo] and the default folds of [mlabs_cv()] judge new rows of known groups. To judge new
+#' groups, give `folds` that keep groups whole. `shards` keep the groups of one grouping whole, if
+#' it has 10 levels a shard. Groups that are split get effects that are shrunk too much.
+#'
+#' @references Hahn, P. R., Murray, J. S. and Carvalho, C. M. (2020). Bayesian regression tree
+#'   models for causal inference: regularization, confounding, and heterogeneous effects. Bayesian
+#'   Analysis, 15, 965-1056.
+#' @examples
+#' fit <- mlabs(mpg ~ linear(factor(am)) + wt + hp, mtcars, seed = 1)
+#' confint(fit)
+#'
+#' chicks <- mlabs(weight ~ Time + linear(Diet) + (1 | Chick), ChickWeight, iter = 5000, seed = 1)
+#' predict(chicks, data.frame(Time = 10, Diet = "3"), re_formula = NA)
+#' @name mlabs_terms
+#' @aliases linear
+NULL

@@ -1,0 +1,146 @@
+# The terms that a formula states outright: `linear()` and the bars of groups. Unlike the rest of
+# the formula they are expanded as `lm()` expands them, interactions included.
+
+# A stated term's key is its text behind a control character of its own.
+stated_key <- function(expr, seen) {
+  key <- paste0("\002", deparse1(expr, backtick = TRUE))
+  seen$stated[[key]] <- expr
+  key
+}
+
+#' Take the stated terms out of what a formula's right side holds
+#'
+#' @param found The value of `read_sum()`.
+#' @param seen Its environment.
+#' @return The `keys` of all variables: those that terms and the process may read, and then the
+#'   others. If any term is stated, also `stated`, as the design holds it.
+#' @noRd
+split_stated <- function(found, seen) {
+  keys <- unique(c(found$alone, found$joint))
+  is_stated <- keys %in% names(seen$stated)
+  if (!any(is_stated)) {
+    return(list(keys = keys))
+  }
+  for (expr in seen$stated[intersect(keys[is_stated], found$joint)]) {
+    abort_term(
+      expr, "is part of an interaction. Add it with `+`. Its own interactions go inside, as in ",
+      "linear(a * b) or (a * b | id)."
+    )
+  }
+  calls <- unname(seen$stated[keys[is_stated]])
+  bars <- vapply(calls, is_bar, NA)
+  inside <- unlist(lapply(calls[!bars], linear_arguments), recursive = FALSE)
+  groups <- read_groupings(calls[bars], seen)
+  # Only a variable that stands by itself is flexible as well: `.` does not count.
+  claimed <- unlist(lapply(c(inside, lapply(calls[bars], `[[`, 3L)), all.vars))
+  flexible <- setdiff(keys[!is_stated], setdiff(claimed, names(seen$named)))
+  linear <- expand_terms(inside, seen, beside = flexible)
+  slopes <- lapply(groups, function(grouping) lapply(grouping$blocks, `[[`, "keys"))
+  keys <- unique(c(flexible, linear$keys, unlist(slopes)))
+  of_groups <- vapply(groups, grouping_key, "", keys, seen)
+  describe <- function(grouping, label) {
+    joins <- vapply(grouping$variables, expression_label, "")
+    list(name = grouping$name, label = label, joins = joins, blocks = grouping$blocks)
+  }
+  groups <- Map(describe, groups, key_labels(of_groups, seen))
+  list(
+    keys = c(keys, of_groups),
+    stated = list(flexible = length(flexible), linear = linear, groups = groups)
+  )
+}
+
+linear_arguments <- function(expr) {
+  arguments <- as.list(expr)[-1L]
+  if (length(arguments) == 0L || any(nzchar(names(arguments))) ||
+        !all(vapply(arguments, is_plain_algebra, NA))) {
+    abort_term(
+      expr, "must hold variables, joined by `+`, `*`, `:` or `/`, as in linear(arm + dose). Put ",
+      "arithmetic inside I()."
+    )
+  }
+  unname(arguments)
+}
+
+# Whether every operator means the same to a formula as to the user who wrote it.
+is_plain_algebra <- function(expr) {
+  if (is_call_to(expr, c("+", "*", ":", "/", "("))) {
+    return(all(vapply(as.list(expr)[-1L], is_plain_algebra, NA)))
+  }
+  is_name <- is.symbol(expr) && !as.character(expr) %in% c("", ".")
+  is_name || (is.call(expr) && !is_call_to(expr, c("-", "^", "%in%", "~")))
+}
+
+variable_key <- function(expr, seen) {
+  if (is.symbol(expr)) {
+    return(as.character(expr))
+  }
+  if (is_bar(expr) || special_name(expr, seen$env) %in% c("linear", "offset", smooth_markers)) {
+    abort_term(expr, "cannot stand inside linear() or a group's term. Add it with `+`.")
+  }
+  read_call(expr, seen)
+}
+
+key_labels <- function(keys, seen) {
+  ifelse(keys %in% names(seen$calls), substring(keys, 2L), keys)
+}
+
+sum_of_calls <- function(exprs) {
+  Reduce(function(left, right) call("+", left, right), exprs)
+}
+
+formula_terms <- function(exprs) {
+  stats::terms(eval(call("~", sum_of_calls(exprs) %or% 1), baseenv()))
+}
+
+term_variables <- function(terms) {
+  as.list(attr(terms, "variables"))[-1L]
+}
+
+#' Expand a sum into the terms of a model matrix
+#'
+#' @param exprs A list of expressions to add up.
+#' @param seen The environment of `read_sum()`.
+#' @param beside The keys of variables whose main effects the model has in any case.
+#' @return For each variable its `keys`, its `labels` in the design and its `names` in `lm()`;
+#'   `coding`, the `factors` of a [terms.object]; and whether there is an `intercept`.
+#' @noRd
+expand_terms <- function(exprs, seen, beside = character()) {
+  own <- formula_terms(exprs)
+  variables <- term_variables(own)
+  keys <- vapply(variables, variable_key, "", seen)
+  coding <- attr(formula_terms(c(exprs, variables[keys %in% beside])), "factors")
+  if (length(coding) == 0L) {
+    coding <- matrix(0L, 0L, 0L)
+  }
+  list(
+    keys = keys, labels = as.character(key_labels(keys, seen)),
+    names = as.character(rownames(coding)),
+    coding = unname(coding[, colnames(coding) %in% attr(own, "term.labels"), drop = FALSE]),
+    intercept = attr(own, "intercept") == 1L
+  )
+}
+
+# The labels of the variables that the stated terms read.
+stated_labels <- function(design) {
+  stated <- design$stated
+  unique(c(stated$linear$labels, slope_labels(stated$groups), grouping_labels(design)))
+}
+
+# How many of the core's columns, from the first, the terms and the process may read.
+count_flexible <- function(design) {
+  sum(design$widths[seq_len(design$stated$flexible %or% length(design$widths))])
+}
+
+# A formula's right side with the variables of each stated term in its place.
+unstate <- function(expr) {
+  if (called_name(expr) == "linear") {
+    return(call("(", sum_of_calls(as.list(expr)[-1L])))
+  }
+  if (is_bar(expr)) {
+    return(sum_of_calls(c(term_variables(formula_terms(list(expr[[2L]]))), expr[[3L]])))
+  }
+  if (is_call_to(expr, c("+", "-", "("))) {
+    expr[-1L] <- lapply(as.list(expr)[-1L], unstate)
+  }
+  expr
+}

@@ -1,0 +1,154 @@
+# The prior of the parts that the formula states. ?mlabs_terms states it, and must change with it.
+
+# The moves for all controls, and the fewest and most for one; then the rows and draws of each.
+control_run <- list(moves = 48000, each = c(400, 8000), rows = 4000L, draws = 4L, least_gain = 3)
+
+#' Add the stated parts to a fit's prior
+#'
+#' @param fit A fit that lacks only its draws.
+#' @param x The training matrix.
+#' @param prior The `prior` argument.
+#' @noRd
+state_parts <- function(fit, x, prior) {
+  stated <- fit$design$stated
+  if (is.null(stated)) {
+    return(fit)
+  }
+  fit$encoding$flexible <- count_flexible(fit$design)
+  fit$encoding$groupings <- length(stated$groups)
+  groups <- state_groups(fit, x)
+  columns <- model_columns(stated$linear, fit$design, fit$frame)
+  values <- column_values(columns, x)
+  linear <- orthonormal_columns(columns, values)
+  values <- values[, linear$kept, drop = FALSE]
+  check_sharded_columns(linear$columns, values, fit$shard)
+  predictors <- unname(Filter(function(own) own$kind != "spread", fit_predictors(fit)))
+  fit$prior$stated <- list(
+    linear = linear$columns, controls = fit_controls(fit, x, linear$columns, values, prior),
+    groups = groups, scales = lapply(predictors, stated_scales)
+  )
+  if (stated$flexible == 0L) {
+    fit$prior$predictors <- lapply(fit$prior$predictors, without_flexible_parts)
+  }
+  fit
+}
+
+# A response's noise bounds an effect, so its prior can be nearly flat. Classes and counts can be
+# separated, and then only the prior keeps a coefficient finite. A control has fitted a little of
+# its column's own noise, so under a flat prior it would stand in for the terms, and overcorrect.
+stated_scales <- function(predictor) {
+  unit <- predictor$unit
+  linear <- if (predictor$kind == "noise") 10 else 2.5
+  list(linear = linear * unit, control = 0.7 * unit, groups = unit)
+}
+
+without_flexible_parts <- function(predictor) {
+  predictor$max_terms <- 0L
+  predictor$integrated <- NULL
+  predictor$intercept_sd <- predictor$intercept_sd %or% 100
+  predictor
+}
+
+# The QR decomposition of an intercept and the columns. Taking off the first row makes a constant
+# column exactly zero, and keeps the digits of one that lies far from zero.
+decompose_columns <- function(values) {
+  origin <- values[1L, ]
+  values <- values - rep(origin, each = nrow(values))
+  sizes <- pmax(vapply(matrix_columns(abs(values)), max, 1), .Machine$double.xmin)
+  decomposed <- qr(cbind(1, values / rep(sizes, each = nrow(values))))
+  kept <- decomposed$pivot[seq_len(decomposed$rank)][-1L] - 1L
+  list(qr = decomposed, kept = kept, origin = origin[kept], sizes = sizes[kept])
+}
+
+#' Give each column the `constant` and `weights` that make it orthonormal to those before it
+#'
+#' One scale for their coefficients is then a prior that no change of units or contrasts alters.
+#'
+#' @param columns A list from `model_columns()`.
+#' @param values Their values.
+#' @return The `columns` that can be estimated, and the positions that were `kept`.
+#' @noRd
+orthonormal_columns <- function(columns, values) {
+  found <- decompose_columns(values)
+  lost <- column_names(columns[setdiff(seq_along(columns), found$kept)])
+  if (length(lost) > 0L) {
+    warn_mlabs(
+      "formula", "In linear(), ", enumerate(quote_name(lost)), " cannot be estimated, and is left ",
+      "out: in the fitted rows it is constant, or a sum of other columns."
+    )
+  }
+  rank <- found$qr$rank
+  inverse <- backsolve(found$qr$qr, diag(sqrt(nrow(values)), rank), rank)
+  weigh <- function(column, j) {
+    own <- seq_len(j)
+    weights <- inverse[1L + own, 1L + j] / found$sizes[own]
+    constant <- inverse[1L, 1L + j] - sum(weights * found$origin[own])
+    c(column, list(weights = weights, constant = constant))
+  }
+  list(columns = Map(weigh, columns[found$kept], seq_along(found$kept)), kept = found$kept)
+}
+
+# A shard that cannot see a coefficient would average a draw from its prior into it.
+check_sharded_columns <- function(columns, values, shard) {
+  for (rows in split(seq_along(shard), shard %or% integer())) {
+    lost <- setdiff(seq_along(columns), decompose_columns(values[rows, , drop = FALSE])$kept)
+    if (length(lost) > 0L) {
+      abort_mlabs(
+        "argument", "Some of the `shards` have no rows that show the effect of ",
+        enumerate(quote_name(column_names(columns[lost]))), ". Use fewer shards."
+      )
+    }
+  }
+}
+
+# A few draws of what the flexible variables predict of each linear column, where that is anything.
+fit_controls <- function(fit, x, columns, values, prior) {
+  design <- fit$design
+  inputs <- inputs_by_label(design)[label_of_column(design)]
+  flexible <- unlist(inputs[seq_len(count_flexible(design))])
+  # A column that the terms can compute for themselves has no part that they do not predict.
+  has_own_part <- function(column) {
+    !all(unlist(inputs[vapply(column$factors, `[[`, 1L, "variable") + 1L]) %in% flexible)
+  }
+  wanted <- which(vapply(columns, has_own_part, NA) & length(flexible) > 0L)
+  moves <- control_run$moves %/% max(length(wanted), 1L)
+  moves <- min(max(moves, control_run$each[[1L]]), control_run$each[[2L]])
+  controls <- lapply(wanted, function(j) {
+    rows <- with_key(fit$key, sample.int(nrow(x)))
+    # What a whole group shares counts once, or any covariate that tells groups apart predicts it.
+    shared <- function(codes) {
+      own <- columns[[j]]$factors
+      any(vapply(own, function(factor) is_constant_within(x[, factor$variable + 1L], codes), NA))
+    }
+    codes <- Find(shared, grouping_codes(x, design))
+    if (!is.null(codes)) {
+      rows <- rows[!duplicated(codes[rows])]
+    }
+    rows <- sort(utils::head(rows, control_run$rows))
+    fit_control(fit, x[rows, , drop = FALSE], values[rows, j], prior, moves)
+  })
+  Filter(length, controls)
+}
+
+fit_control <- function(fit, x, y, prior, moves) {
+  if (length(y) < 3L || all(y == y[[1L]])) {
+    return(NULL)
+  }
+  y <- (y - y[[1L]]) / max(abs(y - y[[1L]]))
+  y <- (y - mean(y)) / stats::sd(y)
+  p <- count_flexible(fit$design)
+  prior <- resolve_prior(prior, p, "gaussian", n = length(y))
+  prior$predictors[[1L]]$integrated <- NULL
+  stage <- list(
+    family = "gaussian", prior = prior, encoding = fit$encoding, key = fit$key,
+    response = new_response("gaussian", y, NULL, NULL),
+    chains = list(list(list(stream = 0L, state = NULL, runs = list())))
+  )
+  settings <- list(
+    chains = 1L, iter = moves, warmup = moves %/% 2, draws = control_run$draws, default_draws = TRUE
+  )
+  plan <- plan_run(settings, length(y), p, "gaussian")
+  run <- suppressWarnings(run_chains(stage, plan, 1L, FALSE, x))$chains[[1L]][[1L]]$runs[[1L]]
+  gain <- mean(run$trace$log_lik) - sum(stats::dnorm(y, log = TRUE))
+  if (gain > control_run$least_gain) list(parts = run$parts, draws = run_draws(run))
+}

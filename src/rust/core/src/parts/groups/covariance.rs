@@ -1,0 +1,153 @@
+//! The covariance of one level's effects, and its prior.
+//!
+//! Each standard deviation is exponential. Each block's correlation matrix is uniform, which makes
+//! its partial correlations independent betas (Lewandowski, Kurowicka and Joe, 2009).
+
+use super::{small, Grouping};
+use crate::error::{intact, Result};
+use crate::random::Rng;
+use crate::reader::Reader;
+use crate::slice;
+
+/// The bounds of a log standard deviation, and of the inverse hyperbolic tangent of a correlation.
+const BOUNDS: [[f64; 2]; 2] = [[-20.0, 8.0], [-6.0, 6.0]];
+/// The width of a slice: this over the root of the number of levels, within these bounds.
+const WIDTH: (f64, f64, f64) = (24.0, 0.5, 4.0);
+
+#[derive(Clone)]
+pub(super) struct Covariance<'a> {
+    grouping: &'a Grouping,
+    /// The prior mean of a standard deviation.
+    mean: f64,
+    /// The log standard deviations, and then a coordinate for each of the grouping's `pairs`.
+    pub point: Vec<f64>,
+}
+
+impl Grouping {
+    /// The correlated columns, each later one with each earlier one in turn.
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let columns = self.slopes.iter().enumerate();
+        columns.flat_map(|(i, slope)| (slope.block..i).map(move |j| (i, j)))
+    }
+
+    /// Both shapes of the beta prior of a partial correlation with column `j`.
+    fn shape(&self, j: usize) -> f64 {
+        let later = self.slopes[j + 1..].iter();
+        0.5 + 0.5 * later.filter(|other| other.block <= j).count() as f64
+    }
+}
+
+impl<'a> Covariance<'a> {
+    pub fn new(grouping: &'a Grouping, mean: f64) -> Self {
+        let mut point = vec![(0.5 * mean).ln(); grouping.width()];
+        point.extend(grouping.pairs().map(|_| 0.0));
+        Self {
+            grouping,
+            mean,
+            point,
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.grouping.width()
+    }
+
+    /// The Cholesky factor.
+    pub fn root(&self) -> Vec<f64> {
+        let k = self.grouping.width();
+        let mut root = vec![0.0; k * k];
+        for (i, log_sd) in self.point[..k].iter().enumerate() {
+            root[i * k + i] = log_sd.exp();
+        }
+        for ((i, j), coordinate) in self.grouping.pairs().zip(&self.point[k..]) {
+            root[i * k + j] = root[i * k + i] * coordinate.tanh();
+            root[i * k + i] /= coordinate.cosh();
+        }
+        root
+    }
+
+    /// The whole inverse, and the log determinant of its root.
+    pub fn precision(&self) -> (Vec<f64>, f64) {
+        let (k, root) = (self.grouping.width(), self.root());
+        let mut precision = vec![0.0; k * k];
+        small::inverse(&root, k, &mut precision);
+        (
+            precision,
+            -(0..k).map(|i| root[i * k + i].ln()).sum::<f64>(),
+        )
+    }
+
+    /// Of the point, up to a constant.
+    pub fn log_prior(&self) -> f64 {
+        let (log_sds, coordinates) = self.point.split_at(self.grouping.width());
+        let within = |values: &[f64], [low, high]: [f64; 2]| {
+            values.iter().all(|value| (low..high).contains(value))
+        };
+        if !within(log_sds, BOUNDS[0]) || !within(coordinates, BOUNDS[1]) {
+            return f64::NEG_INFINITY;
+        }
+        let of_sd = |log_sd: &f64| log_sd - log_sd.exp() / self.mean;
+        let of_pair = |((_, j), coordinate): ((usize, usize), &f64)| {
+            -2.0 * self.grouping.shape(j) * coordinate.cosh().ln()
+        };
+        let pairs = self.grouping.pairs().zip(coordinates);
+        log_sds.iter().map(of_sd).chain(pairs.map(of_pair)).sum()
+    }
+
+    /// The same with the standard deviations of some columns times `factor`.
+    pub fn scaled(&self, columns: std::ops::Range<usize>, factor: f64) -> Self {
+        let mut new = self.clone();
+        for log_sd in &mut new.point[columns] {
+            *log_sd += factor.ln();
+        }
+        new
+    }
+
+    /// Slices each coordinate in turn. The likelihood takes the value of [`Self::precision`].
+    pub fn update(&mut self, rng: &mut Rng, log_likelihood: impl Fn(&[f64], f64) -> f64) {
+        let width = (WIDTH.0 / (self.grouping.levels as f64).sqrt()).clamp(WIDTH.1, WIDTH.2);
+        for i in 0..self.point.len() {
+            self.point[i] = slice::step(rng, self.point[i], width, |value| {
+                let mut new = self.clone();
+                new.point[i] = value;
+                let (precision, log_root) = new.precision();
+                new.log_prior() + log_likelihood(&precision, log_root)
+            });
+        }
+    }
+
+    /// The standard deviations, times `scale`, and the pairs' correlations, of the user's columns.
+    pub fn reported(&self, scale: f64) -> Vec<f64> {
+        let (k, root) = (self.grouping.width(), self.root());
+        let unstandardised = |j: usize| {
+            let mut column = Vec::from_iter(root[j..].iter().step_by(k).copied());
+            self.grouping.unstandardise(&mut column);
+            column
+        };
+        let columns: Vec<Vec<f64>> = (0..k).map(unstandardised).collect();
+        let sd = |i: usize| columns.iter().fold(0.0, |sd: f64, own| sd.hypot(own[i]));
+        let correlation = |(i, j): (usize, usize)| -> f64 {
+            let each = columns.iter().map(|own| own[i] / sd(i) * (own[j] / sd(j)));
+            each.sum()
+        };
+        let sds = (0..k).map(|i| scale * sd(i));
+        sds.chain(self.grouping.pairs().map(correlation)).collect()
+    }
+
+    pub fn restore(&mut self, reader: &mut Reader<f64>) -> Result<()> {
+        self.point = reader.take(self.point.len())?.to_vec();
+        let sound = self.log_prior().is_finite();
+        intact(sound, "a chain's covariance of groups is not valid")
+    }
+
+    #[cfg(test)]
+    pub fn draw_from_prior(&mut self, rng: &mut Rng) {
+        use crate::random::{exponential, gamma};
+        let sds = (0..self.grouping.width()).map(|_| (self.mean * exponential(rng)).ln());
+        self.point = sds.collect();
+        for (_, j) in self.grouping.pairs() {
+            let [a, b] = [(); 2].map(|()| gamma(rng, self.grouping.shape(j), 1.0));
+            self.point.push((0.5 * (a / b).ln()).clamp(-5.9, 5.9));
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The groups of one predictor of one chain.
+//!
+//! The state has, for each grouping, its covariance's point and then its effects.
+
+use super::covariance::Covariance;
+use super::kept::Keeper;
+use super::layout::Layout;
+use super::updates::Step;
+use super::yielding::Yielding;
+use super::{Grouping, TAG};
+use crate::design::Data;
+use crate::error::Result;
+use crate::fault::log_ratio;
+use crate::record::Record;
+use crate::regression::{Regression, Whitener, Working};
+use std::sync::Arc;
+
+pub(crate) struct Groups<'a> {
+    pub(super) layout: Arc<Layout>,
+    pub(super) covariances: Vec<Covariance<'a>>,
+    /// For each grouping, level by level.
+    pub effects: Vec<Vec<f64>>,
+    keeper: Keeper,
+}
+
+/// What a run of structural moves holds still in place of the effects, and the regression that
+/// follows from it.
+pub(crate) struct Held {
+    yielding: Arc<Yielding>,
+    effects: Vec<Vec<f64>>,
+    pub working: Working,
+}
+
+impl Held {
+    pub fn whitener(&self) -> Arc<dyn Whitener> {
+        self.yielding.clone()
+    }
+}
+
+fn add_scaled(factor: f64, from: &[Vec<f64>], to: &mut [Vec<f64>]) {
+    let pairs = to.iter_mut().flatten().zip(from.iter().flatten());
+    pairs.for_each(|(to, from)| *to += factor * from);
+}
+
+impl<'a> Groups<'a> {
+    /// With every effect at zero. `mean` is the prior mean of a standard deviation.
+    pub fn new(groupings: &'a [Grouping], mean: f64, data: &Data) -> Result<Self> {
+        let layout = Layout::new(groupings, data)?;
+        Ok(Self {
+            covariances: groupings
+                .iter()
+                .map(|own| Covariance::new(own, mean))
+                .collect(),
+            effects: layout
+                .members
+                .iter()
+                .map(|own| vec![0.0; own.size()])
+                .collect(),
+            keeper: Keeper::new(&layout),
+            layout: Arc::new(layout),
+        })
+    }
+
+    fn add_effects(&self, sign: f64, effects: &[Vec<f64>], rows: &mut [f64]) {
+        for (members, effects) in self.layout.members.iter().zip(effects) {
+            members.add(sign, effects, rows);
+        }
+    }
+
+    /// Adds the part's values to the rows.
+    pub fn add(&self, rows: &mut [f64]) {
+        self.add_effects(1.0, &self.effects, rows);
+    }
+
+    /// Comes before structural moves. `sum` is that of the columns and the groups, and `inner`
+    /// whitens the noise about it.
+    pub fn hold(
+        &self,
+        sum: &[f64],
+        working: &Working,
+        inner: Option<Arc<dyn Whitener>>,
+        regression: &mut Regression,
+    ) -> Held {
+        let yielding = Yielding::new(&self.layout, &self.covariances, working, inner);
+        let mut columns = sum.to_vec();
+        self.add_effects(-1.0, &self.effects, &mut columns);
+        let mut effects = yielding.mimic(&mut columns);
+        add_scaled(1.0, &self.effects, &mut effects);
+        let mut working = working.clone();
+        self.add_effects(-1.0, &effects, &mut working.response);
+        regression.set_extra_response(&yielding.standardise(effects.clone()));
+        Held {
+            yielding: Arc::new(yielding),
+            effects,
+            working,
+        }
+    }
+
+    /// Comes after them. The effects give way to the columns' new `sum`, and are added to it.
+    pub fn release(&mut self, held: Held, sum: &mut [f64]) {
+        self.effects = held.effects;
+        let mimics = held.yielding.mimic(&mut sum.to_vec());
+        add_scaled(
+            log_ratio(Step::Yield, -1.0, 1.0),
+            &mimics,
+            &mut self.effects,
+        );
+        self.add(sum);
+    }
+
+    /// The log prior odds, Jacobian included, of multiplying all effects and deviations by `factor`.
+    pub fn log_odds_of_scaling(&self, factor: f64) -> f64 {
+        let groupings = self.covariances.iter().zip(&self.layout.members);
+        let odds = groupings.map(|(own, members)| {
+            own.scaled(0..members.width(), factor).log_prior() - own.log_prior()
+        });
+        log_ratio(Step::ScaleAll, odds.sum(), 1.0)
+    }
+
+    pub fn scale(&mut self, factor: f64) {
+        for (own, members) in self.covariances.iter_mut().zip(&self.layout.members) {
+            *own = own.scaled(0..members.width(), factor);
+        }
+        self.effects
+            .iter_mut()
+            .flatten()
+            .for_each(|value| *value *= factor);
+    }
+
+    pub fn keep(&mut self) {
+        self.keeper.add(&self.covariances, &self.effects);
+    }
+
+    /// Each grouping's standard deviations and correlations, where f is `scale` times the sampler's.
+    pub fn reported(&self, scale: f64) -> impl Iterator<Item = f64> + '_ {
+        self.covariances
+            .iter()
+            .flat_map(move |own| own.reported(scale))
+    }
+
+    pub fn kept(&self, predictor: usize, scale: f64) -> Record {
+        self.keeper.pack(predictor, scale)
+    }
+
+    pub fn save(&self, predictor: usize) -> Record {
+        let groupings = self.covariances.iter().zip(&self.effects);
+        let numbers = groupings.flat_map(|(own, effects)| own.point.iter().chain(effects));
+        TAG.record(predictor, numbers.copied().collect())
+    }
+
+    /// Takes up a saved state, which may be from fewer rows, trusting nothing in it.
+    pub fn restore(&mut self, record: &Record) -> Result<()> {
+        let reader = &mut TAG.read(record)?;
+        for (covariance, effects) in self.covariances.iter_mut().zip(&mut self.effects) {
+            covariance.restore(reader)?;
+            *effects = reader.take(effects.len())?.to_vec();
+        }
+        reader.finish()
+    }
+}

@@ -1,0 +1,73 @@
+//! Algebra on one level's few effects. Matrices are by rows, and only their lower triangle is read.
+
+/// A pivot keeps this share of its entry, whatever rounding has taken.
+const LEAST_PIVOT: f64 = 1e-14;
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Writes the Cholesky factor L of `a + b` to `out`, and gives its determinant.
+#[inline]
+pub fn factorise(a: &[f64], b: &[f64], k: usize, out: &mut [f64]) -> f64 {
+    let mut determinant = 1.0;
+    for i in 0..k {
+        for j in 0..=i {
+            let entry = a[i * k + j] + b[i * k + j];
+            let left = entry - dot(&out[i * k..][..j], &out[j * k..][..j]);
+            out[i * k + j] = if i == j {
+                left.max(LEAST_PIVOT * entry).sqrt()
+            } else {
+                left / out[j * k + j]
+            };
+        }
+        determinant *= out[i * k + i];
+    }
+    determinant
+}
+
+/// x becomes L^-1 x.
+#[inline]
+pub fn forward(factor: &[f64], x: &mut [f64]) {
+    let k = x.len();
+    for i in 0..k {
+        x[i] = (x[i] - dot(&factor[i * k..][..i], x)) / factor[i * k + i];
+    }
+}
+
+/// x becomes L'^-1 x.
+#[inline]
+pub fn backward(factor: &[f64], x: &mut [f64]) {
+    let k = x.len();
+    for i in (0..k).rev() {
+        let later: f64 = (i + 1..k).map(|j| factor[j * k + i] * x[j]).sum();
+        x[i] = (x[i] - later) / factor[i * k + i];
+    }
+}
+
+/// x becomes L x.
+#[inline]
+pub fn times(factor: &[f64], x: &mut [f64]) {
+    let k = x.len();
+    for i in (0..k).rev() {
+        x[i] = dot(&factor[i * k..][..=i], x);
+    }
+}
+
+/// The whole inverse of L L'.
+pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
+    for (i, row) in out.chunks_mut(k).enumerate() {
+        row.fill(0.0);
+        row[i] = 1.0;
+        forward(factor, row);
+        backward(factor, row);
+    }
+}
+
+/// x'Ax, for a whole matrix.
+#[inline]
+pub fn quadratic(matrix: &[f64], x: &[f64]) -> f64 {
+    let rows = matrix.chunks(x.len()).zip(x);
+    rows.map(|(row, own)| own * dot(row, x)).sum()
+}

@@ -1,0 +1,252 @@
+//! Draws of the effects and their covariances, given the other parts.
+
+use super::current::Groups;
+use super::layout::Members;
+use super::small;
+use crate::fault::log_ratio;
+use crate::random::{self, Rng};
+use crate::regression::Working;
+
+/// A Newton step is cut to this length, since far from the mode a log link makes it overshoot.
+const LONGEST_STEP: f64 = 1.5;
+/// While the chain is still finding its way, a gain of this much an effect is never refused.
+const LEAP: f64 = 4.0;
+
+/// For a planted fault.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Step {
+    Yield,
+    MarginalCovariance,
+    Effects,
+    Trade,
+    Newton,
+    Covariance,
+    Scale,
+    ScaleAll,
+}
+
+/// Gives a row's log likelihood at a value of the predictor, its slope, and minus its curvature.
+pub trait Likelihood: Fn(usize, f64) -> [f64; 3] {}
+impl<F: Fn(usize, f64) -> [f64; 3]> Likelihood for F {}
+
+/// The same three for each level, as functions of its effects.
+struct Tally {
+    values: Vec<f64>,
+    slopes: Vec<f64>,
+    curvatures: Vec<f64>,
+}
+
+impl Tally {
+    fn new(members: &Members, likelihood: &impl Likelihood, fitted: &[f64]) -> Self {
+        let (mut values, mut slopes) = (vec![0.0; members.count], vec![0.0; members.size()]);
+        let rows = fitted.iter().zip(&members.levels).enumerate();
+        let at_row = |(row, (&f, &level)): (usize, (&f64, &u32))| {
+            let [value, slope, curvature] = likelihood(row, f);
+            values[level as usize] += value;
+            (slope, curvature)
+        };
+        let (row_slopes, curvatures): (Vec<f64>, Vec<f64>) = rows.map(at_row).unzip();
+        members.sum(row_slopes.iter().copied(), &mut slopes);
+        Self {
+            values,
+            slopes,
+            curvatures: members.grams(&curvatures),
+        }
+    }
+
+    /// Writes the normal that a Newton step from `from` proposes for a level: its mean, and the
+    /// Cholesky factor of its precision. It gives the log of that factor's determinant.
+    fn newton(
+        &self,
+        level: usize,
+        precision: &[f64],
+        from: &[f64],
+        mean: &mut [f64],
+        factor: &mut [f64],
+    ) -> f64 {
+        let k = from.len();
+        let curvature = &self.curvatures[level * k * k..][..k * k];
+        let determinant = small::factorise(curvature, precision, k, factor);
+        for (c, row) in precision.chunks(k).enumerate() {
+            mean[c] = self.slopes[level * k + c] - small::dot(row, from);
+        }
+        small::forward(factor, mean);
+        small::backward(factor, mean);
+        let share = (LONGEST_STEP / small::dot(mean, mean).sqrt()).min(1.0);
+        mean.iter_mut()
+            .zip(from)
+            .for_each(|(step, from)| *step = from + share * *step);
+        determinant.ln()
+    }
+}
+
+/// The squared length of L'(x - mean).
+fn distance(factor: &[f64], x: &[f64], mean: &[f64]) -> f64 {
+    let k = x.len();
+    let entry = |j: usize| -> f64 { (j..k).map(|i| factor[i * k + j] * (x[i] - mean[i])).sum() };
+    (0..k).map(|j| entry(j).powi(2)).sum()
+}
+
+impl Groups<'_> {
+    /// For an exact working response, and keeps `fitted` up to date.
+    ///
+    /// With H = Z'WZ / sigma^2, s = Z'Wr / sigma^2 and the prior precision Q, a level's effects
+    /// have precision M = H + Q and mean M^-1 s. With them integrated out, it adds
+    /// (s'M^-1 s - log |M| + log |Q|) / 2 to the log likelihood of the covariance.
+    pub fn update(&mut self, working: &Working, fitted: &mut [f64], rng: &mut Rng) {
+        let weights = (0..fitted.len()).map(|row| working.weight(row) / working.noise_variance);
+        let weights: Vec<f64> = weights.collect();
+        let groupings = self.layout.members.iter().zip(&mut self.covariances);
+        for ((members, covariance), effects) in groupings.zip(&mut self.effects) {
+            members.add(-1.0, effects, fitted);
+            let (k, grams) = (members.width(), members.grams(&weights));
+            let rows = working.response.iter().zip(&*fitted).zip(&weights);
+            members.sum(rows.map(|((z, f), w)| w * (z - f)), effects);
+            covariance.update(rng, |precision, log_root| {
+                let (mut factor, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
+                let of_level = |(gram, sums): (&[f64], &[f64])| {
+                    let determinant = small::factorise(gram, precision, k, &mut factor);
+                    solved.copy_from_slice(sums);
+                    small::forward(&factor, &mut solved);
+                    0.5 * small::dot(&solved, &solved) - determinant.ln() + log_root
+                };
+                let total = grams
+                    .chunks(k * k)
+                    .zip(effects.chunks(k))
+                    .map(of_level)
+                    .sum();
+                log_ratio(Step::MarginalCovariance, total, 1.0)
+            });
+            let ((precision, _), mut factor) = (covariance.precision(), vec![0.0; k * k]);
+            for (gram, own) in grams.chunks(k * k).zip(effects.chunks_mut(k)) {
+                small::factorise(gram, &precision, k, &mut factor);
+                small::forward(&factor, own);
+                for value in own.iter_mut() {
+                    *value += log_ratio(Step::Effects, random::normal(rng), 1.0);
+                }
+                small::backward(&factor, own);
+            }
+            members.add(1.0, effects, fitted);
+        }
+        self.trade(rng);
+    }
+
+    /// For any likelihood. The covariance is drawn given the effects and then given their ratios to
+    /// it, since the one is slow where the other is fast (Yu and Meng, 2011).
+    pub fn update_corrected(
+        &mut self,
+        likelihood: &impl Likelihood,
+        tuning: bool,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) {
+        for g in 0..self.effects.len() {
+            let mut total = self.step_effects(g, likelihood, tuning, fitted, rng);
+            self.draw_covariance(g, rng);
+            for column in 0..self.layout.members[g].width() {
+                total = self.scale_column([g, column], likelihood, total, fitted, rng);
+            }
+        }
+        self.trade(rng);
+    }
+
+    fn trade(&mut self, rng: &mut Rng) {
+        let precisions = Vec::from_iter(self.covariances.iter().map(|own| own.precision().0));
+        for overlap in &self.layout.overlaps {
+            let noise = || log_ratio(Step::Trade, random::normal(rng), 1.0);
+            overlap.trade(&precisions, &mut self.effects, noise);
+        }
+    }
+
+    /// Levels share no row, so each accepts or refuses its own proposal. Gives the log likelihood.
+    fn step_effects(
+        &mut self,
+        g: usize,
+        likelihood: &impl Likelihood,
+        tuning: bool,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> f64 {
+        let (members, effects) = (&self.layout.members[g], &mut self.effects[g]);
+        let (k, (precision, _)) = (members.width(), self.covariances[g].precision());
+        let (mut mean, mut factor) = (vec![0.0; k], vec![0.0; k * k]);
+        let before = Tally::new(members, likelihood, fitted);
+        let (mut proposed, mut forth) = (effects.clone(), Vec::with_capacity(members.count));
+        for (level, (old, new)) in effects.chunks(k).zip(proposed.chunks_mut(k)).enumerate() {
+            let log_root = before.newton(level, &precision, old, &mut mean, &mut factor);
+            new.fill_with(|| random::normal(rng));
+            forth.push(log_root - 0.5 * small::dot(new, new));
+            small::backward(&factor, new);
+            new.iter_mut()
+                .zip(&mean)
+                .for_each(|(new, mean)| *new += mean);
+        }
+        members.add(-1.0, effects, fitted);
+        let mut moved = fitted.to_vec();
+        members.add(1.0, &proposed, &mut moved);
+        let (after, mut total) = (Tally::new(members, likelihood, &moved), 0.0);
+        for (level, (old, new)) in effects.chunks_mut(k).zip(proposed.chunks(k)).enumerate() {
+            let log_root = after.newton(level, &precision, new, &mut mean, &mut factor);
+            let back = log_root - 0.5 * distance(&factor, old, &mean);
+            let prior = small::quadratic(&precision, old) - small::quadratic(&precision, new);
+            let gain = after.values[level] - before.values[level] + 0.5 * prior;
+            let ratio = gain + log_ratio(Step::Newton, back - forth[level], 1.0);
+            if (tuning && gain > LEAP * k as f64) || random::accept(rng, ratio) {
+                old.copy_from_slice(new);
+                total += after.values[level];
+            } else {
+                total += before.values[level];
+            }
+        }
+        members.add(1.0, effects, fitted);
+        total
+    }
+
+    fn draw_covariance(&mut self, g: usize, rng: &mut Rng) {
+        let members = &self.layout.members[g];
+        let (k, count) = (members.width(), members.count as f64);
+        let levels = || self.effects[g].chunks(k);
+        let entry = |at: usize| -> f64 { levels().map(|own| own[at / k] * own[at % k]).sum() };
+        let scatter: Vec<f64> = (0..k * k).map(entry).collect();
+        self.covariances[g].update(rng, |precision, log_root| {
+            let total = count * log_root - 0.5 * small::dot(precision, &scatter);
+            log_ratio(Step::Covariance, total, 1.0)
+        });
+    }
+
+    /// Multiplies one column's effects and their standard deviation by one factor, which leaves
+    /// their prior alone. It takes and gives the log likelihood.
+    fn scale_column(
+        &mut self,
+        [g, column]: [usize; 2],
+        likelihood: &impl Likelihood,
+        before: f64,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> f64 {
+        let members = &self.layout.members[g];
+        let size = 2.0 * (members.count as f64).powf(-0.5 * random::uniform(rng));
+        let (factor, k) = ((size * random::normal(rng)).exp(), members.width());
+        let mut changes = vec![0.0; members.size()];
+        for at in (column..changes.len()).step_by(k) {
+            changes[at] = (factor - 1.0) * self.effects[g][at];
+        }
+        let mut moved = fitted.to_vec();
+        members.add(1.0, &changes, &mut moved);
+        let after: f64 = moved
+            .iter()
+            .enumerate()
+            .map(|(row, &f)| likelihood(row, f)[0])
+            .sum();
+        let new = self.covariances[g].scaled(column..column + 1, factor);
+        let odds = (new.log_prior() - self.covariances[g].log_prior()).exp();
+        if !random::accept(rng, log_ratio(Step::Scale, after - before, odds)) {
+            return before;
+        }
+        self.covariances[g] = new;
+        let effects = self.effects[g].iter_mut().zip(changes);
+        effects.for_each(|(value, change)| *value += change);
+        fitted.copy_from_slice(&moved);
+        after
+    }
+}
