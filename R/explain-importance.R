@@ -27,6 +27,8 @@
 #'
 #' # What counts as a predictor
 #'
+#' The variables of `linear()` and of groups count as any other does.
+#'
 #' A variable that the formula uses in several columns, as in `x + I(x^2)`, `poly(x, 2)` or
 #' `x + z + I(x * z)`, is one predictor, and those columns move with it. A column that shares its
 #' variables with no other, such as `log(x)` alone, is listed under its own name, and so is each
@@ -52,8 +54,8 @@
 #' @return A data frame of class `mlabs_importance`, in descending order of `observed`, which
 #'   is printed first:
 #'   * `variable`: the predictor.
-#'   * `inclusion`: the share of draws in which some term reads it. A term may be tiny, and the
-#'     background does not count, so judge by the shares.
+#'   * `inclusion`: the share of draws in which some term or group reads it. A term may be tiny,
+#'     and the background does not count, so judge by the shares.
 #'   * `first_order`: the posterior mean share of the variance that it explains alone.
 #'   * `total`: the share that it explains alone and through all its interactions.
 #'   * `first_order_lwr`, `first_order_upr`, `total_lwr` and `total_upr`: their credible intervals.
@@ -95,6 +97,8 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   found <- indices(request)
   table <- summarise_indices(found, factor(found$variable + 1, as.double(seq_along(names))), level)
   table <- cbind(variable = names, table)
+  stated <- which(fit$design$labels[label_of_column(fit$design)] %in% always_read(fit$design))
+  table$inclusion[reads(free$columns, stated)] <- 1
   if (pairs) {
     request$pairs_of <- utils::head(order(-table$total), 20L) - 1L
     table <- summarise_pairs(indices(request), names, level)
@@ -105,6 +109,11 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   }
   table <- table[order(-table[[if (pairs) "total" else "observed"]], -table$total), , drop = FALSE]
   structure(table, row.names = seq_len(nrow(table)), class = c("mlabs_importance", "data.frame"))
+}
+
+# The variables of the formula that groups read, in every draw.
+always_read <- function(design) {
+  c(grouping_labels(design), slope_labels(design$stated$groups))
 }
 
 observed_columns <- c("observed", "observed_lwr", "observed_upr")

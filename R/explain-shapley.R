@@ -16,12 +16,13 @@
 #' and two share a column such as `I(x * z)`. A column of variables that have no other is listed
 #' under its own name, and so are one of more than four variables and each column of a matrix in the
 #' data. Any offset that is not computed from one variable makes the whole offset `(offset)`.
+#' The variables of `linear()` and of groups count as any other does.
 #'
 #' # What is exact
 #'
-#' The values of the terms and of the offset are exact, but for a term that reads more than ten
-#' predictors. The background (see [mlabs_prior()]) and the trend beyond the training range have no
-#' such formula. They are evaluated for every set of predictors if `evaluations` allows, and
+#' The values of the terms, linear ones included, and of the offset are exact, but for a term that
+#' reads more than ten predictors. The background (see [mlabs_prior()]), groups and the trend beyond
+#' the training range are evaluated for every set of predictors if `evaluations` allows, and
 #' otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
 #' they add to each predictor alone, and the values still add up. The fewer rows share the
 #' `evaluations`, the smaller the error, which is not in the intervals. For hundreds of rows the
@@ -41,7 +42,8 @@
 #' @param ndraws A whole number: the most draws for the intervals, evenly spaced. The values are
 #'   means over all the draws.
 #' @param evaluations A whole number: about how many mixed rows to evaluate the background at.
-#'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000.
+#'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000. Groups cost
+#'   less, and get ten times as many.
 #' @return A list of class `mlabs_explanation`:
 #'   * `values`: the posterior means, a matrix of rows by predictors.
 #'   * `lwr` and `upr`: their credible intervals.

@@ -26,6 +26,7 @@
 #'
 #' `get_predicted()` gives posterior means, with the draws as `iterations`, and intervals if it is
 #' given `ci`. Its `predict` is `"expectation"`, `"link"`, `"prediction"` or `"classification"`.
+#' It leaves groups out if `include_random = FALSE`, or if `data` lacks them.
 #' `get_data()` gives the rows that the fit holds. `get_parameters()` gives the draws of what
 #' [summary.mlabs()] describes, but for the function and the sampler's own traces.
 #' `is_model()` and `is_bayesian_model()` know only a fixed list of classes, and say `FALSE`.

@@ -14,6 +14,20 @@ get_data.mlabs <- function(x, additional_variables = FALSE, ...) {
   rows
 }
 
+#' @exportS3Method insight::find_formula
+find_formula.mlabs <- function(x, ...) {
+  formula <- formula.mlabs(x)
+  random <- list()
+  if (!is.null(x$design$stated)) {
+    parts <- split_bars(formula[[3L]])
+    formula[[3L]] <- parts$rest %or% 1
+    random <- lapply(parts$bars, function(bar) eval(call("~", bar), globalenv()))
+  }
+  found <- list(conditional = formula)
+  found$random <- if (length(random) > 1L) random else if (length(random) == 1L) random[[1L]]
+  structure(found, class = c("insight_formula", "list"))
+}
+
 #' @exportS3Method insight::find_predictors
 find_predictors.mlabs <- function(x, effects = "fixed", component = "all", flatten = FALSE, ...) {
   effects <- check_choice(effects, c("fixed", "random", "all"), "effects")
@@ -30,11 +44,14 @@ find_predictors.mlabs <- function(x, effects = "fixed", component = "all", flatt
 }
 
 #' @exportS3Method insight::get_datagrid
-get_datagrid.mlabs <- function(x, ...) {
-  rows <- original_rows(check_fit(x, "x"))[needed_variables(x)]
-  as_levels <- level_inputs(x$design$terms$calls, only = TRUE)
+get_datagrid.mlabs <- function(x, by = "all", include_random = FALSE, ...) {
+  names <- needed_variables(check_fit(x, "x"))
+  asked <- trimws(sub("=.*", "", c(names(by), if (is.character(by)) by)))
+  kept <- isTRUE(include_random) | names %in% c(population_variables(x), asked)
+  rows <- original_rows(x)[names[kept]]
+  as_levels <- intersect(level_inputs(x$design$terms$calls, only = TRUE), names(rows))
   rows[as_levels] <- lapply(rows[as_levels], factor)
-  insight::get_datagrid(rows, ...)
+  insight::get_datagrid(rows, by = by, ...)
 }
 
 # DALEX has a generic of the same name.
@@ -73,7 +90,7 @@ get_varcov.mlabs <- function(x, ...) {
 
 #' @exportS3Method insight::get_predicted
 get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NULL,
-                                iterations = NULL, ..., newdata = NULL) {
+                                iterations = NULL, include_random = NULL, ..., newdata = NULL) {
   check_fit(x, "x")
   scales <- c(
     expectation = "response", response = "response", link = "link", prediction = "prediction",
@@ -81,6 +98,11 @@ get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NU
   )
   predict <- check_choice(predict %or% "expectation", names(scales), "predict")
   data <- data %or% newdata %or% original_rows(x)
+  # As for lme4's fits, rows without their groups are predicted for the population.
+  has_groups <- all(needed_variables(x) %in% colnames(data))
+  if (!(if (is.logical(include_random)) isTRUE(include_random) else has_groups)) {
+    x <- keep_groups(x, NA)
+  }
   if (predict == "classification") {
     found <- predict.mlabs(x, data, type = "class")
   } else {
@@ -92,6 +114,23 @@ get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NU
 }
 
 # nolint end
+
+# The `bars` of a formula's right side, and the `rest`, with `linear()` opened.
+split_bars <- function(expr) {
+  if (is_bar(expr)) {
+    return(list(bars = list(expr)))
+  }
+  if (!is_call_to(expr, c("+", "-", "("))) {
+    return(list(rest = unstate(expr)))
+  }
+  parts <- lapply(as.list(expr)[-1L], split_bars)
+  rest <- Filter(Negate(is.null), lapply(parts, `[[`, "rest"))
+  is_whole <- length(rest) == length(parts) || (is_call_to(expr, "-") && is.null(parts[[1L]]$rest))
+  list(
+    bars = do.call(c, lapply(parts, `[[`, "bars")),
+    rest = if (is_whole) as.call(c(expr[[1L]], rest)) else if (length(rest) > 0L) rest[[1L]]
+  )
+}
 
 # Draws by the named parameters that mean something to a user.
 parameter_table <- function(fit) {

@@ -29,6 +29,7 @@ response. Groups are left out, unless \code{re_formula} says otherwise.
 \section{insight}{
 \code{get_predicted()} gives posterior means, with the draws as \code{iterations}, and intervals if it is
 given \code{ci}. Its \code{predict} is \code{"expectation"}, \code{"link"}, \code{"prediction"} or \code{"classification"}.
+It leaves groups out if \code{include_random = FALSE}, or if \code{data} lacks them.
 \code{get_data()} gives the rows that the fit holds. \code{get_parameters()} gives the draws of what
 \code{\link[=summary.mlabs]{summary.mlabs()}} describes, but for the function and the sampler's own traces.
 \code{is_model()} and \code{is_bayesian_model()} know only a fixed list of classes, and say \code{FALSE}.

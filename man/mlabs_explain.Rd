@@ -41,7 +41,8 @@ taken that matches their predictors and predictions.}
 means over all the draws.}
 
 \item{evaluations}{A whole number: about how many mixed rows to evaluate the background at.
-\code{NULL} takes 100 for each fitted row, but at least 20,000 and at most 100,000.}
+\code{NULL} takes 100 for each fitted row, but at least 20,000 and at most 100,000. Groups cost
+less, and get ten times as many.}
 
 \item{cores}{A whole number: the most threads to use.}
 
@@ -85,12 +86,13 @@ A variable gets all that the formula computes from it, as in \code{x + I(x^2)} o
 and two share a column such as \code{I(x * z)}. A column of variables that have no other is listed
 under its own name, and so are one of more than four variables and each column of a matrix in the
 data. Any offset that is not computed from one variable makes the whole offset \code{(offset)}.
+The variables of \code{linear()} and of groups count as any other does.
 }
 
 \section{What is exact}{
-The values of the terms and of the offset are exact, but for a term that reads more than ten
-predictors. The background (see \code{\link[=mlabs_prior]{mlabs_prior()}}) and the trend beyond the training range have no
-such formula. They are evaluated for every set of predictors if \code{evaluations} allows, and
+The values of the terms, linear ones included, and of the offset are exact, but for a term that
+reads more than ten predictors. The background (see \code{\link[=mlabs_prior]{mlabs_prior()}}), groups and the trend beyond
+the training range are evaluated for every set of predictors if \code{evaluations} allows, and
 otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
 they add to each predictor alone, and the values still add up. The fewer rows share the
 \code{evaluations}, the smaller the error, which is not in the intervals. For hundreds of rows the

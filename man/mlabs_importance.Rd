@@ -41,8 +41,8 @@ A data frame of class \code{mlabs_importance}, in descending order of \code{obse
 is printed first:
 \itemize{
 \item \code{variable}: the predictor.
-\item \code{inclusion}: the share of draws in which some term reads it. A term may be tiny, and the
-background does not count, so judge by the shares.
+\item \code{inclusion}: the share of draws in which some term or group reads it. A term may be tiny,
+and the background does not count, so judge by the shares.
 \item \code{first_order}: the posterior mean share of the variance that it explains alone.
 \item \code{total}: the share that it explains alone and through all its interactions.
 \item \code{first_order_lwr}, \code{first_order_upr}, \code{total_lwr} and \code{total_upr}: their credible intervals.
@@ -80,6 +80,8 @@ integrals use up to 4,096 fixed quasi-random points, and fewer for a very large 
 }
 
 \section{What counts as a predictor}{
+The variables of \code{linear()} and of groups count as any other does.
+
 A variable that the formula uses in several columns, as in \code{x + I(x^2)}, \code{poly(x, 2)} or
 \code{x + z + I(x * z)}, is one predictor, and those columns move with it. A column that shares its
 variables with no other, such as \code{log(x)} alone, is listed under its own name, and so is each

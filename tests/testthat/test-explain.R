@@ -146,7 +146,10 @@ test_that("linear terms and groups have their share, also beyond the range and i
   fit <- quick_fit(y ~ x + linear(z + g) + (x | id), data, gaussian())
   columns <- data[c("x", "z", "g", "id")]
   expect_brute_shapley(fit, transform(columns[7:8, ], z = c(0.5, 3), id = c(2, 9)), columns[1:6, ])
-  expect_identical(mlabs_importance(fit)$variable[[4L]], "g")
+  importance <- mlabs_importance(fit)
+  expect_identical(importance$variable[[4L]], "g")
+  expect_identical(importance$inclusion, rep(1, 4L))
+  expect_true(mlabs_explain(fit, data[rep(1:60, 10L), ], ndraws = 2)$exact)
   nested <- quick_fit(y ~ linear(z) + (1 | g / id), data, gaussian())
   expect_adding_up(mlabs_explain(nested, data[1:3, ]), predict(nested, data[1:3, ]))
 })

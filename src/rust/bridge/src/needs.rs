@@ -269,7 +269,7 @@ pub fn shapley(model: &Model, x: Table, request: &ShapleyRequest) -> Need {
             + 256.0 * model.terms.len() as f64
             + 16.0 * coefficients(model)
             + pairs * request.threads as f64
-            + surfaces(model, points, draws, request.threads)
+            + surfaces(model, 10.0 * points, draws, request.threads)
             + beyond(
                 model,
                 model.extrapolates_at(x),

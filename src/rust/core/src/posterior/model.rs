@@ -314,6 +314,20 @@ impl<'a> Model<'a> {
         threads: usize,
         progress: &Progress,
     ) -> Result<Vec<Vec<Line>>> {
+        let all = Vec::from_iter(self.surfaces.iter().map(|surface| &**surface));
+        self.sum_of(&all, blocks, wanted, functions_only, threads, progress)
+    }
+
+    /// The same for some of them.
+    pub(super) fn sum_of(
+        &self,
+        surfaces: &[&dyn Surface],
+        blocks: &[Block],
+        wanted: Wanted,
+        functions_only: bool,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Line>>> {
         let zeros =
             |block: &Block| vec![Line::default(); self.predictors * wanted.count() * block.lines()];
         let mut sums: Vec<_> = blocks.iter().map(zeros).collect();
@@ -326,7 +340,7 @@ impl<'a> Model<'a> {
             threads,
             progress,
         };
-        for surface in &self.surfaces {
+        for surface in surfaces {
             surface.add_values(batch, &mut sums)?;
         }
         Ok(sums)

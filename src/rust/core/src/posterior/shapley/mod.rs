@@ -14,7 +14,7 @@ use crate::design::{evenly_spaced, Block, Table, DONORS};
 use crate::error::{require, Result};
 use crate::family::Link;
 use crate::parts::terms::basis::Factor;
-use crate::parts::Wanted;
+use crate::parts::{Surface, Wanted};
 use crate::quantile::quantile;
 use crate::simd::{flat, Line};
 use crate::threads::Progress;
@@ -22,6 +22,9 @@ use game::{Game, Sums};
 use sampled::Plan;
 use terms::{Lineup, MOST_PLAYERS};
 
+/// A surface with less work than this in a draw, as groups have, gets so many times the evaluations.
+const CHEAP_WORK: f64 = 64.0;
+const CHEAP_GAIN: usize = 10;
 /// The trend reads every term at several places, so a case gets this many times fewer evaluations.
 const TREND_COST: usize = 10;
 /// If the trend cannot be set against so many reference rows, it goes to the variables that left.
@@ -96,8 +99,14 @@ impl Pass<'_> {
         Ok(errors)
     }
 
-    /// Adds the values of the surfaces and of the `large` terms, and says whether they are exact.
-    fn add_surfaces(&self, sums: &mut Sums, large: &[Lineup]) -> Result<bool> {
+    /// Adds the values of some surfaces and `large` terms, and says whether they are exact.
+    fn add_surfaces(
+        &self,
+        sums: &mut Sums,
+        surfaces: &[&dyn Surface],
+        large: &[Lineup],
+        evaluations: usize,
+    ) -> Result<bool> {
         let Self {
             model,
             game,
@@ -108,13 +117,13 @@ impl Pass<'_> {
         } = *self;
         let read = game
             .columns()
-            .filter(|&v| model.surfaces.iter().any(|own| own.reads(v)));
+            .filter(|&v| surfaces.iter().any(|own| own.reads(v)));
         let terms = || large.iter().map(|own| own.term);
         let factors = terms().flat_map(|term| &term.factors);
         let players = game.players_of(read.chain(factors.flat_map(Factor::variables)));
-        let plan = Plan::new(game, players, game.cases, self.evaluations);
+        let plan = Plan::new(game, players, game.cases, evaluations);
         let errors = self.add_sampled(sums, &plan, &Vec::from_iter(0..game.cases), |blocks| {
-            let mut values = model.clamped_surfaces(blocks, wanted, false, threads, progress)?;
+            let mut values = model.sum_of(surfaces, blocks, wanted, false, threads, progress)?;
             for (block, values) in blocks.iter().zip(&mut values) {
                 model.add_terms(terms(), block, wanted, values, progress)?;
             }
@@ -191,7 +200,14 @@ impl Pass<'_> {
 
     /// Completes the values of the small terms, and says whether they are then exact.
     fn complete(&self, sums: &mut Sums, large: &[Lineup], link: &dyn Link) -> Result<bool> {
-        let mut is_exact = self.add_surfaces(sums, large)?;
+        let is_cheap = |own: &&dyn Surface| {
+            let draws = (0..self.model.draws).filter(|&draw| own.is_in(draw));
+            own.work() < CHEAP_WORK * draws.count() as f64
+        };
+        let surfaces = self.model.surfaces.iter().map(|surface| &**surface);
+        let (cheap, dear): (Vec<_>, Vec<_>) = surfaces.partition(is_cheap);
+        let mut is_exact = self.add_surfaces(sums, &cheap, &[], CHEAP_GAIN * self.evaluations)?
+            & self.add_surfaces(sums, &dear, large, self.evaluations)?;
         if self.model.extrapolate {
             is_exact &= self.add_trend(sums)?;
         }
