@@ -3,8 +3,11 @@
 # nolint start: object_name_linter.
 
 #' @exportS3Method insight::get_data
-get_data.mlabs <- function(x, additional_variables = FALSE, ...) {
+get_data.mlabs <- function(x, effects = "all", additional_variables = FALSE, ...) {
   rows <- original_rows(check_fit(x, "x"))
+  if (identical(effects, "random")) {
+    return(rows[find_predictors.mlabs(x, "random", flatten = TRUE)])
+  }
   weights <- x$call$weights
   if (!is.null(x$frame[["(weights)"]]) && is.symbol(weights)) {
     rows[[as.character(weights)]] <- rows[[as.character(weights)]] %or% x$frame[["(weights)"]]
@@ -21,6 +24,7 @@ find_formula.mlabs <- function(x, ...) {
   if (!is.null(x$design$stated)) {
     parts <- split_bars(formula[[3L]])
     formula[[3L]] <- parts$rest %or% 1
+    formula <- evaluate_quietly(stats::update(formula, . ~ .)) %or% formula
     random <- lapply(parts$bars, function(bar) eval(call("~", bar), globalenv()))
   }
   found <- list(conditional = formula)

@@ -128,6 +128,7 @@ test_that("a linear effect is the same contrast in every package, whatever the g
   )
   expect_identical(insight::find_parameters(fit)$conditional, "arm2")
   expect_identical(insight::find_random(fit), list(random = "id"))
+  expect_identical(insight::get_random(fit), data["id"])
   expect_identical(insight::find_random_slopes(fit), list(random = "z"))
   expect_identical(insight::find_terms(fit)$conditional, c("x", "arm"))
   predicted <- function(...) as.vector(insight::get_predicted(fit, ...))
