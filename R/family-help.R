@@ -139,8 +139,8 @@
 #' between 0.001 and a million.
 #'
 #' @section Hurdle:
-#' Two functions are fitted. One is the probit of a positive response, with the prior of a binary
-#' response. The other is the link, which sees only the positive rows:
+#' Two functions are fitted. One is the probit of a positive response. The other is the link,
+#' which sees only the positive rows:
 #'
 #' * If all values are whole they are counts, and y - 1 is negative binomial with mean `exp(link)`.
 #' * Otherwise they are amounts, and y is gamma with mean `exp(link)`.

@@ -3,10 +3,11 @@
 
 most_grades <- 200L
 
+# A grade says more than a class does, and the prior of classes overfits it.
 family_ordinal <- function() {
   family <- family_multinomial()
   own <- list(
-    predictors = one_predictor("class", 1), spelling = list(family = "ordinal", link = "probit"),
+    predictors = one_predictor("count", 1), spelling = list(family = "ordinal", link = "probit"),
     as_glm = function(parameters) list(variance = stats::binomial()$variance),
     resembles = "ordinal|ordered( categorical)?|cumulative|polr|ocat|likert",
     encode = encode_ordinal,

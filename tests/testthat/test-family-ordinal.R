@@ -6,7 +6,7 @@ test_that("grades recover their cut points, measured from the one nearest the me
   fit <- quick_fit(y ~ x + z, data, family = "ordinal", iter = 4000L, draws = 100L)
   expect_equal(colMeans(parameter_draws(fit)$cut), cuts, tolerance = 0.12)
   truth <- t(diff(pnorm(outer(c(-Inf, cuts, Inf), 2 * data$link, "-"))))
-  expect_lt(root_mean_square(predict(fit) - truth), 0.055)
+  expect_lt(root_mean_square(predict(fit) - truth), 0.045)
   expect_equal(rowSums(predict(fit)), rep(1, 600L))
   expect_identical(class(predict(fit, type = "class")), class(data$y))
   expect_equal(sd(residuals(fit, "quantile")), 1, tolerance = 0.1)
