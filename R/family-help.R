@@ -157,7 +157,7 @@
 #' censored row has no residual. [survfit.mlabs()] gives survival curves with bands.
 #'
 #' @section Approximations:
-#' The sampler shortens five kinds of latent draw:
+#' The sampler shortens four kinds of latent draw:
 #'
 #' * The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
 #'   their infinite series are drawn exactly, and the rest as one variable with the same mean and
@@ -165,15 +165,15 @@
 #' * Those variables mix slowly for a count of 40 times `size` or more, and for a logit row with 40
 #'   or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 #'   is within 0.2% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-#' * The logarithm of a gamma amount is such a mixture too.
 #' * Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
 #'   variables, their sum is drawn at once, with its exact mean and variance and nearly its
 #'   skewness.
 #' * In the probit and ordinal families and at censored times, the fractional part of a weight has
 #'   one latent variable with the mean, variance and skewness that it needs.
 #'
-#' A hurdle has the short cuts of its halves. The Poisson and beta families have none. Their moves
-#' are proposed under a normal approximation, and accepted or refused by the exact likelihood.
+#' A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none. Their
+#' moves are proposed under a normal approximation, and accepted or refused by the exact
+#' likelihood.
 #'
 #' Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 #' draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

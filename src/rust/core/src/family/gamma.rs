@@ -1,15 +1,17 @@
 //! Positive amounts with mean `exp(link)`. A row of weight w has the shape `w / sigma^2`, so sigma
-//! is the coefficient of variation. The log of a gamma variable is close to a normal mixture.
+//! is the coefficient of variation.
 
 use super::link::Inverse;
 use super::math::log_gamma::{log_peak, with_derivatives};
 use super::math::positive::{draw_log_gamma, gamma_cdf};
-use super::math::{gumbel, slice};
+use super::math::slice;
 use super::mixture::Mixture;
 use super::noise::{standardisation_of, Noise};
 use super::outcome::{Observation, Outcome};
 use super::parameters::{is_positive, saved};
-use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
+use super::{
+    Entry, Family, Latents, Local, Parameter, Response, Settings, Smooth, Standardisation, Working,
+};
 use crate::error::{require, Result};
 use crate::random::Rng;
 use std::collections::BTreeMap;
@@ -126,13 +128,31 @@ impl Gamma {
     }
 }
 
+impl Smooth for Gamma {
+    fn local(&self, _: usize, _: &[Vec<f64>], row: usize, f: f64) -> Local {
+        let (row, scale) = (&self.rows[row], self.noise.standardisation.scale);
+        let shape = row.count * row.precision * self.shape(self.noise.variance());
+        let error = row.excess - scale * f;
+        let rise = error.exp_m1();
+        Local {
+            value: shape * (error - rise),
+            slope: shape * scale * rise,
+            curvature: shape * scale * scale * (1.0 + rise),
+        }
+    }
+}
+
 impl Family for Gamma {
     fn standardisation(&self, _: usize) -> Standardisation {
         self.noise.standardisation
     }
 
     fn latents(&self, _: usize) -> Latents {
-        Latents::ResponseAndWeights
+        Latents::Response
+    }
+
+    fn smooth(&self, _: usize) -> Option<&dyn Smooth> {
+        Some(self)
     }
 
     fn working(&self, _: usize) -> Working {
@@ -140,21 +160,12 @@ impl Family for Gamma {
         Working {
             response: rows().map(|row| row.excess / scale).collect(),
             weights: rows().map(|row| row.count * row.precision).collect(),
-            noise_variance: self.noise.variance(),
+            noise_variance: 1.0,
         }
     }
 
-    fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+    fn update(&mut self, _: usize, fitted: &[Vec<f64>], _: &mut Working, rng: &mut Rng) {
         self.noise.set_variance(self.draw_variance(&fitted[0], rng));
-        working.noise_variance = self.noise.variance();
-        let unit = self.shape(working.noise_variance);
-        let scale = self.noise.standardisation.scale;
-        for (i, (row, error)) in self.errors(&fitted[0]).enumerate() {
-            let shape = row.count * row.precision * unit;
-            let (gap, precision) = gumbel::split(rng, shape, error);
-            working.response[i] = fitted[0][i] + gap / scale;
-            working.weights[i] = precision / unit;
-        }
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {

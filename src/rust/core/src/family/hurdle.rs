@@ -6,8 +6,8 @@ use super::math::normal::{cdf, log_cdf};
 use super::outcome::{Observation, Outcome};
 use super::response::is_count;
 use super::{
-    gamma, negbin, probit, Draws, Entry, Family, Latents, Link, Parameter, Response, Settings,
-    Standardisation, Working,
+    gamma, negbin, probit, Draws, Entry, Family, Latents, Link, Local, Parameter, Response,
+    Settings, Smooth, Standardisation, Working,
 };
 use crate::error::{intact, require, Result};
 use crate::random::{normal, Rng};
@@ -39,7 +39,8 @@ fn least_count(draws: &Draws) -> f64 {
 struct Hurdle {
     /// The rows with a positive value.
     above: Vec<usize>,
-    rows: usize,
+    /// Each row's place among those.
+    places: Vec<Option<usize>>,
     positive: Box<dyn Family>,
     /// Of the rows `above`.
     working: Working,
@@ -52,6 +53,10 @@ impl Hurdle {
         require(y.iter().all(|&y| y >= 0.0), "no value may be negative")?;
         require(!response.weights.contains(&0.0), "weights must be positive")?;
         let above: Vec<usize> = (0..rows).filter(|&row| y[row] > 0.0).collect();
+        let mut places = vec![None; rows];
+        for (place, &row) in above.iter().enumerate() {
+            places[row] = Some(place);
+        }
         let (mut part, mut own) = (response.subset(&above), settings.clone());
         if above.is_empty() && own.standardisations.is_empty() {
             own.standardisations = vec![own.centered_at(0, 0.0)];
@@ -73,7 +78,7 @@ impl Hurdle {
             working: positive.working(0),
             gate: (probit::ENTRY.build)(&trials, &own)?,
             above,
-            rows,
+            places,
             positive,
         })
     }
@@ -85,8 +90,8 @@ impl Hurdle {
     /// A zero has no weight in the positive half.
     fn scatter(&self, own: &Working) -> Working {
         let mut working = Working {
-            response: vec![0.0; self.rows],
-            weights: vec![0.0; self.rows],
+            response: vec![0.0; self.places.len()],
+            weights: vec![0.0; self.places.len()],
             noise_variance: own.noise_variance,
         };
         for (i, &row) in self.above.iter().enumerate() {
@@ -97,6 +102,13 @@ impl Hurdle {
 
     fn half(&self, predictor: usize) -> &dyn Family {
         [&self.positive, &self.gate][predictor].as_ref()
+    }
+}
+
+impl Smooth for Hurdle {
+    fn local(&self, _: usize, _: &[Vec<f64>], row: usize, value: f64) -> Local {
+        let own = self.positive.smooth(0).zip(self.places[row]);
+        own.map_or_else(Local::default, |(own, row)| own.local(0, &[], row, value))
     }
 }
 
@@ -113,6 +125,10 @@ impl Family for Hurdle {
         self.half(predictor).latents(0)
     }
 
+    fn smooth(&self, predictor: usize) -> Option<&dyn Smooth> {
+        self.half(predictor).smooth(0).and(Some(self))
+    }
+
     fn working(&self, predictor: usize) -> Working {
         match predictor {
             0 => self.scatter(&self.positive.working(0)),
@@ -126,7 +142,9 @@ impl Family for Hurdle {
         }
         let own = self.gather(&fitted[0]);
         self.positive.update(0, &own, &mut self.working, rng);
-        *working = self.scatter(&self.working);
+        if self.smooth(0).is_none() {
+            *working = self.scatter(&self.working);
+        }
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {

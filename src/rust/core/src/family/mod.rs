@@ -202,7 +202,7 @@ pub struct Standardisation {
 }
 
 /// One row's log likelihood at one value of a predictor.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Local {
     /// Up to a constant.
     pub value: f64,
@@ -233,7 +233,7 @@ pub trait Family: Send {
 
     fn latents(&self, predictor: usize) -> Latents;
 
-    /// How many times dearer its updates are than most with such latents. Sweeps are that much longer.
+    /// How many times dearer its updates are than is usual. Its sweeps are that much longer.
     fn dearness(&self) -> usize {
         1
     }

@@ -9,14 +9,11 @@
 
 use crate::random::{uniform, Rng};
 use std::f64::consts::TAU;
-use std::iter::successors;
 use std::sync::OnceLock;
 
 /// The values of `exp(x)` up to which each sum holds.
 const REACHES: [f64; 5] = [24.0, 48.0, 96.0, 192.0, 384.0];
-const LOWEST: f64 = -300.0;
-/// The point from which the bumps are laid out, both ways.
-const START: f64 = -60.0;
+const LOWEST: f64 = -30.0;
 /// The distance between bumps, in standard deviations of their ratio to the curve.
 const SPACING: f64 = 1.1;
 /// Only this many bumps around a point count there.
@@ -60,12 +57,9 @@ pub struct Mixture {
 impl Mixture {
     /// `None` if the shape is too large for every reach.
     pub fn for_shape(shape: f64) -> Option<&'static Self> {
-        Self::reaching(shape + 5.5 * shape.sqrt() + 11.0)
-    }
-
-    fn reaching(needed: f64) -> Option<&'static Self> {
         static MIXTURES: OnceLock<[OnceLock<Mixture>; REACHES.len()]> = OnceLock::new();
         let mixtures = MIXTURES.get_or_init(Default::default);
+        let needed = shape + 5.5 * shape.sqrt() + 11.0;
         let index = REACHES.iter().position(|&reach| reach >= needed)?;
         Some(mixtures[index].get_or_init(|| Self::new(REACHES[index])))
     }
@@ -76,13 +70,7 @@ impl Mixture {
             let step = SPACING / (bump.precision - bump.slope).sqrt();
             (bump.point < highest + 0.5).then(|| Bump::new(bump.point + step, reach))
         };
-        let last = |bump: &Bump| {
-            let point = bump.point - SPACING / bump.precision.sqrt();
-            (bump.point > 2.0 * LOWEST).then(|| Bump::new(point, reach))
-        };
-        let mut bumps = Vec::from_iter(successors(Some(Bump::new(START, reach)), last).skip(1));
-        bumps.reverse();
-        bumps.extend(successors(Some(Bump::new(START, reach)), next));
+        let bumps = std::iter::successors(Some(Bump::new(2.0 * LOWEST, reach)), next).collect();
         let mut mixture = Self { bumps, highest };
         mixture.fit_heights();
         mixture
@@ -125,57 +113,17 @@ impl Mixture {
     /// Draws the normal that `x` came from, as its mean and precision.
     pub fn component(&self, rng: &mut Rng, shape: f64, x: f64) -> (f64, f64) {
         let (first, shares) = self.shares(x.clamp(LOWEST, self.highest));
-        let bump = &self.bumps[first + choose(rng, shares)];
+        let mut left = uniform(rng) * shares.iter().sum::<f64>();
+        let passed = shares[..WINDOW - 1].iter().take_while(|&share| {
+            left -= share;
+            left >= 0.0
+        });
+        let bump = &self.bumps[first + passed.count()];
         (
             bump.point + (shape - bump.slope) / bump.precision,
             bump.precision,
         )
     }
-}
-
-#[inline]
-fn choose(rng: &mut Rng, shares: [f64; WINDOW]) -> usize {
-    let mut left = uniform(rng) * shares.iter().sum::<f64>();
-    let passed = shares[..WINDOW - 1].iter().take_while(|&share| {
-        left -= share;
-        left >= 0.0
-    });
-    passed.count()
-}
-
-/// From this slope on, bumps that have the next precision for each unit of their slope need no
-/// fitting. They are evenly spaced in the root of the slope, and of one height.
-const FAR: f64 = 150.0;
-const FAR_PRECISION: f64 = 2.2;
-
-/// The bumps there around a slope, as their distances from it in `x`, and their shares.
-fn far_bumps(slope: f64) -> ([f64; WINDOW], [f64; WINDOW]) {
-    let place = 2.0 * ((FAR_PRECISION - 1.0) * slope).sqrt() / SPACING;
-    let first = place.fract() + (WINDOW / 2 - 1) as f64;
-    let steps = std::array::from_fn(|k| -2.0 * ((k as f64 - first) / place).ln_1p());
-    let share = |step: f64| {
-        let rise = step.exp_m1();
-        (slope / (1.0 + rise) * (rise - step - 0.5 * FAR_PRECISION * step * step)).exp()
-    };
-    (steps, steps.map(share))
-}
-
-/// For the log of a gamma variable of mean 1, of any shape: draws the normal that `error` came
-/// from, and gives its distance above that normal's mean, and the precision.
-#[inline]
-pub fn split(rng: &mut Rng, shape: f64, error: f64) -> (f64, f64) {
-    let x = error + shape.ln();
-    // The shape's own sum is left only for an error that it all but rules out.
-    let own = Mixture::for_shape(shape).filter(|own| x <= own.highest);
-    let near = || Mixture::reaching(FAR).filter(|_| x < FAR.ln());
-    if let Some(mixture) = own.or_else(near) {
-        let (mean, precision) = mixture.component(rng, shape, x);
-        return (x - mean, precision);
-    }
-    let (steps, shares) = far_bumps(x.exp());
-    let step = steps[choose(rng, shares)];
-    let gap = step - (step - error).exp_m1() / FAR_PRECISION;
-    (gap, FAR_PRECISION * (x - step).exp())
 }
 
 #[cfg(test)]
@@ -187,25 +135,13 @@ mod tests {
     fn the_bumps_add_up_to_the_curve() {
         for reach in REACHES {
             let mixture = Mixture::new(reach);
-            for step in 0..20_001 {
-                let x = mixture.highest + (LOWEST - mixture.highest) * f64::from(step) / 20_000.0;
+            for step in 0..5001 {
+                let x = mixture.highest + (LOWEST - mixture.highest) * f64::from(step) / 5000.0;
                 let near: f64 = mixture.shares(x).1.iter().sum();
                 let all: f64 = mixture.bumps.iter().map(|b| b.share(x, x.exp())).sum();
                 assert!((near - 1.0).abs() < 2e-3, "{near} at {x}");
                 assert!((all - 1.0).abs() < 2e-3, "{all} at {x}");
             }
-        }
-    }
-
-    #[test]
-    fn so_do_those_beyond_a_reach() {
-        let sum = |slope: f64| far_bumps(slope).1.iter().sum::<f64>();
-        for slope in (0..500).map(|i| FAR * 1.05f64.powi(i)) {
-            assert!((sum(slope) / sum(1e4) - 1.0).abs() < 1e-2, "at {slope}");
-            assert!(
-                (sum(1.1 * slope) / sum(slope) - 1.0).abs() < 2e-3,
-                "at {slope}"
-            );
         }
     }
 

@@ -25,8 +25,6 @@ const GRADES: usize = 5;
 struct Model {
     name: &'static str,
     form: usize,
-    /// The gamma family's mean weight, which multiplies its shapes.
-    weight: f64,
     fault: Option<Fault>,
 }
 
@@ -34,7 +32,6 @@ fn model(name: &'static str, form: usize) -> Model {
     Model {
         name,
         form,
-        weight: 1.0,
         fault: None,
     }
 }
@@ -76,7 +73,6 @@ impl Model {
             ends_sd: 1.0,
             ..Settings::new(NOISE)
         };
-        settings.noise.variance /= self.weight;
         if self.fault == Some(Fault::Prior) {
             settings.noise.variance *= 1.3;
             settings.dispersion.shape -= 1.5;
@@ -146,7 +142,7 @@ impl Simulator for Model {
             let mut link: Vec<f64> = fitted.iter().map(|f| f[row]).collect();
             link[0] += offset;
             let weight = match self.name {
-                "gamma" => self.weight * [0.05, 1.0, 1.95][row % 3],
+                "gamma" => [0.05, 1.0, 1.95][row % 3],
                 _ => 1.0,
             };
             response.y.push(self.draw(&link, weight, parameters, rng));
@@ -164,16 +160,7 @@ impl Simulator for Model {
 
 #[test]
 fn amounts() {
-    model("gamma", 0).check(&[Fault::Precision, Fault::Prior], &[]);
-}
-
-#[test]
-fn amounts_with_shapes_of_thousands() {
-    let model = Model {
-        weight: 500.0,
-        ..model("gamma", 0)
-    };
-    model.check(&[Fault::Precision], &[]);
+    model("gamma", 0).check(&[Fault::Offset, Fault::Prior], &[]);
 }
 
 #[test]
@@ -199,7 +186,7 @@ fn grades() {
 
 #[test]
 fn zeros_or_amounts() {
-    model("hurdle", 0).check(&[Fault::Precision, Fault::Prior], &[]);
+    model("hurdle", 0).check(&[Fault::Offset, Fault::Prior], &[]);
 }
 
 #[test]

@@ -37,7 +37,7 @@ fn family(name: &str, rows: Rows) -> Box<dyn Family> {
         offset: column(2),
         weights: column(3),
         classes: 3,
-        form: 0,
+        form: usize::from(name == "hurdle"),
     };
     if matches!(name, "probit" | "logit") {
         response.y = rows.iter().map(|row| row[0] * row[3]).collect();
@@ -63,8 +63,8 @@ fn parameters(name: &str, rng: &mut Rng) -> Vec<f64> {
     let half_df = 0.5 * NOISE.df;
     match name {
         "ordinal" => vec![0.0, gamma(rng, SHAPE.shape, SHAPE.rate)],
-        "lognormal" | "hurdle" => vec![gamma(rng, half_df, half_df).powf(-0.5)],
-        "negbin" => vec![gamma(rng, SHAPE.shape, SHAPE.rate).powi(-2)],
+        "lognormal" => vec![gamma(rng, half_df, half_df).powf(-0.5)],
+        "negbin" | "hurdle" => vec![gamma(rng, SHAPE.shape, SHAPE.rate).powi(-2)],
         _ => Vec::new(),
     }
 }
@@ -160,5 +160,5 @@ fn lognormal() {
 #[test]
 fn ordinal_and_hurdle() {
     check("ordinal", &[[1.0, 0.0, 0.0, 0.6], [2.0, 0.0, 0.5, 1.3]]);
-    check("hurdle", &[[2.0, 0.0, 0.0, 0.4], [0.5, 0.0, 0.3, 1.7]]);
+    check("hurdle", &[[4.0, 0.0, 0.0, 0.4], [1.0, 0.0, 0.5, 1.3]]);
 }

@@ -113,16 +113,19 @@ fn ordinal() {
     });
 }
 
-/// The sampler's view of a share is the log likelihood less a constant, with its true slope.
+/// The sampler's view of a smooth family is the log likelihood less a constant, with its true slope.
 #[test]
-fn the_slope_of_a_share() {
-    let family = build(&example("beta"), NOISE).unwrap();
-    let local = |row, f| family.smooth(0).unwrap().local(0, &[], row, f);
-    let moved = |step: f64| family.log_densities(&[F.map(|f| f + step).to_vec()]);
-    for (row, (above, below)) in moved(1e-4).into_iter().zip(moved(-1e-4)).enumerate() {
-        let rise = local(row, F[row] + 1e-4).value - local(row, F[row] - 1e-4).value;
-        assert!((rise - (above - below)).abs() < 1e-9);
-        assert!((rise / 2e-4 / local(row, F[row]).slope - 1.0).abs() < 1e-5);
+fn slopes() {
+    for name in ["gamma", "beta", "hurdle"] {
+        let family = build(&example(name), NOISE).unwrap();
+        let local = |row, f| family.smooth(0).unwrap().local(0, &[], row, f);
+        let moved = |step: f64| family.log_densities(&[F.map(|f| f + step).to_vec(), F.to_vec()]);
+        for (row, (above, below)) in moved(1e-4).into_iter().zip(moved(-1e-4)).enumerate() {
+            let rise = local(row, F[row] + 1e-4).value - local(row, F[row] - 1e-4).value;
+            assert!((rise - (above - below)).abs() < 1e-9, "{name}");
+            let slope = local(row, F[row]).slope;
+            assert!((rise / 2e-4 - slope).abs() <= 1e-5 * slope.abs(), "{name}");
+        }
     }
 }
 
