@@ -12,6 +12,7 @@
 
 use crate::error::{intact, Result};
 use crate::family::{Latents, Local, Working};
+use crate::parts::LEAST_WEIGHT;
 use crate::random::{self, Rng};
 use crate::record::{Record, Tag};
 
@@ -180,6 +181,8 @@ impl Approximation {
         self.roots.clear();
         for (mean, variance) in self.means.iter().zip(&self.variances) {
             let own = damping * (spare + (variance + (LEAST_VARIATION * mean).powi(2)).sqrt());
+            // An integrated part cannot hold a row of next to no weight, as a hurdle's zeros are.
+            let own = own.max(LEAST_WEIGHT / self.power);
             weights.push(self.power * (mean + own));
             self.roots.push((self.power * own).sqrt());
         }
