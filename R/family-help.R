@@ -122,7 +122,8 @@
 #'
 #' `predict()` gives each grade's chance, and one value a row on the link scale. Quantiles,
 #' prediction intervals and `posterior_predict()` are positions among the grades. Grades have no
-#' distances, so they have no `"sd"`.
+#' distances, so they have no `"sd"`. One score orders them all. If a predictor could favour the
+#' middle grades, or both ends, compare `"multinomial"` with [mlabs_cv()].
 #'
 #' @section Poisson:
 #' y has mean and variance \eqn{\mu}{mu} = `exp(link)`. Write an exposure as

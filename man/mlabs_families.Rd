@@ -172,8 +172,8 @@ between 0.001 and a million.
 
 \section{Hurdle}{
 
-Two functions are fitted. One is the probit of a positive response, with the prior of a binary
-response. The other is the link, which sees only the positive rows:
+Two functions are fitted. One is the probit of a positive response. The other is the link,
+which sees only the positive rows:
 \itemize{
 \item If all values are whole they are counts, and y - 1 is negative binomial with mean \code{exp(link)}.
 \item Otherwise they are amounts, and y is gamma with mean \code{exp(link)}.
@@ -195,7 +195,7 @@ censored row has no residual. \code{\link[=survfit.mlabs]{survfit.mlabs()}} give
 
 \section{Approximations}{
 
-The sampler shortens five kinds of latent draw:
+The sampler shortens four kinds of latent draw:
 \itemize{
 \item The logit, multinomial and negative binomial families use Polya-Gamma variables. Two terms of
 their infinite series are drawn exactly, and the rest as one variable with the same mean and
@@ -203,7 +203,6 @@ variance.
 \item Those variables mix slowly for a count of 40 times \code{size} or more, and for a logit row with 40
 or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-\item The logarithm of a gamma amount is such a mixture too.
 \item Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
 variables, their sum is drawn at once, with its exact mean and variance and nearly its
 skewness.
@@ -211,8 +210,9 @@ skewness.
 one latent variable with the mean, variance and skewness that it needs.
 }
 
-A hurdle has the short cuts of its halves. The Poisson and beta families have none. Their moves
-are proposed under a normal approximation, and accepted or refused by the exact likelihood.
+A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none. Their
+moves are proposed under a normal approximation, and accepted or refused by the exact
+likelihood.
 
 Prediction intervals are read from at least 2,000 new responses a row, which pair the posterior
 draws with evenly spaced quantiles of the noise. They use no random numbers. With 2,000 of them

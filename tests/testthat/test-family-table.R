@@ -4,7 +4,7 @@ skip_if_not_installed("survival")
 lacks <- list(
   multinomial = c(
     offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes",
-    residuals = "classes"
+    residuals = "classes", groups = "two classes at a time"
   ),
   ordinal = c(sd = "no distances")
 )
@@ -15,10 +15,11 @@ responses <- toy_responses(data)
 data$gappy <- replace(data$z, 1:3, NA)
 new <- data.frame(x = c(0.25, 0.5, 0.8), z = 0.5)
 
-fit_family <- function(family, formula = y ~ x, y = responses[[family]], ..., iter = 2000L) {
-  data$y <- y
+fit_family <- function(family, formula = y ~ x, y = responses[[family]], ..., rows = data,
+                       iter = 2000L) {
+  rows$y <- y
   do.call(mlabs, list(
-    formula, data, family, ..., chains = 2L, iter = iter, draws = 100L, cores = 1L, seed = 1L
+    formula, rows, family, ..., chains = 2L, iter = iter, draws = 100L, cores = 1L, seed = 1L
   ))
 }
 
@@ -81,6 +82,18 @@ abilities <- list(
   effects = function(fit, family) {
     effects <- mlabs_effects(fit, "x", grid = new["x"])
     expect_equal(effects$fit, c(predict(fit, new)), tolerance = 0.1)
+  },
+  linear = function(fit, family) {
+    data$score <- score(fit)
+    straight <- fit_family(family, y ~ linear(score), rows = data, iter = 600L)
+    expect_length(coef(straight), 1L + family %in% c("multinomial", "hurdle"))
+    expect_gt(coef(straight)[[1L + (family == "multinomial")]], 0.6)
+    expect_equal(cor(score(straight, data), data$score), 1)
+  },
+  groups = function(fit, family) {
+    data$band <- cut(data$x, 8L)
+    grouped <- fit_family(family, y ~ z + (1 | band), rows = data, iter = 600L)
+    expect_gt(cor(score(grouped, data), score(fit)), 0.8)
   },
   saving = function(fit, family) {
     again <- unserialize(serialize(fit, NULL))

@@ -62,17 +62,6 @@ test_that("shrinking weak confounders away does not leak them into the effect", 
   expect_length(trial$prior$stated$controls, 0L)
 })
 
-test_that("every family takes linear terms", {
-  responses <- toy_responses(transform(d, y = 0.3 * y + (arm == "new") - 0.5 * (z > 0.3)))
-  for (family in names(responses)) {
-    d$y <- responses[[family]]
-    coefficients <- coef(quick_fit(y ~ linear(arm) + x, d, family))
-    expect_match(names(coefficients), "armnew$")
-    expect_gt(coefficients[[length(coefficients)]], 0)
-    expect_length(coefficients, 1L + family %in% c("multinomial", "hurdle"))
-  }
-})
-
 test_that("the dot leaves a linear variable out, also after update()", {
   fit <- quick_fit(y ~ linear(arm) + ., d[c("y", "arm", "x", "z")], iter = 3000, draws = 200)
   expect_same_draws(fit, trial)

@@ -151,6 +151,10 @@ impl Family for Gamma {
         Latents::Response
     }
 
+    fn dearness(&self) -> usize {
+        2
+    }
+
     fn smooth(&self, _: usize) -> Option<&dyn Smooth> {
         Some(self)
     }

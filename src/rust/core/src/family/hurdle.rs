@@ -125,6 +125,10 @@ impl Family for Hurdle {
         self.half(predictor).latents(0)
     }
 
+    fn dearness(&self) -> usize {
+        self.positive.dearness()
+    }
+
     fn smooth(&self, predictor: usize) -> Option<&dyn Smooth> {
         self.half(predictor).smooth(0).and(Some(self))
     }
