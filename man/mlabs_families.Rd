@@ -149,7 +149,8 @@ order, or the distinct values of a number; there may be 200.
 
 \code{predict()} gives each grade's chance, and one value a row on the link scale. Quantiles,
 prediction intervals and \code{posterior_predict()} are positions among the grades. Grades have no
-distances, so they have no \code{"sd"}.
+distances, so they have no \code{"sd"}. One score orders them all. If a predictor could favour the
+middle grades, or both ends, compare \code{"multinomial"} with \code{\link[=mlabs_cv]{mlabs_cv()}}.
 }
 
 \section{Poisson}{

@@ -86,8 +86,9 @@ abilities <- list(
   linear = function(fit, family) {
     data$score <- score(fit)
     straight <- fit_family(family, y ~ linear(score), rows = data, iter = 600L)
-    expect_length(coef(straight), 1L + family %in% c("multinomial", "hurdle"))
-    expect_gt(coef(straight)[[1L + (family == "multinomial")]], 0.6)
+    slopes <- coef(straight)[endsWith(names(coef(straight)), "score")]
+    expect_length(slopes, 1L + family %in% c("multinomial", "hurdle"))
+    expect_gt(slopes[[1L + (family == "multinomial")]], 0.6)
     expect_equal(cor(score(straight, data), data$score), 1)
   },
   groups = function(fit, family) {
