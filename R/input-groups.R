@@ -94,7 +94,7 @@ keep_groups <- function(fit, re_formula = NULL, re.form = NULL) { # nolint: obje
     if (anyNA(asked) || !all(asked %in% own)) {
       abort_mlabs(
         "argument", "`re_formula` or `re.form` must be NULL, NA, ~0, or a formula with all the ",
-        "terms of some of the fit's groups. ", if (length(own) == 0L) "It has no group-level terms."
+        "terms of some of the fit's groups.", if (length(own) == 0L) " It has no group-level terms."
       )
     }
     fit$left_out <- which(!own %in% asked)
@@ -104,7 +104,7 @@ keep_groups <- function(fit, re_formula = NULL, re.form = NULL) { # nolint: obje
 
 # Their signatures, or NA if the argument is not understood.
 asked_groupings <- function(kept) {
-  if (identical(kept, NA) || identical(deparse1(kept), "~0")) {
+  if (identical(kept, NA) || deparse1(kept) %in% c("~0", "~1")) {
     return(character())
   }
   found <- if (is_call_to(kept, "~") && length(kept) == 2L) {

@@ -76,13 +76,20 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
     shown[5:7] <- Map(round, shown[5:7], c(2L, 0L, 0L))
     print(shown)
   }
+  unsettled <- rownames(x$coefficients)[which(x$coefficients$rhat > 1.1)]
+  doubt <- if (length(unsettled) > 0L) {
+    paste0(
+      "The chains differ on ", enumerate(quote_name(unsettled)), ", with R-hat over 1.1. Before ",
+      "reporting that, run them further, and see ?mlabs_terms."
+    )
+  }
   verdict <- if (x$converged) {
     paste0(
       "The chains agree well enough to predict: the Monte Carlo error is ",
       ceiling(100 * x$mc_error), "% of the predictive standard deviation."
     )
   }
-  cat("", strwrap(c(describe_mixing(x$f), verdict, x$advice)), sep = "\n")
+  cat("", strwrap(c(describe_mixing(x$f), verdict, x$advice, doubt)), sep = "\n")
   invisible(x)
 }
 

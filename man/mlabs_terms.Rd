@@ -26,6 +26,15 @@ level is treated as \link{mlabs_inputs} describes.
 The columns are centred and made orthonormal, so that neither units nor contrasts change the
 fit. Their coefficients are then independent normals. The standard deviation is 10 times the
 response's; for classes and counts it is 2.5, and under a logit link 1.7 times that.
+\subsection{Uneven noise}{
+
+The continuous family gives the most say to the rows whose noise is least. That is efficient if
+the effect is the same in all rows. If it grows with the noise, as a diet's does with age, the
+coefficient describes the quiet rows, and chains may differ on it. Then state the interaction, or
+use \code{family = gaussian()}, in which rows count alike. If the noise itself differs between the
+arms and these differ in size, the interval errs as that of \code{\link[=lm]{lm()}} does.
+}
+
 \subsection{Confounding}{
 
 The flexible part is shrunk. If a treatment follows the covariates, what is shrunk away would

@@ -66,7 +66,19 @@ impl<'a> Covariance<'a> {
         root
     }
 
-    /// The whole inverse, and the log determinant of its root.
+    /// Its inverse, which is lower triangular too.
+    pub fn inverse_root(&self) -> Vec<f64> {
+        let (k, root) = (self.width(), self.root());
+        let mut inverse = vec![0.0; k * k];
+        for j in 0..k {
+            let mut column = Vec::from_iter((0..k).map(|i| f64::from(i == j)));
+            small::forward(&root, &mut column);
+            (0..k).for_each(|i| inverse[i * k + j] = column[i]);
+        }
+        inverse
+    }
+
+    /// The whole inverse of the covariance, and the log determinant of its root.
     pub fn precision(&self) -> (Vec<f64>, f64) {
         let (k, root) = (self.grouping.width(), self.root());
         let mut precision = vec![0.0; k * k];

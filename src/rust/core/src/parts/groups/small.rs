@@ -1,15 +1,33 @@
 //! Algebra on one level's few effects. Matrices are by rows, and only their lower triangle is read.
 
+/// Compiles a loop over the levels apart for the usual numbers of effects, which unrolls its algebra.
+macro_rules! by_width {
+    ($k:ident, $body:expr) => {
+        match $k {
+            1 => {
+                let $k = 1;
+                $body
+            }
+            2 => {
+                let $k = 2;
+                $body
+            }
+            _ => $body,
+        }
+    };
+}
+pub(super) use by_width;
+
 /// A pivot keeps this share of its entry, whatever rounding has taken.
 const LEAST_PIVOT: f64 = 1e-14;
 
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Writes the Cholesky factor L of `a + b` to `out`, and gives its determinant.
-#[inline]
+#[inline(always)]
 pub fn factorise(a: &[f64], b: &[f64], k: usize, out: &mut [f64]) -> f64 {
     let mut determinant = 1.0;
     for i in 0..k {
@@ -28,7 +46,7 @@ pub fn factorise(a: &[f64], b: &[f64], k: usize, out: &mut [f64]) -> f64 {
 }
 
 /// x becomes L^-1 x.
-#[inline]
+#[inline(always)]
 pub fn forward(factor: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in 0..k {
@@ -37,7 +55,7 @@ pub fn forward(factor: &[f64], x: &mut [f64]) {
 }
 
 /// x becomes L'^-1 x.
-#[inline]
+#[inline(always)]
 pub fn backward(factor: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in (0..k).rev() {
@@ -47,7 +65,7 @@ pub fn backward(factor: &[f64], x: &mut [f64]) {
 }
 
 /// x becomes L x.
-#[inline]
+#[inline(always)]
 pub fn times(factor: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in (0..k).rev() {
@@ -56,6 +74,7 @@ pub fn times(factor: &[f64], x: &mut [f64]) {
 }
 
 /// The whole inverse of L L'.
+#[inline(always)]
 pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
     for (i, row) in out.chunks_mut(k).enumerate() {
         row.fill(0.0);
@@ -66,7 +85,7 @@ pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
 }
 
 /// x'Ax, for a whole matrix.
-#[inline]
+#[inline(always)]
 pub fn quadratic(matrix: &[f64], x: &[f64]) -> f64 {
     let rows = matrix.chunks(x.len()).zip(x);
     rows.map(|(row, own)| own * dot(row, x)).sum()

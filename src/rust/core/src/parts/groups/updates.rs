@@ -104,17 +104,16 @@ impl Groups<'_> {
             members.sum(rows.map(|((z, f), w)| w * (z - f)), effects);
             covariance.update(rng, |precision, log_root| {
                 let (mut factor, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
-                let of_level = |(gram, sums): (&[f64], &[f64])| {
-                    let determinant = small::factorise(gram, precision, k, &mut factor);
-                    solved.copy_from_slice(sums);
-                    small::forward(&factor, &mut solved);
-                    0.5 * small::dot(&solved, &solved) - determinant.ln() + log_root
-                };
-                let total = grams
-                    .chunks(k * k)
-                    .zip(effects.chunks(k))
-                    .map(of_level)
-                    .sum();
+                let mut total = members.count as f64 * log_root;
+                small::by_width!(k, {
+                    let solved = &mut solved[..k];
+                    for (gram, sums) in grams.chunks_exact(k * k).zip(effects.chunks_exact(k)) {
+                        let determinant = small::factorise(gram, precision, k, &mut factor);
+                        solved.copy_from_slice(sums);
+                        small::forward(&factor, solved);
+                        total += 0.5 * small::dot(solved, solved) - determinant.ln();
+                    }
+                });
                 log_ratio(Step::MarginalCovariance, total, 1.0)
             });
             let ((precision, _), mut factor) = (covariance.precision(), vec![0.0; k * k]);

@@ -23,10 +23,10 @@ pub(crate) struct Yielding {
     inner: Option<Arc<dyn Whitener>>,
     roots: Vec<f64>,
     weights: Vec<f64>,
-    /// For each grouping, in units of the noise variance: the precision, the Cholesky factor of
-    /// the covariance, and the inverse of each level's Z'WZ plus the precision.
+    /// For each grouping, in units of the noise variance: the precision, the inverse of the
+    /// covariance's Cholesky factor, and the inverse of each level's Z'WZ plus the precision.
     precisions: Vec<Vec<f64>>,
-    factors: Vec<Vec<f64>>,
+    inverse_roots: Vec<Vec<f64>>,
     inverses: Vec<Vec<f64>>,
 }
 
@@ -51,10 +51,12 @@ impl Yielding {
             .map(|(members, precision)| {
                 let (k, mut grams) = (members.width(), members.grams(&weights));
                 let mut factor = vec![0.0; k * k];
-                for gram in grams.chunks_mut(k * k) {
-                    small::factorise(gram, precision, k, &mut factor);
-                    small::inverse(&factor, k, gram);
-                }
+                small::by_width!(k, {
+                    for gram in grams.chunks_exact_mut(k * k) {
+                        small::factorise(gram, precision, k, &mut factor);
+                        small::inverse(&factor, k, gram);
+                    }
+                });
                 grams
             });
         Self {
@@ -66,9 +68,9 @@ impl Yielding {
                 .collect(),
             inner,
             inverses: inverses.collect(),
-            factors: covariances
+            inverse_roots: covariances
                 .iter()
-                .map(|own| times(own.root(), variance.sqrt().recip()))
+                .map(|own| times(own.inverse_root(), variance.sqrt()))
                 .collect(),
             precisions,
             weights,
@@ -80,9 +82,9 @@ impl Yielding {
     pub(super) fn mimic(&self, column: &mut [f64]) -> Vec<Vec<f64>> {
         let Layout { members, overlaps } = self.layout.as_ref();
         let mut effects = Vec::from_iter(members.iter().map(|own| vec![0.0; own.size()]));
-        for pass in 0..if members.len() > 1 { PASSES } else { 1 } {
+        for _ in 0..if members.len() > 1 { PASSES } else { 1 } {
             for (g, effects) in effects.iter_mut().enumerate().rev() {
-                self.improve(g, pass == 0, effects, column);
+                self.improve(g, effects, column);
             }
             for overlap in overlaps {
                 overlap.trade(&self.precisions, &mut effects, || 0.0);
@@ -92,37 +94,43 @@ impl Yielding {
     }
 
     /// Moves one grouping's effects to their mode, given what all effects leave of a column.
-    fn improve(&self, g: usize, are_zero: bool, effects: &mut [f64], left: &mut [f64]) {
+    fn improve(&self, g: usize, effects: &mut [f64], left: &mut [f64]) {
         let members = &self.layout.members[g];
         let (k, mut slopes) = (members.width(), vec![0.0; members.size()]);
         members.sum(
             left.iter().zip(&self.weights).map(|(b, w)| b * w),
             &mut slopes,
         );
-        if !are_zero {
-            for (slopes, own) in slopes.chunks_mut(k).zip(effects.chunks(k)) {
-                let rows = slopes.iter_mut().zip(self.precisions[g].chunks(k));
-                rows.for_each(|(slope, row)| *slope -= small::dot(row, own));
+        let (precision, mut steps) = (&self.precisions[g], vec![0.0; slopes.len()]);
+        small::by_width!(k, {
+            let levels = slopes.chunks_exact_mut(k).zip(effects.chunks_exact_mut(k));
+            let solving = steps
+                .chunks_exact_mut(k)
+                .zip(self.inverses[g].chunks_exact(k * k));
+            for ((slopes, own), (steps, inverse)) in levels.zip(solving) {
+                for c in 0..k {
+                    slopes[c] -= small::dot(&precision[c * k..][..k], own);
+                }
+                for c in 0..k {
+                    steps[c] = small::dot(&inverse[c * k..][..k], slopes);
+                    own[c] += steps[c];
+                }
             }
-        }
-        let mut steps = Vec::with_capacity(slopes.len());
-        for (slopes, inverse) in slopes.chunks(k).zip(self.inverses[g].chunks(k * k)) {
-            steps.extend(inverse.chunks(k).map(|row| small::dot(row, slopes)));
-        }
+        });
         members.add(-1.0, &steps, left);
-        effects
-            .iter_mut()
-            .zip(steps)
-            .for_each(|(value, step)| *value += step);
     }
 
     /// Effects as the extra rows see them: their prior is independent noise.
     pub(super) fn standardise(&self, effects: Vec<Vec<f64>>) -> Vec<f64> {
         let mut out = Vec::with_capacity(self.extra_rows());
-        let groupings = self.layout.members.iter().zip(&self.factors);
-        for (mut effects, (members, factor)) in effects.into_iter().zip(groupings) {
-            let levels = effects.chunks_mut(members.width());
-            levels.for_each(|own| small::forward(factor, own));
+        let groupings = self.layout.members.iter().zip(&self.inverse_roots);
+        for (mut effects, (members, root)) in effects.into_iter().zip(groupings) {
+            let k = members.width();
+            small::by_width!(k, {
+                for own in effects.chunks_exact_mut(k) {
+                    small::times(root, own);
+                }
+            });
             out.extend(effects);
         }
         out
