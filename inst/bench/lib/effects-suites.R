@@ -94,7 +94,7 @@ gpboost <- list(
 )
 
 curved <- list(
-  replicates = "5",
+  replicates = "3",
   tasks = list(
     friedman = curved_task(function(d) {
       10 * sin(pi * d$X1 * d$X2) + 20 * (d$X3 - 0.5)^2 + 10 * d$X4 + 5 * d$X5
