@@ -13,6 +13,9 @@ use crate::threads::Progress;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// The most lines of values for which surfaces are summed apart.
+const MOST_APART: usize = 1 << 17;
+
 /// One run of one chain. Chains lie side by side, and shards on top of each other.
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -340,8 +343,27 @@ impl<'a> Model<'a> {
             threads,
             progress,
         };
-        for surface in surfaces {
-            surface.add_values(batch, &mut sums)?;
+        if surfaces.len() < 2 || sums.iter().map(Vec::len).sum::<usize>() > MOST_APART {
+            surfaces
+                .iter()
+                .try_for_each(|surface| surface.add_values(batch, &mut sums))?;
+            return Ok(sums);
+        }
+        // Setting a surface up is serial work, so two at a time each fill sums of their own.
+        for pair in surfaces.chunks(2) {
+            let batch = Batch {
+                threads: (threads / pair.len()).max(1),
+                ..batch
+            };
+            let apart = crate::threads::map(pair.to_vec(), threads, progress, |surface| {
+                let mut own: Vec<_> = blocks.iter().map(zeros).collect();
+                surface.add_values(batch, &mut own).map(|()| own)
+            })?;
+            for own in apart {
+                sums.iter_mut()
+                    .zip(own)
+                    .for_each(|(sum, own)| self.simd.add_scaled(1.0, &own, sum));
+            }
         }
         Ok(sums)
     }

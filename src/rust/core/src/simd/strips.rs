@@ -15,6 +15,8 @@ pub type NarrowStrip = [NarrowLine; 2];
 pub type Tile = [Strip; STRIP];
 pub(super) type Pair<L> = [L; 2];
 
+/// Two runs of this many strips fit in the fastest cache.
+const CACHED: usize = 80;
 /// A pivot is at least this share of its diagonal entry, whatever rounding has done.
 const LEAST_PIVOT: f64 = 1e-14;
 
@@ -74,13 +76,22 @@ macro_rules! by_registers {
 }
 
 #[inline(always)]
-fn add_outer_by<L: Lanes, const N: usize>(left: &[Strip], right: &[Strip], out: &mut Tile) {
-    for first in (0..STRIP).step_by(N) {
-        let sums = outer::<L, N>(left, first, right);
-        for t in 0..N {
-            for half in 0..2 {
-                let line = &mut out[first + t][half];
-                L::load(line).add(sums[t][half]).store(line);
+fn add_outer_by<L: Lanes, const N: usize>(
+    left: &[Strip],
+    right: &[Strip],
+    sign: f64,
+    out: &mut [Strip],
+) {
+    for (left, right) in left.chunks(CACHED).zip(right.chunks(CACHED)) {
+        for first in (0..STRIP).step_by(N) {
+            let sums = outer::<L, N>(left, first, right);
+            for t in 0..N {
+                for half in 0..2 {
+                    let line = &mut out[first + t][half];
+                    sums[t][half]
+                        .mul_add(L::splat(sign), L::load(line))
+                        .store(line);
+                }
             }
         }
     }
@@ -88,19 +99,27 @@ fn add_outer_by<L: Lanes, const N: usize>(left: &[Strip], right: &[Strip], out: 
 
 #[inline(always)]
 pub(super) fn add_outer<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut Tile) {
-    by_registers!(add_outer_by(left, right, out))
+    by_registers!(add_outer_by(left, right, 1.0, out))
 }
 
 #[inline(always)]
 fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
-    for row in (0..vectors.len()).step_by(N) {
-        let (band, first) = (&factor[strip_start(row / STRIP)..][..row + N], row % STRIP);
-        let mut sums = outer::<L, N>(&band[..row], first, vectors);
-        for t in 0..N {
-            let column = &flat(&band[row + t])[first..][..N];
-            let values = settle(&mut vectors[row + t], sums[t], column[t]);
-            for u in t + 1..N {
-                add_times(&mut sums[u], values, column[u]);
+    for start in (0..vectors.len()).step_by(STRIP) {
+        let (band, mut from) = (&factor[strip_start(start / STRIP)..][..start + STRIP], 0);
+        if start > CACHED {
+            let (solved, own) = vectors.split_at_mut(start);
+            add_outer_by::<L, N>(&band[..start], solved, -1.0, own);
+            from = start;
+        }
+        for first in (0..STRIP).step_by(N) {
+            let row = start + first;
+            let mut sums = outer::<L, N>(&band[from..row], first, &vectors[from..]);
+            for t in 0..N {
+                let column = &flat(&band[row + t])[first..][..N];
+                let values = settle(&mut vectors[row + t], sums[t], column[t]);
+                for u in t + 1..N {
+                    add_times(&mut sums[u], values, column[u]);
+                }
             }
         }
     }
@@ -111,28 +130,43 @@ pub(super) fn solve<L: Lanes>(factor: &[Strip], vectors: &mut [Strip]) {
     by_registers!(solve_by(factor, vectors))
 }
 
+/// For each of `N` columns of a band, the sum of its entries times the solved strips, from `lane` on.
+#[inline(always)]
+fn inner<L: Lanes, const N: usize>(
+    columns: &[Strip],
+    solved: &[Strip],
+    lane: usize,
+) -> [Pair<L>; N] {
+    let (columns, solved) = (&columns[..N], &solved[..STRIP]);
+    let mut sums = [[L::splat(0.0); 2]; N];
+    for lane in lane..STRIP {
+        let values = load::<L>(&solved[lane]);
+        for t in 0..N {
+            add_times(&mut sums[t], values, flat(&columns[t])[lane]);
+        }
+    }
+    sums
+}
+
 #[inline(always)]
 fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
-    for row in (0..vectors.len()).step_by(N).rev() {
-        let (own, first) = (row / STRIP, row % STRIP);
-        let mut sums = [[L::splat(0.0); 2]; N];
-        for band in own..vectors.len() / STRIP {
-            let (columns, solved) = (
-                &factor[strip_start(band) + row..][..N],
-                &vectors[band * STRIP..][..STRIP],
-            );
-            for lane in if band == own { first + N } else { 0 }..STRIP {
-                let values = load::<L>(&solved[lane]);
-                for t in 0..N {
-                    add_times(&mut sums[t], values, flat(&columns[t])[lane]);
+    for start in (0..vectors.len()).step_by(STRIP).rev() {
+        let band = &factor[strip_start(start / STRIP)..][..start + STRIP];
+        let (earlier, own) = vectors.split_at_mut(start);
+        for first in (0..STRIP).step_by(N).rev() {
+            let columns = &band[start + first..][..N];
+            let mut sums = inner::<L, N>(columns, own, first + N);
+            for t in (0..N).rev() {
+                let values = settle(&mut own[first + t], sums[t], flat(&columns[t])[first + t]);
+                for u in 0..t {
+                    add_times(&mut sums[u], values, flat(&columns[u])[first + t]);
                 }
             }
         }
-        let columns = &factor[strip_start(own) + row..][..N];
-        for t in (0..N).rev() {
-            let values = settle(&mut vectors[row + t], sums[t], flat(&columns[t])[first + t]);
-            for u in 0..t {
-                add_times(&mut sums[u], values, flat(&columns[u])[first + t]);
+        for (columns, strips) in band.chunks_exact(N).zip(earlier.chunks_exact_mut(N)) {
+            let sums = inner::<L, N>(columns, own, 0);
+            for t in 0..N {
+                settle(&mut strips[t], sums[t], 1.0);
             }
         }
     }
