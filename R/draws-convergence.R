@@ -1,7 +1,9 @@
-# Whether the chains agree well enough to trust the predictions. This runs after every fit, so it
-# looks at few rows and needs no other package. ?summary.mlabs defines the checks.
+# Which results the chains agree on well enough. This runs after every fit, so it looks at few rows
+# and needs no other package. ?summary.mlabs defines the checks.
 
-convergence_limits <- list(error = 0.2, between = 0.6, gain = 0.01, gain_in_sd = 0.75)
+convergence_limits <- list(
+  error = 0.2, between = 0.6, gain = 0.01, gain_in_sd = 0.75, steady = 0.15, unsteady = 0.35
+)
 
 # At most `most` rows, spread over the range of the response.
 monitored_rows <- function(fit, most) {
@@ -10,8 +12,7 @@ monitored_rows <- function(fit, most) {
 }
 
 # Labels each draw with its half of its chain, or with its quarter if there is one chain.
-chain_parts <- function(fit) {
-  draws <- chain_draws(fit)
+chain_parts <- function(draws) {
   parts <- if (length(draws) == 1L) 4L else 2L
   chain <- rep(seq_along(draws), draws)
   (chain - 1L) * parts + ceiling(sequence(draws) * parts / draws[chain])
@@ -20,42 +21,90 @@ chain_parts <- function(fit) {
 #' Judge a fit's convergence
 #'
 #' @param fit A checked fit.
-#' @return `mc_error`, `converged`, and if not, the `fault` in words.
+#' @return `mc_error`, `mc_error_f`, `converged`, and if the predictions are at fault, how, in words.
 #' @noRd
 judge_convergence <- function(fit) {
-  parts <- chain_parts(fit)
+  parts <- chain_parts(chain_draws(fit))
   if (min(tabulate(parts)) < 2L) {
     fault <- "there are too few `draws` to tell whether the chains agree"
-    return(list(mc_error = NA_real_, converged = FALSE, fault = fault))
+    return(list(mc_error = NA_real_, mc_error_f = NA_real_, converged = FALSE, fault = fault))
   }
-  spread <- prediction_spread(fit, parts)
-  fault <- if (!isTRUE(spread$error <= convergence_limits$error)) {
-    paste0(
-      "the chains disagree, with a Monte Carlo error of ", ceiling(100 * spread$error), "% of the ",
-      "predictive standard deviation (the limit is ", 100 * convergence_limits$error, "%)"
-    )
-  } else if (isTRUE(spread$between > convergence_limits$between) && is_climbing(fit, parts)) {
-    "the chains have not met, and their fit to the data was still improving when they stopped"
-  }
-  list(mc_error = spread$error, converged = is.null(fault), fault = fault)
-}
-
-# `error` is the Monte Carlo error of the posterior mean as a share of the predictive standard
-# deviation. `between` is the share of the posterior variance that lies between the parts.
-prediction_spread <- function(fit, parts) {
   rows <- monitored_rows(fit, 64L)
   watched <- get_family(fit$family)$against_noise(
     link_draws(fit, encode_fitted(fit, rows), cores = 1L), parameter_draws(fit),
     fit$response$weights[rows]
   )
-  means <- colMeans(watched$draws)
-  centred <- watched$draws - rep(means, each = length(parts))
-  count <- max(parts)
-  between <- mean((rowsum(centred, parts) / tabulate(parts))^2) * count / (count - 1)
+  spread <- chain_spread(watched$draws, chain_draws(fit), mean(watched$noise))
+  fault <- if (!isTRUE(spread$error <= convergence_limits$error)) {
+    paste0(
+      "the chains disagree, with a Monte Carlo error of ", percent(spread$error), " of the ",
+      "predictive standard deviation (the limit is ", percent(convergence_limits$error), ")"
+    )
+  } else if (isTRUE(spread$between > convergence_limits$between) && is_climbing(fit, parts)) {
+    "the chains have not met, and their fit to the data was still improving when they stopped"
+  }
+  list(
+    mc_error = spread$error, mc_error_f = spread$error_f, fault = fault,
+    converged = is.null(fault) && !isTRUE(spread$error_f > convergence_limits$unsteady)
+  )
+}
+
+percent <- function(share) {
+  paste0(ceiling(round(100 * share, 6L)), "%")
+}
+
+#' Measure how far the chains are from agreeing
+#'
+#' @param values A matrix of draws by rows.
+#' @param draws The number of draws in each chain.
+#' @param noise The variance of an observation about its prediction.
+#' @return The Monte Carlo error of the posterior mean as a share of the predictive standard
+#'   deviation, `error`, and of the posterior one, `error_f`; and the share of the posterior
+#'   variance that lies `between` the parts of the chains.
+#' @noRd
+chain_spread <- function(values, draws, noise) {
+  means <- colMeans(values)
+  centred <- values - rep(means, each = nrow(values))
+  # The variance of the mean of all draws, if these groups of them were independent.
+  of_mean <- function(groups) {
+    sum((rowsum(centred, groups) / tabulate(groups))^2) / ncol(values) /
+      (max(groups) * max(max(groups) - 1, 1))
+  }
+  parts <- chain_parts(draws)
+  by_parts <- of_mean(parts)
+  by_either <- max(by_parts, of_mean(rep(seq_along(draws), draws)))
   posterior <- mean(centred^2)
   # Without noise, the chains need only agree to a small share of the signal.
-  predictive <- max(posterior + mean(watched$noise), 0.02^2 * mean((means - mean(means))^2))
-  list(error = sqrt(between / count / predictive), between = between / posterior)
+  signal <- mean((means - mean(means))^2)
+  list(
+    error = sqrt(by_parts / max(posterior + noise, 0.02^2 * signal)),
+    error_f = sqrt(by_either / max(posterior, 0.002^2 * signal, .Machine$double.xmin)),
+    between = max(parts) * by_parts / posterior
+  )
+}
+
+#' Whether a run is so far within the limits that its stored draws need not be read
+#'
+#' @param results What the core gave for the chains of one shard.
+#' @param fit The fit that they belong to.
+#' @noRd
+plainly_agree <- function(results, fit) {
+  draws <- vapply(results, `[[`, 1, "watched_draws")
+  values <- matrix(unlist(lapply(results, `[[`, "watched")), sum(draws), byrow = TRUE)
+  sigma <- unlist(lapply(results, function(chain) chain$trace[["sigma"]]))
+  noise <- if (has_noise_scale(fit$family) && length(sigma) > 0L) {
+    mean(sigma^2) / max(fit$response$weights, 1)
+  } else {
+    0
+  }
+  if (min(draws) < 8L) {
+    return(FALSE)
+  }
+  spread <- chain_spread(values, draws, noise)
+  isTRUE(max(
+    spread$error / convergence_limits$error, spread$error_f / convergence_limits$unsteady,
+    spread$between / convergence_limits$between
+  ) < 0.85)
 }
 
 # Chains that have far to go overstate the noise, which hides their disagreement from `error`.
@@ -69,23 +118,42 @@ is_climbing <- function(fit, parts) {
   isTRUE(gain > least)
 }
 
-convergence_advice <- function(fit, fault) {
-  usual <- run_length(
-    ceiling(nrow(fit$frame) / length(fit$chains)), length(fit$design$columns$name), fit$family
-  )
-  iter <- signif(min(max(4 * count_moves(fit), usual$iter), 2e9), 1L)
+# What cannot be trusted, and what to run for it; `NULL` if there is nothing to say.
+convergence_advice <- function(fit, verdict) {
   whole <- function(x) format(x, scientific = FALSE)
+  if (!is.null(verdict$fault)) {
+    iter <- signif(min(max(4 * count_moves(fit), 60000), 2e9), 1L)
+    return(paste0(
+      "The predictions cannot be trusted yet: ", verdict$fault, ". Run the chains further with ",
+      "mlabs_continue(fit, iter = ", whole(iter), ", warmup = ", whole(iter / 2),
+      if (sum(chain_draws(fit)) < 200L) ", draws = 1000", ")."
+    ))
+  }
+  excess <- verdict$mc_error_f / convergence_limits$steady
+  if (!isTRUE(excess > 1)) {
+    return(NULL)
+  }
+  # Chains that have settled apart seldom meet, so more of them help where longer ones do not.
+  chains <- min(4 * ceiling(0.3 * length(fit$chains[[1L]]) * excess^2), limits$chains)
   paste0(
-    "The predictions cannot be trusted yet: ", fault, ". Run the chains further with ",
-    "mlabs_continue(fit, iter = ", whole(iter), ", warmup = ", whole(iter / 2),
-    if (sum(chain_draws(fit)) < 200L) ", draws = 1000", ")."
+    "The predictions can be trusted, but credible intervals, effects and importance ",
+    if (verdict$converged) "would shift a little" else "would shift", " with the seed: the ",
+    "Monte Carlo error is ", percent(verdict$mc_error_f), " of the posterior standard deviation ",
+    "(the aim is ", percent(convergence_limits$steady), "). Before you report them, run ",
+    "update(fit, chains = ", whole(chains),
+    if (sum(chain_draws(fit)) < 50 * chains) paste0(", draws = ", whole(max(50 * chains, 1000))),
+    ")."
   )
 }
 
 warn_unless_converged <- function(fit) {
-  fault <- if (!isFALSE(getOption("mlabs.warn_convergence"))) judge_convergence(fit)$fault
-  if (!is.null(fault)) {
-    warn_mlabs("convergence", convergence_advice(fit, fault))
+  settled <- isTRUE(attr(fit, "settled"))
+  attr(fit, "settled") <- NULL
+  if (!settled && !isFALSE(getOption("mlabs.warn_convergence"))) {
+    verdict <- judge_convergence(fit)
+    if (!verdict$converged) {
+      warn_mlabs("convergence", convergence_advice(fit, verdict))
+    }
   }
   fit
 }

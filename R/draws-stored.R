@@ -17,9 +17,10 @@ chain_draws <- function(fit) {
   vapply(fit$chains[[1L]], function(chain) sum(vapply(chain$runs, run_draws, 1L)), 1L)
 }
 
-# Every chain has made the same number of moves.
+# In the mean chain.
 count_moves <- function(fit, field = "iter") {
-  sum(vapply(fit$chains[[1L]][[1L]]$runs, `[[`, 1, field))
+  chains <- unlist(fit$chains, recursive = FALSE)
+  round(sum(vapply(shard_runs(chains), `[[`, 1, field)) / length(chains))
 }
 
 fit_predictors <- function(fit) {

@@ -48,9 +48,12 @@
 #' * **Shape.** A mixture of three normals, moved to have mean zero. In units of a scale with the
 #'   Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with sds 0.5, 0.6
 #'   and 0.9, between -1 and 3.5. Each chain estimates their shares and means from its errors during
-#'   warm-up, and then holds them. So under strong skew, credible intervals are somewhat narrow.
+#'   warm-up, and then holds them.
+#' * **Skew.** If that shape is clearly skewed, the mean is fitted by robust quasi-likelihood in
+#'   place of the mixture: rows count by their spread, errors are drawn in to 3.5 times their mean
+#'   size, and what that takes off is shared among all rows. This is approximate.
 #' * **Plain noise.** Each chain starts with constant, normal noise, and tries the rest on its
-#'   errors during warm-up. Unless that gains 5 in log likelihood, and 0.01 more for each row, the
+#'   errors during warm-up. Unless that gains 8 in log likelihood, and 0.01 more for each row, the
 #'   chain stays Gaussian and runs as fast. So does one whose errors have under 0.1% of the
 #'   response's variance, as a simulator's do. `print()` says what was found.
 #' * **Zero.** If the noise is not plain and no response was negative, new responses and their

@@ -12,11 +12,11 @@ new_chains <- function(shards, chains) {
 #' Add one run to every chain
 #'
 #' @param fit A fit. Chains that have a state go on from it.
-#' @param run A list of `iter`, `warmup`, and the `draws` of each chain.
+#' @param run A list from `plan_run()`.
 #' @param cores A count of threads.
 #' @param verbose `TRUE` or `FALSE`: whether to show progress.
 #' @param x The training matrix, if it is at hand.
-#' @return The fit.
+#' @return The fit, with an attribute `settled` for `warn_unless_converged()` to take off.
 #' @noRd
 run_chains <- function(fit, run, cores, verbose, x = training_matrix(fit)) {
   workers <- count_workers()
@@ -35,12 +35,11 @@ run_chains <- function(fit, run, cores, verbose, x = training_matrix(fit)) {
   for (i in seq_along(tasks)) {
     shard <- tasks[[i]]$shard
     chains <- tasks[[i]]$chains
-    fit$chains[[shard]][chains] <- Map(
-      add_run, fit$chains[[shard]][chains], results[[i]], MoreArgs = list(run = run)
-    )
+    fit$chains[[shard]][chains] <- Map(add_run, fit$chains[[shard]][chains], results[[i]])
   }
-  warn_if_capped(unlist(results, recursive = FALSE), fit$prior)
-  fit
+  results <- unlist(results, recursive = FALSE)
+  warn_if_capped(results, fit$prior)
+  structure(fit, settled = plainly_agree(results[seq_along(run$draws)], fit))
 }
 
 # A task is some chains of one shard. There are as few as keep the workers busy, since each carries
@@ -84,8 +83,8 @@ prepare_task <- function(task, fit, x, run, cores) {
   list(
     encoding = fit$encoding, data = data, prior = fit$prior,
     control = list(
-      key = fit$key, streams = unlist(lapply(chains, `[[`, "stream")), iter = run$iter,
-      warmup = run$warmup, draws = run$draws[task$chains], threads = cores,
+      key = fit$key, streams = unlist(lapply(chains, `[[`, "stream")), warmup = run$warmup,
+      sampling = run$sampling, draws = run$draws[task$chains], threads = cores,
       states = if (length(chains[[1L]]$runs) > 0L) lapply(chains, `[[`, "state")
     )
   )
@@ -101,9 +100,9 @@ run_task <- function(task, progress = NULL) {
   })
 }
 
-add_run <- function(chain, result, run) {
+add_run <- function(chain, result) {
   new <- list(
-    iter = as.integer(run$iter), warmup = as.integer(run$warmup), parts = result$parts,
+    iter = result$warmup + result$sampling, warmup = result$warmup, parts = result$parts,
     trace = result$trace
   )
   list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))

@@ -40,17 +40,19 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
     draws = if (is.null(draws)) held else check_count(draws, "draws", chains, limits$draws),
     default_draws = is.null(draws)
   )
-  run <- plan_run(settings, nrow(fit$frame), max(count_flexible(fit$design), 1L), fit$family)
+  run <- plan_run(settings)
   check_limit(
     sum(run$draws) + if (warmup == 0L) held else 0L, "draws", "draws in all",
     "Lower `draws`, or give a `warmup` so that the new draws replace the old."
   )
   if (restarts) {
-    run <- plan_restart(fit, run)
+    run <- plan_restart(run)
   }
   fit <- run_chains(fit, run, check_cores(cores), check_flag(verbose, "verbose"))
   if (warmup > 0L) {
     fit$chains <- lapply(fit$chains, lapply, keep_last_run)
+  } else {
+    attr(fit, "settled") <- NULL
   }
   warn_unless_converged(fit)
 }

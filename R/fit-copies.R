@@ -104,3 +104,8 @@ merge_copies <- function(x, response, copies) {
   }
   list(x = x[kept, , drop = FALSE], response = merged, constant = constant, power = power)
 }
+
+# A family's first predictor is of one kind whatever the classes are.
+has_noise_scale <- function(family) {
+  get_family(family)$predictors(levels = 1:2)[[1L]]$kind == "noise"
+}

@@ -4,6 +4,14 @@
 #' degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
 #' tuning. Factors, text, dates and missing values are taken as they are: see [mlabs_inputs].
 #'
+#' # The length of a run
+#'
+#' By default a chain warms up for longer the more structure it finds, and longer still while its
+#' fit keeps improving. The clock and `cores` play no part. Many sets of terms fit about equally
+#' well, and a chain seldom passes from one to another. So a chain that has settled early draws in
+#' several laps, and between them finds its terms afresh in a further warm-up. The laps may show as
+#' steps in a trace. With `iter` or `warmup` given, there is one warm-up and one lap.
+#'
 #' # Repeated rows
 #'
 #' Rows that repeat others exactly, response included, as in a bootstrap sample or with frequency
@@ -57,10 +65,10 @@
 #'   missing predictor are kept, and only rows with a missing response are dropped.
 #' @param prior A prior, as made by [mlabs_prior()].
 #' @param chains A whole number: how many chains to run.
-#' @param iter A whole number: the moves in each chain, warm-up included. `NULL` picks it from the
-#'   size of the data.
+#' @param iter A whole number: the moves in each chain, warm-up included. `NULL` lets each chain's
+#'   progress decide.
 #' @param warmup A whole number below `iter`: the first moves, from which no draw is kept. `NULL`
-#'   picks it.
+#'   takes 40% of a given `iter`, and otherwise lets each chain's progress decide.
 #' @param draws A whole number: the draws to keep, in all chains together. The default is lowered
 #'   if the chains are too short to give that many.
 #' @param cores A whole number: the most threads to use. It does not change the result.

@@ -31,7 +31,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   check_weight_scale(frame, family)
   shard_rows <- check_shards(settings$shards, n)
   flexible <- max(count_flexible(design), 1L)
-  run <- plan_run(settings, shard_rows, flexible, family)
+  run <- plan_run(settings)
   observations <- count_observations(frame, family)
   prior <- resolve_prior(
     settings$prior, flexible, family, encoded$levels, shard_rows, observations / settings$shards,

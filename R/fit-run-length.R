@@ -1,35 +1,43 @@
-#' Choose the length of a chain from the size of the data
+# The lengths of a run that the user has fixed. The core lets each chain's progress settle the rest.
+
+warmup_share <- 0.4
+
+#' Settle the length of the chains
 #'
-#' @param n,p Integers: the numbers of rows and predictors.
-#' @param family A string: the family's name.
-#' @param iter,warmup Integers, or `NULL` to have them chosen.
-#' @return `list(iter, warmup)`.
+#' @param settings A list from `check_settings()`.
+#' @return The moves of `warmup` and of `sampling`, each `NULL` if the chains are to choose it, and
+#'   the `draws` of each chain.
 #' @noRd
-run_length <- function(n, p, family, iter = NULL, warmup = NULL) {
-  usual <- usual_moves(n, p, family)
-  if (is.null(warmup)) {
-    warmup <- if (is.null(iter)) usual[["warmup"]] else iter * usual[["warmup"]] / sum(usual)
-  }
+plan_run <- function(settings) {
+  chains <- settings$chains
+  iter <- settings$iter
+  warmup <- settings$warmup
   if (is.null(iter)) {
-    iter <- min(warmup + usual[["sampling"]], .Machine$integer.max)
+    return(list(warmup = warmup, sampling = NULL, draws = share_out(settings$draws, chains)))
   }
-  list(iter = as.integer(iter), warmup = as.integer(warmup))
-}
-
-# Moves get fewer as rows make them dearer, and faster once the data outgrow the processor's cache.
-# But tall data warms up mostly on subsamples, so there warm-up can grow again. More predictors make
-# more to search, and the latent variables of classes and counts make each move dearer.
-usual_moves <- function(n, p, family) {
-  beyond <- function(rows, power) max(n / rows, 1)^power
-  moves <- c(
-    warmup = min(32000 * beyond(250, -1 / 3) * beyond(4000, 1 / 3) * beyond(8000, 0.45), 40000),
-    sampling = max(48000 * beyond(250, -1 / 3) * beyond(1e5, -1 / 3), 1000)
+  if (is.null(warmup)) {
+    warmup <- as.integer(warmup_share * iter)
+  }
+  available <- as.double(iter - warmup) * chains
+  if (available <= 0) {
+    abort_mlabs(
+      "argument", "`warmup` (", format_count(warmup), ") must be less than `iter` (",
+      format_count(iter), "), which includes it."
+    )
+  }
+  if (settings$draws > available && !settings$default_draws) {
+    abort_mlabs(
+      "argument", "`draws` is ", format_count(settings$draws), ", but the chains make only ",
+      format_count(available), " moves after warm-up. Raise `iter` or lower `draws`."
+    )
+  }
+  list(
+    warmup = warmup, sampling = iter - warmup,
+    draws = share_out(min(settings$draws, available), chains)
   )
-  effort <- (min(max(p, 5), 2000) / 10)^0.15 * if (has_noise_scale(family)) 1 else 0.5
-  signif(effort * moves, 2L)
 }
 
-# A family's first predictor is of one kind whatever the classes are.
-has_noise_scale <- function(family) {
-  get_family(family)$predictors(levels = 1:2)[[1L]]$kind == "noise"
+# Splits a total into whole parts that differ by at most one.
+share_out <- function(total, parts) {
+  as.integer(total %/% parts + (seq_len(parts) <= total %% parts))
 }

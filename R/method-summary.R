@@ -12,9 +12,10 @@
 #' asked of parametric models. The ends of credible intervals are then rough, but the average of the
 #' chains may still predict well.
 #'
-#' The warning of [mlabs()] and [mlabs_continue()], of class `mlabs_warning_convergence`, is about
-#' the predictions. Each chain is cut in two (a single chain in four), and the parts' mean
-#' predictions are compared at up to 64 fitted rows. Either of two findings raises it:
+#' Each chain is cut in two (a single chain in four), and the parts' mean predictions are compared
+#' at up to 64 fitted rows. The summary ends by saying which results can be trusted, and what to run
+#' for the rest. [mlabs()] and [mlabs_continue()] give a warning of class
+#' `mlabs_warning_convergence` on any of three findings:
 #'
 #' * The chains disagree. `mc_error` is the Monte Carlo error of the posterior mean, divided by the
 #'   predictive standard deviation. That counts the posterior's spread and the noise, and is taken
@@ -23,6 +24,10 @@
 #' * The chains are still climbing. Over 60% of the predictions' posterior variance lies between the
 #'   parts, and from the first half of the draws to the second the log likelihood gains more than
 #'   0.01 a row and more than 0.75 of its standard deviation within a part.
+#' * Credible intervals and effects would shift with the seed. `mc_error_f` is the Monte Carlo error
+#'   divided by the posterior standard deviation, taken to be at least 0.2% of the spread of the
+#'   predictions. The summary remarks on it from 0.15, and the warning comes from 0.35. More `chains`
+#'   help more than longer ones.
 #'
 #' No such check can see a feature that every chain has missed.
 #' `options(mlabs.warn_convergence = FALSE)` turns the warning off.
@@ -40,8 +45,8 @@
 #'   * `coefficients`: the same for those of [coef.mlabs()], if there are any.
 #'   * `groups`: the same for the standard deviations and correlations between groups, if there
 #'     are any. `sd(1 | id)` is that of the intercepts.
-#'   * `mc_error` and `converged`: the Monte Carlo error as defined below, and `FALSE` if the fit
-#'     earns the warning.
+#'   * `mc_error`, `mc_error_f` and `converged`: the Monte Carlo errors as defined below, and
+#'     `FALSE` if the fit earns the warning.
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))
@@ -57,7 +62,7 @@ summary.mlabs <- function(object, level = 0.95, ...) {
       parameters = describe_draws(object, do.call(cbind, trace_draws(object)), level),
       f = describe_draws(object, monitored_draws(object), level),
       mc_error = verdict$mc_error, converged = verdict$converged,
-      advice = if (!verdict$converged) convergence_advice(object, verdict$fault)
+      advice = convergence_advice(object, verdict), mc_error_f = verdict$mc_error_f
     ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level)),
     class = "summary.mlabs"
   )
@@ -83,10 +88,10 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
       "reporting that, run them further, and see ?mlabs_terms."
     )
   }
-  verdict <- if (x$converged) {
+  verdict <- if (is.null(x$advice)) {
     paste0(
-      "The chains agree well enough to predict: the Monte Carlo error is ",
-      ceiling(100 * x$mc_error), "% of the predictive standard deviation."
+      "The chains agree well enough for predictions, intervals and effects: the Monte Carlo error ",
+      "is ", percent(x$mc_error_f), " of the posterior standard deviation."
     )
   }
   cat("", strwrap(c(describe_mixing(x$f), verdict, x$advice, doubt)), sep = "\n")

@@ -13,7 +13,7 @@ resolve_default_prior <- function(prior, size, predictor) {
     phi = settings$phi,
     forms = c(forms, learned(rep(1, length(forms$degree)), 3)),
     orders = learned(rep(1, settings$max_order), 3),
-    scales = learned(c(1, settings$ranks), 1),
+    scales = learned(c(1, settings$warps), 1),
     obliques = learned(c(3, prior$oblique), 1),
     variables = settings$variables
   )
@@ -34,7 +34,7 @@ least_noise <- function(n) {
 
 default_settings <- function(prior, size, predictor) {
   settings <- list(
-    forms = default_forms(prior$degrees), max_order = prior$max_order, ranks = TRUE,
+    forms = default_forms(prior$degrees), max_order = prior$max_order, warps = TRUE,
     learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
     phi = list(kind = "half_cauchy", scale = 1, most = 5), intercept_sd = 100
   )
@@ -83,7 +83,7 @@ process_prior <- function(predictor, size, optional) {
 # A few distinct points in many dimensions are often nearly separable, and too few to show it. So
 # for their classes the process starts large. Other data is left to raise it.
 separable_start <- function(size) {
-  start <- 6.3 * size$distinct^2 / (1 + (size$observations / 700)^1.5) / (1 + (5 / size$p)^2)
+  start <- 6.3 * size$distinct^2 / (1 + (size$observations / 500)^3) / (1 + (5 / size$p)^2)
   if (start < 0.3) 0 else start
 }
 
@@ -95,7 +95,8 @@ distinct_share <- function(x, observations) {
 }
 
 default_forms <- function(degrees) {
-  placement <- c("bell", "bell", "hinge", "hinge", "hinge", "power", "power", "step")
+  jump <- if (1L %in% degrees) "ramp" else "hinge"
+  placement <- c("bell", "bell", jump, "hinge", "hinge", "power", "power", "step")
   degree <- c(2L, 3L, 0L, 1L, 2L, 1L, 2L, 2L)
   kept <- degree %in% degrees
   list(placement = placement[kept], degree = degree[kept], expansion = numeric(sum(kept)))

@@ -25,8 +25,11 @@
 #' | Order of a term | 1 to `max_order`, equal | 3 |
 #' | Variable of a factor | all predictors, equal | Gamma(0.5, min(2, \eqn{\sqrt{p}}{sqrt(p)}/10)) |
 #' | Form of a factor | those below, equal | 3 |
-#' | Scale of a factor | raw (min to max) or rank, equal | 1 |
+#' | Scale of a factor | raw (min to max) or warped, equal | 1 |
 #' | Oblique or not | 1/4 and 3/4 | 1 |
+#'
+#' The warp is an inverse hyperbolic sine. It applies only to a predictor whose median lies within
+#' 24% of its range from one end, or whose middle half covers under 13% of it.
 #'
 #' ## Forms
 #'
@@ -42,7 +45,8 @@
 #' | Step | 2 | The integral of a B-spline centred on the anchor |
 #'
 #' The half-width of a bell is \eqn{0.45 (u / (1 - u))^{0.4}} for uniform \eqn{u}, kept within 0.002
-#' and 10. That of a step has the power 0.6.
+#' and 10. That of a step has the power 0.6. If a predictor has few distinct values and `degrees`
+#' holds 1, a jump is spread evenly between the two values beside it, so that slopes show it.
 #'
 #' An oblique factor draws a partner from the variables' weights. If the two are distinct and
 #' numeric, its input is their projection on a uniform direction, taken after whitening the pair and
@@ -118,7 +122,7 @@
 #' # Departures from the paper
 #'
 #' [mlabs_prior_paper()] has fixed, equal weights, B-splines with free knots, distinct variables in
-#' a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, process
+#' a term, and a fixed \eqn{\phi}. It has no free intercept, warp, oblique factor, process
 #' or rule for the outside of the range.
 #'
 #' @param degrees An integer vector of values from 0 to 3: the degrees that a spline may have.

@@ -147,7 +147,7 @@ fit_control <- function(fit, x, y, prior, moves) {
   settings <- list(
     chains = 1L, iter = moves, warmup = moves %/% 2, draws = control_run$draws, default_draws = TRUE
   )
-  plan <- plan_run(settings, length(y), p, "gaussian")
+  plan <- plan_run(settings)
   run <- suppressWarnings(run_chains(stage, plan, 1L, FALSE, x))$chains[[1L]][[1L]]$runs[[1L]]
   gain <- mean(run$trace$log_lik) - sum(stats::dnorm(y, log = TRUE))
   if (gain > control_run$least_gain) list(parts = run$parts, draws = run_draws(run))

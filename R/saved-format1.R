@@ -59,17 +59,13 @@ migrate_prior <- function(fit, predictors) {
 }
 
 # The new process has to learn its distances, which only a warm-up does. So the run gets at least
-# the usual one, before the moves that were asked for.
-plan_restart <- function(fit, run) {
-  rows <- ceiling(nrow(fit$frame) / length(fit$chains))
-  usual <- run_length(rows, length(fit$design$columns$name), fit$family)$warmup
-  extra <- min(max(usual - run$warmup, 0L), .Machine$integer.max - run$iter)
+# this long a one, before the moves that were asked for.
+plan_restart <- function(run) {
+  run$warmup <- max(run$warmup, 10000L)
   message(
     "This fit's background is from an earlier version of mlabs, and cannot go on. Its chains ",
-    "restart under the present Gaussian process, after ", format_count(run$warmup + extra),
+    "restart under the present Gaussian process, after ", format_count(run$warmup),
     " moves of warm-up."
   )
-  run$warmup <- run$warmup + extra
-  run$iter <- run$iter + extra
   run
 }

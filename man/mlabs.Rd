@@ -82,11 +82,11 @@ missing predictor are kept, and only rows with a missing response are dropped.}
 
 \item{chains}{A whole number: how many chains to run.}
 
-\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} picks it from the
-size of the data.}
+\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} lets each chain's
+progress decide.}
 
 \item{warmup}{A whole number below \code{iter}: the first moves, from which no draw is kept. \code{NULL}
-picks it.}
+takes 40\% of a given \code{iter}, and otherwise lets each chain's progress decide.}
 
 \item{draws}{A whole number: the draws to keep, in all chains together. The default is lowered
 if the chains are too short to give that many.}
@@ -109,6 +109,14 @@ Fits a sum of products of B-splines, in which the number of terms and each term'
 degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
 tuning. Factors, text, dates and missing values are taken as they are: see \link{mlabs_inputs}.
 }
+\section{The length of a run}{
+By default a chain warms up for longer the more structure it finds, and longer still while its
+fit keeps improving. The clock and \code{cores} play no part. Many sets of terms fit about equally
+well, and a chain seldom passes from one to another. So a chain that has settled early draws in
+several laps, and between them finds its terms afresh in a further warm-up. The laps may show as
+steps in a trace. With \code{iter} or \code{warmup} given, there is one warm-up and one lap.
+}
+
 \section{Repeated rows}{
 Rows that repeat others exactly, response included, as in a bootstrap sample or with frequency
 weights, would pass for proof that there is no noise. So where rows with the same predictors

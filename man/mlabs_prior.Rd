@@ -57,10 +57,13 @@ Five attributes have weights with a Dirichlet prior, shared by all terms:\tabula
    Order of a term \tab 1 to \code{max_order}, equal \tab 3 \cr
    Variable of a factor \tab all predictors, equal \tab Gamma(0.5, min(2, \eqn{\sqrt{p}}{sqrt(p)}/10)) \cr
    Form of a factor \tab those below, equal \tab 3 \cr
-   Scale of a factor \tab raw (min to max) or rank, equal \tab 1 \cr
+   Scale of a factor \tab raw (min to max) or warped, equal \tab 1 \cr
    Oblique or not \tab 1/4 and 3/4 \tab 1 \cr
 }
 
+
+The warp is an inverse hyperbolic sine. It applies only to a predictor whose median lies within
+24\% of its range from one end, or whose middle half covers under 13\% of it.
 \subsection{Forms}{
 
 Each form is a spline of an input that runs from 0 to 1, about an anchor at a uniform quantile of
@@ -75,7 +78,8 @@ up or down with equal chance.\tabular{lll}{
 
 
 The half-width of a bell is \eqn{0.45 (u / (1 - u))^{0.4}} for uniform \eqn{u}, kept within 0.002
-and 10. That of a step has the power 0.6.
+and 10. That of a step has the power 0.6. If a predictor has few distinct values and \code{degrees}
+holds 1, a jump is spread evenly between the two values beside it, so that slopes show it.
 
 An oblique factor draws a partner from the variables' weights. If the two are distinct and
 numeric, its input is their projection on a uniform direction, taken after whitening the pair and
@@ -155,7 +159,7 @@ difference between them. An oblique input is also cut off five standard deviatio
 
 \section{Departures from the paper}{
 \code{\link[=mlabs_prior_paper]{mlabs_prior_paper()}} has fixed, equal weights, B-splines with free knots, distinct variables in
-a term, and a fixed \eqn{\phi}. It has no free intercept, rank scale, oblique factor, process
+a term, and a fixed \eqn{\phi}. It has no free intercept, warp, oblique factor, process
 or rule for the outside of the range.
 }
 

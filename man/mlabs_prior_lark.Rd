@@ -66,7 +66,7 @@ weights with equal means and concentration 3. Its own width is that \code{width}
 
 The priors of the coefficients, the noise and the predictors' concentration are those of
 \code{\link[=mlabs_prior]{mlabs_prior()}}. So is the treatment of categorical predictors, of missing values and of inputs
-outside the training range. There is no rank scale, oblique factor or Gaussian process.
+outside the training range. There is no warp, oblique factor or Gaussian process.
 
 Long products grow a kernel at a time, and a chain can settle on many short ones instead. If you
 expect a few hills in many predictors, lower \code{max_terms}.

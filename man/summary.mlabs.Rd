@@ -30,8 +30,8 @@ An object of class \code{summary.mlabs}, with these elements:
 \item \code{coefficients}: the same for those of \code{\link[=coef.mlabs]{coef.mlabs()}}, if there are any.
 \item \code{groups}: the same for the standard deviations and correlations between groups, if there
 are any. \code{sd(1 | id)} is that of the intercepts.
-\item \code{mc_error} and \code{converged}: the Monte Carlo error as defined below, and \code{FALSE} if the fit
-earns the warning.
+\item \code{mc_error}, \code{mc_error_f} and \code{converged}: the Monte Carlo errors as defined below, and
+\code{FALSE} if the fit earns the warning.
 }
 }
 \description{
@@ -46,9 +46,10 @@ different sets of terms that predict about equally well, so R-hat is often above
 asked of parametric models. The ends of credible intervals are then rough, but the average of the
 chains may still predict well.
 
-The warning of \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}}, of class \code{mlabs_warning_convergence}, is about
-the predictions. Each chain is cut in two (a single chain in four), and the parts' mean
-predictions are compared at up to 64 fitted rows. Either of two findings raises it:
+Each chain is cut in two (a single chain in four), and the parts' mean predictions are compared
+at up to 64 fitted rows. The summary ends by saying which results can be trusted, and what to run
+for the rest. \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}} give a warning of class
+\code{mlabs_warning_convergence} on any of three findings:
 \itemize{
 \item The chains disagree. \code{mc_error} is the Monte Carlo error of the posterior mean, divided by the
 predictive standard deviation. That counts the posterior's spread and the noise, and is taken
@@ -57,6 +58,10 @@ mean squared error.
 \item The chains are still climbing. Over 60\% of the predictions' posterior variance lies between the
 parts, and from the first half of the draws to the second the log likelihood gains more than
 0.01 a row and more than 0.75 of its standard deviation within a part.
+\item Credible intervals and effects would shift with the seed. \code{mc_error_f} is the Monte Carlo error
+divided by the posterior standard deviation, taken to be at least 0.2\% of the spread of the
+predictions. The summary remarks on it from 0.15, and the warning comes from 0.35. More \code{chains}
+help more than longer ones.
 }
 
 No such check can see a feature that every chain has missed.

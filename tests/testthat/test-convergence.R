@@ -14,6 +14,21 @@ test_that("a run cut far too short warns, and following the advice ends the warn
   expect_true(summary(longer)$converged)
 })
 
+test_that("chains that predict alike but have not met are told apart from ones that have", {
+  data <- withr::with_seed(1L, data.frame(x = runif(400L), y = rnorm(400L)))
+  fit <- quick_fit(y ~ x, data, family = gaussian(), iter = 10000L, draws = 400L)
+  expect_output(print(summary(fit)), "agree well enough for predictions, intervals and effects")
+  is_linear <- vapply(fit$chains[[1L]][[2L]]$runs[[1L]]$parts, `[[`, "", "tag") == "linear"
+  part <- fit$chains[[1L]][[2L]]$runs[[1L]]$parts[[which(is_linear)]]
+  part$numbers <- part$numbers + 0.25 * sigma(fit)
+  fit$chains[[1L]][[2L]]$runs[[1L]]$parts[[which(is_linear)]] <- part
+  verdict <- summary(fit)
+  expect_lt(verdict$mc_error, 0.2)
+  expect_gt(verdict$mc_error_f, 0.35)
+  expect_false(verdict$converged)
+  expect_match(verdict$advice, "predictions can be trusted, but .* update[(]fit, chains = [0-9]+")
+})
+
 test_that("default fits are silent, also without noise and with separated classes", {
   withr::local_options(mlabs.warn_convergence = NULL)
   data <- toy_data()
@@ -31,9 +46,9 @@ test_that("chains that fitted different functions are caught in every family", {
     other <- quick_fit(data["x"], y[order(rank(-data$y))[rank(data$y)]],
       family = family, iter = 6000L, draws = 100L
     )
-    expect_true(judge_convergence(fit)$converged, label = family)
+    expect_null(judge_convergence(fit)$fault, label = family)
     fit$chains[[1L]][[2L]] <- other$chains[[1L]][[2L]]
-    expect_false(judge_convergence(fit)$converged, label = family)
+    expect_match(judge_convergence(fit)$fault, "chains disagree", label = family)
   }
 })
 

@@ -96,6 +96,17 @@ test_that("skewed costs keep their mean, and have no negative bound", {
   expect_output(print(fit), "skewed to the right")
 })
 
+test_that("under strong skew the mean follows no single row, and its interval is not too narrow", {
+  withr::local_seed(5L)
+  data <- data.frame(x = runif(400L), z = runif(400L))
+  data$y <- replace(2 * rlnorm(400L, -0.72, 1.2), 1L, 120)
+  fit <- quick_fit(y ~ x + z, data, iter = 12000L, draws = 200L)
+  expect_null(fit$wild)
+  expect_lt(max(fitted(fit)), 6)
+  by_chain <- matrix(rowMeans(posterior_epred.mlabs(fit)), ncol = 2L)
+  expect_gt(min(apply(by_chain, 2L, sd)), 0.5 * sd(data$y[-1L]) / sqrt(400))
+})
+
 test_that("a learned noise goes on after saving, on shards, and in other units", {
   fit <- fanning_fit()
   longer <- mlabs_continue(fit, iter = 1000L, draws = 20L, cores = 1L)

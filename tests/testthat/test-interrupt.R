@@ -69,7 +69,7 @@ test_that("a time limit is R's own error in every kind of long work, and the nex
 
 test_that("a condition during the work reaches its handlers once, and they may use the package", {
   fit <- quick_fit(y ~ ., toy_data())
-  run <- list(iter = 2e9, warmup = 0, draws = c(10L, 10L))
+  run <- list(sampling = 2e9, warmup = 0, draws = c(10L, 10L))
   task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
   seen <- list()
   error <- errorCondition("100%s", class = "mine")
@@ -101,7 +101,7 @@ test_that("the progress bar waits, then shows and never goes back", {
 
 test_that("the core reports progress without changing the draws", {
   fit <- quick_fit(y ~ ., toy_data())
-  run <- list(iter = 2e5, warmup = 0, draws = c(10L, 10L))
+  run <- list(sampling = 2e5, warmup = 0, draws = c(10L, 10L))
   task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
   seen <- numeric()
   expect_identical(run_task(task, function(fraction) seen <<- c(seen, fraction)), run_task(task))

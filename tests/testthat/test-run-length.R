@@ -1,19 +1,48 @@
+moves <- function(fit) c(count_moves(fit, "warmup"), count_moves(fit))
+
 test_that("a given length or warm-up is kept, and the other follows it", {
-  expect_identical(run_length(250, 10, "gaussian", 900L, 10L), list(iter = 900L, warmup = 10L))
-  expect_identical(run_length(250, 10, "gaussian", iter = 1000L)$warmup, 400L)
-  usual <- run_length(250, 10, "gaussian")
-  later <- run_length(250, 10, "gaussian", warmup = 1000000L)
-  expect_identical(later$iter - later$warmup, usual$iter - usual$warmup)
+  run <- function(...) moves(mlabs(y ~ ., toy_data(), chains = 1, draws = 20, seed = 1, ...))
+  expect_identical(run(iter = 900, warmup = 10), c(10, 900))
+  expect_identical(run(iter = 1000), c(400, 1000))
+  later <- run(warmup = 500)
+  expect_identical(later[[1L]], 500)
+  expect_gte(later[[2L]], 520)
 })
 
-test_that("the default length leaves room for the default draws at any size", {
-  for (n in c(3, 250, 1e4, 1e6, 1e9)) {
-    for (family in c("gaussian", "multinomial")) {
-      run <- run_length(n, 1, family)
-      expect_gte(run$iter - run$warmup, 250L)
-      expect_gt(run_length(n, 1000, family)$iter, run$iter)
-    }
+test_that("the default length follows the data's difficulty, and not the cores", {
+  data <- withr::with_seed(1L, sim_friedman(1, n = 100, rsnr = 10))$train
+  fit <- function(y, cores = 1) {
+    mlabs(data[1:5], y,
+      prior = mlabs_prior(background = FALSE), chains = 2, draws = 100, cores = cores, seed = 1
+    )
   }
+  hard <- fit(data$y)
+  expect_gt(count_moves(hard), 1.5 * count_moves(fit(withr::with_seed(1L, rnorm(100)))))
+  expect_same_draws(hard, fit(data$y, cores = 2))
+  expect_identical(chain_draws(hard), c(50L, 50L))
+})
+
+test_that("restarts make the default chains agree better than one run of as many moves", {
+  data <- withr::with_seed(1L, sim_friedman(1, n = 150))$train
+  fit <- function(...) {
+    mlabs(y ~ ., data, gaussian(), prior = mlabs_prior(background = FALSE), seed = 1, ...)
+  }
+  default <- fit()
+  error <- function(fit) judge_convergence(fit)$mc_error_f
+  expect_lt(error(default), 0.8 * error(fit(iter = count_moves(default))))
+})
+
+test_that("progress never goes back, and keeps step with a run of unknown length", {
+  data <- withr::with_seed(1L, sim_friedman(1, n = 1000))$train
+  fit <- quick_fit(y ~ ., data, chains = 1L)
+  fit$chains <- new_chains(1L, 1L)
+  seen <- numeric()
+  task <- prepare_task(
+    list(shard = 1L, chains = 1L), fit, training_matrix(fit), list(draws = 100L), 1L
+  )
+  run_task(task, function(fraction) seen <<- c(seen, fraction))
+  expect_false(is.unsorted(seen))
+  expect_lt(sum(seen == 1), 2L)
 })
 
 test_that("one chain on tall data is the same on one thread and two", {

@@ -61,7 +61,6 @@ without <- list(
   learned_weights = switched(override = list(learn_weights = FALSE)),
   sparsity = switched(override = list(variables = c(1000, 0.01))),
   learned_phi = switched(override = list(phi = list(kind = "fixed", value = 1))),
-  ranks = switched(override = list(ranks = FALSE)),
   oblique = switched(oblique = FALSE),
   order3 = switched(override = list(max_order = 2)),
   background = switched(background = FALSE)

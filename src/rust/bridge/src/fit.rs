@@ -53,10 +53,11 @@ fn read_plan(control: &Fields) -> Result<Plan> {
         draws: draws as u64,
         state,
     };
+    let moves = |name| Ok(control.counts(name)?.pop().map(|moves| moves as u64));
     Ok(Plan {
         key: read_key(control)?,
-        moves: control.count("iter")? as u64,
-        warmup: control.count("warmup")? as u64,
+        warmup: moves("warmup")?,
+        sampling: moves("sampling")?,
         threads: control.count("threads")?,
         chains: streams
             .into_iter()
@@ -76,7 +77,8 @@ fn sampling_time(x: Table, prior: &Prior, plan: &Plan) -> f64 {
     {
         return f64::INFINITY;
     }
-    let moves = plan.moves as f64 * plan.chains.len() as f64;
+    let known = |moves: Option<u64>| moves.map_or(f64::INFINITY, |moves| moves as f64);
+    let moves = (known(plan.warmup) + known(plan.sampling)) * plan.chains.len() as f64;
     (x.rows() + 100) as f64 * (20.0 * moves + 600.0 * x.columns() as f64)
 }
 
@@ -93,7 +95,11 @@ fn write_chain(chain: ChainResult) -> Result<List> {
         parts = parts,
         trace = trace,
         state = list!(parts = state),
-        capped = chain.capped
+        capped = chain.capped,
+        watched = chain.watched,
+        watched_draws = chain.watched_draws as f64,
+        warmup = chain.warmup as f64,
+        sampling = chain.sampling as f64
     ))
 }
 

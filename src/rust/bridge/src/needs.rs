@@ -101,7 +101,10 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
             .max()
             .unwrap_or(0)
     });
-    let terms = (of_terms / 8).max(CARRIED_TERMS.min(plan.warmup as usize / 8));
+    let terms = (of_terms / 8).max(
+        plan.warmup
+            .map_or(CARRIED_TERMS, |moves| CARRIED_TERMS.min(moves as usize / 8)),
+    );
     let terms = terms.min(
         prior
             .predictors

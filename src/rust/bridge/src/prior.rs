@@ -56,6 +56,7 @@ fn forms(list: &Fields) -> Result<Vec<Form>> {
                 "anchored" => Placement::Anchored { expansion },
                 "bell" => Placement::Bell,
                 "hinge" => Placement::Hinge,
+                "ramp" => Placement::Ramp,
                 "power" => Placement::Power,
                 "step" => Placement::Step,
                 _ => return Err(list.invalid("placement")),

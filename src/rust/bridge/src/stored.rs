@@ -6,7 +6,7 @@ use crate::needs;
 use crate::reserve::provide;
 use crate::stated::read_stated;
 use extendr_api::prelude::*;
-use mlabs_core::design::{Encoding, Variable};
+use mlabs_core::design::{Encoding, Evening, Variable};
 use mlabs_core::error::{intact, Result};
 use mlabs_core::posterior::{Model, Run, Saved};
 use mlabs_core::reader::Reader;
@@ -34,6 +34,7 @@ pub fn write_encoding(encoding: &Encoding) -> List {
         points = each(|v| v.values.len()),
         values = joined(|v| &v.values),
         ranks = joined(|v| &v.ranks),
+        warps = true,
         reference = encoding.reference.clone()
     )
 }
@@ -57,12 +58,19 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
                 gaps: gaps[v] != 0,
                 values: values.take(points[v])?.to_vec(),
                 ranks: ranks.take(points[v])?.to_vec(),
+                evening: Evening::Ranks,
             })
         })
         .collect::<Result<_>>()?;
     values.finish()?;
     ranks.finish()?;
     let mut encoding = Encoding::restore(variables, list.numbers("reference")?)?;
+    if !list.get("warps").is_null() {
+        encoding
+            .variables
+            .iter_mut()
+            .for_each(Variable::choose_evening);
+    }
     encoding.flexible = list.counts("flexible")?.pop().unwrap_or(levels.len());
     encoding.groupings = list.counts("groupings")?.pop().unwrap_or(0);
     intact(

@@ -142,7 +142,7 @@ impl<'a> Encoder<'a> {
                 column.levels = rows.iter().map(|&row| code(values[row])).collect();
                 continue;
             }
-            let (mut raw, mut rank) = (lines(rows.len()), lines(rows.len()));
+            let (mut raw, mut even) = (lines(rows.len()), lines(rows.len()));
             for (i, &row) in rows.iter().enumerate() {
                 let mut value = values[row];
                 if value.is_nan() {
@@ -153,7 +153,7 @@ impl<'a> Encoder<'a> {
                 flat_mut(&mut raw)[i] = variable
                     .scaled(value, Scale::Raw)
                     .clamp(-FARTHEST, FARTHEST);
-                flat_mut(&mut rank)[i] = variable.scaled(value, Scale::Rank);
+                flat_mut(&mut even)[i] = variable.scaled(value, Scale::Even);
             }
             if self.clamp && !flat(&raw).iter().all(|x| (0.0..=1.0).contains(x)) {
                 column.unclamped = flat(&raw)[..rows.len()].to_vec();
@@ -162,7 +162,7 @@ impl<'a> Encoder<'a> {
                     .for_each(|x| *x = x.clamp(0.0, 1.0));
             }
             column.median = variable.scaled(variable.quantile(0.5), Scale::Raw);
-            column.scaled = [raw, rank];
+            column.scaled = [raw, even];
         }
         Block {
             rows: rows.len(),

@@ -2,7 +2,7 @@
 
 use super::encoding::{evenly_spaced, Encoding};
 use super::table::Table;
-use super::variable::{Scale, Variable};
+use super::variable::Variable;
 
 /// How many similar rows lend their values to a gap.
 pub const DONORS: usize = 16;
@@ -21,7 +21,7 @@ fn ranked(variable: &Variable, x: f64) -> f64 {
     if variable.levels > 0 || x.is_nan() {
         x
     } else {
-        variable.scaled(x, Scale::Rank)
+        variable.rank(x)
     }
 }
 

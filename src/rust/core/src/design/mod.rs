@@ -12,4 +12,4 @@ pub use data::{Data, BLOCK_ROWS};
 pub use donors::{Donors, DONORS};
 pub use encoding::{evenly_spaced, Encoding};
 pub use table::Table;
-pub use variable::{Scale, Variable};
+pub use variable::{Evening, Scale, Variable, Warp};

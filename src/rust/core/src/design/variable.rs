@@ -9,7 +9,46 @@ const TABLE_POINTS: usize = 129;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scale {
     Raw,
-    Rank,
+    /// Spreads the rows out where a long tail, or one far value, squeezes them together.
+    Even,
+}
+
+/// How a variable comes by its even scale.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Evening {
+    /// It needs none, so that is its raw scale.
+    None,
+    Warp(Warp),
+    /// By its ranks, as in the first format. They have a kink at each tabulated value.
+    Ranks,
+}
+
+/// An inverse hyperbolic sine of the raw scale, which draws in a long tail.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Warp {
+    origin: f64,
+    unit: f64,
+    /// Its values at 0 and at 1.
+    ends: [f64; 2],
+}
+
+impl Warp {
+    fn new(origin: f64, unit: f64) -> Self {
+        let unscaled = Self {
+            origin,
+            unit,
+            ends: [0.0; 2],
+        };
+        Self {
+            ends: [0.0, 1.0].map(|raw| unscaled.at(raw)),
+            ..unscaled
+        }
+    }
+
+    #[inline]
+    pub fn at(self, raw: f64) -> f64 {
+        ((raw - self.origin) / self.unit).asinh()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +61,7 @@ pub struct Variable {
     pub values: Vec<f64>,
     /// Their mid-ranks, ascending from 0 to 1.
     pub ranks: Vec<f64>,
+    pub evening: Evening,
 }
 
 /// Linear interpolation in an ascending table, constant beyond its ends.
@@ -45,12 +85,33 @@ impl Variable {
             gaps,
             values: Vec::new(),
             ranks: Vec::new(),
+            evening: Evening::None,
         };
         variable.check_column(column)?;
         if levels == 0 {
             variable.tabulate(column);
+            variable.choose_evening();
         }
         Ok(variable)
+    }
+
+    /// For a variable whose middle half lies near one end of its range, or in a small part of it.
+    /// Stored draws mean nothing without this rule.
+    pub fn warp(&self) -> Option<Warp> {
+        let [low, median, high] =
+            [0.25, 0.5, 0.75].map(|p| self.scaled(self.quantile(p), Scale::Raw));
+        let (origin, unit) = match median {
+            _ if self.values.len() < 4 => return None,
+            median if median < 0.24 => (0.0, low.max(0.25 * median)),
+            median if median > 0.76 => (1.0, (1.0 - high).max(0.25 * (1.0 - median))),
+            median if high - low < 0.13 => (median, high - low),
+            _ => return None,
+        };
+        Some(Warp::new(origin, unit.max(1e-9)))
+    }
+
+    pub fn choose_evening(&mut self) {
+        self.evening = self.warp().map_or(Evening::None, Evening::Warp);
     }
 
     fn tabulate(&mut self, column: &[f64]) {
@@ -110,9 +171,36 @@ impl Variable {
             (Scale::Raw, [low, .., high]) if 0.5 * high > 0.5 * low => {
                 (0.5 * x - 0.5 * low) / (0.5 * high - 0.5 * low)
             }
-            (Scale::Rank, [_, .., _]) => interpolate(&self.values, &self.ranks, x),
+            (Scale::Even, _) => {
+                let raw = || self.scaled(x, Scale::Raw).clamp(0.0, 1.0);
+                match self.evening {
+                    Evening::None => raw(),
+                    Evening::Warp(warp) => {
+                        (warp.at(raw()) - warp.ends[0]) / (warp.ends[1] - warp.ends[0])
+                    }
+                    Evening::Ranks => self.rank(x),
+                }
+            }
             _ => 0.5,
         }
+    }
+
+    /// From 0 to 1.
+    #[inline]
+    pub fn rank(&self, x: f64) -> f64 {
+        if self.values.len() < 2 {
+            return 0.5;
+        }
+        interpolate(&self.values, &self.ranks, x)
+    }
+
+    /// The training values on either side of a quantile, if they are few enough to be tabulated.
+    pub fn values_beside(&self, probability: f64) -> Option<[f64; 2]> {
+        (2..TABLE_POINTS).contains(&self.values.len()).then(|| {
+            let i =
+                self.ranks[1..self.ranks.len() - 1].partition_point(|&rank| rank <= probability);
+            [self.values[i], self.values[i + 1]]
+        })
     }
 
     /// The continuous quantile function, in the user's units.

@@ -15,6 +15,9 @@ pub enum Phase {
 pub trait RowNoise {
     fn phase(&self) -> Phase;
 
+    /// Whether the mean's working response follows its errors, and not the latent variables.
+    fn is_skewed(&self) -> bool;
+
     /// Adapts to the present draw, and may change phase, when this share of a warm-up is done.
     fn review(&mut self, fitted: &[Vec<f64>], done: f64);
 

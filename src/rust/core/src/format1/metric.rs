@@ -28,7 +28,7 @@ impl Metric {
             }
             return;
         }
-        for (scale, weight) in [Scale::Raw, Scale::Rank].into_iter().zip(self.weights[v]) {
+        for (scale, weight) in [Scale::Raw, Scale::Even].into_iter().zip(self.weights[v]) {
             let centre = flat(self.anchors.column(v, scale))[anchor];
             for (distance, x) in out.iter_mut().zip(flat(block.column(v, scale))) {
                 *distance += weight * ((x - centre) * (x - centre));

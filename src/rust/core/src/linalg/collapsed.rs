@@ -41,13 +41,18 @@ impl Contribution {
         ridge: 1.0,
     };
 
+    /// The sum of squares that the column explains, t^2 / s.
+    #[inline]
+    pub fn explained(self) -> f64 {
+        self.alignment * self.alignment / self.unexplained
+    }
+
     /// The change in log marginal likelihood when this takes the other's
     /// place. A column is worth t^2 / (2 sigma^2 s) + log(ridge / s) / 2.
     #[inline]
     pub fn gain_over(self, other: Self, noise_variance: f64) -> f64 {
-        let explained = |c: Self| c.alignment * c.alignment / c.unexplained;
         let volume = (self.ridge * other.unexplained) / (self.unexplained * other.ridge);
-        0.5 * ((explained(self) - explained(other)) / noise_variance + volume.ln())
+        0.5 * ((self.explained() - other.explained()) / noise_variance + volume.ln())
     }
 }
 

@@ -8,7 +8,8 @@ mod working;
 
 use crate::design::Data;
 use crate::error::Result;
-use crate::linalg::{Collapsed, Contribution, Products};
+pub use crate::linalg::Contribution;
+use crate::linalg::{Collapsed, Products};
 use crate::random::Rng;
 use crate::simd::padded;
 use crate::threads::Progress;
@@ -142,6 +143,18 @@ impl<'a> Regression<'a> {
     #[inline]
     pub fn gain_without(&self, j: usize) -> f64 {
         Contribution::NONE.gain_over(self.system.held(j), self.noise_variance)
+    }
+
+    /// The squared z-score of column `j`'s coefficient, which needs no pass over the rows.
+    #[inline]
+    pub fn signal(&self, j: usize) -> f64 {
+        self.signal_of(self.system.held(j))
+    }
+
+    /// The same for a column on trial.
+    #[inline]
+    pub fn signal_of(&self, new: Contribution) -> f64 {
+        new.explained() / self.noise_variance
     }
 
     /// Removes column `j`, and moves the last into its place.

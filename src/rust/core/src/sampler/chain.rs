@@ -1,6 +1,7 @@
 //! One Markov chain: sweeps of the family's update and of each predictor's.
 
 use super::approximation::Approximation;
+use super::pace::{Finding, Pace};
 use super::predictor::Predictor;
 use super::problem::Problem;
 use crate::error::Result;
@@ -13,6 +14,21 @@ use crate::whole::CeilDiv;
 
 /// The dearer updates of a sweep run only once in this many.
 const SLOW_PERIOD: u64 = 4;
+
+/// What some moves are for. The two kinds of warm-up say which leg this is, and of how many.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Warmup([u64; 2]),
+    Restart([u64; 2]),
+    Sampling,
+}
+
+/// Some structural moves, and the units of progress that they are worth.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    pub moves: u64,
+    pub units: u64,
+}
 
 pub(crate) struct Chain<'a> {
     pub problem: &'a Problem<'a>,
@@ -30,6 +46,10 @@ pub(crate) struct Chain<'a> {
     sweeps: u64,
     /// The moves left before a noise that differs by row is drawn again.
     pub until_renewal: usize,
+    /// While it restarts, a chain learns nothing of its noise or its integrated parts.
+    pub restarting: bool,
+    /// The greatest length that the warm-up has been expected to have.
+    expected: u64,
 }
 
 impl<'a> Chain<'a> {
@@ -66,6 +86,8 @@ impl<'a> Chain<'a> {
             sweep_length: 10,
             sweeps: 0,
             until_renewal: 0,
+            restarting: false,
+            expected: 0,
             problem,
         })
     }
@@ -86,7 +108,9 @@ impl<'a> Chain<'a> {
             changed: Latents::ResponseAndWeights,
             progress,
         };
-        let (renewed, swept) = (self.renew_noise(turn, first)?, self.swept());
+        let learning = warmup.is_some() && !self.restarting;
+        let renewed = self.renew_noise(turn, first)?;
+        let swept = self.swept();
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         for (k, predictor) in self.predictors[..swept].iter_mut().enumerate() {
             let latents = family.latents(k);
@@ -103,7 +127,7 @@ impl<'a> Chain<'a> {
                 if predictor
                     .integrated
                     .as_ref()
-                    .is_some_and(|part| part.is_due(turn))
+                    .is_some_and(|part| learning && part.is_due(turn))
                 {
                     predictor.rescale_integrated(family, &mut self.fitted, rng);
                 }
@@ -113,7 +137,7 @@ impl<'a> Chain<'a> {
                 Latents::ResponseAndWeights => predictor.lift_faint_rows(&self.fitted[k], rng),
                 _ => Vec::new(),
             };
-            if warmup.is_some() || first {
+            if learning || first {
                 predictor
                     .show(family, &self.fitted, |part, view| {
                         part.learn(view, turn, rng)
@@ -172,7 +196,7 @@ impl<'a> Chain<'a> {
     }
 
     /// How many predictors, from the first, every sweep updates. A spread waits for a renewal.
-    fn swept(&mut self) -> usize {
+    pub(super) fn swept(&mut self) -> usize {
         self.predictors.len() - usize::from(self.family.row_noise().is_some())
     }
 
@@ -189,18 +213,51 @@ impl<'a> Chain<'a> {
         };
     }
 
-    /// Runs this many structural moves, in whole sweeps.
-    pub fn advance(&mut self, moves: u64, warming: bool, progress: &Progress) -> Result<()> {
-        let (rows, mut left) = (self.fitted[0].len() as u64, moves);
+    pub(super) fn pace(&self) -> Pace {
+        let data = &self.problem.data;
+        Pace::new(
+            data.rows,
+            data.encoding.variables.len(),
+            self.family.latents(0) != Latents::None,
+        )
+    }
+
+    /// The terms and their information are those of the predictor that has the most.
+    pub(super) fn finding(&self) -> Finding {
+        let mut found = Finding {
+            log_likelihood: self.family.log_likelihood(&self.fitted),
+            ..Finding::default()
+        };
+        for predictor in &self.predictors {
+            let terms = &predictor.terms;
+            found.terms = found.terms.max(terms.terms.len());
+            found.information = found
+                .information
+                .max(terms.information(&predictor.regression));
+            found.gained += terms.gained;
+            found.is_whitened |= predictor.is_whitened();
+        }
+        found
+    }
+
+    /// Makes the moves in whole sweeps. Legs differ in length, so a warm-up's clock runs by them.
+    pub(super) fn advance(&mut self, span: Span, mode: Mode, progress: &Progress) -> Result<()> {
+        self.restarting = matches!(mode, Mode::Restart(_));
+        let (Span { moves, mut units }, mut left) = (span, span.moves);
         while left > 0 {
             let length = left / left.ceil_div(self.sweep_length as u64);
-            self.sweep(
-                length as usize,
-                warming.then_some([moves - left, moves]),
-                progress,
-            )?;
-            progress.advance(length * rows);
-            left -= length;
+            let clock = match mode {
+                Mode::Warmup([leg, legs]) | Mode::Restart([leg, legs]) => {
+                    self.expected = self.expected.max(moves * legs);
+                    let share = (leg as f64 + (moves - left) as f64 / moves as f64) / legs as f64;
+                    Some([(share * self.expected as f64) as u64, self.expected])
+                }
+                Mode::Sampling => None,
+            };
+            self.sweep(length as usize, clock, progress)?;
+            let worth = units / left.ceil_div(length);
+            progress.advance(worth);
+            (left, units) = (left - length, units - worth);
         }
         Ok(())
     }

@@ -1,10 +1,13 @@
 //! Keeps a chain's draws, in the user's units.
 
 use super::chain::Chain;
+use crate::design::evenly_spaced;
 use crate::family::{Parameter, Phase};
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
+
+const WATCHED_ROWS: usize = 64;
 
 impl Chain<'_> {
     /// What the formula states, of each predictor in turn. R names the elements.
@@ -17,6 +20,17 @@ impl Chain<'_> {
             Parameter::Vector(".linear", linear.collect()),
             Parameter::Vector(".groups", groups.flatten().collect()),
         ]
+    }
+
+    /// The predictors at some rows, in the user's units. A stored draw is dearer to read.
+    pub fn watch(&mut self, out: &mut Vec<f64>) {
+        let (rows, swept) = (
+            evenly_spaced(self.fitted[0].len(), WATCHED_ROWS),
+            self.swept(),
+        );
+        for (predictor, fitted) in self.predictors[..swept].iter().zip(&self.fitted) {
+            out.extend(rows.iter().map(|&row| predictor.units.scale * fitted[row]));
+        }
     }
 
     /// Has every part record the draw with this index, and adds it to the trace.

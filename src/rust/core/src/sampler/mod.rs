@@ -5,10 +5,13 @@ mod chain;
 mod correction;
 mod faint;
 mod keep;
+mod pace;
 mod predictor;
 mod prior;
 mod problem;
 mod renewal;
+mod restart;
+mod run;
 mod scales;
 mod state;
 #[cfg(test)]
@@ -16,15 +19,15 @@ pub(crate) mod tests;
 mod view;
 
 use crate::design::{Data, Encoding, Table, BLOCK_ROWS};
-use crate::error::{require, Error, Result};
+use crate::error::{require, Result};
 use crate::family::{self, Response, Settings};
 use crate::random;
 use crate::record::Record;
 use crate::threads::{self, Progress};
-use chain::Chain;
 pub use keep::Trace;
 pub use prior::{PredictorPrior, Prior};
 use problem::Problem;
+use run::{Run, CHAIN_UNITS};
 
 /// Each warm-up stage on tall data has this many times the rows of the last.
 const STAGE_GROWTH: usize = 4;
@@ -34,9 +37,9 @@ const BLOCKS_PER_THREAD: usize = 4;
 #[derive(Debug, Clone)]
 pub struct Plan {
     pub key: [u8; 32],
-    /// Structural moves a chain, warm-up included.
-    pub moves: u64,
-    pub warmup: u64,
+    /// Structural moves a chain; `None` lets each chain's progress decide.
+    pub warmup: Option<u64>,
+    pub sampling: Option<u64>,
     pub threads: usize,
     pub chains: Vec<ChainPlan>,
 }
@@ -55,15 +58,21 @@ pub struct ChainResult {
     /// The draws of each part.
     pub parts: Vec<Record>,
     pub trace: Trace,
+    /// The predictors at some rows, for some evenly spaced draws in turn.
+    pub watched: Vec<f64>,
+    pub watched_draws: usize,
     pub state: Vec<Record>,
     pub capped: bool,
+    /// The moves that it made.
+    pub warmup: u64,
+    pub sampling: u64,
 }
 
-/// Some rows, and the warm-up moves to make on them.
+/// Some rows, and their share of a warm-up of fixed length.
 struct Stage<'a> {
     problem: Problem<'a>,
     response: Response,
-    warmup: u64,
+    share: f64,
 }
 
 /// The rows of each stage, the last being all of them. Early stages find the
@@ -71,7 +80,7 @@ struct Stage<'a> {
 fn stage_rows(rows: usize, plan: &Plan) -> Vec<Vec<usize>> {
     let mut stages = vec![(0..rows).collect::<Vec<_>>()];
     let mut rng = random::stream(plan.key, 0);
-    let fresh = plan.warmup > 0 && plan.chains.iter().all(|chain| chain.state.is_none());
+    let fresh = plan.warmup != Some(0) && plan.chains.iter().all(|chain| chain.state.is_none());
     while fresh && stages[0].len() >= STAGE_GROWTH * BLOCK_ROWS / 2 {
         let groups = stages[0].chunks_exact(STAGE_GROWTH);
         let smaller = groups
@@ -80,62 +89,6 @@ fn stage_rows(rows: usize, plan: &Plan) -> Vec<Vec<usize>> {
         stages.insert(0, smaller);
     }
     stages
-}
-
-fn run_chain(
-    stages: &[Stage],
-
-    settings: &Settings,
-    plan: &Plan,
-    own: &ChainPlan,
-    threads: usize,
-    progress: &Progress,
-) -> Result<ChainResult> {
-    let mut last: Option<Chain> = None;
-    for stage in stages {
-        let state = last
-            .take()
-            .map(|chain| chain.save())
-            .or_else(|| own.state.clone());
-        let family = family::build_with(&stage.response, settings)?;
-        let threads = threads
-            .min(stage.problem.data.blocks.len() / BLOCKS_PER_THREAD)
-            .max(1);
-        let chain = last.insert(Chain::new(
-            &stage.problem,
-            family,
-            random::stream(plan.key, own.stream),
-            threads,
-        )?);
-        if let Some(state) = state {
-            chain.restore(&state)?;
-        }
-        chain.advance(stage.warmup, true, progress)?;
-    }
-    let mut chain = last.ok_or(Error::Input("there are no rows".into()))?;
-    chain
-        .predictors
-        .iter_mut()
-        .for_each(|predictor| predictor.terms.capped = false);
-    let (mut trace, moves) = (Trace::new(), u128::from(plan.moves - plan.warmup));
-    let due = |draw: u64| (moves * u128::from(draw) / u128::from(own.draws)) as u64;
-    for draw in 0..own.draws {
-        chain.advance(due(draw + 1) - due(draw), false, progress)?;
-        chain.keep(draw as usize, &mut trace);
-    }
-    let parts = chain
-        .predictors
-        .iter()
-        .flat_map(|predictor| predictor.kept(&mut chain.rng));
-    Ok(ChainResult {
-        parts: parts.collect(),
-        trace,
-        state: chain.save(),
-        capped: chain
-            .predictors
-            .iter()
-            .any(|predictor| predictor.terms.capped),
-    })
 }
 
 /// Runs the planned chains. Each depends on the key and its stream alone.
@@ -154,7 +107,7 @@ pub fn sample(
         "the response and the predictors differ in length",
     )?;
     let enough = |chain: &ChainPlan| {
-        chain.draws > 0 && plan.warmup.saturating_add(chain.draws) <= plan.moves
+        chain.draws > 0 && plan.sampling.map_or(true, |moves| chain.draws <= moves)
     };
     require(
         !plan.chains.is_empty() && plan.chains.iter().all(enough),
@@ -179,17 +132,10 @@ pub fn sample(
         stages.push(Stage {
             problem: Problem::new(prior, data),
             response: response.subset(&rows),
-            warmup: (plan.warmup as f64 * share(&rows) / total_share).round() as u64,
+            share: share(&rows) / total_share,
         });
     }
-    let warming: f64 = stages
-        .iter()
-        .map(|stage| stage.warmup as f64 * stage.problem.data.rows as f64)
-        .sum();
-    progress.expect(
-        ((warming + (plan.moves - plan.warmup) as f64 * x.rows() as f64) * plan.chains.len() as f64)
-            as u64,
-    );
+    progress.expect(CHAIN_UNITS * plan.chains.len() as u64);
 
     let inner = (plan.threads / plan.chains.len()).min(x.rows() / (BLOCK_ROWS * BLOCKS_PER_THREAD));
     threads::map(
@@ -197,7 +143,15 @@ pub fn sample(
         plan.threads,
         progress,
         |own| {
-            let run = || run_chain(&stages, &settings, plan, own, inner, progress);
+            let run = Run {
+                stages: &stages,
+                settings: &settings,
+                plan,
+                own,
+                threads: inner,
+                progress,
+            };
+            let run = || run.complete();
             if inner < 2 {
                 return run();
             }

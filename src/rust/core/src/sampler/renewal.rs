@@ -29,6 +29,12 @@ impl Chain<'_> {
         if first {
             // A restored mean lacks its integrated part until it has had a sweep.
             self.until_renewal = 0;
+        } else if self.restarting {
+            self.until_renewal = self.until_renewal.saturating_sub(turn.moves);
+            if self.until_renewal > 0 || !noise.is_skewed() {
+                return Ok(false);
+            }
+            self.until_renewal = PERIODS[whitened];
         } else {
             let before = noise.phase();
             // A trial does not outlast its warm-up.
@@ -49,7 +55,10 @@ impl Chain<'_> {
             match noise.phase() {
                 Phase::Plain if before == Phase::Plain => {}
                 Phase::Plain => self.clear_spread()?,
-                _ => {
+                phase => {
+                    if phase == Phase::Learned && turn.warmup.is_some() {
+                        self.drop_spikes();
+                    }
                     (0..=whitened).try_for_each(|_| self.draw_noise(turn.warmup, turn.progress))?
                 }
             }
@@ -62,6 +71,14 @@ impl Chain<'_> {
         Ok(learned
             .map(|noise| noise.write_working(&self.fitted, &mut mean.working))
             .is_some())
+    }
+
+    /// Under plain noise a far row gets a term of its own. It then has no error to be doubted for.
+    fn drop_spikes(&mut self) {
+        let mean = &mut self.predictors[0];
+        if mean.terms.drop_spikes(&mut mean.regression) {
+            mean.write_fitted(&mut self.fitted[0]);
+        }
     }
 
     /// The spread moves with the family's latent variables integrated out, so they come after it.

@@ -28,7 +28,7 @@ impl Exit<'_> {
         let weighted = |&(v, share): &(usize, f64)| {
             let variable = &encoding.variables[v];
             let middle = 0.5 * variable.quantile(0.0) + 0.5 * variable.quantile(1.0);
-            let below = variable.scaled(middle, Scale::Rank);
+            let below = variable.rank(middle);
             share.abs() * (2.0 * if share > 0.0 { 1.0 - below } else { below }).min(1.0)
         };
         let total: f64 = self.direction.iter().map(|own| own.1.abs()).sum();
@@ -107,7 +107,7 @@ impl Block {
         for (i, (exit, depth)) in sources().zip(depths.iter().cycle()).enumerate() {
             for &(v, share) in &exit.direction {
                 let (column, variable) = (&mut block.columns[v], &encoding.variables[v]);
-                let [raw, rank] = &mut column.scaled;
+                let [raw, even] = &mut column.scaled;
                 if column.unclamped.is_empty() {
                     column.unclamped = flat(raw)[..rows].to_vec();
                 }
@@ -115,7 +115,7 @@ impl Block {
                 let own_units =
                     (1.0 - value) * variable.quantile(0.0) + value * variable.quantile(1.0);
                 flat_mut(raw)[i] = value;
-                flat_mut(rank)[i] = variable.scaled(own_units, Scale::Rank);
+                flat_mut(even)[i] = variable.scaled(own_units, Scale::Even);
             }
         }
         block

@@ -8,22 +8,25 @@ use crate::family::{Phase, RowNoise, Smooth, Working};
 use crate::random::Rng;
 
 /// The shares of a warm-up between which the noise may be on trial.
-const TRIAL: [f64; 2] = [0.2, 0.8];
+const TRIAL: [f64; 2] = [0.05, 0.8];
 /// The mean's longest head start. Small errors may be its own, which a spread would write off. Large
 /// ones are noise, on which it would spend terms. So the head start grows with the share explained.
-const HEAD_START: f64 = 0.5;
+const HEAD_START: f64 = 0.55;
 /// Errors with less than this share of the response's variance are taken to be the mean's own.
 const LEAST_NOISE: f64 = 1e-3;
 /// The share of the pilot, and of the gain, that one review renews.
 const RENEWAL: f64 = 0.2;
 /// Learned noise must gain this much log likelihood, and so much more a row.
-const LEAST_GAIN: [f64; 2] = [5.0, 0.01];
+const LEAST_GAIN: [f64; 2] = [8.0, 0.01];
+
+/// From this lean on, the noise is skewed.
+const LEAST_LEAN: f64 = 0.3;
 
 impl Continuous {
     pub(super) fn forget(&mut self) {
         (self.phase, self.mixture, self.trend) = (Phase::Plain, Mixture::NORMAL, Trend::default());
         self.density = self.mixture.at(self.scale());
-        (self.cells, self.labels, self.gain) = (Vec::new(), Vec::new(), 0.0);
+        (self.cells, self.labels, self.gain, self.lean) = (Vec::new(), Vec::new(), 0.0, 0.0);
     }
 
     fn follow_mean(&mut self, mean: &[f64]) {
@@ -56,9 +59,13 @@ impl RowNoise for Continuous {
         self.phase
     }
 
+    fn is_skewed(&self) -> bool {
+        self.lean.abs() > LEAST_LEAN
+    }
+
     fn review(&mut self, fitted: &[Vec<f64>], done: f64) {
         let explained = (1.0 - self.noise.variance()).max(0.0);
-        let start = TRIAL[0].max(HEAD_START * explained.powi(6));
+        let start = TRIAL[0].max(HEAD_START * explained * explained);
         let is_due = (start..TRIAL[1]).contains(&done) && self.noise.variance() > LEAST_NOISE;
         if self.phase != Phase::Learned && !is_due {
             return self.forget();
@@ -103,6 +110,9 @@ impl RowNoise for Continuous {
         }
         if warming {
             self.mixture.estimate(&tally);
+            if !self.is_skewed() {
+                self.lean += RENEWAL * (self.density.lean() - self.lean);
+            }
         }
         self.mixture
             .draw_widths(&tally, self.noise.variance().sqrt(), rng);
@@ -129,6 +139,9 @@ impl RowNoise for Continuous {
 
     /// Until labels are drawn, every row has the mixture's mean and variance.
     fn write_working(&self, fitted: &[Vec<f64>], working: &mut Working) {
+        if self.is_skewed() {
+            return self.write_drawn_in(fitted, working);
+        }
         let whole = (0.0, self.density.sd());
         let part = |&label: &u8| {
             (

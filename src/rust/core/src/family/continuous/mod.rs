@@ -8,6 +8,7 @@
 mod learning;
 mod outcome;
 pub(crate) mod shape;
+mod skewed;
 pub(crate) mod trend;
 
 use super::link::Identity;
@@ -57,6 +58,8 @@ struct Continuous {
     /// gain in log likelihood over constant, normal noise.
     pilot: Vec<f64>,
     gain: f64,
+    /// The same of the mixture's lean, until that shows it to be skewed.
+    lean: f64,
 }
 
 impl Continuous {
@@ -82,6 +85,7 @@ impl Continuous {
             labels: Vec::new(),
             pilot: Vec::new(),
             gain: 0.0,
+            lean: 0.0,
         })
     }
 
@@ -241,7 +245,7 @@ impl Family for Continuous {
     }
 
     /// The scale. If the noise is learned, the other parameters follow, then the
-    /// knots, and then each row's cell and label as one number.
+    /// knots and the lean, and then each row's cell and label as one number.
     fn state(&self) -> Vec<f64> {
         if self.phase != Phase::Learned {
             return vec![self.noise.sigma()];
@@ -253,6 +257,7 @@ impl Family for Continuous {
             .copied()
             .collect();
         state.extend(self.trend.knots);
+        state.push(self.lean);
         let rows = self.cells.iter().zip(&self.labels);
         state.extend(rows.map(|(&cell, &label)| f64::from(cell) * PARTS as f64 + f64::from(label)));
         state
@@ -283,6 +288,7 @@ impl Family for Continuous {
             heights: take::<KNOTS>(rest)?,
             knots: take(rest)?,
         };
+        [self.lean] = take(rest)?;
         let sound = mixture.is_valid()
             && trend.heights.iter().all(|height| height.abs() <= HIGHEST)
             && rest

@@ -122,6 +122,16 @@ impl Density {
         (0..PARTS).map(part).sum::<f64>().sqrt()
     }
 
+    /// How far the parts that say most of a row's mean lie from it, in units of their width.
+    pub fn lean(&self) -> f64 {
+        let sum = |of: [f64; PARTS]| {
+            (0..PARTS)
+                .map(|k| self.shares[k] * self.precisions[k] * of[k])
+                .sum::<f64>()
+        };
+        sum(self.means) / sum([1.0; PARTS]).sqrt()
+    }
+
     /// The same shape, with variance 1.
     pub fn standardised(&self) -> Mixture {
         let sd = self.sd();

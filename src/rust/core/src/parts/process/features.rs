@@ -3,7 +3,7 @@
 //! A stored relevance means nothing without these rules, so changing them needs a new
 //! version of the part's records.
 
-use crate::design::{Block, Encoding, Scale, Variable};
+use crate::design::{Block, Encoding, Scale, Variable, Warp};
 use crate::random;
 use crate::simd::flat;
 
@@ -12,13 +12,10 @@ const MOST_AXES: usize = 16;
 /// The least standard deviation, as a share of the range, by which a feature is divided.
 const LEAST_SD: f64 = 0.1;
 
-/// The origin and unit of an inverse hyperbolic sine, which draws in a long tail.
-type Warp = Option<[f64; 2]>;
-
 #[derive(Debug, Clone)]
 enum Reading {
     Number {
-        warp: Warp,
+        warp: Option<Warp>,
         center: f64,
         sd: f64,
     },
@@ -35,11 +32,11 @@ pub(super) struct Feature {
     reading: Reading,
 }
 
-fn warped(warp: Warp, raw: f64) -> f64 {
-    warp.map_or(raw, |[origin, unit]| ((raw - origin) / unit).asinh())
+fn warped(warp: Option<Warp>, raw: f64) -> f64 {
+    warp.map_or(raw, |warp| warp.at(raw))
 }
 
-fn number(variable: &Variable, reference: &[f64], warp: Warp) -> Reading {
+fn number(variable: &Variable, reference: &[f64], warp: Option<Warp>) -> Reading {
     let seen = reference.iter().filter(|x| !x.is_nan());
     let values: Vec<f64> = seen
         .map(|&x| warped(warp, variable.scaled(x, Scale::Raw)))
@@ -55,20 +52,6 @@ fn number(variable: &Variable, reference: &[f64], warp: Warp) -> Reading {
         .sqrt()
         .max(LEAST_SD * (warped(warp, 1.0) - warped(warp, 0.0)));
     Reading::Number { warp, center, sd }
-}
-
-/// For a variable whose middle half lies near one end of its range, or in a small part of it.
-fn warp_of(variable: &Variable) -> Warp {
-    let [low, median, high] =
-        [0.25, 0.5, 0.75].map(|p| variable.scaled(variable.quantile(p), Scale::Raw));
-    let (origin, unit) = match median {
-        _ if variable.values.len() < 4 => return None,
-        median if median < 0.24 => (0.0, low.max(0.25 * median)),
-        median if median > 0.76 => (1.0, (1.0 - high).max(0.25 * (1.0 - median))),
-        median if high - low < 0.13 => (median, high - low),
-        _ => return None,
-    };
-    Some([origin, unit.max(1e-9)])
 }
 
 fn levels(variable: usize, count: usize) -> Feature {
@@ -109,7 +92,7 @@ pub(super) fn features(encoding: &Encoding) -> Vec<Feature> {
         let reading = |warp| number(variable, encoding.reference().column(v), warp);
         let readings = [
             (variable.values.len() > 1).then(|| reading(None)),
-            warp_of(variable).map(Some).map(reading),
+            variable.warp().map(Some).map(reading),
             (variable.gaps && !variable.values.is_empty()).then_some(Reading::Gap),
         ];
         all.extend(readings.into_iter().flatten().map(|reading| Feature {

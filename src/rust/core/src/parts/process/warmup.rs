@@ -19,7 +19,7 @@ use crate::simd::STRIP;
 use crate::threads::Progress;
 
 /// The shares of the warm-up at which the first round and the last are due.
-const SPAN: [f64; 2] = [0.15, 0.9];
+const SPAN: [f64; 2] = [0.3, 0.9];
 /// The fewest and most rounds after the first, and the structural moves that one is worth.
 const ROUNDS: [usize; 2] = [3, 20];
 const ROUND_MOVES: u64 = 600;

@@ -13,7 +13,7 @@ use crate::random::{self, Rng};
 
 /// The share of variables that the guide proposes.
 const GUIDED: f64 = 0.25;
-pub(super) const SCALES: [Scale; 2] = [Scale::Raw, Scale::Rank];
+pub(super) const SCALES: [Scale; 2] = [Scale::Raw, Scale::Even];
 
 pub(crate) struct ComponentState<'a> {
     pub prior: &'a Component,
@@ -59,6 +59,32 @@ impl<'a> ComponentState<'a> {
         if let Some(partner) = spec.partner {
             apply(&mut self.variables, partner);
         }
+    }
+
+    pub fn add_spec(&mut self, spec: &FactorSpec) {
+        self.each_label(spec, Urn::add);
+    }
+
+    pub fn remove_spec(&mut self, spec: &FactorSpec) {
+        self.each_label(spec, Urn::remove);
+    }
+
+    /// Adds the spec, and gives the prior probability that its variable had, and that of the
+    /// other labels of a curve. A subset of levels has no use for those.
+    pub fn add_weighing(&mut self, spec: &FactorSpec) -> [f64; 2] {
+        let variable = self.variables.probability(spec.variable);
+        self.variables.add(spec.variable);
+        let labels = self.forms.probability(spec.form)
+            * self.scales.probability(spec.scale as usize)
+            * self
+                .obliques
+                .probability(usize::from(spec.partner.is_some()))
+            * spec
+                .partner
+                .map_or(1.0, |partner| self.variables.probability(partner));
+        self.variables.remove(spec.variable);
+        self.add_spec(spec);
+        [variable, if spec.members.is_some() { 1.0 } else { labels }]
     }
 
     pub fn add_term(&mut self, specs: &[FactorSpec]) {
@@ -136,13 +162,8 @@ impl<'a> ComponentState<'a> {
         spec.members = (table.levels > 0).then(|| subset::draw(table.states(), rng));
     }
 
-    pub fn propose_spec(
-        &mut self,
-        siblings: &[FactorSpec],
-        guide: &Guide,
-        rng: &mut Rng,
-    ) -> (FactorSpec, f64) {
-        let (variable, ratio) = self.propose_variable(siblings, guide, rng);
+    /// A factor of this variable, which the urn already holds.
+    pub fn complete_spec(&mut self, variable: usize, rng: &mut Rng) -> FactorSpec {
         let mut spec = FactorSpec {
             variable,
             partner: self.propose_partner(rng),
@@ -152,7 +173,17 @@ impl<'a> ComponentState<'a> {
             members: None,
         };
         self.assign(&mut spec, variable, rng);
-        (spec, ratio)
+        spec
+    }
+
+    pub fn propose_spec(
+        &mut self,
+        siblings: &[FactorSpec],
+        guide: &Guide,
+        rng: &mut Rng,
+    ) -> (FactorSpec, f64) {
+        let (variable, ratio) = self.propose_variable(siblings, guide, rng);
+        (self.complete_spec(variable, rng), ratio)
     }
 
     pub fn withdraw_spec(&mut self, spec: &FactorSpec, guide: &Guide) -> f64 {

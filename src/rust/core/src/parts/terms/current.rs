@@ -51,6 +51,8 @@ pub(crate) struct Terms<'a> {
     pub candidate: Term,
     /// Whether a birth has been refused for want of room.
     pub capped: bool,
+    /// The sum of the accepted moves' gains.
+    pub gained: f64,
     kept: Vec<KeptTerm>,
 }
 
@@ -83,6 +85,7 @@ impl<'a> Terms<'a> {
             guide: Guide::default(),
             candidate: Term::default(),
             capped: false,
+            gained: 0.0,
             kept: Vec::new(),
         }
     }
@@ -130,6 +133,12 @@ impl<'a> Terms<'a> {
             .flat_map(Factor::variables)
             .for_each(|v| counts[v] += 1.0);
         counts
+    }
+
+    /// About how many nats it takes to find the terms, to which one lost in the noise adds little.
+    pub fn information(&self, regression: &Regression) -> f64 {
+        let columns = self.first..self.first + self.terms.len();
+        columns.map(|j| (0.25 * regression.signal(j)).ln_1p()).sum()
     }
 
     /// Points the guide at the residual, if it has no direction yet or `again`.

@@ -16,7 +16,7 @@ const RENEWAL: f64 = 0.2;
 /// A categorical variable is scored as if mildly promising.
 const CATEGORICAL_SCORE: f64 = 5.0;
 
-/// Each variable's rank and its square, centred and of unit length.
+/// Each variable on its even scale and the square of that, centred and of unit length.
 pub(crate) struct Screen {
     rows: Vec<usize>,
     probes: Vec<Vec<NarrowLine>>,
@@ -56,14 +56,14 @@ impl Screen {
             .collect();
         let mut probes = Vec::new();
         for (v, &skip) in categorical.iter().enumerate() {
-            let rank = |&row: &usize| {
+            let even = |&row: &usize| {
                 if skip {
                     0.0
                 } else {
-                    flat(blocks[row / BLOCK_ROWS].column(v, Scale::Rank))[row % BLOCK_ROWS]
+                    flat(blocks[row / BLOCK_ROWS].column(v, Scale::Even))[row % BLOCK_ROWS]
                 }
             };
-            let linear = centred(rows.iter().map(rank).collect());
+            let linear = centred(rows.iter().map(even).collect());
             let square = centred(linear.iter().map(|value| value * value).collect());
             probes.extend([probe(&linear), probe(&square)]);
         }

@@ -52,7 +52,7 @@ impl Unpacker<'_> {
         }
         let partner = self.codes.index(self.variables.len() + 1)?.checked_sub(1);
         let tied = self.codes.index(2)? == 1;
-        let scale = [Scale::Raw, Scale::Rank][self.codes.index(2)?];
+        let scale = [Scale::Raw, Scale::Even][self.codes.index(2)?];
         let curve = Curve::read(&mut self.codes, &mut self.numbers)?;
         let mut oblique = None;
         if let Some(partner) = partner {

@@ -185,6 +185,8 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         total(&|spec| spec.point.iter().map(|u| (u - 0.5).abs()).sum()),
         alike(&|a, b| a.variable == b.variable),
         alike(&|a, b| a.form == b.form),
+        alike(&|a, b| a.members.is_some() && a.members == b.members),
+        alike(&|a, b| a.variable == b.variable && (a.point[0] - b.point[0]).abs() < 0.08),
     ];
     let parameters = chain.family.parameters();
     out.extend(

@@ -48,7 +48,10 @@ fn over_kernels(predictor: &Predictor, of: impl Fn(&Numeric, &Kernel) -> f64) ->
 
 #[test]
 fn a_chain_recovers_kinds_centres_widths_and_long_products() {
-    let claims: [Claim; 7] = [
+    let claims: [Claim; 8] = [
+        ("one factor", &|f| {
+            over_terms(f, |term| f64::from(term.specs.len() == 1) - 6.0 / 17.0)
+        }),
         ("over ten factors", &|f| {
             over_terms(f, |term| f64::from(term.specs.len() > 10) - 2.0 / 17.0)
         }),
@@ -83,7 +86,7 @@ fn a_chain_recovers_kinds_centres_widths_and_long_products() {
     let spoilt = with_fault(Odds(Move::AddDropFactor, 3.0), || {
         broken(&prior, WIDE, &claims[..1])
     });
-    assert_eq!(spoilt, ["over ten factors"]);
+    assert_eq!(spoilt, ["one factor"]);
 }
 
 #[test]

@@ -68,6 +68,13 @@ fn birth_and_death() {
 }
 
 #[test]
+fn branching_and_pruning() {
+    let faults = [Odds(Move::Branch, 0.7), Gain(Move::Branch, 0.0)];
+    check_move(Move::Branch, MIXED, &faults);
+    check_move(Move::Branch, &[(0, false), (6, false)], &faults[..1]);
+}
+
+#[test]
 fn adding_and_dropping_a_factor() {
     check_move(
         Move::AddDropFactor,

@@ -17,8 +17,8 @@ use crate::sampler::scales::ScaleMove;
 use std::array::from_fn;
 use std::iter::repeat_with;
 
-/// The scale, the mixture, the heights and the knots.
-const PARAMETERS: usize = 1 + 3 * PARTS + 2 * KNOTS;
+/// The scale, the mixture, the heights, the knots and the lean.
+const PARAMETERS: usize = 2 + 3 * PARTS + 2 * KNOTS;
 
 struct Numbers;
 
@@ -47,7 +47,7 @@ impl Simulator for Numbers {
                 break trend;
             }
         };
-        [&all[..], &trend.heights, &trend.knots].concat()
+        [&all[..], &trend.heights, &trend.knots, &[0.0]].concat()
     }
 
     fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family> {
@@ -95,7 +95,12 @@ fn shape_and_trend() {
         Gain(NoiseMove::Widths, 0.0),
         Gain(NoiseMove::Heights, -1.0),
     ];
-    test().check(&SCHEDULE, &faults);
+    Geweke {
+        rounds: 20,
+        replicates: 2500,
+        ..test()
+    }
+    .check(&SCHEDULE, &faults);
 }
 
 #[test]
@@ -103,6 +108,7 @@ fn terms_of_the_spread() {
     let faults = [Gain(Correction::Likelihood, 0.0)];
     Geweke {
         rounds: 20,
+        replicates: 3000,
         ..test()
     }
     .check(&SCHEDULE, &faults);

@@ -222,7 +222,7 @@ fn adaptive_prior_with_its_urns() {
             over_terms(f, |term| f64::from(term.specs[0].form == 1) - 0.25)
         }),
         ("scale", &|f| {
-            over_splines(f, |n, _| n.scale as usize as f64 - 2.0 / 3.0)
+            over_terms(f, |term| term.specs[0].scale as usize as f64 - 2.0 / 3.0)
         }),
         ("oblique", &|f| {
             over_terms(f, |term| {

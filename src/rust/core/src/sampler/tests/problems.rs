@@ -106,7 +106,7 @@ pub fn labs_prior() -> Prior {
 /// Every ingredient of the default prior, with few terms and tight scales.
 pub fn adaptive_prior(phi: PhiPrior) -> Prior {
     let forms = [
-        (Placement::Anchored { expansion: 0.1 }, 0),
+        (Placement::Ramp, 0),
         (Placement::Anchored { expansion: 1.0 }, 3),
         (Placement::Bell, 2),
         (Placement::Hinge, 1),

@@ -26,9 +26,14 @@ impl Terms<'_> {
             / (all + 1) as f64
     }
 
+    pub(super) fn has_room(&mut self) -> bool {
+        let room = self.terms.len() < self.prior.max_terms;
+        self.capped |= !room;
+        room
+    }
+
     fn birth(&mut self, regression: &mut Regression, rng: &mut Rng) {
-        if self.terms.len() >= self.prior.max_terms {
-            self.capped = true;
+        if !self.has_room() {
             return;
         }
         let component = random::index(rng, self.components.len());
@@ -41,6 +46,18 @@ impl Terms<'_> {
             &self.guide,
             rng,
         );
+        self.try_birth(regression, Move::BirthDeath, component, odds, rng);
+    }
+
+    /// Decides on the candidate's specs, which the urns already hold.
+    pub(super) fn try_birth(
+        &mut self,
+        regression: &mut Regression,
+        kind: Move,
+        component: usize,
+        odds: f64,
+        rng: &mut Rng,
+    ) {
         self.candidate.component = component;
         self.candidate.kept = None;
         self.candidate.factors.clear();
@@ -52,8 +69,9 @@ impl Terms<'_> {
             &product(&self.candidate.factors, self.data.simd),
             self.components[component].phi,
         );
-        if random::accept(rng, log_ratio(Move::BirthDeath, gain, odds)) {
+        if random::accept(rng, log_ratio(kind, gain, odds)) {
             regression.add(new);
+            self.gained += gain;
             self.terms.push(std::mem::take(&mut self.candidate));
         } else {
             self.components[component].remove_term(&self.candidate.specs);
@@ -62,19 +80,33 @@ impl Terms<'_> {
 
     fn death(&mut self, regression: &mut Regression, rng: &mut Rng) {
         let j = random::index(rng, self.terms.len());
-        let (component, column) = (self.terms[j].component, self.first + j);
+        let component = self.terms[j].component;
         let odds = self.components[component].withdraw_term(&self.terms[j].specs, &self.guide)
             * self.birth_odds(
                 component,
                 self.components[component].count,
                 self.terms.len() - 1,
             );
+        self.try_death(regression, Move::BirthDeath, j, odds, rng);
+    }
+
+    /// Decides on term `j`, which the urns no longer hold. The odds are those of its birth.
+    pub(super) fn try_death(
+        &mut self,
+        regression: &mut Regression,
+        kind: Move,
+        j: usize,
+        odds: f64,
+        rng: &mut Rng,
+    ) {
+        let column = self.first + j;
         let gain = regression.gain_without(column);
-        if random::accept(rng, log_ratio(Move::BirthDeath, gain, odds.recip())) {
+        if random::accept(rng, log_ratio(kind, gain, odds.recip())) {
+            self.gained += gain;
             regression.swap_remove(column);
             self.terms.swap_remove(j);
         } else {
-            self.components[component].add_term(&self.terms[j].specs);
+            self.components[self.terms[j].component].add_term(&self.terms[j].specs);
         }
     }
 }

@@ -3,6 +3,7 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Move {
     BirthDeath,
+    Branch,
     AddDropFactor,
     Shift,
     ShiftGap,

@@ -51,7 +51,10 @@ impl Terms<'_> {
         if odds > 0.0 {
             self.candidate.specs[slot].members = Some(members.into());
             self.express_candidate(slot);
-            self.try_replacing(regression, kind, j, odds, rng);
+            let trial = self.try_in_place(regression, j);
+            if random::accept(rng, log_ratio(kind, trial.1, odds)) {
+                self.put_in_place(regression, j, trial);
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::{product, Terms};
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::{Contribution, Regression};
 
 impl Terms<'_> {
     /// Starts the candidate as a copy of term `j`.
@@ -23,32 +23,34 @@ impl Terms<'_> {
             self.express(self.candidate.component, &self.candidate.specs[slot]);
     }
 
-    /// Puts the candidate in the place of term `j`, if the move is accepted.
-    pub(super) fn try_replacing(
-        &mut self,
+    /// What the candidate would contribute in the place of term `j`, and its gain.
+    #[inline]
+    pub(super) fn try_in_place(
+        &self,
         regression: &mut Regression,
-        kind: Move,
         j: usize,
-        odds: f64,
-        rng: &mut Rng,
-    ) -> bool {
-        let column = self.first + j;
+    ) -> (Contribution, f64) {
         let phi = self.components[self.candidate.component].phi;
-        let (new, gain) = regression.try_replacing(
-            column,
+        regression.try_replacing(
+            self.first + j,
             &product(&self.candidate.factors, self.data.simd),
             phi,
-        );
-        let accepted = random::accept(rng, log_ratio(kind, gain, odds));
-        if accepted {
-            regression.replace(column, new);
-            std::mem::swap(&mut self.terms[j], &mut self.candidate);
-        }
-        accepted
+        )
     }
 
-    /// The same, where the urns already hold the candidate in place of the term.
-    pub(super) fn try_counted(
+    pub(super) fn put_in_place(
+        &mut self,
+        regression: &mut Regression,
+        j: usize,
+        (new, gain): (Contribution, f64),
+    ) {
+        regression.replace(self.first + j, new);
+        self.gained += gain;
+        std::mem::swap(&mut self.terms[j], &mut self.candidate);
+    }
+
+    /// Decides on a leap to the candidate, which the urns already hold in place of term `j`.
+    pub(super) fn try_leap(
         &mut self,
         regression: &mut Regression,
         kind: Move,
@@ -56,10 +58,12 @@ impl Terms<'_> {
         odds: f64,
         rng: &mut Rng,
     ) {
-        if !self.try_replacing(regression, kind, j, odds, rng) {
-            let state = &mut self.components[self.candidate.component];
-            state.add_term(&self.terms[j].specs);
-            state.remove_term(&self.candidate.specs);
+        let trial = self.try_in_place(regression, j);
+        if random::accept(rng, log_ratio(kind, trial.1, odds)) {
+            return self.put_in_place(regression, j, trial);
         }
+        let state = &mut self.components[self.candidate.component];
+        state.add_term(&self.terms[j].specs);
+        state.remove_term(&self.candidate.specs);
     }
 }

@@ -7,15 +7,16 @@ use crate::regression::Regression;
 
 /// The structural moves and their shares. A shift of a subset of levels is a
 /// flip or a swap.
-pub(crate) const SCHEDULE: [(Move, f64); 8] = [
+pub(crate) const SCHEDULE: [(Move, f64); 9] = [
     (Move::BirthDeath, 0.30),
-    (Move::Shift, 0.27),
+    (Move::Shift, 0.22),
     (Move::AddDropFactor, 0.16),
-    (Move::RedrawFactor, 0.07),
+    (Move::Branch, 0.08),
+    (Move::RedrawFactor, 0.06),
     (Move::RedrawForm, 0.08),
-    (Move::RedrawVariable, 0.04),
+    (Move::RedrawVariable, 0.03),
     (Move::RedrawPartner, 0.05),
-    (Move::RedrawScale, 0.03),
+    (Move::RedrawScale, 0.02),
 ];
 
 impl Terms<'_> {
@@ -36,6 +37,7 @@ impl Terms<'_> {
         }
         let j = random::index(rng, self.terms.len());
         match kind {
+            Move::Branch => self.branch_or_prune(regression, j, rng),
             Move::Shift => self.walk(regression, j, rng),
             Move::AddDropFactor => self.add_or_drop_factor(regression, j, rng),
             _ => self.redraw(regression, kind, j, rng),

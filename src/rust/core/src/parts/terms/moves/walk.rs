@@ -1,30 +1,44 @@
-//! Shifts one coordinate of a curve: a knot, the anchor, a width, the angle or
+//! Slides a curve along a line through its coordinates: a knot, the anchor, a width, the angle or
 //! its value at a gap.
 //!
-//! Each coordinate is uniform on [0, 1] and its step is symmetric and reflected
-//! at the ends, so the odds are 1.
+//! This is a slice sampler, on coordinates that are uniform on [0, 1] and reflected at the ends. A
+//! strong term has tightly pinned knots, so the length of the first bracket is drawn given the
+//! term's signal. That length is part of the state, and the odds are the ratio of its densities.
 
 use super::kind::Move;
+use crate::fault::log_ratio;
 use crate::parts::terms::current::Terms;
-use crate::parts::terms::prior::spec::{ANGLE, GAP};
+use crate::parts::terms::prior::spec::{ANGLE, COORDINATES, GAP};
 use crate::random::{self, Rng};
 use crate::regression::Regression;
 use crate::whole::CeilDiv;
 
-/// The smallest step is this over the square root of the number of rows.
-const FINEST_STEP: f64 = 0.2;
-/// The share of shifts that also nudge the other coordinates, so that an edge can pivot.
+/// The share of slides that also move the other coordinates, so that an edge can pivot.
 const JOINT: f64 = 0.3;
+/// Beyond this signal, the usual bracket shrinks as its root.
+const LOOSE: f64 = 10.0;
+/// The share of slides that have a long bracket whatever the signal, as a strong term may still be
+/// far from its place.
+const FAR: f64 = 0.35;
+const FAR_LOG_LENGTH: f64 = -0.7;
+/// The standard deviation of the log of a bracket's length.
+const LENGTH_SD: f64 = 0.8;
+/// A slide that has not found the slice after so many points stays where it was.
+const MOST_POINTS: usize = 6;
 
 fn reflect(x: f64) -> f64 {
     1.0 - (1.0 - x.abs()).abs()
+}
+
+fn usual_log_length(signal: f64) -> f64 {
+    -0.5 * (signal / LOOSE).ln_1p()
 }
 
 impl Terms<'_> {
     pub(super) fn walk(&mut self, regression: &mut Regression, j: usize, rng: &mut Rng) {
         self.copy_term(j);
         let slot = random::index(rng, self.candidate.specs.len());
-        let spec = &mut self.candidate.specs[slot];
+        let spec = &self.candidate.specs[slot];
         if spec.members.is_some() {
             return self.change_levels(regression, j, slot, rng);
         }
@@ -36,44 +50,62 @@ impl Terms<'_> {
             extra(spec.meets_gaps(geometry)),
         );
         let pick = random::index(rng, knots.len() + angles + gaps);
-        let coordinate = knots
-            .get(pick)
-            .copied()
-            .unwrap_or(if pick < knots.len() + angles {
-                ANGLE
-            } else {
-                GAP
-            });
-        // Log-uniform sizes serve both loose and tightly pinned knots.
-        let finest = FINEST_STEP / (self.data.rows as f64).sqrt();
-        let size = finest.powf(random::uniform(rng));
-        let joint = random::uniform(rng) < JOINT;
-        let others = knots
-            .iter()
-            .chain((angles > 0).then_some(&ANGLE))
-            .filter(|_| joint);
-        for (&moved, size) in others
-            .map(|other| (other, 0.5 * size))
-            .chain([(&coordinate, size)])
-        {
-            spec.point[moved] =
-                reflect(spec.point[moved] + size * (2.0 * random::uniform(rng) - 1.0));
+        let beyond = if pick < knots.len() + angles {
+            ANGLE
+        } else {
+            GAP
+        };
+        let coordinate = knots.get(pick).copied().unwrap_or(beyond);
+        let mut direction = [0.0; COORDINATES];
+        if random::uniform(rng) < JOINT {
+            for &other in knots.iter().chain((angles > 0).then_some(&ANGLE)) {
+                direction[other] = 2.0 * random::uniform(rng) - 1.0;
+            }
         }
-        self.express_candidate(slot);
-        if self.candidate.factors[slot] == self.terms[j].factors[slot] {
-            self.terms[j].specs[slot].point = self.candidate.specs[slot].point;
-            return;
-        }
-        self.try_replacing(
-            regression,
-            if coordinate == GAP {
-                Move::ShiftGap
+        direction[coordinate] = 1.0;
+        let kind = if coordinate == GAP {
+            Move::ShiftGap
+        } else {
+            Move::Shift
+        };
+        self.slide(regression, kind, [j, slot], direction, rng);
+    }
+
+    fn slide(
+        &mut self,
+        regression: &mut Regression,
+        kind: Move,
+        [j, slot]: [usize; 2],
+        direction: [f64; COORDINATES],
+        rng: &mut Rng,
+    ) {
+        let (here, is_far) = (random::normal(rng), random::uniform(rng) < FAR);
+        let usual = |signal: f64| {
+            if is_far {
+                FAR_LOG_LENGTH
             } else {
-                Move::Shift
-            },
-            j,
-            1.0,
-            rng,
-        );
+                usual_log_length(signal)
+            }
+        };
+        let log_length = usual(regression.signal(self.first + j)) + LENGTH_SD * here;
+        let (length, level) = (log_length.exp().min(1.0), -random::exponential(rng));
+        let mut low = -length * random::uniform(rng);
+        let (mut high, start) = (low + length, self.terms[j].specs[slot].point);
+        for _ in 0..MOST_POINTS {
+            let step = low + (high - low) * random::uniform(rng);
+            let point = std::array::from_fn(|i| reflect(start[i] + step * direction[i]));
+            self.candidate.specs[slot].point = point;
+            self.express_candidate(slot);
+            if self.candidate.factors[slot] == self.terms[j].factors[slot] {
+                self.terms[j].specs[slot].point = point;
+                return;
+            }
+            let trial = self.try_in_place(regression, j);
+            let there = (log_length - usual(regression.signal_of(trial.0))) / LENGTH_SD;
+            if log_ratio(kind, trial.1, (0.5 * (here * here - there * there)).exp()) > level {
+                return self.put_in_place(regression, j, trial);
+            }
+            *if step < 0.0 { &mut low } else { &mut high } = step;
+        }
     }
 }

@@ -36,7 +36,7 @@ impl<'a> Geometry<'a> {
             ]
         };
         let moments = (0..table.columns())
-            .map(|v| [moments_of(v, Scale::Raw), moments_of(v, Scale::Rank)])
+            .map(|v| [moments_of(v, Scale::Raw), moments_of(v, Scale::Even)])
             .collect();
         Self {
             variables: &encoding.variables,

@@ -20,6 +20,9 @@ pub enum Placement {
     Bell,
     /// A hinge at the anchor, facing either way.
     Hinge,
+    /// A jump at the anchor. Where the input has few distinct values, it is spread evenly between
+    /// the two beside the anchor. That fits the rows alike, and shows in the slope at them.
+    Ramp,
     /// A hinge at either end of the range: a plain power of the input.
     Power,
     /// A smooth step, up or down, on evenly spaced knots about the anchor.
@@ -57,6 +60,7 @@ impl SplineForm {
                     (0.0..=1e3).contains(&expansion)
                 }
                 Placement::Hinge | Placement::Power => clamp,
+                Placement::Ramp => clamp && self.degree == 0,
                 Placement::Bell | Placement::Step => true,
             }
     }
@@ -68,10 +72,26 @@ impl SplineForm {
             Placement::Anchored { .. } if self.degree < 2 => &[0, 1, 2],
             Placement::Anchored { .. } => &[0, 1, 2, 3, 4],
             Placement::Bell => &[0, 1],
-            Placement::Hinge => &[0, 0, 0, 2],
+            Placement::Hinge | Placement::Ramp => &[0, 0, 0, 2],
             Placement::Power => &[2],
             Placement::Step => &[0, 0, 0, 1, 1, 2],
         }
+    }
+
+    /// The spline of an input whose values beside the anchor are these, if they change it.
+    #[inline]
+    pub fn between(
+        &self,
+        point: &[f64],
+        beside: impl Fn(f64) -> Option<[f64; 2]>,
+    ) -> Option<Spline> {
+        let [low, high] = (self.placement == Placement::Ramp).then(|| beside(point[0]))??;
+        let shape = if point[2] < 0.5 {
+            Shape::StepUp
+        } else {
+            Shape::StepDown
+        };
+        Some(Spline::new(shape, 1, [low, high, high, high, high]))
     }
 
     #[inline]
@@ -99,7 +119,7 @@ impl SplineForm {
                 Shape::Bump,
                 evenly(count, quantile(point[0]), point[1], BELL_LOG_SCALE),
             ),
-            Placement::Hinge => (hinge, [quantile(point[0]); 5]),
+            Placement::Hinge | Placement::Ramp => (hinge, [quantile(point[0]); 5]),
             Placement::Power => (hinge, [f64::from(!up); 5]),
             Placement::Step => {
                 let shape = if up { Shape::StepUp } else { Shape::StepDown };

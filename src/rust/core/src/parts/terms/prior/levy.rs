@@ -22,7 +22,7 @@ pub struct Component {
     pub form_weights: Weights,
     /// Of 1, 2, ... factors a term.
     pub order_weights: Weights,
-    /// Of the raw and the rank scale.
+    /// Of the raw and the even scale.
     pub scale_weights: Weights,
     /// Of plain and oblique factors.
     pub oblique_weights: Weights,

@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::geometry::Geometry;
-use crate::design::Scale;
+use crate::design::{Evening, Scale};
 use crate::parts::terms::basis::{Curve, Factor, Numeric, Shape, Spline};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -60,7 +60,6 @@ impl FactorSpec {
     pub fn express(&self, form: &Form, geometry: &Geometry, clamped: bool) -> Factor {
         let Self {
             variable,
-            scale,
             ref point,
             ..
         } = *self;
@@ -70,15 +69,31 @@ impl FactorSpec {
                 members: members.clone(),
             };
         }
-        let oblique = self
-            .active_partner(geometry)
-            .map(|partner| geometry.oblique([variable, partner], scale, TAU * point[ANGLE]));
+        let partner = self.active_partner(geometry);
+        let is_uneven = |v: usize| geometry.variables[v].evening != Evening::None;
+        let scale = if is_uneven(variable) || partner.is_some_and(is_uneven) {
+            self.scale
+        } else {
+            Scale::Raw
+        };
+        let oblique =
+            partner.map(|partner| geometry.oblique([variable, partner], scale, TAU * point[ANGLE]));
         let table = &geometry.variables[variable];
         let mut curve = form.curve(point, |probability| match (oblique, scale) {
             (Some(_), _) => triangular_quantile(probability),
-            (None, Scale::Rank) => probability,
-            (None, Scale::Raw) => table.scaled(table.quantile(probability), Scale::Raw),
+            (None, Scale::Even) if table.evening == Evening::Ranks => probability,
+            (None, _) => table.scaled(table.quantile(probability), scale),
         });
+        if let (Form::Spline(form), None) = (form, oblique) {
+            let beside = |at| {
+                Some(
+                    table
+                        .values_beside(at)?
+                        .map(|value| table.scaled(value, scale)),
+                )
+            };
+            curve = form.between(point, beside).map_or(curve, Curve::Spline);
+        }
         let learned = point[GAP] >= FILLED && self.meets_gaps(geometry);
         if learned && point[GAP] > VALUED {
             curve = Curve::Spline(Spline::new(Shape::Bump, 0, [0.0; 5]));

@@ -26,6 +26,21 @@ pub fn draw(levels: usize, rng: &mut Rng) -> Arc<[bool]> {
         .collect()
 }
 
+pub fn probability(members: &[bool]) -> f64 {
+    let (levels, size) = (
+        members.len(),
+        members.iter().filter(|&&member| member).count(),
+    );
+    if levels < 2 {
+        return 1.0;
+    }
+    let total: f64 = (1..levels).map(|k| 1.0 / k as f64).sum();
+    let subsets: f64 = (0..size)
+        .map(|k| (levels - k) as f64 / (k + 1) as f64)
+        .product();
+    0.5 * levels as f64 / (total * (size * (levels - size)) as f64 * subsets)
+}
+
 /// The prior odds that a level is in the subset, when `others` are:
 /// [k (L - k) / ((k + 1)(L - k - 1))] * [C(L, k) / C(L, k + 1)] = k / (L - k - 1),
 /// except that the subset is never empty or full.
