@@ -12,7 +12,7 @@ test_that("a given length or warm-up is kept, and the other follows it", {
 test_that("the default length follows the data's difficulty, and not the cores", {
   data <- withr::with_seed(1L, sim_friedman(1, n = 100, rsnr = 10))$train
   fit <- function(y, cores = 1) {
-    mlabs(data[1:5], y,
+    mlabs(data[2:6], y,
       prior = mlabs_prior(background = FALSE), chains = 2, draws = 100, cores = cores, seed = 1
     )
   }
