@@ -37,7 +37,7 @@
 #' pass for its effect. So a short run first predicts each linear column from the flexible
 #' predictors. Where that gains more than 3 in log likelihood, the prediction joins the flexible
 #' part as one more column that is always in the model, as a propensity score would. Its
-#' coefficient has a standard deviation of 0.7 on the same scales. No model can allow for a
+#' coefficient has a standard deviation of 0.5 on the same scales. No model can allow for a
 #' confounder that is not among the predictors.
 #'
 #' # Groups

@@ -39,7 +39,7 @@ state_parts <- function(fit, x, prior) {
 stated_scales <- function(predictor) {
   unit <- predictor$unit
   linear <- if (predictor$kind == "noise") 10 else 2.5
-  list(linear = linear * unit, control = 0.7 * unit, groups = unit)
+  list(linear = linear * unit, control = 0.5 * unit, groups = unit)
 }
 
 without_flexible_parts <- function(predictor) {
