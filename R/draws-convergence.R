@@ -21,7 +21,7 @@ chain_parts <- function(draws) {
 #' Judge a fit's convergence
 #'
 #' @param fit A checked fit.
-#' @return `mc_error`, `mc_error_f`, `converged`, and if the predictions are at fault, how, in words.
+#' @return `mc_error`, `mc_error_f`, `converged`, and any `fault` of the predictions in words.
 #' @noRd
 judge_convergence <- function(fit) {
   parts <- chain_parts(chain_draws(fit))

@@ -22,6 +22,17 @@ test_that("the default length follows the data's difficulty, and not the cores",
   expect_identical(chain_draws(hard), c(50L, 50L))
 })
 
+test_that("every family runs at the default length, with its restarts", {
+  data <- toy_data(40L)
+  responses <- toy_responses(data)
+  for (family in names(responses)) {
+    fit <- mlabs(data["x"], responses[[family]],
+      family = family, prior = mlabs_prior(background = FALSE), chains = 1, draws = 30, seed = 1
+    )
+    expect_true(all(is.finite(trace_draws(fit)$log_lik)), label = family)
+  }
+})
+
 test_that("restarts make the default chains agree better than one run of as many moves", {
   data <- withr::with_seed(1L, sim_friedman(1, n = 150))$train
   fit <- function(...) {

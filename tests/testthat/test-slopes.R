@@ -1,6 +1,6 @@
 mean_slope <- function(fit, data) {
   step <- 1e-4 * diff(range(data$x))
-  at <- function(shift) predict(fit, transform(data, x = x + shift))
+  at <- function(shift) predict(fit, data.frame(x = data$x + shift))
   mean(at(step / 2) - at(-step / 2)) / step
 }
 

@@ -115,6 +115,13 @@ impl Collapsed {
         self.cross[j] = products.response;
     }
 
+    /// Keeps the first columns. [`Self::factorise`] must follow before the next score.
+    pub fn truncate(&mut self, size: usize) {
+        self.cross.truncate(size);
+        self.ridge.truncate(size);
+        self.root.lines.fill(Line::default());
+    }
+
     /// B'Wz, to rewrite when the response changes. [`Self::factorise`] must follow.
     pub fn cross_mut(&mut self) -> &mut [f64] {
         &mut self.cross

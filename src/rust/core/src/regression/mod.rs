@@ -61,6 +61,14 @@ impl<'a> Regression<'a> {
         self.coefficients.push(coefficient);
     }
 
+    /// Keeps the first columns, outside a structural move.
+    pub fn truncate(&mut self, count: usize) {
+        (count..self.system.size())
+            .rev()
+            .for_each(|j| self.columns.swap_remove(j));
+        self.system.truncate(count);
+    }
+
     /// sigma^2 / sd^2 for a coefficient of this prior standard deviation.
     #[inline]
     fn ridge(&self, sd: f64) -> f64 {

@@ -231,9 +231,7 @@ impl<'a> Chain<'a> {
         for predictor in &self.predictors {
             let terms = &predictor.terms;
             found.terms = found.terms.max(terms.terms.len());
-            found.information = found
-                .information
-                .max(terms.information(&predictor.regression));
+            found.information = found.information.max(terms.information);
             found.gained += terms.gained;
             found.is_whitened |= predictor.is_whitened();
         }

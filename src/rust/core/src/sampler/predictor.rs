@@ -167,6 +167,9 @@ impl<'a> Predictor<'a> {
             turn.progress.check()?;
             terms.step(regression, schedule, rng);
         }
+        if turn.warmup.is_some() {
+            terms.measure(regression);
+        }
         regression.draw_coefficients(rng);
         if !regression.coefficients.iter().all(|beta| beta.is_finite()) {
             return Err(Error::Numerical("the coefficients overflowed; check the response, weights and offset for extreme values".into()));

@@ -22,7 +22,9 @@ impl Continuous {
         let rows = spreads.len();
         let size = (0..rows).map(|row| error(row).abs()).sum::<f64>() / rows as f64;
         let near = |row: usize| error(row).clamp(-FARTHEST * size, FARTHEST * size);
-        let excess = (0..rows).map(|row| error(row) - near(row)).sum::<f64>() / rows as f64;
+        // In the response's units, as a far row has a large spread for being far.
+        let taken = (0..rows).map(|row| spreads[row] * (error(row) - near(row)));
+        let excess = taken.sum::<f64>() / spreads.iter().sum::<f64>();
         for (row, response) in working.response.iter_mut().enumerate() {
             *response = fitted[0][row] + spreads[row] * (near(row) + excess);
         }

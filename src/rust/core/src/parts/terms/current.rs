@@ -53,6 +53,8 @@ pub(crate) struct Terms<'a> {
     pub capped: bool,
     /// The sum of the accepted moves' gains.
     pub gained: f64,
+    /// About how many nats it takes to find the terms, to which one lost in the noise adds little.
+    pub information: f64,
     kept: Vec<KeptTerm>,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Terms<'a> {
             candidate: Term::default(),
             capped: false,
             gained: 0.0,
+            information: 0.0,
             kept: Vec::new(),
         }
     }
@@ -135,10 +138,10 @@ impl<'a> Terms<'a> {
         counts
     }
 
-    /// About how many nats it takes to find the terms, to which one lost in the noise adds little.
-    pub fn information(&self, regression: &Regression) -> f64 {
+    /// Brings [`Self::information`] up to date, while the regression is ready for moves.
+    pub fn measure(&mut self, regression: &Regression) {
         let columns = self.first..self.first + self.terms.len();
-        columns.map(|j| (0.25 * regression.signal(j)).ln_1p()).sum()
+        self.information = columns.map(|j| (0.25 * regression.signal(j)).ln_1p()).sum();
     }
 
     /// Points the guide at the residual, if it has no direction yet or `again`.

@@ -69,9 +69,7 @@ impl Terms<'_> {
     /// regression must be loaded again before the next.
     pub fn roll_back(&mut self, regression: &mut Regression, old: Checkpoint) {
         let new = std::mem::replace(&mut self.terms, old.terms);
-        for j in (self.terms.len()..new.len()).rev() {
-            regression.swap_remove(self.first + j);
-        }
+        regression.truncate(self.first + self.terms.len());
         for j in 0..self.terms.len().max(new.len()) {
             let [old, new] = [self.terms.get(j), new.get(j)];
             if old
