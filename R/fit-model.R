@@ -54,7 +54,8 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   )
   fit$inputs <- rows$inputs
   fit$copies <- copies
-  fit <- state_parts(handle_wild_rows(fit, x), x, settings$prior)
+  fit <- soften_if_faint(handle_wild_rows(fit, x), x, settings$prior)
+  fit <- state_parts(fit, x, settings$prior)
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
 }
 

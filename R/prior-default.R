@@ -54,6 +54,13 @@ default_settings <- function(prior, size, predictor) {
   settings
 }
 
+many_weak_terms <- function(component) {
+  component[c("count_shape", "count_rate")] <- list(10, 0.4)
+  component$phi <- list(kind = "gamma_precision", shape = 10, rate = 0.3)
+  component$variables[[1L]] <- 2
+  component
+}
+
 # A squared error says little about the spread, so it gets few and simple terms, and no process.
 spread_settings <- function(settings) {
   settings$count <- c(1, 0.4)

@@ -131,24 +131,6 @@ fit_controls <- function(fit, x, columns, values, prior) {
 }
 
 fit_control <- function(fit, x, y, prior, moves) {
-  if (length(y) < 3L || all(y == y[[1L]])) {
-    return(NULL)
-  }
-  y <- (y - y[[1L]]) / max(abs(y - y[[1L]]))
-  y <- (y - mean(y)) / stats::sd(y)
-  p <- count_flexible(fit$design)
-  prior <- resolve_prior(prior, p, "gaussian", n = length(y))
-  prior$predictors[[1L]]$integrated <- NULL
-  stage <- list(
-    family = "gaussian", prior = prior, encoding = fit$encoding, key = fit$key,
-    response = new_response("gaussian", y, NULL, NULL),
-    chains = list(list(list(stream = 0L, state = NULL, runs = list())))
-  )
-  settings <- list(
-    chains = 1L, iter = moves, warmup = moves %/% 2, draws = control_run$draws, default_draws = TRUE
-  )
-  plan <- plan_run(settings)
-  run <- suppressWarnings(run_chains(stage, plan, 1L, FALSE, x))$chains[[1L]][[1L]]$runs[[1L]]
-  gain <- mean(run$trace$log_lik) - sum(stats::dnorm(y, log = TRUE))
-  if (gain > control_run$least_gain) list(parts = run$parts, draws = run_draws(run))
+  run <- pilot_run(fit, x, y, prior, moves, control_run$draws)
+  if (isTRUE(run$gain > control_run$least_gain)) list(parts = run$parts, draws = run_draws(run))
 }

@@ -62,6 +62,10 @@ warm-up, and then holds them.
 \item \strong{Skew.} If that shape is clearly skewed, the mean is fitted by robust quasi-likelihood in
 place of the mixture: rows count by their spread, errors are drawn in to 3.5 times their mean
 size, and what that takes off is shared among all rows. This is approximate.
+\item \strong{Faint signal.} If the response's skewness is beyond 2, and a short pilot run explains under
+a quarter of its normal scores, the default prior takes many weak terms for the mean: their
+number has a Gamma(10, 0.4) mean, \eqn{1 / \phi^2} is Gamma(10, 0.3), and the variables'
+concentration has shape 2.
 \item \strong{Plain noise.} Each chain starts with constant, normal noise, and tries the rest on its
 errors during warm-up. Unless that gains 8 in log likelihood, and 0.01 more for each row, the
 chain stays Gaussian and runs as fast. So does one whose errors have under 0.1\% of the

@@ -107,6 +107,17 @@ test_that("under strong skew the mean follows no single row, and its interval is
   expect_gt(min(apply(by_chain, 2L, sd)), 0.5 * sd(data$y[-1L]) / sqrt(400))
 })
 
+test_that("only a skewed response that is mostly noise gets many weak terms", {
+  withr::local_seed(6L)
+  x <- data.frame(x = runif(300L))
+  terms <- function(y) {
+    quick_fit(x, y, iter = 200L)$prior$predictors[[1L]]$components[[1L]]$count_shape
+  }
+  expect_identical(terms(exp(x$x) * rlnorm(300L)), 10)
+  expect_identical(terms(exp(12 * x$x) * rlnorm(300L, 0, 0.3)), 2)
+  expect_identical(terms(x$x + rnorm(300L)), 2)
+})
+
 test_that("a learned noise goes on after saving, on shards, and in other units", {
   fit <- fanning_fit()
   longer <- mlabs_continue(fit, iter = 1000L, draws = 20L, cores = 1L)
