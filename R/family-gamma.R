@@ -2,7 +2,8 @@
 
 family_gamma <- function() {
   new_family(
-    predictors = one_predictor("noise", 1), weights = "precisions", classes = "none",
+    predictors = one_predictor("noise", 1, most_process = 0.6),
+    weights = "precisions", classes = "none",
     spelling = c("Gamma", "log"), as_glm = function(parameters) stats::Gamma("log"),
     resembles = "gamma|inverse|exponential|^gaussian log$",
     encode = encode_gamma,

@@ -4,7 +4,10 @@
 family_hurdle <- function() {
   new_family(
     predictors = function(levels) {
-      list(mean = new_predictor("count", 1), positive = new_predictor("count", 1, in_link = FALSE))
+      list(
+        mean = new_predictor("count", 1, most_process = 1),
+        positive = new_predictor("count", 1, in_link = FALSE)
+      )
     },
     weights = "counts", classes = "none", spelling = c("hurdle", "log"),
     as_glm = function(parameters) log_link(),

@@ -62,15 +62,18 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
 #'   normal noise.
 #' @param in_link `TRUE` or `FALSE`: whether `type = "link"` reports it and the offset is added to
 #'   it. Those that are come first. If there are several they are classes, and are centred.
+#' @param most_process A number: the greatest standard deviation of its process, in `unit`s. On the
+#'   log of an amount, a large one passes for noise and then swamps the mean of new rows.
 #' @noRd
-new_predictor <- function(kind, unit, in_link = TRUE) {
+new_predictor <- function(kind, unit, in_link = TRUE,
+                          most_process = if (kind == "class") 10 else 1e6) {
   stopifnot(kind %in% c("noise", "class", "count", "spread"))
-  list(kind = kind, unit = unit, in_link = in_link)
+  list(kind = kind, unit = unit, in_link = in_link, most_process = most_process)
 }
 
 # The `predictors` of a family that has only one.
-one_predictor <- function(kind, unit) {
-  function(levels) list(mean = new_predictor(kind, unit))
+one_predictor <- function(kind, unit, ...) {
+  function(levels) list(mean = new_predictor(kind, unit, ...))
 }
 
 # The logistic distribution function at 1.7 x is within 0.01 of the normal one at x.

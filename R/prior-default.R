@@ -83,7 +83,7 @@ process_prior <- function(predictor, size, optional) {
   list(
     tag = "process", optional = optional, scale = predictor$unit * if (of_class) 8 else 2,
     start = if (of_class) predictor$unit * separable_start(size) else 0,
-    most = if (of_class) 10 * predictor$unit else 1e6
+    most = predictor$most_process * predictor$unit
   )
 }
 

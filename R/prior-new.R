@@ -72,6 +72,7 @@
 #' | Quantity | Prior |
 #' |---|---|
 #' | Standard deviation | Half-Cauchy with scale 2; for classes scale 8, truncated at 10 |
+#' | The same for amounts | Truncated at 0.6 in the gamma family, and at 1 in a hurdle |
 #' | Shares of the five variances | Dirichlet, 0.1 each |
 #' | Sum of the features' weights | Log-normal with median 4 and log scale 1.5 |
 #' | Shares of that sum | Dirichlet, 0.5 each and at most 20 in all |

@@ -105,6 +105,7 @@ standardised number; the same with its tail drawn in, if it has a long one; the 
 gaps; and whether two levels differ.\tabular{ll}{
    Quantity \tab Prior \cr
    Standard deviation \tab Half-Cauchy with scale 2; for classes scale 8, truncated at 10 \cr
+   The same for amounts \tab Truncated at 0.6 in the gamma family, and at 1 in a hurdle \cr
    Shares of the five variances \tab Dirichlet, 0.1 each \cr
    Sum of the features' weights \tab Log-normal with median 4 and log scale 1.5 \cr
    Shares of that sum \tab Dirichlet, 0.5 each and at most 20 in all \cr
