@@ -37,6 +37,7 @@ sections <- list(
   tall_1e5 = section("tall", c("n", "method"), tall$tall(1e5), "callr"),
   tall_1e6 = section("tall", c("n", "method"), tall$tall(1e6, "mlabs"), "callr"),
   real = section("real", "method", tall$real, c("ggplot2", "modeldata")),
+  trade = section("trade", "method", tall$trade, c("ggplot2", "modeldata")),
   threads = section("threads", NULL, tall$threads),
   shards = section("shards", NULL, tall$shards, "future"),
   encoding = section("encoding", NULL, tall$encoding, "callr")
@@ -44,7 +45,7 @@ sections <- list(
 
 options(mc.cores = 1)
 given <- flags$read(list(sections = NULL, methods = NULL, replicates = "1", scale = "1"))
-peers <- c("ranger", "earth_degree2", "dbarts", "BART", "BASS", "SoftBart")
+peers <- c("ranger", "earth_degree2", "catboost", "lightgbm", "dbarts", "BART", "BASS", "SoftBart")
 chosen <- methods$installed(union("mlabs", flags$choices(given$methods, c("mlabs", peers))))
 wanted <- flags$choices(given$sections, names(sections))
 for (name in chosen) measure$warm_up(name)

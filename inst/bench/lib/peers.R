@@ -61,12 +61,36 @@ fit_softbart <- function(x, y, new, binary, ...) {
   fit$y_hat_test_mean
 }
 
+fit_catboost <- function(x, y, new, binary, ...) {
+  settings <- list(
+    loss_function = if (binary) "Logloss" else "RMSE", thread_count = 1, logging_level = "Silent",
+    allow_writing_files = FALSE, ...
+  )
+  pool <- function(data, ...) {
+    whole <- vapply(data, function(column) is.integer(column) || is.logical(column), NA)
+    data[whole] <- lapply(data[whole], as.numeric)
+    catboost::catboost.load_pool(data, ...)
+  }
+  fit <- catboost::catboost.train(pool(x, label = y), params = settings)
+  type <- if (binary) "Probability" else "RawFormulaVal"
+  catboost::catboost.predict(fit, pool(new), prediction_type = type, thread_count = 1)
+}
+
+fit_lightgbm <- function(x, y, new, binary, ...) {
+  objective <- if (binary) "binary" else "regression"
+  settings <- list(objective = objective, num_threads = 1, verbose = -1, ...)
+  fit <- lightgbm::lgb.train(settings, lightgbm::lgb.Dataset(as.matrix(x), label = y))
+  stats::predict(fit, as.matrix(new), params = list(num_threads = 1))
+}
+
 fit_lm <- function(x, y, new, binary) stats::predict(stats::lm(y ~ ., cbind(y, x)), new)
 
 methods <- list(
   ranger = peer("ranger", fit_ranger),
   earth = peer("earth", fit_earth),
   earth_degree2 = peer("earth", function(...) fit_earth(..., degree = 2)),
+  catboost = peer("catboost", fit_catboost),
+  lightgbm = peer("lightgbm", fit_lightgbm, ready = numeric_only),
   dbarts = peer("dbarts", fit_dbarts),
   BART = peer("BART", fit_bart, ready = numeric_only),
   BASS = peer("BASS", fit_bass, binary = FALSE, ready = prepare$drop_constant),

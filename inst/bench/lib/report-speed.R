@@ -4,6 +4,8 @@ md <- module("markdown")
 store <- module("store")
 timings <- module("timings")
 
+blue <- "#0072B2"
+
 headings <- c(
   task = "Task", method = "Method", n = "Rows", p = "Columns", seconds = "Seconds", rmse = "RMSE",
   peak_mb = "Peak MB", added_mb = "Added MB", replicates = "Replicates", chains = "Chains",
@@ -73,23 +75,17 @@ projection <- function(goal = 1e8) {
   ))
 }
 
-#' Draws error against time on Friedman 1 into a PNG file.
-plot_error_against_time <- function(file) {
-  rows <- timings$small()
-  rows <- rows[rows$task == "friedman1_rsnr5", ]
+# One task's chains of fixed length as a line, and each method's defaults as a point.
+draw_error_against_time <- function(rows, title, error, room) {
   chains <- rows[!is.na(rows$iter), ]
   chains <- chains[order(chains$iter), ]
   others <- rows[is.na(rows$iter), ]
-  grDevices::png(file, width = 1200, height = 760, res = 150)
-  on.exit(grDevices::dev.off())
-  graphics::par(mar = c(4.2, 4.2, 2.5, 1), las = 1)
+  graphics::par(mar = c(4.2, 4.6, 2.5, 1), mgp = c(3.2, 0.8, 0), las = 1)
   graphics::plot(rows$seconds, rows$rmse,
     type = "n", log = "xy", xaxt = "n", xlim = range(rows$seconds) * c(0.8, 3),
-    ylim = range(rows$rmse) * c(0.7, 1.1), main = "Friedman 1, 250 rows, one thread",
-    xlab = "Seconds to fit and predict", ylab = "RMSE against the true function"
+    ylim = range(rows$rmse) * room, main = title, xlab = "Seconds to fit and predict", ylab = error
   )
   graphics::axis(1, 10^(-3:2), c("0.001", "0.01", "0.1", "1", "10", "100"))
-  blue <- "#0072B2"
   colours <- ifelse(others$method == "mlabs", blue, "#333333")
   graphics::lines(chains$seconds, chains$rmse, type = "o", col = blue, cex = 0.6)
   graphics::points(others$seconds, others$rmse, pch = 19, col = colours)
@@ -97,23 +93,46 @@ plot_error_against_time <- function(file) {
   side <- c(mlabs = 1, dbarts = 2, BART = 3)[others$method]
   side[is.na(side)] <- 4
   graphics::text(others$seconds, others$rmse, labels, pos = side, col = colours, cex = 0.9)
-  graphics::legend("bottomleft", "mlabs, one chain of growing length",
-    col = blue, lty = 1, pch = 1, bty = "n", cex = 0.9
-  )
+}
+
+figure <- function(rows, file, size, caption, draw) {
+  if (nrow(rows) == 0) {
+    return(md$table(NULL))
+  }
+  grDevices::png(file.path("docs", file), width = size[[1]], height = size[[2]], res = 150)
+  on.exit(grDevices::dev.off())
+  draw(rows)
+  paste0("![", caption, "](", file, ")")
 }
 
 error_against_time <- function() {
-  if (nrow(timings$small()) == 0) {
-    return(md$table(NULL))
-  }
-  plot_error_against_time(file.path("docs", "error-against-time.png"))
-  "![RMSE against seconds for mlabs and each peer, on log scales](error-against-time.png)"
+  caption <- "RMSE against seconds for mlabs and each peer, on log scales"
+  figure(timings$small(), "error-against-time.png", c(1200, 760), caption, function(rows) {
+    draw_error_against_time(
+      rows[rows$task == "friedman1_rsnr5", ], "Friedman 1, 250 rows, one thread",
+      "RMSE against the true function", c(0.7, 1.1)
+    )
+    graphics::legend("bottomleft", "mlabs, one chain of growing length",
+      col = blue, lty = 1, pch = 1, bty = "n", cex = 0.9
+    )
+  })
+}
+
+trade <- function() {
+  caption <- "Test RMSE against seconds on three real data sets, on log scales"
+  figure(timings$trade(), "real-error-against-time.png", c(1500, 560), caption, function(rows) {
+    graphics::par(mfrow = c(1, 3), cex = 0.75)
+    for (task in unique(rows$task)) {
+      draw_error_against_time(rows[rows$task == task, ], task, "Test RMSE", c(0.97, 1.02))
+    }
+  })
 }
 
 blocks <- list(
   machine = machine,
   defaults = defaults,
   error_against_time = error_against_time,
+  trade = trade,
   moves = function() titled(timings$moves()),
   ess = function() titled(timings$ess()),
   tall = function() titled(timings$tall()),

@@ -26,17 +26,35 @@ tall <- function(n, among = c("mlabs", "dbarts")) {
   }
 }
 
-#' Real data: 1,000 random rows to test, and up to 8,000 of the others to train.
+# 1,000 random rows to test, and up to `rows` of the others to train.
+real_split <- function(task, replicate, rows) {
+  set.seed(replicate)
+  data <- datasets$large[[task]]()
+  data <- data[sample.int(nrow(data)), ]
+  tested <- seq_len(min(1000, nrow(data) - 5000))
+  list(train = utils::head(data[-tested, ], rows), test = data[tested, ])
+}
+
+#' Real data of up to 8,000 rows.
 real <- function(replicate, methods, scale) {
   do.call(rbind, lapply(names(datasets$large), function(task) {
-    set.seed(replicate)
-    data <- datasets$large[[task]]()
-    data <- data[sample.int(nrow(data)), ]
-    tested <- seq_len(min(1000, nrow(data) - 5000))
-    split <- list(train = utils::head(data[-tested, ], 8000 * scale), test = data[tested, ])
+    split <- real_split(task, replicate, 8000 * scale)
     chosen <- intersect(c("mlabs", "dbarts"), methods)
     rows <- lapply(chosen, measure$fit_and_predict, split, replicate)
     data.frame(task, n = nrow(split$train), do.call(rbind, rows))
+  }))
+}
+
+#' Real data of 2,000 rows: every method at its defaults, and mlabs at several fixed lengths.
+trade <- function(replicate, methods, scale) {
+  do.call(rbind, lapply(names(datasets$large), function(task) {
+    split <- real_split(task, replicate, 2000 * scale)
+    at <- function(name, ...) measure$fit_and_predict(name, split, replicate, ...)
+    defaults <- lapply(methods, function(name) data.frame(task, iter = NA, at(name)))
+    lengths <- lapply(as.integer(1500 * 4^(0:3)), function(iter) {
+      data.frame(task, iter, at("mlabs", iter = iter))
+    })
+    do.call(rbind, c(defaults, lengths))
   }))
 }
 

@@ -29,6 +29,7 @@ pick <- function(rows, column, ...) {
 }
 
 small <- function() means("small", c("task", "method", "iter"), c("seconds", "rmse"))
+trade <- function() means("trade", c("task", "method", "iter"), c("seconds", "rmse"))
 tall <- function() means("tall", c("n", "method"), c("seconds", "rmse", "peak_mb"))
 real <- function() means("real", c("task", "n", "method"), c("seconds", "rmse"))
 threads <- function() means("threads", c("n", "chains", "cores"), "seconds")
