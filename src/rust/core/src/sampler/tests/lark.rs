@@ -83,7 +83,7 @@ fn a_chain_recovers_kinds_centres_widths_and_long_products() {
     orders[0] = 6.0;
     let prior = lark_prior(&KernelKind::ALL, &orders);
     assert_recovers(&prior, WIDE, &[&COUNT[..], &claims].concat());
-    let spoilt = with_fault(Odds(Move::AddDropFactor, 3.0), || {
+    let spoilt = with_fault(Odds(Move::AddDropFactor, -1.0), || {
         broken(&prior, WIDE, &claims[..1])
     });
     assert_eq!(spoilt, ["one factor"]);
