@@ -52,7 +52,9 @@ test_that("classes can be counted in columns", {
   chances <- rbind(c(a = 0.6, b = 0.3, c = 0.1), c(0.2, 0.3, 0.5))[data$x + 1L, ]
   counts <- t(apply(chances, 1L, rmultinom, n = 1L, size = 50L))
   data[c("a", "b", "c")] <- counts
-  fit <- quick_fit(cbind(a, b, c) ~ x, rbind(data, 0), family = "multinomial", iter = 4000L)
+  fit <- quick_fit(
+    cbind(a, b, c) ~ x, rbind(data, 0), family = "multinomial", iter = 10000L, draws = 400L
+  )
   expect_equal(predict(fit), chances, tolerance = 0.08)
   expect_equal(residuals(fit), counts / 50 - predict(fit))
   by_row <- rstantools::log_lik(fit)

@@ -33,6 +33,11 @@ test_that("every family runs at the default length, with its restarts", {
   }
 })
 
+test_that("a prior with no intercept restarts from no column at all", {
+  fit <- mlabs(y ~ x, toy_data(), prior = mlabs_prior_paper(0:3, 1, 1), chains = 1, seed = 1)
+  expect_gt(cor(fitted(fit), toy_data()$y), 0.5)
+})
+
 test_that("restarts make the default chains agree better than one run of as many moves", {
   data <- withr::with_seed(1L, sim_friedman(1, n = 150))$train
   fit <- function(...) {

@@ -120,6 +120,7 @@ impl Collapsed {
         self.cross.truncate(size);
         self.ridge.truncate(size);
         self.root.lines.fill(Line::default());
+        self.span(size);
     }
 
     /// B'Wz, to rewrite when the response changes. [`Self::factorise`] must follow.

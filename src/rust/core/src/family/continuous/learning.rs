@@ -11,7 +11,7 @@ use crate::random::Rng;
 const TRIAL: [f64; 2] = [0.05, 0.8];
 /// The mean's longest head start. Small errors may be its own, which a spread would write off. Large
 /// ones are noise, on which it would spend terms. So the head start grows with the share explained.
-const HEAD_START: f64 = 0.55;
+const HEAD_START: f64 = 0.5;
 /// Errors with less than this share of the response's variance are taken to be the mean's own.
 const LEAST_NOISE: f64 = 1e-3;
 /// The share of the pilot, and of the gain, that one review renews.
@@ -65,7 +65,7 @@ impl RowNoise for Continuous {
 
     fn review(&mut self, fitted: &[Vec<f64>], done: f64) {
         let explained = (1.0 - self.noise.variance()).max(0.0);
-        let start = TRIAL[0].max(HEAD_START * explained * explained);
+        let start = TRIAL[0] + HEAD_START * explained;
         let is_due = (start..TRIAL[1]).contains(&done) && self.noise.variance() > LEAST_NOISE;
         if self.phase != Phase::Learned && !is_due {
             return self.forget();
