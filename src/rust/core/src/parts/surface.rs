@@ -100,6 +100,11 @@ pub struct LeftOut {
 pub trait Surface: Send + Sync {
     fn reads(&self, variable: usize) -> bool;
 
+    /// Its prior variance, if it is rebuilt from what the columns of this run and predictor leave.
+    fn variance(&self, _run: usize, _predictor: usize) -> f64 {
+        0.0
+    }
+
     /// Whether the part is not zero in a draw.
     fn is_in(&self, draw: usize) -> bool;
 

@@ -64,7 +64,7 @@ struct Place {
     shard: usize,
     draws: Range<usize>,
     terms: Range<usize>,
-    /// The predictors whose columns show a common shift: those with no surface to cancel it, or else all.
+    /// The predictors whose columns show a common shift: those whose surfaces could least cancel it.
     witnesses: Vec<usize>,
 }
 
@@ -179,23 +179,28 @@ impl<'a> Model<'a> {
                     .for_each(|value| *value *= shard_weight);
                 terms.push(term);
             }
-            let is_plain = |&k: &usize| {
-                run.records
-                    .iter()
-                    .all(|record| record.predictor != k || is_columns(record))
-            };
-            let mut witnesses: Vec<usize> = (0..saved.predictors).filter(is_plain).collect();
-            if witnesses.is_empty() {
-                witnesses.extend(0..saved.predictors);
-            }
             runs.push(Place {
                 shard: run.shard,
                 draws: run.draws.clone(),
                 terms: first..terms.len(),
-                witnesses,
+                witnesses: Vec::new(),
             });
         }
         let mut surfaces = unpack_surfaces(&saved, shard_weight)?;
+        for (run, place) in runs.iter_mut().enumerate() {
+            let slack = |k: usize| {
+                surfaces
+                    .iter()
+                    .map(|surface| surface.variance(run, k))
+                    .sum::<f64>()
+            };
+            let least = (0..saved.predictors)
+                .map(slack)
+                .fold(f64::INFINITY, f64::min);
+            place
+                .witnesses
+                .extend((0..saved.predictors).filter(|&k| slack(k) == least));
+        }
         let groups = unpack_groups(&saved, shard_weight)?;
         surfaces.extend(
             groups

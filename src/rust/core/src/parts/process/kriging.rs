@@ -81,6 +81,10 @@ impl Surface for Kriging {
         features.any(|(feature, &relevance)| feature.variable == variable && relevance > 0.0)
     }
 
+    fn variance(&self, run: usize, predictor: usize) -> f64 {
+        f64::from((run, predictor) == (self.run, self.predictor)) * self.kept.covariance.variance()
+    }
+
     fn is_in(&self, draw: usize) -> bool {
         self.draws.contains(&draw)
     }
