@@ -15,7 +15,7 @@ test_that("a weight is the number of amounts in an average, as in glm()", {
   data$y <- rgamma(200L, 2 * data$w, 2 * data$w / c(1, 5)[data$g])
   fit <- quick_fit(y ~ g, data, family = "gamma", weights = w, iter = 4000L, draws = 400L)
   usual <- glm(y ~ g, Gamma("log"), data, weights = w)
-  expect_equal(sigma(fit), sigma(usual), tolerance = 0.03)
+  expect_equal(sigma(fit), sqrt(deviance(usual) / df.residual(usual)), tolerance = 0.03)
   expect_equal(residuals(fit, "deviance"), unname(residuals(usual)), tolerance = 0.02)
   errors <- function(model) unname(predict(model, data[100:101, ], "link", se.fit = TRUE)$se.fit)
   expect_equal(errors(fit) / summary(usual)$coefficients[[1L, 2L]], c(1, 1), tolerance = 0.2)

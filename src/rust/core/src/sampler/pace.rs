@@ -13,6 +13,8 @@ const UNIT: f64 = 3000.0;
 const LEAST_INFORMATION: f64 = 4.0;
 /// From about this many rows, a move's cost follows them.
 const DEAR_ROWS: f64 = 1000.0;
+/// The share of its moves that a chain keeps on any number of rows.
+const LEAST_SIZE: f64 = 0.012;
 /// What a whitener adds to a move's cost, without latent variables and with them.
 const WHITENING: [f64; 2] = [1.2, 4.0];
 /// So many terms double that cost.
@@ -93,7 +95,7 @@ impl Pace {
     /// What a whole warm-up would take if it were never slow to settle. More to find and more
     /// variables to search call for more moves, and dearer moves for fewer.
     fn usual(&self) -> f64 {
-        let size = (1.0 + self.rows / DEAR_ROWS).powf(-2.0 / 3.0);
+        let size = LEAST_SIZE + (1.0 + self.rows / DEAR_ROWS).powf(-2.0 / 3.0);
         let width = (0.5 + self.variables / 20.0).powf(0.2);
         UNIT * size * width * ((LEAST_INFORMATION + self.information) / self.cost).sqrt()
     }

@@ -62,6 +62,8 @@ pub(super) struct Warmup<'a> {
     pub prior: ProcessPrior,
     /// Whether the process has yet to be tried, in this run or an earlier one.
     pub untried: bool,
+    /// Whether this is the first warm-up to try it.
+    is_first: bool,
     climber: Climber,
     /// The rounds that are done, and how many of the last found no use for the process.
     rounds: usize,
@@ -96,6 +98,7 @@ impl<'a> Warmup<'a> {
             features,
             prior,
             untried: true,
+            is_first: true,
             climber: Climber::default(),
             rounds: 0,
             idle_rounds: 0,
@@ -302,8 +305,12 @@ impl<'a> Warmup<'a> {
         let (round, rounds) = (self.rounds, count_rounds(moves));
         self.rounds += 1;
         let Some(active) = process else {
-            // Half-way, the terms may have uncovered what it needs.
-            if round == 0 || round == rounds / 2 {
+            if round == 0 {
+                self.is_first = self.untried;
+            }
+            // Half-way, the terms may have uncovered what it needs. Those of a later stage or
+            // run have had their time.
+            if round == 0 || (self.is_first && round == rounds / 2) {
                 *process = self.open(view, turn.progress, rng)?;
             }
             return Ok(());
