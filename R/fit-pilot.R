@@ -44,7 +44,7 @@ soften_if_faint <- function(fit, x, prior) {
   pilot <- pilot_run(fit, x[rows, , drop = FALSE], scores, prior, faint_signal$moves, 10L)
   if (!is.null(pilot) && -expm1(-2 * pilot$gain / length(rows)) < faint_signal$explained) {
     terms <- fit$prior$predictors[[1L]]$components[[1L]]
-    fit$prior$predictors[[1L]]$components[[1L]] <- many_weak_terms(terms)
+    fit$prior$predictors[[1L]]$components[[1L]] <- many_weak_terms(terms, 0.3)
   }
   fit
 }

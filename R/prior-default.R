@@ -2,21 +2,20 @@
 
 resolve_default_prior <- function(prior, size, predictor) {
   settings <- default_settings(prior, size, predictor)
-  # The benchmarks switch ingredients off through this field.
-  settings[names(prior$override)] <- prior$override
-  learned <- function(shares, concentration) {
-    dirichlet(shares, if (settings$learn_weights) concentration else Inf)
-  }
-  forms <- settings$forms
+  forms <- default_forms(prior$degrees)
   component <- list(
     count_shape = settings$count[[1L]], count_rate = settings$count[[2L]],
     phi = settings$phi,
-    forms = c(forms, learned(rep(1, length(forms$degree)), 3)),
-    orders = learned(rep(1, settings$max_order), 3),
-    scales = learned(c(1, settings$warps), 1),
-    obliques = learned(c(3, prior$oblique), 1),
+    forms = c(forms, dirichlet(rep(1, length(forms$degree)), 3)),
+    orders = dirichlet(rep(1, settings$max_order), 3),
+    scales = dirichlet(c(1, 1), 1),
+    obliques = dirichlet(c(3, prior$oblique), 1),
     variables = settings$variables
   )
+  # A class says little about f, so a few strong terms would overfit it.
+  if (predictor$kind == "class" && wants_process(prior)) {
+    component <- many_weak_terms(component, 5 * predictor$unit^2)
+  }
   list(
     predictor = list(
       components = list(component), integrated = settings$process,
@@ -34,29 +33,22 @@ least_noise <- function(n) {
 
 default_settings <- function(prior, size, predictor) {
   settings <- list(
-    forms = default_forms(prior$degrees), max_order = prior$max_order, warps = TRUE,
-    learn_weights = TRUE, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
+    max_order = prior$max_order, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
     phi = list(kind = "half_cauchy", scale = 1, most = 5), intercept_sd = 100
   )
   if (predictor$kind == "spread") {
     return(spread_settings(settings))
   }
-  if (!wants_process(prior)) {
-    return(settings)
-  }
-  settings$process <- process_prior(predictor, size, optional = is.null(prior$background))
-  if (predictor$kind == "class") {
-    # A class says little about f, so a few strong terms would overfit it.
-    settings$phi <- list(kind = "gamma_precision", shape = 10, rate = 5 * predictor$unit^2)
-    settings$count <- c(10, 0.4)
-    settings$variables[[1L]] <- 2
+  if (wants_process(prior)) {
+    settings$process <- process_prior(predictor, size, optional = is.null(prior$background))
   }
   settings
 }
 
-many_weak_terms <- function(component) {
+# `rate` is that of the coefficients' precision.
+many_weak_terms <- function(component, rate) {
   component[c("count_shape", "count_rate")] <- list(10, 0.4)
-  component$phi <- list(kind = "gamma_precision", shape = 10, rate = 0.3)
+  component$phi <- list(kind = "gamma_precision", shape = 10, rate = rate)
   component$variables[[1L]] <- 2
   component
 }

@@ -1,4 +1,4 @@
-//! Times the hot loops beside plain loops, for the published benchmark.
+//! Times the hot loops beside plain loops, for `bench/speed.R`.
 
 use super::limits::CHAINS;
 use super::{flat, flat_mut, lines, Line, NarrowLine, Piecewise, Simd, WIDTH};
