@@ -1,16 +1,18 @@
-# Rewrites the tables and plots of docs/benchmarks.md and README.md, and results/summary.csv, which
-# the vignettes read. From the top of the repository, with mlabs installed:
+# Rewrites the figures and pictures of docs/benchmarks.md and README.md, and inst/bench/summary.csv,
+# which the vignettes read. It needs mlabs installed.
 #
-#   Rscript inst/bench/report.R
+#   Rscript bench/report.R
 #
-# Each file lib/report-*.R has a list `blocks` of functions that give the lines of a table.
+# Each file of bench/report has a list `blocks` of functions that give the lines of a part of a page.
 
-source("inst/bench/lib/module.R", chdir = TRUE)
+source("bench/lib/module.R")
 
-parts <- sub("[.]R$", "", list.files("inst/bench/lib", "^report-.*[.]R$"))
-blocks <- do.call(c, lapply(parts, function(part) module(part)$blocks))
+files <- sub("[.]R$", "", list.files("bench/report"))
+blocks <- do.call(c, lapply(files, function(file) module(file, "report")$blocks))
 
 for (page in c("docs/benchmarks.md", "README.md")) {
   writeLines(module("markdown")$fill(readLines(page), blocks), page)
 }
-module("store")$write("summary", module("compare")$summary())
+utils::write.csv(
+  module("compare")$summary(), "inst/bench/summary.csv", quote = FALSE, na = "", row.names = FALSE
+)

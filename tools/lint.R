@@ -3,7 +3,7 @@
 
 files <- commandArgs(trailingOnly = TRUE)
 if (length(files) == 0L) {
-  folders <- c("R", "tests", "inst", "tools", "vignettes")
+  folders <- c("R", "tests", "bench", "tools", "vignettes")
   files <- list.files(folders, "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
 }
 

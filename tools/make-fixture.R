@@ -16,6 +16,10 @@ signal <- sin(6 * data$x) + (data$group == "b")
 data$y <- signal + rnorm(n, 0, 0.2)
 data$count <- rpois(n, data$exposure * exp(signal))
 data$class <- cut(data$y, quantile(data$y, 0:3 / 3), c("low", "mid", "high"), include.lowest = TRUE)
+data$id <- rep_len(1:12, n)
+data$treated <- data$z + rnorm(n, 0, 0.1) > 0.5
+data$outlier <- replace(data$y, 9L, 1e6)
+data$skewed <- signal + exp(2 * data$z) * rexp(n)^2
 data$x[1:5] <- NA
 data$group[6:7] <- NA
 data$gappy <- replace(data$y, 8L, NA)
@@ -31,7 +35,7 @@ fits <- list(
   gaussian = fit(
     y ~ x + poly(z, 2) + bend(z) + group + size + day + wait + flag + never, family = gaussian()
   ),
-  continuous = fit(exp(2 * y) ~ x + z + group),
+  continuous = fit(skewed ~ x + z + group),
   continued = mlabs_continue(fit(
     gappy ~ x + as.numeric(size) + as.numeric(wait), weights = exposure, na.action = na.exclude
   )),
@@ -53,6 +57,17 @@ fits <- list(
   negbin = fit(count ~ x + group + offset(log(exposure)), family = "negbin"),
   poisson = fit(count ~ x + group + offset(log(exposure)), family = poisson()),
   lognormal = fit(survival::Surv(exp(y), z < 0.8) ~ x + group),
+  gamma = fit(exp(y) ~ x + z, family = Gamma("log")),
+  beta = fit(pmin(pmax((y + 1) / 3, 0), 1) ~ x + group, family = "beta"),
+  ordinal = fit(class ~ x + group, family = "ordinal"),
+  hurdle = fit(count ~ x + group + offset(log(exposure)), family = "hurdle"),
+  hurdle_amounts = fit(pmax(y, 0) ~ x + group, family = "hurdle"),
+  # The treatment follows `z`, so it gets a control.
+  linear = fit(y ~ x + z + linear(treated + size)),
+  groups = fit(y ~ x + linear(flag) + (z | id) + (1 | size), prior = with_process),
+  nested = fit(count ~ x + (1 | size / id), family = poisson()),
+  wild = fit(outlier ~ x + group),
+  copies = mlabs(y ~ x + z, data[rep(seq_len(n), 2L), ], chains = 2, iter = 2000, draws = 8, seed = 1),
   xy = mlabs(data[c("x", "z")], data$y, chains = 1, iter = 2000, draws = 8, seed = 1)
 )
 
@@ -64,6 +79,12 @@ if (file.exists(path)) {
 dir.create(dirname(path), showWarnings = FALSE)
 newdata <- data[c(1L, 6L, 3:10 * 6L), ]
 newdata$z[[3L]] <- NA
+newdata$x[[4L]] <- 1.2
+newdata$id[[5L]] <- 99L
 predictions <- lapply(fits, predict, newdata, interval = "credible")
-saveRDS(list(fits = fits, newdata = newdata, predictions = predictions), path, compress = "xz")
+densities <- lapply(fits, function(fit) colMeans(rstantools::log_lik(fit)))
+saveRDS(
+  list(fits = fits, newdata = newdata, predictions = predictions, densities = densities), path,
+  compress = "xz"
+)
 cat("Wrote", path, "\n")

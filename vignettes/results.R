@@ -1,100 +1,60 @@
-# The vignettes' tables, from the results that the benchmarks recorded.
+# The vignettes' tables, from the benchmarks' summary and the figures that the paper prints.
 
-source(system.file("bench/lib/module.R", package = "mlabs"), local = TRUE, chdir = TRUE)
-md <- module("markdown")
-store <- module("store")
-tasks <- module("tasks")
-timings <- module("timings")
-
-means <- store$read("summary")
-quoted <- utils::read.csv(system.file("bench/results/paper.csv", package = "mlabs"))
+read <- function(file) utils::read.csv(system.file("bench", file, package = "mlabs"))
+measured <- read("summary.csv")
+printed <- read("paper.csv")
 
 labels <- c(
-  mlabs = "mlabs", mlabs_paper = "Paper's prior", BASS = "BASS", earth_degree2 = "earth",
-  BART = "BART", dbarts = "dbarts", SoftBart = "SoftBart", ranger = "ranger"
+  mlabs = "mlabs", mlabs_paper = "Paper's prior", mlabs_searched = "Paper's prior, searched",
+  BASS = "BASS", earth = "earth", BART = "BART", catboost = "CatBoost", ranger = "ranger"
 )
 
-show <- function(rows) knitr::asis_output(paste(c("", md$table(rows), ""), collapse = "\n"))
+decimals <- function(x, places = 2) formatC(x, places, format = "f")
 
-task_labels <- function(chosen) {
-  text <- sub("_rsnr", ", RSNR ", sub("_p([0-9])", ", p = \\1", chosen))
-  text <- sub("^(friedman|variance)", "\\1 ", sub("^nonsmooth", "non-smooth", text))
-  text <- sub("^(wdbc|gbsg|pbc)$", "\\U\\1", text, perl = TRUE)
-  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+digits <- function(x, count) sub("[.]$", "", formatC(signif(x, count), count, format = "fg", flag = "#"))
+
+#' A method's rows, on the replicates that all methods have `shared`, or on `all` of its own.
+rows_of <- function(suite, method, scope = "shared") {
+  measured[measured$suite == suite & measured$method == method & measured$scope == scope, ]
 }
 
-#' A method's `mean`, `se` and `replicates` on each of the tasks; NA where it has not been run.
-measured <- function(method, chosen, measure) {
-  rows <- means[means$method == method & means$measure == measure, ]
-  rows[match(chosen, rows$task), ]
+means <- function(suite, method, scope = "shared") {
+  rows <- rows_of(suite, method, scope)
+  stats::setNames(rows$mean, rows$task)
 }
 
-#' The labelled methods that have results in a suite.
-run_on <- function(suite) intersect(names(labels), means$method[means$suite == suite])
-
-#' The sweep's means of a measure, with each task's number of predictors as `p`.
-swept <- function(measure) {
-  rows <- means[means$suite == "sweep" & means$measure == measure, ]
-  rows$p <- as.numeric(sub(".*_p", "", rows$task))
-  rows[rows$method %in% names(labels), ]
-}
+replicates <- function(...) min(rows_of(...)$replicates)
 
 #' The figures that the paper prints under one of its headings.
-published <- function(heading, chosen) {
-  rows <- quoted[quoted$method == heading, ]
-  rows$value[match(chosen, rows$task)]
+quoted <- function(suite, heading) {
+  rows <- printed[printed$method == heading, ]
+  rows$value[match(names(means(suite, "mlabs")), rows$task)]
 }
 
-count_range <- function(counts) {
-  if (all(is.na(counts))) "0" else paste(unique(range(counts, na.rm = TRUE)), collapse = " to ")
-}
-
-#' Means with standard errors, after the paper's figures under `headings`.
-side_by_side <- function(chosen, methods, measure = "rmse", headings = "MLABS") {
-  theirs <- lapply(headings, function(heading) c(published(heading, chosen), "", ""))
+#' Means and any standard errors, after the paper's figures under `headings`.
+side_by_side <- function(suite, methods, headings) {
   ours <- lapply(methods, function(method) {
-    found <- measured(method, chosen, measure)
-    cells <- apply(found[c("mean", "se")], 1, md$estimate, format_error = function(error) {
-      md$number(error, 1)
-    })
-    seconds <- stats::median(measured(method, chosen, "seconds")$mean, na.rm = TRUE)
-    c(cells, count_range(found$replicates), md$number(seconds, 2))
+    rows <- rows_of(suite, method)
+    paste0(digits(rows$mean, 3), ifelse(is.na(rows$se), "", paste0(" (", digits(rows$se, 1), ")")))
   })
-  columns <- c(list(c(task_labels(chosen), "*Replicates*", "*Seconds*")), theirs, ours)
-  names(columns) <- c("Task", sprintf("%s (paper)", headings), labels[methods])
-  show(do.call(cbind, columns))
+  theirs <- lapply(headings, function(heading) as.character(quoted(suite, heading)))
+  knitr::kable(
+    do.call(cbind, c(list(names(means(suite, "mlabs"))), theirs, ours)),
+    col.names = unname(c("", paste(headings, "(paper)"), labels[methods]))
+  )
 }
 
-#' Each method's RMSE here over the paper's under the matching one of `headings`.
-over_paper <- function(chosen, methods, headings) {
-  ratios <- mapply(function(method, heading) {
-    measured(method, chosen, "rmse")$mean / published(heading, chosen)
-  }, methods, headings)
-  rownames(ratios) <- chosen
-  ratios
+ratios <- function(suite, method, heading = "MLABS") {
+  scope <- if (startsWith(method, "mlabs")) "all" else "shared"
+  found <- means(suite, method, scope) / quoted(suite, heading)
+  c(found, `*Geometric mean*` = exp(mean(log(found))))
 }
 
-show_ratios <- function(ratios) {
-  cells <- md$fixed(rbind(ratios, exp(colMeans(log(ratios)))))
-  colnames(cells) <- labels[colnames(ratios)]
-  show(cbind(Task = c(task_labels(rownames(ratios)), "*Geometric mean*"), cells))
+#' The geometric mean of a method's RMSE over the paper's, as text.
+to_paper <- function(...) decimals(utils::tail(ratios(...), 1))
+
+#' Each method's RMSE over the paper's under the matching one of `headings`.
+over_paper <- function(suite, methods, headings) {
+  found <- mapply(ratios, method = methods, heading = headings, MoreArgs = list(suite = suite))
+  knitr::kable(decimals(found), col.names = unname(labels[methods]))
 }
-
-#' One measure of a suite of the families' benchmark, as means over each method's replicates.
-family_table <- function(suite, measure) {
-  rows <- store$read("families")
-  rows <- rows[rows$suite == suite & rows$measure == measure, ]
-  if (NROW(rows) == 0) {
-    return(show(NULL))
-  }
-  by <- list(rows$task, factor(rows$method, union(intersect("mlabs", rows$method), rows$method)))
-  values <- tapply(rows$value, by, mean)
-  counts <- apply(tapply(rows$value, by, length), 2, count_range)
-  cells <- rbind(array(md$number(values), dim(values), dimnames(values)), counts)
-  show(cbind(Task = c(task_labels(rownames(values)), "*Replicates*"), cells))
-}
-
-speed <- module("report-speed")$blocks
-
-#' A block of the speed report.
-speed_table <- function(name) knitr::asis_output(paste(c("", speed[[name]](), ""), collapse = "\n"))

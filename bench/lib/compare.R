@@ -1,82 +1,94 @@
-# Summaries of the accuracy results. An estimate is c(value, standard error), with the error
-# taken over replicates. Methods are compared only on the replicates that both have completed.
+# Compares the recorded results. Methods meet only on the replicates that all of them have run.
 
-scores <- module("scores")
 store <- module("store")
-tasks <- module("tasks")
+suites <- module("suites")$all
 
-paper_file <- file.path(bench_folder, "results", "paper.csv")
+labels <- c(
+  mlabs = "mlabs", catboost = "CatBoost", lightgbm = "LightGBM", ranger = "ranger",
+  dbarts = "dbarts", gp = "Gaussian process", glmnet = "lasso", mean = "the mean", tw = "Tweedie gam"
+)
 
-task_names <- function(suite) names(tasks$suites[[suite]])
+#' Methods' names for a reader.
+label <- function(methods) unname(ifelse(methods %in% names(labels), labels[methods], methods))
 
-#' A method's values of a measure as a matrix of replicates by tasks. Only replicates that are
-#' complete on all those tasks are kept.
-values <- function(suite, method, measure, chosen = task_names(suite)) {
+is_peer <- function(methods) !startsWith(methods, "mlabs")
+
+geometric_mean <- function(values) exp(mean(log(values), na.rm = TRUE))
+
+#' A suite's rows. Its two Gaussian processes are one method, `gp`, and `loss` is the first that
+#' a row has of RMSE, log loss, CRPS and the share of discordant pairs.
+recorded <- function(suite) {
   rows <- store$read(suite)
   if (is.null(rows)) {
-    return(matrix(numeric(), 0, length(chosen), dimnames = list(NULL, chosen)))
+    stop("The suite ", suite, " has no results; run bench/run.R first.", call. = FALSE)
   }
-  rows <- rows[rows$method == method & !duplicated(rows[c("task", "replicate", "method")]), ]
-  found <- tapply(as.numeric(rows[[measure]]), list(rows$replicate, factor(rows$task, chosen)), c)
-  storage.mode(found) <- "double"
-  found[stats::complete.cases(found), , drop = FALSE]
+  rows$method[rows$method %in% c("DiceKriging", "kernlab")] <- "gp"
+  losses <- rows[intersect(c("rmse", "log_loss", "crps", "discordance"), names(rows))]
+  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses, NA)
+  rows
 }
 
-#' The matrices of `values()` for two methods, on the replicates that they share.
-paired <- function(suite, method, base, measure, chosen = task_names(suite)) {
-  both <- lapply(c(method, base), values, suite = suite, measure = measure, chosen = chosen)
-  shared <- intersect(rownames(both[[1]]), rownames(both[[2]]))
-  lapply(both, function(found) found[shared, , drop = FALSE])
+#' Of each task's rows, those of the replicates that all its methods have.
+shared <- function(rows) {
+  methods <- stats::ave(rows$method, rows$task, FUN = function(own) length(unique(own)))
+  present <- stats::ave(rows$method, rows$task, rows$replicate, FUN = length)
+  rows[methods == present, ]
 }
 
-#' The mean over tasks and replicates.
-average <- function(found) c(mean(found), scores$standard_error(rowMeans(found)))
-
-#' The geometric mean over tasks of the ratio of means, with its error by the delta method.
-ratio <- function(top, bottom) {
-  value <- exp(mean(log(colMeans(top) / colMeans(bottom))))
-  relative <- function(found) rowMeans(sweep(found, 2, colMeans(found), "/"))
-  c(value, value * scores$standard_error(relative(top) - relative(bottom)))
+#' A measure's means as a matrix of tasks by methods. By default all of a suite's methods meet.
+means <- function(suite, measure = "loss", rows = shared(recorded(suite))) {
+  tasks <- intersect(names(suites[[suite]]$tasks), rows$task)
+  tapply(rows[[measure]], list(factor(rows$task, tasks), rows$method), mean)
 }
 
-#' A method against a base method: the ratio of errors, or the difference in any other measure.
-against <- function(suite, method, base, measure = "rmse", chosen = task_names(suite)) {
-  both <- paired(suite, method, base, measure, chosen)
-  if (measure == "rmse") ratio(both[[1]], both[[2]]) else average(both[[1]] - both[[2]])
+#' The same for some methods alone, which may share more replicates.
+means_of <- function(suite, methods, measure = "loss") {
+  rows <- recorded(suite)
+  means(suite, measure, shared(rows[rows$method %in% methods, ]))
 }
 
-#' The paper's figures for one of its methods, all of which it tuned.
-paper <- function(chosen, column = "MLABS") {
-  rows <- utils::read.csv(paper_file)
-  rows <- rows[rows$method == column, ]
-  rows$value[match(chosen, rows$task)]
+#' The geometric mean of mlabs's value over a method's, on the tasks that both have.
+ratio <- function(found, method) {
+  if (method %in% colnames(found)) geometric_mean(found[, "mlabs"] / found[, method]) else NA
 }
 
-#' The ratio of a method's error to the paper's, whose own standard error is not known.
-to_paper <- function(suite, method = "mlabs", chosen = task_names(suite), measure = "rmse",
-                     column = "MLABS") {
-  found <- values(suite, method, measure, chosen)
-  ratio(found, sweep(0 * found, 2, paper(chosen, column), "+"))
+#' For each task the `peer` with the least value, and mlabs's `ratio` to it.
+against_best <- function(found) {
+  theirs <- found[, is_peer(colnames(found)), drop = FALSE]
+  best <- apply(theirs, 1, function(values) c(which.min(values), NA)[[1]])
+  data.frame(
+    task = rownames(found), peer = colnames(theirs)[best],
+    ratio = found[, "mlabs"] / theirs[cbind(seq_along(best), best)], row.names = NULL
+  )
 }
 
-#' Every suite, task, method and measure: its mean, standard error and number of replicates.
+#' The suites in which mlabs's loss meets a peer's.
+contests <- setdiff(names(suites), c("search", "mixed", "treatment"))
+
+#' The paper's figures under one of its headings, all of which it tuned.
+paper <- function(tasks, heading = "MLABS") {
+  rows <- utils::read.csv("inst/bench/paper.csv")
+  rows <- rows[rows$method == heading, ]
+  rows$value[match(tasks, rows$task)]
+}
+
+#' What the vignettes read: for the paper's studies, each task's and method's mean, with its standard
+#' error, on the `shared` replicates and on `all` of its own.
 summary <- function() {
-  measures <- c("rmse", "auc", "log_loss", "cover_f", "cover_y", "seconds")
-  summarise <- function(rows, suite) {
-    found <- Filter(function(column) !anyNA(column), rows[measures])
-    data.frame(
-      suite, rows[1, c("task", "method")],
-      measure = names(found), replicates = nrow(rows),
-      mean = signif(colMeans(found), 4),
-      se = signif(vapply(found, scores$standard_error, 0), 2),
-      row.names = NULL
-    )
+  summarise <- function(rows, suite, scope) {
+    rows$value <- if (suite == "classification") rows$auc else rows$rmse
+    groups <- split(rows, ~ method + factor(task, names(suites[[suite]]$tasks)), drop = TRUE)
+    do.call(rbind, lapply(groups, function(own) {
+      data.frame(
+        suite, scope, own[1, c("task", "method")], replicates = nrow(own),
+        mean = signif(mean(own$value), 4), se = signif(stats::sd(own$value) / sqrt(nrow(own)), 2)
+      )
+    }))
   }
-  do.call(rbind, lapply(names(tasks$suites), function(suite) {
-    rows <- store$read(suite)
-    if (!is.null(rows)) {
-      groups <- split(rows, ~ method + factor(task, task_names(suite)), drop = TRUE)
-      do.call(rbind, lapply(groups, summarise, suite))
-    }
+  studies <- c("simulation", "search", "sweep", "regression", "classification")
+  do.call(rbind, lapply(studies, function(suite) {
+    rows <- recorded(suite)
+    own <- rows[rows$method %in% c("mlabs", "mlabs_paper"), ]
+    rbind(summarise(shared(rows), suite, "shared"), summarise(own, suite, "all"))
   }))
 }

@@ -11,18 +11,14 @@ fixed <- function(x, places = 2, flag = "") {
 
 count <- function(x) formatC(x, format = "d", big.mark = ",")
 
-percent <- function(x) ifelse(is.finite(x), paste0(fixed(100 * x, 1), "%"), "-")
+percent <- function(x, places = 0) ifelse(is.finite(x), paste0(fixed(100 * x, places), "%"), "-")
 
-#' An estimate, c(value, standard error), as "value (standard error)".
-estimate <- function(x, format = number, format_error = function(error) number(error, 2)) {
-  paste0(format(x[[1]]), if (is.finite(x[[2]])) paste0(" (", format_error(x[[2]]), ")"))
-}
+#' Lines of at most 100 characters, as a paragraph or as the items of a list.
+wrap <- function(...) strwrap(paste0(...), 100)
+items <- function(texts) strwrap(paste("-", texts), 100, exdent = 2)
 
 #' The lines of a table, from a data frame or a matrix with column names.
 table <- function(rows) {
-  if (NROW(rows) == 0) {
-    return("Not measured.")
-  }
   rows <- as.data.frame(rows, optional = TRUE)
   rows[] <- lapply(rows, function(column) if (is.double(column)) number(column) else column)
   line <- function(cells) paste0("| ", do.call(paste, c(unname(cells), sep = " | ")), " |")

@@ -142,7 +142,7 @@ interval_scores <- function(estimate, ends) {
 }
 
 intervals <- suite(
-  "The effect of a treatment", 200,
+  "The effect of a treatment", 100,
   tasks = list(
     Randomised = trial_task(function(strong, others) 0),
     `Strong confounders` = trial_task(function(strong, others) strong),

@@ -61,22 +61,22 @@ suites <- list(
   simulation = suite(
     "The paper's simulations", simulations, c("mlabs_paper", "mlabs_lark"),
     c("BASS", "DiceKriging"), 5,
-    more = c(mlabs = 100, mlabs_paper = 100), describes = "mlabs"
+    more = c(mlabs = 50, mlabs_paper = 50), describes = "mlabs"
   ),
   search = list(
     title = "The paper's search", tasks = simulations["Non-smooth surface at RSNR 5"],
     methods = variants$methods[c("mlabs", "mlabs_paper", "mlabs_searched")], score = scores$usual,
     replicates = 5
   ),
-  sweep = suite("Many useless predictors", c(sweep(1), sweep(10)), NULL, "BASS", 1, more = c(mlabs = 5)),
+  sweep = suite("Many useless predictors", c(sweep(1), sweep(10)), NULL, "BASS", 1),
   regression = suite(
     "The paper's regressions",
     from_folder("Bodyfat", "Boston", "Concrete", "Residential", "Tecator", "Chemical"),
-    NULL, c("BASS", "DiceKriging"), 1, more = c(mlabs = 5)
+    NULL, c("BASS", "DiceKriging"), 1, more = c(mlabs = 3)
   ),
   classification = suite(
     "The paper's classifications",
     from_folder("Parkinson", "Ionosphere", "WDBC", "Sonar", "Pima", "Spambase", "Alon"),
-    NULL, "kernlab", 1, more = c(mlabs = 5)
+    NULL, "kernlab", 1, more = c(mlabs = 3)
   )
 )

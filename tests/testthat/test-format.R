@@ -1,6 +1,12 @@
 # Fits saved by each format's first release, with its predictions: see tools/make-fixture.R.
 fixtures <- lapply(Sys.glob(test_path("fixtures", "format-*.rds")), readRDS)
-first <- readRDS(test_path("fixtures", "format-1.rds"))
+first <- fixtures[[1L]]
+second <- fixtures[[2L]]
+
+test_that("each format up to the present one has its saved fits", {
+  versions <- vapply(fixtures, function(saved) saved$fits[[1L]]$format_version, 1L)
+  expect_identical(versions, seq_len(format_version))
+})
 
 test_that("saved fits of every format predict as they did when they were saved", {
   for (saved in fixtures) {
@@ -34,6 +40,22 @@ test_that("the saved fits hold every family and part that their format had", {
   }
 })
 
+test_that("fits of format 2 hold every kind of record, and give their rows the same densities", {
+  records <- function(fit) fit$chains[[1L]][[1L]]$runs[[1L]]$parts
+  tags <- unlist(lapply(second$fits, function(fit) lapply(records(fit), `[[`, "tag")))
+  expect_setequal(tags, c("linear", "terms", "process", "groups"))
+  expect_length(second$fits$linear$prior$stated$controls, 1L)
+  expect_identical(second$fits$wild$wild, 9L)
+  expect_length(unique(second$fits$copies$copies), 60L)
+  expect_match(describe_noise(second$fits$continuous), "sd from .* skewed")
+  for (name in names(second$fits)) {
+    expect_equal(
+      colMeans(log_lik.mlabs(second$fits[[name]])), second$densities[[name]],
+      tolerance = 1e-3, label = name
+    )
+  }
+})
+
 test_that("fits of format 1 have the draws, summaries, effects and importance of their release", {
   released <- list(
     gaussian = c(-0.7980797, -68.99187, 0.03600304, 0.2107916, 1.35926, 0.2539885),
@@ -60,7 +82,7 @@ test_that("saved fits of every format can be summarised and explained", {
     expect_output(print(summary(fit)), "log_lik")
     # From format 2, a fit has the variable that several columns were computed from.
     listed <- fit$design$columns$name
-    if (!is_format_1(fit)) listed <- unique(sub("^(poly|bend)[(]z.*", "z", listed))
+    if (!is_format_1(fit)) listed <- sub(":size$", "", sub("^(poly|bend)[(]z.*", "z", listed))
     expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, listed)
     explained <- mlabs_explain(fit, rows = 4, ndraws = 2, evaluations = 100)
     expect_equal(c(pad_excluded(fit, explained$prediction)), c(predict(fit, type = "link")))
@@ -85,8 +107,10 @@ test_that("saved fits of every format go on, and the longer fit is saved in the 
       expect_silent(again <- mlabs_continue(again, iter = 100L, draws = 4L))
       expect_identical(sum(chain_draws(again)), sum(chain_draws(fit)) + 8L)
       old <- which(sequence(chain_draws(again)) <= rep(chain_draws(fit), chain_draws(again)))
-      # The row that fills a gap goes by the draw's number, which has changed.
-      rows <- encode_newdata(fit, saved$newdata[complete.cases(saved$newdata[c("x", "z")]), ])
+      # A gap's filling, a new group and the trend beyond the range go by the draw's number, which
+      # has changed.
+      plain <- complete.cases(saved$newdata[c("x", "z")]) & saved$newdata$x < 1
+      rows <- encode_newdata(fit, saved$newdata[plain & (saved$newdata$id %or% 1L) != 99L, ])
       expect_equal(draws_at(again, rows, chosen = old), draws_at(fit, rows))
     }
   }

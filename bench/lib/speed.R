@@ -1,0 +1,108 @@
+# Wall time and memory. Each section gives the rows of one replicate.
+
+scores <- module("scores")
+variants <- module("variants")
+methods <- c(variants$methods["mlabs"], module("peers")$methods)
+
+seconds <- function(action) system.time(action)[["elapsed"]]
+
+friedman <- function(n, replicate) {
+  set.seed(replicate)
+  split <- mlabs::sim_friedman(1, n = n)
+  set.seed(50000L + replicate)
+  split
+}
+
+# The value of a routine of the Rust library that the package does not export.
+bridge <- function(routine) {
+  result <- .Call(utils::getFromNamespace(routine, "mlabs"))
+  if (!is.null(result$error)) stop(result$message, call. = FALSE)
+  result$value
+}
+
+# A field of one of Linux's files in /proc, or NA.
+system_field <- function(file, name) {
+  lines <- if (file.exists(file)) readLines(file)
+  trimws(sub("[^:]*:", "", grep(paste0("^", name, "\\s*:"), lines, value = TRUE)[1]))
+}
+
+machine <- function() {
+  cpu <- vapply(c("model name", "cpu family", "model"), system_field, "", file = "/proc/cpuinfo")
+  data.frame(
+    cpu = sprintf("%s (family %s model %s)", cpu[[1]], cpu[[2]], cpu[[3]]),
+    cores = parallel::detectCores(), system = paste(utils::osVersion, R.version$arch),
+    r = format(getRversion()), simd = bridge("wrap__simd_name")
+  )
+}
+
+#' A fit and its predictions, with the peak memory of the process, which holds R and the data too.
+timed_fit <- function(name, n, replicate) {
+  loadNamespace(methods[[name]]$package)
+  split <- methods[[name]]$prepare(friedman(n, replicate))
+  time <- seconds(result <- methods[[name]]$predict(split))
+  data.frame(
+    n = as.integer(n), method = name, seconds = time, rmse = scores$rmse(result$fit, split$truth),
+    peak_mb = as.numeric(sub(" kB", "", system_field("/proc/self/status", "VmHWM"))) * 1024 / 1e6
+  )
+}
+
+# The most rows that each method is given.
+most_rows <- c(
+  mlabs = 1e6, catboost = 1e6, lightgbm = 1e6, ranger = 1e4, dbarts = 1e4, BART = 1e3, BASS = 1e3
+)
+
+rows <- function(replicate) {
+  installed <- Filter(x = names(most_rows), function(name) {
+    found <- nzchar(system.file(package = methods[[name]]$package))
+    if (!found) message("Skipped ", name, ": it is not installed.")
+    found
+  })
+  runs <- expand.grid(name = installed, n = 10^(2:6), stringsAsFactors = FALSE)
+  runs <- runs[runs$n <= most_rows[runs$name], ]
+  in_new_process <- function(name, n, replicate) {
+    loader <- new.env()
+    sys.source("bench/lib/module.R", loader)
+    suppressWarnings(loader$module("speed")$timed_fit(name, n, replicate))
+  }
+  do.call(rbind, unname(Map(runs$name, runs$n, f = function(name, n) {
+    callr::r(in_new_process, list(name, n, replicate))
+  })))
+}
+
+threads <- function(replicate) {
+  runs <- expand.grid(cores = 1:2, n = as.integer(c(1e3, 1e4, 1e5)))
+  runs$seconds <- mapply(runs$cores, runs$n, FUN = function(cores, n) {
+    split <- friedman(n, replicate)
+    seconds(methods$mlabs$predict(split, cores = cores))
+  })
+  runs
+}
+
+# The shards run in turn, so `seconds` is their total work.
+shards <- function(replicate) {
+  do.call(rbind, lapply(c(1L, 4L), function(shards) {
+    split <- friedman(20000, replicate)
+    time <- seconds(result <- methods$mlabs$predict(split, shards = shards))
+    found <- scores$usual(list(split), list(c(result, variants$intervals(split, result))))
+    data.frame(shards, seconds = time, found[c("rmse", "cover_f")])
+  }))
+}
+
+# What it costs to use a fit of Boston's 506 rows, with the process and without.
+use <- function(replicate) {
+  data <- module("datasets")$packaged("MASS", "Boston")
+  new <- data[rep_len(seq_len(nrow(data)), 1000), ]
+  do.call(rbind, lapply(c(TRUE, FALSE), function(background) {
+    prior <- mlabs::mlabs_prior(background = background)
+    time <- seconds(fit <- mlabs::mlabs(medv ~ ., data, prior = prior, seed = replicate))
+    data.frame(
+      background, fit = time, one = seconds(stats::predict(fit, new[1, ])),
+      many = seconds(stats::predict(fit, new)), explain = seconds(mlabs::mlabs_explain(fit, new))
+    )
+  }))
+}
+
+# Each instruction set's vector loops, beside the plain loop and the processor's limit.
+loops <- function(replicate) data.frame(bridge("wrap__time_loops"))
+
+sections <- list(rows = rows, threads = threads, shards = shards, use = use, loops = loops)

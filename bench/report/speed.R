@@ -1,0 +1,83 @@
+# The results of bench/speed.R.
+
+compare <- module("compare")
+md <- module("markdown")
+pictures <- module("pictures")
+store <- module("store")
+
+#' A section's means over its replicates, for each value of the columns `keys`.
+means <- function(section, keys) {
+  rows <- store$read(paste0("speed_", section))
+  stats::aggregate(rows[setdiff(names(rows), keys)], rows[keys], mean)
+}
+
+machine <- function() {
+  rows <- store$read("machine")
+  md$wrap(
+    "Hardware: ", rows$cores, " cores of an ", rows$cpu, " with ", toupper(rows$simd), "; ",
+    rows$system, "; R ", rows$r, "."
+  )
+}
+
+rows_picture <- function() {
+  rows <- means("rows", c("n", "method"))
+  methods <- intersect(names(pictures$colours), rows$method)
+  titles <- c(seconds = "Seconds", peak_mb = "Peak memory, MB", rmse = "RMSE")
+  file <- pictures$save("rows", c(9, 3.2), {
+    graphics::par(mfrow = c(1, 3), cex = 0.85, mar = c(3.8, 3.4, 2, 2))
+    for (measure in names(titles)) {
+      values <- tapply(rows[[measure]], rows[c("n", "method")], c)[, methods]
+      graphics::matplot(as.numeric(rownames(values)), values,
+        log = "xy", type = "o", lty = 1, lwd = 1 + (methods == "mlabs"), xaxt = "n", yaxt = "n",
+        pch = 14 + seq_along(methods), col = pictures$colours[methods], xlab = "Rows", ylab = "",
+        main = titles[[measure]]
+      )
+      pictures$decades(1)
+      ticks <- graphics::axTicks(2)
+      graphics::axis(2, ticks, vapply(ticks, format, "", big.mark = ",", scientific = FALSE))
+    }
+    graphics::legend("bottomleft", compare$label(methods),
+      col = pictures$colours[methods], pch = 14 + seq_along(methods), bty = "n", cex = 0.85
+    )
+  })
+  pictures$in_docs(file, "Time, memory and error against the number of rows")
+}
+
+million <- function() {
+  rows <- means("rows", c("n", "method"))
+  rows <- rows[rows$n == max(rows$n), ]
+  rows <- rows[order(rows$method != "mlabs"), ]
+  md$wrap("At ", md$count(rows$n[[1]]), " rows: ", paste0(
+    compare$label(rows$method), " takes ", md$number(rows$seconds, 2), " s and ",
+    md$number(rows$peak_mb / 1000, 2), " GB, for an RMSE of ", md$number(rows$rmse, 2),
+    collapse = "; "
+  ), ".")
+}
+
+parallel <- function() {
+  threads <- means("threads", c("cores", "n"))
+  gain <- threads$seconds[threads$cores == 1] / threads$seconds[threads$cores == 2]
+  shards <- means("shards", "shards")
+  md$items(c(
+    paste0("Two threads are ", toString(paste(
+      md$fixed(gain, 1), "times as fast as one at", md$count(unique(threads$n)), "rows"
+    )), "."),
+    paste0(
+      "Four shards of 20,000 rows have ", md$fixed(shards$rmse[[2]] / shards$rmse[[1]]),
+      " times the error of one fit, for ", md$fixed(shards$seconds[[2]] / shards$seconds[[1]], 1),
+      " times the work in all. Their 95% credible intervals hold ", md$percent(shards$cover_f[[2]]),
+      " of the function, against ", md$percent(shards$cover_f[[1]]), "."
+    )
+  ))
+}
+
+use <- function() {
+  rows <- means("use", "background")
+  times <- lapply(rows[c("fit", "one", "many", "explain")], md$number, 2)
+  names(times) <- c("Fit", "Predict one row", "Predict 1,000", "Shapley values of 1,000")
+  md$table(c(list(`Gaussian process` = ifelse(rows$background, "With", "Without")), times))
+}
+
+blocks <- list(
+  machine = machine, rows_picture = rows_picture, million = million, parallel = parallel, use = use
+)

@@ -1,0 +1,117 @@
+# The results of every suite, and those that are not a contest of losses.
+
+compare <- module("compare")
+md <- module("markdown")
+
+describe_loss <- function(best) {
+  paste0(best$task, " (", md$percent(best$ratio - 1), " over ", compare$label(best$peer), ")")
+}
+
+every_suite <- function() {
+  shown <- c("catboost", "lightgbm", "ranger", "dbarts", "gp", "BART", "BASS")
+  md$table(do.call(rbind, lapply(compare$contests, function(suite) {
+    found <- compare$means(suite)
+    best <- compare$against_best(found)
+    worst <- best[which.max(best$ratio), ]
+    c(
+      Suite = compare$suites[[suite]]$title,
+      Replicates = min(table(compare$shared(compare$recorded(suite))[c("task", "method")])[, "mlabs"]),
+      stats::setNames(md$fixed(vapply(shown, compare$ratio, 0, found = found)), compare$label(shown)),
+      `Best peer` = md$fixed(compare$geometric_mean(best$ratio)),
+      `Best on` = paste(sum(best$ratio <= 1), "of", nrow(best)),
+      `Largest loss` = if (worst$ratio >= 1.005) describe_loss(worst) else ""
+    )
+  })))
+}
+
+# Every task of every suite on which some peer is better by 5% or more.
+losses <- function() {
+  best <- do.call(rbind, lapply(compare$contests, function(suite) {
+    data.frame(suite, compare$against_best(compare$means(suite)))
+  }))
+  lost <- best[best$ratio >= 1.05, ]
+  lost <- lost[order(-lost$ratio), ]
+  by_suite <- split(describe_loss(lost), factor(lost$suite, compare$contests), drop = TRUE)
+  titles <- vapply(compare$suites[names(by_suite)], `[[`, "", "title")
+  c(
+    md$wrap(
+      "Over all ", nrow(best), " tasks of the benchmarks, the best peer for the task is better on ",
+      sum(best$ratio > 1), ". On these ", nrow(lost), " the error of mlabs is 5% or more over its:"
+    ),
+    "", md$items(paste0(titles, ": ", vapply(by_suite, paste, "", collapse = "; "), "."))
+  )
+}
+
+# A change to the default, the suite and method that make it, and the tasks if not all.
+changes <- list(
+  list("The paper's prior, at one setting", "simulation", "mlabs_paper"),
+  list("`mlabs_prior_lark()`", "simulation", "mlabs_lark"),
+  list("Factors as indicator columns", "factors", "mlabs_one_hot"),
+  list("Medians in the gaps, with indicators", "missing", "mlabs_impute"),
+  list("Rows with gaps dropped", "missing", "mlabs_drop_rows"),
+  list("`gaussian()`, without outliers", "outliers", "mlabs_gaussian", "No outliers"),
+  list("`gaussian()`, with outliers", "outliers", "mlabs_gaussian", "5% outliers"),
+  list("`\"student\"`, with outliers", "outliers", "mlabs_student", "5% outliers"),
+  list("`\"multinomial\"` in place of `\"ordinal\"`", "grades", "mlabs_multinomial")
+)
+
+variants <- function() {
+  md$table(do.call(rbind, lapply(changes, function(change) {
+    found <- compare$means_of(change[[2]], c("mlabs", change[[3]]))
+    found <- found[if (length(change) > 3) change[[4]] else TRUE, , drop = FALSE]
+    c(
+      Change = change[[1]], Suite = compare$suites[[change[[2]]]]$title,
+      `Error after over before` = md$fixed(1 / compare$ratio(found, change[[3]]))
+    )
+  })))
+}
+
+span <- function(values, format = md$percent) paste(format(range(values)), collapse = " to ")
+
+coverage <- function() {
+  own <- function(suite, measure) span(compare$means_of(suite, "mlabs", measure))
+  md$wrap(
+    "In the twelve cells of the paper's simulations, 95% credible intervals hold the true function ",
+    "at ", own("simulation", "cover_f"), " of new rows, and 95% prediction intervals the response ",
+    "at ", own("simulation", "cover_y"), ". On real data, 90% prediction intervals hold ",
+    own("amounts", "cover_90"), " of amounts, ", own("shares", "cover_90"), " of shares, and ",
+    own("zeros", "cover_90"), " under a hurdle, whose zeros tie."
+  )
+}
+
+mixed <- function() {
+  rows <- compare$recorded("mixed")
+  md$wrap(
+    "Where the truth is a linear mixed model, the estimates of ", nrow(rows), " fits lie within ",
+    md$fixed(max(rows$gap.arm, rows$gap.dose)), " standard errors of lme4's, and the 95% intervals ",
+    "are ", span(c(rows$width.arm, rows$width.dose), md$fixed), " times as wide."
+  )
+}
+
+treatment <- function() {
+  both <- function(measure, format) {
+    found <- compare$means("treatment", measure)
+    paste0(format(found[, "mlabs"]), " (", format(found[, "gam"]), ")")
+  }
+  md$table(cbind(
+    Design = rownames(compare$means("treatment", "error")),
+    Bias = both("error", function(x) md$fixed(x, 2, "+")),
+    `95% intervals hold it` = both("covers", md$percent), Power = both("finds", md$percent)
+  ))
+}
+
+versions <- function() {
+  rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
+    rows <- module("store")$read(suite)
+    packages <- vapply(compare$suites[[suite]]$methods[rows$method], `[[`, "", "package")
+    data.frame(package = packages, version = rows$version)
+  })))
+  rows <- rows[!rows$package %in% c("base", "stats"), ]
+  versions <- vapply(split(rows$version, rows$package), paste, "", collapse = " and ")
+  md$wrap("Versions: ", toString(paste(names(versions), versions)[order(tolower(names(versions)))]), ".")
+}
+
+blocks <- list(
+  every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
+  mixed = mixed, treatment = treatment, versions = versions
+)
