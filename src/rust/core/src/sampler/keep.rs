@@ -7,6 +7,11 @@ use crate::family::{Parameter, Phase};
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
 
+/// The first of the summaries that [`Chain::keep`] traces.
+pub(super) fn log_likelihoods(trace: &Trace) -> &[f64] {
+    &trace[0].1
+}
+
 const WATCHED_ROWS: usize = 64;
 
 impl Chain<'_> {

@@ -1,7 +1,7 @@
 //! One chain's run: the stages of its warm-up, and then its laps of draws.
 
 use super::chain::{Chain, Mode, Span};
-use super::keep::Trace;
+use super::keep::{log_likelihoods, Trace};
 use super::pace::{Laps, Pace, LEGS};
 use super::{ChainPlan, ChainResult, Plan, Stage, BLOCKS_PER_THREAD};
 use crate::error::{Error, Result};
@@ -143,7 +143,7 @@ impl<'a> Run<'a> {
             if lap > 0 {
                 chain.restart(
                     worth(laps.restart),
-                    &trace[0].1[start(lap - 1) as usize..],
+                    &log_likelihoods(&trace)[start(lap - 1) as usize..],
                     progress,
                 )?;
             }

@@ -8,6 +8,7 @@ pub(crate) mod guide;
 pub mod kept;
 pub(crate) mod moves;
 pub mod prior;
+mod spikes;
 mod state;
 mod tag;
 mod undo;

@@ -1,18 +1,12 @@
-//! Takes back a run of structural moves, or what a warm-up would be rid of.
+//! Takes back a run of structural moves, or all the terms.
 
-use super::basis::evaluate;
 use super::current::{product, Term, Terms};
-use crate::design::Scratch;
 use crate::regression::Regression;
-use crate::simd::{flat, lines};
-
-/// A spike's sum of squares is less than this many times its greatest square.
-const SPIKE: f64 = 2.0;
 
 /// The terms at some moment, and the coefficients of all columns.
 pub(crate) struct Checkpoint {
-    terms: Vec<Term>,
-    coefficients: Vec<f64>,
+    pub(super) terms: Vec<Term>,
+    pub(super) coefficients: Vec<f64>,
     gained: f64,
 }
 
@@ -35,34 +29,6 @@ impl Terms<'_> {
         };
         self.roll_back(regression, none);
         old
-    }
-
-    /// Removes the terms that are next to zero at all rows but one, and says whether there were any.
-    pub fn drop_spikes(&mut self, regression: &mut Regression) -> bool {
-        let (mut rest, mut scratch) = (self.checkpoint(regression), Scratch::default());
-        for j in (0..self.terms.len()).rev() {
-            let (mut sum, mut peak) = (0.0, 0.0_f64);
-            for block in &self.data.blocks {
-                let mut values = lines(block.rows());
-                evaluate(
-                    self.data.simd,
-                    &self.terms[j].factors,
-                    block,
-                    &mut scratch,
-                    &mut values,
-                );
-                for value in &flat(&values)[..block.rows()] {
-                    (sum, peak) = (sum + value * value, peak.max(value * value));
-                }
-            }
-            if sum < SPIKE * peak {
-                rest.terms.swap_remove(j);
-                rest.coefficients.swap_remove(self.first + j);
-            }
-        }
-        let any = rest.terms.len() < self.terms.len();
-        self.roll_back(regression, rest);
-        any
     }
 
     /// Evaluates only the columns that have changed, each at the cost of one move. The

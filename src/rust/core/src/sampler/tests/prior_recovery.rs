@@ -207,6 +207,24 @@ fn truncated_count() {
 }
 
 #[test]
+fn many_weak_terms() {
+    // J has mean 10 / 0.4 and variance 25 + 25² / 10, and 1 / φ² has mean 10 / 5.
+    let mut prior = adaptive_prior(PhiPrior::GammaPrecision {
+        shape: 10.0,
+        rate: 5.0,
+    });
+    let component = &mut prior.predictors[0].terms.components[0];
+    (component.count_shape, component.count_rate) = (10.0, 0.4);
+    let excess = |f: &Predictor| f.terms.terms.len() as f64 - 25.0;
+    let claims: [Claim; 3] = [
+        ("mean of J", &excess),
+        ("variance of J", &|f| excess(f).powi(2) - 87.5),
+        ("precision", &|f| f.terms.components[0].phi.powi(-2) - 2.0),
+    ];
+    assert_recovers(&prior, NUMERIC, &claims);
+}
+
+#[test]
 fn adaptive_prior_with_its_urns() {
     let over_pairs = |f: &Predictor, of: &dyn Fn(&Term, &Term) -> f64| {
         over_terms(f, |a| {

@@ -4,6 +4,7 @@
 //! Structural moves integrate the coefficients out and know nothing of the family.
 
 mod birth_death;
+mod bracket;
 mod branch;
 mod hyperparameters;
 mod kind;

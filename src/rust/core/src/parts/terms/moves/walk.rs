@@ -1,10 +1,9 @@
 //! Slides a curve along a line through its coordinates: a knot, the anchor, a width, the angle or
 //! its value at a gap.
 //!
-//! This is a slice sampler, on coordinates that are uniform on [0, 1] and reflected at the ends. A
-//! strong term has tightly pinned knots, so the length of the first bracket is drawn given the
-//! term's signal. That length is part of the state, and the odds are the ratio of its densities.
+//! This is a slice sampler, on coordinates that are uniform on [0, 1] and reflected at the ends.
 
+use super::bracket::Bracket;
 use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::Terms;
@@ -15,23 +14,11 @@ use crate::whole::CeilDiv;
 
 /// The share of slides that also move the other coordinates, so that an edge can pivot.
 const JOINT: f64 = 0.3;
-/// Beyond this signal, the usual bracket shrinks as its root.
-const LOOSE: f64 = 10.0;
-/// The share of slides that have a long bracket whatever the signal, as a strong term may still be
-/// far from its place.
-const FAR: f64 = 0.35;
-const FAR_LOG_LENGTH: f64 = -0.7;
-/// The standard deviation of the log of a bracket's length.
-const LENGTH_SD: f64 = 0.8;
 /// A slide that has not found the slice after so many points stays where it was.
 const MOST_POINTS: usize = 6;
 
 fn reflect(x: f64) -> f64 {
     1.0 - (1.0 - x.abs()).abs()
-}
-
-fn usual_log_length(signal: f64) -> f64 {
-    -0.5 * (signal / LOOSE).ln_1p()
 }
 
 impl Terms<'_> {
@@ -79,16 +66,8 @@ impl Terms<'_> {
         direction: [f64; COORDINATES],
         rng: &mut Rng,
     ) {
-        let (here, is_far) = (random::normal(rng), random::uniform(rng) < FAR);
-        let usual = |signal: f64| {
-            if is_far {
-                FAR_LOG_LENGTH
-            } else {
-                usual_log_length(signal)
-            }
-        };
-        let log_length = usual(regression.signal(self.first + j)) + LENGTH_SD * here;
-        let (length, level) = (log_length.exp().min(1.0), -random::exponential(rng));
+        let bracket = Bracket::draw(regression.signal(self.first + j), rng);
+        let (length, level) = (bracket.length(), -random::exponential(rng));
         let mut low = -length * random::uniform(rng);
         let (mut high, start) = (low + length, self.terms[j].specs[slot].point);
         for _ in 0..MOST_POINTS {
@@ -101,8 +80,7 @@ impl Terms<'_> {
                 return;
             }
             let trial = self.try_in_place(regression, j);
-            let there = (log_length - usual(regression.signal_of(trial.0))) / LENGTH_SD;
-            if log_ratio(kind, trial.1, (0.5 * (here * here - there * there)).exp()) > level {
+            if log_ratio(kind, trial.1, bracket.odds(regression.signal_of(trial.0))) > level {
                 return self.put_in_place(regression, j, trial);
             }
             *if step < 0.0 { &mut low } else { &mut high } = step;
