@@ -53,7 +53,8 @@ row_counts <- function(response) {
 }
 
 holds_tallies <- function(response) {
-  !is.null(response$shares) || is_shares(response$y, response$family)
+  is_mixed <- response$y > 0 & response$y < response$weights %or% 1
+  !is.null(response$shares) || (get_family(response$family)$weights == "trials" && any(is_mixed))
 }
 
 # Whether the cells fill much of a grid of few levels, so that rows are bound to share them.
@@ -96,7 +97,12 @@ merge_copies <- function(x, response, copies) {
   weights <- if (is.null(response$weights)) rep(1, length(copies)) else response$weights
   power <- sum(row_counts(response)) / length(kept)
   merged <- subset_response(response, kept)
-  merged$weights <- as.vector(rowsum(weights, copies, reorder = FALSE)) / power
+  pooled <- function(values) as.vector(rowsum(values, copies, reorder = FALSE)) / power
+  merged$weights <- pooled(weights)
+  # Successes are counted in the same units as their trials.
+  if (get_family(response$family)$weights == "trials") {
+    merged$y <- pooled(response$y)
+  }
   constant <- if (weights_are_precisions(response$family)) {
     (sum(log(weights)) - power * sum(log(merged$weights))) / 2
   } else {

@@ -38,11 +38,16 @@ test_that("copies keep their say, and add no certainty", {
   data$y <- data$y / 10 + c(0, 1)
   tilted <- quick_fit(y ~ z, data[rep(1:60, rep(c(1L, 4L), 30L)), ], family = "gaussian")
   expect_equal(mean(predict(tilted, data)), 0.8, tolerance = 0.1)
+
+  uneven <- data[rep(1:60, rep(c(1L, 4L), 30L)), ]
+  classes <- quick_fit(y > 0.5 ~ z, uneven)
+  expect_length(unique(classes$copies), 60L)
+  expect_equal(mean(predict(classes, data)), 0.8, tolerance = 0.1)
 })
 
 test_that("the traced log likelihood is that of all rows", {
   data <- toy_data()[rep(1:60, rep(1:3, 20L)), ]
-  for (family in c("gaussian", "poisson", "lognormal")) {
+  for (family in c("gaussian", "poisson", "lognormal", "probit", "logit", "multinomial")) {
     fit <- quick_fit(
       data[1:2], toy_responses(data)[[family]], family = family, weights = 0.5 + data$z,
       prior = mlabs_prior(background = FALSE)
@@ -52,13 +57,15 @@ test_that("the traced log likelihood is that of all rows", {
   }
 })
 
-test_that("copies are found in every family, but not under the paper's prior", {
-  data <- toy_data()[rep(1:60, 2L), ]
+test_that("uneven copies are fitted in every family, but not sought under the paper's prior", {
+  data <- toy_data()[c(1:60, rep(1:60, rep(0:2, 20L))), ]
   responses <- toy_responses(data)
   for (family in names(responses)) {
     expect_true(has_copies(data[1:3], responses[[family]], family = family), label = family)
   }
   expect_true(has_copies(data[1:3], round(data$y)))
+  successes <- round(5 * plogis(data$y))
+  expect_false(has_copies(data[1:3], cbind(successes, 5 - successes), family = binomial()))
   expect_true(has_copies(data[1:60, 1:3], responses$lognormal[1:60], weights = rep(2, 60L)))
   expect_false(has_copies(data[1:3], data$y, prior = mlabs_prior_paper()))
 })
