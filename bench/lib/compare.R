@@ -24,7 +24,7 @@ recorded <- function(suite) {
   }
   rows$method[rows$method %in% c("DiceKriging", "kernlab")] <- "gp"
   losses <- rows[intersect(c("rmse", "log_loss", "crps", "discordance"), names(rows))]
-  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses, NA)
+  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses)
   rows
 }
 

@@ -121,7 +121,12 @@ fit_glmnet <- function(x, y, new) {
 fit_kriging <- function(x, y, new) {
   lowest <- vapply(x, min, 0)
   width <- pmax(vapply(x, max, 0) - lowest, 1e-12)
-  unit <- function(data) as.data.frame(scale(data, lowest, width))
+  # It needs more rows than columns, so wider data is turned onto its principal axes.
+  axes <- if (ncol(x) >= nrow(x)) stats::prcomp(scale(x, lowest, width), rank. = nrow(x) - 1)
+  unit <- function(data) {
+    data <- scale(data, lowest, width)
+    as.data.frame(if (is.null(axes)) data else stats::predict(axes, data))
+  }
   krige <- function(rows, ...) {
     DiceKriging::km(
       design = unit(x[rows, ]), response = as.numeric(scale(y))[rows], covtype = "matern5_2",
