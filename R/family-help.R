@@ -76,8 +76,8 @@
 #' @section Gaussian:
 #' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight
 #' w. With n rows, \eqn{\sigma^2}{sigma^2} is inverse gamma with shape 0.005 and rate 0.005 R, where
-#' R is the lesser of 0.01 and \eqn{2 \times 10^{-10} n^2}{2e-10 n^2}. A small R lets a fit follow data
-#' that has no noise. The other priors have R = 0.01, unless they are given one. The prior
+#' R is the lesser of 0.01 and \eqn{2 \times 10^{-10} n^2}{2e-10 n^2}. A small R lets a fit follow
+#' data that has no noise. The other priors have R = 0.01, unless they are given one. The prior
 #' applies to the response standardised by its mean and standard deviation, and to weights scaled
 #' to a mean of 1, so the units of neither matter.
 #'

@@ -3,7 +3,7 @@
 #
 #   Rscript bench/report.R
 #
-# Each file of bench/report has a list `blocks` of functions that give the lines of a part of a page.
+# Each file of bench/report has a list `blocks` of functions, each of which writes part of a page.
 
 source("bench/lib/module.R")
 

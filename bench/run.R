@@ -23,7 +23,7 @@ suite_jobs <- function(name, given) {
   }
   do.call(rbind, lapply(chosen("methods"), function(method) {
     count <- max(suite$replicates, suite$more[method], na.rm = TRUE)
-    replicate <- if (is.null(given$replicates)) seq_len(count) else flags$replicates(given$replicates)
+    replicate <- flags$replicates(c(given$replicates, count)[[1]])
     expand.grid(suite = name, task = chosen("tasks"), replicate, method, stringsAsFactors = FALSE)
   }))
 }
@@ -59,7 +59,8 @@ run_job <- function(job) {
   set.seed(50000L + job$replicate)
   time <- system.time(results <- lapply(splits, method$predict), FALSE)
   if (job$method %in% suite$describes) {
-    results <- Map(utils::modifyList, results, lapply(Map(method$describe, splits, results), as.list))
+    further <- lapply(Map(method$describe, splits, results), as.list)
+    results <- Map(utils::modifyList, results, further)
   }
   store$update(job$suite, keys = c("task", "replicate", "method"), data.frame(
     job[c("task", "replicate", "method")],

@@ -67,7 +67,9 @@ fits <- list(
   groups = fit(y ~ x + linear(flag) + (z | id) + (1 | size), prior = with_process),
   nested = fit(count ~ x + (1 | size / id), family = poisson()),
   wild = fit(outlier ~ x + group),
-  copies = mlabs(y ~ x + z, data[rep(seq_len(n), 2L), ], chains = 2, iter = 2000, draws = 8, seed = 1),
+  copies = mlabs(
+    y ~ x + z, data[rep(seq_len(n), 2L), ], chains = 2, iter = 2000, draws = 8, seed = 1
+  ),
   xy = mlabs(data[c("x", "z")], data$y, chains = 1, iter = 2000, draws = 8, seed = 1)
 )
 

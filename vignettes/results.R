@@ -11,7 +11,9 @@ labels <- c(
 
 decimals <- function(x, places = 2) formatC(x, places, format = "f")
 
-digits <- function(x, count) sub("[.]$", "", formatC(signif(x, count), count, format = "fg", flag = "#"))
+digits <- function(x, count) {
+  sub("[.]$", "", formatC(signif(x, count), count, format = "fg", flag = "#"))
+}
 
 #' A method's rows, on the replicates that all methods have `shared`, or on `all` of its own.
 rows_of <- function(suite, method, scope = "shared") {

@@ -5,7 +5,8 @@ suites <- module("suites")$all
 
 labels <- c(
   mlabs = "mlabs", catboost = "CatBoost", lightgbm = "LightGBM", ranger = "ranger",
-  dbarts = "dbarts", gp = "Gaussian process", glmnet = "lasso", mean = "the mean", tw = "Tweedie gam"
+  dbarts = "dbarts", gp = "Gaussian process", glmnet = "lasso", mean = "the mean",
+  tw = "Tweedie gam"
 )
 
 #' Methods' names for a reader.
@@ -72,8 +73,8 @@ paper <- function(tasks, heading = "MLABS") {
   rows$value[match(tasks, rows$task)]
 }
 
-#' What the vignettes read: for the paper's studies, each task's and method's mean, with its standard
-#' error, on the `shared` replicates and on `all` of its own.
+#' What the vignettes read: for the paper's studies, each task's and method's mean, with its
+#' standard error, on the `shared` replicates and on `all` of its own.
 summary <- function() {
   summarise <- function(rows, suite, scope) {
     rows$value <- if (suite == "classification") rows$auc else rows$rmse

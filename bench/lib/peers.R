@@ -64,7 +64,8 @@ fit_dbarts <- function(x, y, new) {
   model <- dbarts::bart(x, as_label(y), new, sigest = sigma, verbose = FALSE)
   draws <- model$yhat.test
   list(fit = colMeans(if (is.factor(y)) stats::pnorm(draws) else draws), quantiles = function() {
-    t(apply(draws, 2, function(f) stats::quantile(stats::rnorm(4 * length(f), f, model$sigma), probs)))
+    with_noise <- function(f) stats::rnorm(4 * length(f), f, model$sigma)
+    t(apply(draws, 2, function(f) stats::quantile(with_noise(f), probs)))
   })
 }
 
@@ -140,7 +141,8 @@ fit_kriging <- function(x, y, new) {
   )@covariance
   rows <- some_rows(x, 4000)
   model <- krige(rows,
-    coef.cov = learned@range.val, coef.var = learned@sd2, noise.var = rep(learned@nugget, length(rows))
+    coef.cov = learned@range.val, coef.var = learned@sd2,
+    noise.var = rep(learned@nugget, length(rows))
   )
   at_new <- function(...) stats::predict(model, unit(new), "SK", light.return = TRUE, ...)
   fit <- mean(y) + stats::sd(y) * at_new(se.compute = FALSE)$mean

@@ -25,7 +25,7 @@ side_by_side <- function() {
   sprintf(
     "<img src=\"%s\" width=\"49%%\" alt=\"%s\">",
     c(module("unseen", "report")$error_against_time(), band()),
-    c("Error against time, for mlabs and six peers", "A fit whose band widens where the data scatter")
+    c("Error against time, for mlabs and six peers", "A fit whose band follows the data")
   )
 }
 

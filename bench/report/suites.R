@@ -13,10 +13,12 @@ every_suite <- function() {
     found <- compare$means(suite)
     best <- compare$against_best(found)
     worst <- best[which.max(best$ratio), ]
+    runs <- table(compare$shared(compare$recorded(suite))[c("task", "method")])
+    ratios <- vapply(shown, compare$ratio, 0, found = found)
     c(
       Suite = compare$suites[[suite]]$title,
-      Replicates = min(table(compare$shared(compare$recorded(suite))[c("task", "method")])[, "mlabs"]),
-      stats::setNames(md$fixed(vapply(shown, compare$ratio, 0, found = found)), compare$label(shown)),
+      Replicates = min(runs[, "mlabs"]),
+      stats::setNames(md$fixed(ratios), compare$label(shown)),
       `Best peer` = md$fixed(compare$geometric_mean(best$ratio)),
       `Best on` = paste(sum(best$ratio <= 1), "of", nrow(best)),
       `Largest loss` = if (worst$ratio >= 1.005) describe_loss(worst) else ""
@@ -71,9 +73,9 @@ span <- function(values, format = md$percent) paste(format(range(values)), colla
 coverage <- function() {
   own <- function(suite, measure) span(compare$means_of(suite, "mlabs", measure))
   md$wrap(
-    "In the twelve cells of the paper's simulations, 95% credible intervals hold the true function ",
-    "at ", own("simulation", "cover_f"), " of new rows, and 95% prediction intervals the response ",
-    "at ", own("simulation", "cover_y"), ". On real data, 90% prediction intervals hold ",
+    "In the twelve cells of the paper's simulations, 95% credible intervals hold the true ",
+    "function at ", own("simulation", "cover_f"), " of new rows, and 95% prediction intervals ",
+    "the response at ", own("simulation", "cover_y"), ". On real data, 90% intervals hold ",
     own("amounts", "cover_90"), " of amounts, ", own("shares", "cover_90"), " of shares, and ",
     own("zeros", "cover_90"), " under a hurdle, whose zeros tie."
   )
@@ -83,8 +85,8 @@ mixed <- function() {
   rows <- compare$recorded("mixed")
   md$wrap(
     "Where the truth is a linear mixed model, the estimates of ", nrow(rows), " fits lie within ",
-    md$fixed(max(rows$gap.arm, rows$gap.dose)), " standard errors of lme4's, and the 95% intervals ",
-    "are ", span(c(rows$width.arm, rows$width.dose), md$fixed), " times as wide."
+    md$fixed(max(rows$gap.arm, rows$gap.dose)), " standard errors of lme4's, and the 95% ",
+    "intervals are ", span(c(rows$width.arm, rows$width.dose), md$fixed), " times as wide."
   )
 }
 
@@ -108,7 +110,8 @@ versions <- function() {
   })))
   rows <- rows[!rows$package %in% c("base", "stats"), ]
   versions <- vapply(split(rows$version, rows$package), paste, "", collapse = " and ")
-  md$wrap("Versions: ", toString(paste(names(versions), versions)[order(tolower(names(versions)))]), ".")
+  versions <- versions[order(tolower(names(versions)))]
+  md$wrap("Versions: ", toString(paste(names(versions), versions)), ".")
 }
 
 blocks <- list(

@@ -63,7 +63,8 @@ error_against_time <- function() {
       ylab = "Error above the best method's, %", main = paste(sum(common), "unseen data sets")
     )
     pictures$decades(1)
-    graphics::text(time, error, compare$label(names(time)), pos = 3, font = 1 + (names(time) == "mlabs"))
+    bold <- names(time) == "mlabs"
+    graphics::text(time, error, compare$label(names(time)), pos = 3, font = 1 + bold)
   })
 }
 

@@ -83,7 +83,9 @@ missing <- c(
 suite <- function(title, tasks, replicates, own = NULL, others = NULL) {
   usual <- c("catboost", "lightgbm", "ranger", "dbarts", "earth")
   methods <- c(variants$methods[c("mlabs", own)], peers[c(usual, others)])
-  list(title = title, tasks = tasks, methods = methods, score = scores$usual, replicates = replicates)
+  list(
+    title = title, tasks = tasks, methods = methods, score = scores$usual, replicates = replicates
+  )
 }
 
 suites <- list(
