@@ -46,8 +46,8 @@ side_by_side <- function(suite, methods, headings) {
   )
 }
 
-ratios <- function(suite, method, heading = "MLABS") {
-  scope <- if (startsWith(method, "mlabs")) "all" else "shared"
+ratios <- function(suite, method, heading = "MLABS",
+                   scope = if (startsWith(method, "mlabs")) "all" else "shared") {
   found <- means(suite, method, scope) / quoted(suite, heading)
   c(found, `*Geometric mean*` = exp(mean(log(found))))
 }
