@@ -6,6 +6,7 @@
 # Each file of bench/report has a list `blocks` of functions, each of which writes part of a page.
 
 source("bench/lib/module.R")
+options(warn = 2) # or the README could hide a warning of its example
 
 files <- sub("[.]R$", "", list.files("bench/report"))
 blocks <- do.call(c, lapply(files, function(file) module(file, "report")$blocks))

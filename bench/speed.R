@@ -14,7 +14,7 @@ speed <- module("speed")
 options(mc.cores = 1, mlabs.warn_convergence = FALSE)
 given <- flags$read(list(sections = NULL, replicates = "1"))
 known <- names(speed$sections)
-store$rewrite("machine", function(old) speed$machine())
+speed$record_machine("speed")
 
 for (name in flags$choices(given$sections, known, setdiff(known, "loops"))) {
   for (replicate in flags$replicates(given$replicates)) {

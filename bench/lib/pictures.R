@@ -11,7 +11,7 @@ save <- function(name, size, drawing) {
   file <- paste0("man/figures/", name, ".png")
   grDevices::png(file, size[[1]], size[[2]], "in", res = 130, pointsize = 11)
   on.exit(grDevices::dev.off())
-  graphics::par(mar = c(3.8, 4.2, 2, 0.8), mgp = c(2.6, 0.7, 0), las = 1, bty = "l", font.main = 1)
+  graphics::par(mar = c(4, 4.2, 2, 0.8), mgp = c(2.9, 0.7, 0), las = 1, bty = "l", font.main = 1)
   force(drawing)
   file
 }

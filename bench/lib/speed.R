@@ -26,13 +26,14 @@ system_field <- function(file, name) {
   trimws(sub("[^:]*:", "", grep(paste0("^", name, "\\s*:"), lines, value = TRUE)[1]))
 }
 
-machine <- function() {
+#' Records the hardware on which the times of `runs` are taken.
+record_machine <- function(runs) {
   cpu <- vapply(c("model name", "cpu family", "model"), system_field, "", file = "/proc/cpuinfo")
-  data.frame(
-    cpu = sprintf("%s (family %s model %s)", cpu[[1]], cpu[[2]], cpu[[3]]),
+  module("store")$update("machine", keys = "runs", data.frame(
+    runs, cpu = sprintf("%s (family %s model %s)", cpu[[1]], cpu[[2]], cpu[[3]]),
     cores = parallel::detectCores(), system = paste(utils::osVersion, R.version$arch),
     r = format(getRversion()), simd = bridge("wrap__simd_name")
-  )
+  ))
 }
 
 #' A fit and its predictions, with the peak memory of the process, which holds R and the data too.
@@ -88,18 +89,16 @@ shards <- function(replicate) {
   }))
 }
 
-# What it costs to use a fit of Boston's 506 rows, with the process and without.
+# What it costs to use a fit of Boston's 506 rows.
 use <- function(replicate) {
   data <- module("datasets")$packaged("MASS", "Boston")
   new <- data[rep_len(seq_len(nrow(data)), 1000), ]
-  do.call(rbind, lapply(c(TRUE, FALSE), function(background) {
-    prior <- mlabs::mlabs_prior(background = background)
-    time <- seconds(fit <- mlabs::mlabs(medv ~ ., data, prior = prior, seed = replicate))
-    data.frame(
-      background, fit = time, one = seconds(stats::predict(fit, new[1, ])),
-      many = seconds(stats::predict(fit, new)), explain = seconds(mlabs::mlabs_explain(fit, new))
-    )
-  }))
+  time <- seconds(fit <- mlabs::mlabs(medv ~ ., data, seed = replicate))
+  typical <- function(action, rows) stats::median(base::replicate(5, seconds(action(fit, rows))))
+  data.frame(
+    fit = time, one = typical(stats::predict, new[1, ]), many = typical(stats::predict, new),
+    explain = typical(mlabs::mlabs_explain, new)
+  )
 }
 
 # Each instruction set's vector loops, beside the plain loop and the processor's limit.

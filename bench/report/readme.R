@@ -31,7 +31,7 @@ side_by_side <- function() {
 
 example_code <- c(
   "library(mlabs)",
-  "fit <- mlabs(Ozone ~ ., airquality, seed = 1)",
+  "fit <- mlabs(Ozone ~ ., airquality, family = Gamma(\"log\"), seed = 1) # ozone is positive",
   "predict(fit, airquality[4:5, ], interval = \"prediction\") # row 5 has no Solar.R",
   "par(mfrow = c(1, 3))",
   "plot(mlabs_importance(fit))",

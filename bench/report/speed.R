@@ -11,8 +11,9 @@ means <- function(section, keys) {
   stats::aggregate(rows[setdiff(names(rows), keys)], rows[keys], mean)
 }
 
-machine <- function() {
+machine <- function(runs) {
   rows <- store$read("machine")
+  rows <- rows[rows$runs == runs, ]
   md$wrap(
     "Hardware: ", rows$cores, " cores of an ", rows$cpu, " with ", toupper(rows$simd), "; ",
     rows$system, "; R ", rows$r, "."
@@ -24,7 +25,8 @@ rows_picture <- function() {
   methods <- intersect(names(pictures$colours), rows$method)
   titles <- c(seconds = "Seconds", peak_mb = "Peak memory, MB", rmse = "RMSE")
   file <- pictures$save("rows", c(9, 3.2), {
-    graphics::par(mfrow = c(1, 3), cex = 0.85, mar = c(3.8, 3.4, 2, 2))
+    graphics::layout(t(1:4), widths = c(3, 3, 3, 1.3))
+    graphics::par(cex = 0.85, mar = c(3.8, 3.4, 2, 1))
     for (measure in names(titles)) {
       values <- tapply(rows[[measure]], rows[c("n", "method")], c)[, methods]
       graphics::matplot(as.numeric(rownames(values)), values,
@@ -36,8 +38,10 @@ rows_picture <- function() {
       ticks <- graphics::axTicks(2)
       graphics::axis(2, ticks, vapply(ticks, format, "", big.mark = ",", scientific = FALSE))
     }
-    graphics::legend("bottomleft", compare$label(methods),
-      col = pictures$colours[methods], pch = 14 + seq_along(methods), bty = "n", cex = 0.85
+    graphics::par(mar = c(0, 0, 0, 0))
+    graphics::plot.new()
+    graphics::legend("left", compare$label(methods),
+      col = pictures$colours[methods], pch = 14 + seq_along(methods), lty = 1, bty = "n"
     )
   })
   pictures$in_docs(file, "Time, memory and error against the number of rows")
@@ -59,8 +63,8 @@ parallel <- function() {
   gain <- threads$seconds[threads$cores == 1] / threads$seconds[threads$cores == 2]
   shards <- means("shards", "shards")
   md$items(c(
-    paste0("Two threads are ", toString(paste(
-      md$fixed(gain, 1), "times as fast as one at", md$count(unique(threads$n)), "rows"
+    paste0("Two threads speed a fit up by ", toString(paste(
+      md$fixed(gain, 1), "times at", md$count(unique(threads$n)), "rows"
     )), "."),
     paste0(
       "Four shards of 20,000 rows have ", md$fixed(shards$rmse[[2]] / shards$rmse[[1]]),
@@ -72,12 +76,14 @@ parallel <- function() {
 }
 
 use <- function() {
-  rows <- means("use", "background")
-  times <- lapply(rows[c("fit", "one", "many", "explain")], md$number, 2)
-  names(times) <- c("Fit", "Predict one row", "Predict 1,000", "Shapley values of 1,000")
-  md$table(c(list(`Gaussian process` = ifelse(rows$background, "With", "Without")), times))
+  times <- md$number(colMeans(store$read("speed_use")[c("fit", "one", "many", "explain")]), 2)
+  md$wrap(
+    "Boston's 506 rows take ", times[[1]], " s to fit. Predicting one row then takes ", times[[2]],
+    " s, predicting 1,000 takes ", times[[3]], " s, and their Shapley values ", times[[4]], " s."
+  )
 }
 
 blocks <- list(
-  machine = machine, rows_picture = rows_picture, million = million, parallel = parallel, use = use
+  unseen_machine = function() machine("unseen"), speed_machine = function() machine("speed"),
+  rows_picture = rows_picture, million = million, parallel = parallel, use = use
 )

@@ -38,7 +38,7 @@ losses <- function() {
   c(
     md$wrap(
       "Over all ", nrow(best), " tasks of the benchmarks, the best peer for the task is better on ",
-      sum(best$ratio > 1), ". On these ", nrow(lost), " the error of mlabs is 5% or more over its:"
+      sum(best$ratio > 1), ". On these ", nrow(lost), ", the error of mlabs is 5% or more higher:"
     ),
     "", md$items(paste0(titles, ": ", vapply(by_suite, paste, "", collapse = "; "), "."))
   )

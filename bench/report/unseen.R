@@ -32,8 +32,8 @@ by_data <- function() {
   md$table(cbind(
     Data = best$task, `Rows fitted` = md$count(round(found$rows[, "mlabs"])),
     Response = ifelse(is_number, "number", "class"), `Best peer` = compare$label(best$peer),
-    `Error over its` = md$fixed(best$ratio),
-    `CRPS over the best` = md$fixed(compare$against_best(found$crps)$ratio),
+    `Error ratio` = md$fixed(best$ratio),
+    `CRPS ratio` = md$fixed(compare$against_best(found$crps)$ratio),
     `90% intervals hold` = md$percent(found$cover_90[, "mlabs"]),
     Seconds = md$number(found$seconds[, "mlabs"], 2),
     `CatBoost's` = md$number(found$seconds[, "catboost"], 2)
@@ -64,7 +64,8 @@ error_against_time <- function() {
     )
     pictures$decades(1)
     bold <- names(time) == "mlabs"
-    graphics::text(time, error, compare$label(names(time)), pos = 3, font = 1 + bold)
+    side <- 3 - match(names(time), c("dbarts", "catboost"), 0) # these two lie close together
+    graphics::text(time, error, compare$label(names(time)), pos = side, font = 1 + bold)
   })
 }
 
