@@ -11,6 +11,7 @@
 #   --drop        remove the chosen methods' rows, of all replicates, and run nothing
 
 source("bench/lib/module.R")
+datasets <- module("datasets")
 flags <- module("options")
 store <- module("store")
 suites <- module("suites")$all
@@ -48,7 +49,7 @@ run_job <- function(job) {
   suite <- suites[[job$suite]]
   method <- suite$methods[[job$method]]
   if (!requireNamespace(method$package, quietly = TRUE)) {
-    module("datasets")$unavailable("the package ", method$package, " is not installed")
+    datasets$unavailable("the package ", method$package, " is not installed")
   }
   set.seed(job$replicate)
   splits <- suite$tasks[[job$task]]()

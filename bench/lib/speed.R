@@ -1,6 +1,8 @@
 # Wall time and memory. Each section gives the rows of one replicate.
 
+datasets <- module("datasets")
 scores <- module("scores")
+store <- module("store")
 variants <- module("variants")
 methods <- c(variants$methods["mlabs"], module("peers")$methods)
 
@@ -29,7 +31,7 @@ system_field <- function(file, name) {
 #' Records the hardware on which the times of `runs` are taken.
 record_machine <- function(runs) {
   cpu <- vapply(c("model name", "cpu family", "model"), system_field, "", file = "/proc/cpuinfo")
-  module("store")$update("machine", keys = "runs", data.frame(
+  store$update("machine", keys = "runs", data.frame(
     runs, cpu = sprintf("%s (family %s model %s)", cpu[[1]], cpu[[2]], cpu[[3]]),
     cores = parallel::detectCores(), system = paste(utils::osVersion, R.version$arch),
     r = format(getRversion()), simd = bridge("wrap__simd_name")
@@ -91,7 +93,7 @@ shards <- function(replicate) {
 
 # What it costs to use a fit of Boston's 506 rows.
 use <- function(replicate) {
-  data <- module("datasets")$packaged("MASS", "Boston")
+  data <- datasets$packaged("MASS", "Boston")
   new <- data[rep_len(seq_len(nrow(data)), 1000), ]
   time <- seconds(fit <- mlabs::mlabs(medv ~ ., data, seed = replicate))
   typical <- function(action, rows) stats::median(base::replicate(5, seconds(action(fit, rows))))

@@ -1,9 +1,11 @@
 # The README's pictures and example.
 
+datasets <- module("datasets")
 pictures <- module("pictures")
+unseen <- module("unseen", "report")
 
 band <- function() {
-  crash <- module("datasets")$packaged("MASS", "mcycle")
+  crash <- datasets$packaged("MASS", "mcycle")
   fit <- mlabs::mlabs(accel ~ times, crash, seed = 1)
   times <- seq(min(crash$times), max(crash$times), length.out = 300)
   ends <- stats::predict(fit, data.frame(times), interval = "prediction", level = 0.9)
@@ -24,7 +26,7 @@ band <- function() {
 side_by_side <- function() {
   sprintf(
     "<img src=\"%s\" width=\"49%%\" alt=\"%s\">",
-    c(module("unseen", "report")$error_against_time(), band()),
+    c(unseen$error_against_time(), band()),
     c("Error against time, for mlabs and six peers", "A fit whose band follows the data")
   )
 }

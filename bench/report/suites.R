@@ -2,6 +2,7 @@
 
 compare <- module("compare")
 md <- module("markdown")
+store <- module("store")
 
 describe_loss <- function(best) {
   paste0(best$task, " (", md$percent(best$ratio - 1), " over ", compare$label(best$peer), ")")
@@ -104,7 +105,7 @@ treatment <- function() {
 
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
-    rows <- module("store")$read(suite)
+    rows <- store$read(suite)
     packages <- vapply(compare$suites[[suite]]$methods[rows$method], `[[`, "", "package")
     data.frame(package = packages, version = rows$version)
   })))
