@@ -64,7 +64,8 @@ error_against_time <- function() {
     )
     pictures$decades(1)
     bold <- names(time) == "mlabs"
-    side <- 3 - match(names(time), c("dbarts", "catboost"), 0) # these two lie close together
+    # These two lie close together, so their labels go to the left and below, and not above.
+    side <- vapply(names(time), switch, 0, dbarts = 2, catboost = 1, 3)
     graphics::text(time, error, compare$label(names(time)), pos = side, font = 1 + bold)
   })
 }
