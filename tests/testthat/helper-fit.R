@@ -16,6 +16,9 @@ quick_fit <- function(...) {
   eval(as.call(c(as.list(call), unset)), parent.frame())
 }
 
+# testthat copies the namespace before helper-seed.R wraps this.
+new_key <- function(seed) asNamespace("mlabs")$new_key(seed)
+
 # A response for each family.
 toy_responses <- function(data) {
   list(
@@ -54,7 +57,7 @@ in_new_process <- function(f, ..., env = character()) {
       do.call(f, arguments)
     },
     list(f, list(...)),
-    env = c(callr::rcmd_safe_env(), env), timeout = 120
+    env = c(callr::rcmd_safe_env(), env), user_profile = seed_offset() != 0L, timeout = 120
   )
 }
 

@@ -41,3 +41,17 @@ test_that("forked children can fit after a threaded fit", {
   }, d)
   expect_identical(results$forked, results$here)
 })
+
+test_that("MLABS_TEST_SEED moves the tests' seeds, and by as much in another process", {
+  random <- function() {
+    fit <- mlabs(mpg ~ wt, mtcars, chains = 1, iter = 100, draws = 5, seed = 1)
+    list(withr::with_seed(1, runif(1L)), fit$chains, simulate(fit, seed = 1)$sim_1)
+  }
+  here <- random()
+  expect_identical(in_new_process(random), here)
+  withr::local_envvar(
+    MLABS_TEST_SEED = abs(seed_offset()) + 1L,
+    R_PROFILE_USER = normalizePath(test_path("helper-seed.R"))
+  )
+  expect_false(any(mapply(identical, in_new_process(random), here)))
+})
