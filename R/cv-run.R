@@ -14,13 +14,9 @@ run_study <- function(study, priors, key) {
   )
   bar <- new_progress(study$settings$verbose)
   on.exit(bar$close())
-  # A worker gives one thread to each fit. Without workers, the chains of a fit share the cores.
   workers <- count_workers()
   run <- if (workers > 0) run_jobs_on_workers else run_jobs
   study$settings$verbose <- FALSE
-  if (workers > 0) {
-    study$settings$cores <- 1L
-  }
   results <- list()
   for (batch in split(unname(jobs), (seq_along(jobs) - 1L) %/% min(max(4 * workers, 1), 1000))) {
     results <- c(results, lapply(run(batch, study), check_job))
@@ -39,14 +35,25 @@ run_jobs <- function(jobs, study) {
 run_jobs_on_workers <- function(jobs, study) {
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(old))
+  allowance <- thread_allowance(length(jobs))
   launch <- function(job) {
     future::future(
-      quote(run(job, study)),
+      quote(work(job, study, allowance)),
       substitute = FALSE, envir = baseenv(), packages = "mlabs",
-      globals = list(run = run_job, job = job, study = study)
+      globals = list(work = work_on_job, job = job, study = study, allowance = allowance)
     )
   }
-  tryCatch(future::value(lapply(jobs, launch)), FutureError = function(error) list(NULL))
+  tryCatch(
+    future::value(lapply(jobs, launch)),
+    FutureError = function(error) abort_worker(error, "its fold")
+  )
+}
+
+# Under a nested plan the chains go to workers of their own, which share this worker's threads.
+work_on_job <- function(job, study, allowance) {
+  threads <- worker_threads(study$settings$cores, allowance)
+  study$settings$cores <- as.integer(max(threads %/% max(count_workers(), 1L), 1L))
+  run_job(job, study)
 }
 
 # The package's conditions come back as values, to be given once and with their fold. R's own
@@ -70,12 +77,6 @@ run_job <- function(job, study) {
 }
 
 check_job <- function(result) {
-  if (!is.list(result)) {
-    abort_mlabs(
-      "worker", "A worker failed before it returned its fold. It may have run out of memory. ",
-      "Restart the workers with future::plan() and try again."
-    )
-  }
   if (inherits(result$scores, "error")) {
     stop(result$scores)
   }

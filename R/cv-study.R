@@ -5,8 +5,8 @@
 #' [mlabs_prior_paper()]. The winner's score flatters it, the more so the more priors are tried.
 #'
 #' Fits run side by side on the workers of a parallel [future::plan()] if one is active. Otherwise
-#' they run in turn in this R process, and the chains of each share the `cores`. Neither changes the
-#' scores.
+#' they run in turn in this R process. The chains of each fit share up to `cores` threads. Neither
+#' changes the scores.
 #'
 #' Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 #' from all rows.

@@ -20,8 +20,11 @@ run_on_workers <- function(tasks, prepare, progress) {
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(old))
   workers <- count_workers()
+  allowance <- thread_allowance(length(tasks))
   on_task <- function(i, code) {
-    tryCatch(code, FutureError = function(error) abort_worker(tasks[[i]], error))
+    tryCatch(code, FutureError = function(error) {
+      abort_worker(error, "chain ", enumerate(tasks[[i]]$chains), " of shard ", tasks[[i]]$shard)
+    })
   }
   futures <- results <- vector("list", length(tasks))
   waiting <- seq_along(tasks)
@@ -29,7 +32,7 @@ run_on_workers <- function(tasks, prepare, progress) {
   while (length(waiting) > 0L) {
     for (i in waiting[seq_len(min(workers, length(waiting)))]) {
       if (is.null(futures[[i]])) {
-        futures[[i]] <- on_task(i, launch_task(prepare(tasks[[i]])))
+        futures[[i]] <- on_task(i, launch_task(prepare(tasks[[i]]), allowance))
       } else if (on_task(i, future::resolved(futures[[i]], timeout = 0.01))) {
         results[[i]] <- on_task(i, future::value(futures[[i]]))
         futures[i] <- list(NULL)
@@ -42,24 +45,49 @@ run_on_workers <- function(tasks, prepare, progress) {
   results
 }
 
-launch_task <- function(task) {
+launch_task <- function(task, allowance) {
   future::future(
-    quote(work(task)),
-    substitute = FALSE, envir = baseenv(), globals = list(work = work_on_task, task = task),
-    packages = "mlabs"
+    quote(work(task, allowance)),
+    substitute = FALSE, envir = baseenv(), packages = "mlabs",
+    globals = list(work = work_on_task, task = task, allowance = allowance)
   )
 }
 
-# A worker uses no more threads than its plan allots it.
-work_on_task <- function(task) {
-  task$control$threads <- min(task$control$threads, future::availableCores())
+work_on_task <- function(task, allowance) {
+  task$control$threads <- worker_threads(task$control$threads, allowance)
   run_task(task)
 }
 
-abort_worker <- function(task, error) {
+#' What the plan says of a worker's threads
+#'
+#' @param tasks A count: how many tasks there are to run.
+#' @return `sharing`, the most busy workers that may be on one machine, and `nested`, the number of
+#'   workers that the plan's second level gives to each.
+#' @noRd
+thread_allowance <- function(tasks) {
+  levels <- lapply(future::plan("list"), function(level) formals(level)$workers)
+  hosts <- levels[[1L]]
+  if (inherits(hosts, "cluster")) {
+    hosts <- unlist(lapply(hosts, `[[`, "host"))
+  }
+  list(
+    sharing = min(tasks, if (is.character(hosts)) max(table(hosts)) else count_workers()),
+    nested = if (length(levels) > 1L && is.numeric(levels[[2L]])) unclass(levels[[2L]]) else 1L
+  )
+}
+
+# Called on a worker, where future has set `mc.cores` to 1 whatever the machine and the plan.
+worker_threads <- function(cores, allowance) {
+  old <- options(mc.cores = NULL)
+  on.exit(options(old))
+  as.integer(min(cores, max(future::availableCores() %/% allowance$sharing, allowance$nested, 1L)))
+}
+
+# `...` name the work that was lost.
+abort_worker <- function(error, ...) {
   abort_mlabs(
-    "worker", "A worker failed before it returned chain ", enumerate(task$chains), " of shard ",
-    task$shard, ", so there is no fit. It may have run out of memory. Restart the workers with ",
-    "future::plan() and try again.\n", conditionMessage(error)
+    "worker", "A worker failed to return ", ..., ". The future package says:\n",
+    conditionMessage(error), "\nIf the worker died, it may have run out of memory. Restart the ",
+    "workers with future::plan() and try again."
   )
 }

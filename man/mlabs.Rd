@@ -139,8 +139,10 @@ the arithmetic is chosen for the processor. A fit is plain data, and can be save
 
 \section{Clusters and shards}{
 If a parallel \code{\link[future:plan]{future::plan()}} is active, the chains run on its workers, which need mlabs
-installed, and give the same fit as local threads. If a worker dies, the fit stops with an
-error. Ctrl-C returns at once, but workers finish the chains that they have begun.
+installed, and give the same fit as local threads. Each worker uses up to \code{cores} threads: its
+share of its machine's cores, or as many as the second level of a nested plan has workers, if
+that is more. If a worker dies, the fit stops with an error.
+Ctrl-C returns at once, but workers finish the chains that they have begun.
 
 \code{shards = k} deals the rows at random into \code{k} groups, runs \code{chains} chains on each, and
 averages one draw of the function from each group to make a draw of the whole (consensus Monte

@@ -103,8 +103,8 @@ its own settings, so this is mostly for estimating its error, or for tuning
 }
 \details{
 Fits run side by side on the workers of a parallel \code{\link[future:plan]{future::plan()}} if one is active. Otherwise
-they run in turn in this R process, and the chains of each share the \code{cores}. Neither changes the
-scores.
+they run in turn in this R process. The chains of each fit share up to \code{cores} threads. Neither
+changes the scores.
 
 Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 from all rows.
