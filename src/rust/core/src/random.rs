@@ -12,6 +12,21 @@ pub fn stream(key: [u8; 32], stream: u64) -> Rng {
     rng
 }
 
+/// A stream for a test. `MLABS_TEST_SEED`, a whole number that is 0 by default, offsets its key.
+#[cfg(test)]
+pub fn test_stream(test: u8, number: u64) -> Rng {
+    let text = std::env::var("MLABS_TEST_SEED").unwrap_or_default();
+    let offset: i64 = match text.as_str() {
+        "" => 0,
+        text => text.parse().expect("MLABS_TEST_SEED is a whole number"),
+    };
+    let mut key = [test; 32];
+    for (byte, shift) in key.iter_mut().zip(offset.to_le_bytes()) {
+        *byte ^= shift;
+    }
+    stream(key, number)
+}
+
 /// Uniform on [0, 1).
 #[inline]
 pub fn uniform(rng: &mut Rng) -> f64 {

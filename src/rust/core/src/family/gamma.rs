@@ -136,7 +136,7 @@ impl Smooth for Gamma {
         let rise = error.exp_m1();
         Local {
             value: shape * (error - rise),
-            slope: shape * scale * rise,
+            gradient: shape * scale * rise,
             curvature: shape * scale * scale * (1.0 + rise),
         }
     }
@@ -151,7 +151,7 @@ impl Family for Gamma {
         Latents::Response
     }
 
-    fn dearness(&self) -> usize {
+    fn update_cost(&self) -> usize {
         2
     }
 

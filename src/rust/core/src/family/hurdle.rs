@@ -125,8 +125,8 @@ impl Family for Hurdle {
         self.half(predictor).latents(0)
     }
 
-    fn dearness(&self) -> usize {
-        self.positive.dearness()
+    fn update_cost(&self) -> usize {
+        self.positive.update_cost()
     }
 
     fn smooth(&self, predictor: usize) -> Option<&dyn Smooth> {

@@ -95,13 +95,13 @@ pub(super) fn refresh(
 #[cfg(test)]
 mod tests {
     use super::Odds;
-    use crate::random::{gamma, normal, stream};
+    use crate::random::{gamma, normal, test_stream};
 
     /// Under a flat prior the log odds are the log of a ratio of gamma variables.
     /// One Gibbs step must keep that distribution, and go a fair way across it.
     #[test]
     fn a_lopsided_row_keeps_its_posterior_and_moves() {
-        let (rng, n) = (&mut stream([10; 32], 0), 100_000);
+        let (rng, n) = (&mut test_stream(10, 0), 100_000);
         for (successes, failures) in [(9.0, 0.2), (5000.0, 1.0), (3000.0, 7.5), (1e6, 200.0)] {
             let row = Odds {
                 successes,

@@ -206,13 +206,13 @@ pub struct Standardisation {
 pub struct Local {
     /// Up to a constant.
     pub value: f64,
-    pub slope: f64,
+    pub gradient: f64,
     /// Minus the second derivative, or its expectation. It may not be negative.
     pub curvature: f64,
 }
 
 /// A likelihood with no exact working response. The sampler makes an approximate one
-/// from its slope and curvature, and corrects the moves by its value.
+/// from its gradient and curvature, and corrects the moves by its value.
 pub trait Smooth {
     /// With the predictor at `value`. `fitted` holds only the other predictors.
     fn local(&self, predictor: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local;
@@ -233,8 +233,8 @@ pub trait Family: Send {
 
     fn latents(&self, predictor: usize) -> Latents;
 
-    /// How many times dearer its updates are than is usual. Its sweeps are that much longer.
-    fn dearness(&self) -> usize {
+    /// The cost of an update, as a multiple of the usual. Its sweeps are that many times longer.
+    fn update_cost(&self) -> usize {
         1
     }
 

@@ -52,7 +52,7 @@ impl Curve {
         let mean = self.anchor * (f + self.shift).exp();
         Local {
             value: times_log(self.events, f + self.shift) + (self.events - mean),
-            slope: self.events - mean,
+            gradient: self.events - mean,
             curvature: mean,
         }
     }

@@ -57,7 +57,7 @@ fn candidate(columns: &[Column], rng: &mut Rng) -> Column {
 #[test]
 fn thousands_of_updates_with_collinear_columns_match_a_dense_recomputation() {
     for simd in Simd::available() {
-        let rng = &mut random::stream([7; 32], 0);
+        let rng = &mut random::test_stream(7, 0);
         let y: Vec<f64> = (0..ROWS).map(|_| random::normal(rng)).collect();
         let (mut system, mut columns) = (Collapsed::new(simd), Vec::<Column>::new());
         let mut running = dense(&columns, &y);

@@ -40,9 +40,9 @@ pub struct Turn<'a> {
     pub progress: &'a Progress,
 }
 
-/// The slope and minus the curvature of each row's log likelihood, at a draw of the predictor.
+/// The gradient and minus the curvature of each row's log likelihood, at a draw of the predictor.
 pub struct Likelihood {
-    pub slopes: Vec<f64>,
+    pub gradients: Vec<f64>,
     pub curvatures: Vec<f64>,
     /// Whether the family has no other predictor.
     pub is_sole: bool,

@@ -1,6 +1,6 @@
 //! A working response for a likelihood that has no exact one.
 //!
-//! Row i has a log likelihood l with slope g, a typical curvature h, and a weight
+//! Row i has a log likelihood l with gradient g, a typical curvature h, and a weight
 //! w = h + d for some damping d > 0. Given f, the working response z is drawn as
 //! normal about f + g(f) / w with variance d / w^2. If l were quadratic with
 //! curvature h, then given z the likelihood would be exactly that of a working
@@ -94,22 +94,24 @@ impl Approximation {
         warmup.is_some() || self.tuned < LEAST_TUNING
     }
 
-    /// Adds the present curvatures to the moments. The first sweep takes the slope as their
+    /// Adds the present curvatures to the moments. The first sweep takes the gradient as their
     /// deviation, which holds each row's first step to about 1. It gives the dispersion: the
-    /// squared slopes over the curvatures, which is near 1 once the model fits.
+    /// squared gradients over the curvatures, which is near 1 once the model fits.
     fn watch(&mut self, curve: &impl Curve, fitted: &[f64]) -> f64 {
         let (mut squares, mut total) = (0.0, 0.0);
         let share = (3.0 / (3.0 + self.tuned as f64)).max(LEAST_RENEWAL);
         let moments = self.means.iter_mut().zip(&mut self.variances);
         for (row, ((mean, variance), &f)) in moments.zip(fitted).enumerate() {
             let Local {
-                slope, curvature, ..
+                gradient,
+                curvature,
+                ..
             } = curve(row, f);
-            squares += slope * slope;
+            squares += gradient * gradient;
             total += curvature;
             let gap = curvature - *mean;
             (*mean, *variance) = match self.tuned {
-                0 => (curvature, slope * slope),
+                0 => (curvature, gradient * gradient),
                 _ => (
                     *mean + share * gap,
                     (1.0 - share) * (*variance + share * gap * gap),
@@ -162,7 +164,7 @@ impl Approximation {
             let local = curve(row, value);
             Local {
                 value: power * local.value,
-                slope: power * local.slope,
+                gradient: power * local.gradient,
                 curvature: power * local.curvature,
             }
         }
@@ -203,7 +205,7 @@ impl Approximation {
         let mut sum = Misfit::default();
         for (row, &f) in fitted.iter().enumerate() {
             let local = curve(row, f);
-            let pull = local.slope + self.roots[row] * random::normal(rng);
+            let pull = local.gradient + self.roots[row] * random::normal(rng);
             working.response[row] = f + pull / working.weights[row];
             self.add(&mut sum, row, local, working, f);
         }
@@ -222,7 +224,7 @@ impl Approximation {
     fn add(&self, sum: &mut Misfit, row: usize, local: Local, working: &Working, f: f64) {
         let gap = working.response[row] - f;
         let pull = working.weights[row] * gap;
-        let noise = (pull - local.slope) / self.roots[row];
+        let noise = (pull - local.gradient) / self.roots[row];
         sum.log_likelihood += local.value;
         sum.working += 0.5 * (pull * gap - noise * noise);
     }

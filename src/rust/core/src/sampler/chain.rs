@@ -207,7 +207,7 @@ impl<'a> Chain<'a> {
         self.sweep_length = match self.family.latents(0) {
             Latents::None if whitened => 60 + 2 * terms,
             Latents::None => 20 + 2 * terms,
-            Latents::Response => (10 + terms / 2) * self.family.dearness(),
+            Latents::Response => (10 + terms / 2) * self.family.update_cost(),
             Latents::ResponseAndWeights if whitened => 100 + 2 * terms,
             Latents::ResponseAndWeights => 15 + terms,
         };

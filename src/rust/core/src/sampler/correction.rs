@@ -86,7 +86,7 @@ impl Predictor<'_> {
         if let Some(groups) = &mut self.groups {
             let likelihood = |row, value| {
                 let local = curve(row, value);
-                [local.value, local.slope, local.curvature]
+                [local.value, local.gradient, local.curvature]
             };
             groups.update_corrected(&likelihood, tuning, fitted, rng);
         }

@@ -26,7 +26,7 @@ fn likelihood(
     Likelihood {
         is_relative: family.is_relative(),
         is_sole: fitted.len() == 1,
-        slopes: rows()
+        gradients: rows()
             .map(|((below, _), above)| (above - below) / (2.0 * step))
             .collect(),
         curvatures: rows()

@@ -63,14 +63,14 @@ pub(super) fn covariances<L: Lanes>(polynomial: &Polynomial, values: &mut [Strip
 }
 
 #[inline(always)]
-pub(super) fn add_slopes<L: Lanes>(
+pub(super) fn add_gradients<L: Lanes>(
     polynomial: &Polynomial,
     [left, right]: [&[Strip]; 2],
     weights: &Tile,
     in_powers: &mut [Line; POWERS],
     in_scales: &mut [Line],
 ) {
-    // The slope in r^2 is (P' - P) exp(-r) / (2 r).
+    // The gradient in r^2 is (P' - P) exp(-r) / (2 r).
     let next = |k: usize| {
         polynomial
             .get(k + 1)

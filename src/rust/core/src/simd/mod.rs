@@ -163,9 +163,9 @@ strips::scatter(weights: &[NarrowStrip], rows: &[u32], values: &Strip, column: &
 covariance::distances(left: &[Strip], right: &[Strip], out: &mut [Strip]);
 /// Turns each squared distance r^2 into P(r) exp(-r).
 covariance::covariances(polynomial: &Polynomial, values: &mut [Strip]);
-/// Adds the slopes of the weighted sum of the points' covariances: in each of
+/// Adds the gradients of the weighted sum of the points' covariances: in each of
 /// P's coefficients, and in the logarithm of each coordinate's squared scale.
-covariance::add_slopes(polynomial: &Polynomial, points: [&[Strip]; 2], weights: &Tile, in_powers: &mut [Line; POWERS], in_scales: &mut [Line]);
+covariance::add_gradients(polynomial: &Polynomial, points: [&[Strip]; 2], weights: &Tile, in_powers: &mut [Line; POWERS], in_scales: &mut [Line]);
 /// For each frequency, in turns, the cosine and the sine at the points.
 covariance::waves(frequencies: &[f64], points: &[Strip], out: &mut [Strip]);
 }

@@ -46,7 +46,7 @@ fn assert_each(found: &[f64], expected: impl Fn(usize) -> f64) {
 /// Runs the check on each instruction set with many numbers of rows and columns.
 fn for_each_case(check: impl Fn(Simd, usize, usize, &mut Rng)) {
     for simd in Simd::available() {
-        let rng = &mut random::stream([5; 32], 0);
+        let rng = &mut random::test_stream(5, 0);
         for case in 0..300 {
             check(simd, 1 + random::index(rng, 100), case % 15, rng);
         }
@@ -163,7 +163,7 @@ fn products_value_by_value() {
 
 #[test]
 fn products_with_many_vectors_equal_those_with_each() {
-    let rng = &mut crate::random::stream([11; 32], 0);
+    let rng = &mut crate::random::test_stream(11, 0);
     let values: Vec<f64> = (0..7 * 3 * WIDTH)
         .map(|_| crate::random::normal(rng))
         .collect();

@@ -54,7 +54,7 @@ impl Ends {
         let ([zero, _, one], value) = self.chances_and_log(link, side);
         Local {
             value,
-            slope: self.slope * (side - (one - zero)),
+            gradient: self.slope * (side - (one - zero)),
             curvature: self.slope.powi(2) * (zero + one - (one - zero).powi(2)).max(0.0),
         }
     }

@@ -206,16 +206,16 @@ impl Smooth for Beta {
             let [a, b] = shapes(link, self.precision);
             let (first, second) = (with_derivatives(a), with_derivatives(b));
             let rise = a * b / self.precision;
-            let slope = rise * (row.logs[0] - row.logs[1] - first[1] + second[1]);
+            let gradient = rise * (row.logs[0] - row.logs[1] - first[1] + second[1]);
             let expected = rise * rise * (first[2] + second[2]);
-            let curvature = expected - slope * (b - a) / self.precision;
+            let curvature = expected - gradient * (b - a) / self.precision;
             local.value += a * row.logs[0] + b * row.logs[1] - first[0] - second[0];
-            local.slope += slope;
+            local.gradient += gradient;
             local.curvature += curvature.max(LEAST_CURVATURE * expected);
         }
         Local {
             value: row.count * local.value,
-            slope: row.count * scale * local.slope,
+            gradient: row.count * scale * local.gradient,
             curvature: row.count * scale * scale * local.curvature,
         }
     }
@@ -230,7 +230,7 @@ impl Family for Beta {
         Latents::Response
     }
 
-    fn dearness(&self) -> usize {
+    fn update_cost(&self) -> usize {
         2 + usize::from(self.ends.any())
     }
 

@@ -120,7 +120,7 @@ impl Smooth for Continuous {
             .density
             .in_log_scale(self.error(fitted, row), log_spread);
         if value.abs() > REACH {
-            local.slope = 0.0;
+            local.gradient = 0.0;
         }
         local
     }

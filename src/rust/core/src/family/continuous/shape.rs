@@ -164,18 +164,18 @@ impl Density {
     pub fn in_log_scale(&self, error: f64, log_scale: f64) -> Local {
         let value = error * (-log_scale).exp();
         let (parts, top) = self.parts(value);
-        let (mut total, mut slope, mut bend) = (0.0, 0.0, 0.0);
+        let (mut total, mut gradient, mut bend) = (0.0, 0.0, 0.0);
         for (k, part) in parts.into_iter().enumerate() {
             let own = self.precisions[k] * value * (value - self.means[k]);
             total += part;
-            slope += part * own;
+            gradient += part * own;
             bend += part * (own + self.precisions[k] * value * value - own * own);
         }
-        slope /= total;
+        gradient /= total;
         Local {
             value: top + total.ln() - log_scale,
-            slope: slope - 1.0,
-            curvature: (bend / total + slope * slope).max(0.0),
+            gradient: gradient - 1.0,
+            curvature: (bend / total + gradient * gradient).max(0.0),
         }
     }
 

@@ -78,7 +78,7 @@ fn unit_inverse_gaussian(rng: &mut Rng, variance: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::stream;
+    use crate::random::test_stream;
 
     /// log E exp(-t PG(1, z)), where t carries the tilt from `z` to `to`.
     fn exact_log_laplace(z: f64, to: f64) -> f64 {
@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn draws_have_the_exact_mean_variance_and_laplace_transform() {
-        let (mut rng, n) = (stream([4; 32], 0), 100_000);
+        let (mut rng, n) = (test_stream(4, 0), 100_000);
         for shape in [0.05, 1.0, 2.5, 5000.0] {
             for z in [0.0, -1.5, 6.0, 30.0] {
                 let draws: Vec<f64> = (0..n).map(|_| draw(&mut rng, shape, z)).collect();

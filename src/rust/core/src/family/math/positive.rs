@@ -54,11 +54,11 @@ pub fn beta_cdf([a, b]: [f64; 2], t: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::stream;
+    use crate::random::test_stream;
 
     #[test]
     fn draws_follow_the_distribution_functions() {
-        let (rng, n) = (&mut stream([11; 32], 0), 4000);
+        let (rng, n) = (&mut test_stream(11, 0), 4000);
         let mut check = |level: &dyn Fn(&mut Rng) -> f64, what: [f64; 2]| {
             let mut levels: Vec<f64> = (0..n).map(|_| level(rng)).collect();
             levels.sort_by(f64::total_cmp);

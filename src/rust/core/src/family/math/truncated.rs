@@ -119,7 +119,7 @@ fn moments(lower: f64, upper: f64) -> (f64, f64, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::stream;
+    use crate::random::test_stream;
 
     const INF: f64 = f64::INFINITY;
     const INTERVALS: [(f64, f64); 11] = [
@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn draws_follow_the_distribution_function() {
-        let (mut rng, n) = (stream([1; 32], 0), 50_000);
+        let (mut rng, n) = (test_stream(1, 0), 50_000);
         for (lower, upper) in INTERVALS {
             let mut levels: Vec<f64> = (0..n)
                 .map(|_| log_mass(lower, between(&mut rng, lower, upper)))
@@ -153,7 +153,7 @@ mod tests {
 
     #[test]
     fn exact_and_approximate_sums_have_the_same_moments() {
-        let (mut rng, n) = (stream([2; 32], 0), 40_000.0);
+        let (mut rng, n) = (test_stream(2, 0), 40_000.0);
         for (lower, upper) in INTERVALS {
             let (mean, variance, skewness) = moments(lower, upper);
             for count in [1.0, EXACT_COUNT, EXACT_COUNT + 1.0, 1e6] {
@@ -179,7 +179,7 @@ mod tests {
 
     #[test]
     fn broken_bounds_do_not_hang() {
-        let mut rng = stream([3; 32], 0);
+        let mut rng = test_stream(3, 0);
         for (lower, upper) in [(f64::NAN, INF), (f64::NAN, f64::NAN), (-INF, f64::NAN)] {
             let draw = between(&mut rng, lower, upper);
             assert!(draw.is_nan() || upper.is_nan());

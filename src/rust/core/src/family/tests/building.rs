@@ -3,7 +3,7 @@
 use super::{example, INF, NAMES, NOISE};
 use crate::error::Error;
 use crate::family::{build, Family, Response};
-use crate::random::{stream, Rng};
+use crate::random::{test_stream, Rng};
 
 /// Updates every predictor at f = 0, and gives all that the sampler would see.
 fn sweep(family: &mut dyn Family, rows: usize, rng: &mut Rng) -> Vec<f64> {
@@ -28,7 +28,7 @@ fn sweep(family: &mut dyn Family, rows: usize, rng: &mut Rng) -> Vec<f64> {
 
 #[test]
 fn a_subsample_may_be_constant_or_lack_a_class() {
-    let mut rng = stream([5; 32], 0);
+    let mut rng = test_stream(5, 0);
     for name in NAMES {
         for rows in [&[0, 0, 0][..], &[1, 1], &[2], &[3, 0]] {
             let mut family = build(&example(name).subset(rows), NOISE).unwrap();
@@ -42,7 +42,7 @@ fn a_subsample_may_be_constant_or_lack_a_class() {
 
 #[test]
 fn tiny_weights_keep_the_working_response_finite() {
-    let mut rng = stream([8; 32], 0);
+    let mut rng = test_stream(8, 0);
     for name in NAMES {
         let mut response = example(name);
         response.weights.iter_mut().for_each(|w| *w *= 1e-8);
@@ -60,7 +60,7 @@ fn tiny_weights_keep_the_working_response_finite() {
 #[test]
 fn a_restored_family_goes_on_exactly() {
     for name in NAMES {
-        let (mut first, mut rng) = (build(&example(name), NOISE).unwrap(), stream([6; 32], 0));
+        let (mut first, mut rng) = (build(&example(name), NOISE).unwrap(), test_stream(6, 0));
         for _ in 0..50 {
             let saved = first.state();
             let mut second = build(&example(name), NOISE).unwrap();
@@ -86,7 +86,7 @@ fn units_do_not_reach_the_working_response() {
         other.weights.iter_mut().for_each(|weight| *weight *= 1e-9);
         let [plain, other] = [plain, other].map(|response| {
             let mut family = build(&response, NOISE).unwrap();
-            sweep(family.as_mut(), 4, &mut stream([7; 32], 0))
+            sweep(family.as_mut(), 4, &mut test_stream(7, 0))
         });
         for (a, b) in plain.iter().zip(&other).take(plain.len() - 1) {
             assert!((a - b).abs() < 1e-6, "{name}: {a} and {b}");

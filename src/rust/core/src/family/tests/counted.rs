@@ -2,7 +2,7 @@
 
 use super::{example, NOISE};
 use crate::family::{build, Response};
-use crate::random::stream;
+use crate::random::test_stream;
 
 const F: [f64; 4] = [0.4, -1.1, 0.9, -0.3];
 const BATCHES: usize = 40;
@@ -17,7 +17,7 @@ fn batch_means(response: &Response, source: &[usize], seed: u64) -> Vec<Vec<f64>
     let fitted: Vec<Vec<f64>> = (0..family.predictors())
         .map(|k| source.iter().map(|&row| f(k, row)).collect())
         .collect();
-    let (mut working, mut rng) = (family.working(0), stream([9; 32], seed));
+    let (mut working, mut rng) = (family.working(0), test_stream(9, seed));
     let batch = |_| {
         let mut sums = vec![0.0; 9];
         for _ in 0..200 {

@@ -8,7 +8,7 @@ use super::INF;
 use crate::family::{
     build_with, Family, GammaPrior, NoisePrior, Response, Settings, Standardisation,
 };
-use crate::random::{gamma, normal, stream, Rng};
+use crate::random::{gamma, normal, test_stream, Rng};
 
 const NOISE: NoisePrior = NoisePrior {
     df: 10.0,
@@ -72,7 +72,7 @@ fn parameters(name: &str, rng: &mut Rng) -> Vec<f64> {
 /// The largest z score of a change in a statistic, when `sampled` is meant to have the
 /// posterior of `rows`.
 fn drift(name: &str, rows: Rows, sampled: Rows) -> f64 {
-    let rng = &mut stream([11; 32], 0);
+    let rng = &mut test_stream(11, 0);
     let single = |&[y, upper, offset, _]: &[f64; 4]| family(name, &[[y, upper, offset, 1.0]]);
     let mut singles: Vec<_> = rows.iter().map(single).collect();
     let mut chain = family(name, sampled);

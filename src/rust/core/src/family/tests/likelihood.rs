@@ -113,9 +113,9 @@ fn ordinal() {
     });
 }
 
-/// The sampler's view of a smooth family is the log likelihood less a constant, with its true slope.
+/// The sampler's view of a smooth family is the log likelihood less a constant, with its true gradient.
 #[test]
-fn slopes() {
+fn gradients() {
     for name in ["gamma", "beta", "hurdle"] {
         let family = build(&example(name), NOISE).unwrap();
         let local = |row, f| family.smooth(0).unwrap().local(0, &[], row, f);
@@ -123,8 +123,11 @@ fn slopes() {
         for (row, (above, below)) in moved(1e-4).into_iter().zip(moved(-1e-4)).enumerate() {
             let rise = local(row, F[row] + 1e-4).value - local(row, F[row] - 1e-4).value;
             assert!((rise - (above - below)).abs() < 1e-9, "{name}");
-            let slope = local(row, F[row]).slope;
-            assert!((rise / 2e-4 - slope).abs() <= 1e-5 * slope.abs(), "{name}");
+            let gradient = local(row, F[row]).gradient;
+            assert!(
+                (rise / 2e-4 - gradient).abs() <= 1e-5 * gradient.abs(),
+                "{name}"
+            );
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::family::{link, outcome, Draws, Outcome};
-use crate::random::{normal, stream};
+use crate::random::{normal, test_stream};
 use statrs::distribution::{
     Beta, Binomial, ContinuousCDF, DiscreteCDF, Gamma, LogNormal, NegativeBinomial, Normal,
     Poisson, StudentsT,
@@ -37,7 +37,7 @@ fn check(
     cdf: impl Fn(f64, f64, f64) -> f64,
 ) {
     for draws in [1, 30, 1000, 2500] {
-        let mut rng = stream([8; 32], 0);
+        let mut rng = test_stream(8, 0);
         let link: Vec<f64> = (0..draws)
             .map(|_| center + 0.2 * normal(&mut rng))
             .collect();

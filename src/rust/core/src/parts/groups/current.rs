@@ -2,11 +2,11 @@
 //!
 //! The state has, for each grouping, its covariance's point and then its effects.
 
+use super::centring::PartialCentring;
 use super::covariance::Covariance;
 use super::kept::Keeper;
 use super::layout::Layout;
 use super::updates::Step;
-use super::yielding::Yielding;
 use super::{Grouping, TAG};
 use crate::design::Data;
 use crate::error::Result;
@@ -26,14 +26,14 @@ pub(crate) struct Groups<'a> {
 /// What a run of structural moves holds still in place of the effects, and the regression that
 /// follows from it.
 pub(crate) struct Held {
-    yielding: Arc<Yielding>,
+    centring: Arc<PartialCentring>,
     effects: Vec<Vec<f64>>,
     pub working: Working,
 }
 
 impl Held {
     pub fn whitener(&self) -> Arc<dyn Whitener> {
-        self.yielding.clone()
+        self.centring.clone()
     }
 }
 
@@ -81,16 +81,16 @@ impl<'a> Groups<'a> {
         inner: Option<Arc<dyn Whitener>>,
         regression: &mut Regression,
     ) -> Held {
-        let yielding = Yielding::new(&self.layout, &self.covariances, working, inner);
+        let centring = PartialCentring::new(&self.layout, &self.covariances, working, inner);
         let mut columns = sum.to_vec();
         self.add_effects(-1.0, &self.effects, &mut columns);
-        let mut effects = yielding.mimic(&mut columns);
+        let mut effects = centring.mimic(&mut columns);
         add_scaled(1.0, &self.effects, &mut effects);
         let mut working = working.clone();
         self.add_effects(-1.0, &effects, &mut working.response);
-        regression.set_extra_response(&yielding.standardise(effects.clone()));
+        regression.set_extra_response(&centring.standardise(effects.clone()));
         Held {
-            yielding: Arc::new(yielding),
+            centring: Arc::new(centring),
             effects,
             working,
         }
@@ -99,9 +99,9 @@ impl<'a> Groups<'a> {
     /// Comes after them. The effects give way to the columns' new `sum`, and are added to it.
     pub fn release(&mut self, held: Held, sum: &mut [f64]) {
         self.effects = held.effects;
-        let mimics = held.yielding.mimic(&mut sum.to_vec());
+        let mimics = held.centring.mimic(&mut sum.to_vec());
         add_scaled(
-            log_ratio(Step::Yield, -1.0, 1.0),
+            log_ratio(Step::Centring, -1.0, 1.0),
             &mimics,
             &mut self.effects,
         );

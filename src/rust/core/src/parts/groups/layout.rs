@@ -134,12 +134,13 @@ impl Overlap {
         for ((side, sign), k) in self.sides.iter().zip([1.0, -1.0]).zip(widths) {
             let row = &precisions[side.grouping][side.column * k..][..k];
             for (own, &cluster) in effects[side.grouping].chunks(k).zip(&side.clusters) {
-                let [slope, curvature] = &mut sums[cluster as usize];
-                *slope -= sign * small::dot(row, own);
+                let [gradient, curvature] = &mut sums[cluster as usize];
+                *gradient -= sign * small::dot(row, own);
                 *curvature += row[side.column];
             }
         }
-        let step = |[slope, curvature]: [f64; 2]| slope / curvature + noise() / curvature.sqrt();
+        let step =
+            |[gradient, curvature]: [f64; 2]| gradient / curvature + noise() / curvature.sqrt();
         let steps: Vec<f64> = sums.into_iter().map(step).collect();
         for ((side, sign), k) in self.sides.iter().zip([1.0, -1.0]).zip(widths) {
             for (own, &cluster) in effects[side.grouping].chunks_mut(k).zip(&side.clusters) {

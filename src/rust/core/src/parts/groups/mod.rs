@@ -1,9 +1,10 @@
 //! Effects that differ by group: normal about zero, with one covariance for each grouping.
 //!
 //! Structural moves do not hold the effects still, but let them give way to the columns
-//! (`yielding`). Between moves the effects and their covariance are drawn (`updates`). Every step
+//! (`centring`). Between moves the effects and their covariance are drawn (`updates`). Every step
 //! costs a few passes over the rows and the levels.
 
+mod centring;
 mod covariance;
 mod current;
 mod kept;
@@ -12,7 +13,6 @@ mod small;
 #[cfg(test)]
 mod tests;
 mod updates;
-mod yielding;
 
 pub(crate) use current::Groups;
 pub use kept::KeptGroups;

@@ -1,10 +1,10 @@
 //! The pieces that the joint-distribution tests cannot see: those that only decide how fast the
 //! chain mixes. It also has what those tests need of the groups.
 
+use super::centring::PartialCentring;
 use super::covariance::Covariance;
 use super::current::Groups;
 use super::layout::{clusters, Layout, Members};
-use super::yielding::Yielding;
 use super::{small, Grouping, Slope};
 use crate::random::{self, Rng};
 use crate::regression::{Whitener, Working};
@@ -67,7 +67,7 @@ fn nested_levels_cluster_by_the_outer_one_and_crossed_ones_all_together() {
 /// By Woodbury's identity, which for random intercepts needs only each level's sums.
 #[test]
 fn one_grouping_gives_the_products_that_integrating_it_out_would() {
-    let (levels, rng) = ([0, 1, 1, 2, 2, 2, 0], &mut random::stream([0; 32], 0));
+    let (levels, rng) = ([0, 1, 1, 2, 2, 2, 0], &mut random::test_stream(0, 0));
     let slope = Slope {
         factors: Vec::new(),
         center: 0.0,
@@ -88,7 +88,8 @@ fn one_grouping_gives_the_products_that_integrating_it_out_would() {
         members: vec![intercepts(&levels, 3)],
         overlaps: Vec::new(),
     });
-    let yielding = Yielding::new(&layout, &[Covariance::new(&grouping, 4.0)], &working, None);
+    let centring =
+        PartialCentring::new(&layout, &[Covariance::new(&grouping, 4.0)], &working, None);
     let column = levels.map(|_| random::normal(rng));
     let square =
         |b: &[f64]| -> f64 { b.iter().zip(&working.weights).map(|(b, w)| w * b * b).sum() };
@@ -102,6 +103,6 @@ fn one_grouping_gives_the_products_that_integrating_it_out_would() {
     };
     let expected = square(&column) - (0..3).map(explained).sum::<f64>();
     let mut left = column;
-    let extra = yielding.divert(&mut left);
+    let extra = centring.divert(&mut left);
     assert!((square(&left) + small::dot(&extra, &extra) - expected).abs() < 1e-12);
 }

@@ -15,7 +15,7 @@ const LEAP: f64 = 4.0;
 /// For a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Step {
-    Yield,
+    Centring,
     MarginalCovariance,
     Effects,
     Trade,
@@ -25,31 +25,31 @@ pub(crate) enum Step {
     ScaleAll,
 }
 
-/// Gives a row's log likelihood at a value of the predictor, its slope, and minus its curvature.
+/// Gives a row's log likelihood at a value of the predictor, its gradient, and minus its curvature.
 pub trait Likelihood: Fn(usize, f64) -> [f64; 3] {}
 impl<F: Fn(usize, f64) -> [f64; 3]> Likelihood for F {}
 
 /// The same three for each level, as functions of its effects.
 struct Tally {
     values: Vec<f64>,
-    slopes: Vec<f64>,
+    gradients: Vec<f64>,
     curvatures: Vec<f64>,
 }
 
 impl Tally {
     fn new(members: &Members, likelihood: &impl Likelihood, fitted: &[f64]) -> Self {
-        let (mut values, mut slopes) = (vec![0.0; members.count], vec![0.0; members.size()]);
+        let (mut values, mut gradients) = (vec![0.0; members.count], vec![0.0; members.size()]);
         let rows = fitted.iter().zip(&members.levels).enumerate();
         let at_row = |(row, (&f, &level)): (usize, (&f64, &u32))| {
-            let [value, slope, curvature] = likelihood(row, f);
+            let [value, gradient, curvature] = likelihood(row, f);
             values[level as usize] += value;
-            (slope, curvature)
+            (gradient, curvature)
         };
-        let (row_slopes, curvatures): (Vec<f64>, Vec<f64>) = rows.map(at_row).unzip();
-        members.sum(row_slopes.iter().copied(), &mut slopes);
+        let (row_gradients, curvatures): (Vec<f64>, Vec<f64>) = rows.map(at_row).unzip();
+        members.sum(row_gradients.iter().copied(), &mut gradients);
         Self {
             values,
-            slopes,
+            gradients,
             curvatures: members.grams(&curvatures),
         }
     }
@@ -68,7 +68,7 @@ impl Tally {
         let curvature = &self.curvatures[level * k * k..][..k * k];
         let determinant = small::factorise(curvature, precision, k, factor);
         for (c, row) in precision.chunks(k).enumerate() {
-            mean[c] = self.slopes[level * k + c] - small::dot(row, from);
+            mean[c] = self.gradients[level * k + c] - small::dot(row, from);
         }
         small::forward(factor, mean);
         small::backward(factor, mean);

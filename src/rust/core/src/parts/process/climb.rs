@@ -6,9 +6,9 @@ use super::evidence::Evidence;
 use crate::random::Rng;
 use rand::seq::SliceRandom;
 
-/// How much of its running mean slope, and of the mean square, a step keeps.
+/// How much of its running mean gradient, and of the mean square, a step keeps.
 const MEMORIES: [f64; 2] = [0.7, 0.9];
-/// Slopes beyond this are drawn in: far from the top they are so steep
+/// Gradients beyond this are drawn in: far from the top they are so steep
 /// that their memory would stall later steps.
 const STEEP: f64 = 10.0;
 /// The rows that it takes to learn one relevance.
@@ -67,7 +67,7 @@ impl Climber {
         &mut self,
         covariance: &mut Covariance,
         evidence: &mut Evidence,
-        prior_slopes: &[f64],
+        prior_gradients: &[f64],
         rate: f64,
     ) {
         let shared: f64 = self.crowd.iter().map(|&f| evidence.in_relevances[f]).sum();
@@ -79,26 +79,26 @@ impl Climber {
                 * matern(order)
                     .iter()
                     .zip(evidence.in_powers)
-                    .map(|(own, slope)| own * slope)
+                    .map(|(own, gradient)| own * gradient)
                     .sum::<f64>()
         };
-        let slopes = ORDERS
+        let gradients = ORDERS
             .iter()
             .zip(covariance.variances)
             .map(in_variance)
             .chain(evidence.in_relevances.iter().copied());
-        let slopes = slopes
-            .zip(prior_slopes)
+        let gradients = gradients
+            .zip(prior_gradients)
             .map(|(data, prior)| ((data + prior) / STEEP).asinh());
         self.steps += 1;
         let values = covariance
             .variances
             .iter_mut()
             .chain(&mut covariance.relevances);
-        for ((slope, value), moments) in slopes.zip(values).zip(&mut self.moments) {
-            let slope = if slope.is_finite() { slope } else { 0.0 };
+        for ((gradient, value), moments) in gradients.zip(values).zip(&mut self.moments) {
+            let gradient = if gradient.is_finite() { gradient } else { 0.0 };
             let [mean, square] = [0, 1].map(|k| {
-                moments[k] += (1.0 - MEMORIES[k]) * (slope.powi(k as i32 + 1) - moments[k]);
+                moments[k] += (1.0 - MEMORIES[k]) * (gradient.powi(k as i32 + 1) - moments[k]);
                 moments[k] / (1.0 - MEMORIES[k].powi(self.steps))
             });
             *value *= (rate * mean / (square.sqrt() + 1e-3)).exp();

@@ -1,14 +1,14 @@
-//! The marginal likelihood of a residual under a covariance, and its slopes.
+//! The marginal likelihood of a residual under a covariance, and its gradients.
 //!
 //! A block's share is the density of its set less that of its neighbours. With B the last
-//! rows of the set's inverse factor, u = B'B r and a the neighbours' own solution, its slope
+//! rows of the set's inverse factor, u = B'B r and a the neighbours' own solution, its gradient
 //! along a change D in the covariance is the sum of (u u' + u a' + a u' - B'B) * D / 2.
 
 use super::conditioning::Conditioning;
 use super::local::{Local, Noisy};
 use crate::simd::{flat, flat_mut, Line, Polynomial, Strip, Tile, POWERS, STRIP};
 
-/// The vectors that make a block's slope: the rows of B, then u and a.
+/// The vectors that make a block's gradient: the rows of B, then u and a.
 const VECTORS: usize = STRIP + 2;
 
 /// Of some blocks, scaled up to all the rows.
@@ -26,7 +26,7 @@ pub(super) struct Evidence {
     pub in_powers: Polynomial,
     /// In the logarithm of each feature's relevance.
     pub in_relevances: Vec<f64>,
-    /// The sums of the blocks' squared slopes, which estimate the Fisher information.
+    /// The sums of the blocks' squared gradients, which estimate the Fisher information.
     pub information: Vec<f64>,
 }
 
@@ -93,8 +93,8 @@ fn solve(of: &Noisy, set: &[u32], residual: &[f64], local: &mut Local, sums: &mu
     }
 }
 
-/// Adds one block's slopes.
-fn add_slopes(
+/// Adds one block's gradients.
+fn add_gradients(
     of: &Noisy,
     block: &Solved,
     unit: f64,
@@ -122,7 +122,7 @@ fn add_slopes(
                     .flat_map(|strip| flat_mut(strip))
                     .for_each(|weight| *weight *= 0.5);
             }
-            of.simd.add_slopes(
+            of.simd.add_gradients(
                 &of.polynomial,
                 [points(other), points(band)],
                 &weights,
@@ -178,16 +178,16 @@ impl Evidence {
         let (mut in_powers, mut own) = ([Line::default(); POWERS], vec![0.0; features]);
         for block in &solved {
             let mut in_scales = vec![Line::default(); of.points.dimension()];
-            add_slopes(of, block, unit, &mut in_powers, &mut in_scales);
+            add_gradients(of, block, unit, &mut in_powers, &mut in_scales);
             of.points
                 .features
                 .iter()
                 .zip(&in_scales)
                 .for_each(|(&f, line)| own[f] += line.0.iter().sum::<f64>());
             for &f in &of.points.features {
-                let slope = std::mem::take(&mut own[f]);
-                evidence.in_relevances[f] += scale * slope;
-                evidence.information[f] += scale * slope * slope;
+                let gradient = std::mem::take(&mut own[f]);
+                evidence.in_relevances[f] += scale * gradient;
+                evidence.information[f] += scale * gradient * gradient;
             }
         }
         evidence.in_powers = in_powers.map(|line| scale * line.0.iter().sum::<f64>());

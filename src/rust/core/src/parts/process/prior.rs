@@ -2,7 +2,7 @@
 //!
 //! The standard deviation is half-Cauchy, and the Matérn functions' shares of the variance are
 //! Dirichlet. The sum of the relevances is log-normal, and the features' shares of it are
-//! Dirichlet. Slopes are those of the density of the logarithms.
+//! Dirichlet. Gradients are those of the density of the logarithms.
 
 use super::covariance::Covariance;
 use crate::error::Result;
@@ -26,8 +26,12 @@ pub(super) struct ProcessPrior {
     pub start: f64,
 }
 
-/// The slopes of a symmetric Dirichlet prior on the shares, plus a slope in their total.
-fn slopes_of(values: &[f64], concentration: f64, in_total: f64) -> impl Iterator<Item = f64> + '_ {
+/// The gradients of a symmetric Dirichlet prior on the shares, plus a gradient in their total.
+fn gradients_of(
+    values: &[f64],
+    concentration: f64,
+    in_total: f64,
+) -> impl Iterator<Item = f64> + '_ {
     let (total, count) = (
         values.iter().sum::<f64>(),
         values.iter().filter(|&&value| value > 0.0).count() as f64,
@@ -58,7 +62,7 @@ impl ProcessPrior {
 
     /// In each variance and then each relevance, where the variances may be multiples of
     /// a noise variance `unit`. The noise is then given what the data cannot tell from noise.
-    pub fn slopes(self, covariance: &Covariance, unit: Option<f64>) -> Vec<f64> {
+    pub fn gradients(self, covariance: &Covariance, unit: Option<f64>) -> Vec<f64> {
         let Covariance {
             variances,
             relevances,
@@ -67,12 +71,12 @@ impl ProcessPrior {
         let ([median, sd], [each, all]) = (TOTAL_RELEVANCE, RELEVANCE_CONCENTRATIONS);
         let for_noise = unit.map_or(0.0, |_| 0.5 - 0.5 / (1.0 + covariance.variance()));
         let in_total = -(relevances.iter().sum::<f64>() / median).ln() / (sd * sd);
-        slopes_of(
+        gradients_of(
             variances,
             VARIANCE_CONCENTRATION,
             0.5 - ratio / (1.0 + ratio) - 2.0 * for_noise,
         )
-        .chain(slopes_of(
+        .chain(gradients_of(
             relevances,
             each.min(all / relevances.len() as f64),
             in_total,

@@ -1,9 +1,9 @@
-//! Gaussian stand-ins for the rows' likelihoods, from their slopes and curvatures at some draws.
+//! Gaussian stand-ins for the rows' likelihoods, from their gradients and curvatures at some draws.
 //!
-//! A row's response is its mean predictor plus its mean slope over its weight, so that kriging
+//! A row's response is its mean predictor plus its mean gradient over its weight, so that kriging
 //! gives the process's posterior mean whatever the weights are. The weight is the regression of
-//! minus the slope on the predictor, which also gives the posterior's variance at the row. It
-//! is the mean curvature where there are few draws, or where other predictors move the slope too.
+//! minus the gradient on the predictor, which also gives the posterior's variance at the row. It
+//! is the mean curvature where there are few draws, or where other predictors move the gradient too.
 
 use crate::parts::{Likelihood, LEAST_WEIGHT};
 
@@ -28,7 +28,7 @@ pub(super) struct Sites {
 #[derive(Clone, Copy, Default)]
 struct Means {
     fitted: f64,
-    slope: f64,
+    gradient: f64,
     curvature: f64,
     variance: f64,
     covariance: f64,
@@ -49,11 +49,11 @@ impl SiteSums {
         self.is_relative = likelihood.is_relative;
         let share = self.count.recip();
         for (row, means) in self.rows.iter_mut().enumerate() {
-            let [slope, curvature] = [likelihood.slopes[row], likelihood.curvatures[row]]
+            let [gradient, curvature] = [likelihood.gradients[row], likelihood.curvatures[row]]
                 .map(|value| if value.is_finite() { value } else { 0.0 });
-            let gaps = [fitted[row] - means.fitted, slope - means.slope];
+            let gaps = [fitted[row] - means.fitted, gradient - means.gradient];
             means.fitted += share * gaps[0];
-            means.slope += share * gaps[1];
+            means.gradient += share * gaps[1];
             means.curvature += share * (curvature - means.curvature);
             means.variance = (1.0 - share) * (means.variance + share * gaps[0] * gaps[0]);
             means.covariance = (1.0 - share) * (means.covariance + share * gaps[0] * gaps[1]);
@@ -62,7 +62,7 @@ impl SiteSums {
 
     /// For a process of this variance.
     pub fn sites(&self, variance: f64) -> Sites {
-        // A row that is nearly always far from its class's edge has a slope that few draws show.
+        // A row that is nearly always far from its class's edge has a gradient that few draws show.
         // A large process would be lost without it, so the row keeps a weight that holds its value.
         let least =
             (UNSEEN[0] / self.count).max(UNSEEN[1]) * variance / (variance + LARGE_VARIANCE);
@@ -83,7 +83,7 @@ impl SiteSums {
                 .max(LEAST_SHARE * mean)
                 .max(least)
                 .max(LEAST_WEIGHT);
-            (means.fitted + means.slope / weight, weight)
+            (means.fitted + means.gradient / weight, weight)
         };
         let (response, weights) = self.rows.iter().map(site).unzip();
         Sites {

@@ -1,4 +1,4 @@
-//! The sparse factor, the slopes and the kriging against plain dense algebra.
+//! The sparse factor, the gradients and the kriging against plain dense algebra.
 
 use super::cells::Cells;
 use super::conditioning::Conditioning;
@@ -240,7 +240,7 @@ impl Rest for Rows {
 }
 
 fn rng() -> Rng {
-    random::stream([11; 32], 0)
+    random::test_stream(11, 0)
 }
 
 fn whitened(factor: &Factor, column: &[f64]) -> Vec<f64> {
@@ -356,7 +356,7 @@ fn colouring_undoes_whitening() {
 }
 
 #[test]
-fn the_slopes_are_those_of_the_likelihood() {
+fn the_gradients_are_those_of_the_likelihood() {
     const STEP: f64 = 1e-5;
     for (simd, profiled) in Simd::available()
         .into_iter()
@@ -365,18 +365,22 @@ fn the_slopes_are_those_of_the_likelihood() {
         let mut rows = Rows::new(61, &mut rng());
         rows.response.iter_mut().for_each(|value| *value *= 1.5);
         let (at, covariance) = (rows.evidence(simd, profiled), rows.covariance.clone());
-        let mut slope = |nudge: &dyn Fn(&mut Covariance)| {
+        let mut gradient = |nudge: &dyn Fn(&mut Covariance)| {
             rows.covariance = covariance.clone();
             nudge(&mut rows.covariance);
             (rows.evidence(simd, profiled).log_likelihood - at.log_likelihood) / STEP
         };
         for (f, &found) in at.in_relevances.iter().enumerate() {
-            assert_near(found, slope(&|own| own.relevances[f] *= STEP.exp()), 1e-3);
+            assert_near(
+                found,
+                gradient(&|own| own.relevances[f] *= STEP.exp()),
+                1e-3,
+            );
         }
         for (k, &order) in ORDERS.iter().enumerate() {
             assert_near(
                 dot(&matern(order), &at.in_powers),
-                slope(&|own| own.variances[k] += STEP),
+                gradient(&|own| own.variances[k] += STEP),
                 5e-3,
             );
         }

@@ -208,10 +208,11 @@ impl<'a> Warmup<'a> {
             height.gain += share * (gain - height.gain);
             height.log_likelihood += share * (evidence.log_likelihood - height.log_likelihood);
             active.change(&self.features, |covariance| {
-                let slopes = self
+                let gradients = self
                     .prior
-                    .slopes(covariance, profiled.then_some(evidence.unit));
-                self.climber.step(covariance, &mut evidence, &slopes, rate);
+                    .gradients(covariance, profiled.then_some(evidence.unit));
+                self.climber
+                    .step(covariance, &mut evidence, &gradients, rate);
                 let most =
                     (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
                 covariance.scale((most / covariance.variance()).min(1.0));

@@ -279,13 +279,13 @@ impl<'a> Geweke<'a> {
 
     /// The change in each statistic over one replicate.
     fn replicate(&self, problem: &Problem, schedule: &[(Move, f64)], replicate: u64) -> Vec<f64> {
-        let rng = &mut random::stream([2; 32], replicate);
+        let rng = &mut random::test_stream(2, replicate);
         let mut parameters = self.simulator.parameters(rng);
         let flat = vec![vec![0.0; ROWS]; self.simulator.predictors()];
         let mut chain = Chain::new(
             problem,
             self.simulator.family(&flat, &parameters, rng),
-            random::stream([3; 32], replicate),
+            random::test_stream(3, replicate),
             1,
         )
         .unwrap();

@@ -57,7 +57,7 @@ pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) ->
     let mut sums = vec![[0.0; BATCHES]; claims.len()];
     with_problem(prior, layout, |problem| {
         let mut chain =
-            Chain::new(problem, Box::new(NoData), random::stream([4; 32], 0), 1).unwrap();
+            Chain::new(problem, Box::new(NoData), random::test_stream(4, 0), 1).unwrap();
 
         for sweep in 0..BATCHES * 400 {
             chain.sweep(30, None, &Progress::default()).unwrap();

@@ -161,7 +161,7 @@ pub(in crate::sampler) fn with_problem<T>(
     layout: Layout,
     work: impl FnOnce(&Problem) -> T,
 ) -> T {
-    let rng = &mut random::stream([1; 32], 0);
+    let rng = &mut random::test_stream(1, 0);
     let mut values = Vec::new();
     for &(levels, gaps) in layout {
         values.extend((0..ROWS).map(|row| match levels {

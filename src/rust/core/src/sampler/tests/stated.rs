@@ -93,7 +93,7 @@ fn linear_columns_under_latent_variables() {
 #[test]
 fn crossed_groups_with_slopes() {
     let faults = [
-        Gain(Step::Yield, 0.5),
+        Gain(Step::Centring, 0.5),
         Gain(Step::MarginalCovariance, 0.0),
         Gain(Step::Effects, 0.7),
         Gain(Step::Trade, 0.0),

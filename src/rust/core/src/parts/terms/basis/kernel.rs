@@ -100,7 +100,7 @@ mod tests {
 
     #[test]
     fn kernels_equal_their_formulas_on_every_instruction_set() {
-        let rng = &mut random::stream([7; 32], 0);
+        let rng = &mut random::test_stream(7, 0);
         for case in 0..600 {
             // Binary fractions, so that the edges of a Haar kernel are exact.
             let [centre, width] = [(); 2].map(|()| (1 + random::index(rng, 256)) as f64 / 256.0);

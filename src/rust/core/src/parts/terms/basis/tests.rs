@@ -14,7 +14,7 @@ fn cox_de_boor(knots: &[f64], x: f64) -> f64 {
 }
 
 fn for_each_case(check: impl Fn(usize, [f64; 5], f64)) {
-    let rng = &mut random::stream([6; 32], 0);
+    let rng = &mut random::test_stream(6, 0);
     for case in 0..4000 {
         let mut knots = [(); 5].map(|()| (random::index(rng, 12) as f64 - 2.5) / 6.0);
         knots.sort_by(f64::total_cmp);

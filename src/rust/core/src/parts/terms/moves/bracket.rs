@@ -65,7 +65,7 @@ mod tests {
     fn excess_where_strong() -> f64 {
         const WALKS: usize = 4000;
         let signal = |x: f64| (6.0 - 6.0 * (std::f64::consts::TAU * x).cos()).exp();
-        let rng = &mut random::stream([5; 32], 0);
+        let rng = &mut random::test_stream(5, 0);
         let mut walk = || {
             let mut x = random::uniform(rng);
             for _ in 0..100 {

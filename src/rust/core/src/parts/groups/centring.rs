@@ -17,7 +17,7 @@ use std::sync::Arc;
 /// Of several groupings over a column. In the first, one takes a little of what is another's.
 const PASSES: usize = 2;
 
-pub(crate) struct Yielding {
+pub(crate) struct PartialCentring {
     layout: Arc<Layout>,
     /// For what is left at the rows, or else the roots of their weights.
     inner: Option<Arc<dyn Whitener>>,
@@ -30,7 +30,7 @@ pub(crate) struct Yielding {
     inverses: Vec<Vec<f64>>,
 }
 
-impl Yielding {
+impl PartialCentring {
     pub(super) fn new(
         layout: &Arc<Layout>,
         covariances: &[Covariance],
@@ -96,23 +96,25 @@ impl Yielding {
     /// Moves one grouping's effects to their mode, given what all effects leave of a column.
     fn improve(&self, g: usize, effects: &mut [f64], left: &mut [f64]) {
         let members = &self.layout.members[g];
-        let (k, mut slopes) = (members.width(), vec![0.0; members.size()]);
+        let (k, mut gradients) = (members.width(), vec![0.0; members.size()]);
         members.sum(
             left.iter().zip(&self.weights).map(|(b, w)| b * w),
-            &mut slopes,
+            &mut gradients,
         );
-        let (precision, mut steps) = (&self.precisions[g], vec![0.0; slopes.len()]);
+        let (precision, mut steps) = (&self.precisions[g], vec![0.0; gradients.len()]);
         small::by_width!(k, {
-            let levels = slopes.chunks_exact_mut(k).zip(effects.chunks_exact_mut(k));
+            let levels = gradients
+                .chunks_exact_mut(k)
+                .zip(effects.chunks_exact_mut(k));
             let solving = steps
                 .chunks_exact_mut(k)
                 .zip(self.inverses[g].chunks_exact(k * k));
-            for ((slopes, own), (steps, inverse)) in levels.zip(solving) {
+            for ((gradients, own), (steps, inverse)) in levels.zip(solving) {
                 for c in 0..k {
-                    slopes[c] -= small::dot(&precision[c * k..][..k], own);
+                    gradients[c] -= small::dot(&precision[c * k..][..k], own);
                 }
                 for c in 0..k {
-                    steps[c] = small::dot(&inverse[c * k..][..k], slopes);
+                    steps[c] = small::dot(&inverse[c * k..][..k], gradients);
                     own[c] += steps[c];
                 }
             }
@@ -137,7 +139,7 @@ impl Yielding {
     }
 }
 
-impl Whitener for Yielding {
+impl Whitener for PartialCentring {
     fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]) {
         if let Some(inner) = &self.inner {
             return inner.whiten(column, first, out);
