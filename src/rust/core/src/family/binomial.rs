@@ -2,8 +2,9 @@
 
 use super::math::count::{draw_binomial, Level};
 use super::outcome::{Observation, Outcome, Reading, Strata};
-use super::response::is_count;
-use super::{Draws, Response, Settings, Standardisation};
+use super::parameters::Draws;
+use super::response::{is_count, Response};
+use super::settings::{Settings, Standardisation};
 use crate::error::{require, Result};
 use crate::random::Rng;
 use statrs::function::gamma::ln_gamma;

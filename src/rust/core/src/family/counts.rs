@@ -1,7 +1,7 @@
 //! Counts of events under a log link: what the families of counts share.
 
-use super::response::is_count;
-use super::{Response, Settings, Standardisation};
+use super::response::{is_count, Response};
+use super::settings::{Settings, Standardisation};
 use crate::error::{require, Result};
 
 pub(super) struct Row {

@@ -8,12 +8,13 @@ use super::math::slice;
 use super::mixture::Mixture;
 use super::noise::{standardisation_of, Noise};
 use super::outcome::{Observation, Outcome};
-use super::parameters::{is_positive, saved};
-use super::{
-    Entry, Family, Latents, Local, Parameter, Response, Settings, Smooth, Standardisation, Working,
-};
+use super::parameters::{is_positive, saved, Parameter};
+use super::response::Response;
+use super::settings::{Settings, Standardisation};
+use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::{require, Result};
 use crate::random::Rng;
+use crate::regression::{Latents, Working};
 use std::collections::BTreeMap;
 
 pub(super) const ENTRY: Entry = Entry {

@@ -3,11 +3,13 @@
 use super::link::Identity;
 use super::noise::{standardisation_of, Measurements, Noise, Normal};
 use super::outcome::Additive;
-use super::parameters::{is_positive, saved};
-use super::response::unless_all_one;
-use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
+use super::parameters::{is_positive, saved, Parameter};
+use super::response::{unless_all_one, Response};
+use super::settings::{Settings, Standardisation};
+use super::traits::{Entry, Family};
 use crate::error::Result;
 use crate::random::{gamma, Rng};
+use crate::regression::{Latents, Working};
 use crate::simd::WIDTH;
 use std::iter::repeat;
 

@@ -2,15 +2,17 @@
 //! fits those values alone: as gamma amounts, or as 1 more than a negative binomial count. The two
 //! halves are families of their own, and share nothing. Weights count rows.
 
+use super::link::Link;
 use super::math::normal::{cdf, log_cdf};
 use super::outcome::{Observation, Outcome};
-use super::response::is_count;
-use super::{
-    gamma, negbin, probit, Draws, Entry, Family, Latents, Link, Local, Parameter, Response,
-    Settings, Smooth, Standardisation, Working,
-};
+use super::parameters::{Draws, Parameter};
+use super::response::{is_count, Response};
+use super::settings::{Settings, Standardisation};
+use super::traits::{Entry, Family, Local, Smooth};
+use super::{gamma, negbin, probit};
 use crate::error::{intact, require, Result};
 use crate::random::{normal, Rng};
+use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Hurdle::new(response, settings)?)),

@@ -13,8 +13,8 @@
 
 use super::math::gumbel::Mixture;
 use super::math::{polya_gamma, times_log};
-use super::Working;
 use crate::random::{gamma, Rng};
+use crate::regression::Working;
 
 /// From this many successes a failure, the normal mixture is the more efficient.
 const LOPSIDED: f64 = 40.0;

@@ -4,10 +4,12 @@ use super::binomial::{Row, Shares, Trials};
 use super::link::Inverse;
 use super::logistic::{self, Odds};
 use super::math::chance;
-use super::parameters::saved;
-use super::{Entry, Family, Latents, Parameter, Standardisation, Working};
+use super::parameters::{saved, Parameter};
+use super::settings::Standardisation;
+use super::traits::{Entry, Family};
 use crate::error::Result;
 use crate::random::Rng;
+use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Logit(Trials::new(response, settings)?))),

@@ -6,11 +6,13 @@ use super::math::normal::{self, log_mass};
 use super::math::{slice, truncated};
 use super::noise::{standardisation_of, Noise, Normal};
 use super::outcome::{Additive, Observation, Outcome};
-use super::parameters::{is_positive, saved};
-use super::response::unless_all_one;
-use super::{Entry, Family, Latents, Parameter, Response, Settings, Standardisation, Working};
+use super::parameters::{is_positive, saved, Parameter};
+use super::response::{unless_all_one, Response};
+use super::settings::{Settings, Standardisation};
+use super::traits::{Entry, Family};
 use crate::error::{require, Result};
 use crate::random::Rng;
+use crate::regression::{Latents, Working};
 use std::iter::repeat;
 
 pub(super) const ENTRY: Entry = Entry {

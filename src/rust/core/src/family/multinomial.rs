@@ -1,13 +1,16 @@
 //! Classes whose chances are the softmax of one predictor each. Given the other
 //! predictors, "this class or not" is logistic. Weights count rows.
 
+use super::link::Link;
 use super::logistic::{self, Odds};
 use super::outcome::{Observation, Outcome};
-use super::parameters::saved;
-use super::response::is_count;
-use super::{Entry, Family, Latents, Link, Parameter, Response, Standardisation, Working};
+use super::parameters::{saved, Parameter};
+use super::response::{is_count, Response};
+use super::settings::Standardisation;
+use super::traits::{Entry, Family};
 use crate::error::{require, Error, Result};
 use crate::random::{exponential, Rng};
+use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, _| Ok(Box::new(Multinomial::new(response)?)),

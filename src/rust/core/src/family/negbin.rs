@@ -8,13 +8,13 @@ use super::logistic::{self, Odds};
 use super::math::count::{draw_poisson, Level};
 use super::math::slice;
 use super::outcome::{Observation, Outcome, Reading, Strata};
-use super::parameters::{is_positive, saved};
-use super::{
-    Draws, Entry, Family, GammaPrior, Latents, Parameter, Response, Settings, Standardisation,
-    Working,
-};
+use super::parameters::{is_positive, saved, Draws, Parameter};
+use super::response::Response;
+use super::settings::{GammaPrior, Settings, Standardisation};
+use super::traits::{Entry, Family};
 use crate::error::{intact, Result};
 use crate::random::{gamma, Rng};
+use crate::regression::{Latents, Working};
 use statrs::function::gamma::{checked_gamma_lr, ln_gamma};
 use std::collections::BTreeMap;
 
@@ -24,10 +24,6 @@ pub(super) const ENTRY: Entry = Entry {
     outcome,
 };
 
-pub(super) const DISPERSION_PRIOR: GammaPrior = GammaPrior {
-    shape: 1.0,
-    rate: 1.0,
-};
 const SIZE_RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e6;
 
 struct Negbin {

@@ -1,7 +1,8 @@
 //! The standardisation and noise variance that the continuous families share.
 
 use super::math::normal;
-use super::{NoisePrior, Response, Settings, Standardisation};
+use super::response::Response;
+use super::settings::{NoisePrior, Settings, Standardisation};
 use crate::error::{require, Result};
 use crate::random::{self, Rng};
 

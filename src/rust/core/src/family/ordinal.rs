@@ -1,17 +1,18 @@
 //! Ordered grades. The link plus standard normal noise falls between two cut points, which name
 //! the grade. One cut point is 0, and the gaps between neighbours are learned. Weights count rows.
 
+use super::link::Link;
 use super::math::metropolis::Step;
 use super::math::normal::{self, cdf, log_mass};
 use super::math::truncated;
 use super::outcome::{Observation, Outcome};
-use super::response::{is_count, unless_all_one};
-use super::{
-    Draws, Entry, Family, GammaPrior, Latents, Link, Parameter, Response, Settings,
-    Standardisation, Working,
-};
+use super::parameters::{Draws, Parameter};
+use super::response::{is_count, unless_all_one, Response};
+use super::settings::{GammaPrior, Settings, Standardisation};
+use super::traits::{Entry, Family};
 use crate::error::{intact, require, Result};
 use crate::random::{self, Rng};
+use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Ordinal::new(response, settings)?)),
@@ -19,10 +20,6 @@ pub(super) const ENTRY: Entry = Entry {
     outcome: |draws| Ok(Box::new(Grades::new(draws)?)),
 };
 
-pub(super) const GAP_PRIOR: GammaPrior = GammaPrior {
-    shape: 1.0,
-    rate: 0.2,
-};
 const MOST_GRADES: usize = 1000;
 
 struct Row {

@@ -5,10 +5,12 @@ use super::link::Inverse;
 use super::math::count::{draw_poisson, Level};
 use super::math::times_log;
 use super::outcome::{Observation, Outcome, Reading, Strata};
-use super::parameters::saved;
-use super::{Entry, Family, Latents, Local, Parameter, Smooth, Standardisation, Working};
+use super::parameters::{saved, Parameter};
+use super::settings::Standardisation;
+use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::Result;
 use crate::random::Rng;
+use crate::regression::{Latents, Working};
 use statrs::function::gamma::ln_gamma;
 
 pub(super) const ENTRY: Entry = Entry {

@@ -6,11 +6,13 @@ use super::binomial::{Row, Shares, Trials};
 use super::link::Inverse;
 use super::math::normal::{cdf, log_cdf};
 use super::math::{times_log, truncated};
-use super::parameters::saved;
+use super::parameters::{saved, Parameter};
 use super::response::unless_all_one;
-use super::{Entry, Family, Latents, Parameter, Standardisation, Working};
+use super::settings::Standardisation;
+use super::traits::{Entry, Family};
 use crate::error::Result;
 use crate::random::Rng;
+use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Probit(Trials::new(response, settings)?))),

@@ -1,7 +1,26 @@
-//! Checks and views of the observed response that every family shares.
+//! The observed response, with the checks and views that every family shares.
 
-use super::Response;
 use crate::error::{require, Result};
+
+/// The observed response, in the user's units.
+#[derive(Debug, Clone, Default)]
+pub struct Response {
+    pub family: String,
+    /// The value, successes, class (from 0), count or lower time of each row.
+    pub y: Vec<f64>,
+    /// The upper time of each row of a survival response; otherwise empty. A time
+    /// censored on the left has `y` 0, and one censored on the right is infinite here.
+    pub upper: Vec<f64>,
+    /// Precisions (Gaussian, Student, gamma), trials (binomial) or counts of each row;
+    /// empty if all are 1. Successes, trials and counts may be fractions.
+    pub weights: Vec<f64>,
+    /// One per row, or empty if all are 0.
+    pub offset: Vec<f64>,
+    /// The number of classes of a multinomial or ordinal response; otherwise 0.
+    pub classes: usize,
+    /// Which of its forms the family takes. All the rows decide that, so that subsets agree.
+    pub form: usize,
+}
 
 impl Response {
     pub fn rows(&self) -> usize {

@@ -1,7 +1,7 @@
 //! What the sampler asks of a family whose noise differs by row.
 
-use super::Working;
 use crate::random::Rng;
+use crate::regression::Working;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {

@@ -5,14 +5,14 @@ use super::link::Identity;
 use super::math::{slice, LogSum};
 use super::noise::{range_of, standardisation_of, Measurements, Noise, Shape};
 use super::outcome::{Additive, Outcome};
-use super::parameters::{is_positive, saved};
-use super::{
-    Draws, Entry, Family, GammaPrior, Latents, Parameter, Response, Settings, Standardisation,
-    Working,
-};
+use super::parameters::{is_positive, saved, Draws, Parameter};
+use super::response::Response;
+use super::settings::{GammaPrior, Settings, Standardisation};
+use super::traits::{Entry, Family};
 use crate::error::{intact, Result};
 use crate::quantile::quantile;
 use crate::random::{gamma, normal, Rng};
+use crate::regression::{Latents, Working};
 use rand_distr::{Distribution, Gamma};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::ln_gamma;
@@ -24,10 +24,6 @@ pub(super) const ENTRY: Entry = Entry {
     outcome,
 };
 
-pub(super) const DF_PRIOR: GammaPrior = GammaPrior {
-    shape: 2.0,
-    rate: 0.1,
-};
 /// Above 2 the noise has a variance. Below it, a few far outliers would make
 /// the tails so heavy that the other rows were used poorly.
 const DF_RANGE: std::ops::RangeInclusive<f64> = 2.0..=1e4;

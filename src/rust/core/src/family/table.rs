@@ -1,6 +1,8 @@
 //! A family's density, mean and simulation over a table of draws by rows.
 
-use super::{Link, Observation, Outcome, Response};
+use super::link::Link;
+use super::outcome::{Observation, Outcome};
+use super::response::Response;
 use crate::error::{require, Result};
 use crate::random::Rng;
 use crate::threads::Progress;

@@ -1,7 +1,8 @@
 //! The chances that a share is exactly 0 or exactly 1. Against a share between them, their log odds
 //! are `zero - slope link` and `one + slope link`. An end that the response never reaches has none.
 
-use crate::family::{Local, Parameter};
+use crate::family::parameters::Parameter;
+use crate::family::traits::Local;
 
 /// Of `zero`, `one` and `slope`.
 pub(super) const NAMES: [&str; 3] = ["logit_zero", "logit_one", "logit_slope"];

@@ -8,12 +8,13 @@ use super::math::chance;
 use super::math::log_gamma::{log_gamma, with_derivatives};
 use super::math::metropolis::Step;
 use super::noise::standardisation_of;
-use super::{
-    Entry, Family, GammaPrior, Latents, Local, Parameter, Response, Settings, Smooth,
-    Standardisation, Working,
-};
+use super::parameters::Parameter;
+use super::response::Response;
+use super::settings::{GammaPrior, Settings, Standardisation};
+use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::{intact, require, Result};
 use crate::random::{self, Rng};
+use crate::regression::{Latents, Working};
 use ends::{side, Ends};
 use outcome::Shares;
 pub(super) use outcome::Zero;
@@ -24,8 +25,6 @@ pub(super) const ENTRY: Entry = Entry {
     outcome: |draws| Ok(Box::new(Shares::new(draws)?)),
 };
 
-/// The prior standard deviation of the ends' log odds where the link is 0.
-pub(super) const ENDS_SD: f64 = 10.0;
 pub(super) const SLOPE_PRIOR: GammaPrior = GammaPrior {
     shape: 2.0,
     rate: 1.0,

@@ -3,12 +3,13 @@
 use super::ends::{side, Ends, NAMES};
 use super::{log_kernel, logs, shapes, PRECISION_RANGE};
 use crate::error::Result;
+use crate::family::link::Link;
 use crate::family::math::chance;
 use crate::family::math::log_gamma::log_gamma;
 use crate::family::math::positive::{beta_cdf, draw_log_gamma};
 use crate::family::mixture::Mixture;
-use crate::family::parameters::is_positive;
-use crate::family::{Draws, Link, Observation, Outcome};
+use crate::family::outcome::{Observation, Outcome};
+use crate::family::parameters::{is_positive, Draws};
 use crate::random::{uniform, Rng};
 
 fn read_ends(draws: &Draws) -> Result<Vec<Ends>> {

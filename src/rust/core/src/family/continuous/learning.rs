@@ -4,8 +4,10 @@ use super::shape::{Mixture, Tally};
 use super::trend::{Cells, Trend, CELLS};
 use super::{bounded, Continuous};
 use crate::family::math::normal::LOG_SQRT_TAU;
-use crate::family::{Phase, RowNoise, Smooth, Working};
+use crate::family::row_noise::{Phase, RowNoise};
+use crate::family::traits::Smooth;
 use crate::random::Rng;
+use crate::regression::Working;
 
 /// The shares of a warm-up between which the noise may be on trial.
 const TRIAL: [f64; 2] = [0.05, 0.8];

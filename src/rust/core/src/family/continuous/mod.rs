@@ -13,13 +13,14 @@ pub(crate) mod trend;
 
 use super::link::Identity;
 use super::noise::{standardisation_of, Measurements, Noise};
-use super::response::unless_all_one;
-use super::{
-    Entry, Family, Latents, Local, Parameter, Phase, Response, RowNoise, Settings, Smooth,
-    Standardisation, Working,
-};
+use super::parameters::Parameter;
+use super::response::{unless_all_one, Response};
+use super::row_noise::{Phase, RowNoise};
+use super::settings::{Settings, Standardisation};
+use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::{intact, Error, Result};
 use crate::random::{gamma, Rng};
+use crate::regression::{Latents, Working};
 pub(super) use outcome::Spread;
 use shape::{Density, Mixture, PARTS};
 use trend::{Trend, CELLS, HIGHEST, KNOTS};

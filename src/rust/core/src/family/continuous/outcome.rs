@@ -4,8 +4,9 @@ use super::bounded;
 use super::shape::{Density, Mixture};
 use super::trend::Trend;
 use crate::error::{intact, require, Error, Result};
+use crate::family::link::Link;
 use crate::family::outcome::{Observation, Outcome, Reading, Strata};
-use crate::family::{Draws, Link};
+use crate::family::parameters::Draws;
 use crate::random::Rng;
 
 /// Each draw of a parameter that has `N` elements.

@@ -1,7 +1,7 @@
 //! The shape of the noise: a mixture of a few normals, moved to have mean zero.
 
 use crate::family::math::{normal, slice};
-use crate::family::Local;
+use crate::family::traits::Local;
 use crate::fault::log_ratio;
 use crate::random::{self, Rng};
 use std::array::from_fn;

@@ -7,7 +7,7 @@
 //! still drawn given the mean, but this is no longer a Gibbs sampler of one joint distribution.
 
 use super::{bounded, Continuous};
-use crate::family::Working;
+use crate::regression::Working;
 
 /// Errors are drawn in to this many times their mean size.
 const FARTHEST: f64 = 3.5;

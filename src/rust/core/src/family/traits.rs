@@ -1,0 +1,109 @@
+//! What a family gives to a chain.
+
+use super::link::Link;
+use super::outcome::Outcome;
+use super::parameters::{Draws, Parameter};
+use super::response::Response;
+use super::row_noise::RowNoise;
+use super::settings::{Settings, Standardisation};
+use crate::error::Result;
+use crate::random::Rng;
+use crate::regression::{Latents, Working};
+
+/// How to fit a family, and how to predict from its draws.
+pub(super) struct Entry {
+    pub build: fn(&Response, &Settings) -> Result<Box<dyn Family>>,
+    pub link: fn(&Draws) -> Result<Box<dyn Link>>,
+    pub outcome: fn(&Draws) -> Result<Box<dyn Outcome>>,
+}
+
+/// One row's log likelihood at one value of a predictor.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Local {
+    /// Up to a constant.
+    pub value: f64,
+    pub gradient: f64,
+    /// Minus the second derivative, or its expectation. It may not be negative.
+    pub curvature: f64,
+}
+
+/// A likelihood with no exact working response. The sampler makes an approximate one
+/// from its gradient and curvature, and corrects the moves by its value.
+pub trait Smooth {
+    /// With the predictor at `value`. `fitted` holds only the other predictors.
+    fn local(&self, predictor: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local;
+}
+
+/// One chain's view of the response. `fitted[k][i]` is predictor k at row i.
+pub trait Family: Send {
+    fn predictors(&self) -> usize {
+        1
+    }
+
+    /// Whether only the differences between its predictors matter.
+    fn is_relative(&self) -> bool {
+        false
+    }
+
+    fn standardisation(&self, predictor: usize) -> Standardisation;
+
+    fn latents(&self, predictor: usize) -> Latents;
+
+    /// The cost of an update, as a multiple of the usual. Its sweeps are that many times longer.
+    fn update_cost(&self) -> usize {
+        1
+    }
+
+    /// Present if the predictor has no exact working response. Its latents are then
+    /// [`Latents::Response`], its noise variance is 1, and [`Family::update`] draws only parameters.
+    fn smooth(&self, _predictor: usize) -> Option<&dyn Smooth> {
+        None
+    }
+
+    /// Present if the noise differs by row. The mean is then predictor 0, which has no latents
+    /// between renewals, and the log spread is predictor 1, which is smooth.
+    fn row_noise(&mut self) -> Option<&mut dyn RowNoise> {
+        None
+    }
+
+    /// A valid working response to start a predictor from, at f = 0.
+    fn working(&self, predictor: usize) -> Working;
+
+    /// Draws the family's parameters, then fresh latent variables, given f.
+    /// The result may not depend on earlier latent variables, so the sampler
+    /// is free to move f against [`Family::log_likelihood`] just before.
+    fn update(
+        &mut self,
+        predictor: usize,
+        fitted: &[Vec<f64>],
+        working: &mut Working,
+        rng: &mut Rng,
+    );
+
+    /// Of each row's response in the user's units, latents integrated out.
+    fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64>;
+
+    fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
+        self.log_densities(fitted).iter().sum()
+    }
+
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// What a kept draw records. R shows users no name that starts with a dot.
+    fn traced(&self, _fitted: &[Vec<f64>]) -> Vec<Parameter> {
+        self.parameters()
+    }
+
+    /// What a saved chain needs to go on.
+    fn state(&self) -> Vec<f64> {
+        let parameters = self.parameters();
+        parameters
+            .iter()
+            .flat_map(Parameter::values)
+            .copied()
+            .collect()
+    }
+
+    /// Takes back the values that [`Family::state`] gave.
+    fn restore(&mut self, values: &[f64]) -> Result<()>;
+}
