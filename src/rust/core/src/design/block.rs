@@ -1,9 +1,7 @@
 //! A block of rows on the scales that factors read.
 
-mod edge;
+pub(super) mod edge;
 mod mix;
-
-pub use edge::Exit;
 
 use super::donors::Donors;
 use super::encoding::Encoding;

@@ -7,7 +7,7 @@ mod encoding;
 mod table;
 mod variable;
 
-pub use block::{Block, Encoder, Exit, Scratch};
+pub use block::{edge::Exit, Block, Encoder, Scratch};
 pub use data::{Data, BLOCK_ROWS};
 pub use donors::{Donors, DONORS};
 pub use encoding::{evenly_spaced, Encoding};

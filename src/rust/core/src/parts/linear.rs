@@ -9,14 +9,15 @@
 //! each draw's other coefficients.
 
 use super::stated::Stated;
-use super::terms::basis::{evaluate, Factor};
+pub use super::stated::{Combination, LinearColumns};
+use super::terms::basis::Factor;
 use super::terms::kept::KeptTerm;
 use crate::design::{Block, Scratch};
 use crate::error::Result;
 use crate::fault::log_ratio;
 use crate::record::{Record, Tag};
 use crate::regression::Regression;
-use crate::simd::{lines, Line, Simd, WIDTH};
+use crate::simd::{Line, Simd, WIDTH};
 
 pub const TAG: Tag = Tag {
     name: "linear",
@@ -32,48 +33,6 @@ pub struct LinearPrior {
 impl LinearPrior {
     pub fn is_valid(self) -> bool {
         self.intercept_sd.map_or(true, |sd| sd > 0.0)
-    }
-}
-
-/// A constant plus a weighted sum of consecutive products, from the `first`.
-#[derive(Debug, Clone)]
-pub struct Combination {
-    pub constant: f64,
-    pub first: usize,
-    pub weights: Vec<f64>,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct LinearColumns {
-    /// The columns of the model matrix, and then the terms of the controls.
-    pub products: Vec<Vec<Factor>>,
-    /// What the regression sees: the model matrix made orthonormal, and then the controls.
-    pub columns: Vec<Combination>,
-    /// How many of either are the model matrix.
-    pub named: usize,
-}
-
-impl LinearColumns {
-    fn write(&self, j: usize, simd: Simd, block: &Block, scratch: &mut Scratch, out: &mut [Line]) {
-        let (column, mut values) = (&self.columns[j], lines(block.rows()));
-        out.fill(Line([column.constant; WIDTH]));
-        for (factors, &weight) in self.products[column.first..].iter().zip(&column.weights) {
-            evaluate(simd, factors, block, scratch, &mut values);
-            simd.add_scaled(weight, &values, out);
-        }
-    }
-
-    /// The intercept and the products' coefficients, from the intercept and the columns'.
-    fn spell_out(&self, intercept: f64, coefficients: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; 1 + self.products.len()];
-        out[0] = intercept;
-        for (column, coefficient) in self.columns.iter().zip(coefficients) {
-            out[0] += coefficient * column.constant;
-            for (sum, weight) in out[1 + column.first..].iter_mut().zip(&column.weights) {
-                *sum += coefficient * weight;
-            }
-        }
-        out
     }
 }
 

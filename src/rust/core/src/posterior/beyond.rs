@@ -6,7 +6,6 @@
 //! much again outside, so each draw also departs at random by that much. The departures are fixed
 //! by a seed and centred over the draws, so the mean needs none of them.
 
-use super::effects::EffectsRequest;
 use super::model::Model;
 use crate::design::{Block, Exit, Table, Variable};
 use crate::error::Result;
@@ -124,7 +123,7 @@ impl Model<'_> {
         &self.used[..self.encoding.flexible]
     }
 
-    fn leaves_range(&self, v: usize, values: &[f64]) -> bool {
+    pub(super) fn leaves_range(&self, v: usize, values: &[f64]) -> bool {
         let is_read = |own: &&Variable| self.extrapolate && self.used[v] && own.levels == 0;
         self.encoding.variables[..self.encoding.flexible]
             .get(v)
@@ -138,13 +137,6 @@ impl Model<'_> {
     /// Whether f goes on beyond the training range at any of the rows.
     pub fn extrapolates_at(&self, x: Table) -> bool {
         (0..x.columns()).any(|v| self.leaves_range(v, x.column(v)))
-    }
-
-    /// Whether it does at any of the rows or grid points of an effect.
-    pub fn extrapolates_in(&self, x: Table, request: &EffectsRequest) -> bool {
-        let mut chosen = request.variables.iter().zip(0..request.grid.columns());
-        self.extrapolates_at(x)
-            || chosen.any(|(&v, j)| self.leaves_range(v, request.grid.column(j)))
     }
 
     /// The outward slopes of each exit's chords: predictors by wanted draws.

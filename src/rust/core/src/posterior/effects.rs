@@ -241,6 +241,13 @@ impl Dependence<'_> {
 }
 
 impl Model<'_> {
+    /// Whether f is extrapolated at any of the rows or grid points of an effect.
+    pub fn extrapolates_in(&self, x: Table, request: &EffectsRequest) -> bool {
+        let mut chosen = request.variables.iter().zip(0..request.grid.columns());
+        self.extrapolates_at(x)
+            || chosen.any(|(&v, j)| self.leaves_range(v, request.grid.column(j)))
+    }
+
     /// The grid as a block in which only the chosen variables have values.
     fn grid_block(&self, request: &EffectsRequest) -> Result<Block> {
         let (points, columns) = (request.grid.rows(), self.used.len());

@@ -1,7 +1,7 @@
 //! Rows beyond the training range, and rows on the way back into it.
 
 use super::{Block, Column};
-use crate::design::{Encoding, Scale};
+use crate::design::{encoding::Encoding, variable::Scale};
 use crate::simd::{flat, flat_mut, lines};
 
 /// A clamped row, and the direction in which it left the range.

@@ -1,6 +1,7 @@
 //! Shares. One strictly between 0 and 1 is beta, with the link as the logit of its mean and a
 //! learned precision. The same link gives the chances of the two [`ends`]. Weights count rows.
 
+mod density;
 mod ends;
 mod outcome;
 
@@ -15,6 +16,7 @@ use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::{intact, require, Result};
 use crate::random::{self, Rng};
 use crate::regression::{Latents, Working};
+use density::{log_kernel, logs, shapes, PRECISION_RANGE};
 use ends::{side, Ends};
 use outcome::Shares;
 pub(super) use outcome::Zero;
@@ -29,30 +31,8 @@ pub(super) const SLOPE_PRIOR: GammaPrior = GammaPrior {
     shape: 2.0,
     rate: 1.0,
 };
-const PRECISION_RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e10;
-/// Within it the shapes and their inverse squares are finite.
-const MOST_LINK: f64 = 300.0;
 /// The sampler takes a row's curvature to be at least this share of its expectation.
 const LEAST_CURVATURE: f64 = 0.2;
-
-/// The two shapes.
-#[inline]
-fn shapes(link: f64, precision: f64) -> [f64; 2] {
-    let odds = link.clamp(-MOST_LINK, MOST_LINK).exp();
-    let second = precision / (1.0 + odds);
-    [second * odds, second]
-}
-
-/// The logs of a share and of the rest.
-fn logs(y: f64) -> [f64; 2] {
-    [y.ln(), (-y).ln_1p()]
-}
-
-/// The log density, less the log gamma of the precision.
-#[inline]
-fn log_kernel([a, b]: [f64; 2], logs: [f64; 2]) -> f64 {
-    (a - 1.0) * logs[0] + (b - 1.0) * logs[1] - log_gamma(a) - log_gamma(b)
-}
 
 struct Row {
     side: f64,

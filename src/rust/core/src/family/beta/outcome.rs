@@ -1,7 +1,7 @@
 //! The mean of a share, and the distribution of a new one.
 
+use super::density::{log_kernel, logs, shapes, PRECISION_RANGE};
 use super::ends::{side, Ends, NAMES};
-use super::{log_kernel, logs, shapes, PRECISION_RANGE};
 use crate::error::Result;
 use crate::family::link::Link;
 use crate::family::math::chance;

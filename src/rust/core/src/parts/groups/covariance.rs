@@ -3,7 +3,7 @@
 //! Each standard deviation is exponential. Each block's correlation matrix is uniform, which makes
 //! its partial correlations independent betas (Lewandowski, Kurowicka and Joe, 2009).
 
-use super::{small, Grouping};
+use super::{grouping::Grouping, small};
 use crate::error::{intact, Result};
 use crate::random::Rng;
 use crate::reader::Reader;
@@ -21,20 +21,6 @@ pub(super) struct Covariance<'a> {
     mean: f64,
     /// The log standard deviations, and then a coordinate for each of the grouping's `pairs`.
     pub point: Vec<f64>,
-}
-
-impl Grouping {
-    /// The correlated columns, each later one with each earlier one in turn.
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let columns = self.slopes.iter().enumerate();
-        columns.flat_map(|(i, slope)| (slope.block..i).map(move |j| (i, j)))
-    }
-
-    /// Both shapes of the beta prior of a partial correlation with column `j`.
-    fn shape(&self, j: usize) -> f64 {
-        let later = self.slopes[j + 1..].iter();
-        0.5 + 0.5 * later.filter(|other| other.block <= j).count() as f64
-    }
 }
 
 impl<'a> Covariance<'a> {

@@ -4,16 +4,28 @@
 
 use super::centring::PartialCentring;
 use super::covariance::Covariance;
+use super::grouping::{Grouping, TAG};
 use super::kept::Keeper;
 use super::layout::Layout;
-use super::updates::Step;
-use super::{Grouping, TAG};
 use crate::design::Data;
 use crate::error::Result;
 use crate::fault::log_ratio;
 use crate::record::Record;
 use crate::regression::{Regression, Whitener, Working};
 use std::sync::Arc;
+
+/// For a planted fault.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Step {
+    Centring,
+    MarginalCovariance,
+    Effects,
+    Trade,
+    Newton,
+    Covariance,
+    Scale,
+    ScaleAll,
+}
 
 pub(crate) struct Groups<'a> {
     pub(super) layout: Arc<Layout>,

@@ -1,6 +1,6 @@
 //! Which level each fitted row is in, and how the groupings overlap.
 
-use super::{small, Grouping};
+use super::{grouping::Grouping, small};
 use crate::design::Data;
 use crate::error::{require, Result};
 

@@ -1,6 +1,6 @@
 //! Draws of the effects and their covariances, given the other parts.
 
-use super::current::Groups;
+use super::current::{Groups, Step};
 use super::layout::Members;
 use super::small;
 use crate::fault::log_ratio;
@@ -11,19 +11,6 @@ use crate::regression::Working;
 const LONGEST_STEP: f64 = 1.5;
 /// While the chain is still finding its way, a gain of this much an effect is never refused.
 const LEAP: f64 = 4.0;
-
-/// For a planted fault.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Step {
-    Centring,
-    MarginalCovariance,
-    Effects,
-    Trade,
-    Newton,
-    Covariance,
-    Scale,
-    ScaleAll,
-}
 
 /// Gives a row's log likelihood at a value of the predictor, its gradient, and minus its curvature.
 pub trait Likelihood: Fn(usize, f64) -> [f64; 3] {}

@@ -1,13 +1,32 @@
 //! Rows that take some players' values from a case, and the rest from a reference row.
 
-use super::ShapleyRequest;
 use crate::design::{Block, Table};
 use crate::error::{require, Result};
+use crate::family::Link;
 use crate::posterior::model::Model;
 use std::ops::Range;
 
 /// The most players that one column may be computed from.
 const MOST_SOURCES: usize = 4;
+
+pub struct ShapleyRequest<'a> {
+    /// Rows to compare with, so ordered that the first few resemble all.
+    pub reference: Table<'a>,
+    pub players: usize,
+    /// For each column, the players that it is computed from.
+    pub sources: &'a [Vec<usize>],
+    /// The columns that have several players: rows by reference rows by masks by columns. Bit k of
+    /// a mask, which counts from 1, says that the column's k-th player comes from the row.
+    pub mixed: &'a [f64],
+    /// Says what of the predictors is reported.
+    pub link: &'a dyn Link,
+    /// About how often the surfaces may be evaluated: once for the mean, and again for the draws.
+    pub evaluations: usize,
+    /// The most draws to use for the intervals.
+    pub draws: usize,
+    pub level: f64,
+    pub threads: usize,
+}
 
 pub(super) struct Game<'a> {
     /// The cases, the reference rows, and then the columns of several players at each mask,

@@ -18,6 +18,7 @@ use crate::parts::{Surface, Wanted};
 use crate::quantile::quantile;
 use crate::simd::{flat, Line};
 use crate::threads::Progress;
+pub use game::ShapleyRequest;
 use game::{Game, Sums};
 use sampled::Plan;
 use terms::{Lineup, MOST_PLAYERS};
@@ -29,25 +30,6 @@ const CHEAP_GAIN: usize = 10;
 const TREND_COST: usize = 10;
 /// If the trend cannot be set against so many reference rows, it goes to the variables that left.
 const FEWEST_FOR_TREND: usize = 8;
-
-pub struct ShapleyRequest<'a> {
-    /// Rows to compare with, so ordered that the first few resemble all.
-    pub reference: Table<'a>,
-    pub players: usize,
-    /// For each column, the players that it is computed from.
-    pub sources: &'a [Vec<usize>],
-    /// The columns that have several players: rows by reference rows by masks by columns. Bit k of
-    /// a mask, which counts from 1, says that the column's k-th player comes from the row.
-    pub mixed: &'a [f64],
-    /// Says what of the predictors is reported.
-    pub link: &'a dyn Link,
-    /// About how often the surfaces may be evaluated: once for the mean, and again for the draws.
-    pub evaluations: usize,
-    /// The most draws to use for the intervals.
-    pub draws: usize,
-    pub level: f64,
-    pub threads: usize,
-}
 
 pub struct Shapley {
     /// The posterior means and their intervals: rows by outputs by players.
