@@ -10,10 +10,10 @@ use mlabs_core::family::{link, outcome, spread, zero, Draws, Link, LinkTable, Ou
 use mlabs_core::random;
 use mlabs_core::threads::Progress;
 
-/// A rough upper bound of the time that one value takes.
+/// A rough upper bound of the time that one value takes, in nanoseconds.
 const NANOSECONDS: f64 = 200.0;
 
-/// One side of a family, from the `family` and `parameters` of a request.
+/// A family's link or outcome, from the `family` and `parameters` of a request.
 fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) -> Result<T> {
     let mut parameters = Vec::new();
     if !request.get("parameters").is_null() {
@@ -25,7 +25,7 @@ fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) 
     side(&request.text("family")?, &Draws::new(&parameters, draws)?)
 }
 
-/// On the `scale` of the spread or of the chance of a zero, that stands in for the fitted values.
+/// The inverse link, or what `scale` asks for in its place: the spread or the probability of 0.
 pub fn read_link(request: &Fields, draws: usize) -> Result<Box<dyn Link>> {
     let side = match request.get("scale").as_str() {
         Some("spread") => spread,

@@ -1,4 +1,4 @@
-//! An allocator that outlives a failed allocation, on which Rust would abort R.
+//! An allocator that survives a failed allocation, on which Rust would abort R.
 //!
 //! During a call it holds a block that it never touches, and that so costs only address
 //! space. When the system refuses memory, it gives back some of the block, tries again, and
@@ -11,12 +11,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const MEGABYTE: usize = 1 << 20;
-/// Covers whatever does not grow with the data.
-const LEAST_RESERVE: usize = 48 * MEGABYTE;
-/// The reserve grows in lots, so that the small steps of one call share it.
-const LOT: usize = 8 * MEGABYTE;
-/// The reserve covers a smaller need, and asking the system would slow such brief work.
-const WORTH_ASKING: f64 = 16e6;
+/// The smallest reserve, in bytes. It covers the allocations that do not grow with the data.
+const MIN_RESERVE: usize = 48 * MEGABYTE;
+/// The reserve is rounded to this many bytes, so that the small steps of one call reuse it.
+const GRANULARITY: usize = 8 * MEGABYTE;
+/// The need, in bytes, above which the system is asked what is free. The reserve covers less.
+const CHECK_THRESHOLD: f64 = 16e6;
 
 extern "C" {
     fn R_gc();
@@ -27,7 +27,7 @@ extern "C" {
 /// The memory of some work, in bytes.
 #[derive(Clone, Copy)]
 pub struct Need {
-    /// What it takes from the start. With less than this it is refused.
+    /// The bytes needed at the start. With less than this the work is refused.
     pub least: f64,
     /// The most that all its threads allocate between two checks.
     pub step: f64,
@@ -143,11 +143,11 @@ impl Drop for Call {
 }
 
 fn try_to_provide(need: Need) -> Result<bool> {
-    let asking = need.least > WORTH_ASKING;
+    let asking = need.least > CHECK_THRESHOLD;
     if asking && memory::available()?.is_some_and(|left| need.least > left) {
         return Ok(false);
     }
-    let wanted = (need.step as usize / LOT * LOT).saturating_add(LEAST_RESERVE);
+    let wanted = (need.step as usize / GRANULARITY * GRANULARITY).saturating_add(MIN_RESERVE);
     let mut reserve = reserve();
     if DEPTH.load(Relaxed) == 1 && reserve.size != wanted {
         *reserve = Block::EMPTY;
@@ -169,6 +169,6 @@ pub fn provide(need: Need) -> Result<()> {
     // SAFETY: on R's thread. It runs finalisers at top level, so it does not jump.
     unsafe { R_gc() };
     try_to_provide(need)?.then_some(()).ok_or(Error::Memory(
-        Some(need.least as u64).filter(|&least| least as f64 > WORTH_ASKING),
+        Some(need.least as u64).filter(|&least| least as f64 > CHECK_THRESHOLD),
     ))
 }

@@ -1,4 +1,4 @@
-//! The vector loops, laid open to R's tests and benchmarks.
+//! The vector loops, exposed to R's tests and benchmarks.
 
 use crate::boundary::respond;
 use crate::fields::numbers;

@@ -117,7 +117,8 @@ fn scales(list: &Fields) -> Result<Scales> {
         UNSOUND,
     )?;
     Ok(Scales {
-        linear: [linear, control],
+        linear,
+        control,
         groups,
     })
 }

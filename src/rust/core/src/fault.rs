@@ -1,7 +1,7 @@
-//! Every acceptance ratio passes through here, so that a test can spoil one and
-//! show that it notices.
+//! Fault injection. Every acceptance ratio passes through here, so that a test can corrupt one and
+//! show that it detects the error.
 
-/// The log of a move's ratio, from its gain in log likelihood and its prior and proposal odds.
+/// The log acceptance ratio: `gain` in log likelihood, and `odds`, the prior times proposal ratio.
 #[cfg(not(test))]
 #[inline]
 pub fn log_ratio<K>(_kind: K, gain: f64, odds: f64) -> f64 {

@@ -54,7 +54,7 @@ pub fn gamma(rng: &mut Rng, shape: f64, rate: f64) -> f64 {
     Gamma::new(shape, 1.0).map_or(f64::NAN, |unit| unit.sample(rng) / rate)
 }
 
-/// The Metropolis-Hastings decision. A NaN ratio is refused.
+/// The Metropolis-Hastings decision. A NaN ratio is rejected.
 #[inline]
 pub fn accept(rng: &mut Rng, log_ratio: f64) -> bool {
     log_ratio >= 0.0 || exponential(rng) > -log_ratio

@@ -1,9 +1,9 @@
-//! Slice sampling of one parameter, which needs no tuning to the size of the data.
+//! Univariate slice sampling by shrinkage (Neal, 2003), which needs no tuning to the data's size.
 
 use crate::random::{exponential, uniform, Rng};
 
-/// By then the bracket has shrunk to the start, to within rounding.
-const MOST_TRIES: usize = 100;
+/// The most shrinkage steps. By then the bracket has shrunk to the start, to within rounding.
+const MAX_TRIES: usize = 100;
 
 /// One update that leaves `log_density` invariant: a bracket of the given
 /// width is laid at random over `start` and shrunk towards it after each miss.
@@ -11,7 +11,7 @@ pub fn step(rng: &mut Rng, start: f64, width: f64, log_density: impl Fn(f64) -> 
     let level = log_density(start) - exponential(rng);
     let mut left = start - width * uniform(rng);
     let mut right = left + width;
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MAX_TRIES {
         let point = left + (right - left) * uniform(rng);
         if log_density(point) > level {
             return point;

@@ -45,7 +45,7 @@ impl Progress {
     }
 }
 
-/// The system aborts a thread that starts with a stack and nothing more.
+/// Checks that there is memory for the threads: the system aborts one that has only its stack.
 fn check_room(threads: usize) -> Result<()> {
     black_box(memory::with_capacity::<u8>(threads * THREAD_BYTES)).map(drop)
 }

@@ -1,4 +1,4 @@
-//! A block of rows on the scales that factors read.
+//! A block of rows, encoded as the factors of a term read them.
 
 pub(super) mod edge;
 mod mix;
@@ -11,20 +11,20 @@ use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
 use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
-/// Unclamped raw inputs stop here, so that polynomials of them stay finite.
-const FARTHEST: f64 = 1e6;
+/// Bound on an unclamped input, in training ranges, which keeps its polynomials finite.
+const MAX_UNCLAMPED: f64 = 1e6;
 
 #[derive(Debug, Clone, Default)]
 struct Column {
     /// Indexed by [`Scale`]; empty for a categorical or unused variable.
     scaled: [Vec<Line>; 2],
-    /// From 0, a gap last; empty for a numeric or unused variable.
+    /// Level codes from 0, with missing as the last; empty for a numeric or unused variable.
     levels: Vec<u32>,
-    /// The rows where a numeric variable was missing and has been filled in.
+    /// The rows where a numeric variable was missing and has been imputed.
     gaps: Vec<usize>,
     /// The raw values before clamping; empty if it changed none.
     unclamped: Vec<f64>,
-    /// On the raw scale.
+    /// The training median, on the raw scale.
     median: f64,
 }
 
@@ -66,9 +66,9 @@ impl Block {
         &self.columns[variable].gaps
     }
 
-    /// The rows where either raw value was clamped, each with the pair moved
-    /// instead straight towards its medians, until both are in range.
-    pub fn drawn_in(&self, pair: [usize; 2]) -> impl Iterator<Item = (usize, [f64; 2])> + '_ {
+    /// The rows where either raw value was clamped, each with the pair clamped jointly instead:
+    /// moved straight towards its medians until both are in range.
+    pub fn clamp_pair(&self, pair: [usize; 2]) -> impl Iterator<Item = (usize, [f64; 2])> + '_ {
         let columns = pair.map(|v| &self.columns[v]);
         let rows = columns[0].unclamped.len().max(columns[1].unclamped.len());
         (0..rows).filter_map(move |row| {
@@ -118,8 +118,8 @@ impl<'a> Encoder<'a> {
         self.donors.get_or_init(|| Donors::new(self.encoding))
     }
 
-    /// Encodes rows of a table that has passed [`Encoding::check`]. A
-    /// categorical variable may have gaps only if it had them in training.
+    /// Encodes rows of a table that has passed [`Encoding::check`]. A categorical variable may have
+    /// missing values only if it had some in training.
     pub fn block(&self, x: Table, rows: &[usize]) -> Block {
         let mut nearest: Vec<Option<Vec<usize>>> = vec![None; rows.len()];
         let mut columns = vec![Column::default(); x.columns()];
@@ -150,7 +150,7 @@ impl<'a> Encoder<'a> {
                 }
                 flat_mut(&mut raw)[i] = variable
                     .scaled(value, Scale::Raw)
-                    .clamp(-FARTHEST, FARTHEST);
+                    .clamp(-MAX_UNCLAMPED, MAX_UNCLAMPED);
                 flat_mut(&mut even)[i] = variable.scaled(value, Scale::Even);
             }
             if self.clamp && !flat(&raw).iter().all(|x| (0.0..=1.0).contains(x)) {

@@ -7,8 +7,7 @@ use crate::error::Result;
 use crate::simd::Simd;
 use crate::threads::{self, Progress};
 
-/// A candidate column of this many rows stays in the first-level cache while
-/// it meets every stored column.
+/// Rows in a block: a candidate column this long stays in L1 cache while it meets all the others.
 pub const BLOCK_ROWS: usize = 2048;
 
 pub struct Data<'a> {

@@ -1,15 +1,15 @@
-//! The reference rows that most resemble a row with gaps.
+//! Nearest-neighbour imputation: the donors are the reference rows most like an incomplete row.
 
 use super::encoding::{evenly_spaced, Encoding};
 use super::table::Table;
 use super::variable::Variable;
 
-/// How many similar rows lend their values to a gap.
+/// The number of neighbours from which a missing value is imputed.
 pub const DONORS: usize = 16;
-/// The mean squared difference of two independent ranks.
-const UNRELATED: f64 = 1.0 / 6.0;
-/// Wider data is compared on this many evenly spaced columns.
-const COMPARED: usize = 128;
+/// The mean squared difference of two independent uniform ranks, used where one is missing.
+const INDEPENDENT_DISTANCE: f64 = 1.0 / 6.0;
+/// Distances use at most this many evenly spaced columns.
+const MAX_COMPARED_COLUMNS: usize = 128;
 
 pub struct Donors<'a> {
     encoding: &'a Encoding,
@@ -45,7 +45,7 @@ impl<'a> Donors<'a> {
     pub fn nearest(&self, x: Table, row: usize) -> Vec<usize> {
         let count = self.encoding.reference().rows();
         let mut distances = vec![0.0; count];
-        for v in evenly_spaced(self.encoding.flexible, COMPARED) {
+        for v in evenly_spaced(self.encoding.flexible, MAX_COMPARED_COLUMNS) {
             let (variable, others) = (
                 &self.encoding.variables[v],
                 &self.ranked[v * count..][..count],
@@ -55,14 +55,14 @@ impl<'a> Donors<'a> {
                 continue;
             }
             let most = if variable.levels > 0 {
-                2.0 * UNRELATED
+                2.0 * INDEPENDENT_DISTANCE
             } else {
                 1.0
             };
             for (distance, other) in distances.iter_mut().zip(others) {
                 let square = (own - other) * (own - other);
                 *distance += if other.is_nan() {
-                    UNRELATED
+                    INDEPENDENT_DISTANCE
                 } else if square < most {
                     square
                 } else {
@@ -85,7 +85,7 @@ impl<'a> Donors<'a> {
             .collect()
     }
 
-    /// The value at the mean rank of the nearest rows that have a numeric variable.
+    /// Imputes a numeric variable: its quantile at the mean rank of the nearest rows that have it.
     pub fn fill(&self, nearest: &[usize], v: usize) -> f64 {
         let column = &self.ranked[v * nearest.len()..][..nearest.len()];
         let donors = nearest

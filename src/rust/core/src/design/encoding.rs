@@ -11,8 +11,8 @@ const REFERENCE_ROWS: usize = 512;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Encoding {
     pub variables: Vec<Variable>,
-    /// Evenly spaced training rows in the user's units, column by column. They
-    /// set the geometry of oblique factors and lend values to gaps.
+    /// Evenly spaced training rows in the user's units, column by column. They set the geometry of
+    /// oblique factors and are the donors for imputation.
     pub reference: Vec<f64>,
     /// How many variables, from the first, the terms and the process may read.
     pub flexible: usize,
@@ -51,7 +51,7 @@ impl Encoding {
         Ok(encoding)
     }
 
-    /// Rebuilds a stored encoding, trusting nothing.
+    /// Rebuilds and validates a stored encoding.
     pub fn restore(variables: Vec<Variable>, reference: Vec<f64>) -> Result<Self> {
         let rows = reference.len() / variables.len().max(1);
         let whole =
@@ -73,8 +73,8 @@ impl Encoding {
         })
     }
 
-    /// All that the terms and the process know of. If they may read nothing, their prior allows
-    /// them nothing, and the first variable stands in so that there is a table.
+    /// The encoding of the variables that the terms and the process may read. If there are none,
+    /// the first variable stands in, so that the table is not empty; their prior then excludes it.
     pub fn flexible_part(&self) -> Self {
         let count = self.flexible.max(1);
         Self {
@@ -92,7 +92,7 @@ impl Encoding {
         }
     }
 
-    /// As [`Self::check`], and refuses gaps in a variable that had none in training.
+    /// As [`Self::check`], and refuses missing values in a variable that had none in training.
     pub fn check_fitted(&self, x: Table) -> Result<()> {
         self.check(x)?;
         let mut variables = self.variables.iter().enumerate();

@@ -1,4 +1,4 @@
-//! From predictors in the user's units to the scaled columns that factors read.
+//! From predictors in the user's units to the scaled columns that the factors of a term read.
 
 mod block;
 mod data;

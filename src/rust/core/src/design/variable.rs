@@ -5,25 +5,25 @@ use crate::error::{intact, require, Result};
 /// The most points at which a predictor's distribution is tabulated.
 const TABLE_POINTS: usize = 129;
 
-/// How a factor sees a numeric predictor. Both map the training range to [0, 1].
+/// The scale on which a term reads a numeric predictor. Both map the training range to [0, 1].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scale {
     Raw,
-    /// Spreads the rows out where a long tail, or one far value, squeezes them together.
+    /// Warped, to spread out rows that a long tail or an outlier squeezes together.
     Even,
 }
 
-/// How a variable comes by its even scale.
+/// The transformation from a variable's raw scale to [`Scale::Even`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Evening {
-    /// It needs none, so that is its raw scale.
+    /// The identity.
     None,
     Warp(Warp),
-    /// By its ranks, as in the first format. They have a kink at each tabulated value.
+    /// The empirical distribution function, as in format 1. It has a kink at each tabulated value.
     Ranks,
 }
 
-/// An inverse hyperbolic sine of the raw scale, which draws in a long tail.
+/// An inverse hyperbolic sine of the raw scale, which compresses a long tail.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Warp {
     origin: f64,
@@ -95,8 +95,8 @@ impl Variable {
         Ok(variable)
     }
 
-    /// For a variable whose middle half lies near one end of its range, or in a small part of it.
-    /// Stored draws mean nothing without this rule.
+    /// The warp, if the interquartile range lies near one end of the range or spans little of it.
+    /// Saved fits do not store it, so a change to this rule would change their predictions.
     pub fn warp(&self) -> Option<Warp> {
         let [low, median, high] =
             [0.25, 0.5, 0.75].map(|p| self.scaled(self.quantile(p), Scale::Raw));
@@ -159,7 +159,7 @@ impl Variable {
         intact(sound, "a predictor's table of values is out of order")
     }
 
-    /// The levels that a subset chooses from: a gap is one more.
+    /// The number of levels that a subset chooses from, with missing as one more.
     pub fn states(&self) -> usize {
         self.levels + usize::from(self.gaps)
     }
@@ -185,7 +185,7 @@ impl Variable {
         }
     }
 
-    /// From 0 to 1.
+    /// The interpolated mid-rank of a value, from 0 to 1.
     #[inline]
     pub fn rank(&self, x: f64) -> f64 {
         if self.values.len() < 2 {

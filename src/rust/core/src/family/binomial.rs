@@ -15,7 +15,7 @@ pub(super) struct Row {
     pub trials: f64,
     /// The link where f is 0.
     pub baseline: f64,
-    pub log_ways: f64,
+    pub log_coefficient: f64,
 }
 
 impl Row {
@@ -24,7 +24,7 @@ impl Row {
             successes,
             trials,
             baseline,
-            log_ways: log_ways(successes, trials),
+            log_coefficient: log_coefficient(successes, trials),
         }
     }
 
@@ -34,7 +34,7 @@ impl Row {
 }
 
 /// The log of the binomial coefficient, extended to fractions.
-fn log_ways(successes: f64, trials: f64) -> f64 {
+fn log_coefficient(successes: f64, trials: f64) -> f64 {
     if successes <= 0.0 || successes >= trials {
         return 0.0;
     }
@@ -67,16 +67,15 @@ impl Trials {
     }
 }
 
-/// The response is the chance of success, and a new response is the share of
-/// successes in as many trials as its weight.
-pub(super) struct Shares<F> {
+/// The predictive distribution of the proportion of successes, with the weight as the trials.
+pub(super) struct Proportions<F> {
     inverse_link: F,
-    /// Of a row, at a value of f.
+    /// A row's log likelihood at a value of f.
     log_density: fn(&Row, f64) -> f64,
     strata: Strata<Level>,
 }
 
-impl<F> Shares<F> {
+impl<F> Proportions<F> {
     pub fn new(draws: &Draws, inverse_link: F, log_density: fn(&Row, f64) -> f64) -> Self {
         Self {
             inverse_link,
@@ -86,7 +85,7 @@ impl<F> Shares<F> {
     }
 }
 
-impl<F: Fn(f64) -> f64 + Sync> Outcome for Shares<F> {
+impl<F: Fn(f64) -> f64 + Sync> Outcome for Proportions<F> {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
         let row = Row::new(seen.y, seen.weight, 0.0);
         link.iter().map(|&f| (self.log_density)(&row, f)).collect()

@@ -6,7 +6,7 @@ use crate::error::{require, Result};
 
 pub(super) struct Row {
     pub y: f64,
-    /// How many like rows it stands for.
+    /// The frequency weight.
     pub count: f64,
     /// The link where f is 0.
     pub baseline: f64,

@@ -1,4 +1,4 @@
-//! Positive amounts with mean `exp(link)`. A row of weight w has the shape `w / sigma^2`, so sigma
+//! Gamma regression with mean `exp(link)`. A row of weight w has the shape `w / sigma^2`, so sigma
 //! is the coefficient of variation.
 
 use super::link::Inverse;
@@ -25,20 +25,20 @@ pub(super) const ENTRY: Entry = Entry {
     link: |_| Ok(Box::new(Inverse(f64::exp))),
     outcome: |draws| {
         let sigma = draws.number("sigma", is_positive)?;
-        Ok(Box::new(Amounts(sigma)))
+        Ok(Box::new(GammaOutcome(sigma)))
     },
 };
 
-/// Of the log of the standardised variance. Only rows of next to no weight let it get there.
-const MOST_LOG_VARIANCE: f64 = 20.0;
+/// Upper bound of the log standardised variance, reached only when the weights are negligible.
+const MAX_LOG_VARIANCE: f64 = 20.0;
 
 struct Row {
     log_y: f64,
-    /// The log of the amount over its mean where f is 0.
-    excess: f64,
-    /// Of mean 1.
+    /// `log(y / mean)` at f = 0.
+    log_ratio: f64,
+    /// The precision weight, scaled to a mean of 1 over the rows.
     precision: f64,
-    /// How many like rows it stands for.
+    /// The frequency weight.
     count: f64,
 }
 
@@ -49,13 +49,13 @@ struct Gamma {
     noise: Noise,
 }
 
-/// The part of the log density for each unit of shape, given the log of an amount over its mean.
+/// The log density's kernel for a shape of 1, given `log(y / mean)`: minus half the unit deviance.
 #[inline]
-fn fall(error: f64) -> f64 {
+fn log_kernel(error: f64) -> f64 {
     error - error.exp_m1()
 }
 
-/// By the log of the mean amount, and the spread of the logs.
+/// Centres at the log of the mean response, and scales by the standard deviation of the logs.
 fn standardisation(logs: &[f64], weights: &[f64]) -> Standardisation {
     let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     let amounts = logs.iter().zip(weights).map(|(v, w)| w * (v - top).exp());
@@ -65,7 +65,7 @@ fn standardisation(logs: &[f64], weights: &[f64]) -> Standardisation {
     }
 }
 
-/// It reads no weights from the response, which may have no rows.
+/// Takes the weights as arguments, so that a hurdle can pass its own. There may be no rows.
 pub(super) fn build(
     response: &Response,
     precisions: &[f64],
@@ -84,7 +84,7 @@ pub(super) fn build(
     let noise = Noise::new(settings, standardisation(&logs, &weights), mean)?;
     let row = |i: usize| Row {
         log_y: y[i].ln(),
-        excess: logs[i] - noise.standardisation.center,
+        log_ratio: logs[i] - noise.standardisation.center,
         precision: precisions[i] / mean,
         count: counts[i],
     };
@@ -103,7 +103,7 @@ pub(super) fn build(
 }
 
 impl Gamma {
-    /// Of a row of average precision, at this standardised variance.
+    /// The shape of a row of average precision, at this standardised variance.
     fn shape(&self, variance: f64) -> f64 {
         (variance * self.noise.standardisation.scale.powi(2)).recip()
     }
@@ -111,14 +111,14 @@ impl Gamma {
     fn errors<'a>(&'a self, fitted: &'a [f64]) -> impl Iterator<Item = (&'a Row, f64)> {
         let (rows, scale) = (self.rows.iter(), self.noise.standardisation.scale);
         rows.zip(fitted)
-            .map(move |(row, f)| (row, row.excess - scale * f))
+            .map(move |(row, f)| (row, row.log_ratio - scale * f))
     }
 
     fn draw_variance(&self, fitted: &[f64], rng: &mut Rng) -> f64 {
-        let own = |(row, error): (&Row, f64)| row.count * row.precision * fall(error);
+        let own = |(row, error): (&Row, f64)| row.count * row.precision * log_kernel(error);
         let total: f64 = self.errors(fitted).map(own).sum();
         let posterior = |log_variance: f64| {
-            if log_variance > MOST_LOG_VARIANCE {
+            if log_variance > MAX_LOG_VARIANCE {
                 return f64::NEG_INFINITY;
             }
             let shape = self.shape(log_variance.exp());
@@ -133,7 +133,7 @@ impl Smooth for Gamma {
     fn local(&self, _: usize, _: &[Vec<f64>], row: usize, f: f64) -> Local {
         let (row, scale) = (&self.rows[row], self.noise.standardisation.scale);
         let shape = row.count * row.precision * self.shape(self.noise.variance());
-        let error = row.excess - scale * f;
+        let error = row.log_ratio - scale * f;
         let rise = error.exp_m1();
         Local {
             value: shape * (error - rise),
@@ -163,7 +163,7 @@ impl Family for Gamma {
     fn working(&self, _: usize) -> Working {
         let (rows, scale) = (|| self.rows.iter(), self.noise.standardisation.scale);
         Working {
-            response: rows().map(|row| row.excess / scale).collect(),
+            response: rows().map(|row| row.log_ratio / scale).collect(),
             weights: rows().map(|row| row.count * row.precision).collect(),
             noise_variance: 1.0,
         }
@@ -178,7 +178,7 @@ impl Family for Gamma {
         let peaks = Vec::from_iter(self.tally.iter().map(|(w, _)| log_peak(w * unit)));
         let density = |(row, error): (&Row, f64)| {
             let peak = peaks[self.tally.partition_point(|own| own.0 < row.precision)];
-            row.count * (peak + row.precision * unit * fall(error) - row.log_y)
+            row.count * (peak + row.precision * unit * log_kernel(error) - row.log_y)
         };
         self.errors(&fitted[0]).map(density).collect()
     }
@@ -193,10 +193,10 @@ impl Family for Gamma {
 }
 
 /// Each draw's sigma.
-struct Amounts(Vec<f64>);
+struct GammaOutcome(Vec<f64>);
 
-impl Amounts {
-    /// What `value` makes of each draw's link and shape.
+impl GammaOutcome {
+    /// Applies `value` to each draw's link and shape.
     fn each(&self, link: &[f64], weight: f64, mut value: impl FnMut(f64, f64) -> f64) -> Vec<f64> {
         let draws = link.iter().zip(&self.0);
         draws
@@ -205,14 +205,14 @@ impl Amounts {
     }
 }
 
-impl Outcome for Amounts {
+impl Outcome for GammaOutcome {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
         let log_y = seen.y.ln();
         self.each(link, seen.weight, |link, shape| {
             if link == f64::NEG_INFINITY {
                 return link;
             }
-            log_peak(shape) + shape * fall(log_y - link) - log_y
+            log_peak(shape) + shape * log_kernel(log_y - link) - log_y
         })
     }
 

@@ -1,6 +1,6 @@
 //! Zero, or else a positive value. Predictor 1 is the probit of a positive value, and predictor 0
-//! fits those values alone: as gamma amounts, or as 1 more than a negative binomial count. The two
-//! halves are families of their own, and share nothing. Weights count rows.
+//! fits those values alone: as gamma, or as 1 more than a negative binomial count. The two halves
+//! are families of their own, and share nothing. Weights count rows.
 
 use super::link::Link;
 use super::math::normal::{cdf, log_cdf};
@@ -16,25 +16,25 @@ use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Hurdle::new(response, settings)?)),
-    link: |draws| Ok(Box::new(Mean(least_count(draws)))),
+    link: |draws| Ok(Box::new(Mean(positive_shift(draws)))),
     outcome: |draws| {
-        let least = least_count(draws);
-        let entry = [gamma::ENTRY, negbin::ENTRY][least as usize].outcome;
+        let shift = positive_shift(draws);
+        let entry = [gamma::ENTRY, negbin::ENTRY][shift as usize].outcome;
         Ok(Box::new(Halves {
             positive: entry(draws)?,
-            least,
+            shift,
             draws: draws.count,
         }))
     },
 };
 
-/// The response's form if its positive values are counts. It is 0 for amounts.
+/// The response's form if its positive values are counts. It is 0 if they are gamma.
 pub(super) const COUNTS: usize = 1;
-/// The positive half gives no quantile nearer to 0 or 1 than this.
-const LEAST_TAIL: f64 = 0.00025;
+/// The smallest tail probability at which the positive half is asked for a quantile.
+const MIN_TAIL: f64 = 0.00025;
 
-/// What a positive value has beyond that of the half's own family.
-fn least_count(draws: &Draws) -> f64 {
+/// The shift of the positive half: 1 for counts, and 0 for gamma.
+fn positive_shift(draws: &Draws) -> f64 {
     f64::from(draws.has("size"))
 }
 
@@ -44,7 +44,7 @@ struct Hurdle {
     /// Each row's place among those.
     places: Vec<Option<usize>>,
     positive: Box<dyn Family>,
-    /// Of the rows `above`.
+    /// The working response of the rows `above`.
     working: Working,
     gate: Box<dyn Family>,
 }
@@ -171,7 +171,7 @@ impl Family for Hurdle {
     }
 }
 
-/// Leaves what `value` makes of each cell's two predictors. A damaged fit may lack the second.
+/// Replaces each cell's two predictors by `value` of them. A damaged fit may lack the second.
 fn join(values: &mut Vec<f64>, cells: usize, value: impl Fn(f64, f64) -> f64) {
     values.resize(2 * cells, f64::NAN);
     for cell in 0..cells {
@@ -180,7 +180,7 @@ fn join(values: &mut Vec<f64>, cells: usize, value: impl Fn(f64, f64) -> f64) {
     values.truncate(cells);
 }
 
-/// With the least count.
+/// The mean response. It holds the shift of the positive half.
 struct Mean(f64);
 
 impl Link for Mean {
@@ -191,7 +191,7 @@ impl Link for Mean {
     }
 }
 
-/// The chance of a zero.
+/// The probability of a zero.
 pub(super) struct Zero;
 
 impl Link for Zero {
@@ -202,13 +202,13 @@ impl Link for Zero {
 
 struct Halves {
     positive: Box<dyn Outcome>,
-    least: f64,
+    shift: f64,
     draws: usize,
 }
 
 impl Outcome for Halves {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
-        let ((link, gates), y) = (link.split_at(self.draws), seen.y - self.least);
+        let ((link, gates), y) = (link.split_at(self.draws), seen.y - self.shift);
         let own = Observation {
             y,
             upper: y,
@@ -216,7 +216,7 @@ impl Outcome for Halves {
         };
         let (sign, positive) = if seen.y == 0.0 {
             (-1.0, vec![0.0; self.draws])
-        } else if self.least > 0.0 && !is_count(y) {
+        } else if self.shift > 0.0 && !is_count(y) {
             (1.0, vec![f64::NEG_INFINITY; self.draws])
         } else {
             (1.0, self.positive.log_densities(link, own))
@@ -234,7 +234,7 @@ impl Outcome for Halves {
             .into_iter()
             .zip(gates);
         both.map(|(value, gate)| match gate + normal(rng) {
-            latent if latent > 0.0 || value.is_nan() => self.least + value,
+            latent if latent > 0.0 || value.is_nan() => self.shift + value,
             latent if latent.is_nan() => latent,
             _ => 0.0,
         })
@@ -255,10 +255,10 @@ impl Outcome for Halves {
         if zero.is_nan() {
             return Ok([zero; 2]);
         }
-        let own = probs.map(|p| ((p - zero) / (1.0 - zero)).clamp(LEAST_TAIL, 1.0 - LEAST_TAIL));
+        let own = probs.map(|p| ((p - zero) / (1.0 - zero)).clamp(MIN_TAIL, 1.0 - MIN_TAIL));
         let ends = self.positive.predictive_interval(link, 1.0, own, scratch)?;
         Ok([0, 1].map(|k| match probs[k] > zero {
-            true => self.least + ends[k],
+            true => self.shift + ends[k],
             false => 0.0,
         }))
     }

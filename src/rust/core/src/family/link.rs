@@ -1,7 +1,7 @@
 //! From a family's predictors to the values that a user is shown.
 
-/// `values` holds some cells of each predictor in turn, offset included, and is
-/// left holding the same cells of each output in turn.
+/// An inverse link. `values` holds `cells` values (draws or rows) of each predictor in turn, offset
+/// included, and is left holding as many of each output in turn.
 pub trait Link: Sync {
     /// How many predictors, from the first, make up the link scale and take the offset.
     fn links(&self, _predictors: usize) -> usize {

@@ -1,23 +1,21 @@
-//! The working response of any likelihood that is logistic in f.
+//! Pólya-Gamma augmentation of a logistic likelihood (Polson, Scott and Windle, 2013).
 //!
-//! With log odds t, `exp(successes t) / (1 + exp(t))^trials` is proportional to
-//! the mean of `exp((successes - trials / 2) t - w t^2 / 2)` over w from
-//! PG(trials, 0). So given w the row is Gaussian in t with precision w, and
-//! given t, w is PG(trials, t).
+//! With log odds t, `exp(successes t) / (1 + exp(t))^trials` is proportional to the mean of
+//! `exp((successes - trials / 2) t - w t^2 / 2)` over w from PG(trials, 0). So given w the row is
+//! Gaussian in t with precision w, and given t, w is PG(trials, t).
 //!
-//! Where successes far outnumber failures, as in a large negative binomial
-//! count, w overstates the row's information hundreds of times and f hardly
-//! moves. There `(1 + exp(-t))^-trials` is written instead as the mean of
-//! `exp(-g exp(-t))` over g from Gamma(trials). Given g, `log(g) - t` is the log
-//! of a Gamma(failures) variable, and that is close to a normal mixture.
+//! Where successes far outnumber failures, as in a large negative binomial count, w overstates the
+//! row's information hundreds of times and f hardly moves. There `(1 + exp(-t))^-trials` is written
+//! instead as the mean of `exp(-g exp(-t))` over g from Gamma(trials). Given g, `log(g) - t` is the
+//! log of a Gamma(failures) variable, and that is close to a normal mixture.
 
 use super::math::gumbel::Mixture;
 use super::math::{polya_gamma, times_log};
 use crate::random::{gamma, Rng};
 use crate::regression::Working;
 
-/// From this many successes a failure, the normal mixture is the more efficient.
-const LOPSIDED: f64 = 40.0;
+/// The ratio of successes to failures from which the normal mixture mixes faster.
+const IMBALANCE: f64 = 40.0;
 
 /// One row, whose log odds are `f + shift`. Its counts need not be whole.
 pub(super) struct Odds {
@@ -27,7 +25,7 @@ pub(super) struct Odds {
 }
 
 impl Odds {
-    /// Without the binomial coefficient.
+    /// The log likelihood, without the binomial coefficient.
     pub fn log_density(&self, f: f64) -> f64 {
         let log_odds = f + self.shift;
         let against = if log_odds < 0.0 {
@@ -43,8 +41,8 @@ impl Odds {
     fn draw(&self, f: f64, rng: &mut Rng) -> (f64, f64) {
         let (log_odds, failures) = (f + self.shift, self.trials - self.successes);
         // With under one success, the gamma variable below could underflow.
-        let is_lopsided = failures > 0.0 && self.successes >= (LOPSIDED * failures).max(1.0);
-        if let Some(mixture) = is_lopsided.then(|| Mixture::for_shape(failures)).flatten() {
+        let use_mixture = failures > 0.0 && self.successes >= (IMBALANCE * failures).max(1.0);
+        if let Some(mixture) = use_mixture.then(|| Mixture::for_shape(failures)).flatten() {
             // Given t, g is Gamma(trials) at the rate 1 + exp(-t).
             let log_one_plus_odds = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();
             let x = gamma(rng, self.trials, 1.0).ln() - log_one_plus_odds;
@@ -65,7 +63,7 @@ impl Odds {
     }
 }
 
-/// With each latent at its mean given f = 0.
+/// The initial working response, with each latent variable at its mean given f = 0.
 pub(super) fn start(rows: impl Iterator<Item = Odds>) -> Working {
     let (response, weights) = rows
         .map(|row| {
@@ -100,7 +98,7 @@ mod tests {
     /// Under a flat prior the log odds are the log of a ratio of gamma variables.
     /// One Gibbs step must keep that distribution, and go a fair way across it.
     #[test]
-    fn a_lopsided_row_keeps_its_posterior_and_moves() {
+    fn an_imbalanced_row_keeps_its_posterior_and_moves() {
         let (rng, n) = (&mut test_stream(10, 0), 100_000);
         for (successes, failures) in [(9.0, 0.2), (5000.0, 1.0), (3000.0, 7.5), (1e6, 200.0)] {
             let row = Odds {

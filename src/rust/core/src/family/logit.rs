@@ -1,9 +1,9 @@
 //! Binomial with the logit link, through one Pólya-Gamma latent a row.
 
-use super::binomial::{Row, Shares, Trials};
+use super::binomial::{Proportions, Row, Trials};
 use super::link::Inverse;
 use super::logistic::{self, Odds};
-use super::math::chance;
+use super::math::inv_logit;
 use super::parameters::{saved, Parameter};
 use super::settings::Standardisation;
 use super::traits::{Entry, Family};
@@ -13,8 +13,8 @@ use crate::regression::{Latents, Working};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Logit(Trials::new(response, settings)?))),
-    link: |_| Ok(Box::new(Inverse(chance))),
-    outcome: |draws| Ok(Box::new(Shares::new(draws, chance, log_density))),
+    link: |_| Ok(Box::new(Inverse(inv_logit))),
+    outcome: |draws| Ok(Box::new(Proportions::new(draws, inv_logit, log_density))),
 };
 
 struct Logit(Trials);
@@ -28,7 +28,7 @@ fn odds(row: &Row) -> Odds {
 }
 
 fn log_density(row: &Row, f: f64) -> f64 {
-    row.log_ways + odds(row).log_density(f)
+    row.log_coefficient + odds(row).log_density(f)
 }
 
 impl Family for Logit {

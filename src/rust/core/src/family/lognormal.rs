@@ -21,7 +21,7 @@ pub(super) const ENTRY: Entry = Entry {
     outcome: |draws| Ok(Box::new(Times(Additive::new(draws, repeat(Normal))?))),
 };
 
-/// Bounds on a row's log time less its offset; equal if the time was seen.
+/// Bounds on a row's log time less its offset; equal if the time is uncensored.
 #[derive(Clone, Copy)]
 struct Row {
     index: usize,
@@ -40,7 +40,7 @@ impl Row {
         }
     }
 
-    /// The precision of the working response. A censored fraction of a row has a whole latent.
+    /// The working response's precision. A censored row has `ceil(weight)` latent variables.
     fn precision(&self) -> f64 {
         if self.lower == self.upper {
             self.count
@@ -55,19 +55,19 @@ impl Row {
     }
 }
 
-/// Rows are standardised.
+/// The rows' bounds are standardised.
 struct Lognormal {
     seen: Vec<Row>,
     censored: Vec<Row>,
-    /// The total count of `seen`.
+    /// The total weight of the uncensored rows.
     events: f64,
     noise: Noise,
-    /// Of `seen`, in the user's units.
+    /// The uncensored log times, in the user's units.
     log_times: Vec<f64>,
 }
 
-/// Of a time whose logarithm is `error` standard deviations from the link.
-fn seen_log_density(error: f64, log_sigma: f64, log_time: f64) -> f64 {
+/// The log density of a time whose logarithm is `error` standard deviations from the link.
+fn uncensored_log_density(error: f64, log_sigma: f64, log_time: f64) -> f64 {
     normal::log_density(error) - log_sigma - log_time
 }
 
@@ -117,7 +117,7 @@ impl Lognormal {
     }
 
     /// The log likelihood less its constant, as a function of the log variance.
-    fn profile<'a>(&'a self, fitted: &'a [f64]) -> impl Fn(f64) -> f64 + 'a {
+    fn variance_log_likelihood<'a>(&'a self, fitted: &'a [f64]) -> impl Fn(f64) -> f64 + 'a {
         let square = |row: &Row| row.count * (row.lower - fitted[row.index]).powi(2);
         let squared_error: f64 = self.seen.iter().map(square).sum();
         move |log_variance| {
@@ -154,7 +154,7 @@ impl Family for Lognormal {
     fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
         let fitted = &fitted[0];
         let log_variance = {
-            let likelihood = self.profile(fitted);
+            let likelihood = self.variance_log_likelihood(fitted);
             let posterior = |at| self.noise.log_prior(at) + likelihood(at);
             slice::step(rng, self.noise.variance().ln(), 1.0, posterior)
         };
@@ -174,7 +174,7 @@ impl Family for Lognormal {
         let (log_sigma, mut out) = (self.noise.sigma().ln(), vec![0.0; fitted.len()]);
         for (row, log_time) in self.seen.iter().zip(&self.log_times) {
             let error = (row.lower - fitted[row.index]) / sd;
-            out[row.index] = row.count * seen_log_density(error, log_sigma, *log_time);
+            out[row.index] = row.count * uncensored_log_density(error, log_sigma, *log_time);
         }
         for row in &self.censored {
             let (lower, upper) = row.error_bounds(fitted, sd.recip());
@@ -201,7 +201,7 @@ impl Outcome for Times {
         let density = |(link, (sigma, _)): (&f64, &(f64, Normal))| {
             let [lower, upper] = ends.map(|end| (end - link) / sigma);
             if seen.y == seen.upper {
-                seen.weight * seen_log_density(lower, sigma.ln(), ends[0])
+                seen.weight * uncensored_log_density(lower, sigma.ln(), ends[0])
             } else {
                 seen.weight * log_mass(lower, upper)
             }

@@ -1,32 +1,31 @@
-//! Quantiles of a new response whose shape differs by row, so that no noise can be tabulated. They
-//! come from the distribution function, averaged over the draws.
+//! Predictive quantiles where the response's shape differs by row, so that no noise can be
+//! tabulated. They invert the distribution function, averaged over the draws.
 
 use super::math::normal;
 
-/// The most draws that one stands for.
-const LARGEST_GROUP: usize = 16;
+/// The most draws in one stratum.
+const LARGEST_STRATUM: usize = 16;
 const GOLDEN: f64 = 0.618_033_988_749_895;
-const MOST_STEPS: usize = 60;
-/// Of the normal score of the probability.
+const MAX_STEPS: usize = 60;
+/// The root finder's tolerance, on the probit scale of the probability.
 const TOLERANCE: f64 = 1e-6;
 /// Beyond this logarithm a number overflows or vanishes.
-const REACH: f64 = 750.0;
+const MAX_LOG: f64 = 750.0;
 
-/// A few draws that stand for all, in the order of their links, each with its share. Those at the
-/// extremes stand for themselves.
+/// A weighted sample of the draws, stratified by their links. Strata in the tails hold one draw.
 pub(super) struct Mixture<'a> {
     link: &'a [f64],
     members: Vec<(usize, f64)>,
 }
 
 impl<'a> Mixture<'a> {
-    /// The members are spread evenly over the ranks of each draw's `shape` within their groups.
+    /// Picks one draw from each stratum, at ranks of `shape` that follow a golden-ratio sequence.
     pub fn new(link: &'a [f64], shape: &[f64]) -> Self {
         let mut order: Vec<usize> = (0..link.len()).collect();
         order.sort_by(|&a, &b| link[a].total_cmp(&link[b]));
         let (mut members, mut done) = (Vec::new(), 0);
         while done < link.len() {
-            let size = (done.min(link.len() - done) / 8).clamp(1, LARGEST_GROUP);
+            let size = (done.min(link.len() - done) / 8).clamp(1, LARGEST_STRATUM);
             let group = &mut order[done..done + size];
             group.sort_by(|&a, &b| shape[a].total_cmp(&shape[b]));
             let rank = (members.len() as f64 * GOLDEN).fract() * size as f64;
@@ -51,14 +50,14 @@ impl<'a> Mixture<'a> {
         let mut near = (start, excess(start));
         let (mut far, mut step) = (near, -near.1.signum() * width.clamp(1e-15, 1.0));
         while far.1 * near.1 > 0.0 {
-            if far.0.abs() > REACH && far.0 * step > 0.0 {
+            if far.0.abs() > MAX_LOG && far.0 * step > 0.0 {
                 return step * f64::INFINITY;
             }
             (near, step) = (far, 2.0 * step);
             far = (near.0 + step, excess(near.0 + step));
         }
-        // False position, which halves the value at an end that stays put.
-        for _ in 0..MOST_STEPS {
+        // The Illinois method: false position, which halves the value at an end that is retained.
+        for _ in 0..MAX_STEPS {
             if far.1.abs() < TOLERANCE {
                 break;
             }

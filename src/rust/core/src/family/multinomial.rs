@@ -1,5 +1,5 @@
-//! Classes whose chances are the softmax of one predictor each. Given the other
-//! predictors, "this class or not" is logistic. Weights count rows.
+//! Classes whose probabilities are the softmax of one predictor each. Given the other predictors,
+//! "this class or not" is logistic. Weights count rows.
 
 use super::link::Link;
 use super::logistic::{self, Odds};
@@ -18,7 +18,7 @@ pub(super) const ENTRY: Entry = Entry {
     outcome: |draws| Ok(Box::new(Classes { draws: draws.count })),
 };
 
-const MOST_CLASSES: usize = 1000;
+const MAX_CLASSES: usize = 1000;
 
 struct Multinomial {
     classes: usize,
@@ -33,7 +33,7 @@ fn scaled_exp_sum(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
     (top, values.map(|value| (value - top).exp()).sum())
 }
 
-/// Of the class whose predictor is `own`, among all the `values`.
+/// The log probability of the class whose predictor is `own`, among all the `values`.
 #[inline]
 fn log_chance(own: f64, values: impl Iterator<Item = f64> + Clone) -> f64 {
     let (top, sum) = scaled_exp_sum(values);
@@ -44,8 +44,8 @@ impl Multinomial {
     fn new(response: &Response) -> Result<Self> {
         let classes = response.classes;
         require(
-            (2..=MOST_CLASSES).contains(&classes),
-            &format!("a multinomial response needs from 2 to {MOST_CLASSES} classes"),
+            (2..=MAX_CLASSES).contains(&classes),
+            &format!("a multinomial response needs from 2 to {MAX_CLASSES} classes"),
         )?;
         require(
             response
@@ -171,7 +171,7 @@ impl Link for Softmax {
     }
 }
 
-/// An observed class counts from 0, and a new one from 1, as a factor's codes do.
+/// An observed class counts from 0, and a new one from 1, as the codes of an R factor do.
 struct Classes {
     draws: usize,
 }
@@ -186,7 +186,7 @@ impl Outcome for Classes {
         (0..self.draws).map(density).collect()
     }
 
-    /// The largest of the predictors plus Gumbel noise falls on each class with its chance.
+    /// The Gumbel-max trick: the class with the largest predictor plus Gumbel noise.
     fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
         let class = |draw: usize| {
             let (mut chosen, mut top) = (f64::NAN, f64::NEG_INFINITY);

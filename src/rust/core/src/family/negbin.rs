@@ -44,7 +44,7 @@ fn odds(row: &Row, size: f64, log_size: f64) -> Odds {
 }
 
 /// The part of a count's log density that its [`odds`] leave out.
-fn log_ways(y: f64, size: f64) -> f64 {
+fn log_coefficient(y: f64, size: f64) -> f64 {
     if y == 0.0 {
         return 0.0;
     }
@@ -123,11 +123,11 @@ impl Family for Negbin {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        let log_ways = |&(y, _): &(f64, f64)| log_ways(y, self.size);
-        let log_ways: Vec<f64> = self.tally.iter().map(log_ways).collect();
+        let log_coefficient = |&(y, _): &(f64, f64)| log_coefficient(y, self.size);
+        let log_coefficient: Vec<f64> = self.tally.iter().map(log_coefficient).collect();
         let rows = self.odds().zip(&self.rows).zip(&fitted[0]);
         rows.map(|((odds, row), &f)| {
-            row.count * log_ways[self.tally.partition_point(|entry| entry.0 < row.y)]
+            row.count * log_coefficient[self.tally.partition_point(|entry| entry.0 < row.y)]
                 + odds.log_density(f)
         })
         .collect()
@@ -150,7 +150,7 @@ fn check_size(size: &[f64]) -> Result<()> {
     intact(in_range, "its negative binomial size is out of range")
 }
 
-/// A new count is Poisson about the mean times a gamma variable of mean 1.
+/// The predictive distribution: Poisson, with the mean times a gamma variable of mean 1.
 struct Counts {
     size: Vec<f64>,
     strata: Strata<(f64, Level)>,
@@ -166,7 +166,7 @@ fn outcome(draws: &Draws) -> Result<Box<dyn Outcome>> {
     Ok(Box::new(Counts { size, strata }))
 }
 
-/// By bisection of its logarithm, which is safe at shapes where Newton's method is not.
+/// A quantile of a gamma of mean 1, by bisection of its log: Newton's method fails at some shapes.
 fn unit_gamma_quantile(shape: f64, p: f64) -> f64 {
     let (mut low, mut high) = (-30.0, 12.0);
     for _ in 0..24 {
@@ -188,7 +188,7 @@ impl Outcome for Counts {
             baseline: 0.0,
         };
         let density = |(&f, &size): (&f64, &f64)| {
-            row.count * log_ways(row.y, size) + odds(&row, size, size.ln()).log_density(f)
+            row.count * log_coefficient(row.y, size) + odds(&row, size, size.ln()).log_density(f)
         };
         link.iter().zip(&self.size).map(density).collect()
     }

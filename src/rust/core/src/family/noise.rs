@@ -6,12 +6,12 @@ use super::settings::{NoisePrior, Settings, Standardisation};
 use crate::error::{require, Result};
 use crate::random::{self, Rng};
 
-/// Keeps the arithmetic finite when a response is fitted exactly.
-const LEAST_VARIANCE: f64 = 1e-16;
+/// Floor on the standardised noise variance, for a response that is fitted exactly.
+const MIN_VARIANCE: f64 = 1e-16;
 
 /// Symmetric noise of scale 1.
 pub trait Shape: Copy + Sync + 'static {
-    /// At the values that have this square.
+    /// The log density, given the square of the value.
     fn log_density(&self, square: f64) -> f64;
 
     fn draw(&self, rng: &mut Rng) -> f64;
@@ -45,7 +45,7 @@ impl Shape for Normal {
 pub struct Noise {
     pub standardisation: Standardisation,
     pub prior: NoisePrior,
-    /// On the standardised scale, for a row of average precision.
+    /// The noise variance on the standardised scale, for a row of average precision.
     variance: f64,
     /// The user's sigma when `variance` is 1.
     unit: f64,
@@ -82,8 +82,8 @@ impl Noise {
     }
 
     pub fn set_variance(&mut self, variance: f64) {
-        let variance = if variance < LEAST_VARIANCE {
-            LEAST_VARIANCE
+        let variance = if variance < MIN_VARIANCE {
+            MIN_VARIANCE
         } else {
             variance
         };
@@ -94,8 +94,8 @@ impl Noise {
         self.unit * self.variance.sqrt()
     }
 
-    /// Keeps single precision, which survives the trip to the user's units and
-    /// back, so a restored chain goes on exactly as the saved one would have.
+    /// Rounds to single precision, which survives conversion to the user's units and back, so that
+    /// a restored chain continues exactly as the saved one would have.
     pub fn set_sigma(&mut self, sigma: f64) {
         self.variance = f64::from((sigma / self.unit) as f32).powi(2);
     }
@@ -106,7 +106,7 @@ impl Noise {
     }
 }
 
-/// By the weighted mean and standard deviation. Constant values get a scale of 1.
+/// Standardises by the weighted mean and standard deviation. Constant values get a scale of 1.
 pub fn standardisation_of(values: &[f64], weights: &[f64]) -> Standardisation {
     let total: f64 = weights.iter().sum();
     let average = |of: &dyn Fn(f64) -> f64| -> f64 {
@@ -143,11 +143,11 @@ pub fn range_of(values: &[f64]) -> f64 {
 
 /// A response that is f plus noise, with a known precision for each row.
 pub struct Measurements {
-    /// Standardised, less the offset.
+    /// The response less the offset, standardised.
     pub y: Vec<f64>,
-    /// Of mean 1.
+    /// The precision weights, scaled to a mean of 1.
     pub precisions: Vec<f64>,
-    /// The part of each row's log density that its precision and the units give.
+    /// The log Jacobian of each row's scaling, by its precision and by the standardisation.
     pub log_scalings: Vec<f64>,
 }
 
@@ -175,7 +175,7 @@ impl Measurements {
         Ok((measurements, noise))
     }
 
-    /// In the user's units, where the noise's scale has this square.
+    /// Each row's log density in the user's units, given the squared scale of the noise.
     pub fn log_densities(&self, fitted: &[f64], variance: f64, shape: impl Shape) -> Vec<f64> {
         let (log_scale, squares) = (0.5 * variance.ln(), self.squared_errors(fitted));
         squares
@@ -184,7 +184,7 @@ impl Measurements {
             .collect()
     }
 
-    /// Each times its row's precision.
+    /// The squared residuals, each times its row's precision.
     pub fn squared_errors<'a>(&'a self, fitted: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         let rows = self.y.iter().zip(fitted).zip(&self.precisions);
         rows.map(|((y, f), w)| w * (y - f) * (y - f))

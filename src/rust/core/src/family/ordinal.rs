@@ -1,5 +1,5 @@
-//! Ordered grades. The link plus standard normal noise falls between two cut points, which name
-//! the grade. One cut point is 0, and the gaps between neighbours are learned. Weights count rows.
+//! Ordered probit. The link plus standard normal noise falls between two cut points, which give the
+//! category (a grade). One cut point is 0, and the others are learned. Weights count rows.
 
 use super::link::Link;
 use super::math::metropolis::Step;
@@ -20,7 +20,7 @@ pub(super) const ENTRY: Entry = Entry {
     outcome: |draws| Ok(Box::new(Grades::new(draws)?)),
 };
 
-const MOST_GRADES: usize = 1000;
+const MAX_GRADES: usize = 1000;
 
 struct Row {
     index: usize,
@@ -35,7 +35,7 @@ struct Ordinal {
     totals: Vec<f64>,
     /// Grade k lies from `edges[k]` to `edges[k + 1]`. The first and the last are infinite.
     edges: Vec<f64>,
-    /// The edge that is 0.
+    /// The index of the edge that is fixed at 0, to identify the intercept.
     anchor: usize,
     standardisation: Standardisation,
     prior: GammaPrior,
@@ -46,7 +46,7 @@ fn with_ends(cuts: impl IntoIterator<Item = f64>) -> Vec<f64> {
     below.chain(cuts).chain([f64::INFINITY]).collect()
 }
 
-fn are_rising(edges: &[f64]) -> bool {
+fn are_increasing(edges: &[f64]) -> bool {
     edges.windows(2).all(|pair| pair[0] < pair[1])
 }
 
@@ -55,8 +55,8 @@ impl Ordinal {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
         let (classes, anchor) = (response.classes, response.form + 1);
         require(
-            classes <= MOST_GRADES && anchor < classes,
-            &format!("an ordinal response needs from 2 to {MOST_GRADES} grades"),
+            classes <= MAX_GRADES && anchor < classes,
+            &format!("an ordinal response needs from 2 to {MAX_GRADES} grades"),
         )?;
         let is_grade = |&y: &f64| is_count(y) && y < classes as f64;
         require(
@@ -68,7 +68,7 @@ impl Ordinal {
         for (&y, count) in response.y.iter().zip(&counts) {
             totals[y as usize] += count;
         }
-        // A spare share of a row keeps the cut points apart around an empty grade.
+        // A pseudo-count of 1/2 keeps the cut points apart around an empty grade.
         let (total, rows) = (totals.iter().sum::<f64>(), response.rows() as f64);
         let below = totals[..classes - 1].iter().scan(0.0, |sum, own| {
             *sum += (own / total * rows + 0.5) / (rows + 0.5 * classes as f64);
@@ -125,7 +125,7 @@ impl Ordinal {
             .sum()
     }
 
-    /// Moves to `edges` or stays. `kept` has each grade's log likelihood.
+    /// A Metropolis step to `edges`. `kept` caches each grade's log likelihood.
     fn try_edges(
         &mut self,
         (step, log_jacobian): (Step, f64),
@@ -134,7 +134,7 @@ impl Ordinal {
         fitted: &[f64],
         rng: &mut Rng,
     ) {
-        if !are_rising(&edges) {
+        if !are_increasing(&edges) {
             return;
         }
         let likelihood = |k: usize| match edges[k..k + 2] == self.edges[k..k + 2] {
@@ -149,15 +149,15 @@ impl Ordinal {
         }
     }
 
-    /// About the posterior standard deviation of an edge, from its neighbours alone.
-    fn leeway(&self, edge: usize) -> f64 {
+    /// A rough posterior standard deviation of an edge, from its neighbours alone.
+    fn proposal_sd(&self, edge: usize) -> f64 {
         let [below, above] = [edge - 1, edge].map(|grade| self.totals[grade] + 1.0);
         let width = self.edges[edge + 1] - self.edges[edge - 1];
         let between = width * (below * above / (below + above).powi(3)).sqrt();
         between.min(below.min(above).sqrt().recip())
     }
 
-    /// With the latent variables integrated out, which would pin them: one by one, or all at once.
+    /// Updates the cut points singly or scales them all, with the latent variables integrated out.
     fn update_cuts(&mut self, fitted: &[f64], rng: &mut Rng) {
         let classes = self.grades.len();
         if classes == 2 {
@@ -175,12 +175,12 @@ impl Ordinal {
         let anchor = self.anchor;
         for edge in (1..classes).filter(|&edge| edge != anchor) {
             let mut edges = self.edges.clone();
-            edges[edge] += 2.4 * self.leeway(edge) * random::normal(rng);
+            edges[edge] += 2.4 * self.proposal_sd(edge) * random::normal(rng);
             self.try_edges((Step::Cut, 0.0), edges, &mut kept, fitted, rng);
         }
     }
 
-    /// What `value` makes of each row and the bounds of its noise, in the order of the rows.
+    /// Applies `value` to each row and the bounds of its noise, in the order of the rows.
     fn by_row(&self, fitted: &[f64], mut value: impl FnMut(&Row, f64, f64) -> f64) -> Vec<f64> {
         let mut values = vec![0.0; fitted.len()];
         for grade in 0..self.grades.len() {
@@ -234,7 +234,7 @@ impl Family for Ordinal {
         let edges = with_ends(values.iter().copied());
         let suit = edges.len() == self.edges.len() && edges[self.anchor] == 0.0;
         intact(
-            suit && are_rising(&edges),
+            suit && are_increasing(&edges),
             "a chain's cut points do not suit its grades",
         )?;
         self.edges = edges;
@@ -251,7 +251,7 @@ impl Grades {
         let edges = |draw: usize| with_ends(cuts.iter().map(|cut| cut[draw]));
         let edges: Vec<Vec<f64>> = (0..draws.count).map(edges).collect();
         intact(
-            edges.iter().all(|edges| are_rising(edges)),
+            edges.iter().all(|edges| are_increasing(edges)),
             "its cut points are out of order",
         )?;
         Ok(Self(edges))
@@ -272,7 +272,7 @@ impl Link for Grades {
         for cell in 0..cells {
             let (link, mut last) = (values[cell], [0.0, 1.0]);
             for (grade, &edge) in self.0[draw_of(cell)][1..].iter().enumerate() {
-                // The chances below and above the edge. The smaller one keeps its precision.
+                // The probabilities below and above the edge. The smaller one keeps its precision.
                 let tail = match edge.is_finite() || link.is_nan() {
                     true => cdf(-(edge - link).abs()),
                     false => 0.0,

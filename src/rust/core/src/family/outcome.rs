@@ -1,4 +1,4 @@
-//! The distribution of a new response, given the stored draws.
+//! The posterior predictive distribution, given the stored draws.
 
 use super::noise::Shape;
 use super::parameters::{is_positive, Draws};
@@ -9,7 +9,7 @@ use crate::whole::CeilDiv;
 use std::sync::OnceLock;
 
 /// The fewest new responses from which a prediction interval is read.
-const LEAST_SAMPLES: usize = 2000;
+const MIN_SAMPLES: usize = 2000;
 
 /// One row of a [`super::Response`].
 #[derive(Debug, Clone, Copy)]
@@ -23,10 +23,10 @@ pub struct Observation {
 /// predictor. The `weight` of a new response is its precision or its number of
 /// trials; families whose weights count rows ignore it.
 pub trait Outcome: Sync {
-    /// Of a response, under each draw.
+    /// The log density of a response under each draw.
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64>;
 
-    /// The chance under each draw of a response below the one seen, where it has a closed form.
+    /// The distribution function at a response under each draw, where it has a closed form.
     fn chances_below(&self, _link: &[f64], _seen: Observation) -> Option<Vec<f64>> {
         None
     }
@@ -47,9 +47,8 @@ pub trait Outcome: Sync {
     ) -> Result<[f64; 2]>;
 }
 
-/// Stands in for random noise, so that intervals are repeatable and change
-/// smoothly from row to row. Each draw is paired with one or more fixed
-/// noises, whose probability levels together cover (0, 1) evenly.
+/// A Latin hypercube in place of random noise, so that intervals are repeatable and smooth from row
+/// to row. Each draw is paired with one or more fixed noise values.
 pub(super) struct Strata<T> {
     draws: usize,
     noise_at: Box<dyn Fn(usize, [f64; 2]) -> T + Sync>,
@@ -77,7 +76,7 @@ impl<T> Strata<T> {
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]> {
         intact(locations.len() == self.draws, "its draws differ in number")?;
-        let repeats = LEAST_SAMPLES.ceil_div(self.draws);
+        let repeats = MIN_SAMPLES.ceil_div(self.draws);
         let samples = (repeats * self.draws) as f64;
         require(
             probs.iter().all(|p| p.min(1.0 - p) * samples > 0.499),

@@ -2,11 +2,11 @@
 
 use crate::error::{intact, Error, Result};
 
-/// In the user's units, and of any sign.
+/// A family's parameter in one draw. It is in the user's units, and may have any sign.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Parameter {
     Number(&'static str, f64),
-    /// Of one length in every draw.
+    /// Its length is the same in every draw.
     Vector(&'static str, Vec<f64>),
 }
 

@@ -28,11 +28,11 @@ pub(super) const ENTRY: Entry = Entry {
     },
 };
 
-/// A row's log likelihood, written about its peak so that large counts keep their precision.
+/// A row's log likelihood, written about its maximum so that large counts keep their precision.
 struct Curve {
     /// The count times the weight.
     events: f64,
-    /// The same for the mean at which `f + shift` is 0: the count, or 1 if that is 0.
+    /// The weight times the mean at which `f + shift` is 0. That mean is the count, or 1 for a 0.
     anchor: f64,
     shift: f64,
     constant: f64,

@@ -1,8 +1,8 @@
-//! Binomial with the probit link. Each trial has a normal latent whose sign is
-//! its result (Albert and Chib); a row's working response is their mean. A
-//! fraction of a success or of a failure has a latent too.
+//! Binomial with the probit link. Each trial has a normal latent whose sign is its result (Albert
+//! and Chib, 1993); a row's working response is their mean. A fraction of a success or of a failure
+//! has a latent too.
 
-use super::binomial::{Row, Shares, Trials};
+use super::binomial::{Proportions, Row, Trials};
 use super::link::Inverse;
 use super::math::normal::{cdf, log_cdf};
 use super::math::{times_log, truncated};
@@ -17,7 +17,7 @@ use crate::regression::{Latents, Working};
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Probit(Trials::new(response, settings)?))),
     link: |_| Ok(Box::new(Inverse(cdf))),
-    outcome: |draws| Ok(Box::new(Shares::new(draws, cdf, log_density))),
+    outcome: |draws| Ok(Box::new(Proportions::new(draws, cdf, log_density))),
 };
 
 struct Probit(Trials);
@@ -38,7 +38,7 @@ fn log_density(row: &Row, f: f64) -> f64 {
     if let Some(sign) = single_sign(row) {
         return log_cdf(sign * link);
     }
-    row.log_ways
+    row.log_coefficient
         + times_log(row.successes, log_cdf(link))
         + times_log(row.failures(), log_cdf(-link))
 }

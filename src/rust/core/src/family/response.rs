@@ -18,7 +18,7 @@ pub struct Response {
     pub offset: Vec<f64>,
     /// The number of classes of a multinomial or ordinal response; otherwise 0.
     pub classes: usize,
-    /// Which of its forms the family takes. All the rows decide that, so that subsets agree.
+    /// The family's variant, such as whether proportions reach 0. R decides it from all the rows.
     pub form: usize,
 }
 
@@ -68,7 +68,7 @@ impl Response {
         Ok(self.filled(&self.weights, 1.0))
     }
 
-    /// The weight of each row, as the power of its likelihood. It need not be whole.
+    /// The frequency weight of each row: the power of its likelihood. It need not be whole.
     pub(super) fn counts(&self) -> Vec<f64> {
         self.filled(&self.weights, 1.0)
     }
@@ -96,7 +96,7 @@ pub(super) fn is_count(value: f64) -> bool {
     value >= 0.0 && value.fract() == 0.0
 }
 
-/// Weights in the form that a working response keeps them.
+/// The weights as a working response stores them: empty if all are 1.
 pub(super) fn unless_all_one(weights: impl Iterator<Item = f64>) -> Vec<f64> {
     let weights: Vec<f64> = weights.collect();
     if weights.iter().all(|&w| w == 1.0) {

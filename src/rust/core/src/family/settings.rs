@@ -7,13 +7,13 @@ pub struct Settings {
     /// For each predictor, in place of the response's own; or empty. A link with
     /// no units takes only the center.
     pub standardisations: Vec<Standardisation>,
-    /// Of Student's degrees of freedom, before truncation to 2 or more.
+    /// The prior of Student's degrees of freedom, before truncation to 2 or more.
     pub df: GammaPrior,
-    /// Of the negative binomial's `1 / sqrt(size)`, and the beta's `1 / sqrt(precision)`.
+    /// The prior of the negative binomial's `1 / sqrt(size)` and the beta's `1 / sqrt(precision)`.
     pub dispersion: GammaPrior,
-    /// Of each gap between the cut points of grades.
+    /// The prior of each distance between neighbouring ordinal cut points.
     pub gaps: GammaPrior,
-    /// The standard deviation of the log odds of a share of 0, and of 1.
+    /// The prior standard deviation of the beta family's log odds of an exact 0, and of a 1.
     pub ends_sd: f64,
 }
 
@@ -46,7 +46,7 @@ impl Settings {
         self.standardisations.get(predictor).copied().unwrap_or(own)
     }
 
-    /// For a link with no units, on which only a shift makes sense.
+    /// The standardisation of a link that has no units: a shift, with a scale of 1.
     pub(super) fn centered_at(&self, predictor: usize, center: f64) -> Standardisation {
         let given = self.standardisations.get(predictor);
         Standardisation {

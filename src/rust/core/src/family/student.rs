@@ -29,10 +29,10 @@ pub(super) const ENTRY: Entry = Entry {
 const DF_RANGE: std::ops::RangeInclusive<f64> = 2.0..=1e4;
 const START_DF: f64 = 4.0;
 
-/// The share of each tail that is pulled in before standardising.
+/// The fraction of each tail that is winsorised before standardising.
 const TAIL: f64 = 0.1;
-/// The standard deviation of a standard normal after that.
-const PULLED_IN_SD: f64 = 0.824;
+/// The standard deviation of a standard normal so winsorised.
+const WINSORISED_SD: f64 = 0.824;
 
 struct Student {
     rows: Measurements,
@@ -47,9 +47,9 @@ fn robust_standardisation(y: &[f64], precisions: &[f64]) -> Standardisation {
     if low == high {
         return standardisation_of(y, precisions);
     }
-    let pulled_in: Vec<f64> = y.iter().map(|y| y.max(low).min(high)).collect();
-    let Standardisation { center, scale, .. } = standardisation_of(&pulled_in, precisions);
-    let scale = scale / PULLED_IN_SD;
+    let winsorised: Vec<f64> = y.iter().map(|y| y.max(low).min(high)).collect();
+    let Standardisation { center, scale, .. } = standardisation_of(&winsorised, precisions);
+    let scale = scale / WINSORISED_SD;
     Standardisation {
         center,
         scale,
@@ -108,7 +108,7 @@ impl Shape for T {
     }
 }
 
-/// The sum over the rows, which share their logarithms.
+/// The log likelihood of all the rows. [`LogSum`] saves most of the logarithms.
 fn log_density(squared_errors: &[f64], variance: f64, df: f64) -> f64 {
     let (mut logs, inverse) = (LogSum::new(), (df * variance).recip());
     for square in squared_errors {

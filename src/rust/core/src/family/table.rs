@@ -7,8 +7,8 @@ use crate::error::{require, Result};
 use crate::random::Rng;
 use crate::threads::Progress;
 
-/// Draws by rows by predictors, offset included. In it and in every result the
-/// draws run fastest. A value that is not a number gives such a result.
+/// Draws by rows by predictors, offset included. In it and in every result the draws run fastest.
+/// NaN gives NaN.
 pub struct LinkTable<'a> {
     values: &'a [f64],
     draws: usize,
@@ -76,7 +76,7 @@ impl<'a> LinkTable<'a> {
         })
     }
 
-    /// Draws by rows: what `score` makes of each row's draws and its response.
+    /// Draws by rows: `score` applied to each row's draws and its response.
     pub fn scores(
         &self,
         response: &Response,

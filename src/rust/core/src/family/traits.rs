@@ -1,4 +1,4 @@
-//! What a family gives to a chain.
+//! The traits through which a chain uses a family.
 
 use super::link::Link;
 use super::outcome::Outcome;
@@ -20,7 +20,7 @@ pub(super) struct Entry {
 /// One row's log likelihood at one value of a predictor.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Local {
-    /// Up to a constant.
+    /// The log likelihood, up to a constant.
     pub value: f64,
     pub gradient: f64,
     /// Minus the second derivative, or its expectation. It may not be negative.
@@ -61,7 +61,7 @@ pub trait Family: Send {
     }
 
     /// Present if the noise differs by row. The mean is then predictor 0, which has no latents
-    /// between renewals, and the log spread is predictor 1, which is smooth.
+    /// between noise updates, and the log spread is predictor 1, which is smooth.
     fn row_noise(&mut self) -> Option<&mut dyn RowNoise> {
         None
     }
@@ -80,7 +80,7 @@ pub trait Family: Send {
         rng: &mut Rng,
     );
 
-    /// Of each row's response in the user's units, latents integrated out.
+    /// The log density of each row's response in the user's units, latents integrated out.
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64>;
 
     fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
@@ -89,12 +89,12 @@ pub trait Family: Send {
 
     fn parameters(&self) -> Vec<Parameter>;
 
-    /// What a kept draw records. R shows users no name that starts with a dot.
+    /// The parameters that a kept draw records. R hides names that start with a dot.
     fn traced(&self, _fitted: &[Vec<f64>]) -> Vec<Parameter> {
         self.parameters()
     }
 
-    /// What a saved chain needs to go on.
+    /// The values that a saved chain needs in order to continue.
     fn state(&self) -> Vec<f64> {
         let parameters = self.parameters();
         parameters

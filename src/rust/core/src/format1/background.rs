@@ -1,4 +1,4 @@
-//! The draws of format 1's background: sums of the similarities to anchor rows.
+//! The draws of format 1's background: a low-rank Gaussian process on inducing points (anchors).
 //!
 //! A record has the number of anchors, the metric's two weights for each variable, and
 //! then for each draw in which a background is on its predictor, its index, its
@@ -18,19 +18,19 @@ pub const TAG: Tag = Tag {
     name: "anchored background",
     version: 1,
 };
-/// The ridge on the anchors' similarities.
-const LEAST_VARIANCE: f64 = 1e-4;
-/// The work of one anchor at one row, in one draw and for all draws alike.
+/// The jitter on the diagonal of the anchors' correlation matrix.
+const JITTER: f64 = 1e-4;
+/// The cost of one anchor at one row, in evaluations of a term's factor: per draw, and shared.
 const ANCHOR_COST: f64 = 0.3;
-const SIMILARITY_COST: f64 = 60.0 / 128.0;
+const CORRELATION_COST: f64 = 60.0 / 128.0;
 
 #[derive(Clone)]
 struct Draw {
     predictor: usize,
     draw: usize,
-    /// The coefficient of what the anchors leave unknown.
+    /// The coefficient of the process's conditional standard deviation, given the anchors.
     remainder: f64,
-    /// One an anchor, in the user's units.
+    /// One for each anchor, in the user's units.
     coefficients: Vec<f64>,
 }
 
@@ -40,12 +40,12 @@ pub struct Background {
     draws: Vec<Draw>,
     is_in: Vec<bool>,
     predictors: usize,
-    /// An inverse root of the anchors' similarities, row by row.
+    /// An inverse square root of the anchors' correlation matrix, row by row.
     root: OnceLock<Vec<Line>>,
 }
 
 impl Background {
-    /// Reads the records of all the runs, trusting nothing.
+    /// Reads and validates the records of all the runs.
     pub fn unpack(
         runs: &[Stored],
         encoding: &Encoding,
@@ -115,16 +115,16 @@ impl Background {
         self
     }
 
-    /// The standard deviation that the process keeps at some rows, given its
-    /// values at the anchors: 0 at an anchor, and 1 far from them all.
-    fn remainder(&self, simd: Simd, similarities: &[Line], size: usize) -> Vec<Line> {
+    /// The process's conditional standard deviation at some rows, given its values at the anchors:
+    /// 0 at an anchor, and 1 far from them all.
+    fn remainder(&self, simd: Simd, correlations: &[Line], size: usize) -> Vec<Line> {
         let anchors = &self.metric.anchors;
         let root = self.root.get_or_init(|| {
             inverse_root(
                 simd,
-                &self.metric.similarities(anchors),
+                &self.metric.correlations(anchors),
                 anchors.rows(),
-                LEAST_VARIANCE,
+                JITTER,
             )
         });
         let rows: Vec<&[f64]> = root
@@ -133,7 +133,7 @@ impl Background {
             .map(|(i, row)| &flat(row)[..anchors.rows().min((i / WIDTH + 1) * WIDTH)])
             .collect();
         let mut explained = vec![Line::default(); rows.len() * size];
-        simd.times_many(similarities, size, &rows, &mut explained);
+        simd.times_many(correlations, size, &rows, &mut explained);
         let mut left = vec![Line([1.0; WIDTH]); size];
         for values in explained.chunks(size) {
             flat_mut(&mut left)
@@ -143,7 +143,7 @@ impl Background {
         }
         flat_mut(&mut left)
             .iter_mut()
-            .for_each(|left| *left = (*left - LEAST_VARIANCE).max(0.0).sqrt());
+            .for_each(|left| *left = (*left - JITTER).max(0.0).sqrt());
         left
     }
 
@@ -190,7 +190,7 @@ impl Surface for Background {
 
     fn work(&self) -> f64 {
         let each =
-            ANCHOR_COST * self.draws.len() as f64 + SIMILARITY_COST * self.is_in.len() as f64;
+            ANCHOR_COST * self.draws.len() as f64 + CORRELATION_COST * self.is_in.len() as f64;
         self.metric.anchors.rows() as f64 * each
     }
 
@@ -199,10 +199,10 @@ impl Surface for Background {
         let coefficients: Vec<&[f64]> = draws.iter().map(|draw| &draw.coefficients[..]).collect();
         let widened = !batch.functions_only && matches!(batch.wanted, Wanted::Draws(_));
         let add = |(block, sums): (&Block, &mut Vec<Line>)| {
-            let (size, similarities) = (block.lines(), self.metric.similarities(block));
+            let (size, correlations) = (block.lines(), self.metric.correlations(block));
             let mut values = vec![Line::default(); draws.len() * size];
-            simd.times_many(&similarities, size, &coefficients, &mut values);
-            let remainder = widened.then(|| self.remainder(simd, &similarities, size));
+            simd.times_many(&correlations, size, &coefficients, &mut values);
+            let remainder = widened.then(|| self.remainder(simd, &correlations, size));
             for (draw, values) in draws.iter().zip(values.chunks_mut(size)) {
                 if let Some(remainder) = &remainder {
                     simd.add_scaled(draw.remainder, remainder, values);

@@ -1,4 +1,4 @@
-//! How alike a row is to each of some anchor rows.
+//! The correlation of format 1's process between a row and each inducing point (anchor).
 
 use crate::design::{evenly_spaced, Block, Encoder, Encoding, Scale};
 use crate::simd::{flat, flat_mut, Line};
@@ -36,8 +36,8 @@ impl Metric {
         }
     }
 
-    /// (1 + d) exp(-d) at distance d: the block's lines for each anchor in turn.
-    pub fn similarities(&self, block: &Block) -> Vec<Line> {
+    /// Matérn 3/2, (1 + d) exp(-d) at distance d: the block's lines for each anchor in turn.
+    pub fn correlations(&self, block: &Block) -> Vec<Line> {
         let mut values = vec![Line::default(); self.anchors.rows() * block.lines()];
         for (anchor, out) in values.chunks_mut(block.lines()).enumerate() {
             let out = flat_mut(out);

@@ -49,7 +49,7 @@ pub fn migrate_run(
     Ok(records)
 }
 
-/// How many of each thing a state holds.
+/// The counts needed to parse a saved state.
 pub struct StateShape {
     pub parameters: usize,
     pub predictors: usize,

@@ -1,10 +1,9 @@
-//! A ridge regression whose columns come and go, with its coefficients
-//! integrated out.
+//! A Bayesian ridge regression, coefficients integrated out, whose columns can be added and
+//! removed.
 //!
-//! With A = B'WB + diag(ridge), it keeps a square root R of the inverse,
-//! R'R = A^-1. R need not be triangular, so adding, replacing or removing a
-//! column is one rank-one update of O(J^2), and scoring a candidate is one
-//! matrix-vector product with no chain of dependent divisions.
+//! With A = B'WB + diag(ridge), it keeps a square root R of the inverse, R'R = A^-1. R need not be
+//! triangular, so adding, replacing or removing a column is one rank-one update of O(J^2), and
+//! scoring a candidate is one matrix-vector product with no chain of dependent divisions.
 
 use crate::random::{self, Rng};
 use crate::simd::{flat, flat_mut, padded, Line, Simd, WIDTH};
@@ -26,33 +25,33 @@ pub struct Products {
 /// What one column adds, given all the others.
 #[derive(Debug, Clone, Copy)]
 pub struct Contribution {
-    /// s = b'Wb + ridge - g'A^-1 g, where g = B'Wb.
-    unexplained: f64,
-    /// t = b'Wz - g'A^-1 B'Wz.
-    alignment: f64,
+    /// The Schur complement s = b'Wb + ridge - g'A^-1 g, where g = B'Wb.
+    schur: f64,
+    /// The product with the residual, t = b'Wz - g'A^-1 B'Wz.
+    residual_product: f64,
     ridge: f64,
 }
 
 impl Contribution {
     /// The contribution of no column at all.
     pub const NONE: Self = Self {
-        unexplained: 1.0,
-        alignment: 0.0,
+        schur: 1.0,
+        residual_product: 0.0,
         ridge: 1.0,
     };
 
     /// The sum of squares that the column explains, t^2 / s.
     #[inline]
     pub fn explained(self) -> f64 {
-        self.alignment * self.alignment / self.unexplained
+        self.residual_product * self.residual_product / self.schur
     }
 
     /// The change in log marginal likelihood when this takes the other's
     /// place. A column is worth t^2 / (2 sigma^2 s) + log(ridge / s) / 2.
     #[inline]
     pub fn gain_over(self, other: Self, noise_variance: f64) -> f64 {
-        let volume = (self.ridge * other.unexplained) / (self.unexplained * other.ridge);
-        0.5 * ((self.explained() - other.explained()) / noise_variance + volume.ln())
+        let determinant_ratio = (self.ridge * other.schur) / (self.schur * other.ridge);
+        0.5 * ((self.explained() - other.explained()) / noise_variance + determinant_ratio.ln())
     }
 }
 
@@ -157,8 +156,8 @@ impl Collapsed {
     fn contribution(&self, square: f64, response: f64, ridge: f64) -> Contribution {
         let explained = self.simd.dot(&self.candidate, &self.candidate);
         Contribution {
-            unexplained: (square - explained).max(0.0) + ridge,
-            alignment: response - self.simd.dot(&self.candidate, &self.whitened),
+            schur: (square - explained).max(0.0) + ridge,
+            residual_product: response - self.simd.dot(&self.candidate, &self.whitened),
             ridge,
         }
     }
@@ -167,11 +166,11 @@ impl Collapsed {
     #[inline]
     pub fn held(&self, j: usize) -> Contribution {
         let column = &self.root.column(j)[..self.whitened.len()];
-        let unexplained = 1.0 / self.simd.dot(column, column);
-        let alignment = self.simd.dot(column, &self.whitened) * unexplained;
+        let schur = 1.0 / self.simd.dot(column, column);
+        let residual_product = self.simd.dot(column, &self.whitened) * schur;
         Contribution {
-            unexplained,
-            alignment,
+            schur,
+            residual_product,
             ridge: self.ridge[j],
         }
     }
@@ -194,7 +193,7 @@ impl Collapsed {
         );
         if let Some((j, held)) = without {
             let column = self.root.column(j);
-            let along = self.simd.dot(column, &self.candidate) * held.unexplained;
+            let along = self.simd.dot(column, &self.candidate) * held.schur;
             self.simd.add_scaled(-along, column, &mut self.candidate);
         }
         self.contribution(products.square, products.response, ridge)
@@ -202,7 +201,7 @@ impl Collapsed {
 
     /// The new row of R is (-(A^-1 g)', 1) / sqrt(s).
     fn extend_root(&mut self, j: usize, new: Contribution) {
-        let scale = new.unexplained.sqrt().recip();
+        let scale = new.schur.sqrt().recip();
         self.row.resize(j, 0.0);
         self.simd.transposed_times(
             &self.root.lines,
@@ -215,7 +214,7 @@ impl Collapsed {
             self.root.set(j, k, -entry * scale);
         }
         self.root.set(j, j, scale);
-        flat_mut(&mut self.whitened)[j] = new.alignment * scale;
+        flat_mut(&mut self.whitened)[j] = new.residual_product * scale;
     }
 
     /// Adds the candidate that was last scored beside all columns.
@@ -227,8 +226,8 @@ impl Collapsed {
     }
 
     /// Sets `axis` to the unit vector along R's column `j`.
-    fn aim(&mut self, j: usize) {
-        let length = self.held(j).unexplained.sqrt();
+    fn set_axis(&mut self, j: usize) {
+        let length = self.held(j).schur.sqrt();
         self.axis.fill(Line::default());
         self.simd
             .add_scaled(length, self.root.column(j), &mut self.axis);
@@ -247,8 +246,8 @@ impl Collapsed {
     /// Puts the candidate that was last scored without `j` in its place. The
     /// axis that column `j` frees takes the new row of R.
     pub fn replace(&mut self, j: usize, products: &Products, new: Contribution) {
-        let scale = new.unexplained.sqrt().recip();
-        self.aim(j);
+        let scale = new.schur.sqrt().recip();
+        self.set_axis(j);
         for (entry, along) in flat_mut(&mut self.candidate)
             .iter_mut()
             .zip(flat(&self.axis))
@@ -259,17 +258,17 @@ impl Collapsed {
         self.root.column_mut(j).fill(Line::default());
         self.simd
             .add_scaled(scale, &self.axis, self.root.column_mut(j));
-        let shift = new.alignment * scale - self.simd.dot(&self.axis, &self.whitened);
+        let shift = new.residual_product * scale - self.simd.dot(&self.axis, &self.whitened);
         self.simd.add_scaled(shift, &self.axis, &mut self.whitened);
         self.record(j, products);
         self.ridge[j] = new.ridge;
     }
 
-    /// Removes column `j` and moves the last into its place. A reflection
-    /// turns the freed axis onto the last row of R, which is then dropped.
+    /// Removes column `j` and moves the last into its place. A Householder reflection turns the
+    /// freed axis onto the last row of R, which is then dropped.
     pub fn swap_remove(&mut self, j: usize) {
         let last = self.size() - 1;
-        self.aim(j);
+        self.set_axis(j);
         let corner = &mut flat_mut(&mut self.axis)[last];
         *corner += 1.0_f64.copysign(*corner);
         let scale = corner.abs().recip();

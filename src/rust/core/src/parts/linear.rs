@@ -36,7 +36,7 @@ impl LinearPrior {
     }
 }
 
-/// The prior of the stated columns, for a planted fault.
+/// Names the linear columns' prior, so that a test can plant a fault in it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ColumnPrior;
 
@@ -50,7 +50,7 @@ pub(crate) struct Linear<'a> {
 }
 
 impl<'a> Linear<'a> {
-    /// Gives a regression that has no columns its first ones.
+    /// Adds the linear columns to an empty regression.
     pub fn new(
         prior: LinearPrior,
         stated: &'a Stated,
@@ -69,7 +69,7 @@ impl<'a> Linear<'a> {
                 own.write(j, simd, block, scratch, out);
             };
             regression.adopt(&column, 0.0);
-            sds.push(scales.linear[usize::from(j >= own.named)]);
+            sds.push([scales.linear, scales.control][usize::from(j >= own.named)]);
         }
         Self {
             sds,
@@ -87,7 +87,7 @@ impl<'a> Linear<'a> {
         self.stated.map_or(0, |own| own.columns.len())
     }
 
-    /// The log prior odds, Jacobian included, of multiplying the coefficients by `factor`.
+    /// The log prior ratio, Jacobian included, of multiplying the coefficients by `factor`.
     pub fn log_odds_of_scaling(&self, regression: &Regression, factor: f64) -> f64 {
         let each = |(value, sd): (&f64, &f64)| {
             factor.ln() - 0.5 * (factor * factor - 1.0) * (value / sd).powi(2)
@@ -113,7 +113,7 @@ impl<'a> Linear<'a> {
             return Vec::new();
         };
         let last = &self.coefficients[self.coefficients.len() - own.columns.len()..];
-        let mut values = own.spell_out(intercept, last);
+        let mut values = own.to_product_coefficients(intercept, last);
         values.truncate(1 + own.named);
         values
     }
@@ -155,7 +155,7 @@ pub fn unpack(record: &Record, stated: &Stated, draws: usize) -> Result<Vec<Kept
         .map(term)
         .collect();
     for &intercept in reader.take(draws)? {
-        let values = own.spell_out(intercept, reader.take(own.columns.len())?);
+        let values = own.to_product_coefficients(intercept, reader.take(own.columns.len())?);
         for (term, value) in terms.iter_mut().zip(values) {
             term.coefficients.push(value);
         }

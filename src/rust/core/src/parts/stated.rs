@@ -19,7 +19,7 @@ pub struct LinearColumns {
     pub products: Vec<Vec<Factor>>,
     /// What the regression sees: the model matrix made orthonormal, and then the controls.
     pub columns: Vec<Combination>,
-    /// How many of either are the model matrix.
+    /// How many of `products`, and of `columns`, belong to the model matrix.
     pub named: usize,
 }
 
@@ -41,7 +41,7 @@ impl LinearColumns {
     }
 
     /// The intercept and the products' coefficients, from the intercept and the columns'.
-    pub(super) fn spell_out(&self, intercept: f64, coefficients: &[f64]) -> Vec<f64> {
+    pub(super) fn to_product_coefficients(&self, intercept: f64, coefficients: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; 1 + self.products.len()];
         out[0] = intercept;
         for (column, coefficient) in self.columns.iter().zip(coefficients) {
@@ -57,17 +57,18 @@ impl LinearColumns {
 /// The scales of one predictor's priors, in its standardised units.
 #[derive(Debug, Clone, Copy)]
 pub struct Scales {
-    /// The standard deviation of a named column's coefficient, and of a control's.
-    pub linear: [f64; 2],
-    /// The mean of a standard deviation between groups.
+    /// The prior standard deviations of a named column's coefficient, and of a control's.
+    pub linear: f64,
+    pub control: f64,
+    /// The prior mean of a random effect's standard deviation.
     pub groups: f64,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Stated {
     pub linear: LinearColumns,
-    /// Those with the most levels first.
+    /// In descending order of their number of levels.
     pub groupings: Vec<Grouping>,
-    /// One for each predictor that has these parts. They are the first.
+    /// One for each predictor that has these parts. Such predictors come first.
     pub scales: Vec<Scales>,
 }

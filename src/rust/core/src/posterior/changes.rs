@@ -1,4 +1,4 @@
-//! Some draws of f at observed rows, and what they gain when a few columns change.
+//! Some draws of f at observed rows, and their differences when a few columns change.
 
 use super::draws::coefficients;
 use super::model::Model;
@@ -30,7 +30,7 @@ impl Model<'_> {
             let (variable, values) = (&self.encoding.variables[v], change.values.column(j));
             self.encoding.check_column(v, values)?;
             chosen[v] = self.used[v];
-            // What is undefined keeps its value, unless the fit knows gaps there.
+            // A NaN keeps the row's own value, unless the variable had missing values in training.
             for (to, &from) in table[v * rows..].iter_mut().zip(values) {
                 *to = if from.is_nan() && !variable.gaps {
                     *to
@@ -49,8 +49,8 @@ impl Model<'_> {
         Ok(block)
     }
 
-    /// f at `x`, and then its gain from each change: rows by at most `draws` draws by predictors.
-    /// The gain is exactly 0 in a draw that reads none of the columns.
+    /// f at `x`, and then its difference under each change: rows by at most `draws` draws by
+    /// predictors. The difference is exactly 0 in a draw that reads none of the columns.
     pub fn changes(
         &self,
         x: Table,

@@ -10,8 +10,7 @@ use crate::simd::{lines, Line};
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
 
-/// The work that a summary allows itself: about a second, in units of one
-/// factor reading one variable at one row.
+/// A summary's budget, in evaluations of one factor of a term at one row: about a second.
 pub(super) const BUDGET: f64 = 3e9;
 /// The most draws that one thread takes at a time.
 const BATCH: usize = 128;

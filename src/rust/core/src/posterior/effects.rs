@@ -18,15 +18,15 @@ use crate::threads::Progress;
 use std::ops::Range;
 
 /// Automatic thinning leaves at least this many draws.
-const FEWEST_DRAWS: usize = 100;
-/// The work of an inverse link at one row.
+const MIN_DRAWS: usize = 100;
+/// The cost of an inverse link at one row, in the units of [`BUDGET`].
 const LINK_COST: f64 = 40.0;
 /// The most values of surfaces, and of their inputs, that are held at once.
 const HELD_VALUES: usize = 16_000_000;
 
 pub struct EffectsRequest<'a> {
     pub variables: &'a [usize],
-    /// A column for each of `variables`, with no gaps.
+    /// A column for each of `variables`, with no missing values.
     pub grid: Table<'a>,
     /// One value a row, or none.
     pub offset: &'a [f64],
@@ -273,8 +273,8 @@ impl Model<'_> {
             .block(Table::new(&values, columns)?, &all))
     }
 
-    /// Grid points by outputs by draws, the points running fastest. A gap in
-    /// `x` is filled in once, from its row's own values.
+    /// Grid points by outputs by draws, the points running fastest. A missing value in `x` is
+    /// imputed once, from its row's own values.
     pub fn effects(
         &self,
         x: Table,
@@ -298,7 +298,7 @@ impl Model<'_> {
                     + self.surface_work()
                     + self.mean_work(|factors| request.crossed_cost(factors)));
         let affordable = (BUDGET / (per_row * x.rows() as f64)) as usize;
-        let mut draws = self.thinned(request.draws.unwrap_or(affordable.max(FEWEST_DRAWS)));
+        let mut draws = self.thinned(request.draws.unwrap_or(affordable.max(MIN_DRAWS)));
         let rows = self.encoder().block(x, &(0..x.rows()).collect::<Vec<_>>());
         let beyond = self.extrapolates_in(x, request);
         draws.iter_mut().for_each(|draw| draw.has_surface |= beyond);

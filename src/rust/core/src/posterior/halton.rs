@@ -3,7 +3,7 @@
 use crate::random::{self, uniform};
 use rand::seq::SliceRandom;
 
-/// Later dimensions would need bases so large that a Latin hypercube is as even.
+/// The number of dimensions with a prime base. For later ones a Latin hypercube is as even.
 const PRIME_DIMENSIONS: usize = 40;
 
 fn base(dimension: usize, points: usize) -> usize {

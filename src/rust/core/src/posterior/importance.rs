@@ -1,11 +1,11 @@
 //! Sobol indices of each draw, for independent inputs with given marginals.
 //!
-//! A and B are two samples of the inputs, and D is the change in f at A when one
-//! variable is taken from B. Then E[D^2] / 2 is that variable's total variance
-//! and Cov(f(B), D) its first-order variance. For a pair, D is the double
-//! difference and E[D^2] / 4 is the variance of all interactions that hold both.
-//! Only what reads the variables enters D, so an absent effect is exactly 0.
-//! The terms are summed before squaring, as their coefficients may cancel.
+//! These are the estimators of Jansen and Saltelli. A and B are two samples of the inputs, and D is
+//! the change in f at A when one variable is taken from B. Then E[D^2] / 2 is that variable's total
+//! variance and Cov(f(B), D) its first-order variance. For a pair, D is the double difference and
+//! E[D^2] / 4 is the variance of all interactions that hold both. Only what reads the variables
+//! enters D, so an absent effect is exactly 0. The terms are summed before squaring, as their
+//! coefficients may cancel.
 
 use super::draws::{cost, indices, map_batches, Draw, BUDGET};
 use super::model::Model;
@@ -17,11 +17,11 @@ use crate::simd::WIDTH;
 use crate::threads::Progress;
 use std::collections::BTreeMap;
 
-const MOST_POINTS: usize = 4096;
-const FEWEST_POINTS: usize = 256;
-/// Points give way to the budget at this many draws, and then draws down to the fewest.
+const MAX_POINTS: usize = 4096;
+const MIN_POINTS: usize = 256;
+/// To meet the budget, points are cut first, with this many draws, and then draws are cut.
 const USUAL_DRAWS: usize = 100;
-const FEWEST_DRAWS: usize = 20;
+const MIN_DRAWS: usize = 20;
 /// The most values in a sample, which bounds the memory for wide data.
 const SAMPLE_VALUES: usize = 2_000_000;
 
@@ -33,7 +33,7 @@ pub struct ImportanceRequest<'a> {
     pub threads: usize,
 }
 
-/// Shares of one draw's variance. With several predictors, the variances of
+/// Sobol indices, as fractions of one draw's variance. With several predictors, the variances of
 /// their differences from their mean are added.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Index {
@@ -41,7 +41,7 @@ pub struct Index {
     pub variables: Vec<usize>,
     /// Whether a term reads them, and not a surface alone.
     pub in_term: bool,
-    /// 0 for a pair.
+    /// The first-order index; 0 for a pair.
     pub first_order: f64,
     pub total: f64,
 }
@@ -111,7 +111,7 @@ impl Model<'_> {
         readers
     }
 
-    /// In units of the largest coefficient or value, squares neither overflow nor vanish.
+    /// The largest coefficient or value. In this unit, squares neither overflow nor vanish.
     fn unit(&self, corners: &Corners) -> f64 {
         let terms = self.terms.iter().filter(|term| !term.factors.is_empty());
 
@@ -187,13 +187,13 @@ impl Model<'_> {
         let used = self.used.iter().filter(|&&used| used).count().max(1);
         let points = (affordable / USUAL_DRAWS)
             .min(SAMPLE_VALUES / used)
-            .clamp(FEWEST_POINTS, MOST_POINTS);
+            .clamp(MIN_POINTS, MAX_POINTS);
         // Whole lines, so that vector loops see no padding.
         let points = points / WIDTH * WIDTH;
         let mut draws = self.thinned(
             request
                 .draws
-                .unwrap_or((affordable / points).max(FEWEST_DRAWS)),
+                .unwrap_or((affordable / points).max(MIN_DRAWS)),
         );
         let mut samples = Samples::new(self, x, points, progress)?;
         samples.visit_corners(&all, &indices(&draws), request.threads, progress)?;

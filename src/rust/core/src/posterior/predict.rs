@@ -35,9 +35,9 @@ impl Model<'_> {
         (0..x.rows()).partition(|&row| whole[row])
     }
 
-    /// One table a donor: the rows with their new gaps filled from their
-    /// nearest reference rows in turn.
-    pub(super) fn donated(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Vec<Vec<f64>> {
+    /// Multiple imputation, one table for each donor: values missing from a variable that was
+    /// complete in training are taken from the nearest reference rows in turn.
+    pub(super) fn impute(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Vec<Vec<f64>> {
         let reference = self.encoding.reference();
         let nearest: Vec<Vec<usize>> = rows
             .iter()
@@ -63,9 +63,9 @@ impl Model<'_> {
 
     /// Draws cycle through these blocks, so a prediction averages over the
     /// donors and its interval shows their spread.
-    fn donated_blocks(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Result<Vec<Block>> {
+    fn imputed_blocks(&self, encoder: &Encoder, x: Table, rows: &[usize]) -> Result<Vec<Block>> {
         let own_rows: Vec<usize> = (0..rows.len()).collect();
-        self.donated(encoder, x, rows)
+        self.impute(encoder, x, rows)
             .iter()
             .map(|values| Ok(encoder.block(Table::new(values, x.columns())?, &own_rows)))
             .collect()
@@ -155,7 +155,7 @@ impl Model<'_> {
     ) -> Result<Vec<f64>> {
         self.encoding.check(x)?;
         let encoder = self.encoder();
-        let (whole, gapped) = self.split_rows(x);
+        let (whole, partial) = self.split_rows(x);
         let draw_rows = (BLOCK_VALUES / (self.draws * self.predictors))
             .clamp(32, 256)
             .ceil_div(WIDTH)
@@ -165,21 +165,21 @@ impl Model<'_> {
         let mut places: Vec<Option<&mut [f64]>> = out.chunks_mut(width).map(Some).collect();
         let all = Vec::from_iter(0..self.draws);
         let plain = self.surfaces.is_empty() && !self.extrapolates_at(x);
-        for (rows, size, gapped) in [(&whole, whole_rows, false), (&gapped, draw_rows, true)] {
-            let means = mean_only && !gapped;
+        for (rows, size, partial) in [(&whole, whole_rows, false), (&partial, draw_rows, true)] {
+            let means = mean_only && !partial;
             let wanted = if means {
                 Wanted::Mean(self.draws)
             } else {
                 Wanted::Draws(&all)
             };
             let encode = |rows: &[usize]| {
-                if gapped {
-                    self.donated_blocks(&encoder, x, rows)
+                if partial {
+                    self.imputed_blocks(&encoder, x, rows)
                 } else {
                     Ok(vec![encoder.block(x, rows)])
                 }
             };
-            let turns = if gapped {
+            let turns = if partial {
                 DONORS.min(self.encoding.reference().rows())
             } else {
                 1

@@ -14,7 +14,7 @@ use std::arch::x86_64::*;
 pub(super) struct Avx512(__m512d);
 
 impl Lanes for Avx512 {
-    const ROOMY: bool = true;
+    const MANY_REGISTERS: bool = true;
 
     #[inline(always)]
     fn splat(value: f64) -> Self {

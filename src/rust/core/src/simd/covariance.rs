@@ -1,4 +1,4 @@
-//! Covariances between points, 16 at a time. Such points are one strip a coordinate.
+//! Covariances between points, 16 at a time. A set of 16 points is one strip for each coordinate.
 
 use super::lanes::{Lanes, ROUNDER};
 use super::line::{flat, Line};
@@ -6,7 +6,7 @@ use super::strips::{load, Strip, Tile, STRIP};
 use std::f64::consts::TAU;
 
 pub const POWERS: usize = 9;
-/// The constant comes first.
+/// A polynomial's coefficients, the constant first.
 pub type Polynomial = [f64; POWERS];
 
 #[inline(always)]
@@ -32,14 +32,14 @@ fn distances_by<L: Lanes, const N: usize>(left: &[Strip], right: &[Strip], out: 
 
 #[inline(always)]
 pub(super) fn distances<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut [Strip]) {
-    if L::ROOMY {
+    if L::MANY_REGISTERS {
         distances_by::<L, 8>(left, right, out)
     } else {
         distances_by::<L, 2>(left, right, out)
     }
 }
 
-/// A distance, and its negative exponential. Far points stop at a covariance of next to nothing.
+/// A distance r, and exp(-r). It caps r at 60, where the covariance is negligible.
 #[inline(always)]
 fn decay<L: Lanes>(square: L) -> [L; 2] {
     let farthest = L::splat(3600.0);

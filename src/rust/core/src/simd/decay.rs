@@ -4,7 +4,7 @@ use super::lanes::Lanes;
 use super::line::Line;
 
 /// Past this exponent the value is 0, which keeps long products clear of subnormal numbers.
-const VANISHED: f64 = -40.0;
+const MIN_EXPONENT: f64 = -40.0;
 
 /// `exp(-rate |x - centre|)`, or `exp(-rate (x - centre)^2)` if `squared`.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,7 +17,7 @@ pub struct Decay {
 #[inline(always)]
 pub(super) fn decay<L: Lanes>(curve: &Decay, x: &[Line], out: &mut [Line], multiply: bool) {
     let (centre, slope, squared) = (L::splat(curve.centre), L::splat(-curve.rate), curve.squared);
-    let (zero, least) = (L::splat(0.0), L::splat(VANISHED));
+    let (zero, least) = (L::splat(0.0), L::splat(MIN_EXPONENT));
     for (x, out) in x.iter().zip(out) {
         let offset = L::load(x).sub(centre);
         let distance = if squared {

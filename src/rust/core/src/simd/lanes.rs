@@ -4,10 +4,10 @@ use super::line::{Line, NarrowLine, WIDTH};
 use std::array::from_fn;
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// Adding this to a number leaves no bits for its fraction.
+/// 1.5 * 2^52. Adding it to a double rounds that to a whole number, held in the lowest bits.
 pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
-/// Products of a few such exponentials are still normal numbers, whose arithmetic is fast.
-const LEAST_EXPONENT: f64 = -60.0;
+/// Floor on the argument of `exp`, which keeps products of a few clear of slow subnormal numbers.
+const MIN_EXPONENT: f64 = -60.0;
 const EXP_SERIES: [f64; 13] = [
     1.0,
     1.0,
@@ -27,7 +27,7 @@ const EXP_SERIES: [f64; 13] = [
 /// One [`Line`] in registers.
 pub(super) trait Lanes: Copy {
     /// Whether the registers hold 16 lines of sums, with room to spare.
-    const ROOMY: bool = false;
+    const MANY_REGISTERS: bool = false;
     /// Whether a fused multiply-add is one instruction, and not a slow library call.
     const FUSED: bool = true;
 
@@ -59,10 +59,10 @@ pub(super) trait Lanes: Copy {
         value
     }
 
-    /// For arguments up to 0. Those below [`LEAST_EXPONENT`] count as that.
+    /// The exponential of arguments up to 0, which are clamped below at [`MIN_EXPONENT`].
     #[inline(always)]
     fn exp(self) -> Self {
-        let (least, shift) = (Self::splat(LEAST_EXPONENT), Self::splat(ROUNDER + 1023.0));
+        let (least, shift) = (Self::splat(MIN_EXPONENT), Self::splat(ROUNDER + 1023.0));
         let x = self.at_least(least, self, least);
         let biased = x.mul_add(Self::splat(LOG2_E), shift);
         let rest = biased.sub(shift).mul_add(Self::splat(-LN_2), x);

@@ -1,4 +1,4 @@
-//! Loops that do nothing but compute or read, to find what the CPU allows.
+//! Loops that only compute or only read, to measure the CPU's peak arithmetic and bandwidth.
 
 use super::lanes::Lanes;
 use super::line::Line;

@@ -151,9 +151,9 @@ dense::times_many(matrix: &[Line], stride: usize, vectors: &[&[f64]], out: &mut 
 strips::add_outer(left: &[Strip], right: &[Strip], out: &mut Tile);
 /// Turns a lower triangle into its Cholesky factor, with reciprocals on the diagonal.
 strips::cholesky(triangle: &mut [Strip]);
-/// Multiplies 16 vectors by the inverse of a factor, or of as many of its rows as they have.
+/// Multiplies 16 vectors by the inverse of a Cholesky factor, or of its leading rows.
 strips::solve(factor: &[Strip], vectors: &mut [Strip]);
-/// The same for the factor's transpose.
+/// The same for the Cholesky factor's transpose.
 strips::solve_transposed(factor: &[Strip], vectors: &mut [Strip]);
 /// The sum of `weights[j] * column[rows[j]]`.
 strips::gather(weights: &[NarrowStrip], rows: &[u32], column: &[f32]) -> Strip;

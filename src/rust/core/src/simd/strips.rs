@@ -1,4 +1,4 @@
-//! Dense factors and solves, 16 rows or vectors at a time.
+//! Cholesky factors and triangular solves, 16 rows or vectors at a time. A strip is 16 values.
 //!
 //! A lower triangle is stored as bands of 16 rows, one after another. Band I has one
 //! strip for each of its 16 (I + 1) columns, and what lies above the diagonal is never read.
@@ -15,10 +15,10 @@ pub type NarrowStrip = [NarrowLine; 2];
 pub type Tile = [Strip; STRIP];
 pub(super) type Pair<L> = [L; 2];
 
-/// Two runs of this many strips fit in the fastest cache.
-const CACHED: usize = 80;
-/// A pivot is at least this share of its diagonal entry, whatever rounding has done.
-const LEAST_PIVOT: f64 = 1e-14;
+/// The block length, in strips: two blocks fit in the L1 cache.
+const CACHED_STRIPS: usize = 80;
+/// Floor on a Cholesky pivot, as a fraction of its diagonal entry, against rounding.
+const MIN_PIVOT: f64 = 1e-14;
 
 /// Where a band starts in a triangle, which is also the size of a triangle of so many bands.
 #[inline]
@@ -42,7 +42,7 @@ fn add_times<L: Lanes>(sum: &mut Pair<L>, values: Pair<L>, factor: f64) {
 
 /// Makes the strip `(strip - sum) * factor`.
 #[inline(always)]
-fn settle<L: Lanes>(strip: &mut Strip, sum: Pair<L>, factor: f64) -> Pair<L> {
+fn eliminate<L: Lanes>(strip: &mut Strip, sum: Pair<L>, factor: f64) -> Pair<L> {
     let mut values = load::<L>(strip);
     for half in 0..2 {
         values[half] = values[half].sub(sum[half]).mul(L::splat(factor));
@@ -67,7 +67,7 @@ fn outer<L: Lanes, const N: usize>(left: &[Strip], first: usize, right: &[Strip]
 /// Calls a loop with as many sums as the registers hold.
 macro_rules! by_registers {
     ($name:ident($($arg:expr),*)) => {
-        if L::ROOMY {
+        if L::MANY_REGISTERS {
             $name::<L, 8>($($arg),*)
         } else {
             $name::<L, 2>($($arg),*)
@@ -82,7 +82,7 @@ fn add_outer_by<L: Lanes, const N: usize>(
     sign: f64,
     out: &mut [Strip],
 ) {
-    for (left, right) in left.chunks(CACHED).zip(right.chunks(CACHED)) {
+    for (left, right) in left.chunks(CACHED_STRIPS).zip(right.chunks(CACHED_STRIPS)) {
         for first in (0..STRIP).step_by(N) {
             let sums = outer::<L, N>(left, first, right);
             for t in 0..N {
@@ -106,7 +106,7 @@ pub(super) fn add_outer<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut Til
 fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
     for start in (0..vectors.len()).step_by(STRIP) {
         let (band, mut from) = (&factor[strip_start(start / STRIP)..][..start + STRIP], 0);
-        if start > CACHED {
+        if start > CACHED_STRIPS {
             let (solved, own) = vectors.split_at_mut(start);
             add_outer_by::<L, N>(&band[..start], solved, -1.0, own);
             from = start;
@@ -116,7 +116,7 @@ fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
             let mut sums = outer::<L, N>(&band[from..row], first, &vectors[from..]);
             for t in 0..N {
                 let column = &flat(&band[row + t])[first..][..N];
-                let values = settle(&mut vectors[row + t], sums[t], column[t]);
+                let values = eliminate(&mut vectors[row + t], sums[t], column[t]);
                 for u in t + 1..N {
                     add_times(&mut sums[u], values, column[u]);
                 }
@@ -157,7 +157,7 @@ fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut
             let columns = &band[start + first..][..N];
             let mut sums = inner::<L, N>(columns, own, first + N);
             for t in (0..N).rev() {
-                let values = settle(&mut own[first + t], sums[t], flat(&columns[t])[first + t]);
+                let values = eliminate(&mut own[first + t], sums[t], flat(&columns[t])[first + t]);
                 for u in 0..t {
                     add_times(&mut sums[u], values, flat(&columns[u])[first + t]);
                 }
@@ -166,7 +166,7 @@ fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut
         for (columns, strips) in band.chunks_exact(N).zip(earlier.chunks_exact_mut(N)) {
             let sums = inner::<L, N>(columns, own, 0);
             for t in 0..N {
-                settle(&mut strips[t], sums[t], 1.0);
+                eliminate(&mut strips[t], sums[t], 1.0);
             }
         }
     }
@@ -188,10 +188,10 @@ fn cholesky_by<L: Lanes, const N: usize>(triangle: &mut [Strip]) {
             let mut sums = outer::<L, N>(&own[..column], first, own);
             for t in 0..N {
                 let strip = &mut own[column + t];
-                let least = LEAST_PIVOT * flat(strip)[first + t];
-                settle(strip, sums[t], 1.0);
+                let least = MIN_PIVOT * flat(strip)[first + t];
+                eliminate(strip, sums[t], 1.0);
                 let reciprocal = flat(strip)[first + t].max(least).sqrt().recip();
-                let values = settle(strip, [L::splat(0.0); 2], reciprocal);
+                let values = eliminate(strip, [L::splat(0.0); 2], reciprocal);
                 for u in t + 1..N {
                     add_times(&mut sums[u], values, flat(strip)[first + u]);
                 }

@@ -90,7 +90,7 @@ fn products_and_combinations_of_columns() {
 }
 
 #[test]
-fn sealing_weighing_and_projecting() {
+fn rounding_weighting_and_projecting() {
     for_each_case(|simd, rows, _, rng| {
         let [mut vector, weights, response, mut out] = [(); 4].map(|()| values(rows, rng));
         let (rounded, mut column) = (narrowed(&vector), lines(rows));

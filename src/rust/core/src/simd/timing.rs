@@ -44,7 +44,7 @@ fn multiply_add_limit() -> f64 {
     })
 }
 
-/// For each of this many single-precision values.
+/// Nanoseconds to read one single-precision value, from an array of this many.
 fn read_limit(values: usize) -> f64 {
     let memory = vec![Line([1.0; WIDTH]); values / (2 * WIDTH)];
     fastest(values, |simd| simd.read(black_box(&memory)))

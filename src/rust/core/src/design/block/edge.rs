@@ -1,4 +1,4 @@
-//! Rows beyond the training range, and rows on the way back into it.
+//! Rows beyond the training range, and points on the line from such a row back into the range.
 
 use super::{Block, Column};
 use crate::design::{encoding::Encoding, variable::Scale};
@@ -9,7 +9,7 @@ use crate::simd::{flat, flat_mut, lines};
 pub struct Exit<'a> {
     block: &'a Block,
     row: usize,
-    /// The greatest excess of a variable, in its ranges.
+    /// The greatest distance of a variable beyond its training range, in units of that range.
     pub distance: f64,
     /// Each variable that is out, and its signed excess as a share of `distance`.
     pub direction: Vec<(usize, f64)>,
@@ -22,8 +22,8 @@ impl Column {
 }
 
 impl Exit<'_> {
-    /// The rows in the nearer half of the range, over half of all rows and at most 1. It is low
-    /// at the end of a long tail.
+    /// Twice the fraction of training rows in the half of the range next to this edge, and at most
+    /// 1. It is low at the end of a long tail.
     pub fn support(&self, encoding: &Encoding) -> f64 {
         let weighted = |&(v, share): &(usize, f64)| {
             let variable = &encoding.variables[v];
@@ -35,7 +35,7 @@ impl Exit<'_> {
         self.direction.iter().map(weighted).sum::<f64>() / total
     }
 
-    /// The same for exits that differ only in their distance.
+    /// A key that is equal for exits that differ only in their distance.
     pub fn place(&self) -> Vec<u64> {
         let mut key = Vec::new();
         for column in &self.block.columns {
@@ -78,8 +78,8 @@ impl Block {
         excesses.into_iter().enumerate().filter_map(exit).collect()
     }
 
-    /// For each exit in turn, its row moved back by each of the depths. A pair that is
-    /// [drawn in](Self::drawn_in) has its own way out of the range, so it stays at the edge.
+    /// For each exit in turn, its row moved back by each of the depths. A pair that is [clamped
+    /// jointly](Self::drawn_in) has its own way out of the range, so it stays at the edge.
     pub fn inside(exits: &[&Exit], depths: &[f64], encoding: &Encoding) -> Self {
         let rows = exits.len() * depths.len();
         let sources = || {

@@ -1,5 +1,4 @@
-//! New rows made from the encoded values of others. A gap travels with the
-//! value that was filled in for it.
+//! New rows made from the encoded values of others. An imputed value stays marked as missing.
 
 use super::{Block, Column};
 use crate::simd::{flat, flat_mut, lines};

@@ -3,18 +3,18 @@
 use crate::family::math::log_gamma::log_gamma;
 
 pub(super) const PRECISION_RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e10;
-/// Within it the shapes and their inverse squares are finite.
-const MOST_LINK: f64 = 300.0;
+/// Bound on the link, within which the shapes and their inverse squares are finite.
+const MAX_LINK: f64 = 300.0;
 
-/// The two shapes.
+/// The two shape parameters of the beta distribution.
 #[inline]
 pub(super) fn shapes(link: f64, precision: f64) -> [f64; 2] {
-    let odds = link.clamp(-MOST_LINK, MOST_LINK).exp();
+    let odds = link.clamp(-MAX_LINK, MAX_LINK).exp();
     let second = precision / (1.0 + odds);
     [second * odds, second]
 }
 
-/// The logs of a share and of the rest.
+/// `log(y)` and `log(1 - y)`.
 pub(super) fn logs(y: f64) -> [f64; 2] {
     [y.ln(), (-y).ln_1p()]
 }

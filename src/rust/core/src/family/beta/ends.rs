@@ -1,34 +1,34 @@
-//! The chances that a share is exactly 0 or exactly 1. Against a share between them, their log odds
-//! are `zero - slope link` and `one + slope link`. An end that the response never reaches has none.
+//! Zero-one inflation. Against a proportion inside (0, 1), the log odds of an exact 0 and an exact
+//! 1 are `zero - slope link` and `one + slope link`. An end that is never observed has no mass.
 
 use crate::family::parameters::Parameter;
 use crate::family::traits::Local;
 
-/// Of `zero`, `one` and `slope`.
+/// The stored names of `zero`, `one` and `slope`.
 pub(super) const NAMES: [&str; 3] = ["logit_zero", "logit_one", "logit_slope"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Ends {
     /// `zero` and `one`: minus infinity for an end that is never reached.
-    pub heights: [f64; 2],
+    pub intercepts: [f64; 2],
     pub slope: f64,
 }
 
-/// -1 for a share of 0, 1 for a share of 1, and otherwise 0.
+/// -1 for a response of 0, 1 for a response of 1, and otherwise 0.
 pub(super) fn side(y: f64) -> f64 {
     f64::from(y == 1.0) - f64::from(y == 0.0)
 }
 
 impl Ends {
     pub fn has(&self, end: usize) -> bool {
-        self.heights[end].is_finite()
+        self.intercepts[end].is_finite()
     }
 
     pub fn any(&self) -> bool {
         self.has(0) || self.has(1)
     }
 
-    /// The chances of 0, of neither and of 1, and the log chance of the given side.
+    /// The probabilities of 0, of the interior and of 1, and the log probability of the given side.
     #[inline]
     fn chances_and_log(&self, link: f64, side: f64) -> ([f64; 3], f64) {
         if !self.any() {
@@ -36,7 +36,7 @@ impl Ends {
             return ([0.0, 1.0, 0.0], log);
         }
         let tilt = self.slope * link.clamp(-1e6, 1e6);
-        let logs = [self.heights[0] - tilt, 0.0, self.heights[1] + tilt];
+        let logs = [self.intercepts[0] - tilt, 0.0, self.intercepts[1] + tilt];
         let top = logs[0].max(logs[2]).max(0.0);
         let weights = logs.map(|log| if log == top { 1.0 } else { (log - top).exp() });
         let total: f64 = weights.iter().sum();
@@ -44,12 +44,12 @@ impl Ends {
         (weights.map(|weight| weight / total), log)
     }
 
-    /// Of 0, of neither and of 1.
+    /// The probabilities of 0, of the interior and of 1.
     pub fn chances(&self, link: f64) -> [f64; 3] {
         self.chances_and_log(link, 0.0).0
     }
 
-    /// Of the log chance of a side, in the link.
+    /// The log probability of a side, with its derivatives in the link.
     #[inline]
     pub fn local(&self, link: f64, side: f64) -> Local {
         let ([zero, _, one], value) = self.chances_and_log(link, side);
@@ -60,9 +60,9 @@ impl Ends {
         }
     }
 
-    /// Those that play a part.
+    /// The parameters that the observed ends call for.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter> {
-        let values = [self.heights[0], self.heights[1], self.slope];
+        let values = [self.intercepts[0], self.intercepts[1], self.slope];
         let used = [self.has(0), self.has(1), self.any()];
         let places = (0..3).filter(move |&k| used[k]);
         places.map(move |k| Parameter::Number(NAMES[k], values[k]))

@@ -1,11 +1,11 @@
-//! Shares. One strictly between 0 and 1 is beta, with the link as the logit of its mean and a
-//! learned precision. The same link gives the chances of the two [`ends`]. Weights count rows.
+//! Zero-one-inflated beta regression. Inside (0, 1) the link is the logit of the mean, and the
+//! precision is learned. The link also gives the masses of the [`ends`]. Weights count rows.
 
 mod density;
 mod ends;
 mod outcome;
 
-use super::math::chance;
+use super::math::inv_logit;
 use super::math::log_gamma::{log_gamma, with_derivatives};
 use super::math::metropolis::Step;
 use super::noise::standardisation_of;
@@ -18,21 +18,21 @@ use crate::random::{self, Rng};
 use crate::regression::{Latents, Working};
 use density::{log_kernel, logs, shapes, PRECISION_RANGE};
 use ends::{side, Ends};
-use outcome::Shares;
+use outcome::Proportions;
 pub(super) use outcome::Zero;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Beta::new(response, settings)?)),
     link: |draws| Ok(Box::new(outcome::Mean::new(draws)?)),
-    outcome: |draws| Ok(Box::new(Shares::new(draws)?)),
+    outcome: |draws| Ok(Box::new(Proportions::new(draws)?)),
 };
 
 pub(super) const SLOPE_PRIOR: GammaPrior = GammaPrior {
     shape: 2.0,
     rate: 1.0,
 };
-/// The sampler takes a row's curvature to be at least this share of its expectation.
-const LEAST_CURVATURE: f64 = 0.2;
+/// Floor on a row's observed information, as a fraction of its Fisher information.
+const MIN_CURVATURE_RATIO: f64 = 0.2;
 
 struct Row {
     side: f64,
@@ -44,20 +44,20 @@ struct Row {
 
 struct Beta {
     rows: Vec<Row>,
-    /// The total counts of 0, of neither and of 1.
+    /// The total weights of the rows at 0, in the interior and at 1.
     totals: [f64; 3],
     standardisation: Standardisation,
     precision: f64,
-    /// The one that suits f = 0.
-    first_precision: f64,
+    /// The moment estimate of the precision at f = 0.
+    initial_precision: f64,
     ends: Ends,
     prior: GammaPrior,
     ends_sd: f64,
 }
 
-/// By the logit of the mean share and the spread of the logits, over the rows between the ends.
-/// It comes with the precision that their variance implies.
-fn first_guess(response: &Response) -> (Standardisation, f64) {
+/// A standardisation by the logit of the mean and the standard deviation of the logits, and the
+/// moment estimate of the precision. Both use only the rows inside (0, 1).
+fn initial_estimates(response: &Response) -> (Standardisation, f64) {
     let inner = (0..response.rows()).filter(|&row| side(response.y[row]) == 0.0);
     let inner = response.subset(&Vec::from_iter(inner));
     let (counts, offset) = (inner.counts(), inner.baseline(0.0));
@@ -75,7 +75,7 @@ fn first_guess(response: &Response) -> (Standardisation, f64) {
 }
 
 impl Beta {
-    /// The response's form is 1 if a share may be 0, plus 2 if it may be 1.
+    /// The response's form is 1 if a proportion may be 0, plus 2 if it may be 1.
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
         let has = [1, 2].map(|bit| response.form & bit > 0);
         let suits = |&y: &f64| (y > 0.0 || y == 0.0 && has[0]) && (y < 1.0 || y == 1.0 && has[1]);
@@ -84,7 +84,7 @@ impl Beta {
             "shares must lie between 0 and 1",
         )?;
         require(!response.weights.contains(&0.0), "weights must be positive")?;
-        let (own, precision) = first_guess(response);
+        let (own, precision) = initial_estimates(response);
         let standardisation = settings.standardisation(0, own);
         let baselines = response.baseline(standardisation.center);
         let rows = response.y.iter().zip(response.counts()).zip(&baselines);
@@ -105,14 +105,14 @@ impl Beta {
         };
         Ok(Self {
             ends: Ends {
-                heights: [height(0, -middle), height(1, middle)],
+                intercepts: [height(0, -middle), height(1, middle)],
                 slope: 1.0,
             },
             rows,
             totals,
             standardisation,
             precision,
-            first_precision: precision,
+            initial_precision: precision,
             prior: settings.dispersion,
             ends_sd: settings.ends_sd,
         })
@@ -126,7 +126,7 @@ impl Beta {
 
     fn update_precision(&mut self, fitted: &[f64], rng: &mut Rng) {
         let size = 3.5 / (2.0 + self.totals[1]).sqrt();
-        // Longer steps let it keep up with a fit that improves fast.
+        // A random step size lets the precision keep up with a fit that improves fast.
         let size = size * (0.7 * random::normal(rng)).exp();
         let (old, factor) = (self.precision, (size * random::normal(rng)).exp());
         let new = old * factor;
@@ -146,8 +146,8 @@ impl Beta {
         }
     }
 
-    /// The slope turns each end's log odds about the mean link of its own rows, where the data
-    /// pin them.
+    /// A Metropolis step on the ends' parameters. A change of slope pivots each end's log odds
+    /// about the mean link of that end's rows, where the data determine them best.
     fn update_ends(&mut self, fitted: &[f64], rng: &mut Rng) {
         let (old, rare) = (self.ends, self.totals[0] + self.totals[2]);
         let size = |count: f64| 1.5 / (1.0 + count.min(self.totals[1])).sqrt();
@@ -159,16 +159,16 @@ impl Beta {
             let own = self.links(fitted).filter(|(row, _)| row.side == side);
             let pivot = own.map(|(row, link)| row.count * link).sum::<f64>()
                 / self.totals[2 * end].max(f64::MIN_POSITIVE);
-            new.heights[end] += size(self.totals[2 * end]) * random::normal(rng)
+            new.intercepts[end] += size(self.totals[2 * end]) * random::normal(rng)
                 - side * (new.slope - old.slope) * pivot;
         }
         let gains = self.links(fitted).map(|(row, link)| {
             row.count * (new.local(link, row.side).value - old.local(link, row.side).value)
         });
         let log_prior = |ends: &Ends| {
-            let heights = ends.heights.iter().filter(|height| height.is_finite());
+            let intercepts = ends.intercepts.iter().filter(|height| height.is_finite());
             SLOPE_PRIOR.log_density_of_log(ends.slope.ln())
-                - 0.5 * heights.map(|h| (h / self.ends_sd).powi(2)).sum::<f64>()
+                - 0.5 * intercepts.map(|h| (h / self.ends_sd).powi(2)).sum::<f64>()
         };
         if Step::Ends.is_accepted(gains.sum(), log_prior(&new) - log_prior(&old), rng) {
             self.ends = new;
@@ -190,7 +190,7 @@ impl Smooth for Beta {
             let curvature = expected - gradient * (b - a) / self.precision;
             local.value += a * row.logs[0] + b * row.logs[1] - first[0] - second[0];
             local.gradient += gradient;
-            local.curvature += curvature.max(LEAST_CURVATURE * expected);
+            local.curvature += curvature.max(MIN_CURVATURE_RATIO * expected);
         }
         Local {
             value: row.count * local.value,
@@ -221,8 +221,8 @@ impl Family for Beta {
         let scale = self.standardisation.scale;
         let row = |row: &Row| {
             let gap = row.logs[0] - row.logs[1] - row.baseline;
-            let variance = chance(row.baseline) * chance(-row.baseline);
-            let weight = row.count * scale * scale * (1.0 + self.first_precision * variance);
+            let variance = inv_logit(row.baseline) * inv_logit(-row.baseline);
+            let weight = row.count * scale * scale * (1.0 + self.initial_precision * variance);
             (gap.clamp(-5.0, 5.0) / scale, weight)
         };
         let (response, weights) = self.rows.iter().map(row).unzip();
@@ -233,7 +233,7 @@ impl Family for Beta {
         }
     }
 
-    /// A step costs as much as a sweep's moves, so it takes at most one.
+    /// A Metropolis step costs as much as a sweep's moves, so an update takes at most one.
     fn update(&mut self, _: usize, fitted: &[Vec<f64>], _: &mut Working, rng: &mut Rng) {
         if random::uniform(rng) < 0.5 {
             self.update_precision(&fitted[0], rng);
@@ -266,8 +266,8 @@ impl Family for Beta {
             && values[values.len() - 1] > 0.0;
         intact(sound, "a chain's parameters do not suit its family")?;
         self.precision = values[0];
-        let heights = self.ends.heights.iter_mut().filter(|h| h.is_finite());
-        for (place, value) in heights.chain([&mut self.ends.slope]).zip(&values[1..]) {
+        let intercepts = self.ends.intercepts.iter_mut().filter(|h| h.is_finite());
+        for (place, value) in intercepts.chain([&mut self.ends.slope]).zip(&values[1..]) {
             *place = *value;
         }
         Ok(())

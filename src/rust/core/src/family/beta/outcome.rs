@@ -1,10 +1,10 @@
-//! The mean of a share, and the distribution of a new one.
+//! The mean of a proportion, and its predictive distribution.
 
 use super::density::{log_kernel, logs, shapes, PRECISION_RANGE};
 use super::ends::{side, Ends, NAMES};
 use crate::error::Result;
 use crate::family::link::Link;
-use crate::family::math::chance;
+use crate::family::math::inv_logit;
 use crate::family::math::log_gamma::log_gamma;
 use crate::family::math::positive::{beta_cdf, draw_log_gamma};
 use crate::family::mixture::Mixture;
@@ -25,7 +25,7 @@ fn read_ends(draws: &Draws) -> Result<Vec<Ends>> {
     let one = read(NAMES[1], f64::is_finite, f64::NEG_INFINITY)?;
     let slope = read(NAMES[2], is_positive, 1.0)?;
     let ends = |draw: usize| Ends {
-        heights: [zero[draw], one[draw]],
+        intercepts: [zero[draw], one[draw]],
         slope: slope[draw],
     };
     Ok((0..draws.count).map(ends).collect())
@@ -44,12 +44,12 @@ impl Link for Mean {
         values.truncate(cells);
         for (cell, value) in values.iter_mut().enumerate() {
             let [_, inner, one] = self.0[draw_of(cell)].chances(*value);
-            *value = one + inner * chance(*value);
+            *value = one + inner * inv_logit(*value);
         }
     }
 }
 
-/// The chance of a share of 0.
+/// The probability of an exact 0.
 pub(in crate::family) struct Zero(Vec<Ends>);
 
 impl Zero {
@@ -67,12 +67,12 @@ impl Link for Zero {
     }
 }
 
-pub(super) struct Shares {
+pub(super) struct Proportions {
     precision: Vec<f64>,
     ends: Vec<Ends>,
 }
 
-impl Shares {
+impl Proportions {
     pub fn new(draws: &Draws) -> Result<Self> {
         Ok(Self {
             precision: draws.number("precision", |value| PRECISION_RANGE.contains(&value))?,
@@ -80,7 +80,7 @@ impl Shares {
         })
     }
 
-    /// What `value` makes of each draw's link, precision and ends.
+    /// Applies `value` to each draw's link, precision and ends.
     fn each(&self, link: &[f64], mut value: impl FnMut(f64, f64, &Ends) -> f64) -> Vec<f64> {
         let draws = link.iter().zip(&self.precision).zip(&self.ends);
         let own = |((&link, &precision), ends): ((&f64, &f64), &Ends)| match link.is_nan() {
@@ -91,13 +91,13 @@ impl Shares {
     }
 }
 
-/// Of a share below the one that has this logit.
+/// The distribution function, at the proportion that has this logit.
 fn below(logit: f64, link: f64, precision: f64, ends: &Ends) -> f64 {
     let [zero, inner, _] = ends.chances(link);
     zero + inner * beta_cdf(shapes(link, precision), logit)
 }
 
-impl Outcome for Shares {
+impl Outcome for Proportions {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
         let (side, logs) = (side(seen.y), logs(seen.y));
         self.each(link, |link, precision, ends| {
@@ -122,7 +122,7 @@ impl Outcome for Shares {
             if level < zero + one {
                 f64::from(level >= zero)
             } else {
-                chance(a - b).clamp(f64::MIN_POSITIVE, 1.0 - 0.5 * f64::EPSILON)
+                inv_logit(a - b).clamp(f64::MIN_POSITIVE, 1.0 - 0.5 * f64::EPSILON)
             }
         })
     }
@@ -139,6 +139,6 @@ impl Outcome for Shares {
         let mixture = Mixture::new(link, &self.precision);
         let width = (a.recip() + b.recip()).sqrt();
         let cdf = |d: usize, logit| below(logit, link[d], self.precision[d], &self.ends[d]);
-        Ok(probs.map(|p| chance(mixture.quantile(p, width, cdf))))
+        Ok(probs.map(|p| inv_logit(mixture.quantile(p, width, cdf))))
     }
 }

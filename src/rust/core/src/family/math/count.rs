@@ -4,29 +4,28 @@ use super::normal;
 use crate::random::{self, Rng};
 use rand_distr::{Binomial, Distribution, Poisson};
 
-/// From this mean on, a quantile comes from the normal one corrected for
-/// skewness, which is at most one count out.
+/// From this mean on, quantiles come from the Cornish-Fisher expansion, which errs by at most 1.
 const LARGE_MEAN: f64 = 20.0;
 
-/// From here on the exact samplers lose their precision, and a count is as good as normal.
-const HUGE: f64 = 1e12;
+/// From this mean or number of trials on, the exact samplers lose precision and a normal serves.
+const HUGE_COUNT: f64 = 1e12;
 
 /// NaN unless the mean is finite.
 pub fn draw_poisson(rng: &mut Rng, mean: f64) -> f64 {
     if !mean.is_finite() {
         f64::NAN
-    } else if mean < HUGE {
+    } else if mean < HUGE_COUNT {
         Poisson::new(mean).map_or(0.0, |counts| counts.sample(rng))
     } else {
         (mean + mean.sqrt() * random::normal(rng)).round()
     }
 }
 
-/// NaN unless the trials and the chance are valid.
+/// NaN unless the trials and the probability are valid.
 pub fn draw_binomial(rng: &mut Rng, trials: f64, chance: f64) -> f64 {
     if trials.is_nan() || trials < 0.0 || !(0.0..=1.0).contains(&chance) {
         f64::NAN
-    } else if trials < HUGE {
+    } else if trials < HUGE_COUNT {
         Binomial::new(trials as u64, chance).map_or(f64::NAN, |counts| counts.sample(rng) as f64)
     } else {
         Level::new(random::uniform(rng).max(f64::EPSILON)).binomial(trials, chance)
@@ -48,9 +47,9 @@ impl Level {
 
     pub fn poisson(self, mean: f64) -> f64 {
         if mean < LARGE_MEAN {
-            self.climb((-mean).exp(), |count| mean / (count + 1.0))
+            self.search((-mean).exp(), |count| mean / (count + 1.0))
         } else {
-            self.expand(mean, mean, 1.0)
+            self.cornish_fisher(mean, mean, 1.0)
         }
     }
 
@@ -62,16 +61,16 @@ impl Level {
         let (mean, miss) = (trials * chance, 1.0 - chance);
         if mean < LARGE_MEAN {
             let odds = chance / miss;
-            self.climb(miss.powf(trials), |count| {
+            self.search(miss.powf(trials), |count| {
                 odds * (trials - count) / (count + 1.0)
             })
         } else {
-            self.expand(mean, mean * miss, miss - chance)
+            self.cornish_fisher(mean, mean * miss, miss - chance)
         }
     }
 
-    /// Adds up probabilities from that of zero; `ratio` leads from each to the next.
-    fn climb(self, mut mass: f64, ratio: impl Fn(f64) -> f64) -> f64 {
+    /// The quantile by sequential search from 0. `ratio` is P(count + 1) / P(count).
+    fn search(self, mut mass: f64, ratio: impl Fn(f64) -> f64) -> f64 {
         let (mut count, mut below) = (0.0, mass);
         while below < self.p && mass > 0.0 {
             mass *= ratio(count);
@@ -81,10 +80,10 @@ impl Level {
         count
     }
 
-    /// `lean` is the third cumulant over the variance.
-    fn expand(self, mean: f64, variance: f64, lean: f64) -> f64 {
+    /// The Cornish-Fisher quantile. `skew` is the third cumulant over the variance.
+    fn cornish_fisher(self, mean: f64, variance: f64, skew: f64) -> f64 {
         let spread = variance.min(f64::MAX).sqrt();
-        (mean + spread * self.z + lean * (self.z * self.z - 1.0) / 6.0).round()
+        (mean + spread * self.z + skew * (self.z * self.z - 1.0) / 6.0).round()
     }
 }
 

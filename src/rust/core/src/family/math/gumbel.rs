@@ -1,10 +1,9 @@
 //! `exp(-exp(x))` as a sum of Gaussian bumps, which makes the density of the
 //! log of a gamma variable, `exp(shape x - exp(x))`, a normal mixture.
 //!
-//! Each bump touches the curve at one point and falls away faster on both
-//! sides. No Gaussian stays under the curve for ever, so a sum holds only up
-//! to some reach, and a longer reach needs narrower bumps. Each shape takes
-//! the shortest that its gamma variable passes with a chance under 1e-7.
+//! Each bump is tangent to the curve at one point. No Gaussian stays under the curve everywhere, so
+//! a sum is valid only up to some `exp(x)`, its reach, and a longer reach needs narrower bumps.
+//! Each shape takes the shortest reach that its gamma variable exceeds with probability under 1e-7.
 //! Within it the sum is within 0.2% of the curve.
 
 use crate::random::{uniform, Rng};
@@ -13,17 +12,17 @@ use std::sync::OnceLock;
 
 /// The values of `exp(x)` up to which each sum holds.
 const REACHES: [f64; 5] = [24.0, 48.0, 96.0, 192.0, 384.0];
-const LOWEST: f64 = -30.0;
+const LOWEST_X: f64 = -30.0;
 /// The distance between bumps, in standard deviations of their ratio to the curve.
 const SPACING: f64 = 1.1;
-/// Only this many bumps around a point count there.
+/// The number of bumps around a point that are summed there.
 const WINDOW: usize = 10;
 const FITTING_ROUNDS: usize = 200;
 
 struct Bump {
     point: f64,
-    /// `exp(point)`, which is the curve's slope and curvature there, on the log scale.
-    slope: f64,
+    /// `exp(point)`: minus the gradient, and the curvature, of the log of the curve there.
+    exp_point: f64,
     precision: f64,
     height: f64,
 }
@@ -31,11 +30,11 @@ struct Bump {
 impl Bump {
     /// As wide as it can be without crossing the curve before twice the reach.
     fn new(point: f64, reach: f64) -> Self {
-        let (slope, gap) = (point.exp(), ((2.0 * reach).ln() - point).max(2.0));
+        let (exp_point, gap) = (point.exp(), ((2.0 * reach).ln() - point).max(2.0));
         Self {
             point,
-            slope,
-            precision: 2.0 * slope * (gap.exp() - 1.0 - gap) / (gap * gap),
+            exp_point,
+            precision: 2.0 * exp_point * (gap.exp() - 1.0 - gap) / (gap * gap),
             height: SPACING / TAU.sqrt(),
         }
     }
@@ -44,7 +43,7 @@ impl Bump {
     #[inline]
     fn share(&self, x: f64, exp_x: f64) -> f64 {
         let step = x - self.point;
-        let fall = self.slope * (1.0 + step) + 0.5 * self.precision * step * step;
+        let fall = self.exp_point * (1.0 + step) + 0.5 * self.precision * step * step;
         self.height * (exp_x - fall).exp()
     }
 }
@@ -67,16 +66,16 @@ impl Mixture {
     fn new(reach: f64) -> Self {
         let highest = reach.ln();
         let next = |bump: &Bump| {
-            let step = SPACING / (bump.precision - bump.slope).sqrt();
+            let step = SPACING / (bump.precision - bump.exp_point).sqrt();
             (bump.point < highest + 0.5).then(|| Bump::new(bump.point + step, reach))
         };
-        let bumps = std::iter::successors(Some(Bump::new(2.0 * LOWEST, reach)), next).collect();
+        let bumps = std::iter::successors(Some(Bump::new(2.0 * LOWEST_X, reach)), next).collect();
         let mut mixture = Self { bumps, highest };
         mixture.fit_heights();
         mixture
     }
 
-    /// Scales each bump by the mean shortfall of the sum under it, over and over.
+    /// Fits the sum to the curve, by multiplicative (Richardson-Lucy) updates of the heights.
     fn fit_heights(&mut self) {
         let points: Vec<f64> = (self.bumps.windows(2))
             .flat_map(|pair| [pair[0].point, 0.5 * (pair[0].point + pair[1].point)])
@@ -110,9 +109,9 @@ impl Mixture {
         )
     }
 
-    /// Draws the normal that `x` came from, as its mean and precision.
+    /// Draws the mixture component of `x`, and gives its mean and precision.
     pub fn component(&self, rng: &mut Rng, shape: f64, x: f64) -> (f64, f64) {
-        let (first, shares) = self.shares(x.clamp(LOWEST, self.highest));
+        let (first, shares) = self.shares(x.clamp(LOWEST_X, self.highest));
         let mut left = uniform(rng) * shares.iter().sum::<f64>();
         let passed = shares[..WINDOW - 1].iter().take_while(|&share| {
             left -= share;
@@ -120,7 +119,7 @@ impl Mixture {
         });
         let bump = &self.bumps[first + passed.count()];
         (
-            bump.point + (shape - bump.slope) / bump.precision,
+            bump.point + (shape - bump.exp_point) / bump.precision,
             bump.precision,
         )
     }
@@ -136,7 +135,7 @@ mod tests {
         for reach in REACHES {
             let mixture = Mixture::new(reach);
             for step in 0..5001 {
-                let x = mixture.highest + (LOWEST - mixture.highest) * f64::from(step) / 5000.0;
+                let x = mixture.highest + (LOWEST_X - mixture.highest) * f64::from(step) / 5000.0;
                 let near: f64 = mixture.shares(x).1.iter().sum();
                 let all: f64 = mixture.bumps.iter().map(|b| b.share(x, x.exp())).sum();
                 assert!((near - 1.0).abs() < 2e-3, "{near} at {x}");

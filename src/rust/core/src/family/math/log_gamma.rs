@@ -6,7 +6,7 @@ use super::normal::LOG_SQRT_TAU;
 /// From here on Stirling's series is within 1e-10.
 const LARGE: f64 = 7.0;
 
-/// What log Gamma has beyond Stirling's formula, given the inverse of a large argument.
+/// The remainder of Stirling's formula for log Gamma, given the inverse of a large argument.
 #[inline]
 fn remainder(inverse: f64) -> f64 {
     let s = inverse * inverse;
@@ -18,7 +18,7 @@ fn remainder(inverse: f64) -> f64 {
 pub fn with_derivatives(mut x: f64) -> [f64; 3] {
     let mut out = [0.0; 3];
     if x < LARGE {
-        // The product of the factors that raise it, and the product's derivatives.
+        // The recurrence Gamma(x + 1) = x Gamma(x): its product, and that product's derivatives.
         let [mut product, mut first, mut second] = [1.0, 0.0, 0.0];
         while x < LARGE {
             second = second * x + 2.0 * first;
@@ -60,11 +60,11 @@ mod tests {
     #[test]
     fn all_three_agree_with_the_library() {
         for x in (-60..60).map(|i| 1.2f64.powi(i)) {
-            let [value, slope, curvature] = with_derivatives(x);
+            let [value, psi, trigamma] = with_derivatives(x);
             let difference = (digamma(1.0001 * x) - digamma(0.9999 * x)) / (0.0002 * x);
             assert!((value - ln_gamma(x)).abs() < 1e-9, "at {x}");
-            assert!((slope - digamma(x)).abs() < 1e-8, "at {x}");
-            assert!((curvature / difference - 1.0).abs() < 1e-6, "at {x}");
+            assert!((psi - digamma(x)).abs() < 1e-8, "at {x}");
+            assert!((trigamma / difference - 1.0).abs() < 1e-6, "at {x}");
             assert!((log_peak(x) - (x * x.ln() - x - value)).abs() < 1e-9);
         }
     }

@@ -1,9 +1,9 @@
-//! Metropolis steps, for parameters whose likelihood is too dear for a slice sampler.
+//! Metropolis steps, for parameters whose likelihood is too expensive for a slice sampler.
 
 use crate::fault::log_ratio;
 use crate::random::{accept, Rng};
 
-/// For a planted fault.
+/// Names the updates, so that a test can plant a fault in one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Step {
     Cut,
@@ -13,7 +13,7 @@ pub enum Step {
 }
 
 impl Step {
-    /// Given its gain in log likelihood, and the log of its prior and proposal odds.
+    /// Decides on a proposal from its log likelihood ratio, and its log prior and proposal ratio.
     pub fn is_accepted(self, gain: f64, log_odds: f64, rng: &mut Rng) -> bool {
         accept(rng, log_ratio(self, gain, log_odds.exp()))
     }

@@ -11,13 +11,12 @@ pub mod truncated;
 
 pub(crate) use crate::slice;
 
-/// The inverse of the logit.
 #[inline]
-pub fn chance(link: f64) -> f64 {
+pub fn inv_logit(link: f64) -> f64 {
     1.0 / (1.0 + (-link).exp())
 }
 
-/// A count times a log chance, where a count of 0 has no part even if the chance is 0.
+/// A count times a log probability, with 0 log 0 = 0.
 #[inline]
 pub fn times_log(count: f64, log_chance: f64) -> f64 {
     if count == 0.0 {

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 pub const LOG_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 
-const REACH: f64 = 8.0;
+const TABLE_LIMIT: f64 = 8.0;
 const CELLS_PER_UNIT: f64 = 16.0;
 const TERMS: usize = 6;
 
@@ -14,27 +14,27 @@ const TERMS: usize = 6;
 #[inline]
 fn table() -> &'static [[f64; TERMS]] {
     static TABLE: OnceLock<Vec<[f64; TERMS]>> = OnceLock::new();
-    let cells = (2.0 * REACH * CELLS_PER_UNIT) as usize;
+    let cells = (2.0 * TABLE_LIMIT * CELLS_PER_UNIT) as usize;
     TABLE.get_or_init(|| (0..cells + 1).map(|cell| taylor(middle(cell))).collect())
 }
 
 fn middle(cell: usize) -> f64 {
-    (cell as f64 + 0.5) / CELLS_PER_UNIT - REACH
+    (cell as f64 + 0.5) / CELLS_PER_UNIT - TABLE_LIMIT
 }
 
-/// The slope m of log Phi obeys m' = -m (x + m), which gives each of its
-/// coefficients from those before.
+/// The derivative m of log Phi obeys m' = -m (x + m), which gives each of its coefficients from
+/// those before.
 fn taylor(x: f64) -> [f64; TERMS] {
     let value = (0.5 * erfc(-x / SQRT_2)).ln();
-    let mut slope = [(log_density(x) - value).exp(); TERMS - 1];
+    let mut derivative = [(log_density(x) - value).exp(); TERMS - 1];
     for k in 0..TERMS - 2 {
-        let square: f64 = (0..k + 1).map(|j| slope[j] * slope[k - j]).sum();
-        let before = if k == 0 { 0.0 } else { slope[k - 1] };
-        slope[k + 1] = -(x * slope[k] + before + square) / (k + 1) as f64;
+        let square: f64 = (0..k + 1).map(|j| derivative[j] * derivative[k - j]).sum();
+        let before = if k == 0 { 0.0 } else { derivative[k - 1] };
+        derivative[k + 1] = -(x * derivative[k] + before + square) / (k + 1) as f64;
     }
     std::array::from_fn(|k| match k {
         0 => value,
-        _ => slope[k - 1] / k as f64,
+        _ => derivative[k - 1] / k as f64,
     })
 }
 
@@ -46,10 +46,10 @@ pub fn log_density(x: f64) -> f64 {
 /// log Phi, within 1e-9.
 #[inline]
 pub fn log_cdf(x: f64) -> f64 {
-    if x >= REACH {
+    if x >= TABLE_LIMIT {
         0.0
-    } else if x > -REACH {
-        let cell = ((x + REACH) * CELLS_PER_UNIT) as usize;
+    } else if x > -TABLE_LIMIT {
+        let cell = ((x + TABLE_LIMIT) * CELLS_PER_UNIT) as usize;
         let step = x - middle(cell);
         let [a, b, c, d, e, f] = table()[cell];
         a + step * (b + step * (c + step * (d + step * (e + step * f))))

@@ -1,10 +1,9 @@
 //! Pólya-Gamma latents, which make a logistic likelihood Gaussian.
 //!
-//! PG(b, z) is the sum over k of Gamma(b) / (2 pi^2 (k - 1/2)^2 + z^2 / 2). The
-//! first two terms are drawn exactly, and the rest as one inverse Gaussian
-//! with their mean and variance. So any positive b costs the same, the mean
-//! and variance are exact, and the log of the Laplace transform, on which the
-//! augmentation rests, is tested to be within 0.05% for steps of z up to 4.
+//! PG(b, z) is the sum over k of Gamma(b) / (2 pi^2 (k - 1/2)^2 + z^2 / 2). The first two terms are
+//! drawn exactly, and the rest as one inverse Gaussian with their mean and variance. So any
+//! positive b costs the same, the mean and variance are exact, and the log of the Laplace
+//! transform, on which the augmentation rests, is tested to be within 0.05% for steps of z up to 4.
 
 use crate::random::{exponential, normal, uniform, Rng};
 use rand_distr::{Distribution, Gamma};
@@ -65,8 +64,8 @@ pub fn draw(rng: &mut Rng, shape: f64, z: f64) -> f64 {
     first * series.leading[0] + second * series.leading[1] + rest
 }
 
-/// An inverse Gaussian of mean 1. Of the two reciprocal roots the larger is
-/// computed, because the usual formula for the smaller cancels to zero.
+/// An inverse Gaussian of mean 1 (Michael, Schucany and Haas, 1976). Of the two reciprocal roots
+/// the larger is computed, because the usual formula for the smaller cancels to zero.
 #[inline]
 fn unit_inverse_gaussian(rng: &mut Rng, variance: f64) -> f64 {
     let half = 0.5 * variance * normal(rng).powi(2);

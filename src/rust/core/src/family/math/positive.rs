@@ -6,10 +6,10 @@ use crate::random::{exponential, gamma, Rng};
 use statrs::function::beta::checked_beta_reg;
 use statrs::function::gamma::checked_gamma_lr;
 
-/// From this shape on the series are slow, and the cube root of a gamma variable is normal to
-/// within 1e-5 of probability.
+/// From this shape on the series are slow, and the Wilson-Hilferty approximation (a normal cube
+/// root) is within 1e-5 in probability.
 const LARGE_SHAPE: f64 = 1000.0;
-/// Below this logarithm the library takes a value for 0, and a series' first term is enough.
+/// Below this logarithm statrs takes a value for 0, and the series' first term is enough.
 const LOG_SMALL: f64 = -25.0;
 
 /// The log of a gamma variable of rate 1. A small shape does not make it underflow.
@@ -17,7 +17,7 @@ pub fn draw_log_gamma(rng: &mut Rng, shape: f64) -> f64 {
     gamma(rng, shape + 1.0, 1.0).ln() - exponential(rng) / shape
 }
 
-/// The chance that the log of a gamma variable of mean 1 is below `t`.
+/// The probability that the log of a gamma variable of mean 1 is below `t`.
 pub fn gamma_cdf(shape: f64, t: f64) -> f64 {
     let log_x = t + shape.ln();
     if shape > LARGE_SHAPE {
@@ -32,7 +32,7 @@ pub fn gamma_cdf(shape: f64, t: f64) -> f64 {
     }
 }
 
-/// The chance that the logit of a beta variable is below `t`.
+/// The probability that the logit of a beta variable is below `t`.
 pub fn beta_cdf([a, b]: [f64; 2], t: f64) -> f64 {
     if t > 0.0 {
         return 1.0 - beta_cdf([b, a], -t);
@@ -47,7 +47,7 @@ pub fn beta_cdf([a, b]: [f64; 2], t: f64) -> f64 {
         let scale = (log_gamma(a + b) - log_gamma(b)) / a;
         gamma_cdf(a, t + scale - a.ln())
     } else {
-        checked_beta_reg(a, b, super::chance(t)).unwrap_or(f64::NAN)
+        checked_beta_reg(a, b, super::inv_logit(t)).unwrap_or(f64::NAN)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::normal::{log_density, log_mass};
 use crate::random::{exponential, normal, uniform, Rng};
 
-/// Up to this many draws are averaged one by one.
+/// Sums of up to this many draws are exact.
 const EXACT_COUNT: f64 = 32.0;
 
 /// A draw above `lower`; NaN if that is NaN.
@@ -18,7 +18,7 @@ pub fn above(rng: &mut Rng, lower: f64) -> f64 {
             }
         }
     }
-    // A shifted exponential at its best rate r, for which r - lower = 1 / r.
+    // Rejection from a shifted exponential (Robert, 1995). Its best rate r has r - lower = 1 / r.
     let mean = 2.0 / (lower + (lower * lower + 4.0).sqrt());
     loop {
         let excess = mean * exponential(rng);
@@ -55,8 +55,8 @@ pub fn between(rng: &mut Rng, lower: f64, upper: f64) -> f64 {
     }
 }
 
-/// The sum of the `count.ceil()` latents that stand for the interval's
-/// probability raised to the power `count`.
+/// The sum of the `count.ceil()` latent variables that augment the interval's probability raised to
+/// the power `count`.
 #[inline]
 pub fn sum_between(rng: &mut Rng, lower: f64, upper: f64, count: f64) -> f64 {
     let whole = count.floor();
@@ -81,17 +81,17 @@ fn fractional(rng: &mut Rng, lower: f64, upper: f64, power: f64) -> f64 {
     power * mean + truncated + free_variance.max(0.0).sqrt() * normal(rng)
 }
 
-/// Beyond [`EXACT_COUNT`] the sum is one normal draw bent to its mean,
-/// variance and skewness, so its cost is bounded.
+/// Beyond [`EXACT_COUNT`] the sum is one normal draw, with a Cornish-Fisher correction that matches
+/// its mean, variance and skewness, so its cost is bounded.
 #[inline]
 fn whole_sum(rng: &mut Rng, lower: f64, upper: f64, count: f64) -> f64 {
     if count <= EXACT_COUNT {
         return (0..count as u32).map(|_| between(rng, lower, upper)).sum();
     }
     let (mean, variance, skewness) = moments(lower, upper);
-    let bend = skewness / (6.0 * count.sqrt());
+    let skew = skewness / (6.0 * count.sqrt());
     let z = normal(rng);
-    let standard = (z + bend * (z * z - 1.0)) / (1.0 + 2.0 * bend * bend).sqrt();
+    let standard = (z + skew * (z * z - 1.0)) / (1.0 + 2.0 * skew * skew).sqrt();
     let average = mean + standard * (variance / count).sqrt();
     count * average.max(lower).min(upper)
 }

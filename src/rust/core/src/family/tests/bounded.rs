@@ -1,5 +1,5 @@
-//! Geweke's joint-distribution test of amounts, shares, grades and zeros, with a process and
-//! without, beside runs with a wrong update.
+//! Geweke's joint-distribution test of the gamma, beta, ordinal and hurdle families, with a process
+//! and without, beside runs with a wrong update.
 
 use super::joint::{Fault, Spoilt};
 use crate::family::math::metropolis::Step;
@@ -36,7 +36,7 @@ fn model(name: &'static str, form: usize) -> Model {
     }
 }
 
-fn draw_share(link: f64, known: &[f64], rng: &mut Rng) -> f64 {
+fn draw_proportion(link: f64, known: &[f64], rng: &mut Rng) -> f64 {
     if let [_, zero, one, slope] = *known {
         let odds = [(zero - slope * link).exp(), (one + slope * link).exp()];
         let level = uniform(rng) * (1.0 + odds[0] + odds[1]);
@@ -53,7 +53,7 @@ impl Model {
         let mut amount = |shape: f64| link[0].exp() * gamma(rng, shape, shape);
         match (self.name, self.form) {
             ("gamma", _) => amount(weight / known[0].powi(2)),
-            ("beta", _) => draw_share(link[0], known, rng),
+            ("beta", _) => draw_proportion(link[0], known, rng),
             ("ordinal", _) => {
                 let latent = link[0] + normal(rng);
                 known.iter().filter(|&&cut| cut < latent).count() as f64
@@ -136,7 +136,7 @@ impl Simulator for Model {
             ..Response::default()
         };
         for row in 0..ROWS {
-            // Shares stay low, since a number cannot come as near to 1 as to 0.
+            // Proportions stay low, since a double cannot come as near to 1 as to 0.
             let shift = if self.name == "beta" { -1.5 } else { 0.0 };
             let offset = shift + [0.8, -0.4, 0.0, 0.3, -1.0][row % 5];
             let mut link: Vec<f64> = fitted.iter().map(|f| f[row]).collect();
@@ -159,23 +159,23 @@ impl Simulator for Model {
 }
 
 #[test]
-fn amounts() {
+fn gamma_family() {
     model("gamma", 0).check(&[Fault::Offset, Fault::Prior], &[]);
 }
 
 #[test]
-fn shares() {
+fn beta_family() {
     let steps = [Odds(Step::Precision, -2.0), Gain(Step::Precision, -1.0)];
     model("beta", 0).check(&[Fault::Offset], &steps);
 }
 
 #[test]
-fn shares_that_reach_both_ends() {
+fn zero_one_inflated_beta() {
     model("beta", 3).check(&[], &[Odds(Step::Ends, 0.0), Gain(Step::Ends, -2.0)]);
 }
 
 #[test]
-fn grades() {
+fn ordinal_family() {
     let steps = [
         Odds(Step::Cut, 0.0),
         Gain(Step::Cut, -2.0),
@@ -185,11 +185,11 @@ fn grades() {
 }
 
 #[test]
-fn zeros_or_amounts() {
+fn gamma_hurdle() {
     model("hurdle", 0).check(&[Fault::Offset, Fault::Prior], &[]);
 }
 
 #[test]
-fn zeros_or_counts() {
+fn count_hurdle() {
     model("hurdle", 1).check(&[Fault::Precision, Fault::Offset], &[]);
 }

@@ -20,7 +20,7 @@ const DISPERSION: GammaPrior = GammaPrior {
     shape: 5.0,
     rate: 6.0,
 };
-/// The largest takes the short cut for sums of many latents.
+/// Each row's trials. The largest exercises the approximate sum of many latent variables.
 const TRIALS: [f64; ROWS] = [1.0, 1.0, 3.0, 1.0, 2.0, 1.0, 1.0, 80.0, 1.0, 5.0, 1.0, 1.0];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,7 +33,7 @@ pub(super) enum Fault {
     Offset,
     /// A class is updated as if the other predictors were 0.
     Rivals,
-    /// A time censored on the right is taken as seen.
+    /// A time censored on the right is taken as uncensored.
     Censoring,
 }
 
@@ -88,8 +88,8 @@ impl Model {
         [y; 2]
     }
 
-    /// Where a weight counts like rows no response can be simulated for it;
-    /// `counted.rs` and `fractional.rs` tie those weights to rows of weight 1.
+    /// Where a weight is a frequency, no response can be simulated for it; `counted.rs` and
+    /// `fractional.rs` tie those weights to rows of weight 1.
     fn weight(&self, row: usize) -> f64 {
         match self.name {
             "gaussian" | "student" => [0.25, 1.0, 1.75][row % 3],

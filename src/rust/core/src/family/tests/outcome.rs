@@ -86,7 +86,7 @@ fn continuous_intervals() {
 }
 
 #[test]
-fn intervals_of_amounts_and_shares() {
+fn gamma_and_beta_intervals() {
     for sigma in [0.03, 1.0, 3.0] {
         let cdf = |link: f64, times: f64, y| {
             let shape = 4.0 / (sigma * times).powi(2);

@@ -9,17 +9,20 @@ use crate::random::Rng;
 use crate::reader::Reader;
 use crate::slice;
 
-/// The bounds of a log standard deviation, and of the inverse hyperbolic tangent of a correlation.
-const BOUNDS: [[f64; 2]; 2] = [[-20.0, 8.0], [-6.0, 6.0]];
-/// The width of a slice: this over the root of the number of levels, within these bounds.
-const WIDTH: (f64, f64, f64) = (24.0, 0.5, 4.0);
+/// Bounds of a log standard deviation, and of Fisher's z of a partial correlation.
+const LOG_SD_BOUNDS: [f64; 2] = [-20.0, 8.0];
+const FISHER_Z_BOUNDS: [f64; 2] = [-6.0, 6.0];
+/// The slice sampler's width is this over the root of the number of levels, within these bounds.
+const WIDTH_SCALE: f64 = 24.0;
+const MIN_WIDTH: f64 = 0.5;
+const MAX_WIDTH: f64 = 4.0;
 
 #[derive(Clone)]
 pub(super) struct Covariance<'a> {
     grouping: &'a Grouping,
     /// The prior mean of a standard deviation.
     mean: f64,
-    /// The log standard deviations, and then a coordinate for each of the grouping's `pairs`.
+    /// The log standard deviations, then Fisher's z of the partial correlation of each of `pairs`.
     pub point: Vec<f64>,
 }
 
@@ -64,7 +67,7 @@ impl<'a> Covariance<'a> {
         inverse
     }
 
-    /// The whole inverse of the covariance, and the log determinant of its root.
+    /// The precision matrix, both triangles, and half its log determinant.
     pub fn precision(&self) -> (Vec<f64>, f64) {
         let (k, root) = (self.grouping.width(), self.root());
         let mut precision = vec![0.0; k * k];
@@ -75,13 +78,13 @@ impl<'a> Covariance<'a> {
         )
     }
 
-    /// Of the point, up to a constant.
+    /// The log prior density of `point`, up to a constant.
     pub fn log_prior(&self) -> f64 {
         let (log_sds, coordinates) = self.point.split_at(self.grouping.width());
         let within = |values: &[f64], [low, high]: [f64; 2]| {
             values.iter().all(|value| (low..high).contains(value))
         };
-        if !within(log_sds, BOUNDS[0]) || !within(coordinates, BOUNDS[1]) {
+        if !within(log_sds, LOG_SD_BOUNDS) || !within(coordinates, FISHER_Z_BOUNDS) {
             return f64::NEG_INFINITY;
         }
         let of_sd = |log_sd: &f64| log_sd - log_sd.exp() / self.mean;
@@ -92,7 +95,7 @@ impl<'a> Covariance<'a> {
         log_sds.iter().map(of_sd).chain(pairs.map(of_pair)).sum()
     }
 
-    /// The same with the standard deviations of some columns times `factor`.
+    /// A copy with the standard deviations of some columns multiplied by `factor`.
     pub fn scaled(&self, columns: std::ops::Range<usize>, factor: f64) -> Self {
         let mut new = self.clone();
         for log_sd in &mut new.point[columns] {
@@ -101,9 +104,10 @@ impl<'a> Covariance<'a> {
         new
     }
 
-    /// Slices each coordinate in turn. The likelihood takes the value of [`Self::precision`].
+    /// Slice samples each coordinate in turn. The likelihood takes what [`Self::precision`] gives.
     pub fn update(&mut self, rng: &mut Rng, log_likelihood: impl Fn(&[f64], f64) -> f64) {
-        let width = (WIDTH.0 / (self.grouping.levels as f64).sqrt()).clamp(WIDTH.1, WIDTH.2);
+        let width =
+            (WIDTH_SCALE / (self.grouping.levels as f64).sqrt()).clamp(MIN_WIDTH, MAX_WIDTH);
         for i in 0..self.point.len() {
             self.point[i] = slice::step(rng, self.point[i], width, |value| {
                 let mut new = self.clone();

@@ -14,7 +14,7 @@ use crate::record::Record;
 use crate::regression::{Regression, Whitener, Working};
 use std::sync::Arc;
 
-/// For a planted fault.
+/// Names the updates, so that a test can plant a fault in one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Step {
     Centring,
@@ -35,8 +35,7 @@ pub(crate) struct Groups<'a> {
     keeper: Keeper,
 }
 
-/// What a run of structural moves holds still in place of the effects, and the regression that
-/// follows from it.
+/// The partially centred effects, which structural moves hold fixed, and their working response.
 pub(crate) struct Held {
     centring: Arc<PartialCentring>,
     effects: Vec<Vec<f64>>,
@@ -84,8 +83,8 @@ impl<'a> Groups<'a> {
         self.add_effects(1.0, &self.effects, rows);
     }
 
-    /// Comes before structural moves. `sum` is that of the columns and the groups, and `inner`
-    /// whitens the noise about it.
+    /// Partially centres the effects, before structural moves. `sum` is the fitted sum of the
+    /// columns and the groups, and `inner` whitens the noise about it.
     pub fn hold(
         &self,
         sum: &[f64],
@@ -108,7 +107,7 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Comes after them. The effects give way to the columns' new `sum`, and are added to it.
+    /// Undoes the centring after the moves, and adds the effects to the columns' new `sum`.
     pub fn release(&mut self, held: Held, sum: &mut [f64]) {
         self.effects = held.effects;
         let mimics = held.centring.mimic(&mut sum.to_vec());
@@ -120,7 +119,7 @@ impl<'a> Groups<'a> {
         self.add(sum);
     }
 
-    /// The log prior odds, Jacobian included, of multiplying all effects and deviations by `factor`.
+    /// The log prior ratio, Jacobian included, of scaling all effects and their sds by `factor`.
     pub fn log_odds_of_scaling(&self, factor: f64) -> f64 {
         let groupings = self.covariances.iter().zip(&self.layout.members);
         let odds = groupings.map(|(own, members)| {
@@ -160,7 +159,7 @@ impl<'a> Groups<'a> {
         TAG.record(predictor, numbers.copied().collect())
     }
 
-    /// Takes up a saved state, which may be from fewer rows, trusting nothing in it.
+    /// Validates and restores a saved state, which may be from fewer rows.
     pub fn restore(&mut self, record: &Record) -> Result<()> {
         let reader = &mut TAG.read(record)?;
         for (covariance, effects) in self.covariances.iter_mut().zip(&mut self.effects) {

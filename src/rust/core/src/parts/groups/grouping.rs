@@ -10,10 +10,10 @@ pub const TAG: Tag = Tag {
     version: 1,
 };
 
-/// What a level's effect multiplies: a column of the model matrix, standardised.
+/// A random intercept or slope: its column of the model matrix, standardised.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Slope {
-    /// None for the intercept.
+    /// The factors whose product is the column; empty for the intercept.
     pub factors: Vec<Factor>,
     /// Zero unless the grouping's first column is an intercept in the same block.
     pub center: f64,

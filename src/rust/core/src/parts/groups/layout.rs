@@ -8,7 +8,7 @@ use crate::error::{require, Result};
 pub(super) struct Members {
     pub count: usize,
     pub levels: Vec<u32>,
-    /// Column by column.
+    /// The random effects' model matrix, column by column.
     pub slopes: Vec<Vec<f64>>,
 }
 
@@ -64,7 +64,7 @@ impl Members {
         }
     }
 
-    /// Each level's Z'WZ, whole.
+    /// Each level's Z'WZ, both triangles.
     pub fn grams(&self, weights: &[f64]) -> Vec<f64> {
         let k = self.width();
         let mut grams = vec![0.0; self.count * k * k];
@@ -80,9 +80,9 @@ impl Members {
     }
 }
 
-/// Two groupings with a column in common. Within a cluster of levels that share rows, one can gain
-/// what the other loses, and no row sees it. Under nesting a cluster is an outer level and its
-/// inner ones; crossed groupings are usually one cluster.
+/// Two groupings with a column in common. Within a connected set of levels (a cluster), adding a
+/// constant to one's effects and subtracting it from the other's leaves the likelihood unchanged. A
+/// nested cluster is an outer level with its inner ones; crossed groupings usually form one.
 pub(super) struct Overlap {
     sides: [Side; 2],
     clusters: usize,
@@ -91,7 +91,7 @@ pub(super) struct Overlap {
 struct Side {
     grouping: usize,
     column: usize,
-    /// Of each level.
+    /// The cluster of each level.
     clusters: Vec<u32>,
 }
 
@@ -120,8 +120,8 @@ pub(super) fn clusters(a: &Members, b: &Members) -> ([Vec<u32>; 2], usize) {
 }
 
 impl Overlap {
-    /// Trades the column's effects within each cluster, by the amount that their priors make
-    /// likeliest, plus `noise` times its standard deviation.
+    /// A Gibbs step on that constant in each cluster: its conditional mean under the priors, plus
+    /// `noise` times its standard deviation.
     pub fn trade(
         &self,
         precisions: &[Vec<f64>],

@@ -1,8 +1,8 @@
-//! Effects that differ by group: normal about zero, with one covariance for each grouping.
+//! Random effects: normal about zero, with one covariance matrix for each grouping.
 //!
-//! Structural moves do not hold the effects still, but let them give way to the columns
-//! (`centring`). Between moves the effects and their covariance are drawn (`updates`). Every step
-//! costs a few passes over the rows and the levels.
+//! Structural moves hold the partially centred effects fixed (`centring`). Between moves the
+//! effects and their covariance are drawn (`updates`). Every step costs a few passes over the rows
+//! and the levels.
 
 mod centring;
 mod covariance;

@@ -1,6 +1,6 @@
 //! Algebra on one level's few effects. Matrices are by rows, and only their lower triangle is read.
 
-/// Compiles a loop over the levels apart for the usual numbers of effects, which unrolls its algebra.
+/// Specialises a loop over the levels for one and two effects a level, so that its algebra unrolls.
 macro_rules! by_width {
     ($k:ident, $body:expr) => {
         match $k {
@@ -18,8 +18,8 @@ macro_rules! by_width {
 }
 pub(super) use by_width;
 
-/// A pivot keeps this share of its entry, whatever rounding has taken.
-const LEAST_PIVOT: f64 = 1e-14;
+/// Floor on a Cholesky pivot, as a fraction of its diagonal entry, against rounding.
+const MIN_PIVOT: f64 = 1e-14;
 
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -35,7 +35,7 @@ pub fn factorise(a: &[f64], b: &[f64], k: usize, out: &mut [f64]) -> f64 {
             let entry = a[i * k + j] + b[i * k + j];
             let left = entry - dot(&out[i * k..][..j], &out[j * k..][..j]);
             out[i * k + j] = if i == j {
-                left.max(LEAST_PIVOT * entry).sqrt()
+                left.max(MIN_PIVOT * entry).sqrt()
             } else {
                 left / out[j * k + j]
             };
@@ -73,7 +73,7 @@ pub fn times(factor: &[f64], x: &mut [f64]) {
     }
 }
 
-/// The whole inverse of L L'.
+/// The inverse of L L', both triangles.
 #[inline(always)]
 pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
     for (i, row) in out.chunks_mut(k).enumerate() {
@@ -84,7 +84,7 @@ pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
     }
 }
 
-/// x'Ax, for a whole matrix.
+/// x'Ax, for a matrix that has both triangles.
 #[inline(always)]
 pub fn quadratic(matrix: &[f64], x: &[f64]) -> f64 {
     let rows = matrix.chunks(x.len()).zip(x);

@@ -1,5 +1,4 @@
-//! The pieces that the joint-distribution tests cannot see: those that only decide how fast the
-//! chain mixes. It also has what those tests need of the groups.
+//! Tests of what affects only mixing, which Geweke's test cannot see, and helpers for that test.
 
 use super::centring::PartialCentring;
 use super::covariance::Covariance;

@@ -8,22 +8,22 @@ use crate::random::{self, Rng};
 use crate::regression::Working;
 
 /// A Newton step is cut to this length, since far from the mode a log link makes it overshoot.
-const LONGEST_STEP: f64 = 1.5;
-/// While the chain is still finding its way, a gain of this much an effect is never refused.
-const LEAP: f64 = 4.0;
+const MAX_NEWTON_STEP: f64 = 1.5;
+/// In warm-up, a proposal that gains this many nats of log posterior per effect is always accepted.
+const WARMUP_GAIN: f64 = 4.0;
 
-/// Gives a row's log likelihood at a value of the predictor, its gradient, and minus its curvature.
+/// Gives a row's log likelihood at a value of the predictor, its gradient, and minus its Hessian.
 pub trait Likelihood: Fn(usize, f64) -> [f64; 3] {}
 impl<F: Fn(usize, f64) -> [f64; 3]> Likelihood for F {}
 
 /// The same three for each level, as functions of its effects.
-struct Tally {
+struct LevelLikelihoods {
     values: Vec<f64>,
     gradients: Vec<f64>,
     curvatures: Vec<f64>,
 }
 
-impl Tally {
+impl LevelLikelihoods {
     fn new(members: &Members, likelihood: &impl Likelihood, fitted: &[f64]) -> Self {
         let (mut values, mut gradients) = (vec![0.0; members.count], vec![0.0; members.size()]);
         let rows = fitted.iter().zip(&members.levels).enumerate();
@@ -59,7 +59,7 @@ impl Tally {
         }
         small::forward(factor, mean);
         small::backward(factor, mean);
-        let share = (LONGEST_STEP / small::dot(mean, mean).sqrt()).min(1.0);
+        let share = (MAX_NEWTON_STEP / small::dot(mean, mean).sqrt()).min(1.0);
         mean.iter_mut()
             .zip(from)
             .for_each(|(step, from)| *step = from + share * *step);
@@ -68,14 +68,14 @@ impl Tally {
 }
 
 /// The squared length of L'(x - mean).
-fn distance(factor: &[f64], x: &[f64], mean: &[f64]) -> f64 {
+fn squared_mahalanobis(factor: &[f64], x: &[f64], mean: &[f64]) -> f64 {
     let k = x.len();
     let entry = |j: usize| -> f64 { (j..k).map(|i| factor[i * k + j] * (x[i] - mean[i])).sum() };
     (0..k).map(|j| entry(j).powi(2)).sum()
 }
 
 impl Groups<'_> {
-    /// For an exact working response, and keeps `fitted` up to date.
+    /// The Gibbs update under an exact working response. It keeps `fitted` up to date.
     ///
     /// With H = Z'WZ / sigma^2, s = Z'Wr / sigma^2 and the prior precision Q, a level's effects
     /// have precision M = H + Q and mean M^-1 s. With them integrated out, it adds
@@ -117,8 +117,8 @@ impl Groups<'_> {
         self.trade(rng);
     }
 
-    /// For any likelihood. The covariance is drawn given the effects and then given their ratios to
-    /// it, since the one is slow where the other is fast (Yu and Meng, 2011).
+    /// The update under any likelihood. It interweaves the centred and non-centred updates of the
+    /// covariance, since one mixes slowly where the other is fast (Yu and Meng, 2011).
     pub fn update_corrected(
         &mut self,
         likelihood: &impl Likelihood,
@@ -144,7 +144,7 @@ impl Groups<'_> {
         }
     }
 
-    /// Levels share no row, so each accepts or refuses its own proposal. Gives the log likelihood.
+    /// Levels share no row, so each accepts or rejects its own proposal. Gives the log likelihood.
     fn step_effects(
         &mut self,
         g: usize,
@@ -156,12 +156,12 @@ impl Groups<'_> {
         let (members, effects) = (&self.layout.members[g], &mut self.effects[g]);
         let (k, (precision, _)) = (members.width(), self.covariances[g].precision());
         let (mut mean, mut factor) = (vec![0.0; k], vec![0.0; k * k]);
-        let before = Tally::new(members, likelihood, fitted);
-        let (mut proposed, mut forth) = (effects.clone(), Vec::with_capacity(members.count));
+        let before = LevelLikelihoods::new(members, likelihood, fitted);
+        let (mut proposed, mut log_forward) = (effects.clone(), Vec::with_capacity(members.count));
         for (level, (old, new)) in effects.chunks(k).zip(proposed.chunks_mut(k)).enumerate() {
             let log_root = before.newton(level, &precision, old, &mut mean, &mut factor);
             new.fill_with(|| random::normal(rng));
-            forth.push(log_root - 0.5 * small::dot(new, new));
+            log_forward.push(log_root - 0.5 * small::dot(new, new));
             small::backward(&factor, new);
             new.iter_mut()
                 .zip(&mean)
@@ -170,14 +170,14 @@ impl Groups<'_> {
         members.add(-1.0, effects, fitted);
         let mut moved = fitted.to_vec();
         members.add(1.0, &proposed, &mut moved);
-        let (after, mut total) = (Tally::new(members, likelihood, &moved), 0.0);
+        let (after, mut total) = (LevelLikelihoods::new(members, likelihood, &moved), 0.0);
         for (level, (old, new)) in effects.chunks_mut(k).zip(proposed.chunks(k)).enumerate() {
             let log_root = after.newton(level, &precision, new, &mut mean, &mut factor);
-            let back = log_root - 0.5 * distance(&factor, old, &mean);
+            let log_reverse = log_root - 0.5 * squared_mahalanobis(&factor, old, &mean);
             let prior = small::quadratic(&precision, old) - small::quadratic(&precision, new);
             let gain = after.values[level] - before.values[level] + 0.5 * prior;
-            let ratio = gain + log_ratio(Step::Newton, back - forth[level], 1.0);
-            if (tuning && gain > LEAP * k as f64) || random::accept(rng, ratio) {
+            let ratio = gain + log_ratio(Step::Newton, log_reverse - log_forward[level], 1.0);
+            if (tuning && gain > WARMUP_GAIN * k as f64) || random::accept(rng, ratio) {
                 old.copy_from_slice(new);
                 total += after.values[level];
             } else {
@@ -200,8 +200,8 @@ impl Groups<'_> {
         });
     }
 
-    /// Multiplies one column's effects and their standard deviation by one factor, which leaves
-    /// their prior alone. It takes and gives the log likelihood.
+    /// The non-centred update: scales one column's effects and their standard deviation together.
+    /// It takes and gives the log likelihood.
     fn scale_column(
         &mut self,
         [g, column]: [usize; 2],

@@ -1,8 +1,8 @@
 //! One component's current terms, as its prior sees them, and proposals from it.
 //!
-//! A proposal adds what it draws to the urns and gives the ratio of its prior
-//! to its proposal probability. Withdrawing undoes that, in reverse order, and
-//! gives the same ratio. Only guided variables make it differ from 1.
+//! A proposal adds its labels to the Pólya urns and gives its prior over its proposal probability.
+//! Withdrawing undoes that, in reverse order, and gives the same ratio. The ratio is 1 unless the
+//! guide, an informed proposal of variables, is in use.
 
 use super::guide::Guide;
 use crate::design::Scale;
@@ -11,7 +11,7 @@ use crate::parts::terms::prior::{
 };
 use crate::random::{self, Rng};
 
-/// The share of variables that the guide proposes.
+/// The probability that a variable is proposed by the guide, and not by the prior.
 const GUIDED: f64 = 0.25;
 pub(super) const SCALES: [Scale; 2] = [Scale::Raw, Scale::Even];
 
@@ -69,9 +69,9 @@ impl<'a> ComponentState<'a> {
         self.each_label(spec, Urn::remove);
     }
 
-    /// Adds the spec, and gives the prior probability that its variable had, and that of the
-    /// other labels of a curve. A subset of levels has no use for those.
-    pub fn add_weighing(&mut self, spec: &FactorSpec) -> [f64; 2] {
+    /// Adds the spec to the urns. Gives the prior probability of its variable, and that of its
+    /// form, scale and partner, which is 1 for a subset of levels.
+    pub fn add_scoring(&mut self, spec: &FactorSpec) -> [f64; 2] {
         let variable = self.variables.probability(spec.variable);
         self.variables.add(spec.variable);
         let labels = self.forms.probability(spec.form)
@@ -162,7 +162,7 @@ impl<'a> ComponentState<'a> {
         spec.members = (table.levels > 0).then(|| subset::draw(table.states(), rng));
     }
 
-    /// A factor of this variable, which the urn already holds.
+    /// Draws the rest of a factor whose variable is already in the urn.
     pub fn complete_spec(&mut self, variable: usize, rng: &mut Rng) -> FactorSpec {
         let mut spec = FactorSpec {
             variable,

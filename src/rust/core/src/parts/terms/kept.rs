@@ -4,10 +4,10 @@
 //! factors. Each factor follows as its variable and then
 //! - for a categorical variable, its members, 30 to a word;
 //! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale,
-//!   its curve's two codes, and whether it has a value for gaps.
+//!   its curve's two codes, and whether it has a value at missing inputs.
 //!
 //! `numbers` has, for each term, its coefficients; then for each numeric factor its curve's
-//! numbers, its plane if it is oblique, and its value for gaps if it has one.
+//! numbers, its plane if it is oblique, and its value at missing inputs if it has one.
 
 use super::basis::{Curve, Factor, Numeric, Oblique};
 use super::tag::TAG;
@@ -30,7 +30,7 @@ pub struct KeptTerm {
     pub factors: Vec<Factor>,
 }
 
-/// Reads terms back, trusting nothing.
+/// Reads and validates stored terms.
 pub struct Unpacker<'a> {
     pub codes: Reader<'a, i32>,
     pub numbers: Reader<'a, f64>,

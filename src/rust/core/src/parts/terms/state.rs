@@ -80,7 +80,7 @@ impl Terms<'_> {
         })
     }
 
-    /// Gives terms that have none a saved state, trusting nothing in it.
+    /// Validates and restores a saved state. There must be no terms yet.
     pub fn restore(&mut self, regression: &mut Regression, record: &Record) -> Result<()> {
         let reader = &mut TAG.read(record)?;
         for state in &mut self.components {

@@ -1,4 +1,5 @@
-//! Rows that take some players' values from a case, and the rest from a reference row.
+//! The Shapley game's inputs: rows with some players' values from a case (a row to explain), and
+//! the rest from a reference row.
 
 use crate::design::{Block, Table};
 use crate::error::{require, Result};
@@ -7,7 +8,7 @@ use crate::posterior::model::Model;
 use std::ops::Range;
 
 /// The most players that one column may be computed from.
-const MOST_SOURCES: usize = 4;
+const MAX_SOURCES: usize = 4;
 
 pub struct ShapleyRequest<'a> {
     /// Rows to compare with, so ordered that the first few resemble all.
@@ -18,7 +19,7 @@ pub struct ShapleyRequest<'a> {
     /// The columns that have several players: rows by reference rows by masks by columns. Bit k of
     /// a mask, which counts from 1, says that the column's k-th player comes from the row.
     pub mixed: &'a [f64],
-    /// Says what of the predictors is reported.
+    /// Decides which predictors are reported, and whether they are centred.
     pub link: &'a dyn Link,
     /// About how often the surfaces may be evaluated: once for the mean, and again for the draws.
     pub evaluations: usize,
@@ -38,16 +39,16 @@ pub(super) struct Game<'a> {
     pub players: usize,
     pub cases: usize,
     pub references: usize,
-    /// The cases of each row. One with a new gap has a case for each donor.
+    /// The cases of each row. A row that needs multiple imputation has a case for each donor.
     pub cases_of: Vec<Range<usize>>,
 }
 
-/// Whatever belongs to each player at some cases: predictors by draws by cases.
+/// Each player's Shapley values at some cases: predictors by draws by cases.
 #[derive(Clone)]
 pub(super) struct Sums {
     pub cases: usize,
     pub layers: usize,
-    /// Empty for a player who has had nothing.
+    /// Empty for a player whose values are all 0.
     pub by_player: Vec<Vec<f64>>,
 }
 
@@ -100,7 +101,7 @@ impl Sums {
     }
 }
 
-/// The weight of a coalition's worth in the value of a member, or of another of the players.
+/// The Shapley weight of a coalition's worth, in the value of a member or of a non-member.
 pub(super) fn weight(players: usize, size: usize, is_member: bool) -> f64 {
     let before = size.saturating_sub(usize::from(is_member)).min(players - 1);
     let ways: f64 = (0..before)
@@ -112,7 +113,7 @@ pub(super) fn weight(players: usize, size: usize, is_member: bool) -> f64 {
 /// The masks that mix a case and a reference row, in the column that has most.
 fn count_masks(x: Table, request: &ShapleyRequest) -> Result<usize> {
     let is_sound = |own: &Vec<usize>| {
-        (1..=MOST_SOURCES).contains(&own.len()) && own.iter().all(|&p| p < request.players)
+        (1..=MAX_SOURCES).contains(&own.len()) && own.iter().all(|&p| p < request.players)
     };
     require(
         request.sources.len() == x.columns() && request.sources.iter().all(is_sound),
@@ -136,14 +137,14 @@ impl<'a> Game<'a> {
         model.encoding.check(x)?;
         model.check_averaged(request.reference)?;
         let (masks, references) = (count_masks(x, request)?, request.reference.rows());
-        let (encoder, gapped) = (model.encoder(), model.split_rows(x).1);
-        let donated = model.donated(&encoder, x, &gapped);
-        // Each case is a row, and perhaps its place among the gapped rows and a donor.
+        let (encoder, incomplete) = (model.encoder(), model.split_rows(x).1);
+        let imputed = model.impute(&encoder, x, &incomplete);
+        // Each case is a row, and perhaps its place among the incomplete rows and a donor.
         let (mut cases, mut cases_of) = (Vec::new(), Vec::new());
         for row in 0..x.rows() {
             let first = cases.len();
-            match gapped.binary_search(&row) {
-                Ok(place) => cases.extend((0..donated.len()).map(|k| (row, Some((place, k))))),
+            match incomplete.binary_search(&row) {
+                Ok(place) => cases.extend((0..imputed.len()).map(|k| (row, Some((place, k))))),
                 Err(_) => cases.push((row, None)),
             }
             cases_of.push(first..cases.len());
@@ -152,7 +153,7 @@ impl<'a> Game<'a> {
         let mut mixed = request.mixed.chunks((pairs * x.rows()).max(1));
         for (v, variable) in model.encoding.variables.iter().enumerate() {
             let value = |&(row, donor): &(usize, Option<(usize, usize)>)| match donor {
-                Some((place, k)) => donated[k][v * gapped.len() + place],
+                Some((place, k)) => imputed[k][v * incomplete.len() + place],
                 None => x.column(v)[row],
             };
             let own: Vec<f64> = cases.iter().map(value).collect();
@@ -161,7 +162,7 @@ impl<'a> Game<'a> {
                 .then(|| mixed.next())
                 .flatten();
             model.encoding.check_column(v, joint.unwrap_or(&[]))?;
-            // Only the gaps of a joint column are read, so no other is left to be filled.
+            // Only a joint column's missing values are read, so no other is left to be imputed.
             let filler = if variable.levels > 0 {
                 1.0
             } else {

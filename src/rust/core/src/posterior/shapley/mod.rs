@@ -1,5 +1,5 @@
-//! Shapley values. The players are the user's variables, and a coalition is worth the mean of f over
-//! the reference rows, with its members' values taken from the row that is explained.
+//! Interventional Shapley values. The players are the user's variables. A coalition's worth is the
+//! mean of f over the reference rows, with its members' values from the row to explain.
 //!
 //! Values are linear in f, so they are found apart for the terms, the surfaces and the trend beyond
 //! the training range. The posterior mean is one function, which gives the values. Some draws then
@@ -21,15 +21,15 @@ use crate::threads::Progress;
 pub use game::ShapleyRequest;
 use game::{Game, Sums};
 use sampled::Plan;
-use terms::{Lineup, MOST_PLAYERS};
+use terms::{TermPlayers, MAX_PLAYERS};
 
-/// A surface with less work than this in a draw, as groups have, gets so many times the evaluations.
+/// A surface that costs less than this at a row, as groups do, gets so many times the evaluations.
 const CHEAP_WORK: f64 = 64.0;
-const CHEAP_GAIN: usize = 10;
+const CHEAP_TIMES: usize = 10;
 /// The trend reads every term at several places, so a case gets this many times fewer evaluations.
 const TREND_COST: usize = 10;
-/// If the trend cannot be set against so many reference rows, it goes to the variables that left.
-const FEWEST_FOR_TREND: usize = 8;
+/// With fewer affordable reference rows, the trend is split among the variables out of range.
+const MIN_FOR_TREND: usize = 8;
 
 pub struct Shapley {
     /// The posterior means and their intervals: rows by outputs by players.
@@ -55,8 +55,8 @@ impl Pass<'_> {
         self.model.predictors * self.wanted.count()
     }
 
-    /// Adds a function's values at some cases to `sums`. Gives what the anchors would gain
-    /// by meeting all the reference rows.
+    /// Adds a function's Shapley values at some cases to `sums`. Gives the centred errors at the
+    /// anchors: their values against all the reference rows, less those against the few.
     fn add_sampled(
         &self,
         sums: &mut Sums,
@@ -86,7 +86,7 @@ impl Pass<'_> {
         &self,
         sums: &mut Sums,
         surfaces: &[&dyn Surface],
-        large: &[Lineup],
+        large: &[TermPlayers],
         evaluations: usize,
     ) -> Result<bool> {
         let Self {
@@ -112,7 +112,7 @@ impl Pass<'_> {
             Ok(values)
         })?;
         if wanted.count() > 1 && !plan.anchors.is_empty() {
-            narrow(sums, &errors, &plan.anchors, wanted.count());
+            shrink_spread(sums, &errors, &plan.anchors, wanted.count());
         }
         Ok(plan.is_exact(game))
     }
@@ -167,7 +167,7 @@ impl Pass<'_> {
             plan.anchors.clear();
         }
         let affordable = evaluations / cases.len() >= count;
-        if affordable && plan.references >= FEWEST_FOR_TREND.min(game.references) {
+        if affordable && plan.references >= MIN_FOR_TREND.min(game.references) {
             self.add_sampled(sums, &plan, &cases, |blocks| self.trend(blocks))?;
             return Ok(plan.is_exact(game));
         }
@@ -181,15 +181,15 @@ impl Pass<'_> {
     }
 
     /// Completes the values of the small terms, and says whether they are then exact.
-    fn complete(&self, sums: &mut Sums, large: &[Lineup], link: &dyn Link) -> Result<bool> {
+    fn complete(&self, sums: &mut Sums, large: &[TermPlayers], link: &dyn Link) -> Result<bool> {
         let is_cheap = |own: &&dyn Surface| {
             let draws = (0..self.model.draws).filter(|&draw| own.is_in(draw));
             own.work() < CHEAP_WORK * draws.count() as f64
         };
         let surfaces = self.model.surfaces.iter().map(|surface| &**surface);
-        let (cheap, dear): (Vec<_>, Vec<_>) = surfaces.partition(is_cheap);
-        let mut is_exact = self.add_surfaces(sums, &cheap, &[], CHEAP_GAIN * self.evaluations)?
-            & self.add_surfaces(sums, &dear, large, self.evaluations)?;
+        let (cheap, expensive): (Vec<_>, Vec<_>) = surfaces.partition(is_cheap);
+        let mut is_exact = self.add_surfaces(sums, &cheap, &[], CHEAP_TIMES * self.evaluations)?
+            & self.add_surfaces(sums, &expensive, large, self.evaluations)?;
         if self.model.extrapolate {
             is_exact &= self.add_trend(sums)?;
         }
@@ -214,9 +214,9 @@ fn variance(values: &[f64]) -> f64 {
         / values.len() as f64
 }
 
-/// Draws differ more against a few reference rows than against all. The anchors, with their
-/// `errors`, show by what factor for each player, and every case is narrowed by it.
-fn narrow(sums: &mut Sums, errors: &Sums, anchors: &[usize], draws: usize) {
+/// Draws vary more against a few reference rows than against all. The anchors' `errors` estimate
+/// the ratio for each player, and every case's spread is shrunk by it.
+fn shrink_spread(sums: &mut Sums, errors: &Sums, anchors: &[usize], draws: usize) {
     let cases = sums.cases;
     for (sums, errors) in sums.by_player.iter_mut().zip(&errors.by_player) {
         for (sums, errors) in sums
@@ -246,7 +246,7 @@ fn narrow(sums: &mut Sums, errors: &Sums, anchors: &[usize], draws: usize) {
 }
 
 impl Model<'_> {
-    /// The most rows that explaining `x` evaluates, with one for each donor of a new gap.
+    /// The most rows that explaining `x` evaluates, with one for each donor of an imputed row.
     pub fn count_cases(&self, x: Table) -> usize {
         let gapped = self
             .encoding
@@ -255,8 +255,8 @@ impl Model<'_> {
         x.rows() + (DONORS - 1) * gapped
     }
 
-    /// A row with a new gap is explained with each donor's value. Its values add up to the mean over
-    /// the donors, from which a prediction differs by taking one donor a draw.
+    /// An imputed row is explained with each donor's value. Its values add up to the mean over the
+    /// donors, from which a prediction differs by taking one donor a draw.
     pub fn shapley(
         &self,
         x: Table,
@@ -266,9 +266,9 @@ impl Model<'_> {
         require(x.rows() > 0, "there are no rows to explain")?;
         let game = &Game::new(self, x, request)?;
         let terms = self.terms.iter().filter(|term| !term.factors.is_empty());
-        let lineups = terms.map(|term| Lineup::new(game, term));
+        let lineups = terms.map(|term| TermPlayers::new(game, term));
         let (small, large): (Vec<_>, Vec<_>) =
-            lineups.partition(|own| own.players.len() <= MOST_PLAYERS);
+            lineups.partition(|own| own.players.len() <= MAX_PLAYERS);
         let chosen = evenly_spaced(self.draws, request.draws.max(1));
         let (wanted, threads) = (
             [Wanted::Mean(self.draws), Wanted::Draws(&chosen)],

@@ -1,10 +1,10 @@
-//! The values of a function that can only be evaluated.
+//! Shapley values of a black-box function, by enumeration or by antithetic permutation sampling.
 //!
 //! All coalitions are visited if the budget allows. Otherwise each reference row gets random orders
-//! of the players, each followed by its reverse, which is exact for interactions of two. A still
+//! of the players, each followed by its reverse, which is exact for pairwise interactions. A still
 //! smaller budget gives one order to each of the first reference rows. A few cases, the anchors,
-//! then meet all of them, and what the others change at the anchors is added to every case. That
-//! is exact for additive functions, and the values always add up.
+//! are then set against all reference rows, and their mean correction is added to every case, as a
+//! control variate. That is exact for additive functions, and the values always add up.
 
 use super::game::{weight, Game, Sums};
 use crate::design::{evenly_spaced, Block};
@@ -17,9 +17,9 @@ use std::ops::Range;
 
 /// Up to this many players, all coalitions cost no more than an order and its reverse.
 const FEW_PLAYERS: usize = 2;
-const MOST_ENUMERATED: usize = 12;
+const MAX_ENUMERATED: usize = 12;
 /// The most orders for one case, in all.
-const MOST_ORDERS: usize = 1024;
+const MAX_ORDERS: usize = 1024;
 const ANCHORS: usize = 16;
 const BLOCK_ROWS: usize = 512;
 /// The most values, and their inputs, that are held at once.
@@ -49,14 +49,14 @@ impl Plan {
     /// For about so many evaluations in all.
     pub fn new(game: &Game, players: Vec<usize>, cases: usize, evaluations: usize) -> Self {
         let (each, count) = (evaluations / cases.max(1), players.len());
-        let coalitions = (1_usize << count.min(MOST_ENUMERATED)) - 1;
-        let affordable = count <= MOST_ENUMERATED && coalitions * game.references <= each;
+        let coalitions = (1_usize << count.min(MAX_ENUMERATED)) - 1;
+        let affordable = count <= MAX_ENUMERATED && coalitions * game.references <= each;
         let (references, orders) = if count == 0 || affordable {
             (game.references, None)
         } else if count <= FEW_PLAYERS {
             ((each / coalitions).max(2).min(game.references), None)
         } else {
-            let pairs = (each / (2 * count - 2)).clamp(1, MOST_ORDERS.max(game.references) / 2);
+            let pairs = (each / (2 * count - 2)).clamp(1, MAX_ORDERS.max(game.references) / 2);
             let orders = (2 * (pairs / game.references)).max(1);
             ((2 * pairs).min(game.references), Some(orders))
         };

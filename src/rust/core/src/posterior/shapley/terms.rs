@@ -1,4 +1,4 @@
-//! The exact values of the terms, each from all coalitions of its own few players.
+//! The exact Shapley values of the terms, each from all coalitions of its own few players.
 //!
 //! In a coalition a factor reads only the case, only the reference row, or both. Without the last
 //! kind the term's worth is (its value at the case) times (a mean over the reference rows), which
@@ -17,22 +17,22 @@ use crate::threads::{self, Progress};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A term with more players has too many coalitions, and is sampled.
-pub(super) const MOST_PLAYERS: usize = 10;
+pub(super) const MAX_PLAYERS: usize = 10;
 /// A task has about this many pairs of a case and a reference row, so that they stay in cache.
 const TASK_PAIRS: usize = 8192;
-const MOST_TASK_CASES: usize = 512;
+const MAX_TASK_CASES: usize = 512;
 /// The most columns of pairs that a task keeps.
 const KEPT_COLUMNS: usize = 256;
 
 /// A term's players. A set of them has bit k for the k-th.
-pub(super) struct Lineup<'a> {
+pub(super) struct TermPlayers<'a> {
     pub term: &'a KeptTerm,
     pub players: Vec<usize>,
-    /// Those of each factor.
+    /// The set of players of each factor.
     sets: Vec<usize>,
 }
 
-impl<'a> Lineup<'a> {
+impl<'a> TermPlayers<'a> {
     pub fn new(game: &Game, term: &'a KeptTerm) -> Self {
         let players = game.players_of(term.factors.iter().flat_map(Factor::variables));
         let mut lineup = Self {
@@ -40,7 +40,7 @@ impl<'a> Lineup<'a> {
             players,
             sets: Vec::new(),
         };
-        if lineup.players.len() <= MOST_PLAYERS {
+        if lineup.players.len() <= MAX_PLAYERS {
             let set = |factor: &Factor| {
                 let own = game.players_of(factor.variables());
                 own.into_iter().map(|player| lineup.bit(player)).sum()
@@ -178,7 +178,7 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn evaluate_factors(&mut self, lineup: &Lineup<'a>) {
+    fn evaluate_factors(&mut self, lineup: &TermPlayers<'a>) {
         let (factors, size) = (&lineup.term.factors[..], self.product.len());
         for (block, out) in self.ends.iter().zip(&mut self.at_ends) {
             let out = room(out, factors.len() * block.lines()).chunks_mut(block.lines());
@@ -240,7 +240,7 @@ impl<'a> Task<'a> {
         }
     }
 
-    fn find_values(&mut self, lineup: &Lineup<'a>) {
+    fn find_values(&mut self, lineup: &TermPlayers<'a>) {
         let (count, size) = (lineup.players.len(), self.worth.len());
         self.evaluate_factors(lineup);
         room(&mut self.values, count * size).fill(Line::default());
@@ -261,17 +261,17 @@ impl Model<'_> {
     pub(super) fn term_values(
         &self,
         game: &Game,
-        mut lineups: Vec<Lineup>,
+        mut lineups: Vec<TermPlayers>,
         wanted: [Wanted; 2],
         threads: usize,
         progress: &Progress,
     ) -> Result<[Sums; 2]> {
         let zeros =
             |cases| wanted.map(|own| Sums::new(game.players, self.predictors * own.count(), cases));
-        lineups.sort_by_cached_key(Lineup::sorting_key);
-        let of_term = |lineup: &Lineup| wanted.map(|own| coefficients(lineup.term, own));
+        lineups.sort_by_cached_key(TermPlayers::sorting_key);
+        let of_term = |lineup: &TermPlayers| wanted.map(|own| coefficients(lineup.term, own));
         let coefficients: Vec<_> = lineups.iter().map(of_term).collect();
-        let size = (TASK_PAIRS / game.references / WIDTH).clamp(1, MOST_TASK_CASES / WIDTH) * WIDTH;
+        let size = (TASK_PAIRS / game.references / WIDTH).clamp(1, MAX_TASK_CASES / WIDTH) * WIDTH;
         let all = Vec::from_iter(0..game.cases);
         let parts = threads::map(all.chunks(size).collect(), threads, progress, |cases| {
             let (mut task, mut sums) = (Task::new(self.simd, game, cases), zeros(cases.len()));

@@ -1,4 +1,4 @@
-//! Poisson counts keep the joint distribution, and stop doing so when the correction is spoilt.
+//! Poisson counts keep the joint distribution, and stop doing so when the correction is corrupted.
 
 use super::harness::{frozen, Geweke, Simulator};
 use super::problems::{with_process, MIXED, NOISE, ROWS};

@@ -1,5 +1,5 @@
-//! Each prior and each move keeps the joint distribution, and stops doing so
-//! when its ratio is spoilt.
+//! Each prior and each move keeps the joint distribution, and stops doing so when its ratio is
+//! corrupted.
 
 use super::harness::*;
 use super::problems::*;

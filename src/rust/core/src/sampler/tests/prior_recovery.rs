@@ -1,5 +1,5 @@
-//! With the likelihood switched off, a chain recovers the prior as stated. The
-//! expected values are worked out by hand, apart from the code that proposes.
+//! With the likelihood switched off, a chain recovers the prior as stated. The expected values are
+//! derived analytically, not from the code that proposes.
 
 use super::problems::*;
 use crate::error::Result;
@@ -51,7 +51,7 @@ impl Family for NoData {
 /// A name, and a statistic whose prior mean is zero.
 pub(super) type Claim<'a> = (&'a str, &'a dyn Fn(&Predictor) -> f64);
 
-/// The claims whose batch means are further from zero than chance allows.
+/// The claims whose batch means are significantly different from zero.
 pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a str> {
     const BATCHES: usize = 60;
     let mut sums = vec![[0.0; BATCHES]; claims.len()];

@@ -1,5 +1,5 @@
 //! Linear columns and groups keep the joint distribution, and stop doing so when any of their
-//! updates is spoilt.
+//! updates is corrupted.
 
 use super::correction::SMALL;
 use super::harness::{Gaussian, Geweke, Simulator};
@@ -62,7 +62,8 @@ fn stating(mut prior: Prior, groupings: usize) -> Prior {
         },
         groupings: all,
         scales: vec![Scales {
-            linear: [0.8, 0.5],
+            linear: 0.8,
+            control: 0.5,
             groups: 0.5,
         }],
     };

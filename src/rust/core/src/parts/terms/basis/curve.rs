@@ -36,7 +36,7 @@ impl Evaluator {
 }
 
 impl Curve {
-    /// `range` holds every input, if there is one.
+    /// `range`, if given, bounds every input.
     #[inline]
     pub(super) fn evaluator(&self, range: Option<[f64; 2]>) -> Evaluator {
         match self {
@@ -58,7 +58,7 @@ impl Curve {
         }
     }
 
-    /// Reads what [`Self::write`] gave, trusting nothing.
+    /// Reads and validates what [`Self::write`] gave.
     pub fn read(codes: &mut Reader<i32>, numbers: &mut Reader<f64>) -> Result<Self> {
         let kind = codes.index(KERNEL + 1)?;
         if kind == KERNEL {

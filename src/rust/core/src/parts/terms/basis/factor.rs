@@ -1,4 +1,4 @@
-//! Factors, and the product of them that serves both fitting and prediction.
+//! The factors of a term, and their product, for both fitting and prediction.
 
 use super::curve::{Curve, Evaluator};
 use super::plain::Plain;
@@ -6,7 +6,7 @@ use crate::design::{Block, Scale, Scratch};
 use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
 use std::sync::Arc;
 
-/// An oblique input is standardised to 0.5 +/- 0.2 and cut off here.
+/// An oblique input is a projection of two variables, of mean 0.5 and sd 0.2. It is clamped here.
 pub const OBLIQUE_LIMITS: [f64; 2] = [-0.5, 1.5];
 
 /// The second variable of an oblique factor, whose input is
@@ -15,8 +15,8 @@ pub const OBLIQUE_LIMITS: [f64; 2] = [-0.5, 1.5];
 pub struct Oblique {
     pub partner: usize,
     pub plane: [f64; 3],
-    /// Whether the two are so correlated that they enter the training range
-    /// together. Clamping one alone would swamp their small difference.
+    /// Whether the two are so correlated that they are clamped jointly to the training range.
+    /// Clamping one alone would swamp their small difference.
     pub tied: bool,
 }
 
@@ -27,7 +27,7 @@ pub struct Numeric {
     pub oblique: Option<Oblique>,
     pub scale: Scale,
     pub curve: Curve,
-    /// The value where an input is missing; `None` reads the filled-in input.
+    /// The value where an input is missing; `None` reads the imputed input.
     pub missing: Option<f64>,
     /// Derived from `curve`.
     evaluator: Evaluator,
@@ -82,7 +82,7 @@ impl Numeric {
                 projected,
             );
             if tied && self.scale == Scale::Raw {
-                for (row, [a, b]) in block.drawn_in([self.variable, partner]) {
+                for (row, [a, b]) in block.clamp_pair([self.variable, partner]) {
                     flat_mut(projected)[row] = (plane[0] * a + plane[1] * b + plane[2])
                         .clamp(OBLIQUE_LIMITS[0], OBLIQUE_LIMITS[1]);
                 }

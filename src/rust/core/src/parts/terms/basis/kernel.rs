@@ -1,5 +1,5 @@
-//! The kernels of LARK. Each is 1 at its centre, and a function of
-//! u = (x - centre) / width.
+//! The kernels of Lévy adaptive regression kernels (LARK). Each is 1 at its centre, and a function
+//! of u = (x - centre) / width.
 
 use crate::error::{intact, Result};
 use crate::reader::Reader;

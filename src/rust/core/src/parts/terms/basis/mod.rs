@@ -1,4 +1,4 @@
-//! What terms are products of.
+//! The basis functions: the factors whose product is a term.
 
 mod curve;
 mod factor;

@@ -10,7 +10,7 @@ enum Reading {
     Number([f64; 2]),
     /// A value for each level.
     Levels(Arc<[f64]>),
-    /// The same where the levels are consecutive whole numbers: ordered ones, or logicals.
+    /// A value for each level of an ordered or logical predictor, which is coded as a number.
     Steps(Arc<[f64]>),
 }
 

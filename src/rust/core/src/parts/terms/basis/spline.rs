@@ -42,7 +42,7 @@ const NARROWEST_HINGE: f64 = 1e-12;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Spline {
     pub shape: Shape,
-    /// 0 to 3.
+    /// The polynomial degree, from 0 to 3.
     pub degree: usize,
     /// Ascending; only the shape's count of them is read.
     pub knots: [f64; 5],
@@ -175,8 +175,7 @@ impl Spline {
         }
     }
 
-    /// The polynomial pieces that meet the input's range. Hinges need one, and
-    /// take [0, 1] if there is none.
+    /// The polynomial pieces that meet the input's range. Hinges take [0, 1] if no range is given.
     pub fn pieces(&self, range: Option<[f64; 2]>) -> Piecewise {
         match self.shape {
             Shape::Bump => bump(self.degree, &self.knots, range),

@@ -1,9 +1,8 @@
-//! Adds or removes a term.
+//! Reversible-jump birth and death of a term (Green, 1995).
 //!
-//! The terms of a component are a Poisson process. A birth picks one of C
-//! components and proposes a term from q; the death that undoes it picks one of
-//! the J + 1 terms. So the odds of a birth are rate * C / (J + 1) * prior / q,
-//! and those of a death are the inverse.
+//! The terms of a component are a Poisson process. A birth picks one of C components and proposes a
+//! term from q; the death that undoes it picks one of the J + 1 terms. So the odds of a birth are
+//! rate * C / (J + 1) * prior / q, and those of a death are the inverse.
 
 use super::kind::Move;
 use crate::fault::log_ratio;
@@ -49,7 +48,7 @@ impl Terms<'_> {
         self.try_birth(regression, Move::BirthDeath, component, odds, rng);
     }
 
-    /// Decides on the candidate's specs, which the urns already hold.
+    /// Accepts or rejects the candidate's birth. The urns already hold its specs.
     pub(super) fn try_birth(
         &mut self,
         regression: &mut Regression,
@@ -90,7 +89,7 @@ impl Terms<'_> {
         self.try_death(regression, Move::BirthDeath, j, odds, rng);
     }
 
-    /// Decides on term `j`, which the urns no longer hold. The odds are those of its birth.
+    /// Accepts or rejects the death of term `j`, now out of the urns. `odds` are its birth's.
     pub(super) fn try_death(
         &mut self,
         regression: &mut Regression,

@@ -1,41 +1,41 @@
-//! The length of a slide's first bracket.
+//! The length of the slice sampler's initial bracket, on the unit cube of a factor's coordinates.
 //!
-//! A strong term has tightly pinned knots, so the length is drawn given the term's signal. It is
-//! then part of the state, and a slide's odds are the ratio of its densities there and here.
+//! A term with a large squared z-score (its signal) has well determined knots, so the length is
+//! drawn given the signal. It is an auxiliary variable, and its density ratio enters the odds.
 
 use crate::random::{self, Rng};
 
-/// Beyond this signal, the usual bracket shrinks as its root.
-const LOOSE: f64 = 10.0;
-/// The share of slides that have a long bracket whatever the signal, as a strong term may still be
-/// far from its place.
-const FAR: f64 = 0.35;
-const FAR_LOG_LENGTH: f64 = -0.7;
+/// The squared z-score beyond which the usual bracket shrinks as 1 / |z|.
+const SIGNAL_SCALE: f64 = 10.0;
+/// The probability of a long bracket whatever the signal, since a strong term may still be far from
+/// its mode, and the mean log length of such a bracket.
+const LONG_PROBABILITY: f64 = 0.35;
+const LONG_LOG_LENGTH: f64 = -0.7;
 /// The standard deviation of the log of a bracket's length.
-const LENGTH_SD: f64 = 0.8;
+const LOG_LENGTH_SD: f64 = 0.8;
 
-fn usual_log_length(is_far: bool, signal: f64) -> f64 {
-    if is_far {
-        FAR_LOG_LENGTH
+fn usual_log_length(is_long: bool, signal: f64) -> f64 {
+    if is_long {
+        LONG_LOG_LENGTH
     } else {
-        -0.5 * (signal / LOOSE).ln_1p()
+        -0.5 * (signal / SIGNAL_SCALE).ln_1p()
     }
 }
 
 pub(super) struct Bracket {
-    is_far: bool,
+    is_long: bool,
     log_length: f64,
-    /// The z-score of `log_length` where the slide starts.
+    /// The z-score of `log_length` at the current point.
     here: f64,
 }
 
 impl Bracket {
     #[inline]
     pub fn draw(signal: f64, rng: &mut Rng) -> Self {
-        let (here, is_far) = (random::normal(rng), random::uniform(rng) < FAR);
+        let (here, is_long) = (random::normal(rng), random::uniform(rng) < LONG_PROBABILITY);
         Self {
-            is_far,
-            log_length: usual_log_length(is_far, signal) + LENGTH_SD * here,
+            is_long,
+            log_length: usual_log_length(is_long, signal) + LOG_LENGTH_SD * here,
             here,
         }
     }
@@ -45,10 +45,10 @@ impl Bracket {
         self.log_length.exp().min(1.0)
     }
 
-    /// Of a slide to where the term has this signal.
+    /// The density of the length where the term has this signal, over that at the current point.
     #[inline]
     pub fn odds(&self, signal: f64) -> f64 {
-        let there = (self.log_length - usual_log_length(self.is_far, signal)) / LENGTH_SD;
+        let there = (self.log_length - usual_log_length(self.is_long, signal)) / LOG_LENGTH_SD;
         (0.5 * (self.here * self.here - there * there)).exp()
     }
 }

@@ -1,4 +1,4 @@
-//! Adds a term that takes after one that is there, or removes such a term.
+//! Birth of a term as a perturbed copy of a current one, and the reverse death.
 //!
 //! The prior seldom proposes a refinement of a useful term, such as its product with one more
 //! factor, or its twin with a knot moved. A branch picks a parent, and each factor of the child
@@ -12,16 +12,16 @@ use crate::parts::terms::prior::{subset, FactorSpec, VariablePrior};
 use crate::random::{self, Rng};
 use crate::regression::Regression;
 
-/// The chance that a factor inherits, and the share of those that take only the variable.
+/// The probability that a factor inherits, and then that it inherits only the variable.
 const INHERIT: f64 = 0.7;
-const LOOSE: f64 = 0.3;
-/// How far an inherited anchor, width and angle may move.
-const REACH: [(usize, f64); 3] = [(0, 0.08), (1, 0.15), (ANGLE, 0.04)];
-/// The coordinate whose half decides which way a curve faces, and the chance that it stays there.
+const VARIABLE_ONLY: f64 = 0.3;
+/// The coordinates of the anchor, width and angle, each with the half-width of its perturbation.
+const PERTURBATIONS: [(usize, f64); 3] = [(0, 0.08), (1, 0.15), (ANGLE, 0.04)];
+/// The coordinate whose half sets a curve's direction, and the probability of keeping that half.
 const FACING: usize = 2;
 const SAME_WAY: f64 = 0.75;
 /// The prior probability of a subset of more levels might underflow, so it is not copied.
-const MOST_COPIED_LEVELS: usize = 64;
+const MAX_COPIED_LEVELS: usize = 64;
 
 impl Terms<'_> {
     pub(super) fn branch_or_prune(&mut self, regression: &mut Regression, j: usize, rng: &mut Rng) {
@@ -63,7 +63,7 @@ impl Terms<'_> {
             };
             state.variables.add(variable);
             let mut spec = state.complete_spec(variable, rng);
-            if inherits && random::uniform(rng) >= LOOSE {
+            if inherits && random::uniform(rng) >= VARIABLE_ONLY {
                 state.remove_spec(&spec);
                 copy_closely(
                     from,
@@ -78,18 +78,21 @@ impl Terms<'_> {
         child.iter().for_each(|spec| state.remove_spec(spec));
     }
 
-    /// The odds of the child's birth, which the urns do not hold. `own` is its place, if it has one.
+    /// The odds of the child's birth; the urns do not hold it. `own` is its index, if it exists.
     fn branch_odds(&mut self, component: usize, child: &[FactorSpec], own: Option<usize>) -> f64 {
         let state = &mut self.components[component];
         // For each factor, the prior of its variable, and of the other labels that a close copy fixes.
-        let priors: Vec<[f64; 2]> = child.iter().map(|spec| state.add_weighing(spec)).collect();
+        let priors: Vec<[f64; 2]> = child.iter().map(|spec| state.add_scoring(spec)).collect();
         child.iter().for_each(|spec| state.remove_spec(spec));
         let over_prior = |parent: &[FactorSpec]| {
             let of_factor = |(spec, [variable, labels]): (&FactorSpec, &[f64; 2])| {
                 let coordinates = state.prior.forms[spec.form].coordinates();
                 let kin = parent.iter().filter(|from| from.variable == spec.variable);
                 let sum: f64 = kin
-                    .map(|from| LOOSE + (1.0 - LOOSE) * closeness(from, coordinates, spec) / labels)
+                    .map(|from| {
+                        VARIABLE_ONLY
+                            + (1.0 - VARIABLE_ONLY) * copy_ratio(from, coordinates, spec) / labels
+                    })
                     .sum();
                 1.0 - INHERIT + INHERIT * sum / (variable * parent.len() as f64)
             };
@@ -107,7 +110,7 @@ impl Terms<'_> {
 
 fn copied_members(spec: &FactorSpec) -> Option<&[bool]> {
     let members = spec.members.as_deref();
-    members.filter(|members| members.len() <= MOST_COPIED_LEVELS)
+    members.filter(|members| members.len() <= MAX_COPIED_LEVELS)
 }
 
 /// The coordinates that a close copy keeps near, and how near.
@@ -115,7 +118,7 @@ fn windows<'a>(
     from: &'a FactorSpec,
     coordinates: &'a [usize],
 ) -> impl Iterator<Item = (usize, f64)> + 'a {
-    REACH.into_iter().filter(move |(coordinate, _)| {
+    PERTURBATIONS.into_iter().filter(move |(coordinate, _)| {
         let matters =
             coordinates.contains(coordinate) || (*coordinate == ANGLE && from.partner.is_some());
         matters && from.members.is_none()
@@ -130,16 +133,16 @@ fn copy_closely(from: &FactorSpec, coordinates: &[usize], to: &mut FactorSpec, r
         return;
     }
     (to.form, to.scale, to.partner) = (from.form, from.scale, from.partner);
-    for (coordinate, reach) in windows(from, coordinates) {
-        let step = reach * (2.0 * random::uniform(rng) - 1.0);
+    for (coordinate, half_width) in windows(from, coordinates) {
+        let step = half_width * (2.0 * random::uniform(rng) - 1.0);
         to.point[coordinate] = (from.point[coordinate] + step).rem_euclid(1.0);
     }
     let upper = (from.point[FACING] >= 0.5) == (random::uniform(rng) < SAME_WAY);
     to.point[FACING] = 0.5 * (f64::from(upper) + random::uniform(rng));
 }
 
-/// The density of [`copy_closely`] over that of the prior, but for the prior of the labels.
-fn closeness(from: &FactorSpec, coordinates: &[usize], to: &FactorSpec) -> f64 {
+/// The density of [`copy_closely`] over the prior's, leaving out the prior of the labels.
+fn copy_ratio(from: &FactorSpec, coordinates: &[usize], to: &FactorSpec) -> f64 {
     if from.members.is_some() {
         return match copied_members(from) {
             Some(members) if from.members == to.members => subset::probability(members).recip(),
@@ -150,9 +153,9 @@ fn closeness(from: &FactorSpec, coordinates: &[usize], to: &FactorSpec) -> f64 {
     if (from.form, from.scale, from.partner) != (to.form, to.scale, to.partner) {
         return 0.0;
     }
-    let within = |(coordinate, reach): (usize, f64)| {
+    let within = |(coordinate, half_width): (usize, f64)| {
         let gap = (from.point[coordinate] - to.point[coordinate]).abs();
-        f64::from(gap.min(1.0 - gap) <= reach) / (2.0 * reach)
+        f64::from(gap.min(1.0 - gap) <= half_width) / (2.0 * half_width)
     };
     let same_way = (from.point[FACING] >= 0.5) == (to.point[FACING] >= 0.5);
     let facing = if same_way { SAME_WAY } else { 1.0 - SAME_WAY };

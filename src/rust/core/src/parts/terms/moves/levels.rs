@@ -1,4 +1,4 @@
-//! Changes a subset of levels.
+//! Moves on the subset of a categorical predictor's levels that a factor indicates.
 
 use super::kind::Move;
 use crate::design::Scratch;
@@ -10,10 +10,10 @@ use crate::random::{self, Rng};
 use crate::regression::Regression;
 use crate::simd::{flat, lines};
 
-/// Smaller sets of levels mix well by single changes.
-const LEAST_SWEPT_LEVELS: usize = 5;
-/// The chance that a sweep visits a factor; a visit costs about three moves.
-const VISIT: f64 = 0.3;
+/// The fewest levels for a Gibbs sweep. With fewer, single changes mix well.
+const MIN_SWEPT_LEVELS: usize = 5;
+/// The probability that a sweep visits a factor; a visit costs about three moves.
+const VISIT_PROBABILITY: f64 = 0.3;
 
 fn size(members: &[bool]) -> usize {
     members.iter().filter(|&&member| member).count()
@@ -74,7 +74,7 @@ impl Terms<'_> {
                     .members
                     .as_ref()
                     .map_or(0, |members| members.len());
-                if levels >= LEAST_SWEPT_LEVELS && random::uniform(rng) < VISIT {
+                if levels >= MIN_SWEPT_LEVELS && random::uniform(rng) < VISIT_PROBABILITY {
                     self.sweep_factor(regression, j, slot, gain, fitted, rng);
                 }
             }

@@ -1,5 +1,5 @@
-//! The moves. Each accepts with probability min(1, e^gain * odds), where the
-//! gain is in log likelihood and the odds are the prior and proposal ratios.
+//! The Metropolis-Hastings moves. Each accepts with probability min(1, e^gain * odds), where `gain`
+//! is the log likelihood ratio and `odds` the prior ratio times the proposal ratio.
 //!
 //! Structural moves integrate the coefficients out and know nothing of the family.
 

@@ -42,6 +42,6 @@ impl Terms<'_> {
             self.candidate.factors.remove(slot);
             odds /= state.withdraw_spec(&self.candidate.specs.remove(slot), &self.guide);
         }
-        self.try_leap(regression, Move::AddDropFactor, j, odds, rng);
+        self.try_replacement(regression, Move::AddDropFactor, j, odds, rng);
     }
 }

@@ -55,7 +55,7 @@ impl Terms<'_> {
             self.copy_term(j);
             self.candidate.specs[slot] = spec;
             self.express_candidate(slot);
-            self.try_leap(regression, kind, j, odds, rng);
+            self.try_replacement(regression, kind, j, odds, rng);
         }
     }
 }

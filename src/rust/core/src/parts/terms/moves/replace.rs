@@ -49,8 +49,8 @@ impl Terms<'_> {
         std::mem::swap(&mut self.terms[j], &mut self.candidate);
     }
 
-    /// Decides on a leap to the candidate, which the urns already hold in place of term `j`.
-    pub(super) fn try_leap(
+    /// Accepts or rejects the candidate, which the urns already hold in place of term `j`.
+    pub(super) fn try_replacement(
         &mut self,
         regression: &mut Regression,
         kind: Move,

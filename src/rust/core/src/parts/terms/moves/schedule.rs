@@ -5,8 +5,7 @@ use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
 use crate::regression::Regression;
 
-/// The structural moves and their shares. A shift of a subset of levels is a
-/// flip or a swap.
+/// The structural moves and their probabilities. On a subset of levels, a shift flips or swaps.
 pub(crate) const SCHEDULE: [(Move, f64); 9] = [
     (Move::BirthDeath, 0.30),
     (Move::Shift, 0.22),
@@ -20,7 +19,7 @@ pub(crate) const SCHEDULE: [(Move, f64); 9] = [
 ];
 
 impl Terms<'_> {
-    /// One structural move, chosen by its share.
+    /// Makes one structural move, drawn from the schedule.
     #[inline]
     pub fn step(&mut self, regression: &mut Regression, schedule: &[(Move, f64)], rng: &mut Rng) {
         let mut left = random::uniform(rng);

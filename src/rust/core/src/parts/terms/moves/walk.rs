@@ -1,5 +1,5 @@
-//! Slides a curve along a line through its coordinates: a knot, the anchor, a width, the angle or
-//! its value at a gap.
+//! Updates a curve along a line through its coordinates: a knot, the anchor, a width, the angle or
+//! its value at missing inputs.
 //!
 //! This is a slice sampler, on coordinates that are uniform on [0, 1] and reflected at the ends.
 
@@ -12,10 +12,10 @@ use crate::random::{self, Rng};
 use crate::regression::Regression;
 use crate::whole::CeilDiv;
 
-/// The share of slides that also move the other coordinates, so that an edge can pivot.
-const JOINT: f64 = 0.3;
-/// A slide that has not found the slice after so many points stays where it was.
-const MOST_POINTS: usize = 6;
+/// The probability that the line also moves the other coordinates, so that an edge can pivot.
+const JOINT_PROBABILITY: f64 = 0.3;
+/// The most points that the shrinkage procedure tries before it stays at the current one.
+const MAX_POINTS: usize = 6;
 
 fn reflect(x: f64) -> f64 {
     1.0 - (1.0 - x.abs()).abs()
@@ -44,7 +44,7 @@ impl Terms<'_> {
         };
         let coordinate = knots.get(pick).copied().unwrap_or(beyond);
         let mut direction = [0.0; COORDINATES];
-        if random::uniform(rng) < JOINT {
+        if random::uniform(rng) < JOINT_PROBABILITY {
             for &other in knots.iter().chain((angles > 0).then_some(&ANGLE)) {
                 direction[other] = 2.0 * random::uniform(rng) - 1.0;
             }
@@ -55,10 +55,10 @@ impl Terms<'_> {
         } else {
             Move::Shift
         };
-        self.slide(regression, kind, [j, slot], direction, rng);
+        self.slice_along(regression, kind, [j, slot], direction, rng);
     }
 
-    fn slide(
+    fn slice_along(
         &mut self,
         regression: &mut Regression,
         kind: Move,
@@ -70,7 +70,7 @@ impl Terms<'_> {
         let (length, level) = (bracket.length(), -random::exponential(rng));
         let mut low = -length * random::uniform(rng);
         let (mut high, start) = (low + length, self.terms[j].specs[slot].point);
-        for _ in 0..MOST_POINTS {
+        for _ in 0..MAX_POINTS {
             let step = low + (high - low) * random::uniform(rng);
             let point = std::array::from_fn(|i| reflect(start[i] + step * direction[i]));
             self.candidate.specs[slot].point = point;

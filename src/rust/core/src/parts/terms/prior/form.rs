@@ -1,8 +1,7 @@
 //! The list of the priors of a curve, each a map from the unit cube.
 //!
-//! A factor's continuous state is a point that is uniform on the cube. So a
-//! symmetric walk on the cube has a prior ratio of 1, and so has a change of
-//! variable or form that keeps the point.
+//! A factor's continuous state is a point that is uniform on the cube. So a symmetric walk on the
+//! cube has a prior ratio of 1, and so has a change of variable or form that keeps the point.
 
 use super::knots::SplineForm;
 use super::lark::KernelForm;

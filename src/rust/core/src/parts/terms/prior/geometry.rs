@@ -1,15 +1,15 @@
-//! Where the training data lies, as the prior of a factor needs to know it.
+//! The moments of the training predictors, which the prior of an oblique factor needs.
 
 use crate::design::{Block, Encoder, Encoding, Scale, Variable};
 use crate::parts::terms::basis::Oblique;
 use crate::simd::{flat, Simd};
 
-/// Keeps the variance of a constant, or of the difference of twins, above zero.
-const LEAST_VARIANCE: f64 = 1e-8;
+/// Floor on a variance, for a constant variable or the difference of two identical ones.
+const MIN_VARIANCE: f64 = 1e-8;
 /// The standard deviation of an oblique input.
 const OBLIQUE_SD: f64 = 0.2;
-/// A pair of greater correlation is [`Oblique::tied`].
-const TIED: f64 = 0.9;
+/// The absolute correlation above which a pair is [`Oblique::tied`].
+const TIED_CORRELATION: f64 = 0.9;
 
 pub struct Geometry<'a> {
     pub variables: &'a [Variable],
@@ -31,7 +31,7 @@ impl<'a> Geometry<'a> {
             [
                 mean,
                 (simd.dot(column, column) / count - mean * mean)
-                    .max(LEAST_VARIANCE)
+                    .max(MIN_VARIANCE)
                     .sqrt(),
             ]
         };
@@ -55,13 +55,13 @@ impl<'a> Geometry<'a> {
         let covariance = self.simd.dot(a, b) / self.reference.rows() as f64 - mean_a * mean_b;
         let correlation = covariance / (sd_a * sd_b);
         let (sin, cos) = angle.sin_cos();
-        let sum = OBLIQUE_SD * cos / (2.0 + 2.0 * correlation).max(LEAST_VARIANCE).sqrt();
-        let difference = OBLIQUE_SD * sin / (2.0 - 2.0 * correlation).max(LEAST_VARIANCE).sqrt();
+        let sum = OBLIQUE_SD * cos / (2.0 + 2.0 * correlation).max(MIN_VARIANCE).sqrt();
+        let difference = OBLIQUE_SD * sin / (2.0 - 2.0 * correlation).max(MIN_VARIANCE).sqrt();
         let (along_a, along_b) = ((sum + difference) / sd_a, (sum - difference) / sd_b);
         Oblique {
             partner: pair[1],
             plane: [along_a, along_b, 0.5 - along_a * mean_a - along_b * mean_b],
-            tied: correlation.abs() > TIED,
+            tied: correlation.abs() > TIED_CORRELATION,
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use crate::parts::terms::basis::{Shape, Spline};
 
-/// The log of a bell's or step's half-width is logistic about that of this median.
-const HALF_WIDTH: f64 = 0.45;
-/// The scales of that distribution. A step's is longer, so that it can sharpen into a jump.
+/// The median of a bell's or step's log-logistic half-width, in units of the input's range.
+const MEDIAN_HALF_WIDTH: f64 = 0.45;
+/// The scales of its logarithm. A step's is larger, so that it can sharpen into a jump.
 const BELL_LOG_SCALE: f64 = 0.4;
 const STEP_LOG_SCALE: f64 = 0.6;
 const HALF_WIDTH_LIMITS: [f64; 2] = [0.002, 10.0];
@@ -20,8 +20,8 @@ pub enum Placement {
     Bell,
     /// A hinge at the anchor, facing either way.
     Hinge,
-    /// A jump at the anchor. Where the input has few distinct values, it is spread evenly between
-    /// the two beside the anchor. That fits the rows alike, and shows in the slope at them.
+    /// A jump at the anchor. Where the input has few distinct values, it is a linear ramp between
+    /// the two beside the anchor, which fits the rows equally well and has a finite slope.
     Ramp,
     /// A hinge at either end of the range: a plain power of the input.
     Power,
@@ -46,7 +46,7 @@ fn sort(knots: &mut [f64]) {
 
 fn evenly(count: usize, anchor: f64, width: f64, log_scale: f64) -> [f64; 5] {
     let [least, most] = HALF_WIDTH_LIMITS;
-    let half = (HALF_WIDTH * (width / (1.0 - width)).powf(log_scale)).clamp(least, most);
+    let half = (MEDIAN_HALF_WIDTH * (width / (1.0 - width)).powf(log_scale)).clamp(least, most);
     let spacing = 2.0 * half / (count - 1).max(1) as f64;
     std::array::from_fn(|i| anchor + spacing * (i as f64 - 0.5 * (count - 1) as f64))
 }
@@ -65,7 +65,7 @@ impl SplineForm {
             }
     }
 
-    /// The first is the anchor's quantile.
+    /// The coordinates of the cube that the spline reads. Coordinate 0 is the anchor's quantile.
     pub fn coordinates(&self) -> &'static [usize] {
         match self.placement {
             Placement::Uniform { .. } => &[0, 1, 2, 3, 4][..self.degree + 2],
@@ -78,7 +78,7 @@ impl SplineForm {
         }
     }
 
-    /// The spline of an input whose values beside the anchor are these, if they change it.
+    /// The linear ramp between the input's values beside the anchor, where the form has one.
     #[inline]
     pub fn between(
         &self,

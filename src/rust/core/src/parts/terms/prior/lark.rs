@@ -8,9 +8,9 @@ const WIDTH_LIMITS: [f64; 2] = [0.001, 100.0];
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct KernelForm {
     pub kind: KernelKind,
-    /// The log of the width is logistic, with the log of this as its median.
+    /// The median of the log-logistic width, in units of the input's range.
     pub width: f64,
-    /// The scale of that distribution.
+    /// The scale of the log width's logistic distribution.
     pub log_scale: f64,
     /// Centres are uniform on the range widened by this share on each side, with
     /// those inside it then moved to that quantile of the input.

@@ -8,7 +8,7 @@ use super::urn::Weights;
 pub enum VariablePrior {
     /// A term's variables are distinct and uniform.
     Distinct,
-    /// Dirichlet weights whose concentration is gamma.
+    /// Dirichlet weights, as in DART (Linero, 2018), with a gamma prior on their concentration.
     Learned { shape: f64, rate: f64 },
 }
 
@@ -20,11 +20,11 @@ pub struct Component {
     pub phi: PhiPrior,
     pub forms: Vec<Form>,
     pub form_weights: Weights,
-    /// Of 1, 2, ... factors a term.
+    /// The prior of a term's interaction order: 1, 2, ... factors.
     pub order_weights: Weights,
-    /// Of the raw and the even scale.
+    /// The prior of a factor's input scale: raw or warped.
     pub scale_weights: Weights,
-    /// Of plain and oblique factors.
+    /// The prior of a factor's direction: along one variable, or oblique.
     pub oblique_weights: Weights,
     pub variables: VariablePrior,
 }

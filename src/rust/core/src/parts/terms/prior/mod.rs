@@ -1,8 +1,7 @@
 //! The prior of the terms: a sum of independent Lévy processes, or components, each
 //! with its own rate of terms, coefficient scale and kinds of factor.
 //!
-//! The paper's prior is one component with fixed weights, and LABS is one
-//! component a degree.
+//! The paper's prior is one component with fixed weights, and LABS is one component a degree.
 
 mod form;
 mod geometry;

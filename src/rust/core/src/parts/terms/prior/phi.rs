@@ -2,7 +2,7 @@
 
 use crate::random::{self, Rng};
 
-/// All are on the standardised scale of f.
+/// Every value is on the standardised scale of f.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum PhiPrior {
     Fixed(f64),

@@ -7,16 +7,16 @@ use crate::parts::terms::basis::{Curve, Factor, Numeric, Shape, Spline};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// Five coordinates place the curve; these two follow.
+/// Coordinates 0 to 4 place the curve. Then come the oblique angle and the rule for missing inputs.
 pub const ANGLE: usize = 5;
 pub const GAP: usize = 6;
 pub const COORDINATES: usize = 7;
 
-/// Below this, [`GAP`] has the factor read a filled-in input.
-const FILLED: f64 = 0.5;
-/// From there to this it is the factor's value at a gap; beyond, the factor is
-/// the indicator of a gap.
-const VALUED: f64 = 0.9;
+/// With [`GAP`] below this, the factor reads the imputed input.
+const IMPUTED_BELOW: f64 = 0.5;
+/// From there to this, [`GAP`] sets the factor's value at a missing input. Beyond, the factor is
+/// the indicator of missingness.
+const INDICATOR_ABOVE: f64 = 0.9;
 
 /// Attributes that a factor does not use (the degree of a subset of levels,
 /// say) still follow their prior, which changes nothing that is observed.
@@ -49,7 +49,7 @@ impl FactorSpec {
             .filter(|&partner| partner != self.variable && geometry.variables[partner].levels == 0)
     }
 
-    /// Whether an input of the factor had gaps in training.
+    /// Whether an input of the factor had missing values in training.
     #[inline]
     pub fn meets_gaps(&self, geometry: &Geometry) -> bool {
         let gaps = |v: usize| geometry.variables[v].gaps;
@@ -94,11 +94,12 @@ impl FactorSpec {
             };
             curve = form.between(point, beside).map_or(curve, Curve::Spline);
         }
-        let learned = point[GAP] >= FILLED && self.meets_gaps(geometry);
-        if learned && point[GAP] > VALUED {
+        let learned = point[GAP] >= IMPUTED_BELOW && self.meets_gaps(geometry);
+        if learned && point[GAP] > INDICATOR_ABOVE {
             curve = Curve::Spline(Spline::new(Shape::Bump, 0, [0.0; 5]));
         }
-        let missing = learned.then(|| ((point[GAP] - FILLED) / (VALUED - FILLED)).min(1.0));
+        let missing = learned
+            .then(|| ((point[GAP] - IMPUTED_BELOW) / (INDICATOR_ABOVE - IMPUTED_BELOW)).min(1.0));
         Factor::Numeric(Numeric::new(
             variable, oblique, scale, curve, missing, clamped,
         ))

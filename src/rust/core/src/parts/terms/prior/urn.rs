@@ -43,7 +43,7 @@ pub fn cumulate(weights: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// The label in whose stretch of the running sums a uniform draw falls.
+/// The inverse distribution function: the label at a uniform draw, given the running sums.
 #[inline]
 pub fn locate(cumulative: &[f64], uniform: f64) -> usize {
     let last = cumulative.len() - 1;
@@ -83,13 +83,13 @@ impl Urn {
         }
     }
 
-    /// The chance of copying one particular label in the urn.
+    /// The probability of copying one particular label in the urn.
     #[inline]
     fn unit(&self) -> f64 {
         (self.concentration + f64::from(self.total)).recip()
     }
 
-    /// The chance that the next label is this one.
+    /// The probability that the next label is this one.
     #[inline]
     pub fn probability(&self, label: usize) -> f64 {
         let fresh = 1.0 - f64::from(self.total) * self.unit();
@@ -123,7 +123,7 @@ impl Urn {
         label
     }
 
-    /// The log probability of the labels in the urn, for some concentration.
+    /// The Dirichlet-multinomial log probability of the urn's labels, at a given concentration.
     pub fn log_probability(&self, concentration: f64) -> f64 {
         use statrs::function::gamma::ln_gamma;
         let rising = |base: f64, count: u32| {
