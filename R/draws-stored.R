@@ -158,6 +158,8 @@ offset_draws <- function(fit, rows, model) {
   if (is.null(rows$offset)) {
     return(0)
   }
-  others <- numeric(nrow(rows$x) * (model$predictors - count_outputs(fit, "link")))
+  # Without exposure a hurdle's response is zero, whatever the probit of a positive value says.
+  shut <- ifelse(fit$family == "hurdle" & rows$offset %in% -Inf, -Inf, 0)
+  others <- rep(shut, model$predictors - count_outputs(fit, "link"))
   rep(c(rows$offset, others), each = model$draws)
 }

@@ -72,6 +72,7 @@ check_axis <- function(values, default, name) {
     abort_mlabs("argument", "The `grid` of ", quote_name(name), " is empty or has missing values.")
   }
   if (!is.factor(default)) {
+    values <- as_trained_dates(values, column_kind(default), default)
     return(unname(values[!duplicated(values)]))
   }
   values <- unique(as.character(values))

@@ -74,7 +74,8 @@ subset_design <- function(design, kept) {
   }
   list(
     labels = design$labels[kept], is_call = design$is_call[kept], widths = design$widths[kept],
-    terms = recipe, columns = lapply(design$columns, `[`, kept[label_of_column(design)])
+    terms = recipe, columns = lapply(design$columns, `[`, kept[label_of_column(design)]),
+    prototypes = design$prototypes
   )
 }
 

@@ -15,9 +15,7 @@ family_beta <- function() {
 }
 
 encode_beta <- function(y, weights, offset, name) {
-  y <- numeric_response(y, name, "beta")
-  # A sum of shares may pass 1 by rounding alone.
-  y[y > 1 & y < 1 + 1e-12] <- 1
+  y <- round_to_ends(numeric_response(y, name, "beta"))
   rule <- paste0("Give shares", if (all(y >= 0 & y <= 100)) ", and divide percentages by 100", ".")
   check_support(y, y < 0 | y > 1, name, "has a value outside 0 to 1", rule)
   check_response_varies(y, name)

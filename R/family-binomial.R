@@ -78,6 +78,7 @@ outcomes_from_columns <- function(y, times, name) {
 
 outcomes_from_vector <- function(y, times, name) {
   if (is.numeric(y)) {
+    y <- round_to_ends(y)
     check_shares(y, times, name)
     levels <- if (all(y == 0 | y == 1)) c("0", "1") else c("failure", "success")
     successes <- if (are_counts(times)) round(y * times) else y * times

@@ -18,7 +18,7 @@ family_gamma <- function() {
 }
 
 encode_gamma <- function(y, weights, offset, name) {
-  y <- numeric_response(y, name, "gamma")
+  y <- round_to_zero(numeric_response(y, name, "gamma"))
   check_support(y, y <= 0, name, "has a value of 0 or less", "Gamma amounts must be positive.")
   check_response_varies(y, name)
   list(response = new_response("gamma", y, weights, offset), levels = NULL)

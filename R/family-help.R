@@ -27,6 +27,10 @@
 #' `print()` suggests `"ordinal"` for an ordered factor, and `"hurdle"` or `"beta"` for a heap of
 #' exact zeros. A value that a family cannot take gets an error that names its row.
 #'
+#' A response that misses its bound by rounding alone is on it: a share within 1e-12 of 0 or 1, and
+#' an amount or a time that is as near to 0 for its units. Tiny positive values stand if others lie
+#' between 1e-12 and 1e-7 in those units.
+#'
 #' @section Weights that are counts:
 #' A weight w raises its row's likelihood to the power w, so a whole one means that the row was
 #' observed that many times. Fractions are allowed, as in class weights and inverse-probability
@@ -137,8 +141,10 @@
 #' @section Poisson:
 #' y has mean and variance \eqn{\mu}{mu} = `exp(link)`. Write an exposure as
 #' `offset(log(exposure))`; a fitted row is dropped if its exposure is missing, or is zero with a
-#' count of zero. f is centred on the log of the overall rate. Prediction intervals have whole
-#' bounds, so they cover at least their level.
+#' count of zero. Events without exposure are an error that names their row. Under any log link, an
+#' offset that seems not to be logged gets a warning of class `mlabs_warning_offset`. f is centred
+#' on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
+#' their level.
 #'
 #' Most real counts vary more than this. The model then takes the excess for signal, and follows
 #' the noise. Unless you know that the counts are Poisson, use `"negbin"`.
@@ -157,7 +163,8 @@
 #'
 #' `size` and `sigma` are as in those families. `predict()` gives the mean over both halves, and
 #' `type = "zero"` the chance of a zero. The offset is part of the link, so it leaves that chance
-#' alone: if exposure makes a zero less likely, give it as a predictor too.
+#' alone: if exposure makes a zero less likely, give it as a predictor too. A row with no exposure
+#' at all is predicted to be zero.
 #'
 #' @section Log-normal survival:
 #' The log of the time is normal about the link with standard deviation `sigma`, which has the

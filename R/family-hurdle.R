@@ -21,7 +21,7 @@ family_hurdle <- function() {
 }
 
 encode_hurdle <- function(y, weights, offset, name) {
-  y <- numeric_response(y, name, "hurdle")
+  y <- round_to_zero(numeric_response(y, name, "hurdle"))
   check_support(y, y < 0, name, "has a negative value", "A hurdle takes zero or more.")
   check_response_varies(y, name)
   # A tiny amount is no count, though it is within rounding of 0.

@@ -86,11 +86,16 @@ default_family <- function(y, name, for_numbers) {
   y <- y[!is.na(y)]
   if (is.factor(y) || is.character(y)) {
     if (length(unique(y)) > 2L) "multinomial" else "probit"
-  } else if (all(y == 0 | y == 1)) {
+  } else if (is_binary(y)) {
     "probit"
   } else {
     for_numbers
   }
+}
+
+# Numbers that are all tiny have small units, and are not all zero.
+is_binary <- function(y) {
+  all(y == 0 | y == 1) || (any(y > 0.5) && all(round_to_ends(y) %in% 0:1))
 }
 
 from_r_family <- function(family, link) {

@@ -27,7 +27,7 @@ encode_lognormal <- function(y, weights, offset, name) {
   bounds <- if (inherits(y, "Surv")) {
     surv_bounds(y, name)
   } else {
-    times <- numeric_response(y, name, "lognormal")
+    times <- round_to_zero(numeric_response(y, name, "lognormal"))
     list(lower = times, upper = times)
   }
   check_time_bounds(bounds$lower, bounds$upper, name)
@@ -49,6 +49,7 @@ surv_bounds <- function(y, name) {
   y <- unclass(y)
   time <- y[, 1L]
   check_finite_response(time, name)
+  time <- round_to_zero(time)
   # As in interval censoring: 0 is on the right, 1 seen, 2 on the left and 3 between two times.
   status <- if (type == "left") 2 - y[, 2L] else y[, ncol(y)]
   upper <- ifelse(status == 3, y[, 2L], time)

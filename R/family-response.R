@@ -86,8 +86,25 @@ is_whole <- function(x) {
   abs(x - round(x)) <= 1e-7 + 1e-13 * abs(x)
 }
 
+#' Put on zero the values that miss it by rounding alone, such as 0.3 - 0.1 - 0.2
+#'
+#' Doubles can hold a tiny positive value, so one is real if others lead down to it.
+#'
+#' @param y A numeric vector.
+#' @param scale A number: the size of the values that it was computed from.
+#' @noRd
+round_to_zero <- function(y, scale = stats::quantile(abs(y[y != 0]), 0.9, names = FALSE)) {
+  size <- y / scale
+  is_apart <- !any(size > 1e-12 & size < 1e-7, na.rm = TRUE)
+  replace(y, which(abs(size) <= 1e-12 & (y < 0 | is_apart)), 0)
+}
+
+round_to_ends <- function(shares) {
+  replace(round_to_zero(shares, 1), which(abs(shares - 1) <= 1e-12), 1)
+}
+
 whole_counts <- function(y, name) {
-  check_support(y, y < 0, name, "has a negative count", "Counts must be 0 or more.")
+  check_support(y, y < -1e-7, name, "has a negative count", "Counts must be 0 or more.")
   check_support(
     y, !is_whole(y), name, "has a count that is not a whole number",
     "For a rate, give its count and `offset(log(exposure))`."

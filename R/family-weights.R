@@ -20,7 +20,7 @@ is_count_columns <- function(y) {
 
 # Whether the rows are shares of successes, so that their weights are trials.
 is_shares <- function(y, family) {
-  get_family(family)$weights == "trials" && is.numeric(y) && !is.matrix(y) && any(y > 0 & y < 1)
+  get_family(family)$weights == "trials" && is.numeric(y) && !is.matrix(y) && !is_binary(y)
 }
 
 #' How many observations the rows of a model frame stand for, which is at least one each

@@ -29,6 +29,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   encoded <- encode_frame(family, frame)
   check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
+  check_offset_scale(encoded$response, design, call$offset)
   shard_rows <- check_shards(settings$shards, n)
   flexible <- max(count_flexible(design), 1L)
   run <- plan_run(settings)

@@ -81,9 +81,18 @@ grouping_key <- function(grouping, taken, seen) {
     return(keys)
   }
   key <- paste0("\001", if (length(keys) == 1L) paste0("(", grouping$name, ")") else grouping$name)
-  labeller <- call(":::", as.name("mlabs"), as.name("group_labels"))
+  labeller <- call(":::", as.name("mlabs"), as.name("joint_labels"))
   seen$calls[[key]] <- as.call(c(labeller, grouping$variables))
   key
+}
+
+# The names that calls read only as the labels of groups.
+label_inputs <- function(calls) {
+  others <- lapply(calls, function(call) {
+    is_labeller <- called_name(call) %in% c("joint_labels", "group_labels")
+    lapply(if (is_labeller) Filter(is.call, as.list(call)[-1L]) else list(call), all.vars)
+  })
+  setdiff(unlist(lapply(calls, all.vars)), unlist(others))
 }
 
 grouping_labels <- function(design) {

@@ -9,6 +9,7 @@
 #' What stands inside `linear()` is expanded as [lm()] would expand it, with the same contrasts and
 #' names: `linear(arm)`, `linear(log(dose) + sex)` or `linear(arm * week)`. Arithmetic needs `I()`.
 #' A column that is constant, or a sum of others, is left out with a warning. There may be 500.
+#' The intercept is always kept, so `0 + linear(arm)` gives contrasts too, with a warning.
 #'
 #' A linear variable takes no part in the terms or the process, nor in the learned spread of the
 #' continuous family, and `.` leaves it out. If it also stands in the formula by itself, the
@@ -57,6 +58,17 @@
 #' Effects are normal with mean zero. For a standardised slope or the intercept, their standard
 #' deviation has an exponential prior whose mean is the response's standard deviation; for classes
 #' and counts it is 1, and under a logit link 1.7. Correlation matrices are uniform.
+#'
+#' ## Labels
+#'
+#' A group is the same however its label is typed: as `100000`, `100000L` or `"1e+05"`, with white
+#' space around it, or with a tab or a line break for a space. Where one of training and new data
+#' has numbers or dates and the other text, they are matched by value, so 7 finds `"007"`. Among
+#' text, `"007"` and `"7"` are two groups. In `a:b`, a colon within a label never merges groups.
+#'
+#' Keys of class `integer64` are exact. Doubles beyond \eqn{2^{53}}{2^53}, about 16 digits, are not,
+#' and get a warning: read such keys as text. So do labels that differ only in letter case, inner
+#' spaces or encoding.
 #'
 #' ## Predicting
 #'

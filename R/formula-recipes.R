@@ -106,9 +106,9 @@ recipe_columns <- function(recipe, newdata) {
   as_labels <- vapply(columns, is_text, NA) & recipe$inputs %in% level_inputs(recipe$calls, TRUE) &
     vapply(recipe$types, `[[`, "", "kind") %in% c("number", "logical", "date")
   columns[as_labels] <- lapply(columns[as_labels], text_values)
-  columns[!as_labels] <- Map(
-    as_trained, columns[!as_labels], recipe$types[!as_labels], recipe$inputs[!as_labels]
-  )
+  # A group is known by its label, whatever its type.
+  is_own <- !as_labels & !recipe$inputs %in% label_inputs(recipe$calls)
+  columns[is_own] <- Map(as_trained, columns[is_own], recipe$types[is_own], recipe$inputs[is_own])
   columns
 }
 
@@ -129,7 +129,9 @@ check_repeatable <- function(recipe, columns) {
 
 describe_input <- function(x) {
   kind <- if (is.list(x) && !inherits(x, "POSIXlt")) "empty" else column_kind(x)
-  list(kind = kind, levels = levels(x), units = if (kind == "duration") units(x))
+  type <- list(kind = kind, levels = levels(x), units = if (kind == "duration") units(x))
+  type$prototype <- if (kind == "time") prototype_of(x)
+  type
 }
 
 #' Give a new column the levels or units that it had in training
@@ -156,6 +158,7 @@ as_trained_quantity <- function(x, type, name) {
   if (is_text(x) && is_all_missing(x)) {
     return(rep(NA, length(x)))
   }
+  x <- as_trained_dates(x, type$kind, type$prototype)
   kind <- describe_input(x)$kind
   if (type$kind %in% c("number", "date", "time", "duration") && !kind %in% c(type$kind, "empty")) {
     abort_changed_kind(x, name, type$kind, kind)

@@ -28,6 +28,7 @@ split_stated <- function(found, seen) {
     )
   }
   calls <- unname(seen$stated[keys[is_stated]])
+  check_stated_size(calls)
   bars <- vapply(calls, is_bar, NA)
   inside <- unlist(lapply(calls[!bars], linear_arguments), recursive = FALSE)
   groups <- read_groupings(calls[bars], seen)
@@ -55,14 +56,18 @@ linear_arguments <- function(expr) {
         !all(vapply(arguments, is_plain_algebra, NA))) {
     abort_term(
       expr, "must hold variables, joined by `+`, `*`, `:` or `/`, as in linear(arm + dose). Put ",
-      "arithmetic inside I()."
+      "arithmetic inside I(). The intercept is always kept."
     )
   }
   unname(arguments)
 }
 
 # Whether every operator means the same to a formula as to the user who wrote it.
+# A long sum costs no stack.
 is_plain_algebra <- function(expr) {
+  while (is_call_to(expr, "+") && length(expr) == 3L && is_plain_algebra(expr[[3L]])) {
+    expr <- expr[[2L]]
+  }
   if (is_call_to(expr, c("+", "*", ":", "/", "("))) {
     return(all(vapply(as.list(expr)[-1L], is_plain_algebra, NA)))
   }

@@ -8,7 +8,8 @@
 #' @param response A character vector: the columns that the response is made of.
 #' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
 #'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in;
-#'   `removed`, the names that are subtracted; `stated`, as from `split_stated()`.
+#'   `removed`, the names that are subtracted; `stated`, as from `split_stated()`; and whether the
+#'   formula keeps its `intercept`.
 #' @noRd
 formula_variables <- function(formula, columns, response = all.vars(formula[[2L]])) {
   seen <- new.env(parent = emptyenv())
@@ -18,6 +19,7 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   seen$calls <- list()
   seen$offsets <- list()
   seen$stated <- list()
+  seen$intercept <- TRUE
   found <- split_stated(read_sum(formula[[3L]], seen), seen)
   keys <- found$keys
   calls <- unname(seen$calls[match(keys, names(seen$calls))])
@@ -27,7 +29,7 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   list(
     labels = labels, calls = calls, offsets = unname(seen$offsets),
     from_dot = !is_call & !labels %in% c(names(seen$named), stated_labels(found)),
-    removed = setdiff(names(seen$named), keys), stated = found$stated
+    removed = setdiff(names(seen$named), keys), stated = found$stated, intercept = seen$intercept
   )
 }
 
@@ -46,8 +48,12 @@ read_sum <- function(expr, seen) {
     added[[length(parts)]] <- is_call_to(expr, "+")
     expr <- if (length(expr) == 3L) expr[[2L]] else 1
   }
-  parts <- lapply(c(list(expr), rev(parts)), read_term, seen)
+  parts <- c(list(expr), rev(parts))
   added <- c(TRUE, rev(added))
+  for (j in which(vapply(parts, is_scalar_number, NA))) {
+    seen$intercept <- (parts[[j]] == 1) == added[[j]]
+  }
+  parts <- lapply(parts, read_term, seen)
   alone <- lapply(parts, `[[`, "alone")
   adds <- rep(added, lengths(alone))
   alone <- as.character(unlist(alone))

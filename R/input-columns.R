@@ -98,10 +98,16 @@ training_levels <- function(x, label) {
     abort_mlabs(
       "limit", "Column ", quote_name(label), " has ", format_count(length(levels)), " levels, ",
       "such as ", quote_value(levels[[1L]]), ", and the limit is ", format_count(limits$levels),
-      ". Leave it out if it identifies rows, or convert it if it holds numbers or dates."
+      ". If its levels are groups, give it in the formula as (1 | ", quote_term(label), "). Leave ",
+      "it out if it identifies rows, or convert it if it holds numbers or dates."
     )
   }
   levels
+}
+
+quote_term <- function(label) {
+  is_plain <- grepl("^[A-Za-z][A-Za-z0-9._]*([(].*[)])?$", label, useBytes = TRUE)
+  if (is_plain) label else quote_name(label)
 }
 
 # Blank text is how `read.csv()` gives an empty cell of a text column.
@@ -195,6 +201,10 @@ convert_numbers <- function(x, kind, name, trained) {
 encode_levels <- function(x, kind, name, levels) {
   text <- text_values(x)
   codes <- match(text, levels)
+  others <- which(is.na(codes) & !is.na(text))
+  if (length(others) > 0L) {
+    codes[others] <- match(without_exponents(text[others]), without_exponents(levels))
+  }
   new <- unique(text[is.na(codes) & !is.na(text)])
   if (length(new) == 0L) {
     return(list(codes = codes))

@@ -18,8 +18,22 @@ diagnose_newdata <- function(fit, newdata, predictors) {
   warn_faults(c(
     if (any(surprising)) shifted_column_fault(newdata),
     empty_faults(empty[surprising], "every row of `newdata`"),
-    early_date_faults(columns)
+    early_date_faults(columns),
+    long_key_faults(as.list(newdata), design)
   ))
+}
+
+# Warns of blank rows among others, and gives the positions of those that were a line of spaces.
+diagnose_blank_rows <- function(newdata) {
+  blank <- if (length(newdata) > 1L) blank_rows(newdata)
+  if (length(blank) %in% c(0L, nrow(newdata))) {
+    return(NULL)
+  }
+  warn_mlabs(
+    "data", "`newdata` holds nothing in ", name_rows(newdata, seq_len(nrow(newdata)) %in% blank),
+    ". A line of only spaces or separators in a file is no row of data: remove it."
+  )
+  blank[grepl("[ \t]", as.character(newdata[[1L]][blank]), useBytes = TRUE)]
 }
 
 # The variables that the formula reads, at the fitted rows, as far as the fit holds them.
@@ -55,6 +69,19 @@ respelling <- function(new, levels) {
     }
   }
   NULL
+}
+
+# "007" and "7" may be two groups, or one that lost its zeros in a file.
+renumbering <- function(new, levels) {
+  bare <- function(x) replace_text(group_keys(x), "(?<![^:])0+(?=[0-9])|[.]0+(?![^:])", "")
+  twins <- match(bare(new), bare(levels))
+  first <- which(!is.na(twins))[1L]
+  if (!is.na(first)) {
+    paste0(
+      " (", quote_value(new[[first]]), " differs from the level ",
+      quote_value(levels[[twins[[first]]]]), " only in zeros: make them agree if they are one)"
+    )
+  }
 }
 
 # A transformation such as `as.numeric(g)` or `g == "a"` hides a new level from the encoding.
@@ -101,7 +128,8 @@ changed_kind_cause <- function(x, name, trained) {
     ),
     logical = paste0("holds text", stray_cause(values[!vapply(values, is_logical_text, NA)])),
     date = ,
-    time = date_fault(values, values, plain)
+    time = date_fault(values, values, plain) %or%
+      paste0("holds text", stray_cause(values[parse_dates(values)$is_stray]))
   )
   if (!is.null(fault)) paste("It", fault)
 }

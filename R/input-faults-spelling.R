@@ -35,7 +35,23 @@ find_twins <- function(values, foldable, of = NULL) {
   }
   twins <- if (any(grepl("[^ -~]", values, useBytes = TRUE))) accent_twins(key, of)
   if (any(twins)) {
-    list(values = values[twins], difference = "the encoding of their accents", tool = "iconv()")
+    return(list(
+      values = values[twins], difference = "the encoding of their accents", tool = "iconv()"
+    ))
+  }
+  overrun_twins(values, of)
+}
+
+# A value that runs on into another field or line, and the value that it begins as.
+overrun_twins <- function(values, of) {
+  long <- grep("[\t\r\n]", values, useBytes = TRUE)
+  short <- match(replace_text(values[long], "(?s) *[\\t\\r\\n].*", ""), values)
+  first <- which(!is.na(short) & long == (of %or% long))[1L]
+  if (!is.na(first)) {
+    list(
+      values = values[c(long[[first]], short[[first]])],
+      difference = "what follows a tab or a line break", tool = "sub()"
+    )
   }
 }
 

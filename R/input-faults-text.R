@@ -1,10 +1,5 @@
 # Recognises text columns that are not really categories: numbers, dates and row identifiers.
 
-# Any encoding, valid or not, becomes ASCII, with `?` for each other byte.
-searchable <- function(x) {
-  gsub("^\\s+|\\s+$", "", iconv(x, "latin1", "ASCII", sub = "?"), perl = TRUE)
-}
-
 is_plain_number <- function(x) {
   grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", x, useBytes = TRUE)
 }
@@ -20,6 +15,7 @@ looks_like_date <- function(x) {
   month <- "(jan|feb|m[a?]+r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
   forms <- c(
     "[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}", "[0-9]{1,2}:[0-9]{2}",
+    "(19|20)[0-9]{2}[-/](0[1-9]|1[0-2])", "[0-9]{8}T[0-9]{4,6}",
     paste0("[0-9]{1,4}(st|nd|rd|th)?[-/. ]*", month, "[-/., ]*[0-9]{2,4}"),
     paste0(month, "[-/., ]+[0-9]{1,2}(st|nd|rd|th)?[-/., ]+[0-9]{2,4}")
   )
@@ -60,13 +56,26 @@ is_deliberate <- function(x, values) {
 
 date_fault <- function(x, values, plain) {
   dates <- looks_like_date(plain)
-  if (mean(dates) > 0.5 && !is_deliberate(x, values)) {
+  if (mean(dates) <= 0.5 || is_deliberate(x, values)) {
+    return(NULL)
+  }
+  strays <- parse_dates(values)$is_stray
+  convert <- "Convert it with as.Date() or as.POSIXct()"
+  cause <- if (!any(strays)) {
     paste0(
-      "holds dates or times as text, such as ", quote_value(values[dates][[1L]]),
+      ". As a factor, in linear(), in a transformation or with far years it keeps its levels. ",
+      convert, "."
+    )
+  } else if (mean(strays) < 0.5) {
+    paste0(", which are not read as dates", stray_cause(values[strays]))
+  } else {
+    paste0(
       if (!all(dates)) paste(", and also", enumerate(quote_value(values[!dates]), 3L)),
-      ". Convert it with as.Date() or as.POSIXct(), giving the `format`."
+      ". Text is read as dates only in the form 2024-01-31 or 2024-01-31T09:00:00Z, since others ",
+      "may be ambiguous. ", convert, ", giving the `format`."
     )
   }
+  paste0("holds dates or times as text, such as ", quote_value(values[dates][[1L]]), cause)
 }
 
 number_fault <- function(x, values, plain) {

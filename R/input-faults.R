@@ -29,7 +29,8 @@ diagnose_variables <- function(variables, family, data) {
     total_row_faults(text),
     shifted_column_fault(data),
     empty_faults(columns),
-    early_date_faults(columns)
+    early_date_faults(columns),
+    long_key_faults(columns, variables$design)
   ))
 }
 
@@ -43,10 +44,6 @@ warn_faults <- function(faults) {
     }
     warn_mlabs("data", paste(lines, collapse = "\n"), others)
   }
-}
-
-is_text <- function(x) {
-  (is.character(x) || is.factor(x)) && is.null(dim(x))
 }
 
 check_table_shape <- function(text) {

@@ -7,11 +7,13 @@
 #' @param data A list from `as_columns()`, or `NULL`.
 #' @param offset `NULL`, or the `offset` argument as from `evaluate_argument()`.
 #' @return `response`, its `label`, a list of `predictors`, the total `offset`, `from_dot` (see
-#'   `formula_variables()`), the `inputs` of transformations that are no predictors themselves, and
-#'   `design`.
+#'   `formula_variables()`), the `inputs` of transformations that are no predictors themselves, the
+#'   positions of the `blank` rows, and `design`.
 #' @noRd
 formula_frame <- function(formula, data, offset) {
   env <- environment(formula)
+  blank <- if (any(all.vars(formula[[2L]]) %in% names(data))) blank_rows(data)
+  data <- clear_rows(data, blank)
   response <- learn_response(formula[[2L]], data, env)
   variables <- formula_variables(formula, names(data), response$columns)
   labels <- variables$labels
@@ -33,12 +35,19 @@ formula_frame <- function(formula, data, offset) {
     has_offset = !is.null(offsets$value), named = TRUE, response = response$recipe
   )
   design$stated <- variables$stated
-  list(
+  if (!variables$intercept && !is.null(design$stated)) {
+    warn_mlabs(
+      "formula", "The intercept is kept, though the formula removes it. So the coefficients of a ",
+      "factor are contrasts, not the means of its levels, and a line need not pass through zero. ",
+      "Leave out `0 +` or `- 1`; predict() gives the means."
+    )
+  }
+  read_text_dates(list(
     response = response$value, label = response$label,
     predictors = stats::setNames(predictors, labels), rows = rows, offset = offsets$value,
     from_dot = variables$from_dot, inputs = inputs[setdiff(names(inputs), labels[!is_call])],
-    design = design
-  )
+    blank = blank, design = design
+  ))
 }
 
 #' The variables of `mlabs(x, y)`
@@ -60,13 +69,13 @@ xy_frame <- function(x, y, offset) {
   labels <- as.character(names(x))
   label <- make.unique(c(labels, "y"))[[length(labels) + 1L]]
   check_labels(labels, label, labels)
-  list(
+  read_text_dates(list(
     response = y, label = label, predictors = as.list(x), rows = rows,
     offset = check_row_numbers(offset, "offset", rows), from_dot = rep(TRUE, length(x)),
     design = list(
       labels = labels, is_call = logical(length(x)), has_offset = !is.null(offset), named = named
     )
-  )
+  ))
 }
 
 expression_label <- function(expr) {

@@ -1,22 +1,6 @@
 # A grouping's column in the core's matrix. Its codes are those of the fitted levels, then one for
 # the population, and then any number that stand for new levels.
 
-# The label of each row's group. Saved fits call this by name, for groups such as `a:b`.
-group_labels <- function(...) {
-  each <- lapply(list(...), function(x) {
-    if (is.double(x) && !is.object(x)) {
-      # The same number must have the same label, whether it is stored as an integer or not.
-      whole <- which(x == trunc(x))
-      x <- replace(as.character(replace(x, is.na(x), NA)), whole, sprintf("%.0f", x[whole] + 0))
-    }
-    text_values(x)
-  })
-  if (length(each) == 1L) {
-    return(each[[1L]])
-  }
-  replace(do.call(paste, c(each, sep = ":")), Reduce(`|`, lapply(each, is.na)), NA)
-}
-
 #' Describe the predictors, of which the last may be groupings
 #'
 #' @param columns A named list of vectors.
@@ -42,7 +26,8 @@ describe_predictors <- function(columns, design) {
 }
 
 grouping_levels <- function(x, label) {
-  levels <- unique(group_labels(unique(x)))
+  levels <- group_labels(unique(x))
+  levels <- levels[!duplicated(group_keys(levels))]
   check_limit(length(levels), "groups", paste("groups in", quote_name(label)), "Use fewer.")
   if (length(levels) < 2L) {
     abort_mlabs(
@@ -54,22 +39,36 @@ grouping_levels <- function(x, label) {
 
 # Any text may label a group, but a slip of spelling splits one in two.
 grouping_fault <- function(x) {
-  values <- stats::na.omit(text_values(unique(x)))
-  if (length(values) > 0L) spelling_fault(x, as.vector(values), searchable(values))
+  values <- as.vector(stats::na.omit(text_values(unique(x))))
+  values <- values[!duplicated(group_keys(values))]
+  if (length(values) > 0L) spelling_fault(x, values, searchable(values))
+}
+
+# `read.csv()` rounds a long key to a double, and its neighbours to the same one.
+long_key_faults <- function(columns, design) {
+  is_rounded <- function(x) is_numbers(x) && any(is.finite(x) & abs(x) >= exact_integers)
+  found <- names(Filter(is_rounded, columns[names(columns) %in% grouping_inputs(design)]))
+  fault <- paste(
+    "labels groups by numbers too long to be stored exactly, so different groups may have merged.",
+    "Read it as text, with colClasses = \"character\"."
+  )
+  stats::setNames(rep(fault, length(found)), found)
 }
 
 # A row with no group is in a new one. A new level's code follows from its label alone, so that its
 # draws do not depend on the other rows.
 encode_grouping <- function(x, levels, name) {
   labels <- group_labels(x)
-  codes <- as.double(match(labels, levels))
-  new <- unique(labels[is.na(codes)])
-  hint <- respelling(new[!is.na(new)], levels)
+  codes <- as.double(match_groups(labels, levels))
+  keys <- group_keys(labels[is.na(codes)])
+  new <- unique(keys)
+  unseen <- unique(labels[is.na(codes) & !is.na(labels)])
+  hint <- if (length(unseen) > 0L) respelling(unseen, levels) %or% renumbering(unseen, levels)
   if (!is.null(hint)) {
     warn_mlabs("new_level", "Some groups of ", quote_name(name), " are taken to be new", hint, ".")
   }
-  hashes <- vapply(enc2utf8(new), hash_text, 1, USE.NAMES = FALSE)
-  codes[is.na(codes)] <- length(levels) + 2 + hashes[match(labels[is.na(codes)], new)]
+  hashes <- vapply(new, hash_text, 1, USE.NAMES = FALSE)
+  codes[is.na(codes)] <- length(levels) + 2 + hashes[match(keys, new)]
   codes
 }
 

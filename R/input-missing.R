@@ -17,6 +17,39 @@ mask_declared_missing <- function(x) {
   values
 }
 
+# The rows of a data frame that hold only blank text and NA, as a line of spaces gives.
+blank_rows <- function(data) {
+  if (!is.data.frame(data)) {
+    return(integer())
+  }
+  blank <- seq_len(nrow(data))
+  # Numbers go first, since they rule rows out fastest.
+  for (x in .subset(data, order(!vapply(data, is.numeric, NA)))) {
+    if (length(blank) == 0L || !is.atomic(x) || !is.null(dim(x))) {
+      return(integer())
+    }
+    blank <- blank[missing_response(x[blank])]
+  }
+  # A row of NA alone may be meant, as in a model of `is.na(y)`.
+  blank[Reduce(`|`, lapply(data, function(x) !is.na(x[blank])))]
+}
+
+# Their text becomes NA, so that it is no level to `factor()`.
+clear_rows <- function(data, rows) {
+  if (length(rows) == 0L) {
+    return(data)
+  }
+  clear <- function(x) {
+    if (!is_text(x)) {
+      return(x)
+    }
+    spare <- setdiff(as.character(x[rows]), c(NA, as.character(x[-rows])))
+    x[rows] <- NA
+    if (is.factor(x) && length(spare) > 0L) factor(x, setdiff(levels(x), spare)) else x
+  }
+  new_frame(lapply(data, clear), row_names(data))
+}
+
 is_all_missing <- function(x) {
   if (is_text(x)) {
     x <- text_values(unique(x))

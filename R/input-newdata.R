@@ -17,6 +17,7 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
     x <- diagnosed_matrix(fit, fill_left_out(fit, newdata))
   }
   x <- leave_groups_out(fit, x)
+  spaces <- diagnose_blank_rows(newdata)
   if (isFALSE(offset)) {
     return(list(x = x))
   }
@@ -29,6 +30,10 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   offset <- check_row_numbers(offset, "offset", nrow(x))
   if (length(offset) > 1L && all(is.na(offset))) {
     abort_mlabs("argument", "The `offset` is missing in every row, so none can be predicted.")
+  }
+  # A line of spaces keeps its place, and like a row that lacks its offset it gets no prediction.
+  if (length(spaces) > 0L) {
+    offset <- replace(offset %or% numeric(nrow(x)), spaces, NA)
   }
   list(x = x, offset = offset)
 }
@@ -106,11 +111,28 @@ new_variables <- function(newdata, design) {
   variables <- stats::setNames(vector("list", length(labels)), labels)
   variables[!design$is_call] <- given[seq_len(sum(!design$is_call))]
   variables[design$is_call] <- follow_recipe(design$terms, newdata, rows)
+  # A fit that has no prototypes knows 64-bit keys as doubles.
+  groupings <- intersect(grouping_labels(design), names(design$prototypes))
+  variables[groupings] <- Map(as_grouping, variables[groupings], groupings)
   variables <- Map(check_column, variables, labels, rows)
   for (j in which(design$widths != 1L | vapply(variables, is.matrix, NA))) {
     variables[[j]] <- align_matrix(variables[[j]], labels[[j]], design, j)
   }
-  split_variables(variables)
+  as_trained_columns(split_variables(variables), design)
+}
+
+# Dates and groups may be text in training and not in new data, or the other way round.
+as_trained_columns <- function(columns, design) {
+  trained <- design$columns
+  for (j in which(trained$kind %in% c("date", "time") | (trained$is_grouping %or% FALSE))) {
+    prototype <- design$prototypes[[trained$name[[j]]]]
+    columns[[j]] <- if (isTRUE(trained$is_grouping[j])) {
+      as_trained_groups(columns[[j]], trained$levels[[j]], prototype %or% character())
+    } else {
+      as_trained_dates(columns[[j]], trained$kind[[j]], prototype)
+    }
+  }
+  columns
 }
 
 align_matrix <- function(x, label, design, j) {

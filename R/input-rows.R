@@ -13,13 +13,15 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   rows <- variables$rows
   predictors <- variables$predictors
   response <- check_response(variables$response, variables$label, rows)
+  groupings <- grouping_labels(variables$design)
+  predictors[groupings] <- Map(as_grouping, predictors[groupings], groupings)
   columns <- c(
     stats::setNames(list(response), variables$label),
     Map(check_column, predictors, names(predictors), rows)
   )
   repeats <- inherits(weights, "hardhat_frequency_weights")
   weights <- check_row_numbers(if (repeats) unclass(weights) else weights, "weights", rows)
-  weights <- zero_blank_rows(weights, columns)
+  weights <- zero_blank_rows(weights, columns, variables$blank)
   check_unique(c("(weights)", "(offset)"), c(names(columns), "(weights)", "(offset)"))
   columns[["(weights)"]] <- weights
   columns[["(offset)"]] <- variables$offset
@@ -29,7 +31,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     chosen <- subset_rows(subset, frame)
     frame <- frame_rows(frame, chosen)
   }
-  check_weights(.subset2(frame, "(weights)"))
+  check_weights(frame)
   if (repeats) {
     # Frequency weights say how often each row was seen, whatever weights mean to the family.
     check_data_size(sum(weights[chosen]), length(predictors))
@@ -38,7 +40,8 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     frame <- frame_rows(frame, copies)
     chosen <- chosen[copies]
   }
-  selected <- drop_rows(frame, na_action, stated_labels(variables$design))
+  is_blank <- chosen %in% variables$blank
+  selected <- drop_rows(frame, na_action, stated_labels(variables$design), is_blank)
   warn_emptied(columns, .subset(selected$frame, 1L + seq_along(predictors)))
   if (length(variables$inputs) > 0L) {
     kept <- chosen[!seq_along(chosen) %in% selected$na.action]
@@ -48,7 +51,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
 }
 
 # An empty line of a file is no row of data, so it needs no weight.
-zero_blank_rows <- function(weights, columns) {
+zero_blank_rows <- function(weights, columns, known) {
   if (!anyNA(weights)) {
     return(weights)
   }
@@ -56,7 +59,7 @@ zero_blank_rows <- function(weights, columns) {
   for (x in columns) {
     blank <- blank[missing_response(take_rows(x, blank))]
   }
-  replace(weights, blank, 0)
+  replace(weights, c(blank, known), 0)
 }
 
 new_frame <- function(columns, row_names) {
@@ -91,10 +94,12 @@ subset_rows <- function(subset, frame) {
   chosen[!is.na(chosen)]
 }
 
-drop_rows <- function(frame, na_action, stated) {
-  removed <- apply_na_action(frame, na_action)
-  missing <- missing_response(frame[[1L]])
-  missing[removed] <- TRUE
+# A blank row is dropped whatever the formula makes of it, and `na.action` does not see it.
+drop_rows <- function(frame, na_action, stated, is_blank) {
+  others <- which(!is_blank)
+  removed <- apply_na_action(if (any(is_blank)) frame_rows(frame, others) else frame, na_action)
+  missing <- missing_response(frame[[1L]]) | is_blank
+  missing[others[removed]] <- TRUE
   missing <- missing | lacks_offset(frame, missing)
   missing <- missing | lacks_stated(frame, stated, missing)
   unweighted <- has_no_weight(frame) & !missing
@@ -104,10 +109,10 @@ drop_rows <- function(frame, na_action, stated) {
     class(omitted) <- if (pads_rows(na_action, removed)) "exclude" else "omit"
     frame <- frame_rows(frame, -unclass(omitted))
   }
-  check_finite(.subset2(frame, "(offset)"), "offset")
+  check_offsets(frame)
   list(
     frame = frame, na.action = if (length(omitted) > 0L) omitted,
-    dropped = c(missing = sum(missing), zero_weight = sum(unweighted))
+    dropped = c(missing = sum(missing & !is_blank), zero_weight = sum(unweighted))
   )
 }
 
@@ -115,7 +120,10 @@ drop_rows <- function(frame, na_action, stated) {
 lacks_offset <- function(frame, dropped) {
   lacks <- is.na(.subset2(frame, "(offset)") %or% 0) & !dropped
   if (any(lacks)) {
-    warn_mlabs("data", "Rows with no `offset` are dropped: ", format_count(sum(lacks)), ".")
+    warn_mlabs(
+      "data", "Rows with no `offset` are dropped: ", format_count(sum(lacks)), " (",
+      name_rows(frame, lacks), ")."
+    )
   }
   lacks
 }
@@ -129,7 +137,7 @@ has_no_weight <- function(frame) {
   empty <- if (is_count_columns(y)) {
     rowSums(y != 0) == 0L
   } else if (is.numeric(y) && !is.matrix(y) && !is.null(offset)) {
-    y == 0 & offset %in% -Inf
+    abs(y) < 1e-12 & offset %in% -Inf
   }
   ((weights %or% 1) == 0) | (empty %or% FALSE)
 }
@@ -216,18 +224,39 @@ check_row_numbers <- function(x, name, rows) {
   as.double(mask_declared_missing(x))
 }
 
-check_finite <- function(x, name) {
+name_rows <- function(frame, flags) {
+  paste(if (sum(flags) == 1L) "row" else "rows", enumerate(attr(frame, "row.names")[flags]))
+}
+
+check_finite <- function(x, name, frame = NULL) {
   if (!all(is.finite(x))) {
     abort_mlabs(
-      "argument", quote_name(name), " holds ", x[!is.finite(x)][[1L]], ". Give a finite number ",
-      "for each row, or drop the rows that have none."
+      "argument", quote_name(name), " holds ", x[!is.finite(x)][[1L]],
+      if (!is.null(frame)) paste(" in", name_rows(frame, !is.finite(x))),
+      ". Give a finite number for each row, or drop the rows that have none."
     )
   }
 }
 
-check_weights <- function(weights) {
-  check_finite(weights, "weights")
-  if (any(weights < 0)) {
-    abort_mlabs("argument", "`weights` cannot be negative. A weight of zero drops its row.")
+check_offsets <- function(frame) {
+  unexposed <- .subset2(frame, "(offset)") %in% -Inf
+  if (any(unexposed)) {
+    abort_mlabs(
+      "argument", "The `offset` is -Inf, the log of no exposure, in ", name_rows(frame, unexposed),
+      ", where ", quote_name(names(frame)[[1L]]), " is not 0. There can be no events without ",
+      "exposure: correct the exposure, or drop such rows."
+    )
+  }
+  check_finite(.subset2(frame, "(offset)"), "offset", frame)
+}
+
+check_weights <- function(frame) {
+  check_finite(.subset2(frame, "(weights)"), "weights", frame)
+  negative <- .subset2(frame, "(weights)") < 0
+  if (any(negative)) {
+    abort_mlabs(
+      "argument", "`weights` cannot be negative, as in ", name_rows(frame, negative),
+      ". A weight of zero drops its row."
+    )
   }
 }

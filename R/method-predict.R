@@ -198,6 +198,10 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.
 limit_of_offset <- function(fit, offset, scale) {
+  if (fit$family == "hurdle") {
+    offset <- as.double(offset)
+    return(switch(scale, link = offset, zero = ifelse(offset < 0, 1, NA), exp(offset)))
+  }
   width <- max(count_predictors(fit) - has_spread(fit), count_outputs(fit))
   if (width > 1L || length(offset) == 0L || scale == "zero") {
     return(NA_real_)

@@ -43,9 +43,11 @@ group_draws <- function(fit, model, g, predictor) {
   levels <- columns$levels[[grouping$variable + 1L]]
   draws <- core_group_effects(model, list(grouping = g - 1L, predictor = predictor - 1L))
   dim(draws) <- c(model$draws, length(levels), length(grouping$columns))
-  dimnames(draws) <- list(NULL, levels, column_names(grouping$columns))
-  observed <- fit$frame[[columns$name[[grouping$variable + 1L]]]]
-  draws[, match(unique(group_labels(sort(unique(observed)))), levels), , drop = FALSE]
+  name <- columns$name[[grouping$variable + 1L]]
+  labels <- shown_labels(levels, name, fit$design)
+  dimnames(draws) <- list(NULL, labels, column_names(grouping$columns))
+  observed <- group_labels(sort(unique(fit$frame[[name]])))
+  draws[, unique(match_groups(observed, levels)), , drop = FALSE]
 }
 
 summarise_groups <- function(draws, with_variances) {

@@ -68,6 +68,7 @@ terms.mlabs <- function(x, ...) {
   if (length(columns) == 0L) {
     formula[[3L]] <- replace_dot(formula[[3L]], 1)
   }
+  check_interactions(formula[[3L]])
   terms <- stats::terms(formula, data = columns, simplify = TRUE)
   if (!is.null(design$terms)) {
     environment(terms) <- restore_scope(design$terms$scope)
@@ -146,28 +147,9 @@ update_formula <- function(fit, change) {
 # Cancels what is subtracted, as `update.formula()` does, unless the terms could be very many.
 simplify_formula <- function(formula) {
   names <- all.names(formula[[3L]])
-  if (!"-" %in% names || "." %in% names || most_terms(formula[[3L]]) > 5000) {
+  if (!"-" %in% names || "." %in% names || most_terms(formula[[3L]]) > most_expanded) {
     return(formula)
   }
   terms <- evaluate_quietly(stats::terms(eval(formula, globalenv()), simplify = TRUE))
   if (is.null(terms)) formula else bare_call(terms)
-}
-
-# A bound on the number of terms that a right side expands to. A long sum costs no stack.
-most_terms <- function(expr) {
-  count <- 0
-  while (is_call_to(expr, c("+", "-", "("))) {
-    count <- count + if (length(expr) == 3L) most_terms(expr[[3L]]) else 0
-    expr <- expr[[2L]]
-  }
-  if (!is_call_to(expr, c("*", ":", "/", "%in%", "^"))) {
-    return(count + 1)
-  }
-  left <- most_terms(expr[[2L]])
-  count + switch(as.character(expr[[1L]]),
-    "^" = if (is_scalar_number(expr[[3L]])) min(left^expr[[3L]], 2^left) else Inf,
-    "*" = (left + 1) * (most_terms(expr[[3L]]) + 1),
-    ":" = left * most_terms(expr[[3L]]),
-    left + most_terms(expr[[3L]])
-  )
 }

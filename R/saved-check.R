@@ -166,8 +166,8 @@ valid_stated <- function(fit) {
 
 valid_na_action <- function(fit) {
   omitted <- unclass(fit$na.action)
-  is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), sum(fit$dropped)) &&
-    all(omitted <= nrow(fit$frame) + length(omitted))
+  is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), length(omitted)) &&
+    sum(fit$dropped) <= length(omitted) && all(omitted <= nrow(fit$frame) + length(omitted))
 }
 
 # In the order in which they are run: each may rely on those before it.

@@ -33,6 +33,10 @@ classes is multinomial; one with two, a logical, and numbers that are all 0 or 1
 and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
 \code{print()} suggests \code{"ordinal"} for an ordered factor, and \code{"hurdle"} or \code{"beta"} for a heap of
 exact zeros. A value that a family cannot take gets an error that names its row.
+
+A response that misses its bound by rounding alone is on it: a share within 1e-12 of 0 or 1, and
+an amount or a time that is as near to 0 for its units. Tiny positive values stand if others lie
+between 1e-12 and 1e-7 in those units.
 }
 \section{Weights that are counts}{
 
@@ -166,8 +170,10 @@ middle grades, or both ends, compare \code{"multinomial"} with \code{\link[=mlab
 
 y has mean and variance \eqn{\mu}{mu} = \code{exp(link)}. Write an exposure as
 \code{offset(log(exposure))}; a fitted row is dropped if its exposure is missing, or is zero with a
-count of zero. f is centred on the log of the overall rate. Prediction intervals have whole
-bounds, so they cover at least their level.
+count of zero. Events without exposure are an error that names their row. Under any log link, an
+offset that seems not to be logged gets a warning of class \code{mlabs_warning_offset}. f is centred
+on the log of the overall rate. Prediction intervals have whole bounds, so they cover at least
+their level.
 
 Most real counts vary more than this. The model then takes the excess for signal, and follows
 the noise. Unless you know that the counts are Poisson, use \code{"negbin"}.
@@ -191,7 +197,8 @@ which sees only the positive rows:
 
 \code{size} and \code{sigma} are as in those families. \code{predict()} gives the mean over both halves, and
 \code{type = "zero"} the chance of a zero. The offset is part of the link, so it leaves that chance
-alone: if exposure makes a zero less likely, give it as a predictor too.
+alone: if exposure makes a zero less likely, give it as a predictor too. A row with no exposure
+at all is predicted to be zero.
 }
 
 \section{Log-normal survival}{

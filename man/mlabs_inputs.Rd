@@ -11,7 +11,8 @@ that names the column or argument, before any sampling.
 \tabular{ll}{
    Column \tab Treatment \cr
    Numeric, integer, logical \tab Numbers. Their units do not matter. Infinite values are an error. \cr
-   \code{Date}, \code{POSIXct}, \code{POSIXlt}, \code{difftime} \tab Numbers. New data must have the same class. \cr
+   \code{Date}, \code{POSIXct}, \code{POSIXlt}, \code{difftime} \tab Numbers. New data need the same class, or text. \cr
+   Text that spells dates, year first \tab Dates or times: see below. \cr
    Factor, text \tab One variable; a term picks out a subset of its levels. Blank text is missing. \cr
    Ordered factor \tab The position of the level among those that had rows in training. \cr
    Matrix \tab One predictor for each column. \cr
@@ -22,6 +23,20 @@ that names the column or argument, before any sampling.
 New data are matched by column name and by level label, so the order of either does not matter,
 and other columns are ignored. A level that was not seen in training is treated as missing, with
 one warning.
+}
+
+\section{Dates as text}{
+A text column is read as dates or times if every value spells one with the year first, as in
+\code{2024-01-31}, \verb{2024/01/31 09:00} or \verb{2024-01-31T09:00:00.5+01:00}. Blanks and \code{NA} are missing.
+The fit is that of the \code{Date} or \code{POSIXct}, and either may be text in new data.
+
+Text that names no time zone is read in the zone of the training times. If those were such text
+too, they are taken as UTC, and a new \code{POSIXct} is compared with them by its own clock.
+
+Other spellings, such as \code{03/04/24}, may be ambiguous. They stay levels, with a warning, and so
+does a column with a value that is no date, or whose years are mostly outside 1500 to 2500.
+Factors, variables of \code{linear()} and groups keep their levels, and so do fits saved by version
+0.2.0. A transformation gets the text as it is.
 }
 
 \section{Missing values}{
@@ -38,11 +53,16 @@ Codes that an SPSS file declares missing, as haven reads them, are missing value
 A row with a missing response is dropped, and \code{print()} counts it. \code{na.action = na.omit} or
 \code{na.exclude} also drops rows with a missing predictor or offset. A missing weight is an error,
 unless its row holds nothing else. Rows that lack a linear variable or a group are dropped.
+
+A row that holds only blank text and \code{NA}, as \code{read.csv()} makes of a line of spaces or of
+separators, is not fitted or counted. In new data it gets a warning, and a line of spaces is
+predicted as \code{NA}.
 }
 
 \section{Formulas}{
 Transformations, \code{.}, \code{-}, \code{offset()} and back-ticked names work as in \code{\link[=lm]{lm()}}. Interactions are
-found whether or not the formula has them, and the intercept cannot be removed.
+found whether or not the formula has them, and the intercept cannot be removed: beside
+\code{linear()} or groups, \verb{0 +} and \code{- 1} get a warning that says so.
 
 A transformation remembers its training values: the basis of \code{poly(x, 2)}, the centre of
 \code{scale(x)}, the mean in \code{I(x - mean(x))}, the levels behind \code{as.numeric(g)}. One that cannot,
@@ -71,10 +91,11 @@ These are errors: a column that holds whole lines, a header among the rows, and 
 many different numbers or identifiers read as text. A column that cannot be found comes with the
 likely cause, such as the wrong separator or a title above the header.
 
-These get a warning, since they might be meant: numbers or dates as text, a text column with
-nearly a level for each row, levels that differ only in spaces, letter case, markup or the
-encoding of an accent, a column of row numbers, a last row of totals, and columns moved by a
-separator at the end of each line. Use \code{\link[=factor]{factor()}} to say that numbers are categories.
+These get a warning, since they might be meant: numbers as text, dates that stay levels, a text
+column with nearly a level for each row, levels that differ only in spaces, letter case, markup,
+the encoding of an accent or what follows a tab or a line break, a column of row numbers, a last
+row of totals, and columns moved by a separator at the end of each line. Use \code{\link[=factor]{factor()}} to say
+that numbers are categories.
 
 A predictor that is missing in every row, and dates before the year 100, get a warning in
 training and in new data. A single new row may lack anything but a date without one. In new data,
@@ -98,7 +119,8 @@ only in spaces, letter case or encoding is unseen, with a warning that says so.
 
 
 The number of terms is capped by \code{max_terms} of the prior, and reaching it gives a warning. A fit
-needs at least 3 rows, one predictor and a response that varies.
+needs at least 3 rows, one predictor and a response that varies. A factor with more levels than
+the limit can be a group, as in \code{(1 | id)}.
 }
 
 \section{Memory and time}{

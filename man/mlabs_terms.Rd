@@ -13,6 +13,7 @@ in lme4. \code{\link[=coef.mlabs]{coef.mlabs()}} and \code{\link[=ranef.mlabs]{r
 What stands inside \code{linear()} is expanded as \code{\link[=lm]{lm()}} would expand it, with the same contrasts and
 names: \code{linear(arm)}, \code{linear(log(dose) + sex)} or \code{linear(arm * week)}. Arithmetic needs \code{I()}.
 A column that is constant, or a sum of others, is left out with a warning. There may be 500.
+The intercept is always kept, so \code{0 + linear(arm)} gives contrasts too, with a warning.
 
 A linear variable takes no part in the terms or the process, nor in the learned spread of the
 continuous family, and \code{.} leaves it out. If it also stands in the formula by itself, the
@@ -64,6 +65,18 @@ in the rows and the groups; a fit holds four bytes for each draw of each effect.
 Effects are normal with mean zero. For a standardised slope or the intercept, their standard
 deviation has an exponential prior whose mean is the response's standard deviation; for classes
 and counts it is 1, and under a logit link 1.7. Correlation matrices are uniform.
+\subsection{Labels}{
+
+A group is the same however its label is typed: as \code{100000}, \code{100000L} or \code{"1e+05"}, with white
+space around it, or with a tab or a line break for a space. Where one of training and new data
+has numbers or dates and the other text, they are matched by value, so 7 finds \code{"007"}. Among
+text, \code{"007"} and \code{"7"} are two groups. In \code{a:b}, a colon within a label never merges groups.
+
+Keys of class \code{integer64} are exact. Doubles beyond \eqn{2^{53}}{2^53}, about 16 digits, are not,
+and get a warning: read such keys as text. So do labels that differ only in letter case, inner
+spaces or encoding.
+}
+
 \subsection{Predicting}{
 
 A known group has its own effects. A new group, or a row without one, draws them from the

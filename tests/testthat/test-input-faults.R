@@ -83,9 +83,9 @@ test_that("numbers read as text are named, as text and as a factor", {
   expect_mlabs_error(mlabs(y ~ ., transform(d, y = replace(y, 2, "n/a"))), "`y`", "\"n/a\"")
 })
 
-test_that("dates read as text are named", {
+test_that("dates whose year is not first are named", {
   days <- as.POSIXct("2020-01-01", tz = "UTC") + 86400 * rep(1:6, 10)
-  for (form in c("%Y-%m-%d", "%d/%m/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%FT%TZ", "%D %R")) {
+  for (form in c("%d/%m/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%D %R", "%y-%m-%d", "%Y-%m")) {
     text <- withr::with_locale(c(LC_TIME = "C"), format(days, form))
     expect_doubt(cbind(d, day = text), "`day`", "as.Date()")
   }
@@ -220,7 +220,7 @@ test_that("text among the numbers of new data is quoted", {
   }
   expect_mlabs_error(mlabs(y ~ log(z), transform(d, z = replace(z, 7L, "n/a"))), "\"n/a\"")
   expect_mlabs_error(predict(fit, transform(d, x = chartr(".", ",", x))), "decimal comma")
-  expect_mlabs_error(predict(fit, transform(d, day = format(day))), "as.Date()")
+  expect_mlabs_error(predict(fit, transform(d, day = format(day, "%D"))), "as.Date()")
   expect_mlabs_error(predict(fit, transform(d, x = replace(x, 9L, "x"))), "Row 9", "header")
 })
 
