@@ -125,14 +125,16 @@ the limit can be a group, as in \code{(1 | id)}.
 
 \section{Memory and time}{
 A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
-row and term. A background adds about 1 kB a row. Work that clearly cannot have its memory is
-refused before it starts, and work that outgrows it later is stopped. Either is an error, after
-which R goes on with the memory freed.
+row and term. A background adds about 1 kB a row. Each effect of each group takes 4 bytes a draw
+in the fit, and twice as much again while the fit is read. Work that clearly cannot have its
+memory is refused before it starts, and work that outgrows it later is stopped. Either is an
+error, after which R goes on with the memory freed.
 
-On Linux, the memory is what the machine and the process's control group have left. Where the
-system does not say, as on macOS and Windows, only an allocation that fails is noticed. The
-environment variable \code{MLABS_MEMORY}, a number of gigabytes, replaces what the system says: work
-that needs more than that to start is refused. None of this covers the memory of R's own objects.
+On Linux, the memory is what the machine and the process's control group have left, under the
+lower of the group's \code{memory.max} and \code{memory.high}. Where the system does not say, as on macOS
+and Windows, only an allocation that fails is noticed. The environment variable \code{MLABS_MEMORY}, a
+number of gigabytes, replaces what the system says: work that needs more than that to start is
+refused. None of this covers the memory of R's own objects.
 
 Ctrl-C and \code{\link[=setTimeLimit]{setTimeLimit()}} stop fits and predictions as they stop R code.
 }

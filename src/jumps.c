@@ -59,10 +59,22 @@ SEXP mlabs_poll(SEXP function, double fraction) {
   return guard(attend, &report);
 }
 
-static SEXP allocate(void *length) {
-  return Rf_allocVector(REALSXP, *(size_t *)length);
+struct vector {
+  SEXPTYPE type;
+  size_t length;
+};
+
+static SEXP allocate(void *data) {
+  struct vector *vector = data;
+  return Rf_allocVector(vector->type, vector->length);
 }
 
 SEXP mlabs_doubles(size_t length) {
-  return guard(allocate, &length);
+  struct vector vector = {REALSXP, length};
+  return guard(allocate, &vector);
+}
+
+SEXP mlabs_integers(size_t length) {
+  struct vector vector = {INTSXP, length};
+  return guard(allocate, &vector);
 }

@@ -17,6 +17,7 @@ use std::panic::{catch_unwind, AssertUnwindSafe};
 extern "C" {
     fn mlabs_poll(function: SEXP, fraction: f64) -> SEXP;
     fn mlabs_doubles(length: usize) -> SEXP;
+    fn mlabs_integers(length: usize) -> SEXP;
 }
 
 /// [`Error::Interrupted`] always means that a jump is held, so it must reach [`respond`].
@@ -31,6 +32,16 @@ pub fn doubles(values: Vec<f64>) -> Result<Robj> {
     // SAFETY: on R's thread, and the new vector is protected before R allocates again.
     let mut vector = unsafe { Robj::from_sexp(unless_jumped(mlabs_doubles(values.len()))?) };
     if let Some(places) = vector.as_real_slice_mut().filter(|_| !values.is_empty()) {
+        places.copy_from_slice(&values);
+    }
+    Ok(vector)
+}
+
+/// As [`doubles`].
+pub fn integers(values: Vec<i32>) -> Result<Robj> {
+    // SAFETY: on R's thread, and the new vector is protected before R allocates again.
+    let mut vector = unsafe { Robj::from_sexp(unless_jumped(mlabs_integers(values.len()))?) };
+    if let Some(places) = vector.as_integer_slice_mut().filter(|_| !values.is_empty()) {
         places.copy_from_slice(&values);
     }
     Ok(vector)

@@ -7,7 +7,7 @@ use crate::reserve::Need;
 use extendr_api::prelude::*;
 use mlabs_core::design::{Encoding, Table};
 use mlabs_core::family::Response;
-use mlabs_core::parts::groups::Grouping;
+use mlabs_core::parts::groups::{self, Grouping};
 use mlabs_core::parts::terms;
 use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model, ShapleyRequest};
 use mlabs_core::sampler::{ChainPlan, Plan, Prior};
@@ -24,6 +24,8 @@ const FEATURE_BYTES: f64 = 64e3;
 const SURFACE_BYTES: f64 = 32e6;
 /// The most that is held of all surfaces' values, and of their inputs.
 const HELD_BYTES: f64 = 256e6;
+/// A stored draw of one effect of one group.
+const EFFECT_BYTES: f64 = 4.0;
 /// The terms allowed for when a chain moves on to more rows, and remakes them without a check.
 const CARRIED_TERMS: usize = 128;
 
@@ -33,19 +35,43 @@ pub const ARGUMENTS: Need = Need {
     step: 0.0,
 };
 
-fn stored_bytes(value: &Robj) -> f64 {
-    match value.as_list() {
-        Some(list) => list.values().map(|value| stored_bytes(&value)).sum(),
-        None => 8.0 * value.len() as f64,
-    }
+/// The number of effects in a record of groups, which are its codes.
+fn packed_effects(list: &List) -> Option<f64> {
+    let field = |name: &str| Some(list.iter().find(|entry| entry.0 == name)?.1);
+    (field("tag")?.as_str()? == groups::TAG.name).then_some(field("codes")?.len() as f64)
 }
 
 /// To copy and unpack part of a saved fit.
 pub fn unpacking(stored: &Robj) -> Need {
-    let bytes = stored_bytes(stored);
+    let values = stored.len() as f64;
+    let Some(list) = stored.as_list() else {
+        return Need {
+            least: values * if stored.is_real() { 16.0 } else { 8.0 },
+            step: 48.0 * values,
+        };
+    };
+    let effects = packed_effects(&list);
+    let others = list
+        .iter()
+        .filter(|entry| effects.is_none() || entry.0 != "codes");
+    // An effect is copied, and then unpacked into room that is asked for with care.
+    let own = Need {
+        least: 2.0 * EFFECT_BYTES * effects.unwrap_or(0.0),
+        step: EFFECT_BYTES * effects.unwrap_or(0.0),
+    };
+    others
+        .map(|entry| unpacking(&entry.1))
+        .fold(own, |sum, part| Need {
+            least: sum.least + part.least,
+            step: sum.step + part.step,
+        })
+}
+
+/// For all draws of a grouping's effects, which are asked for with care and which R then copies.
+pub fn group_effects(model: &Model, grouping: usize) -> Need {
     Need {
-        least: 2.0 * bytes,
-        step: 6.0 * bytes,
+        least: 16.0 * model.count_group_effects(grouping) as f64,
+        step: 1024.0 * model.draws as f64,
     }
 }
 
@@ -67,14 +93,23 @@ pub fn encoding(x: Table) -> Need {
     }
 }
 
-/// What one chain holds of the parts that the formula states. Their draws grow by doubling, and
-/// are then packed. Groups also whiten, which takes a second copy of the terms.
+/// One draw of the effects of all groups that have rows, in all predictors that have them.
+fn effects_of_draw(prior: &Prior, rows: f64) -> f64 {
+    let groupings = prior.stated.groupings.iter();
+    let effects: f64 = groupings
+        .map(|own| rows.min(own.levels as f64) * own.slopes.len() as f64)
+        .sum();
+    EFFECT_BYTES * effects * prior.stated.scales.len() as f64
+}
+
+/// What one chain holds of the parts that the formula states, but for the draws of the groups'
+/// effects. Groups also whiten, which takes a second copy of the terms.
 fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
     let of_grouping = |own: &Grouping| {
         let (levels, k) = (own.levels as f64, own.slopes.len() as f64);
         rows * (96.0 + 8.0 * k + 4.0 * terms)
             + levels * k * (96.0 + 32.0 * k + 4.0 * terms)
-            + draws * k * (20.0 * levels + 40.0 * k)
+            + 40.0 * draws * k * k
     };
     48.0 * draws * prior.stated.linear.columns.len() as f64
         + prior.stated.groupings.iter().map(of_grouping).sum::<f64>()
@@ -83,7 +118,8 @@ fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
 pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Plan) -> Need {
     let (rows, columns) = (response.rows() as f64, encoding.variables.len() as f64);
     let functions = prior.predictors.len() as f64;
-    let running = plan.threads.min(plan.chains.len()) as f64 * functions;
+    let at_once = plan.threads.min(plan.chains.len()) as f64;
+    let running = at_once * functions;
     let variables = encoding.variables.iter();
     let row_bytes: f64 = variables
         .map(|variable| if variable.levels > 0 { 4.0 } else { 16.0 })
@@ -132,9 +168,17 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
         + draws * 4096.0
         + integrated
         + stated(prior, rows, terms, draws);
+    // Every chain's effects are held to the end. A running chain's grow by doubling, and are
+    // copied when it packs them.
+    let effects = effects_of_draw(prior, rows);
+    let all_draws: f64 = plan.chains.iter().map(|chain| chain.draws as f64).sum();
     Need {
-        least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * running),
-        step: rows * 64.0 + blocks * block * row_bytes + running * chain,
+        least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * running)
+            + effects * (all_draws + draws),
+        step: rows * 64.0
+            + blocks * block * row_bytes
+            + running * chain
+            + 2.0 * effects * draws * at_once,
     }
 }
 

@@ -68,7 +68,7 @@ fn group_effects(model: Robj, request: Robj) -> List {
         with_model(&model, |model| {
             let given = Fields::given(&request)?;
             let (grouping, predictor) = (given.count("grouping")?, given.count("predictor")?);
-            let need = needs::table(model.count_group_effects(grouping));
+            let need = needs::group_effects(model, grouping);
             watch(need, None, |progress| {
                 model.group_effects(grouping, predictor, progress)
             })

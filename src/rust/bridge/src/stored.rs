@@ -1,6 +1,6 @@
 //! The parts of a saved fit that the core writes: the encoding and the draws.
 
-use crate::boundary::doubles;
+use crate::boundary::{doubles, integers};
 use crate::fields::{self, Fields};
 use crate::needs;
 use crate::reserve::provide;
@@ -82,12 +82,12 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
 
 pub fn write_records(records: Vec<Record>) -> Result<List> {
     let write = |record: Record| {
-        let numbers = doubles(record.numbers)?;
+        let (codes, numbers) = (integers(record.codes)?, doubles(record.numbers)?);
         Ok(list!(
             tag = record.tag,
             version = record.version as i32,
             predictor = record.predictor as i32,
-            codes = record.codes,
+            codes = codes,
             numbers = numbers
         ))
     };

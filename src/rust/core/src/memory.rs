@@ -54,11 +54,37 @@ fn entry(text: &str, name: &str) -> Option<f64> {
     })
 }
 
-/// What the limit of one control group leaves. Its cache of files gives way on demand.
-fn left_in_group(folder: &Path, [limit, used, prefix]: [&str; 3]) -> Option<f64> {
+/// The names of a control group's files, in one version of the interface.
+struct Files {
+    mount: &'static str,
+    limits: &'static [&'static str],
+    used: &'static str,
+    /// Of the entries in `memory.stat` that include the groups below.
+    prefix: &'static str,
+}
+
+const VERSION_1: Files = Files {
+    mount: "memory",
+    limits: &["memory.limit_in_bytes"],
+    used: "memory.usage_in_bytes",
+    prefix: "total_",
+};
+
+/// Above `memory.high` a process is not killed, but throttled until it all but stops.
+const VERSION_2: Files = Files {
+    mount: "",
+    limits: &["memory.max", "memory.high"],
+    used: "memory.current",
+    prefix: "",
+};
+
+/// What the lowest limit of one control group leaves. Its cache of files gives way on demand.
+fn left_in_group(folder: &Path, files: &Files) -> Option<f64> {
     let read = |file: &str| fs::read_to_string(folder.join(file)).ok();
     let number = |file: &str| read(file)?.trim().parse::<f64>().ok();
-    let (limit, used, stat) = (number(limit)?, number(used)?, read("memory.stat")?);
+    let limits = files.limits.iter().filter_map(|file| number(file));
+    let (limit, used) = (limits.reduce(f64::min)?, number(files.used)?);
+    let (stat, prefix) = (read("memory.stat")?, files.prefix);
     let cached = |name: &str| entry(&stat, &format!("{prefix}{name}")).unwrap_or(0.0);
     Some(limit - used + cached("active_file") + cached("inactive_file"))
 }
@@ -69,16 +95,12 @@ fn available_under(root: &Path) -> Option<f64> {
     let machine = read("proc/meminfo")?;
     let mut left = 1024.0 * (entry(&machine, "MemAvailable:")? + entry(&machine, "SwapFree:")?);
     for line in read("proc/self/cgroup").unwrap_or_default().lines() {
-        let (mount, files, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("", ["memory.max", "memory.current", ""], group),
-            [_, "memory", group] => (
-                "memory",
-                ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"],
-                group,
-            ),
+        let (files, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => (&VERSION_2, group),
+            [_, "memory", group] => (&VERSION_1, group),
             _ => continue,
         };
-        let mount = root.join("sys/fs/cgroup").join(mount);
+        let mount = root.join("sys/fs/cgroup").join(files.mount);
         left = Path::new(group.trim_start_matches('/'))
             .ancestors()
             .filter_map(|group| left_in_group(&mount.join(group), files))
@@ -130,6 +152,16 @@ mod tests {
             write(&file("stat"), "anon 7\ninactive_file 200\nactive_file 30\n");
         }
         assert_eq!(available_under(&root), Some(4230.0));
+        for (group, high, left) in [
+            ("job", "max\n", 4230.0),
+            ("job", "9500\n", 4230.0),
+            ("job", "7000\n", 2230.0),
+            ("job/step", "6000\n", 1230.0),
+            ("job/step", "100\n", 0.0),
+        ] {
+            write(&format!("sys/fs/cgroup/{group}/memory.high"), high);
+            assert_eq!(available_under(&root), Some(left));
+        }
 
         // A container sees its own group at the top, whatever its name on the host.
         write("proc/self/cgroup", "5:cpu:/\n4:memory:/docker/1\n");

@@ -3,6 +3,7 @@
 use crate::design::{Block, Encoder, Encoding, Scratch, Table};
 use crate::error::{intact, require, Result};
 use crate::format1::background::{self, Background};
+use crate::memory;
 use crate::parts::groups::{self, KeptGroups};
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::terms::kept::{self, KeptTerm};
@@ -249,8 +250,10 @@ impl<'a> Model<'a> {
         predictor: usize,
         progress: &Progress,
     ) -> Result<Vec<f64>> {
-        let mut out = vec![0.0; self.count_group_effects(grouping)];
-        require(!out.is_empty(), "there is no such grouping")?;
+        let count = self.count_group_effects(grouping);
+        require(count > 0, "there is no such grouping")?;
+        let mut out = memory::with_capacity(count)?;
+        out.resize(count, 0.0);
         for own in self.groups.iter().filter(|own| own.predictor == predictor) {
             progress.check()?;
             own.add_effects(grouping, self.draws, &mut out);

@@ -10,6 +10,7 @@ use super::layout::Layout;
 use super::{small, Grouping, TAG};
 use crate::design::Block;
 use crate::error::{intact, Result};
+use crate::memory;
 use crate::parts::{Batch, Stored, Surface, Wanted};
 use crate::random;
 use crate::reader::Reader;
@@ -19,6 +20,9 @@ use crate::threads;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
+
+/// R's missing integer, whose bits are those of a negative zero.
+const MISSING_CODE: i32 = i32::MIN;
 
 /// One grouping's draws.
 #[derive(Default)]
@@ -63,6 +67,8 @@ impl Keeper {
 
     pub fn pack(&self, predictor: usize, scale: f64) -> Record {
         let mut record = TAG.record(predictor, vec![scale]);
+        let codes = |own: &Draws| 1 + own.seen.len() + own.effects.len();
+        record.codes.reserve_exact(self.0.iter().map(codes).sum());
         for draws in &self.0 {
             record.numbers.extend(&draws.factors);
             record.codes.push(draws.seen.len() as i32);
@@ -109,11 +115,10 @@ fn read_draws(
     let seen = (0..seen).map(|_| Ok(codes.index(grouping.levels)? as u32));
     let seen = seen.collect::<Result<Vec<u32>>>()?;
     let bits = codes.take(count * seen.len() * k)?;
-    let effects: Vec<f32> = bits
-        .iter()
-        .map(|&bits| f32::from_bits(bits as u32))
-        .collect();
+    let mut effects = memory::with_capacity(bits.len())?;
+    effects.extend(bits.iter().map(|&bits| f32::from_bits(bits as u32)));
     let sound = seen.windows(2).all(|pair| pair[0] < pair[1])
+        && !bits.contains(&MISSING_CODE)
         && effects.iter().all(|value| value.is_finite());
     intact(sound, "its effects of groups are not valid")?;
     Ok(Draws {
@@ -134,6 +139,7 @@ impl KeptGroups {
                 &mut TAG.read(stored.record)?,
             );
             let (scale, count) = (numbers.number()?, stored.draws.len());
+            intact(scale > 0.0, "its effects of groups have no scale")?;
             let draws = groupings
                 .iter()
                 .map(|own| read_draws(own, count, codes, numbers));
