@@ -1,6 +1,14 @@
 // Memory for the reserve of Rust's allocator. malloc() may keep a freed block in a heap that other
 // threads cannot reach, so this goes to the system itself. Sizes are whole megabytes.
 
+// Anonymous maps are in neither ISO C nor POSIX before 2024, so a strict -std= hides them.
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE 1
+#endif
+#ifndef _DARWIN_C_SOURCE
+#define _DARWIN_C_SOURCE 1
+#endif
+
 #include <stddef.h>
 
 #ifdef _WIN32
