@@ -58,7 +58,7 @@ valid_design <- function(design) {
     is_labels(design$labels), variables > 0L, is_flags(design$is_call, variables),
     is_counts(design$widths, variables), is_flags(design$has_offset, 1L),
     is_flags(design$named, 1L), length(design$terms$calls) == sum(design$is_call),
-    valid_columns(design$columns, sum(design$widths)),
+    valid_columns(design$columns, sum(design$widths)), valid_scope(design$locals),
     vapply(c(Filter(length, design[c("terms", "response")]), design$offsets), valid_recipe, NA)
   )
 }
@@ -149,21 +149,6 @@ valid_prior <- function(fit) {
   )
 }
 
-valid_stated <- function(fit) {
-  stated <- fit$prior$stated
-  if (is.null(stated)) {
-    return(is.null(fit$design$stated))
-  }
-  traced <- names(fit$chains[[1L]][[1L]]$runs[[1L]]$trace)
-  all(
-    is_counts(fit$design$stated$flexible, 1L), count_flexible(fit$design) == fit$encoding$flexible,
-    sum(startsWith(traced, ".linear[")) ==
-      length(stated$scales) * (1L + length(column_names(stated$linear))),
-    sum(fit$design$columns$is_grouping) == length(stated$groups),
-    length(grouping_labels(fit$design)) == length(stated$groups)
-  )
-}
-
 valid_na_action <- function(fit) {
   omitted <- unclass(fit$na.action)
   is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), length(omitted)) &&
@@ -198,7 +183,8 @@ fit_checks <- list(
   prior = valid_prior,
   key = function(fit) is_counts(fit$key, 8L),
   chains = function(fit) valid_chains(fit$chains, if (is_format_1(fit)) "terms" else "parts"),
-  `prior$stated` = valid_stated,
+  `design$stated` = function(fit) valid_stated_terms(fit$design),
+  `prior$stated` = function(fit) valid_stated(fit),
   wild = function(fit) {
     length(fit$wild) < nrow(fit$frame) && all(fit$wild %in% seq_len(nrow(fit$frame)))
   },
