@@ -88,6 +88,8 @@ fit_fold <- function(job, study) {
   held_out <- study$folds[, job$repetition] == job$fold
   settings <- study$settings
   settings[c("prior", "seed")] <- job[c("prior", "seed")]
+  # A fold whose own rows never reach 0, say, must still give the held-out zeros a chance.
+  settings$form <- if (get_family(study$family)$models_zeros) study$response$form
   rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
   fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)
   scores <- score_rows(

@@ -9,7 +9,8 @@
 #' changes the scores.
 #'
 #' Classes are dealt evenly among random folds. Transformations in the formula are computed once,
-#' from all rows.
+#' from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are
+#' counts.
 #'
 #' @inheritParams mlabs
 #' @param priors A list of priors, or one prior. Those without a name are named by their settings.

@@ -9,7 +9,7 @@ format_version <- 2L
 #' @param design A list, as in the value of `formula_frame()`.
 #' @param rows A list from `select_rows()`.
 #' @param family The `family` argument.
-#' @param settings A list from `check_settings()`.
+#' @param settings A list from `check_settings()`, in which a fold may have the `form` of all rows.
 #' @noRd
 fit_model <- function(call, formula, design, rows, family, settings) {
   frame <- rows$frame
@@ -27,6 +27,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   y <- frame[[1L]]
   family <- resolve_family(family, y, label, list(settings$prior))
   encoded <- encode_frame(family, frame)
+  encoded$response$form <- settings$form %or% encoded$response$form
   check_class_markers(if (!is_count_columns(y)) encoded$levels, label)
   check_weight_scale(frame, family)
   check_offset_scale(encoded$response, design, call$offset)

@@ -107,7 +107,8 @@ they run in turn in this R process. The chains of each fit share up to \code{cor
 changes the scores.
 
 Classes are dealt evenly among random folds. Transformations in the formula are computed once,
-from all rows.
+from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are
+counts.
 }
 \examples{
 priors <- list(default = mlabs_prior(), additive = mlabs_prior(max_order = 1, oblique = FALSE))
