@@ -75,7 +75,8 @@
 #' A known group has its own effects. A new group, or a row without one, draws them from the
 #' population: intervals widen, and the rows of one new group share their draws. `re_formula = NA`
 #' sets all effects to zero, and then `newdata` needs no groups. Under a link that is not the
-#' identity, that is the typical group and not the mean over groups.
+#' identity, that is the typical group and not the mean over groups. [simulate.mlabs()] with
+#' `new_groups = TRUE` draws new effects for all groups.
 #'
 #' [mlabs_loo] and the default folds of [mlabs_cv()] judge new rows of known groups. To judge new
 #' groups, give `folds` that keep groups whole. `shards` keep the groups of one grouping whole, if

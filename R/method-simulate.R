@@ -3,12 +3,21 @@
 #' Each simulation takes one posterior draw at random and adds the family's noise, so that the
 #' simulations carry the uncertainty of the fit as well.
 #'
+#' # Groups
+#'
+#' By default each group keeps its own effects. `re_formula = NA` sets them to zero, as in
+#' [predict.mlabs()]. `new_groups = TRUE` draws new effects for every group in every simulation,
+#' from that draw's standard deviations and correlations. The rows of one group share them. This is
+#' what lme4 does by default and under `re.form = NA`, so that spelling alone gives a message.
+#'
 #' @inheritParams mlabs_draws
 #' @param object A fit made by [mlabs()].
 #' @param nsim A whole number: how many sets of responses to draw.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
 #' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
 #' @param ... Must be empty, but for `re_formula` or `re.form` as in [predict.mlabs()].
+#' @param new_groups `TRUE` or `FALSE`: whether to draw new effects for the groups. With a formula
+#'   as `re_formula`, the groupings that it names keep their own.
 #' @return A data frame with a row for each row of the data, a column for each simulation, and the
 #'   attribute `seed` that [simulate()] describes. Responses have the form that they were given in:
 #'   numbers, logicals, a factor for classes, or a matrix of counts. Survival times
@@ -16,13 +25,27 @@
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' head(simulate(fit, 3, seed = 1))
+#'
+#' # The same experiment on other chicks
+#' chicks <- mlabs(weight ~ Time + (Time | Chick), ChickWeight, iter = 2000, seed = 1)
+#' head(simulate(chicks, 3, seed = 1, new_groups = TRUE))
 #' @importFrom stats simulate
 #' @export
 simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset = NULL,
-                           weights = NULL, ...) {
+                           weights = NULL, ..., new_groups = FALSE) {
+  if ("use.u" %in% ...names()) {
+    abort_mlabs("argument", "In place of lme4's `use.u = FALSE`, give `new_groups = TRUE`.")
+  }
   object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   nsim <- check_count(nsim, "nsim")
-  rows <- encode_observations(object, newdata, offset, weights)
+  if (missing(new_groups) && length(object[["left_out"]]) > 0L && "re.form" %in% ...names()) {
+    message(
+      "`re.form` sets the effects of the groups that it leaves out to zero. To draw new ones, as ",
+      "lme4 does, add `new_groups = TRUE`. `new_groups = FALSE` silences this message."
+    )
+  }
+  encode <- if (check_flag(new_groups, "new_groups")) encode_new_groups else encode_observations
+  rows <- encode(object, newdata, offset, weights)
   check_limit(
     as.double(nsim) * nrow(rows$x), "matrix_cells", "values to return (`nsim` times rows)",
     "Use a smaller `nsim`, or fewer rows at a time."
@@ -60,7 +83,11 @@ padded_row_names <- function(fit) {
 }
 
 simulate_columns <- function(fit, rows, nsim) {
-  draws <- draws_at(fit, rows, chosen = sample.int(sum(chain_draws(fit)), nsim, replace = TRUE))
+  chosen <- sample.int(sum(chain_draws(fit)), nsim, replace = TRUE)
+  draws <- draws_at(fit, rows, chosen = chosen)
+  if (!is.null(rows$new_groups)) {
+    draws$link <- draws$link + new_group_draws(fit, rows, chosen)
+  }
   if (!is.null(fit$response$shares)) {
     return(asplit(draw_responses(fit, draws, rows$weights), 1L))
   }

@@ -82,7 +82,8 @@ spaces or encoding.
 A known group has its own effects. A new group, or a row without one, draws them from the
 population: intervals widen, and the rows of one new group share their draws. \code{re_formula = NA}
 sets all effects to zero, and then \code{newdata} needs no groups. Under a link that is not the
-identity, that is the typical group and not the mean over groups.
+identity, that is the typical group and not the mean over groups. \code{\link[=simulate.mlabs]{simulate.mlabs()}} with
+\code{new_groups = TRUE} draws new effects for all groups.
 
 \link{mlabs_loo} and the default folds of \code{\link[=mlabs_cv]{mlabs_cv()}} judge new rows of known groups. To judge new
 groups, give \code{folds} that keep groups whole. \code{shards} keep the groups of one grouping whole, if

@@ -11,7 +11,8 @@
   newdata = NULL,
   offset = NULL,
   weights = NULL,
-  ...
+  ...,
+  new_groups = FALSE
 )
 }
 \arguments{
@@ -32,6 +33,9 @@ takes the weights of the fitted rows, or the trials that \code{newdata} shows, a
 new binomial responses they are the trials.}
 
 \item{...}{Must be empty, but for \code{re_formula} or \code{re.form} as in \code{\link[=predict.mlabs]{predict.mlabs()}}.}
+
+\item{new_groups}{\code{TRUE} or \code{FALSE}: whether to draw new effects for the groups. With a formula
+as \code{re_formula}, the groupings that it names keep their own.}
 }
 \value{
 A data frame with a row for each row of the data, a column for each simulation, and the
@@ -43,7 +47,18 @@ are never censored.
 Each simulation takes one posterior draw at random and adds the family's noise, so that the
 simulations carry the uncertainty of the fit as well.
 }
+\section{Groups}{
+By default each group keeps its own effects. \code{re_formula = NA} sets them to zero, as in
+\code{\link[=predict.mlabs]{predict.mlabs()}}. \code{new_groups = TRUE} draws new effects for every group in every simulation,
+from that draw's standard deviations and correlations. The rows of one group share them. This is
+what lme4 does by default and under \code{re.form = NA}, so that spelling alone gives a message.
+}
+
 \examples{
 fit <- mlabs(dist ~ speed, cars, seed = 1)
 head(simulate(fit, 3, seed = 1))
+
+# The same experiment on other chicks
+chicks <- mlabs(weight ~ Time + (Time | Chick), ChickWeight, iter = 2000, seed = 1)
+head(simulate(chicks, 3, seed = 1, new_groups = TRUE))
 }
