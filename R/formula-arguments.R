@@ -16,6 +16,7 @@ read_formula_arguments <- function(arguments, caller) {
     data, list(caller, environment(formula))
   )
   variables <- formula_frame(formula, data, given$offset)
+  variables$design$locals <- capture_locals(formula, names(data), variables$rows)
   diagnose_variables(variables, arguments$family, data)
   na_action <- check_na_action(arguments$na.action, caller)
   rows <- select_rows(

@@ -57,6 +57,49 @@ capture_binding <- function(name, env, mode, enclosing) {
   )
 }
 
+#' Record the functions and constants that a formula takes from the function in which it was written
+#'
+#' A recipe has only those that prediction needs, and fitting again needs the rest too.
+#'
+#' @param formula A formula, with its environment.
+#' @param columns A character vector: the names of the data's columns.
+#' @param rows A count. What has a value for each row is data, and is not kept.
+#' @return A list as from `capture_scope()`, or `NULL` if there is nothing to keep.
+#' @noRd
+capture_locals <- function(formula, columns, rows) {
+  env <- environment(formula)
+  local <- intersect(local_names(env), all.names(formula))
+  variables <- all.vars(formula)
+  capture <- function(names, mode) {
+    Filter(length, lapply(stats::setNames(nm = names), function(name) {
+      entry <- evaluate_quietly(capture_binding(name, env, mode, list()))
+      if (NROW(entry$value) != rows && is_small_data(entry)) entry
+    }))
+  }
+  scope <- list(
+    functions = capture(setdiff(local, variables), "function"),
+    variables = capture(setdiff(intersect(local, variables), columns), "any")
+  )
+  if (any(lengths(scope) > 0L)) scope
+}
+
+# The names that an environment has, or inherits from below the workspace or a package.
+local_names <- function(env) {
+  top <- topenv(env)
+  names <- character()
+  while (!identical(env, top) && !identical(env, emptyenv())) {
+    names <- c(names, names(env))
+    env <- parent.env(env)
+  }
+  names
+}
+
+# Whether it takes at most 64 kB, and holds no environment or pointer.
+is_small_data <- function(x) {
+  refuse <- function(reference) stop("not data")
+  utils::object.size(x) <= 65536 && is.raw(evaluate_quietly(serialize(x, NULL, refhook = refuse)))
+}
+
 # The package whose own object of this name is `value`, if any.
 providing_package <- function(name, value, env) {
   home <- if (is.primitive(value)) .BaseNamespaceEnv else environment(value)

@@ -3,6 +3,10 @@
 #' `update()` repeats the fit's call with changes, so the data must be found where it is called.
 #' To lengthen the chains instead, use [mlabs_continue()].
 #'
+#' The formula's functions and constants need not be found there, since the fit has copies. Those of
+#' the workspace are looked up again if they still exist. Those that were local to a function are
+#' taken from the fit, except a constant that the function which calls `update()` has too.
+#'
 #' @param x,object,formula A fit made by [mlabs()].
 #' @param formula. A formula in which `.` stands for the same side of the fit's formula.
 #' @param ... For `update()`, named arguments of [mlabs()] to change; `NULL` restores the default.
@@ -34,6 +38,10 @@ update.mlabs <- function(object, formula., ..., evaluate = TRUE) { # nolint: obj
     call$formula <- update_formula(object, formula.)
   }
   call <- as.call(c(as.list(call)[!names(call) %in% names(changes)], Filter(is_given, changes)))
+  env <- formula_environment(object, parent.frame())
+  if (is_call_to(call[["formula"]], "~") && !identical(env, parent.frame())) {
+    call$formula <- eval(call$formula, env)
+  }
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
@@ -52,7 +60,7 @@ formula.mlabs <- function(x, ...) {
     dot <- c(design$labels[plain], if (!any(plain)) ".")
     formula[[3L]] <- replace_dot(formula[[3L]], sum_of_names(dot))
   }
-  eval(formula, globalenv())
+  eval(formula, formula_environment(x, globalenv()))
 }
 
 #' @rdname update.mlabs
@@ -71,7 +79,7 @@ terms.mlabs <- function(x, ...) {
   check_interactions(formula[[3L]])
   terms <- stats::terms(formula, data = columns, simplify = TRUE)
   if (!is.null(design$terms)) {
-    environment(terms) <- restore_scope(design$terms$scope)
+    environment(terms) <- restore_scope(design$terms$scope, environment(terms))
   }
   # As in `lm()`, these make `scale(x)` and `poly(x, 2)` mean on new rows what they did in training.
   variables <- as.list(attr(terms, "variables"))
@@ -96,6 +104,24 @@ model.frame.mlabs <- function(formula, data = NULL, ...) {
     stats::terms(eval(frame_formula(fit, fit$design$labels), globalenv()), allowDotAsName = TRUE)
   }
   structure(fit$frame, terms = terms, na.action = fit$na.action)
+}
+
+# Where the formula's functions and constants are found: `caller` itself, if it has them all.
+formula_environment <- function(fit, caller) {
+  design <- fit$design
+  recipes <- c(design[c("terms", "response")], design$offsets)
+  lost <- function(kind, mode) {
+    entries <- do.call(c, unname(lapply(recipes, function(recipe) recipe$scope[[kind]])))
+    entries[!vapply(names(entries), exists, NA, envir = caller, mode = mode)]
+  }
+  constants <- design$locals$variables
+  # Of two entries with one name, the later counts.
+  scope <- list(
+    functions = c(lost("functions", "function"), design$locals$functions),
+    variables = c(lost("variables", "any"), constants[!names(constants) %in% local_names(caller)])
+  )
+  scope <- lapply(scope, function(entries) entries[!duplicated(names(entries), fromLast = TRUE)])
+  if (any(lengths(scope) > 0L)) restore_scope(scope, caller) else caller
 }
 
 # R handles a formula by recursion, and `terms()` takes quadratic time.

@@ -37,6 +37,11 @@ the response, the predictors as the formula computes them, and any weights and o
 \code{update()} repeats the fit's call with changes, so the data must be found where it is called.
 To lengthen the chains instead, use \code{\link[=mlabs_continue]{mlabs_continue()}}.
 }
+\details{
+The formula's functions and constants need not be found there, since the fit has copies. Those of
+the workspace are looked up again if they still exist. Those that were local to a function are
+taken from the fit, except a constant that the function which calls \code{update()} has too.
+}
 \examples{
 fit <- mlabs(mpg ~ wt + hp + qsec, mtcars, seed = 1)
 smaller <- update(fit, . ~ . - qsec, family = "student")
