@@ -7,9 +7,11 @@
 #' Everything that the formula computes from a chosen variable moves with it: after
 #' `y ~ x + I(x^2) + offset(log(x))`, the effect of `"x"` is that of all three.
 #'
-#' Rows count equally, whatever their weights, and keep their other offsets. A missing value of
-#' another predictor is handled from the rest of its row. As with any partial dependence, a
-#' predictor that depends strongly on others is moved to combinations that the data never showed.
+#' Where weights count observations or trials, a fitted row counts that many times. Under weights
+#' that are precisions, and in `newdata`, rows count equally. They keep their other offsets. A
+#' missing value of another predictor is handled from the rest of its row. As with any partial
+#' dependence, a predictor that depends strongly on others is moved to combinations that the data
+#' never showed.
 #'
 #' @inheritParams mlabs_importance
 #' @param variables A character vector: the names of one or two variables of the data. A column that
@@ -59,10 +61,14 @@ mlabs_effects <- function(fit, variables, type = c("response", "link", "spread",
     draws = check_most_draws(ndraws), threads = check_cores(cores)
   )
   draws <- effect_draws(fit, chosen, grid, averaged, request)
+  fitted <- seq_len(nrow(fit$frame))
+  counted <- sample_rows(fit, fitted, 1e5, unequal_counts(fit))
   structure(
     summarise_effects(fit, grid, draws, type, level),
     class = c("mlabs_effects", "data.frame"), variables = variables,
-    response = describe_scale(fit, type), deciles = lapply(chosen$observed, deciles)
+    response = describe_scale(fit, type),
+    deciles = lapply(chosen$observed, function(x) deciles(x[counted])),
+    observed = lapply(chosen$observed, `[`, sample_rows(fit, fitted, 2000L))
   )
 }
 

@@ -2,7 +2,8 @@
 #'
 #' Each predictor's share of the variance of the fitted function, in two senses: at the rows as they
 #' were observed, and as Sobol indices. They are computed for each posterior draw, which gives them
-#' intervals.
+#' intervals. Where weights count observations or trials, a fitted row counts that many times. Rows
+#' of `newdata` count once.
 #'
 #' # The share at the observed rows
 #'

@@ -91,7 +91,8 @@ reference_rows <- function(fit, reference, most, players, threads) {
     fit, reference, 1000L, if (is_bare) FALSE, inputs = players$name[players$is_input]
   ))
   if (is_bare) {
-    rows$offset <- rep(mean(fit$frame[["(offset)"]]), nrow(rows$x))
+    counts <- unequal_counts(fit) %or% rep(1, nrow(fit$frame))
+    rows$offset <- rep(stats::weighted.mean(fit$frame[["(offset)"]], counts), nrow(rows$x))
   }
   link <- as.matrix(summarise_rows(fit, rows, "link", cores = threads))
   chosen <- herd(rows$x, link, min(most, nrow(link)))

@@ -1,7 +1,8 @@
-# The rows that importance and effects average over.
+# The rows that importance, effects and Shapley values average over.
 
 #' @param fit A checked fit.
-#' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted.
+#' @param newdata A data frame or matrix, or `NULL` for the rows that were fitted, which are then
+#'   repeated as their weights count them.
 #' @param most A count. If there are more rows, the same random sample is taken each time.
 #' @param offset As for `encode_newdata()`.
 #' @param inputs A character vector: names among those of `trained_inputs()`.
@@ -22,15 +23,35 @@ averaged_rows <- function(fit, newdata, most, offset = NULL, inputs = character(
     )
   }
   most <- min(most, max(100, 4e6 %/% ncol(rows$x)))
-  if (length(usable) > most) {
-    usable <- usable[with_key(fit$key, sample.int(length(usable), most))]
-  }
+  usable <- sample_rows(fit, usable, most, if (is.null(newdata)) unequal_counts(fit))
   columns <- if (is.null(newdata)) {
     trained_inputs(fit)[inputs]
   } else {
     new_columns(inputs, as_new_columns(newdata, fit$design))
   }
   c(subset_encoded(rows, usable), list(inputs = lapply(columns, take_rows, usable)))
+}
+
+# How many observations each fitted row stands for, or `NULL` if they all count equally.
+unequal_counts <- function(fit) {
+  counts <- fit$response$weights
+  if (!weights_are_precisions(fit$family) && any(counts != counts[1L])) counts
+}
+
+# At most so many of the `rows`, the same each time. `counts` are as from `unequal_counts()`.
+sample_rows <- function(fit, rows, most, counts = NULL) {
+  if (!is.null(counts)) {
+    rows <- rows[with_key(fit$key, sample.int(length(rows)))]
+    return(rows[repeat_by_count(counts[rows], most)])
+  }
+  if (length(rows) > most) rows[with_key(fit$key, sample.int(length(rows), most))] else rows
+}
+
+# Each position as often as it is counted. If that would be more than `most`, or the counts are not
+# whole, a systematic sample of `most`, in which each position is within one of its share.
+repeat_by_count <- function(counts, most) {
+  size <- if (all(is_whole(counts)) && sum(counts) >= 1) min(round(sum(counts)), most) else most
+  findInterval((seq_len(size) - 0.5) / size * sum(counts), cumsum(counts)) + 1L
 }
 
 check_most_draws <- function(ndraws) {

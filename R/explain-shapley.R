@@ -10,6 +10,9 @@
 #' correlated with others. As in [mlabs_effects()], the fit is read at mixtures of rows that the
 #' data may never have shown.
 #'
+#' Where weights count observations or trials, a fitted row counts that many times among the
+#' reference rows, and in the summaries of `print()` and `plot()`. Rows that are given count once.
+#'
 #' # What counts as a predictor
 #'
 #' A variable gets all that the formula computes from it, as in `x + I(x^2)` or `offset(log(x))`,
@@ -84,7 +87,8 @@ mlabs_explain <- function(fit, newdata = NULL, reference = NULL, level = 0.95, r
   found[1:3] <- lapply(found[1:3], `+`, offset_values(fit, players, own, reference))
   baseline <- colMeans(reference$link)
   found <- settle_gaps(fit, found, baseline, players, own, request$threads)
-  new_explanation(fit, found, baseline, own$data, request$level)
+  explanation <- new_explanation(fit, found, baseline, own$data, request$level)
+  structure(explanation, counts = if (is.null(newdata)) unequal_counts(fit))
 }
 
 #' The values of f, a block of rows at a time

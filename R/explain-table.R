@@ -31,7 +31,7 @@ print.mlabs_explanation <- function(x, digits = 3, class = NULL, ...) {
     if (count == 1L) c(", prediction ", format(shown$prediction, digits = digits)), "\n\n",
     sep = ""
   )
-  first <- utils::head(by_size(shown$values), 20L)
+  first <- utils::head(by_size(shown$values, attr(x, "counts")), 20L)
   decimals <- digits - floor(log10(max(abs(shown$values[is.finite(shown$values)]), 1e-300)))
   if (count == 1L) {
     table <- cbind(value = shown$values[1L, ], lwr = shown$lwr[1L, ], upr = shown$upr[1L, ])
@@ -82,8 +82,8 @@ check_position <- function(x, names, name) {
 }
 
 # The columns' positions, that of the greatest mean size first.
-by_size <- function(values) {
-  order(-colMeans(abs(values), na.rm = TRUE))
+by_size <- function(values, counts = NULL) {
+  order(-colMeans(abs(values) * (counts %or% 1), na.rm = TRUE))
 }
 
 # The first row of a data frame, as short strings.

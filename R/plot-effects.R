@@ -1,9 +1,11 @@
 #' Plot the effect of one or two predictors
 #'
 #' A numeric predictor gives a curve with its credible band, above marks at the deciles of the data.
-#' A categorical one gives points with intervals. Two numeric predictors give a surface of the
-#' posterior mean; if one of two is categorical, or has at most four values, each of its values gets
-#' a colour. The classes of a multinomial fit get a colour each, or with two predictors a panel.
+#' A categorical one, or one with two values such as 0 and 1, gives points with intervals. Two
+#' numeric predictors give a map of the posterior mean, with a colour key and up to 2,000 of the
+#' fitted rows as points: trust it least where there are none. If one of two is categorical, or has
+#' at most four values, each of its values gets a colour instead. The classes of a multinomial fit
+#' get a colour each, or with two predictors a panel.
 #'
 #' @param x A data frame from [mlabs_effects()].
 #' @param ... Passed to [plot.default()], such as `main` or `ylim`.
@@ -31,24 +33,34 @@ plot.mlabs_effects <- function(x, ...) {
   invisible(x)
 }
 
+# A line between two values would show what was never computed.
 is_categorical <- function(values) {
-  is.factor(values) || is.logical(values)
+  is.factor(values) || length(unique(values)) <= 2L
 }
 
-# `ends` are the values at the two ends of a surface's colours.
+# Numbers become levels with short labels.
+as_plotted_levels <- function(values) {
+  if (!is.numeric(values)) {
+    return(factor(values))
+  }
+  distinct <- sort(unique(values))
+  labels <- format(distinct, digits = 4L, trim = TRUE)
+  if (anyDuplicated(labels) > 0L) {
+    labels <- make.unique(as.character(distinct))
+  }
+  factor(match(values, distinct), labels = labels)
+}
+
+# `ends` are the values at the two ends of a map's colours.
 plot_pair <- function(x, heading, ends, ...) {
   sizes <- vapply(x[1:2], function(values) length(unique(values)), 1L)
   categorical <- vapply(x[1:2], is_categorical, NA)
   if (!any(categorical) && all(sizes > 4L)) {
-    return(plot_surface(x, heading, ends, ...))
+    return(plot_map(x, heading, ends, ...))
   }
   along <- order(categorical, -sizes)[[1L]]
-  group <- x[[3L - along]]
-  if (is.numeric(group)) {
-    values <- sort(unique(group))
-    group <- factor(group, values, make.unique(format(values, digits = 4L, trim = TRUE)))
-  }
-  plot_curves(x, along, factor(group), heading, ..., key = attr(x, "variables")[[3L - along]])
+  group <- as_plotted_levels(x[[3L - along]])
+  plot_curves(x, along, group, heading, ..., key = attr(x, "variables")[[3L - along]])
 }
 
 #' Curves or points, with their bands
@@ -60,10 +72,10 @@ plot_pair <- function(x, heading, ends, ...) {
 #' @noRd
 plot_curves <- function(x, along, group, heading, ..., key = NULL) {
   values <- x[[along]]
-  discrete <- is_categorical(values) || length(unique(values)) == 1L
+  discrete <- is_categorical(values)
   groups <- split(seq_len(nrow(x)), if (is.null(group)) 1L else group, drop = TRUE)
   if (discrete) {
-    values <- factor(values)
+    values <- as_plotted_levels(values)
   }
   # R would leave out the labels of levels that do not fit side by side.
   upright <- discrete && count_across(levels(values), 1) < nlevels(values)
@@ -115,24 +127,4 @@ draw_groups <- function(x, values, groups, key, columns) {
       text.width = max(graphics::strwidth(paste0(names(groups), "  ")))
     )
   }
-}
-
-plot_surface <- function(x, heading, ends, ...) {
-  axes <- lapply(x[1:2], function(values) sort(unique(as.double(values))))
-  heights <- array(NA_real_, lengths(axes))
-  heights[do.call(cbind, Map(match, lapply(x[1:2], as.double), axes))] <- x$fit
-  labels <- attr(x, "variables")
-  open_plot(list(
-    x = range(x[[1L]]), y = range(x[[2L]]), xaxs = "i", yaxs = "i", xlab = labels[[1L]],
-    ylab = labels[[2L]], main = paste(c(attr(x, "response"), heading), collapse = " = ")
-  ), ...)
-  # The lighter part of viridis, on which the contours' labels can be read.
-  colours <- grDevices::hcl.colors(80L, "viridis")[33:80]
-  if (all(x$fit == x$fit[[1L]])) {
-    graphics::text(mean(range(axes[[1L]])), mean(range(axes[[2L]])), format(x$fit[[1L]]))
-    return(invisible())
-  }
-  graphics::image(axes[[1L]], axes[[2L]], heights, zlim = ends, col = colours, add = TRUE)
-  graphics::contour(axes[[1L]], axes[[2L]], heights, add = TRUE, labcex = 0.8)
-  graphics::box()
 }

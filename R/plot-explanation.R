@@ -55,8 +55,8 @@ plot_waterfall <- function(x, row, most, ...) {
 }
 
 plot_swarm <- function(x, most, ...) {
-  first <- utils::head(by_size(x$values), most)
-  rows <- unique(round(seq(1, nrow(x$data), length.out = min(nrow(x$data), 2000L))))
+  first <- utils::head(by_size(x$values, attr(x, "counts")), most)
+  rows <- repeat_by_count(attr(x, "counts") %or% rep(1, nrow(x$data)), 2000L)
   values <- x$values[rows, first, drop = FALSE]
   limits <- range(0, values, finite = TRUE)
   old <- make_room(colnames(values), side = 2L, lines = 1.5)

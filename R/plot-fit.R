@@ -116,15 +116,18 @@ plot_residuals <- function(fit, shown) {
 
 plot_probabilities <- function(fit, shown) {
   response <- names(fit$frame)[[1L]]
-  if (is.matrix(shown$fitted)) {
-    groups <- split(rowSums(shown$fitted * shown$observed), shown$response$y)
-    names(groups) <- fit$levels[as.integer(names(groups)) + 1L]
-    label <- "Probability of the observed class"
-  } else {
-    groups <- list(shown$fitted[shown$observed < 1], shown$fitted[shown$observed > 0])
-    names(groups) <- fit$levels
+  observed <- shown$observed
+  fitted <- shown$fitted
+  label <- "Probability of the observed class"
+  if (!is.matrix(fitted)) {
+    observed <- cbind(1 - observed, observed)
+    fitted <- cbind(fitted, fitted)
     label <- describe_scale(fit, "response")
   }
+  groups <- lapply(stats::setNames(seq_along(fit$levels), fit$levels), function(k) {
+    counts <- shown$weights * observed[, k]
+    if (any(counts > 0)) fitted[repeat_by_count(counts, 5000L), k] else numeric()
+  })
   graphics::boxplot(
     groups, ylim = 0:1, col = grDevices::adjustcolor(group_colours(1L), 0.3),
     xlab = paste("Observed", response), ylab = label

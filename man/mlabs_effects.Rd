@@ -65,9 +65,11 @@ posterior draw gives pointwise credible bands.
 Everything that the formula computes from a chosen variable moves with it: after
 \code{y ~ x + I(x^2) + offset(log(x))}, the effect of \code{"x"} is that of all three.
 
-Rows count equally, whatever their weights, and keep their other offsets. A missing value of
-another predictor is handled from the rest of its row. As with any partial dependence, a
-predictor that depends strongly on others is moved to combinations that the data never showed.
+Where weights count observations or trials, a fitted row counts that many times. Under weights
+that are precisions, and in \code{newdata}, rows count equally. They keep their other offsets. A
+missing value of another predictor is handled from the rest of its row. As with any partial
+dependence, a predictor that depends strongly on others is moved to combinations that the data
+never showed.
 }
 \examples{
 fit <- mlabs(Ozone ~ ., airquality, seed = 1)

@@ -80,6 +80,9 @@ take the explained row's values. A predictor's value is what it adds to that wor
 all the orders in which they could join. So one that the fit does not read gets 0, however it is
 correlated with others. As in \code{\link[=mlabs_effects]{mlabs_effects()}}, the fit is read at mixtures of rows that the
 data may never have shown.
+
+Where weights count observations or trials, a fitted row counts that many times among the
+reference rows, and in the summaries of \code{print()} and \code{plot()}. Rows that are given count once.
 }
 \section{What counts as a predictor}{
 A variable gets all that the formula computes from it, as in \code{x + I(x^2)} or \code{offset(log(x))},

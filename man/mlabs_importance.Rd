@@ -56,7 +56,8 @@ variance that lies in interactions which hold both. These are Sobol indices alon
 \description{
 Each predictor's share of the variance of the fitted function, in two senses: at the rows as they
 were observed, and as Sobol indices. They are computed for each posterior draw, which gives them
-intervals.
+intervals. Where weights count observations or trials, a fitted row counts that many times. Rows
+of \code{newdata} count once.
 }
 \section{The share at the observed rows}{
 \code{observed} is the one to read first. Each row's value of a predictor is moved a short way, to a

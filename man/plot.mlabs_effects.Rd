@@ -16,9 +16,11 @@
 }
 \description{
 A numeric predictor gives a curve with its credible band, above marks at the deciles of the data.
-A categorical one gives points with intervals. Two numeric predictors give a surface of the
-posterior mean; if one of two is categorical, or has at most four values, each of its values gets
-a colour. The classes of a multinomial fit get a colour each, or with two predictors a panel.
+A categorical one, or one with two values such as 0 and 1, gives points with intervals. Two
+numeric predictors give a map of the posterior mean, with a colour key and up to 2,000 of the
+fitted rows as points: trust it least where there are none. If one of two is categorical, or has
+at most four values, each of its values gets a colour instead. The classes of a multinomial fit
+get a colour each, or with two predictors a panel.
 }
 \examples{
 fit <- mlabs(len ~ dose + supp, ToothGrowth, seed = 1)
