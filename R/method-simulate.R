@@ -38,11 +38,8 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
   }
   object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
   nsim <- check_count(nsim, "nsim")
-  if (missing(new_groups) && length(object[["left_out"]]) > 0L && "re.form" %in% ...names()) {
-    message(
-      "`re.form` sets the effects of the groups that it leaves out to zero. To draw new ones, as ",
-      "lme4 does, add `new_groups = TRUE`. `new_groups = FALSE` silences this message."
-    )
+  if (missing(new_groups) && "re.form" %in% ...names()) {
+    note_zeroed_groups(object)
   }
   encode <- if (check_flag(new_groups, "new_groups")) encode_new_groups else encode_observations
   rows <- encode(object, newdata, offset, weights)
@@ -71,6 +68,15 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
     labels <- .set_row_names(NROW(columns[[1L]]))
   }
   structure(new_frame(columns, labels), seed = seed)
+}
+
+note_zeroed_groups <- function(fit) {
+  if (length(fit[["left_out"]]) > 0L) {
+    message(
+      "`re.form` sets the effects of the groups that it leaves out to zero. To draw new ones, as ",
+      "lme4 does, add `new_groups = TRUE`. `new_groups = FALSE` silences this message."
+    )
+  }
 }
 
 # The names of the rows that `pad_excluded()` gives.

@@ -20,7 +20,7 @@ test_that("counted rows explain as the rows written out do", {
   expect_equal(explain(reference = cells)$baseline, mean(predict(counted, type = "link")))
 
   effect <- mlabs_effects(counted, "g", cores = 1)
-  expect_equal(effect$fit[[1L]], weighted.mean(predict(counted, transform(cells, g = "a")), cells$n))
+  expect_equal(effect$fit[[1L]], mean(predict(counted, transform(long, g = "a"))))
   expect_equal(attr(mlabs_effects(counted, "x", cores = 1), "deciles")$x, deciles(long$x))
 
   totals <- function(...) {

@@ -1,5 +1,6 @@
 d <- withr::with_seed(1L, {
-  d <- data.frame(t = rep(0:4, 12L), on = runif(60L) < 0.5, id = gl(12L, 5L), site = gl(4L, 1L, 60L))
+  d <- data.frame(t = rep(0:4, 12L), on = runif(60L) < 0.5, id = gl(12L, 5L))
+  d$site <- gl(4L, 1L, 60L)
   a <- rnorm(12L)[d$id]
   transform(d, y = 3 * a + (a + rnorm(12L, 0, 0.5)[id]) * t + as.integer(site) + rnorm(60L, 0, 0.3))
 })

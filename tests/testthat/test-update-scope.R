@@ -2,7 +2,7 @@ d <- toy_data()
 brief <- function(formula) {
   mlabs(formula, d, "gaussian", chains = 1, iter = 20, draws = 4, cores = 1, seed = 1)
 }
-local_fit <- function() {
+fit <- local({
   large <- runif(1e5)
   power <- 3
   knots <- 4
@@ -11,8 +11,7 @@ local_fit <- function() {
   halve <- function(x) x / 2
   shift <- function(x) x + 1
   brief(halve(y) ~ raise(x) + I(z - middle(z)) + splines::ns(z, knots) + offset(shift(z)))
-}
-fit <- local_fit()
+})
 
 test_that("update() and formula() find the formula's own functions and constants", {
   raise <- function(x) stop("another function of the same name")
