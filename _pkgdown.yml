@@ -21,9 +21,10 @@ reference:
   - title: Check and compare
     contents: [print.mlabs, summary.mlabs, plot.mlabs, pp_check.mlabs, mlabs_cv, mlabs_loo]
   - title: Explain
-    contents: [coef.mlabs, ranef.mlabs, mlabs_importance, mlabs_effects, mlabs_explain,
-               mlabs_contrasts, plot.mlabs_importance, plot.mlabs_effects, plot.mlabs_explanation]
+    contents: [coef.mlabs, ranef.mlabs, VarCorr.mlabs, mlabs_importance, mlabs_effects,
+               mlabs_explain, mlabs_contrasts, plot.mlabs_importance, plot.mlabs_effects,
+               plot.mlabs_explanation]
   - title: Work with other packages
-    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_caret, mlabs_mlr3]
+    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_tables, mlabs_caret, mlabs_mlr3]
   - title: Test problems
     contents: [sim_friedman, sim_hwang]

@@ -6,6 +6,7 @@
 # parsnip and mlr3 keep registries in place of generics.
 .onLoad <- function(libname, pkgname) {
   register_marginaleffects()
+  when_loaded("ggeffects", register_ggeffects)
   when_loaded("parsnip", register_parsnip)
   when_loaded("mlr3", register_mlr3)
 }

@@ -39,19 +39,41 @@ coefficient_draws <- function(fit) {
   draws[, shown, drop = FALSE]
 }
 
-# Draws by the groups' standard deviations and correlations, named as in `sd(day | id)`.
-deviation_draws <- function(fit) {
-  names <- lapply(fit$prior$stated$groups, function(grouping) {
-    names <- sub("^[(]Intercept[)]$", "1", column_names(grouping$columns))
+#' What each of the groups' standard deviations and correlations is of
+#'
+#' @param fit A checked fit with groups.
+#' @return A data frame, in the order of the trace. `grouping` counts the groupings of each
+#'   predictor in turn, and `group` names them. `first` and `second` name columns of one `block`;
+#'   a standard deviation has no `second`.
+#' @noRd
+deviation_layout <- function(fit) {
+  groups <- fit$prior$stated$groups
+  labels <- by_predictor(fit, column_names(groups))
+  do.call(rbind, Map(function(grouping, label, place) {
+    names <- column_names(grouping$columns)
     block <- vapply(grouping$columns, `[[`, 1, "block")
     pairs <- which(upper.tri(diag(length(block))) & outer(block, block, "=="), arr.ind = TRUE)
-    inside <- c(
-      paste0("sd(", names),
-      paste0("cor(", names[pairs[, 1L]], ", ", names[pairs[, 2L]], recycle0 = TRUE)
+    first <- c(seq_along(names), pairs[, 1L])
+    data.frame(
+      grouping = place, group = label, block = block[first], first = names[first],
+      second = names[c(rep(NA_integer_, length(names)), pairs[, 2L])]
     )
-    paste0(inside, " | ", grouping$name, ")")
-  })
-  structure(stated_trace(fit, ".groups"), dimnames = list(NULL, by_predictor(fit, unlist(names))))
+  }, unname(groups), labels, seq_along(labels)))
+}
+
+# Draws by the groups' standard deviations and correlations, named as in `sd(day | id)`.
+deviation_draws <- function(fit) {
+  draws <- stated_trace(fit, ".groups")
+  if (ncol(draws) > 0L) {
+    layout <- deviation_layout(fit)
+    layout <- layout[layout$grouping <= length(fit$prior$stated$groups), ]
+    first <- sub("^[(]Intercept[)]$", "1", layout$first)
+    inside <- ifelse(
+      is.na(layout$second), paste0("sd(", first), paste0("cor(", first, ", ", layout$second)
+    )
+    colnames(draws) <- by_predictor(fit, paste0(inside, " | ", layout$group, ")"))
+  }
+  draws
 }
 
 stated_draws <- function(fit) {
@@ -64,4 +86,16 @@ reported_draws <- function(fit) {
   stated <- stated_draws(fit)
   names <- make.unique(c(colnames(traced), colnames(stated)))[-seq_len(ncol(traced))]
   cbind(structure(stated, dimnames = list(NULL, names)), traced)
+}
+
+# The same, without the sampler's traces.
+parameter_table <- function(fit) {
+  draws <- reported_draws(fit)
+  draws[, !colnames(draws) %in% sampler_traces, drop = FALSE]
+}
+
+# What each column of `parameter_table()` is, in insight's words.
+parameter_kinds <- function(fit) {
+  counts <- c(ncol(coefficient_draws(fit)), ncol(deviation_draws(fit)))
+  rep(c("conditional", "random", "auxiliary"), c(counts, ncol(parameter_table(fit)) - sum(counts)))
 }

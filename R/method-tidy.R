@@ -5,6 +5,9 @@
 #' @inheritParams predict.mlabs
 #' @param x A fit made by [mlabs()].
 #' @param conf.level A number between 0 and 1: the probability in the equal-tailed intervals.
+#' @param exponentiate `TRUE` or `FALSE`: whether to give the coefficients and their intervals as
+#'   ratios, such as odds ratios. As in broom.mixed, `std.error` is then multiplied by the ratio.
+#'   The other rows do not change.
 #' @param data A data frame to add the columns to, if not the model frame: the fitted rows, or the
 #'   data before rows with missing values were dropped.
 #' @param newdata A data frame or matrix of new rows to add the columns to, or `NULL`.
@@ -16,12 +19,14 @@
 #' @return A data frame.
 #'   * `tidy()` has a row for each of the `coefficients`, `groups` and `parameters` of
 #'     [summary.mlabs()], with `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat` and
-#'     `ess`. For a row for each predictor, see [mlabs_importance()].
+#'     `ess`. For a row for each predictor, see [mlabs_importance()], and for a table without
+#'     the sampler's traces, [mlabs_tables].
 #'   * `glance()` has one row: `family`, `nobs`, `chains`, `draws`, the posterior means `terms`,
 #'     `sigma` (`NA` if the family has none) and `log_lik`, and `mc_error` and `converged`.
 #'   * `augment()` adds `.fitted`, then `.lower` and `.upper` for an `interval`, `.se.fit` if asked,
-#'     `.resid` for the fitted rows, and `.class` if the response is a class. For a multinomial fit,
-#'     each but the last has a column for each class, such as `.fitted_setosa`.
+#'     `.resid`, and `.class` if the response is a class. For a multinomial fit, each but the last
+#'     has a column for each class, such as `.fitted_setosa`. New rows have a `.resid` if they hold
+#'     the response, and only of the type `"response"`.
 #' @examplesIf requireNamespace("generics")
 #' fit <- mlabs(dist ~ speed, cars, seed = 1)
 #' generics::tidy(fit)
@@ -34,9 +39,18 @@ NULL
 
 #' @rdname mlabs_tidiers
 #' @exportS3Method generics::tidy
-tidy.mlabs <- function(x, conf.level = 0.95, ...) {
+tidy.mlabs <- function(x, conf.level = 0.95, ..., exponentiate = FALSE) {
   draws <- reported_draws(check_fit(x, "x"))
   table <- describe_draws(x, draws, check_level(conf.level, "conf.level"))
+  if (check_flag(exponentiate, "exponentiate")) {
+    rows <- seq_len(ncol(coefficient_draws(x)))
+    table[rows, c("mean", "lwr", "upr")] <- exp(table[rows, c("mean", "lwr", "upr")])
+    table$sd[rows] <- table$sd[rows] * table$mean[rows]
+  }
+  # modelsummary falls back on this, and needs a row. It prints none that is missing.
+  if (!is.null(caller_frame("modelsummary", "get_estimates"))) {
+    table[colnames(draws) %in% sampler_traces, ] <- NA
+  }
   data.frame(
     term = colnames(draws), estimate = table$mean, std.error = table$sd, conf.low = table$lwr,
     conf.high = table$upr, rhat = table$rhat, ess = table$ess_bulk
@@ -96,8 +110,13 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
     values <- cbind(values, predict_as(scale, "none", ..., se.fit = TRUE)$se.fit)
   }
   data[paste0(rep(parts, each = length(suffixes)), suffixes)] <- matrix_columns(values)
-  if (is.null(newdata)) {
-    residuals <- as.matrix(glm_residuals(x, residual_type, fitted))
+  residuals <- if (is.null(newdata)) {
+    glm_residuals(x, residual_type, fitted)
+  } else {
+    new_residuals(x, as_data_frame(newdata, "newdata"), residual_type, fitted)
+  }
+  if (!is.null(residuals)) {
+    residuals <- as.matrix(residuals)
     classes <- if (ncol(residuals) > 1L) paste0("_", x$levels)
     data[paste0(".resid", classes)] <- matrix_columns(residuals)
   }
@@ -108,6 +127,41 @@ augment.mlabs <- function(x, data = NULL, newdata = NULL,
 }
 
 # nolint end
+
+# `NULL` if the rows lack the response. A response that cannot be read costs only the residuals.
+new_residuals <- function(fit, newdata, type, fitted) {
+  inputs <- fit$design$response$inputs %or% response_inputs(fit)
+  if (length(inputs) == 0L || !all(inputs %in% names(newdata))) {
+    return(NULL)
+  }
+  omit <- function(cause) {
+    warn_mlabs("data", "`.resid` is left out. ", cause)
+    NULL
+  }
+  if (type != "response") {
+    return(omit("New rows have only `type.residuals = \"response\"`."))
+  }
+  tryCatch(
+    new_observed(fit, newdata) - fitted, mlabs_error = function(error) omit(conditionMessage(error))
+  )
+}
+
+# The responses of new rows on the scale of the fitted values, and NA where they are missing.
+new_observed <- function(fit, newdata) {
+  observed <- matrix(NA_real_, nrow(newdata), count_outputs(fit))
+  y <- follow_response(fit, newdata, nrow(newdata))
+  if (!all(is.na(y))) {
+    y <- check_response(y, names(fit$frame)[[1L]], nrow(newdata))
+    known <- !missing_response(y) & if (is_count_columns(y)) rowSums(y) > 0 else TRUE
+    observed[known, ] <- if (is.numeric(y) && !is.matrix(y) && !has_class_labels(fit) &&
+                               !is.matrix(fit$frame[[1L]])) {
+      y[known]
+    } else {
+      get_family(fit$family)$observed(encode_new_response(fit, take_rows(y, which(known)), NULL))
+    }
+  }
+  if (ncol(observed) == 1L) observed[, 1L] else observed
+}
 
 as_data_frame <- function(data, name) {
   data <- as_columns(data, name)

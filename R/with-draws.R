@@ -1,8 +1,8 @@
 #' Contrasts, slopes and marginal means from other packages
 #'
-#' marginaleffects, emmeans and insight take a fit as it is. They get its posterior draws, so their
-#' intervals are credible intervals. The first two report posterior medians, where
-#' [predict.mlabs()] gives means.
+#' marginaleffects, emmeans, ggeffects and insight take a fit as it is. They get its posterior
+#' draws, so their intervals are credible intervals. The first two report posterior medians, where
+#' [predict.mlabs()] gives means. For tables of coefficients, see [mlabs_tables].
 #'
 #' # marginaleffects
 #'
@@ -13,14 +13,39 @@
 #' passes them on. Shifting a missing value changes nothing, so such a row has a slope of 0. For an
 #' average slope, give as `newdata` the rows that have the variable.
 #'
+#' `hypotheses()` of a fit is about [coef.mlabs()], so `b1` is its first element, which is seldom an
+#' intercept. It takes their posterior to be normal. For exact intervals use [as.matrix.mlabs()].
+#'
 #' # emmeans
 #'
 #' The reference grid holds each number at its mean, so a marginal mean is the fit at that one
-#' point. To average over the rows, use marginaleffects or [mlabs_effects()]. `emmeans()` and
-#' `emtrends()` take `ndraws`, and a `mode`: `"link"` averages on that scale and lets
-#' `type = "response"` transform back, and `"response"` averages the fitted values. The first is the
-#' default wherever the link alone gives the fitted value. Classes are a factor named after the
-#' response. Groups are left out, unless `re_formula` says otherwise.
+#' point. To average over the rows, use marginaleffects or [mlabs_effects()]. Groups are left out,
+#' unless `re_formula` says otherwise. `emmeans()` and `emtrends()` take `ndraws`, and a `mode`:
+#'
+#' | `mode` | Averages | Default for |
+#' |---|---|---|
+#' | `"link"` | The link, which `type = "response"` transforms back | Most families |
+#' | `"response"` | The fitted values | Hurdles, shares with 0 or 1, and unordered classes |
+#' | `"prob0"` | The chance of a zero | |
+#' | `"prob"` | The chance of each class | Grades, if the call names the response |
+#' | `"latent"` | The link less the mean cut point, or centred over the classes | Other grades |
+#'
+#' Grades also have the other modes of `MASS::polr()`: `"linear.predictor"`, `"cum.prob"`,
+#' `"exc.prob"` and `"mean.class"`. Classes are a factor named after the response, and a call that
+#' would average over them is refused.
+#'
+#' `offset` sets the offset on the scale of the link in every mode, so `offset = 0` gives a rate.
+#' Give it in the call that takes the fit: given later, it is added to the scale of the grid.
+#'
+#' `type = "response"` undoes a response such as `log(y)`, `sqrt(y + 1)` or `scale(y)`. One that
+#' emmeans cannot undo is left as it is, with a note. `joint_tests()` takes the posterior to be
+#' normal. It has a row for each interaction in the formula, and calls the rest confounded.
+#'
+#' # ggeffects
+#'
+#' `predict_response()` gives posterior means for the population, whichever group its footer lists.
+#' With `type = "random"`, the groups in `terms` or `condition` have their own effects. A hurdle's
+#' prediction is the mean over both halves, and `type = "zi_prob"` is the chance of a zero.
 #'
 #' # insight
 #'
@@ -28,7 +53,8 @@
 #' given `ci`. Its `predict` is `"expectation"`, `"link"`, `"prediction"` or `"classification"`.
 #' It leaves groups out if `include_random = FALSE`, or if `data` lacks them.
 #' `get_data()` gives the rows that the fit holds. `get_parameters()` gives the draws of what
-#' [summary.mlabs()] describes, but for the function and the sampler's own traces.
+#' [summary.mlabs()] describes, but for the function and the sampler's own traces, and takes
+#' `effects` and `component` as in [mlabs_tables].
 #' `is_model()` and `is_bayesian_model()` know only a fixed list of classes, and say `FALSE`.
 #'
 #' @examplesIf requireNamespace("marginaleffects") && requireNamespace("collapse")
@@ -49,13 +75,29 @@ bare_offset <- function(fit, rows) {
   rows[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(rows))
 }
 
+# The variables that the response is computed from, at the fitted rows.
+fitted_sources <- function(fit) {
+  sources <- fit$design$response$training
+  if (is.null(fit$na.action)) sources else lapply(sources, take_rows, -unclass(fit$na.action))
+}
+
+# The columns of the data that label the groups: all together, or for each grouping.
+grouping_variable_names <- function(fit, flatten = TRUE) {
+  design <- fit$design
+  names <- inputs_by_label(design)[match(grouping_labels(design), design$labels)]
+  if (flatten) unique(unlist(names)) else names
+}
+
+check_no_vcov <- function(vcov) {
+  if (!is.null(vcov) && !is.logical(vcov)) {
+    abort_mlabs("argument", "`vcov` has no use here: the intervals come from posterior draws.")
+  }
+}
+
 # The fitted rows as the user gave them: the response's variables, and those that new rows need.
 original_rows <- function(fit) {
   count <- nrow(fit$frame)
-  sources <- fit$design$response$training
-  if (!is.null(fit$na.action)) {
-    sources <- lapply(sources, take_rows, -unclass(fit$na.action))
-  }
+  sources <- fitted_sources(fit)
   if (length(sources) == 0L || any(vapply(sources, NROW, 1L) != count)) {
     sources <- .subset(fit$frame, 1L)
   }

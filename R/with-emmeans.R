@@ -1,10 +1,10 @@
-# Methods for emmeans. It wants a linear model, so the fit at each point of its reference grid
-# stands for one coefficient.
+# Methods for emmeans. It wants a linear model, so the draws at its reference grid are written as
+# one.
 
 # nolint start: object_name_linter.
 
 #' @exportS3Method emmeans::recover_data
-recover_data.mlabs <- function(object, data = NULL, re_formula = NA, ...) {
+recover_data.mlabs <- function(object, data = NULL, re_formula = re.form, re.form = NA, ...) {
   fit <- check_fit(object, "object")
   names <- needed_variables(keep_groups(fit, re_formula))
   table <- if (is.null(data)) original_rows(fit) else data
@@ -21,36 +21,52 @@ recover_data.mlabs <- function(object, data = NULL, re_formula = NA, ...) {
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL, re_formula = NA,
-                            ...) {
+emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL,
+                            re_formula = re.form, re.form = NA, rescale = c(0, 1), ...) {
   object <- keep_groups(object, re_formula)
   known <- trained_inputs(object)
   for (name in intersect(names(Filter(is.numeric, grid)), names(known))) {
     grid[[name]] <- like_column(grid[[name]], known[[name]])
   }
-  mode <- check_choice(mode %or% usual_mode(object), c("link", "response"), "mode")
-  # On the link scale emmeans adds the offset itself, so that its users can set it.
-  offset <- if (mode == "link") FALSE else grid[[".static.offset."]]
-  draws <- shared_draws(object, grid, mode, ndraws = ndraws, offset = offset)
-  misc <- if (mode == "link") link_labels(object) else list(offset.mult = 0)
-  if (!is.null(classes_of(draws))) {
-    misc <- list(ylevs = stats::setNames(dimnames(draws)[3L], response_name(object)))
+  asked <- asked_factors(list(...)[["by"]])
+  mode <- check_mode(mode, object, asked)
+  found <- if (mode == "link" && !is.null(caller_frame("ggeffects", "ggemmeans"))) {
+    link_of_mean(object, grid, ndraws)
+  } else if (mode %in% c("link", "latent", "linear.predictor")) {
+    link_grid(object, grid, mode, ndraws, rescale)
+  } else {
+    response_grid(object, grid, mode, ndraws)
   }
-  c(linear_basis(matrix(draws, nrow(draws))), list(
+  misc <- found$misc
+  if (!is.null(classes_of(found$draws))) {
+    name <- if (mode %in% cut_modes) "cut" else response_name(object, asked)
+    misc$ylevs <- stats::setNames(dimnames(found$draws)[3L], name)
+    if (name != "cut") check_classes_kept(object, name, asked)
+  }
+  misc$postGridHook <- function(grid, ...) check_transformation(grid, object, found$misc$tran, ...)
+  c(linear_basis(matrix(found$draws, nrow(found$draws))), list(
     nbasis = matrix(NA), dffun = function(k, dfargs) Inf, dfargs = list(), misc = misc
   ))
 }
 
 # nolint end
 
-# Where the points outnumber the draws, each draw is a coefficient instead.
+# One fixed coefficient carries the means. The others are the coordinates of the centred draws in an
+# orthonormal basis, so a contrast that is zero in every draw is a row of zeros, as joint tests
+# need. emmeans rounds those rows, so they are scaled to be near 1 for a mean of 30 deviations.
 linear_basis <- function(draws) {
-  is_wide <- ncol(draws) > nrow(draws)
-  coefficients <- if (is_wide) diag(nrow(draws)) else draws
+  count <- nrow(draws)
+  means <- colMeans(draws)
+  centred <- draws - rep(means, each = count)
+  centred[!is.finite(centred)] <- 0
+  unit <- max(abs(centred), 1e-6 * abs(means[is.finite(means)]), .Machine$double.xmin)
+  basis <- if (ncol(draws) < count) qr.Q(qr(centred, LAPACK = TRUE)) else diag(count)
+  coordinates <- if (ncol(draws) < count) crossprod(centred, basis) else t(centred)
   list(
-    X = if (is_wide) t(draws) else diag(ncol(draws)), bhat = colMeans(coefficients),
-    V = if (is_wide) (coefficients - 1 / nrow(draws)) / (nrow(draws) - 1) else stats::cov(draws),
-    post.beta = coefficients
+    X = cbind(means / 30, coordinates / sqrt(count)) / unit,
+    bhat = c(30 * unit, numeric(ncol(basis))),
+    V = diag(c(0, rep(unit^2 * count / max(count - 1, 1), ncol(basis)))),
+    post.beta = unit * cbind(30, basis * sqrt(count))
   )
 }
 
@@ -68,44 +84,31 @@ fill_for_grid <- function(x) {
   x
 }
 
-# Main effects alone, which say which numbers are levels and how the offset is computed.
+# They say which numbers are levels, which interactions to test and how the offset is computed.
 grid_terms <- function(fit, names) {
-  as_levels <- level_inputs(fit$design$terms$calls, only = TRUE)
-  parts <- lapply(names, function(name) {
+  groups <- setdiff(grouping_variable_names(fit), population_variables(fit))
+  as_levels <- c(level_inputs(fit$design$terms$calls, only = TRUE), groups)
+  parts <- lapply(stats::setNames(nm = names), function(name) {
     if (name %in% as_levels) call("factor", as.name(name)) else as.name(name)
   })
-  offsets <- do.call(c, lapply(fit$design$offsets, `[[`, "calls"))
-  if (length(offsets) > 0L) {
-    parts <- c(parts, call("offset", Reduce(function(a, b) call("+", a, b), offsets)))
-  }
-  stats::terms(eval(call("~", Reduce(function(a, b) call("+", a, b), parts)), globalenv()))
+  joint <- lapply(written_interactions(fit), function(own) {
+    Reduce(function(a, b) call(":", a, b), parts[intersect(own, names)])
+  })
+  offsets <- sum_of_calls(do.call(c, lapply(fit$design$offsets, `[[`, "calls")))
+  parts <- c(parts, Filter(Negate(is.null), joint), if (!is.null(offsets)) call("offset", offsets))
+  stats::terms(eval(call("~", sum_of_calls(parts) %or% 1), globalenv()))
 }
 
-# emmeans undoes a transformation such as `log(y)`, and would take `Surv()` or `factor()` for one.
-transformed_response <- function(fit) {
-  response <- fit$design$response$calls[[1L]]
-  is_plain <- is.numeric(fit$frame[[1L]]) && !is.matrix(fit$frame[[1L]]) && is.null(fit$levels)
-  if (is_plain && length(all.vars(response)) == 1L) response else quote(response)
-}
-
-response_name <- function(fit) {
-  name <- names(fit$frame)[[1L]]
-  if (make.names(name) == name) name else "class"
-}
-
-# The link, if its inverse gives the fitted values.
-usual_mode <- function(fit) {
-  at <- draws_at(fit, encode_fitted(fit, 1L), 1L)
-  inverse <- family.mlabs(fit)$linkinv
-  follows <- count_outputs(fit) == 1L && !is.null(inverse) &&
-    isTRUE(all.equal(c(inverse(on_scale(fit, at, "link"))), c(on_scale(fit, at, "response"))))
-  if (follows) "link" else "response"
-}
-
-link_labels <- function(fit) {
-  link <- get_family(fit$family)$spelling$link
-  if (link == "identity" || usual_mode(fit) != "link") {
+# The variables of each interaction in the formula.
+written_interactions <- function(fit) {
+  right <- fit$formula[[3L]]
+  if (!any(c("*", ":", "^", "/") %in% all.names(right)) ||
+        most_terms(unstate(formula.mlabs(fit)[[3L]])) > most_spelt_out) {
     return(list())
   }
-  list(tran = link, inv.lbl = if (is.null(fit$levels)) "response" else "prob", sigma = NA)
+  terms <- terms.mlabs(fit)
+  variables <- lapply(term_variables(terms), all.vars)
+  lapply(which(attr(terms, "order") > 1L), function(j) {
+    unlist(variables[attr(terms, "factors")[, j] > 0L])
+  })
 }

@@ -3,7 +3,8 @@
 # nolint start: object_name_linter.
 
 #' @exportS3Method insight::get_data
-get_data.mlabs <- function(x, effects = "all", additional_variables = FALSE, ...) {
+get_data.mlabs <- function(x, effects = "all", additional_variables = FALSE,
+                           source = "environment", ...) {
   rows <- original_rows(check_fit(x, "x"))
   if (identical(effects, "random")) {
     return(rows[find_predictors.mlabs(x, "random", flatten = TRUE)])
@@ -14,6 +15,13 @@ get_data.mlabs <- function(x, effects = "all", additional_variables = FALSE, ...
   }
   others <- if (!isFALSE(additional_variables)) other_columns(x, rows)
   rows[names(others)] <- others
+  if (isTRUE(source %in% c("frame", "mf"))) {
+    # insight marks the numbers that the formula makes levels of, and ggeffects reads the marks.
+    as_levels <- intersect(level_inputs(x$design$terms$calls, only = TRUE), names(rows))
+    as_levels <- names(Filter(is.numeric, rows[as_levels]))
+    rows[as_levels] <- lapply(rows[as_levels], structure, factor = TRUE)
+    attr(rows, "factors") <- if (length(as_levels) > 0L) as_levels
+  }
   rows
 }
 
@@ -25,21 +33,37 @@ find_formula.mlabs <- function(x, ...) {
     parts <- split_bars(formula[[3L]])
     formula[[3L]] <- parts$rest %or% 1
     formula <- evaluate_quietly(stats::update(formula, . ~ .)) %or% formula
-    random <- lapply(parts$bars, function(bar) eval(call("~", bar), globalenv()))
+    random <- lapply(unlist(lapply(parts$bars, single_bars)), function(bar) {
+      eval(call("~", bar), globalenv())
+    })
   }
   found <- list(conditional = formula)
   found$random <- if (length(random) > 1L) random else if (length(random) == 1L) random[[1L]]
   structure(found, class = c("insight_formula", "list"))
 }
 
+# By default insight looks only at the classes that it lists.
+#' @exportS3Method insight::find_transformation
+find_transformation.mlabs <- function(x, ...) {
+  if (!is.call(response_call(check_fit(x, "x")))) {
+    return("identity")
+  }
+  # It reads one function, and would take `-log(y)` or `scale(log(y))` for `log(y)`.
+  expr <- x$formula[[2L]]
+  arithmetic <- c("+", "-", "*", "/", "^", "(", "I")
+  inside <- if (is_call_to(expr, arithmetic)) expr else as.call(c(quote(I), as.list(expr)[-1L]))
+  if (all(all.names(inside) %in% c(all.vars(inside), arithmetic))) {
+    evaluate_quietly(insight::find_transformation(deparse1(expr)))
+  }
+}
+
 #' @exportS3Method insight::find_predictors
 find_predictors.mlabs <- function(x, effects = "fixed", component = "all", flatten = FALSE, ...) {
   effects <- check_choice(effects, c("fixed", "random", "all"), "effects")
   own <- population_variables(check_fit(x, "x"))
-  groups <- inputs_by_label(x$design)[x$design$labels %in% grouping_labels(x$design)]
   found <- Filter(length, list(
     conditional = if (effects != "random") own,
-    random = if (effects != "fixed") unique(unlist(groups))
+    random = if (effects != "fixed") grouping_variable_names(x)
   ))
   if (length(found) == 0L) {
     return(NULL)
@@ -66,30 +90,37 @@ insight_model_info <- function(x, ...) {
   info$is_bayesian <- TRUE
   info$is_mixed <- length(x$design$stated$groups) > 0L
   info$is_linear <- family$spelling$link == "identity"
+  # A hurdle's predictions are of both halves together, and its coefficients are one component.
+  info$is_zero_inflated <- info$is_zeroinf <- FALSE
   info$is_ordinal <- isTRUE(family$ordered)
   info$is_multinomial <- info$is_categorical <- family$classes == "many" && !info$is_ordinal
   info
 }
 
 #' @exportS3Method insight::find_parameters
-find_parameters.mlabs <- function(x, flatten = FALSE, ...) {
+find_parameters.mlabs <- function(x, flatten = FALSE, effects = "all", component = "all",
+                                  parameters = NULL, ...) {
   names <- colnames(parameter_table(check_fit(x, "x")))
-  is_own <- names %in% names(parameter_traces(x))
-  is_random <- names %in% colnames(deviation_draws(x))
-  found <- Filter(length, list(
-    conditional = names[!is_own & !is_random], random = names[is_random], auxiliary = names[is_own]
-  ))
+  kinds <- parameter_kinds(x)
+  chosen <- names %in% colnames(choose_parameters(x, effects, component, parameters))
+  found <- Filter(length, split(names[chosen], factor(kinds, unique(kinds))[chosen]))
   if (isTRUE(flatten)) unlist(found, use.names = FALSE) else found
 }
 
 #' @exportS3Method insight::get_parameters
-get_parameters.mlabs <- function(x, ...) {
-  as.data.frame(parameter_table(check_fit(x, "x")))
+get_parameters.mlabs <- function(x, effects = "all", component = "all", parameters = NULL, ...) {
+  check_fit(x, "x")
+  if (in_hypotheses()) {
+    estimates <- tested_coefficients(x)
+    return(data.frame(Parameter = names(estimates), Estimate = unname(estimates)))
+  }
+  as.data.frame(choose_parameters(x, effects, component, parameters))
 }
 
 #' @exportS3Method insight::get_varcov
-get_varcov.mlabs <- function(x, ...) {
-  stats::cov(parameter_table(check_fit(x, "x")))
+get_varcov.mlabs <- function(x, component = "all", ...) {
+  effects <- if (identical(component, "all")) "all" else "fixed"
+  stats::cov(choose_parameters(check_fit(x, "x"), effects, component))
 }
 
 #' @exportS3Method insight::get_predicted
@@ -136,10 +167,45 @@ split_bars <- function(expr) {
   )
 }
 
-# Draws by the named parameters that mean something to a user.
-parameter_table <- function(fit) {
-  draws <- reported_draws(fit)
-  draws[, !colnames(draws) %in% sampler_traces, drop = FALSE]
+# One bar for each grouping and each block of correlated effects, as lme4 spells them out.
+single_bars <- function(bar) {
+  interaction <- function(variables) Reduce(function(a, b) call(":", a, b), variables)
+  sides <- list(bar[[2L]])
+  if (is_call_to(bar, "||")) {
+    terms <- formula_terms(sides)
+    slopes <- lapply(seq_along(attr(terms, "order")), function(j) {
+      call("+", 0, interaction(term_variables(terms)[attr(terms, "factors")[, j] > 0L]))
+    })
+    sides <- c(if (attr(terms, "intercept") == 1L) list(1), slopes)
+  }
+  groups <- lapply(grouping_variables(bar[[3L]], bar), interaction)
+  groups <- if (is_call_to(bar[[3L]], "/")) rev(groups) else groups
+  Map(function(side, group) call("|", side, group), sides, rep(groups, each = length(sides)))
+}
+
+#' Some columns of `parameter_table()`
+#'
+#' @param fit A checked fit.
+#' @param effects,component Strings, as easystats spells them.
+#' @param patterns A character vector of regular expressions for the names, or `NULL` for all.
+#' @noRd
+choose_parameters <- function(fit, effects, component, patterns = NULL) {
+  effects <- check_choice(effects, c("fixed", "random", "all", "full"), "effects")
+  of_link <- c("conditional", "location")
+  of_family <- c("auxiliary", "distributional", "dispersion", "sigma")
+  component <- check_choice(component, c("all", of_link, of_family), "component")
+  is_chosen <- c(
+    conditional = effects != "random" && !component %in% of_family,
+    random = effects != "fixed" && !component %in% of_family,
+    auxiliary = effects != "random" && !component %in% of_link
+  )
+  draws <- parameter_table(fit)
+  chosen <- is_chosen[parameter_kinds(fit)] & has_pattern(colnames(draws), patterns %or% "")
+  draws[, chosen, drop = FALSE]
+}
+
+has_pattern <- function(names, patterns) {
+  Reduce(`|`, lapply(patterns, grepl, names, perl = TRUE), logical(length(names)))
 }
 
 # The other columns of the data that the call names, if it still has the fitted rows.

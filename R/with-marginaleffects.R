@@ -23,15 +23,28 @@ get_predict.mlabs <- function(model, newdata = NULL, type = "response", ...) {
 
 #' @exportS3Method marginaleffects::get_vcov
 get_vcov.mlabs <- function(model, vcov = NULL, ...) {
-  if (!is.null(vcov) && !is.logical(vcov)) {
-    abort_mlabs("argument", "`vcov` has no use here: the intervals come from posterior draws.")
-  }
-  NULL
+  check_no_vcov(vcov)
+  # A `type` comes only with predictions, which have draws.
+  if (in_hypotheses() && !"type" %in% ...names()) vcov.mlabs(model)
 }
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.mlabs <- function(model, ...) {
-  colMeans(parameter_table(check_fit(model, "model")))
+  check_fit(model, "model")
+  if (in_hypotheses()) tested_coefficients(model) else colMeans(parameter_table(model))
+}
+
+#' @exportS3Method marginaleffects::set_coef
+set_coef.mlabs <- function(model, coefs, ...) {
+  hypothesis <- caller_argument("marginaleffects", "hypotheses", "hypothesis")
+  if (!in_hypotheses() || is.function(hypothesis)) {
+    abort_mlabs(
+      "argument", "A fit is its draws, so its coefficients cannot be set. Write a `hypothesis` as ",
+      "a string, such as \"b1 = b2\", or compute it from the draws of as.matrix(fit)."
+    )
+  }
+  model$tested <- coefs
+  model
 }
 
 #' @exportS3Method marginaleffects::get_group_names
@@ -41,6 +54,15 @@ get_group_names.mlabs <- function(model, type = "response", ...) {
 }
 
 # nolint end
+
+# `hypotheses()` has no use for draws. It takes the delta method, by moving the coefficients.
+in_hypotheses <- function() {
+  !is.null(caller_frame("marginaleffects", "hypotheses"))
+}
+
+tested_coefficients <- function(fit) {
+  fit[["tested"]] %or% colMeans(require_coefficients(fit))
+}
 
 check_scale <- function(type, fit) {
   if (is_labels(type) && length(type) == 1L && type %in% c("prob", "probs")) {

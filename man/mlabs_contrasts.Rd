@@ -4,9 +4,9 @@
 \alias{mlabs_contrasts}
 \title{Contrasts, slopes and marginal means from other packages}
 \description{
-marginaleffects, emmeans and insight take a fit as it is. They get its posterior draws, so their
-intervals are credible intervals. The first two report posterior medians, where
-\code{\link[=predict.mlabs]{predict.mlabs()}} gives means.
+marginaleffects, emmeans, ggeffects and insight take a fit as it is. They get its posterior
+draws, so their intervals are credible intervals. The first two report posterior medians, where
+\code{\link[=predict.mlabs]{predict.mlabs()}} gives means. For tables of coefficients, see \link{mlabs_tables}.
 }
 \section{marginaleffects}{
 \code{predictions()}, \code{comparisons()}, \code{slopes()}, their \code{avg_} forms and their plots all work. \code{type}
@@ -15,15 +15,40 @@ is \code{"response"} or \code{"link"} as in \code{\link[=predict.mlabs]{predict.
 \code{re_formula} are as in \link{mlabs_draws}; marginaleffects warns that it does not know them, and
 passes them on. Shifting a missing value changes nothing, so such a row has a slope of 0. For an
 average slope, give as \code{newdata} the rows that have the variable.
+
+\code{hypotheses()} of a fit is about \code{\link[=coef.mlabs]{coef.mlabs()}}, so \code{b1} is its first element, which is seldom an
+intercept. It takes their posterior to be normal. For exact intervals use \code{\link[=as.matrix.mlabs]{as.matrix.mlabs()}}.
 }
 
 \section{emmeans}{
 The reference grid holds each number at its mean, so a marginal mean is the fit at that one
-point. To average over the rows, use marginaleffects or \code{\link[=mlabs_effects]{mlabs_effects()}}. \code{emmeans()} and
-\code{emtrends()} take \code{ndraws}, and a \code{mode}: \code{"link"} averages on that scale and lets
-\code{type = "response"} transform back, and \code{"response"} averages the fitted values. The first is the
-default wherever the link alone gives the fitted value. Classes are a factor named after the
-response. Groups are left out, unless \code{re_formula} says otherwise.
+point. To average over the rows, use marginaleffects or \code{\link[=mlabs_effects]{mlabs_effects()}}. Groups are left out,
+unless \code{re_formula} says otherwise. \code{emmeans()} and \code{emtrends()} take \code{ndraws}, and a \code{mode}:\tabular{lll}{
+   \code{mode} \tab Averages \tab Default for \cr
+   \code{"link"} \tab The link, which \code{type = "response"} transforms back \tab Most families \cr
+   \code{"response"} \tab The fitted values \tab Hurdles, shares with 0 or 1, and unordered classes \cr
+   \code{"prob0"} \tab The chance of a zero \tab  \cr
+   \code{"prob"} \tab The chance of each class \tab Grades, if the call names the response \cr
+   \code{"latent"} \tab The link less the mean cut point, or centred over the classes \tab Other grades \cr
+}
+
+
+Grades also have the other modes of \code{MASS::polr()}: \code{"linear.predictor"}, \code{"cum.prob"},
+\code{"exc.prob"} and \code{"mean.class"}. Classes are a factor named after the response, and a call that
+would average over them is refused.
+
+\code{offset} sets the offset on the scale of the link in every mode, so \code{offset = 0} gives a rate.
+Give it in the call that takes the fit: given later, it is added to the scale of the grid.
+
+\code{type = "response"} undoes a response such as \code{log(y)}, \code{sqrt(y + 1)} or \code{scale(y)}. One that
+emmeans cannot undo is left as it is, with a note. \code{joint_tests()} takes the posterior to be
+normal. It has a row for each interaction in the formula, and calls the rest confounded.
+}
+
+\section{ggeffects}{
+\code{predict_response()} gives posterior means for the population, whichever group its footer lists.
+With \code{type = "random"}, the groups in \code{terms} or \code{condition} have their own effects. A hurdle's
+prediction is the mean over both halves, and \code{type = "zi_prob"} is the chance of a zero.
 }
 
 \section{insight}{
@@ -31,7 +56,8 @@ response. Groups are left out, unless \code{re_formula} says otherwise.
 given \code{ci}. Its \code{predict} is \code{"expectation"}, \code{"link"}, \code{"prediction"} or \code{"classification"}.
 It leaves groups out if \code{include_random = FALSE}, or if \code{data} lacks them.
 \code{get_data()} gives the rows that the fit holds. \code{get_parameters()} gives the draws of what
-\code{\link[=summary.mlabs]{summary.mlabs()}} describes, but for the function and the sampler's own traces.
+\code{\link[=summary.mlabs]{summary.mlabs()}} describes, but for the function and the sampler's own traces, and takes
+\code{effects} and \code{component} as in \link{mlabs_tables}.
 \code{is_model()} and \code{is_bayesian_model()} know only a fixed list of classes, and say \code{FALSE}.
 }
 

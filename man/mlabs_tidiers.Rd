@@ -7,7 +7,7 @@
 \alias{augment.mlabs}
 \title{Tidy data frames from a fit}
 \usage{
-tidy.mlabs(x, conf.level = 0.95, ...)
+tidy.mlabs(x, conf.level = 0.95, ..., exponentiate = FALSE)
 
 glance.mlabs(x, ...)
 
@@ -32,6 +32,10 @@ augment.mlabs(
 
 \item{...}{Ignored by \code{tidy()} and \code{glance()}. \code{augment()} passes it to \code{\link[=predict.mlabs]{predict.mlabs()}}.}
 
+\item{exponentiate}{\code{TRUE} or \code{FALSE}: whether to give the coefficients and their intervals as
+ratios, such as odds ratios. As in broom.mixed, \code{std.error} is then multiplied by the ratio.
+The other rows do not change.}
+
 \item{data}{A data frame to add the columns to, if not the model frame: the fitted rows, or the
 data before rows with missing values were dropped.}
 
@@ -52,12 +56,14 @@ A data frame.
 \itemize{
 \item \code{tidy()} has a row for each of the \code{coefficients}, \code{groups} and \code{parameters} of
 \code{\link[=summary.mlabs]{summary.mlabs()}}, with \code{term}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}, \code{rhat} and
-\code{ess}. For a row for each predictor, see \code{\link[=mlabs_importance]{mlabs_importance()}}.
+\code{ess}. For a row for each predictor, see \code{\link[=mlabs_importance]{mlabs_importance()}}, and for a table without
+the sampler's traces, \link{mlabs_tables}.
 \item \code{glance()} has one row: \code{family}, \code{nobs}, \code{chains}, \code{draws}, the posterior means \code{terms},
 \code{sigma} (\code{NA} if the family has none) and \code{log_lik}, and \code{mc_error} and \code{converged}.
 \item \code{augment()} adds \code{.fitted}, then \code{.lower} and \code{.upper} for an \code{interval}, \code{.se.fit} if asked,
-\code{.resid} for the fitted rows, and \code{.class} if the response is a class. For a multinomial fit,
-each but the last has a column for each class, such as \code{.fitted_setosa}.
+\code{.resid}, and \code{.class} if the response is a class. For a multinomial fit, each but the last
+has a column for each class, such as \code{.fitted_setosa}. New rows have a \code{.resid} if they hold
+the response, and only of the type \code{"response"}.
 }
 }
 \description{

@@ -3,9 +3,12 @@
 \name{ranef.mlabs}
 \alias{ranef.mlabs}
 \alias{ranef}
+\alias{as.data.frame.mlabs_ranef}
 \title{Effects of the groups}
 \usage{
 \method{ranef}{mlabs}(object, condVar = FALSE, summary = TRUE, ...)
+
+\method{as.data.frame}{mlabs_ranef}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{object}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
@@ -14,7 +17,11 @@
 
 \item{summary}{\code{TRUE} for the posterior means, or \code{FALSE} for the draws.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty for \code{ranef()}.}
+
+\item{x}{The result, with \code{summary = TRUE}.}
+
+\item{row.names, optional}{Ignored.}
 }
 \value{
 A list with an element for each grouping, those with the most levels first. Each is a
@@ -22,12 +29,17 @@ data frame with a row for each level and a column for the intercept and each slo
 \code{condVar} its attribute \code{postVar} is an array of columns by columns by levels. With
 \code{summary = FALSE} each is instead an array of draws by levels by columns. A hurdle fit also
 has elements such as \code{positive:id}, for the probit of a positive value.
+
+\code{as.data.frame()} gives a row for each effect: its grouping \code{grpvar}, its \code{term}, its level
+\code{grp}, and its posterior mean \code{condval} and standard deviation \code{condsd}.
 }
 \description{
 Each group's departure from the population, on the scale of the link and laid out as lme4 lays it
-out. See \link{mlabs_terms}. Their standard deviations and correlations are in \code{\link[=summary.mlabs]{summary.mlabs()}}.
+out. See \link{mlabs_terms}. Their standard deviations and correlations are in \code{\link[=summary.mlabs]{summary.mlabs()}}
+and \code{\link[=VarCorr.mlabs]{VarCorr.mlabs()}}.
 }
 \examples{
 fit <- mlabs(weight ~ Time + (Time | Chick), ChickWeight, iter = 5000, seed = 1)
 head(ranef(fit)$Chick)
+head(as.data.frame(ranef(fit)))
 }
