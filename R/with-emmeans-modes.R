@@ -55,11 +55,9 @@ check_classes_kept <- function(fit, name, asked) {
   }
 }
 
+# It does not for classes, nor where exact zeros or ones have a chance of their own.
 link_gives_mean <- function(fit) {
-  at <- draws_at(fit, encode_fitted(fit, 1L), 1L)
-  inverse <- family.mlabs(fit)$linkinv
-  count_outputs(fit) == 1L && !is.null(inverse) &&
-    isTRUE(all.equal(c(inverse(on_scale(fit, at, "link"))), c(on_scale(fit, at, "response"))))
+  count_outputs(fit) == 1L && !(get_family(fit$family)$models_zeros && any(fit$response$y %in% 0:1))
 }
 
 # emmeans adds the offset itself, so that its users can set it.
@@ -90,7 +88,7 @@ link_grid <- function(fit, grid, mode, ndraws, rescale) {
 
 link_labels <- function(fit) {
   link <- get_family(fit$family)$spelling$link
-  if (get_family(fit$family)$models_zeros && !link_gives_mean(fit)) {
+  if (count_outputs(fit) == 1L && !link_gives_mean(fit)) {
     note <- "The link alone does not give this fit's mean. For that use `mode = \"response\"`."
     if (identical(caller_argument("emmeans", "ref_grid", "type"), "response")) {
       abort_mlabs("argument", note)

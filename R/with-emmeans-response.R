@@ -4,16 +4,21 @@
 # It would take `Surv()` or `factor()` for a transformation, and cannot find what `scale()` learned.
 transformed_response <- function(fit) {
   expr <- response_call(fit)
-  if (is.null(expr) || is_call_to(expr, "scale")) quote(response) else expr
+  if (is.null(expr) || is_call_to(expr, "scale")) quote(response) else usual_spelling(expr)
 }
 
-# The left side, if it computes numbers, in the spelling that emmeans reads best.
+# The left side, if it computes numbers.
 response_call <- function(fit) {
   y <- fit$frame[[1L]]
   expr <- if (is.numeric(y) && NCOL(y) == 1L && is.null(fit$levels)) fit$design$response$calls[[1L]]
   while (is_call_to(expr, c("(", "c", "drop", "as.numeric", "as.vector"))) {
     expr <- expr[[2L]]
   }
+  expr
+}
+
+# emmeans reads `log10(y)` and `log(y + 1)`, but not `log(y, 10)` or `log(1 + y)`.
+usual_spelling <- function(expr) {
   if (is_call_to(expr, "log") && length(expr) == 3L && list(expr[[3L]]) %in% c(2, 10)) {
     expr <- call(paste0("log", expr[[3L]]), expr[[2L]])
   }

@@ -6,26 +6,14 @@
 model_performance.mlabs <- function(model, metrics = "all", verbose = TRUE, ...) {
   check_fit(model, "model")
   asked <- check_metrics(metrics)
-  has <- function(name) name %in% asked
-  is_numeric <- count_outputs(model) == 1L
-  loo <- if (has("LOOIC")) loo_quietly(loo.mlabs, model, verbose)
-  variances <- if (has("ICC") && has_one_link_with_groups(model)) get_variance.mlabs(model)
-  sigma <- parameter_draws(model)[["sigma"]]
-  found <- c(
-    if (has("LOOIC")) {
-      values <- c(t(loo$estimates[c("elpd_loo", "looic"), ]))
-      stats::setNames(values, c("ELPD", "ELPD_SE", "LOOIC", "LOOIC_SE"))
-    },
-    WAIC = if (has("WAIC")) loo_quietly(waic.mlabs, model, FALSE)$estimates[["waic", "Estimate"]],
-    if (has("R2") && is_numeric) {
-      r2 <- vapply(r2_posterior.mlabs(model), stats::median, 1)
-      stats::setNames(r2, sub("_Bayes", "", names(r2), fixed = TRUE))
-    },
-    ICC = variances$var.random / (variances$var.random + variances$var.residual),
-    RMSE = if (has("RMSE") && is_numeric) sqrt(mean(residuals.mlabs(model)^2, na.rm = TRUE)),
-    Sigma = if (has("SIGMA") && !is.null(sigma)) mean(sigma),
-    Log_loss = if (has("LOGLOSS") && !is.null(model$levels)) fitted_log_loss(model)
-  )
+  loo <- if ("LOOIC" %in% asked) loo_quietly(loo.mlabs, model, verbose)
+  found <- if (!is.null(loo)) {
+    values <- c(t(loo$estimates[c("elpd_loo", "looic"), ]))
+    stats::setNames(values, c("ELPD", "ELPD_SE", "LOOIC", "LOOIC_SE"))
+  }
+  for (metric in intersect(suitable_metrics(model), asked)) {
+    found <- c(found, measure_fit(model, metric))
+  }
   structure(
     list2DF(as.list(found)), class = c("performance_model", "data.frame"),
     loo = loo[c("pointwise", "diagnostics")]
@@ -56,6 +44,28 @@ find_algorithm.mlabs <- function(x, ...) {
 
 # nolint end
 
+suitable_metrics <- function(fit) {
+  is_numeric <- count_outputs(fit) == 1L
+  names(which(c(
+    WAIC = TRUE, R2 = is_numeric, ICC = has_one_link_with_groups(fit), RMSE = is_numeric,
+    SIGMA = "sigma" %in% names(parameter_draws(fit)), LOGLOSS = !is.null(fit$levels)
+  )))
+}
+
+measure_fit <- function(fit, metric) {
+  switch(metric,
+    WAIC = c(WAIC = loo_quietly(waic.mlabs, fit, FALSE)$estimates[["waic", "Estimate"]]),
+    R2 = {
+      r2 <- vapply(r2_posterior.mlabs(fit), stats::median, 1)
+      stats::setNames(r2, sub("_Bayes", "", names(r2), fixed = TRUE))
+    },
+    ICC = c(ICC = performance::icc(fit)$ICC_adjusted),
+    RMSE = c(RMSE = sqrt(mean(residuals.mlabs(fit)^2, na.rm = TRUE))),
+    SIGMA = c(Sigma = sigma.mlabs(fit)),
+    LOGLOSS = c(Log_loss = fitted_log_loss(fit))
+  )
+}
+
 check_metrics <- function(metrics) {
   known <- c("LOOIC", "WAIC", "R2", "ICC", "RMSE", "SIGMA", "LOGLOSS")
   asked <- if (is.character(metrics)) sub("LOG_LOSS", "LOGLOSS", toupper(metrics), fixed = TRUE)
@@ -75,7 +85,7 @@ loo_quietly <- function(criterion, fit, verbose) {
   check_installed("loo", "for LOOIC and WAIC")
   found <- suppressWarnings(criterion(fit))
   if (isTRUE(verbose) && mean(found$diagnostics$pareto_k > 0.7) > 0.1) {
-    message("Over a tenth of the rows have a high Pareto k, so LOOIC is unreliable. See ?mlabs_loo.")
+    message("Many rows have a high Pareto k, so LOOIC is unreliable. See ?mlabs_loo.")
   }
   found
 }

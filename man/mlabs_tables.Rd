@@ -10,15 +10,17 @@ flexible part has no coefficients, so describe it with \code{\link[=mlabs_effect
 }
 \section{Parameters}{
 \code{parameters::model_parameters()} and \code{modelsummary::modelsummary()} give posterior medians and
-credible intervals. With groups they add their standard deviations and correlations and the
-residual standard deviation, named as for lme4. \code{exponentiate = TRUE} changes only coefficients.
+credible intervals, and the second has the posterior standard deviation as its \code{std.error}. With
+groups they add their standard deviations and correlations and the residual standard deviation,
+named as for lme4. \code{exponentiate = TRUE} changes only coefficients.
 
 \code{bayestestR::describe_posterior()} gives the coefficients, as do \code{point_estimate()}, \code{ci()},
 \code{eti()}, \code{hdi()}, \code{p_direction()} and \code{rope()}. There are no Bayes factors.
 
 In all of them \code{effects} is \code{"fixed"}, \code{"random"} or \code{"all"}. \code{component = "all"} adds the
 family's parameters, such as \code{sigma} or the cut points, which are also shown if there is nothing
-else. For each group's own effects, use \code{as.data.frame(ranef(fit))}.
+else. A fit with no parameter at all shows \code{mean(f)}, the mean link over the fitted rows.
+For each group's own effects, use \code{as.data.frame(ranef(fit))}.
 }
 
 \section{Fit}{
@@ -41,7 +43,8 @@ else. For each group's own effects, use \code{as.data.frame(ranef(fit))}.
 \code{performance::icc()}, \code{performance::r2_nakagawa()} and \code{insight::get_variance()} divide the
 variance on the scale of the link, at the estimates of \code{\link[=VarCorr.mlabs]{VarCorr.mlabs()}}. The fixed part includes
 the flexible function, and not the offset. A hurdle has two links, and so no single answer. The
-residual variance follows Nakagawa, Johnson and Schielzeth (2017), with m the mean response:\tabular{ll}{
+residual variance follows Nakagawa, Johnson and Schielzeth (2017), with m the mean response,
+which for counts is per unit of exposure:\tabular{ll}{
    Family \tab Residual variance \cr
    Continuous, Gaussian, log-normal \tab \code{sigma^2} \cr
    Student-t \tab \code{sigma^2 * df / (df - 2)} \cr

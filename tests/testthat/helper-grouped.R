@@ -33,5 +33,6 @@ grouped_fit <- local({
 # The point at which emmeans and ggeffects hold the other variables, for both levels of `a`.
 typical_rows <- function(...) {
   rows <- grouped_rows()
-  transform(data.frame(a = c("u", "v"), g = "1", x = mean(rows$x), t = mean(rows$t), k = 4), ...)
+  typical <- list(a = c("u", "v"), g = "1", x = mean(rows$x), t = mean(rows$t), k = 4)
+  as.data.frame(utils::modifyList(typical, list(...)))
 }

@@ -64,7 +64,8 @@ test_that("emmeans gets the draws at its grid in every family", {
   at <- list(x = c(0.2, 0.7), z = 0.5, g = "a", `w %` = 0.5)
   for (fit in family_fits()) {
     expected <- apply(fitted_draws(fit, expand.grid(at)), 2L, median)
-    found <- summary(emmeans::ref_grid(fit, at = at), type = "response")
+    mode <- if (fit$family == "ordinal") "prob"
+    found <- summary(emmeans::ref_grid(fit, at = at, mode = mode), type = "response")
     expect_equal(found[[attr(found, "estName")]], expected, tolerance = 1e-3)
   }
   # There are more points than draws.

@@ -70,8 +70,8 @@ test_that("hypotheses() is about the coefficients", {
   found <- marginaleffects::hypotheses(fit, "av = x")
   expect_equal(c(found$estimate, found$std.error), c(mean(difference), sd(difference)),
                tolerance = 1e-4)
-  expect_equal(marginaleffects::hypotheses(fit, "b1 = 0")$estimate, coef(fit)[[1L]])
-  expect_equal(marginaleffects::hypotheses(fit)$estimate, unname(coef(fit)))
+  expect_equal(c(marginaleffects::hypotheses(fit, "b1 = 0")$estimate), coef(fit)[[1L]])
+  expect_equal(c(marginaleffects::hypotheses(fit)$estimate), unname(coef(fit)))
   expect_mlabs_error(marginaleffects::hypotheses(fit, function(x) coef(x)), "as.matrix")
   expect_mlabs_error(marginaleffects::hypotheses(grouped_fit("logged")), "linear()")
 })
