@@ -39,7 +39,8 @@
 #'
 #' `type = "response"` undoes a response such as `log(y)`, `sqrt(y + 1)` or `scale(y)`. One that
 #' emmeans cannot undo is left as it is, with a note. `joint_tests()` takes the posterior to be
-#' normal. It has a row for each interaction in the formula, and calls the rest confounded.
+#' normal. It has a row for each interaction in the formula, and calls the rest confounded. It
+#' moves each number 1 either side of its mean. If that leaves the data, give `cov.reduce = range`.
 #'
 #' # ggeffects
 #'
