@@ -135,7 +135,7 @@ new_residuals <- function(fit, newdata, type, fitted) {
     return(NULL)
   }
   omit <- function(cause) {
-    warn_mlabs("data", "`.resid` is left out. ", cause)
+    message("`.resid` is left out. ", cause)
     NULL
   }
   if (type != "response") {

@@ -89,7 +89,7 @@ practical_range <- function(fit, range) {
   if (get_family(fit$family)$spelling$link == "identity" && !is_logged) {
     return(c(-0.1, 0.1) * stats::sd(fit$frame[[1L]]))
   }
-  bayestestR::rope_range(fit, verbose = FALSE)
+  evaluate_quietly(bayestestR::rope_range(fit, verbose = FALSE)) %or% c(-0.1, 0.1)
 }
 
 # The arguments are those of `bayestestR::describe_posterior()`, in its order.

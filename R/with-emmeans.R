@@ -26,7 +26,8 @@ emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL
   object <- keep_groups(object, re_formula)
   known <- trained_inputs(object)
   for (name in intersect(names(Filter(is.numeric, grid)), names(known))) {
-    grid[[name]] <- like_column(grid[[name]], known[[name]])
+    own <- known[[name]]
+    grid[[name]] <- if (all(is.na(own))) NA else like_column(grid[[name]], own)
   }
   asked <- asked_factors(list(...)[["by"]])
   mode <- check_mode(mode, object, asked)
@@ -70,14 +71,18 @@ linear_basis <- function(draws) {
   )
 }
 
-# emmeans reads a column's levels or its mean, and a gap must change neither.
+# emmeans reads a column's levels or its mean, and a gap must change neither. A column that was
+# never observed needs some value, or the grid would be empty.
 fill_for_grid <- function(x) {
   if (is.matrix(x)) {
     x[] <- apply(x, 2L, fill_for_grid)
     return(x)
   }
   gaps <- is.na(x)
-  if (any(gaps) && !all(gaps)) {
+  if (all(gaps)) {
+    return(numeric(length(x)))
+  }
+  if (any(gaps)) {
     is_number <- is.numeric(x) && length(unique(x[!gaps])) > 2L
     x[gaps] <- if (is_number) mean(x[!gaps]) else x[rep_len(which(!gaps), sum(gaps))]
   }

@@ -42,7 +42,8 @@ Give it in the call that takes the fit: given later, it is added to the scale of
 
 \code{type = "response"} undoes a response such as \code{log(y)}, \code{sqrt(y + 1)} or \code{scale(y)}. One that
 emmeans cannot undo is left as it is, with a note. \code{joint_tests()} takes the posterior to be
-normal. It has a row for each interaction in the formula, and calls the rest confounded.
+normal. It has a row for each interaction in the formula, and calls the rest confounded. It
+moves each number 1 either side of its mean. If that leaves the data, give \code{cov.reduce = range}.
 }
 
 \section{ggeffects}{

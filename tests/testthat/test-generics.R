@@ -66,7 +66,7 @@ test_that("tidy(), glance() and augment() agree with the base methods in every f
     expect_equal(columns(augmented, ".fitted"), unname(fitted(fit)))
     expect_equal(columns(augmented, ".resid"), unname(residuals(fit)))
     expect_true(all(columns(augmented, ".lower") <= columns(augmented, ".upper")))
-    one <- generics::augment(fit, newdata = mixed_data()[9L, ])
+    one <- generics::augment(fit, newdata = subset(mixed_data(), select = -y)[9L, ])
     expect_equal(columns(one, ".fitted"), as.vector(take_rows(fitted(fit), 9L)))
     expect_identical(one$.class, if (!is.null(fit$levels)) predict(fit, type = "class")[9L])
   }

@@ -55,9 +55,9 @@ test_that("augment() gives new rows residuals where they have a response", {
     expect_equal(as.matrix(found[startsWith(names(found), ".resid")]), expected, ignore_attr = TRUE)
   }
   expect_null(augment.mlabs(fit, newdata = rows[1:6])$.resid)
-  expect_warning(
+  expect_message(
     found <- augment.mlabs(grouped_fit("ordinal"), newdata = transform(rows, grade = "?")),
-    "not fitted", class = "mlabs_warning_data"
+    "not fitted"
   )
   expect_null(found$.resid_a)
 })

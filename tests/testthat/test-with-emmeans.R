@@ -75,3 +75,8 @@ test_that("groups that are asked for are levels, even if they are numbers", {
   found <- emmeans::emmeans(fit, ~ a | id, re.form = NULL, at = list(id = 3))
   expect_equal(posterior_means(found), predict(fit, typical_rows(id = 3), "link"))
 })
+
+test_that("a column that was never observed leaves the grid whole", {
+  fit <- suppressWarnings(quick_fit(y ~ a + never, transform(grouped_rows(), never = NA)))
+  expect_equal(posterior_means(emmeans::emmeans(fit, "a")), predict(fit, typical_rows(never = NA)))
+})
