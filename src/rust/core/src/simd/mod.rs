@@ -1,4 +1,11 @@
 //! Vector loops, compiled for each instruction set and chosen at run time.
+//!
+//! The hottest loop is `dots`: single-precision columns, summed in double precision. For 48 columns
+//! of 2,048 rows on an AMD EPYC (Zen 5, AVX-512), other ways take these multiples of its time:
+//! a plain loop 15; `wide` 1.8, which picks its instructions at compile time, 3.5; `faer` 0.24 on
+//! double-precision columns 1.4; and an unrolled loop under the dispatch of `pulp` 0.22, 2.0 with
+//! AVX-512 and 1.2 with AVX2, where ours takes 1.2 too. `pulp` has no generic widening load, and
+//! all three crates need a later Rust than our 1.71.
 
 #[cfg(avx2)]
 mod avx2;

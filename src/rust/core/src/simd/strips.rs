@@ -2,6 +2,11 @@
 //!
 //! A lower triangle is stored as bands of 16 rows, one after another. Band I has one
 //! strip for each of its 16 (I + 1) columns, and what lies above the diagonal is never read.
+//!
+//! Most factors have about 64 rows. On an AMD EPYC (Zen 5, AVX-512), `faer` 0.24 takes 1.7 times as
+//! long for one, and 2.0 times for its solves; at 1,024 rows 1.4 and 1.1 times; at 2,048 it is
+//! level. It needs Rust 1.84, and would add 4 MB to a tarball that CRAN limits to 5 MB. `nalgebra`
+//! 0.35 takes 4 to 17 times as long, and needs Rust 1.89.
 
 // Loops over a fixed count of sums must unroll, so that the sums stay in registers.
 #![allow(clippy::needless_range_loop)]
