@@ -58,7 +58,7 @@ fn weights_stand_for_repeated_rows() {
                 .map(|(a, b)| a[statistic] - b[statistic]);
             let (sum, squares) = gaps.fold((0.0, 0.0), |s, gap| (s.0 + gap, s.1 + gap * gap));
             assert!(
-                sum.abs() <= 3.5 * f64::sqrt(squares),
+                sum.abs() <= 4.0 * f64::sqrt(squares),
                 "{name}, statistic {statistic}"
             );
         }

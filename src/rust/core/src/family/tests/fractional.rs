@@ -24,6 +24,8 @@ const SHAPE: GammaPrior = GammaPrior {
     rate: 6.0,
 };
 const PRIOR_SD: f64 = 1.5;
+/// In standard errors. Over these 70 or so statistics, a false alarm comes once in 2,000 runs.
+const PASS: f64 = 4.5;
 
 /// Rows that share one value of f, each as `y`, `upper`, offset and weight.
 type Rows<'a> = &'a [[f64; 4]];
@@ -118,7 +120,7 @@ fn check(name: &str, rows: Rows) {
     let spoilt: Vec<_> = rows.iter().map(spoil).collect();
     let (right, wrong) = (drift(name, rows, rows), drift(name, rows, &spoilt));
     println!("{name} {rows:?}: z = {right:.1}, and {wrong:.1} with the fault");
-    assert!(right < 3.5 && wrong > 5.0);
+    assert!(right < PASS && wrong > 5.0);
 }
 
 #[test]
@@ -134,7 +136,7 @@ fn probit_and_logit() {
 fn a_share_of_one_trial_is_two_fractional_rows() {
     for name in ["probit", "logit"] {
         let apart = [[1.0, 0.0, 0.5, 0.3], [0.0, 0.0, 0.5, 0.7]];
-        assert!(drift(name, &apart, &[[0.3, 0.0, 0.5, 1.0]]) < 3.5);
+        assert!(drift(name, &apart, &[[0.3, 0.0, 0.5, 1.0]]) < PASS);
     }
 }
 

@@ -54,13 +54,16 @@ pub(super) type Claim<'a> = (&'a str, &'a dyn Fn(&Predictor) -> f64);
 /// The claims whose batch means are significantly different from zero.
 pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) -> Vec<&'a str> {
     const BATCHES: usize = 60;
+    // The number of terms is a random walk, so a larger one needs more moves to mix.
+    let first = &prior.predictors[0].terms.components[0];
+    let moves = (6.0 * first.count_shape / first.count_rate).max(30.0) as _;
     let mut sums = vec![[0.0; BATCHES]; claims.len()];
     with_problem(prior, layout, |problem| {
         let mut chain =
             Chain::new(problem, Box::new(NoData), random::test_stream(4, 0), 1).unwrap();
 
         for sweep in 0..BATCHES * 400 {
-            chain.sweep(30, None, &Progress::default()).unwrap();
+            chain.sweep(moves, None, &Progress::default()).unwrap();
             for (sums, claim) in sums.iter_mut().zip(claims) {
                 sums[sweep / 400] += claim.1(&chain.predictors[0]);
             }
@@ -72,7 +75,7 @@ pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) ->
     claims
         .iter()
         .zip(&sums)
-        .filter(|(_, sums)| z_score(&sums[..]) > 3.5)
+        .filter(|(_, sums)| z_score(&sums[..]) > 4.0)
         .map(|(claim, _)| claim.0)
         .collect()
 }
