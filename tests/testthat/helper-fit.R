@@ -19,6 +19,12 @@ quick_fit <- function(...) {
 # testthat copies the namespace before helper-seed.R wraps this.
 new_key <- function(seed) asNamespace("mlabs")$new_key(seed)
 
+# A function that gives `make()`, which runs only the first time.
+once <- function(make) {
+  made <- NULL
+  function() made <<- if (is.null(made)) make() else made
+}
+
 # A response for each family.
 toy_responses <- function(data) {
   list(
@@ -26,7 +32,7 @@ toy_responses <- function(data) {
     gaussian = data$y, student = data$y, probit = data$y > 0, logit = data$y > 0,
     multinomial = cut(data$y, 3L, c("low", "mid", "high")), negbin = round(exp(1 + data$y)),
     poisson = round(exp(1 + data$y)), lognormal = survival::Surv(exp(data$y), data$z < 0.8),
-    gamma = exp(data$y), beta = pmax(plogis(2 * data$y) - 0.12, 0),
+    gamma = exp(data$y), beta = pmax(plogis(2 * data$y) - 0.2, 0),
     ordinal = cut(data$y, 3L, c("low", "mid", "high"), ordered_result = TRUE),
     hurdle = exp(data$y) * (data$y > -0.7)
   )
@@ -41,6 +47,18 @@ expect_mlabs_error <- function(code, ...) {
 
 expect_same_draws <- function(fit, other) {
   testthat::expect_identical(fit$chains, other$chains)
+}
+
+# Allows 4.5 standard errors, which a normal error exceeds once in 150,000 times.
+expect_near <- function(found, expected, se, label = deparse1(substitute(found))) {
+  errors <- max(abs(found - expected) / se)
+  testthat::expect_lt(errors, 4.5, label = paste("The distance in standard errors of", label))
+}
+
+# A bound on the root mean square error of a curve fitted to `n` rows with noise `sd`. For a dozen
+# parameters, n times its square over sd^2 is chi-squared, and exceeds 45 once in 100,000 times.
+curve_bound <- function(sd, n) {
+  sd * sqrt(45 / n)
 }
 
 root_mean_square <- function(x) {

@@ -10,46 +10,37 @@ mixed_data <- function(n = 60L) {
   data
 }
 
-# A fit for each family and one with shards, each read back from a file. They are made once.
-family_fits <- local({
-  made <- list()
-  function(background = NULL) {
-    key <- deparse(background)
-    if (is.null(made[[key]])) {
-      data <- mixed_data()
-      responses <- toy_responses(replace(data, "z", list(rev(data$x))))
-      prior <- mlabs_prior(background = background)
-      fit_one <- function(y, family, shards = 1L) {
-        data$y <- y
-        file <- withr::local_tempfile()
-        saveRDS(quick_fit(y ~ ., data, family = family, prior = prior, shards = shards), file)
-        readRDS(file)
-      }
-      made[[key]] <<- Map(fit_one, responses, names(responses))
-      made[[key]]$shards <<- fit_one(data$y, "gaussian", 2L)
-    }
-    made[[key]]
+# A fit for each family and one with shards, each read back from a file.
+family_fits <- once(function() {
+  data <- mixed_data()
+  responses <- toy_responses(replace(data, "z", list(rev(data$x))))
+  fit_one <- function(y, family, shards = 1L) {
+    data$y <- y
+    file <- withr::local_tempfile()
+    saveRDS(quick_fit(y ~ ., data, family = family, shards = shards), file)
+    readRDS(file)
   }
+  c(Map(fit_one, responses, names(responses)), list(shards = fit_one(data$y, "gaussian", 2L)))
 })
 
 # A surface that only an oblique factor fits well, times a third predictor.
-oblique_fits <- function() {
+oblique_fits <- once(function() {
   withr::local_seed(1L)
   data <- data.frame(a = runif(200L), b = runif(200L), c = runif(200L))
   data$y <- (data$a + data$b > 1) * (1 + 2 * data$c) + rnorm(200L, 0, 0.1)
   lapply(c(single = 1L, products = 3L), function(order) {
     quick_fit(y ~ ., data, prior = mlabs_prior(max_order = order), iter = 12000L, draws = 10L)
   })
-}
+})
 
 # Fits whose interactions can only come from the background, for one function and for three.
-background_fits <- function() {
+background_fits <- once(function() {
   withr::local_seed(1L)
   data <- data.frame(a = runif(90L), b = runif(90L), g = gl(3L, 30L, labels = c("p", "q", "r")))
   y <- sin(5 * data$a * data$b + as.integer(data$g)) + rnorm(90L, 0, 0.05)
   prior <- mlabs_prior(max_order = 1, oblique = FALSE, background = TRUE)
   lapply(list(y, cut(y, 3L)), function(y) quick_fit(data, y, prior = prior, draws = 10L))
-}
+})
 
 # The strings that a plot draws.
 plotted_text <- function(code) {

@@ -59,7 +59,7 @@ test_that("every family's band grows, and stays finite", {
   responses <- toy_responses(data)
   new <- data.frame(x = c(1, 2, 5, 1e300), z = 0.5)
   for (family in names(responses)) {
-    fit <- quick_fit(data[1:2], responses[[family]], family = family, draws = 200L)
+    fit <- quick_fit(data[1:2], responses[[family]], family = family, draws = 100L)
     spread <- apply(link_draws(fit, encode_newdata(fit, new)), 2L, sd)
     expect_true(all(diff(spread) > 0), label = family)
     expect_true(all(is.finite(predict(fit, new))), label = family)

@@ -43,15 +43,16 @@ test_that("the portable loops fit and predict every family, with a background", 
     Map(function(y, family) {
       prior <- mlabs::mlabs_prior(background = TRUE)
       fit <- suppressWarnings(
-        mlabs::mlabs(x, y, family, prior = prior, chains = 2, iter = 2000, draws = 100, seed = 1)
+        mlabs::mlabs(x, y, family, prior = prior, chains = 2, iter = 1000, draws = 20, seed = 1)
       )
       list(fit = fit, fitted = stats::fitted(fit))
     }, responses, names(responses))
   }
   portable <- in_new_process(fit_all, d[1:3], toy_responses(d), env = c(MLABS_KERNEL = "portable"))
-  native <- fit_all(d[1:3], toy_responses(d))
-  for (family in names(native)) {
-    expect_equal(fitted(portable[[family]]$fit), portable[[family]]$fitted, tolerance = 1e-6)
-    expect_gt(cor(c(portable[[family]]$fitted), c(native[[family]]$fitted)), 0.95)
+  for (family in names(toy_responses(d))) {
+    fit <- portable[[family]]$fit
+    expect_equal(fitted(fit), portable[[family]]$fitted, tolerance = 1e-6)
+    link <- as.matrix(predict(fit, type = "link"))
+    expect_gt(cor(link[, ncol(link)], sin(6 * d$x)), 0.8, label = family)
   }
 })

@@ -17,15 +17,15 @@ expect_brute_effects <- function(fit, variables, data, type = "response") {
 }
 
 test_that("effects equal brute force in every family, on both scales", {
-  data <- mixed_data()
+  data <- mixed_data()[seq(1L, 60L, by = 4L), ]
   # A gap in a number is filled in from the rest of its row, which brute force would change.
   complete <- data[!is.na(data$`w %`), ]
   for (fit in family_fits()) {
-    expect_brute_effects(fit, "x", complete)
     expect_brute_effects(fit, "w %", data)
     expect_brute_effects(fit, c("g", "z"), complete)
     expect_brute_effects(fit, c("x", "z"), complete, "link")
   }
+  expect_brute_effects(family_fits()$probit, "x", complete)
 })
 
 test_that("effects equal brute force where oblique factors join a chosen and another predictor", {
@@ -101,12 +101,12 @@ test_that("bad requests for effects name their fault", {
 test_that("everything that is computed from a variable moves with it", {
   data <- transform(toy_data(), k = rep(c(4, 6, 8), 20L), day = as.Date("2020-01-01") + 1:60)
   data$y <- data$y + data$x * data$z + data$k / 4
-  fit <- quick_fit(y ~ x + I(x^2) + poly(z, 2) + factor(k) + as.numeric(day), data)
+  fit <- quick_fit(y ~ x + I(x^2) + poly(z, 2) + factor(k) + as.numeric(day), data, draws = 10L)
   for (variables in list("x", "z", "k", "day", c("z", "x"), c("k", "x"))) {
     expect_brute_effects(fit, variables, data)
   }
   expect_identical(mlabs_effects(fit, "k")$k, factor(c(4, 6, 8)))
-  fit <- quick_fit(cut(y, 3) ~ log(x) + I(x * z) + I(k * (g == "a")) + day, data)
+  fit <- quick_fit(cut(y, 3) ~ log(x) + I(x * z) + I(k * (g == "a")) + day, data, draws = 10L)
   for (variables in list("x", "z", "g", c("x", "z"), c("day", "k"))) {
     expect_brute_effects(fit, variables, data)
   }

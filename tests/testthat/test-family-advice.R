@@ -22,11 +22,12 @@ test_that("print() names a family that plainly fits better, and is otherwise sil
   withr::local_seed(1L)
   x <- runif(200L)
   hint <- function(y, ...) grep("Hint", capture.output(quick_fit(x, y, ...)), value = TRUE)
-  kept <- runif(200L) < 0.6
+  # With more zeros, a negative binomial of small size would explain most of them.
+  kept <- seq_len(200L) %% 5L > 0L
   expect_match(hint(cut(x, 3L, ordered_result = TRUE)), "ordinal")
   expect_match(hint(rexp(200L) * kept), "exactly 0.*hurdle")
   expect_match(hint(pmin(2 * runif(200L), 1)), "exactly 1.*beta")
-  expect_match(hint(rpois(200L, 8) * kept, family = "negbin"), "hurdle")
+  expect_match(hint(rpois(200L, 15) * kept, family = "negbin"), "hurdle")
   expect_length(hint(cut(x, 3L)), 0L)
   expect_length(hint(rnorm(200L) * kept), 0L)
   expect_length(hint(rpois(200L, 2)), 0L)

@@ -6,8 +6,8 @@ test_that("shares recover their mean and precision, and reach no end that the da
     precision <- 20 * exp(-shift)
     data$y <- rbeta(300L, precision * mean, precision * (1 - mean))
     fit <- quick_fit(y ~ x + z, data, family = "beta", iter = 6000L)
-    expect_lt(wave_error(fit, shift), 0.12)
-    expect_equal(parameter_median(fit, "precision") / precision, 1, tolerance = 0.25)
+    expect_lt(wave_error(fit, shift), curve_bound(1 / sqrt(20 / 4), 300))
+    expect_near(log(parameter_median(fit, "precision")), log(precision), sqrt(2 / 280))
     expect_named(parameter_draws(fit), "precision")
     expect_identical(predict(fit, type = "zero"), numeric(300L))
   }
@@ -21,7 +21,8 @@ test_that("exact zeros and ones have their chances, even in a shard that lacks t
   data$y <- rbeta(500L, 10 * plogis(data$link), 10 * plogis(-data$link))
   data$y[side != 2L] <- side[side != 2L] == 3L
   fit <- quick_fit(y ~ x, data, family = "beta", iter = 4000L, draws = 100L)
-  expect_lt(root_mean_square(predict(fit, type = "zero") - odds[, 1L] / rowSums(odds)), 0.05)
+  error <- root_mean_square(predict(fit, type = "zero") - odds[, 1L] / rowSums(odds))
+  expect_lt(error, curve_bound(0.3, 500))
   drawn <- posterior_predict.mlabs(fit)
   expect_equal(mean(drawn == 1), mean(data$y == 1), tolerance = 0.1)
   expect_equal(mean(drawn), mean(fitted(fit)), tolerance = 0.02)

@@ -25,13 +25,15 @@ test_that("successes and failures agree with one row a trial", {
   long$y <- sequence(data$trials) <= long$yes
   for (link in c("probit", "logit")) {
     # Each chain decides on the process for itself, so it takes several to average that out.
-    fit <- function(...) mlabs(..., family = link, chains = 8, iter = 1e4, draws = 800, seed = 1)
+    fit <- function(...) mlabs(..., family = link, chains = 4, iter = 1e4, draws = 400, seed = 1)
     bands <- lapply(
       list(fit(cbind(yes, trials - yes) ~ x, data), fit(y ~ x, long)),
       predict, data[data$trials >= 20, ],
       interval = "credible", level = 0.8
     )
-    expect_lt(root_mean_square(bands[[1L]] - bands[[2L]]), 0.015)
+    # Miscounted trials would move the ends by several times the band's own half-width.
+    half_width <- root_mean_square(bands[[2L]][, "upr"] - bands[[2L]][, "lwr"]) / 2
+    expect_lt(root_mean_square(bands[[1L]] - bands[[2L]]) / half_width, 0.8)
   }
 })
 

@@ -5,10 +5,10 @@ test_that("weights are precisions", {
   data$y <- data$link + rnorm(300L, 0, 1 / sqrt(data$w))
   for (family in c("gaussian", "student")) {
     fit <- quick_fit(y ~ x + z, data, family = family, weights = w, iter = 4000L)
-    expect_lt(wave_error(fit), 0.05)
-    expect_equal(parameter_median(fit, "sigma"), 1, tolerance = 0.15)
+    expect_lt(wave_error(fit), curve_bound(0.1, 100))
+    expect_near(parameter_median(fit, "sigma"), 1, 1 / sqrt(2 * 250))
     bounds <- predict(fit, data, interval = "prediction", level = 0.8, weights = data$w)
-    expect_equal(interval_coverage(bounds, data$y), 0.8, tolerance = 0.08)
+    expect_near(interval_coverage(bounds, data$y), 0.8, sqrt(0.8 * 0.2 / 300))
   }
 })
 

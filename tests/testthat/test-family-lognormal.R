@@ -26,8 +26,9 @@ test_that("the median time and its spread are recovered under each kind of censo
     data$y <- y
     fit <- quick_fit(y ~ x, data, iter = 4000L)
     expect_identical(fit$family, "lognormal")
-    expect_lt(root_mean_square(log(predict(fit, data)) - data$link), 0.12)
-    expect_equal(parameter_median(fit, "sigma"), 0.5, tolerance = 0.15)
+    # About half of the rows are censored, and they count for little.
+    expect_lt(root_mean_square(log(predict(fit, data)) - data$link), curve_bound(0.5, 200))
+    expect_near(parameter_median(fit, "sigma"), 0.5, 0.5 / sqrt(2 * 200))
   }
 })
 

@@ -14,8 +14,8 @@ test_that("class chances are recovered, whatever the labels' order", {
     found[, c("a", "b", "c")]
   })
   expect_equal(rowSums(chances[[1L]]), rep(1, 30L))
-  expect_lt(root_mean_square(chances[[1L]] - three_classes(wave_grid())), 0.07)
-  expect_lt(root_mean_square(chances[[1L]] - chances[[2L]]), 0.02)
+  expect_lt(root_mean_square(chances[[1L]] - three_classes(wave_grid())), curve_bound(0.35, 400))
+  expect_lt(root_mean_square(chances[[1L]] - chances[[2L]]), 0.03)
 })
 
 test_that("a class of one row fits, and the link has no reference class", {
@@ -31,7 +31,7 @@ test_that("simulated classes have their softmax chances", {
   withr::local_seed(1L)
   link <- array(rep(log(c(0.2, 0.7, 0.1)) + 800, each = 2e4), c(1e4, 2L, 3L))
   simulated <- get_family("multinomial")$simulate(link, list(), NULL)
-  expect_equal(tabulate(simulated) / 2e4, c(0.2, 0.7, 0.1), tolerance = 0.03)
+  expect_near(tabulate(simulated) / 2e4, c(0.2, 0.7, 0.1), sqrt(c(0.16, 0.21, 0.09) / 2e4))
 })
 
 test_that("an offset, and numbers read as text, are noticed", {

@@ -4,12 +4,13 @@ test_that("grades recover their cut points, measured from the one nearest the me
   cuts <- c(-2, -1.5, 0, 1, 2.5)
   data$y <- cut(2 * data$link + rnorm(600L), c(-Inf, cuts, Inf), ordered_result = TRUE)
   fit <- quick_fit(y ~ x + z, data, family = "ordinal", iter = 4000L, draws = 100L)
-  expect_equal(colMeans(parameter_draws(fit)$cut), cuts, tolerance = 0.12)
+  # A cut point is measured from another, with a standard error of up to 0.15.
+  expect_near(colMeans(parameter_draws(fit)$cut), cuts, 0.15)
   truth <- t(diff(pnorm(outer(c(-Inf, cuts, Inf), 2 * data$link, "-"))))
-  expect_lt(root_mean_square(predict(fit) - truth), 0.045)
+  expect_lt(root_mean_square(predict(fit) - truth), curve_bound(0.25, 600))
   expect_equal(rowSums(predict(fit)), rep(1, 600L))
   expect_identical(class(predict(fit, type = "class")), class(data$y))
-  expect_equal(sd(residuals(fit, "quantile")), 1, tolerance = 0.1)
+  expect_near(sd(residuals(fit, "quantile")), 1, 1 / sqrt(2 * 600))
 })
 
 test_that("a table of grades agrees with polr()", {

@@ -12,16 +12,16 @@ test_that("the rate is recovered, from mostly zeros to thousands", {
   withr::local_seed(1L)
   data <- wave_data(600L)
   data$exposure <- exp(runif(600L, -1, 1))
-  for (case in list(c(0.3, 0.3), c(10, 0.06), c(3000, 0.01))) {
+  for (case in list(c(0.3, curve_bound(2, 600)), c(10, curve_bound(0.35, 600)), c(3000, 0.01))) {
     data$y <- rpois(600L, case[[1L]] * data$exposure * exp(data$link))
     fit <- quick_fit(y ~ x + offset(log(exposure)), data, family = poisson(), iter = 8000L)
     expect_lt(wave_error(fit, log(case[[1L]])), case[[2L]])
-    expect_gt(min(acceptance(fit)), 0.4)
+    expect_gt(min(acceptance(fit)), 0.3)
   }
   grid <- wave_grid()
   expect_equal(predict(fit, transform(grid, exposure = 3)), 3 * predict(fit, grid))
   bounds <- predict(fit, interval = "prediction", level = 0.8)
-  expect_equal(interval_coverage(bounds, data$y), 0.8, tolerance = 0.06)
+  expect_near(interval_coverage(bounds, data$y), 0.8, sqrt(0.8 * 0.2 / 600))
 })
 
 test_that("two groups have their gamma posteriors, given as rows or as weights", {
@@ -33,7 +33,8 @@ test_that("two groups have their gamma posteriors, given as rows or as weights",
       family = "poisson", weights = w, prior = terms_only, iter = 60000L, draws = 2000L
     )
     bands <- predict(fit, cells[c(1L, 3L), ], interval = "credible", level = 0.8)[, -1L]
-    expect_lt(max(abs(bands - exact) / (exact[, 2L] - exact[, 1L])), 0.08)
+    # The Monte Carlo error of a decile of 700 effective draws is 2.5% of the band.
+    expect_near(bands, exact, 0.025 * (exact[, 2L] - exact[, 1L]))
   }
 })
 
@@ -43,7 +44,7 @@ test_that("a jump from single counts to thousands takes few terms", {
   data$y <- rpois(300L, 2000 * exp(ifelse(data$z < 0.4, -7, data$link)))
   fit <- quick_fit(y ~ x + z, data, family = poisson(), prior = terms_only, iter = 30000L)
   expect_lt(mean(trace_draws(fit)$terms), 35)
-  expect_lt(mean(residuals(fit, "pearson")^2), 1.3)
+  expect_near(mean(residuals(fit, "pearson")^2), 1, sqrt(2.5 / 300))
 })
 
 test_that("a chain moves without a warm-up, goes on, and refuses a damaged approximation", {

@@ -1,8 +1,8 @@
 skip_if_not_installed("survival")
 
-veteran_fit <- function() {
+veteran_fit <- once(function() {
   quick_fit(survival::Surv(time, status) ~ karno, survival::veteran, iter = 3000L, draws = 200L)
-}
+})
 
 test_that("curves fall within their bands, near those of a linear model", {
   new <- data.frame(karno = c(40, 80))

@@ -76,8 +76,9 @@ abilities <- list(
   },
   loo = function(fit, family) {
     skip_if_not_installed("loo")
-    elpd <- function(fit) suppressWarnings(loo::loo(fit))$estimates[[1L]]
-    expect_gt(elpd(fit), elpd(fit_family(family, y ~ z, iter = 400L)) + 10)
+    blind <- fit_family(family, y ~ z, iter = 400L)
+    in_sample <- sum(apply(log_lik.mlabs(blind), 2L, log_mean_exp))
+    expect_gt(suppressWarnings(loo::loo(fit))$estimates[[1L]], in_sample)
   },
   effects = function(fit, family) {
     effects <- mlabs_effects(fit, "x", grid = new["x"])

@@ -86,7 +86,7 @@ test_that("saved fits of every format can be summarised and explained", {
     expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, listed)
     explained <- mlabs_explain(fit, rows = 4, ndraws = 2, evaluations = 100)
     expect_equal(c(pad_excluded(fit, explained$prediction)), c(predict(fit, type = "link")))
-    effect <- mlabs_effects(fit, fit$design$columns$name[[1L]], points = 3L)
+    effect <- mlabs_effects(fit, fit$design$columns$name[[1L]], points = 3L, rows = 5L, ndraws = 2L)
     expect_true(all(is.finite(effect$fit)))
   }
 })

@@ -25,45 +25,22 @@ test_that("caret tunes, predicts and ranks, for numbers and for classes", {
   }
 })
 
-test_that("the parsnip engine gives the predictions of mlabs()", {
-  skip_if_not_installed("parsnip")
-  data <- mixed_data()[c("x", "z", "g", "y")]
-  fit_with <- function(mode) {
-    model <- parsnip::set_engine(
-      parsnip::bart(mode), "mlabs", chains = 2L, iter = 1000L, draws = 40L, seed = 1L
-    )
-    parsnip::fit(model, y ~ ., data)
-  }
-  fitted <- fit_with("regression")
-  expected <- predict(quick_fit(y ~ ., data), data, interval = "prediction", level = 0.8)
-  expect_equal(predict(fitted, data)$.pred, expected[, "fit"])
-  expect_equal(predict(fitted, data, "pred_int", level = 0.8)$.pred_upper, expected[, "upr"])
-  expect_true(all(predict(fitted, data, "conf_int", level = 0.8)$.pred_upper < expected[, "upr"]))
-  for (labels in list(c("low", "high"), c("low", "mid", "high"))) {
-    data$y <- cut(mixed_data()$y, length(labels), labels)
-    fitted <- fit_with("classification")
-    direct <- quick_fit(y ~ ., data)
-    expect_identical(predict(fitted, data)$.pred_class, predict(direct, data, "class"))
-    expected <- as.matrix(predict(direct, data))
-    expect_equal(predict(fitted, data, "prob")$.pred_high, expected[, ncol(expected)])
-  }
-})
-
-test_that("plotmo draws every family from the fit alone", {
+test_that("plotmo draws every class of response from the fit alone", {
   skip_if_not_installed("plotmo")
-  for (fit in family_fits()) {
+  for (fit in family_fits()[c("continuous", "probit", "multinomial", "ordinal", "lognormal")]) {
     level <- if (count_outputs(fit) > 1L) 0 else 0.9
-    text <- plotted_text(
-      plotmo::plotmo(fit, nresponse = 1, level = level, all2 = TRUE, ngrid2 = 4, trace = -1)
-    )
-    expect_match(text, "1 x: z", fixed = TRUE, all = FALSE)
+    text <- plotted_text(plotmo::plotmo(
+      fit, nresponse = 1, level = level, degree1 = "x", degree2 = c("x", "z"), ngrid2 = 4,
+      trace = -1
+    ))
+    expect_match(text, "x: z", fixed = TRUE, all = FALSE)
   }
 })
 
 test_that("plotmo's curve is the prediction at the other predictors' medians", {
   skip_if_not_installed("plotmo")
   data <- transform(toy_data(), day = as.Date("2020-01-01") + 1:60)
-  fit <- quick_fit(y ~ log(x) + day + offset(z), data, subset = 1:41)
+  fit <- quick_fit(y ~ log(x) + day + offset(z), data, subset = 1:41, draws = 4L)
   withr::local_pdf(NULL)
   drawn <- NULL
   record <- function(y) {
@@ -79,7 +56,7 @@ test_that("plotmo's curve is the prediction at the other predictors' medians", {
 test_that("plotmo moves everything that is computed from a variable", {
   skip_if_not_installed("plotmo")
   data <- toy_data(41L)
-  fit <- quick_fit(y ~ x + I(x^2) + I(x * z), data)
+  fit <- quick_fit(y ~ x + I(x^2) + I(x * z), data, draws = 4L)
   withr::local_pdf(NULL)
   drawn <- NULL
   record <- function(y) {
@@ -94,9 +71,10 @@ test_that("plotmo moves everything that is computed from a variable", {
 test_that("plotmo draws a fit with excluded rows and a column that was never observed", {
   skip_if_not_installed("plotmo")
   data <- transform(toy_data(), y = replace(y, 2L, NA))
-  expect_warning(with_empty <- quick_fit(y ~ ., cbind(data, never = NA)), "`never`")
-  for (fit in list(quick_fit(y ~ ., data, na.action = na.exclude), with_empty)) {
-    text <- plotted_text(plotmo::plotmo(fit, degree2 = 0, trace = -1))
+  expect_warning(with_empty <- quick_fit(y ~ ., cbind(data, never = NA), draws = 4L), "`never`")
+  for (fit in list(quick_fit(y ~ ., data, na.action = na.exclude, draws = 4L), with_empty)) {
+    text <- plotted_text(plotmo::plotmo(fit, all2 = TRUE, ngrid2 = 4, trace = -1))
+    expect_match(text, "1 x: z", fixed = TRUE, all = FALSE)
     expect_match(text, "^1 +x$", all = FALSE)
     expect_false(any(grepl("^[0-9] +never", text)))
   }

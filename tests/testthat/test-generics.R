@@ -4,7 +4,7 @@ test_that("simulate() follows the fit in every family, and a seed leaves the gen
   for (fit in family_fits()) {
     simulated <- simulate(fit, 200, seed = 1)
     expect_identical(dim(simulated), c(60L, 200L))
-    expect_identical(simulate(fit, 200, seed = 1), simulated)
+    expect_identical(simulate(fit, 2, seed = 1), simulate(fit, 2, seed = 1))
     values <- vapply(simulated, as.double, numeric(60L))
     expected <- fitted(fit)
     if (is.matrix(expected)) expected <- drop(expected %*% 1:3)

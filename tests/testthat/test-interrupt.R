@@ -1,4 +1,4 @@
-# A child process starts work that would take hours, and gets a real Ctrl-C.
+# A child process starts work that would take long, and gets a real Ctrl-C.
 
 interrupt_child <- function(work) {
   started <- withr::local_tempfile()
@@ -14,10 +14,10 @@ interrupt_child <- function(work) {
     outcome <- tryCatch(work(fit, d, start), interrupt = function(condition) "stop")
     Sys.sleep(0.1)
     list(outcome = outcome, extra_threads = threads() - before, same = identical(small(), fit))
-  }, list(work, toy_data(), started))
+  }, list(work, toy_data(), started), user_profile = seed_offset() != 0L)
   withr::defer(child$kill())
   while (child$is_alive() && !file.exists(started)) Sys.sleep(0.05)
-  Sys.sleep(1.5)
+  Sys.sleep(0.6)
   child$interrupt()
   child$wait(20000)
   child$get_result()
@@ -33,7 +33,7 @@ test_that("Ctrl-C stops a fit or a prediction, leaves no thread, and the next fi
     mlabs(y ~ ., d, iter = 2e9, cores = 2, verbose = TRUE)
   }
   long_prediction <- function(fit, d, start) {
-    new <- data.frame(x = runif(3e6), z = 0.5, g = factor("a"))
+    new <- data.frame(x = runif(5e5), z = 0.5, g = factor("a"))
     start()
     predict(fit, new, interval = "prediction", cores = 2)
   }
@@ -47,10 +47,10 @@ test_that("a time limit is R's own error in every kind of long work, and the nex
   result <- in_new_process(function(d) {
     small <- function() mlabs(y ~ ., d, iter = 4000, draws = 4000, seed = 1)
     fit <- small()
-    tall <- data.frame(x = runif(2e6), z = 0.5, g = factor("a"))
+    tall <- data.frame(x = runif(3e5), z = 0.5, g = factor("a"))
     limited <- function(code) {
       on.exit(setTimeLimit())
-      setTimeLimit(elapsed = 1)
+      setTimeLimit(elapsed = 0.3)
       tryCatch(code, error = conditionMessage)
     }
     messages <- c(

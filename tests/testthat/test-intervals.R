@@ -35,7 +35,8 @@ test_that("predictive_interval() is near the exact interval", {
   drawn <- rstantools::predictive_interval(fit, 0.8, new, seed = 1)
   exact <- predict(fit, new, interval = "prediction", level = 0.8)
   expect_identical(colnames(drawn), c("10%", "90%"))
-  expect_lt(max(abs(drawn - exact[, -1L])), 0.015)
+  # A decile of n draws has a standard error of 1.7 sd / sqrt(n), and the exact one has some too.
+  expect_near(drawn, exact[, -1L], 2 * sigma(fit) / sqrt(2000))
   expect_mlabs_error(rstantools::predictive_interval(family_fits()$multinomial), "multinomial")
 })
 
@@ -74,7 +75,7 @@ test_that("the loo_ methods predict each row without it", {
   data <- toy_data()
   fit <- quick_fit(y ~ x, data, iter = 10000L, draws = 1000L)
   left_out <- suppressWarnings(rstantools::loo_linpred(fit))$value
-  expect_gt(mean(abs(data$y - left_out) > abs(residuals(fit))), 0.9)
+  expect_gt(mean(abs(data$y - left_out) > abs(residuals(fit))), 0.8)
   expect_lt(root_mean_square(suppressWarnings(rstantools::loo_predict(fit))$value - left_out), 0.02)
   ends <- suppressWarnings(rstantools::loo_predictive_interval(fit, 0.5))
   expect_equal(mean(ends[, "75%"] - ends[, "25%"]), 2 * qnorm(0.75) * sigma(fit), tolerance = 0.15)

@@ -22,6 +22,7 @@ test_that("loo() agrees with held-out rows where the process bends to each fitte
   link <- posterior_epred.mlabs(fit, new)
   held_out <- mean(dnorm(new$y, colMeans(link), sqrt(apply(link, 2L, var) + sigma(fit)^2), TRUE))
   each_row <- function(x) suppressWarnings(loo::loo(x))$estimates[[1L]] / 300
-  expect_lt(abs(each_row(fit) - held_out), 0.15)
+  # The log density of a row has an sd of about 0.85.
+  expect_near(each_row(fit), held_out, 0.85 * sqrt(1 / 300 + 1 / 1000))
   expect_gt(each_row(log_lik.mlabs(fit)) - held_out, 0.3)
 })

@@ -1,4 +1,4 @@
-d <- withr::with_seed(1, transform(
+d <- withr::with_seed(2, transform(
   toy_data(90L), arm = sample(c("new", "control"), 90L, TRUE), year = 2000 + 10 * runif(90L),
   grade = ordered(sample(3L, 90L, TRUE)), sick = runif(90L) > 0.5
 ))
@@ -8,15 +8,16 @@ trial <- quick_fit(y ~ linear(arm) + x + z, d, iter = 3000, draws = 200)
 test_that("with nothing flexible, the coefficients are lm's, under its names", {
   d$summed <- `contrasts<-`(d$g, value = contr.sum(3L))
   sides <- c("arm * year + grade + sick + poly(x, 2)", "summed / x", "log(z) + arm:x")
-  far <- transform(d[1:3, ], x = x + 5, year = 1900)
+  far <- transform(d, x = x + 5, year = 1900)
   for (side in sides) {
     exact <- lm(paste("y ~", side), d)
     fit <- quick_fit(paste0("y ~ linear(", side, ")"), d, gaussian(), iter = 4000, draws = 1000)
     expect_named(coef(fit), names(coef(exact)))
     expect_identical(dimnames(confint(fit)), dimnames(confint(exact)))
     errors <- sqrt(diag(vcov(exact)))
-    expect_lt(max(abs(coef(fit) - coef(exact)) / errors), 0.15)
-    expect_lt(max(abs(sqrt(diag(vcov(fit))) / errors - 1)), 0.12)
+    # Monte Carlo errors, for an effective sample of half the draws.
+    expect_near(coef(fit), coef(exact), errors / sqrt(500))
+    expect_near(sqrt(diag(vcov(fit))), errors, errors / sqrt(1000))
     columns <- model.matrix(delete.response(terms(exact)), far, exact$contrasts)
     expect_equal(predict(fit, far), as.vector(columns %*% coef(fit)))
   }
@@ -33,7 +34,7 @@ test_that("a linear variable moves every prediction by its coefficient alone", {
 
 test_that("every report has the coefficient, and fits without one keep their shapes", {
   expect_named(coef(trial), "armnew")
-  expect_lt(abs(coef(trial) - 0.3), 0.06)
+  expect_near(coef(trial), 0.3, 0.1 * sqrt(4 / 80))
   expect_identical(colnames(confint(trial, "armnew", 0.9)), c("5 %", "95 %"))
   expect_equal(summary(trial)$coefficients$mean, unname(coef(trial)))
   expect_output(print(trial), "armnew")

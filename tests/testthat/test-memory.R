@@ -9,7 +9,7 @@ test_that("work that needs more than the stated memory is refused, with its need
     class = "mlabs_error_memory"
   )
   expect_error(link_draws(fit, encode_newdata(fit, d)), "0.32 GB", class = "mlabs_error_memory")
-  expect_length(predict(fit, d), 20000L)
+  expect_length(predict(fit, d[1:4000, ]), 4000L)
   withr::local_envvar(MLABS_MEMORY = "plenty")
   expect_mlabs_error(quick_fit(y ~ ., d, prior = background), "MLABS_MEMORY")
 })

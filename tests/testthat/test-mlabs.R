@@ -75,7 +75,7 @@ test_that("data that cannot be fitted are refused", {
 
 test_that("three rows, and more predictors than rows, can be fitted", {
   expect_true(all(is.finite(fitted(quick_fit(y ~ ., d[c(1, 30, 60), ])))))
-  wide <- withr::with_seed(1, cbind(d$x, matrix(runif(60 * 100), 60)))
+  wide <- withr::with_seed(2, cbind(d$x, matrix(runif(60 * 100), 60)))
   expect_gt(cor(fitted(quick_fit(wide, d$y, iter = 5000)), d$y), 0.9)
 })
 
@@ -118,6 +118,6 @@ test_that("print and the base methods describe the fit", {
   expect_identical(nobs(fit), 57L)
   expect_identical(fitted(fit), predict(fit, d[-(1:3), ]))
   expect_equal(residuals(fit), d$y[-(1:3)] - fitted(fit))
-  expect_lt(abs(sigma(fit) - 0.1), 0.03)
+  expect_near(sigma(fit), 0.1, 0.1 / sqrt(2 * 50))
   expect_mlabs_error(sigma(quick_fit(y > 0 ~ x, d)), "`sigma`")
 })

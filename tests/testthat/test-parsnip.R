@@ -6,6 +6,24 @@ engine <- function(mode, ...) {
   )
 }
 
+test_that("the parsnip engine gives the predictions of mlabs()", {
+  data <- mixed_data()[c("x", "z", "g", "y")]
+  fit_with <- function(mode) parsnip::fit(engine(mode), y ~ ., data)
+  fitted <- fit_with("regression")
+  expected <- predict(quick_fit(y ~ ., data), data, interval = "prediction", level = 0.8)
+  expect_equal(predict(fitted, data)$.pred, expected[, "fit"])
+  expect_equal(predict(fitted, data, "pred_int", level = 0.8)$.pred_upper, expected[, "upr"])
+  expect_true(all(predict(fitted, data, "conf_int", level = 0.8)$.pred_upper < expected[, "upr"]))
+  for (labels in list(c("low", "high"), c("low", "mid", "high"))) {
+    data$y <- cut(mixed_data()$y, length(labels), labels)
+    fitted <- fit_with("classification")
+    direct <- quick_fit(y ~ ., data)
+    expect_identical(predict(fitted, data)$.pred_class, predict(direct, data, "class"))
+    expected <- as.matrix(predict(direct, data))
+    expect_equal(predict(fitted, data, "prob")$.pred_high, expected[, ncol(expected)])
+  }
+})
+
 test_that("frequency weights repeat rows, and importance weights are weights", {
   data <- transform(toy_data(), weights = z)
   times <- rep(1:3, 20L)

@@ -21,10 +21,10 @@ test_that("calibration counts trials", {
 
 test_that("plots of importance and effects show the user's names in every family", {
   for (fit in family_fits()) {
-    importance <- mlabs_importance(fit, ndraws = 5)
+    importance <- mlabs_importance(fit, ndraws = 2)
     expect_labels(plot(importance), "w %", "Share of variance at the observed rows")
     expect_labels(plot(importance, type = "sobol"), "w %", "Total", "First order")
-    effect <- function(...) plot(mlabs_effects(fit, c(...), points = 6))
+    effect <- function(...) plot(mlabs_effects(fit, c(...), points = 6, rows = 10, ndraws = 5))
     classes <- if (fit$family == "multinomial") fit$levels
     expect_labels(effect("w %"), "w %", describe_scale(fit, "response"), classes)
     expect_labels(effect("g"), "g", "a", "b", "c")

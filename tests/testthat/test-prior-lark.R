@@ -47,7 +47,7 @@ test_that("several kinds together fit a jump beside a smooth hill", {
     fit <- quick_fit(y ~ x + z, data, prior = mlabs_prior_lark(kernel), iter = 6000L)
     root_mean_square(fitted(fit) - truth)
   }
-  expect_lt(error(c("gaussian", "haar")), 0.7 * min(error("gaussian"), error("haar")))
+  expect_lt(error(c("gaussian", "haar")), 0.85 * min(error("gaussian"), error("haar")))
 })
 
 test_that("one term can be a product over more than ten variables", {

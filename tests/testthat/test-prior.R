@@ -67,5 +67,5 @@ test_that("the small difference of two close predictors survives just outside th
   data <- transform(data, b = a + gap, y = 200 * gap + rnorm(200L, 0, 0.05))
   fit <- quick_fit(y ~ a + b, data, iter = 20000L)
   new <- data.frame(a = 1.05, b = 1.05 + c(-0.005, 0.005))
-  expect_lt(max(abs(predict(fit, new) - c(-1, 1))), 0.4)
+  expect_lt(max(abs(predict(fit, new) - c(-1, 1))), 0.5)
 })

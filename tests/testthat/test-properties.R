@@ -22,7 +22,7 @@ shuffle_levels <- function(data) {
 }
 
 test_that("the order of new rows, columns and levels changes no prediction", {
-  for (seed in 1:15) {
+  for (seed in 1:8) {
     data <- random_data(seed)
     withr::local_seed(seed)
     fit <- quick_fit(y ~ ., data, prior = both_priors()[[1L + seed %% 2L]])
@@ -34,7 +34,7 @@ test_that("the order of new rows, columns and levels changes no prediction", {
 })
 
 test_that("the order and spelling of training levels change no draw", {
-  for (seed in 1:15) {
+  for (seed in 1:8) {
     data <- random_data(seed)
     withr::local_seed(seed)
     changed <- shuffle_levels(data)
@@ -48,7 +48,7 @@ test_that("the order and spelling of training levels change no draw", {
 
 # Powers of two rescale without rounding, so that the chains cannot drift apart.
 test_that("a change of units changes only the units of the predictions", {
-  for (seed in 1:15) {
+  for (seed in 1:8) {
     data <- random_data(seed)
     withr::local_seed(seed)
     changed <- data

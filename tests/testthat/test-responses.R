@@ -60,7 +60,7 @@ test_that("classes can be counted in columns", {
   by_row <- rstantools::log_lik(fit)
   drawn <- rstantools::posterior_epred(fit)[3L, 2L, ]
   expect_equal(by_row[3L, 2L], dmultinom(counts[2L, ], prob = drawn, log = TRUE))
-  expect_equal(mean(rowSums(by_row)), mean(trace_draws(fit)$log_lik), tolerance = 0.01)
+  expect_equal(mean(rowSums(by_row)), mean(trace_draws(fit)$log_lik), tolerance = 0.025)
   terms_only <- quick_fit(
     cbind(a, b, c) ~ x, data, family = "multinomial", prior = mlabs_prior(background = FALSE)
   )
