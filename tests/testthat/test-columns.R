@@ -96,10 +96,11 @@ test_that("rows with a missing predictor are kept, and missingness can predict",
 })
 
 test_that("a column missing only in new data is averaged over", {
-  # The function is far from its mean at the middle of `x`. Each draw fills the gap at random.
-  fit <- quick_fit(y ~ x, transform(d, y = cos(6 * x) + y / 10), iter = 3000, draws = 400)
+  # The function is far from its mean at the middle of `x`. The gap is filled from 16 rows.
+  fit <- quick_fit(y ~ x, transform(d, y = cos(6 * x) + y / 10), iter = 3000, draws = 160)
+  se <- sd(fitted(fit)) * sqrt(1 / 16 - 1 / 60)
   for (missing in list(NA, NA_real_, NA_character_, "")) {
-    expect_near(predict(fit, data.frame(x = missing)), mean(fitted(fit)), sd(fitted(fit)) / 20)
+    expect_near(predict(fit, data.frame(x = missing)), mean(fitted(fit)), se)
   }
 })
 

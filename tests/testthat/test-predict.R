@@ -128,12 +128,13 @@ test_that("intervals for many rows never hold a matrix of rows by draws", {
       1024 * as.numeric(gsub("\\D", "", grep("^VmHWM", status, value = TRUE)))
     }
     fit <- mlabs(y ~ x, d, iter = 1000, draws = 200, seed = 1)
-    new <- data.frame(x = runif(2e5))
+    new <- data.frame(x = runif(4e5))
     before <- peak()
-    stopifnot(nrow(predict(fit, new, interval = "credible")) == 2e5)
+    stopifnot(nrow(predict(fit, new, interval = "credible")) == 4e5)
     peak() - before
   }, d)
-  expect_lt(growth, 2e5 * 200 * 8 / 4)
+  # Such a matrix would take this much even in single precision.
+  expect_lt(growth, 4e5 * 200 * 4)
 })
 
 test_that("the classes of an ordered response can be compared with it", {
