@@ -19,7 +19,8 @@ mask_declared_missing <- function(x) {
 
 # The rows of a data frame that hold only blank text and NA, as a line of spaces gives.
 blank_rows <- function(data) {
-  if (!is.data.frame(data)) {
+  # A complete column of numbers settles it without a copy, even of a table that is too large.
+  if (!is.data.frame(data) || any(vapply(data, function(x) is.numeric(x) && !anyNA(x), NA))) {
     return(integer())
   }
   blank <- seq_len(nrow(data))
