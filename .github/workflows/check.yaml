@@ -24,11 +24,12 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, rust: "1.71" }
+          - { os: ubuntu-latest, rust: "1.71", kernel: portable }
           - { os: macos-latest, rust: stable }
           - { os: windows-latest, rust: stable, target: x86_64-pc-windows-gnu }
     env:
       NOT_CRAN: true
+      MLABS_KERNEL: ${{ matrix.kernel }}
     steps:
       - uses: actions/checkout@v4
       - uses: dtolnay/rust-toolchain@master

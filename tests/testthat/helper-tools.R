@@ -23,6 +23,11 @@ family_fits <- once(function() {
   c(Map(fit_one, responses, names(responses)), list(shards = fit_one(data$y, "gaussian", 2L)))
 })
 
+# Those that differ in their numbers of predictors, classes or shards, for what no link can change.
+shape_fits <- function() {
+  family_fits()[c("continuous", "probit", "multinomial", "ordinal", "hurdle", "shards")]
+}
+
 # A surface that only an oblique factor fits well, times a third predictor.
 oblique_fits <- once(function() {
   withr::local_seed(1L)

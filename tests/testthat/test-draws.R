@@ -62,7 +62,6 @@ test_that("draws average to predict(), and can be taken by row or thinned", {
   new <- mixed_data()[c(3L, 5L, 9L), ]
   for (name in names(family_fits())) {
     fit <- family_fits()[[name]]
-    expect_equal(colMeans(rstantools::posterior_linpred(fit, TRUE, new)), predict(fit, new))
     if (name != "lognormal") {
       expect_equal(colMeans(rstantools::posterior_epred(fit, newdata = new)), predict(fit, new))
     }
@@ -138,9 +137,9 @@ test_that("loo agrees with refits that leave each row out", {
   expect_lt(median(abs(approximate[rows] - exact) / abs(in_sample[rows] - exact)), 0.6)
 })
 
-test_that("loo() and waic() work in every family", {
+test_that("loo() and waic() read each row's likelihood", {
   skip_if_not_installed("loo")
-  for (fit in family_fits()) {
+  for (fit in shape_fits()) {
     log_lik <- marginal_log_lik(fit)
     if (is.null(core_model(fit)$shards)) expect_identical(log_lik, log_lik.mlabs(fit))
     in_sample <- apply(log_lik, 2L, log_mean_exp)

@@ -22,6 +22,8 @@ test_that("effects equal brute force in every family, on both scales", {
   complete <- data[!is.na(data$`w %`), ]
   for (fit in family_fits()) {
     expect_brute_effects(fit, "w %", data)
+  }
+  for (fit in shape_fits()) {
     expect_brute_effects(fit, c("g", "z"), complete)
     expect_brute_effects(fit, c("x", "z"), complete, "link")
   }

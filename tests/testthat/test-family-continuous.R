@@ -27,7 +27,8 @@ test_that("intervals cover in the quietest rows and in the noisiest", {
     width <- qnorm((1 + interval_coverage(bounds[fifth, ], new$y[fifth])) / 2)
     expect_near(log(width), log(qnorm(0.95)), 0.08)
   }
-  expect_lt(median(abs(log(predict(fit, new, type = "sd") / new$sd))), curve_bound(sqrt(1 / 2), 600))
+  errors <- log(predict(fit, new, type = "sd") / new$sd)
+  expect_lt(median(abs(errors)), curve_bound(sqrt(1 / 2), 600))
   expect_equal(sigma(fit), root_mean_square(predict(fit, type = "sd")), tolerance = 0.1)
   expect_output(print(fit), "Noise: +sd from 0[.]0")
 })

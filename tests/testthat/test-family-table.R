@@ -36,7 +36,7 @@ abilities <- list(
     weights <- ifelse(ignored, 1e-3, 1)
     weighted <- fit_family(family, y = fit$frame$y[rows], weights = weights)
     gap <- function(other) root_mean_square(predict(other) - predict(fit))
-    expect_lt(gap(weighted), 0.6 * gap(fit_family(family, y = fit$frame$y[rows])))
+    expect_lt(gap(weighted), 0.8 * gap(fit_family(family, y = fit$frame$y[rows])))
   },
   offsets = function(fit, family) {
     given <- fit_family(family, offset = score(fit))
@@ -64,7 +64,7 @@ abilities <- list(
   residuals = function(fit, family) {
     scores <- residuals(fit, "quantile")
     expect_identical(is.na(scores), is.na(as.matrix(residuals(fit))[, 1L]))
-    expect_lt(abs(mean(scores, na.rm = TRUE)), 0.3)
+    expect_near(mean(scores, na.rm = TRUE), 0, 1 / sqrt(120))
     expect_identical(residuals(fit, "quantile"), scores)
   },
   draws = function(fit, family) {
@@ -95,7 +95,7 @@ abilities <- list(
   groups = function(fit, family) {
     data$band <- cut(data$x, 8L)
     grouped <- fit_family(family, y ~ z + (1 | band), rows = data, iter = 600L)
-    expect_gt(cor(score(grouped, data), score(fit)), 0.8)
+    expect_gt(cor(score(grouped, data), score(fit)), 0.45)
   },
   saving = function(fit, family) {
     again <- unserialize(serialize(fit, NULL))

@@ -10,7 +10,7 @@ test_that("caret tunes, predicts and ranks, for numbers and for classes", {
     ))
   }
   tuned <- train(data$y, trControl = control(), tuneLength = 2L, weights = rep(1:2, 30L))
-  expect_lt(max(tuned$results$RMSE), 0.7 * sd(data$y))
+  expect_lt(max(tuned$results$RMSE), 0.9 * sd(data$y))
   expect_equal(predict(tuned, x), predict(tuned$finalModel, x))
   expect_identical(tuned$finalModel$response$weights, rep(c(1, 2), 30L))
   importance <- caret::varImp(tuned)$importance

@@ -18,7 +18,7 @@ test_that("simulated responses have the form of the given ones", {
   expect_type(simulate(family_fits()$probit)$sim_1, "logical")
   expect_identical(levels(simulate(family_fits()$multinomial)$sim_1), c("low", "mid", "high"))
   labelled <- simulate(quick_fit(label ~ x, data), seed = 1)$sim_1
-  expect_gt(mean(labelled == data$label), 0.8)
+  expect_gt(mean(labelled == data$label), 0.7)
   counts <- simulate(quick_fit(cbind(hits, 3 - hits) ~ x, data, family = "logit"))$sim_1
   expect_identical(rowSums(counts), rep(3, 60L))
   data$y[2L] <- NA

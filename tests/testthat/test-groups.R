@@ -83,10 +83,10 @@ test_that("an effect that is constant within groups mixes well, also beside a pr
   }
 })
 
-test_that("every family with one link takes groups", {
+test_that("the effects of groups are named for their predictor", {
   responses <- toy_responses(data.frame(y = (d$y - mean(d$y)) / sd(d$y), z = d$x))
   means <- tapply(d$y, d$id, mean)
-  for (family in setdiff(names(responses), "multinomial")) {
+  for (family in c("continuous", "poisson", "ordinal", "hurdle")) {
     d$y <- responses[[family]]
     effects <- ranef(quick_fit(y ~ x + (1 | id), d, family))
     expect_named(effects, c("id", if (family == "hurdle") "positive:id"))

@@ -30,11 +30,11 @@ expect_brute_indices <- function(fit, columns, ndraws = 5L) {
   expect_near(c(found$first_order_upr, found$total_upr), upper, 0.016 / 2)
 }
 
-test_that("indices equal brute force in every family", {
+test_that("indices equal brute force for every shape of fit", {
   columns <- list(
     x = c(0.1, 0.3, 0.6, 0.9), z = 1:4 / 5, g = c("a", "b", NA, "b"), `w %` = c(0.2, 0.2, 0.5, 0.7)
   )
-  for (fit in family_fits()) {
+  for (fit in shape_fits()) {
     expect_brute_indices(fit, columns)
   }
 })

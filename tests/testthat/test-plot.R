@@ -19,8 +19,12 @@ test_that("calibration counts trials", {
   expect_equal(table$observed, c(0.25, 0.75))
 })
 
-test_that("plots of importance and effects show the user's names in every family", {
+test_that("plots of importance and effects show the user's names for every shape of fit", {
   for (fit in family_fits()) {
+    effect <- mlabs_effects(fit, "w %", points = 2, rows = 2, ndraws = 2)
+    expect_labels(plot(effect), "w %", describe_scale(fit, "response"))
+  }
+  for (fit in shape_fits()) {
     importance <- mlabs_importance(fit, ndraws = 2)
     expect_labels(plot(importance), "w %", "Share of variance at the observed rows")
     expect_labels(plot(importance, type = "sobol"), "w %", "Total", "First order")

@@ -110,7 +110,7 @@ test_that("no damage to any part of a fit gives a crash or an unclassed error", 
   # The fits share most of their parts, so each has few harms. Other seed offsets try the rest.
   for (fit in fits) {
     for (path in element_paths(fit)) {
-      for (harm in sample(harms, if (length(path) <= 2L) 2L else 1L)) {
+      for (harm in sample(harms, 1L + (length(path) <= 2L))) {
         broken <- damage_at(fit, path, harm)
         outcome <- tryCatch(
           suppressWarnings(list(

@@ -8,7 +8,7 @@ test_that("a seed gives the same fit on one and two cores, in every family", {
       run <- function(...) {
         mlabs(d[1:3], responses[[family]], family, prior = prior, iter = 400, draws = 20, ...)
       }
-      expect_same_draws(run(seed = 7, cores = 1), run(seed = 7, cores = 2))
+      expect_same_draws(run(chains = 2, seed = 7, cores = 1), run(chains = 2, seed = 7, cores = 2))
     }
   }
   expect_same_draws(withr::with_seed(7, run(cores = 1)), withr::with_seed(7, run(cores = 2)))
