@@ -135,12 +135,13 @@ test_that("an explanation prints, plots and gives its matrix", {
 
 test_that("a term of very many variables is evaluated as the background is", {
   data <- withr::with_seed(1L, data.frame(matrix(runif(100L * 12L), 100L)))
-  # Only terms of both sums can fit this. The constant columns make each variable a player.
-  data$y <- (rowSums(data[1:6]) - 3) * (rowSums(data[7:12]) - 3)
-  formula <- y ~ I(X1 + X2 + X3 + X4 + X5 + X6) + I(X7 + X8 + X9 + X10 + X11 + X12) +
-    I(X1 > 2) + I(X7 > 2)
-  prior <- mlabs_prior_paper(1, 2, 1)
-  fit <- suppressWarnings(quick_fit(formula, data, prior = prior, iter = 4000L, draws = 4L))
+  # One kernel in all three sums fits this, and the prior allows no second term.
+  sums <- cbind(rowSums(data[1:4]), rowSums(data[5:8]), rowSums(data[9:12]))
+  data$y <- exp(-rowSums((sums - 2)^2))
+  formula <- y ~ I(X1 + X2 + X3 + X4) + I(X5 + X6 + X7 + X8) + I(X9 + X10 + X11 + X12) +
+    I(X1 > 2) + I(X5 > 2) + I(X9 > 2)
+  prior <- mlabs_prior_lark("gaussian", max_terms = 1)
+  fit <- suppressWarnings(quick_fit(formula, data, prior = prior, iter = 8000L, draws = 4L))
   expect_brute_shapley(fit, data[1L, ], data[2L, 1:12])
   found <- mlabs_explain(fit, data[1:3, ], rows = 5, evaluations = 200)
   expect_false(found$exact)
