@@ -3,8 +3,8 @@
 use crate::boundary::{doubles, respond, watch};
 use crate::family::read_link;
 use crate::fields::{self, Fields};
+use crate::model::with_model;
 use crate::needs;
-use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::error::Result;
 use mlabs_core::posterior::{Change, EffectsRequest, ImportanceRequest, Index, ShapleyRequest};

@@ -6,6 +6,7 @@ mod family;
 mod fields;
 mod fit;
 mod migrate;
+mod model;
 mod needs;
 mod predict;
 mod prior;

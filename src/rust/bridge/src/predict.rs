@@ -3,8 +3,8 @@
 use crate::boundary::{doubles, respond, watch, watch_unless_brief};
 use crate::family::{read_link, read_outcome};
 use crate::fields::{self, Fields};
+use crate::model::with_model;
 use crate::needs;
-use crate::stored::with_model;
 use extendr_api::prelude::*;
 use mlabs_core::design::Table;
 use mlabs_core::posterior::{Interval, Model, Request};

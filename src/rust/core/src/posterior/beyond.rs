@@ -169,6 +169,21 @@ impl Model<'_> {
         Ok(slopes.into_iter().flatten().collect())
     }
 
+    /// All but the terms at each block: the surfaces, and what f adds beyond the training range.
+    pub(super) fn surface_values(
+        &self,
+        blocks: &[Block],
+        wanted: Wanted,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Line>>> {
+        let mut sums = self.clamped_surfaces(blocks, wanted, false, threads, progress)?;
+        if self.extrapolate {
+            self.add_beyond(blocks, wanted, &mut sums, threads, progress)?;
+        }
+        Ok(sums)
+    }
+
     /// Adds the trend and the departure to each block's sums: predictors by wanted draws by lines.
     pub(super) fn add_beyond(
         &self,

@@ -301,21 +301,6 @@ impl<'a> Model<'a> {
         Ok(out)
     }
 
-    /// All but the terms at each block: the surfaces, and what f adds beyond the training range.
-    pub(super) fn surface_values(
-        &self,
-        blocks: &[Block],
-        wanted: Wanted,
-        threads: usize,
-        progress: &Progress,
-    ) -> Result<Vec<Vec<Line>>> {
-        let mut sums = self.clamped_surfaces(blocks, wanted, false, threads, progress)?;
-        if self.extrapolate {
-            self.add_beyond(blocks, wanted, &mut sums, threads, progress)?;
-        }
-        Ok(sums)
-    }
-
     /// The surfaces' sum at each block: predictors by wanted draws by lines.
     pub(super) fn clamped_surfaces(
         &self,

@@ -6,8 +6,9 @@
 //! effects are in the sampler's units.
 
 use super::covariance::Covariance;
+use super::grouping::{Grouping, TAG};
 use super::layout::Layout;
-use super::{small, Grouping, TAG};
+use super::small;
 use crate::design::Block;
 use crate::error::{intact, Result};
 use crate::memory;
