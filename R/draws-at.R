@@ -132,3 +132,19 @@ replicate_as_observed <- function(fit, ndraws) {
   draws <- draws_at(fit, encode_newdata(fit), ndraws)
   get_family(fit$family)$simulate(draws$link, draws$parameters, fitted_weights(fit))
 }
+
+#' Joins what `summarise` makes of each block of rows
+#'
+#' @param fit A checked fit.
+#' @param rows A list from `encode_newdata()`.
+#' @param summarise A function of a list from `draws_at()` and of the block's positions. It gives
+#'   `width` numbers for each row, one row after another.
+#' @param width A count.
+#' @return A matrix with `width` columns.
+#' @noRd
+map_row_blocks <- function(fit, rows, summarise, width = 1L) {
+  values <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
+    summarise(draws_at(fit, subset_encoded(rows, block)), block)
+  })
+  matrix(as.double(unlist(values)), ncol = width, byrow = TRUE)
+}

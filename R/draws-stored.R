@@ -1,17 +1,6 @@
 # Reads the draws of a checked fit. They are ordered by chain, and within a chain by run. Draw d
 # of a sharded fit combines draw d of every shard.
 
-# What the sampler traces besides the family's parameters.
-sampler_traces <- c("log_lik", "terms", "phi")
-
-run_draws <- function(run) {
-  length(run$trace$log_lik)
-}
-
-shard_runs <- function(chains) {
-  unlist(lapply(chains, `[[`, "runs"), recursive = FALSE)
-}
-
 # The number of draws in each chain.
 chain_draws <- function(fit) {
   vapply(fit$chains[[1L]], function(chain) sum(vapply(chain$runs, run_draws, 1L)), 1L)
@@ -21,22 +10,6 @@ chain_draws <- function(fit) {
 count_moves <- function(fit, field = "iter") {
   chains <- unlist(fit$chains, recursive = FALSE)
   round(sum(vapply(shard_runs(chains), `[[`, 1, field)) / length(chains))
-}
-
-fit_predictors <- function(fit) {
-  get_family(fit$family)$predictors(fit$levels)
-}
-
-count_predictors <- function(fit) {
-  length(fit_predictors(fit))
-}
-
-# How many values a row has on a scale. Where there are several, they are those of the classes.
-count_outputs <- function(fit, scale = "response") {
-  if (scale == "link") {
-    return(sum(vapply(fit_predictors(fit), `[[`, NA, "in_link")))
-  }
-  if (get_family(fit$family)$classes == "many") length(fit$levels) else 1L
 }
 
 #' The draws of f, as the core reads them

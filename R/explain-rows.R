@@ -73,3 +73,11 @@ unbounded_scale <- function(fit, scale, link, parameters) {
   values <- get_family(fit$family)[[scale]](link, parameters)
   if (scale == "spread") log(values) else stats::qlogis(pmin(pmax(values, 1e-15), 1 - 1e-15))
 }
+
+# What the values of f are called on an axis.
+describe_scale <- function(fit, type) {
+  event <- if (has_class_labels(fit) && count_outputs(fit) == 1L) c("=", fit$levels[[2L]])
+  others <- list(spread = "Noise sd of", zero = "Chance of zero")
+  before <- others[[type]] %or% get_family(fit$family)$scales[[type]]
+  paste(c(before, names(fit$frame)[[1L]], event), collapse = " ")
+}

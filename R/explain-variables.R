@@ -1,18 +1,6 @@
 # Ties the core's columns to the user's variables, so that moving a variable moves everything that
 # the formula computes from it.
 
-# For each variable of the formula, the names that it is computed from.
-inputs_by_label <- function(design) {
-  inputs <- as.list(design$labels)
-  inputs[design$is_call] <- inputs_by_call(design$terms)
-  inputs
-}
-
-# For each of the core's columns, the position of its variable in the formula.
-label_of_column <- function(design) {
-  rep(seq_along(design$labels), design$widths)
-}
-
 # Which variables of the formula can be computed anew for one row, from inputs that are `known`.
 can_follow <- function(fit, known) {
   design <- fit$design

@@ -1,4 +1,4 @@
-# Points to a better family: when a value is outside the support, and when `print()` sees a sign.
+# Points to a better family when a value of the response is outside the support.
 
 #' Signal an error if any value lies outside the family's support
 #'
@@ -51,49 +51,4 @@ suitable_family <- function(y, asked) {
     "continuous"
   )
   Find(takes, candidates)
-}
-
-# A line for `print()` where another family plainly suits the response better, or `NULL`.
-family_hint <- function(fit) {
-  hint <- function(sign, family) paste0(sign, "; try `family = \"", family, "\"`")
-  if (fit$family == "multinomial" && is.ordered(fit$frame[[1L]]) && length(fit$levels) > 2L) {
-    return(hint("the classes are ordered", "ordinal"))
-  }
-  y <- fit$response$y
-  exactly <- function(value) paste0(round(100 * mean(y == value)), "% of rows are exactly ", value)
-  if (fit$family %in% c("poisson", "negbin")) {
-    sign <- paste0(exactly(0), ", more than the fit expects")
-    return(if (has_excess_zeros(fit)) hint(sign, "hurdle"))
-  }
-  heap <- if (fit$family %in% c("continuous", "gaussian", "student")) find_heap(y)
-  if (!is.null(heap)) {
-    hint(exactly(heap), if (max(y) <= 1) "beta" else "hurdle")
-  }
-}
-
-# The end of the range at which a tenth of the rows lie, and three times as many as at any value
-# within it: 0, or 1 for shares.
-find_heap <- function(y) {
-  ends <- c(0, if (max(y) <= 1) 1)
-  inner <- y[!y %in% ends]
-  ties <- tabulate(match(inner, unique(inner)))
-  heaps <- vapply(ends, function(end) sum(y == end), 1L)
-  if (min(y) >= 0 && length(ties) > 2L && max(heaps) >= max(5, 0.1 * length(y), 3 * ties)) {
-    ends[[which.max(heaps)]]
-  }
-}
-
-# Whether the zeros pass those that a fit of counts expects, by 5% of rows and 3 standard errors.
-has_excess_zeros <- function(fit) {
-  y <- fit$response$y
-  if (mean(y == 0) < 0.1 || length(unique(y)) < 3L) {
-    return(FALSE)
-  }
-  rows <- monitored_rows(fit, 300L)
-  at <- draws_at(fit, encode_fitted(fit, rows), min(50L, sum(chain_draws(fit))))
-  zeros <- new_response(fit$family, numeric(length(rows)), NULL, NULL)
-  chances <- colMeans(exp(get_family(fit$family)$log_lik(zeros, at$link, at$parameters)))
-  weights <- rep_len(fit$response$weights[rows] %or% 1, length(rows))
-  excess <- sum(weights * ((y[rows] == 0) - chances))
-  isTRUE(excess > max(0.05 * sum(weights), 3 * sqrt(sum(weights^2 * chances * (1 - chances)))))
 }

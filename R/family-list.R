@@ -130,3 +130,19 @@ refuse_family <- function(asked, nearest) {
 offered_families <- function() {
   enumerate(quote_value(names(family_list())), Inf)
 }
+
+fit_predictors <- function(fit) {
+  get_family(fit$family)$predictors(fit$levels)
+}
+
+count_predictors <- function(fit) {
+  length(fit_predictors(fit))
+}
+
+# How many values a row has on a scale. Where there are several, they are those of the classes.
+count_outputs <- function(fit, scale = "response") {
+  if (scale == "link") {
+    return(sum(vapply(fit_predictors(fit), `[[`, NA, "in_link")))
+  }
+  if (get_family(fit$family)$classes == "many") length(fit$levels) else 1L
+}

@@ -55,26 +55,3 @@ encode_ordinal <- function(y, weights, offset, name) {
   )
   list(response = response, levels = levels(y))
 }
-
-check_grade_errors <- function(fit, interval, has_se) {
-  if (has_se && interval == "prediction" && get_family(fit$family)$ordered) {
-    abort_mlabs(
-      "argument", "`se.fit` is of each grade's probability, and a prediction `interval` is of the ",
-      "grade itself. Ask for one at a time."
-    )
-  }
-}
-
-#' The median grade of a new response and its interval, as positions among the grades
-#'
-#' @param fit A checked ordinal fit.
-#' @param rows A list from `encode_observations()`.
-#' @param level A number between 0 and 1.
-#' @noRd
-grade_intervals <- function(fit, rows, level) {
-  if (level > 0.9995) {
-    abort_mlabs("argument", "The `level` of a prediction interval can be at most 0.9995.")
-  }
-  grades <- describe_responses(fit, rows, "quantile", 0.5 + c(0, -0.5, 0.5) * level)
-  structure(grades, dimnames = list(NULL, c("fit", "lwr", "upr")))
-}

@@ -94,11 +94,6 @@ mlabs <- function(x, ...) {
   UseMethod("mlabs", if ("formula" %in% ...names() || (!missing(x) && is_formula(x))) ~1 else 0)
 }
 
-is_formula <- function(x) {
-  is_call_to(x, "~") ||
-    (is.character(x) && length(x) == 1L && grepl("~", x, fixed = TRUE, useBytes = TRUE))
-}
-
 #' @rdname mlabs
 #' @export
 mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, subset = NULL,

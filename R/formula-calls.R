@@ -59,10 +59,6 @@ evaluate_on_rows <- function(call, inputs, rows) {
   eval(call, lapply(call_inputs(call, inputs), take_rows, rows), parent.env(inputs))
 }
 
-take_rows <- function(x, rows) {
-  if (length(dim(x)) == 2L) x[rows, , drop = FALSE] else x[rows]
-}
-
 #' Write what a call learned from the training data into the call
 #'
 #' `scale(x)` gains its centre and scale, as in `lm()`, and so it does inside another call. A
@@ -134,10 +130,6 @@ level_inputs <- function(calls, only = FALSE) {
   made <- unlist(lapply(calls, first_arguments, c(factor_makers, "as_factor")))
   used <- unlist(lapply(calls, all.vars, unique = FALSE))
   Filter(function(name) !only || sum(made == name) == sum(used == name), unique(made))
-}
-
-evaluate_quietly <- function(code) {
-  tryCatch(suppressWarnings(code), error = function(error) NULL)
 }
 
 #' Warn if a call, such as `rank(x)`, gives a few rows other values on their own

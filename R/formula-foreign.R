@@ -1,15 +1,6 @@
 # The formula syntax of other packages. It is read as its users intend, or refused with what to
 # write instead.
 
-# The name of the function that `expr` calls, with or without a package; otherwise "".
-called_name <- function(expr) {
-  head <- if (is.call(expr)) expr[[1L]]
-  if (is_call_to(head, c("::", ":::"))) {
-    head <- head[[3L]]
-  }
-  if (is.symbol(head)) as.character(head) else ""
-}
-
 # As `called_name()`, but "" if the user wrote a function of that name.
 special_name <- function(expr, env) {
   name <- called_name(expr)

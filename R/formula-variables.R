@@ -33,10 +33,6 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   )
 }
 
-is_call_to <- function(expr, names) {
-  is.call(expr) && is.symbol(expr[[1L]]) && as.character(expr[[1L]]) %in% names
-}
-
 # Each reader gives the variables that stand `alone` and those that are `joint` in interactions:
 # subtracting a variable removes it only where it stands alone.
 # A long sum nests to the left, and is unrolled with a loop so that its length costs no stack.

@@ -1,38 +1,4 @@
-# Looks for the marks that a badly read file leaves on a data frame, and names the likely cause.
-
-#' Check the training data before anything is dropped or encoded
-#'
-#' Damage to the table's shape is an error. A doubtful predictor gets a warning, since it could be
-#' meant.
-#'
-#' @param variables A list as from `formula_frame()` or `xy_frame()`.
-#' @param family The `family` argument.
-#' @param data The table that the variables came from, or `NULL`.
-#' @noRd
-diagnose_variables <- function(variables, family, data) {
-  response <- variables$response
-  text <- Filter(is_text, variables$predictors)
-  check_table_shape(c(Filter(is_text, stats::setNames(list(response), variables$label)), text))
-  if (is_text(response) && !takes_many_classes(family)) {
-    check_text_response(response, variables$label)
-  }
-  columns <- split_variables(c(variables$inputs, variables$predictors))
-  # These accept text, and would order numbers by their spelling.
-  by_order <- c("<", "<=", ">", ">=", "pmin", "pmax")
-  compared <- unlist(lapply(variables$design$terms$calls, first_arguments, by_order))
-  compared <- Filter(is_text, variables$inputs[names(variables$inputs) %in% compared])
-  is_grouping <- names(text) %in% grouping_labels(variables$design)
-  warn_faults(c(
-    unlist(lapply(c(text[!is_grouping], compared), text_fault)),
-    unlist(lapply(text[is_grouping], grouping_fault)),
-    row_number_faults(variables$predictors[variables$from_dot]),
-    total_row_faults(text),
-    shifted_column_fault(data),
-    empty_faults(columns),
-    early_date_faults(columns),
-    long_key_faults(columns, variables$design)
-  ))
-}
+# The marks that a badly read file leaves on a data frame, each with its likely cause.
 
 # One warning for all `faults`: strings that complete "Column `x` ...", named by their columns.
 warn_faults <- function(faults) {

@@ -86,3 +86,8 @@ warn_emptied <- function(before, after) {
   fault <- "has values only in rows that are not fitted, so it tells the model nothing."
   warn_faults(stats::setNames(rep(fault, length(emptied)), emptied))
 }
+
+missing_response <- function(y) {
+  missing <- if (is.character(y) || is.factor(y)) is.na(text_values(y)) else is.na(y)
+  if (is.matrix(missing)) rowSums(missing) > 0L else as.vector(missing)
+}

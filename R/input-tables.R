@@ -64,3 +64,35 @@ find_columns <- function(names, data, env) {
 row_names <- function(data) {
   if (is.data.frame(data)) .row_names_info(data, 0L)
 }
+
+new_columns <- function(names, newdata) {
+  absent <- names[!names %in% names(newdata)]
+  if (length(absent) > 0L) {
+    abort_missing_columns(absent, newdata, "newdata")
+  }
+  stats::setNames(find_columns(names, newdata, emptyenv()), names)
+}
+
+check_row_count <- function(x, label, rows) {
+  if (NROW(x) != rows) {
+    abort_mlabs(
+      "data", quote_name(label), " has ", format_count(NROW(x)), " values, but the data have ",
+      format_count(rows), " rows. Give one value for each row."
+    )
+  }
+}
+
+# Weights and offsets: `NULL`, or one number per row.
+check_row_numbers <- function(x, name, rows) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (!is.numeric(x) || length(x) != rows) {
+    abort_mlabs(
+      "argument", quote_name(name), " must be numeric, with one value for each of the ",
+      format_count(rows), " rows. It has class ", class(x)[[1L]], " and length ",
+      format_count(length(x)), ".", if (is_text(x)) paste("", changed_kind_cause(x, name, "number"))
+    )
+  }
+  as.double(mask_declared_missing(x))
+}

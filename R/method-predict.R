@@ -233,3 +233,12 @@ pad_excluded <- function(fit, result) {
   rows <- match(all_rows, all_rows[-unclass(fit$na.action)])
   if (length(dim(result)) == 3L) result[rows, , , drop = FALSE] else take_rows(result, rows)
 }
+
+check_grade_errors <- function(fit, interval, has_se) {
+  if (has_se && interval == "prediction" && get_family(fit$family)$ordered) {
+    abort_mlabs(
+      "argument", "`se.fit` is of each grade's probability, and a prediction `interval` is of the ",
+      "grade itself. Ask for one at a time."
+    )
+  }
+}

@@ -60,11 +60,6 @@ describe_fit <- function(fit) {
   )
 }
 
-describe_dropped <- function(dropped) {
-  reasons <- paste(format_count(dropped), "dropped for", c("missing values", "zero weight"))
-  if (any(dropped > 0L)) paste0(" (", paste(reasons[dropped > 0L], collapse = ", "), ")") else ""
-}
-
 describe_run <- function(fit) {
   chains <- fit$chains[[1L]]
   total <- function(field) format_count(count_moves(fit, field))

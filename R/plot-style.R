@@ -68,11 +68,3 @@ open_lines <- function(labels, defaults, ...) {
   graphics::abline(h = heights, col = "grey92")
   heights
 }
-
-# What the values of f are called on an axis.
-describe_scale <- function(fit, type) {
-  event <- if (has_class_labels(fit) && count_outputs(fit) == 1L) c("=", fit$levels[[2L]])
-  others <- list(spread = "Noise sd of", zero = "Chance of zero")
-  before <- others[[type]] %or% get_family(fit$family)$scales[[type]]
-  paste(c(before, names(fit$frame)[[1L]], event), collapse = " ")
-}

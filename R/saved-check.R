@@ -44,8 +44,6 @@ column_kinds <- c("number", "logical", "factor", "ordered", "date", "time", "dur
 
 duration_units <- c("secs", "mins", "hours", "days", "weeks")
 
-is_labels <- function(x) is.character(x) && !anyNA(x)
-
 is_flags <- function(x, length) is.logical(x) && length(x) == length && !anyNA(x)
 
 is_counts <- function(x, length) {

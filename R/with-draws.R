@@ -67,10 +67,6 @@
 #' @name mlabs_contrasts
 NULL
 
-has_bare_offset <- function(fit) {
-  fit$design$has_offset && length(fit$design$offsets) == 0L
-}
-
 # Such an offset is the column `(offset)` of some rows, or else the mean of those that were fitted.
 bare_offset <- function(fit, rows) {
   rows[["(offset)"]] %or% rep(mean(fit$frame[["(offset)"]]), nrow(rows))

@@ -72,14 +72,6 @@ name_by_position <- function(newdata, design) {
   stats::setNames(as.list(newdata), design$labels)
 }
 
-new_columns <- function(names, newdata) {
-  absent <- names[!names %in% names(newdata)]
-  if (length(absent) > 0L) {
-    abort_missing_columns(absent, newdata, "newdata")
-  }
-  stats::setNames(find_columns(names, newdata, emptyenv()), names)
-}
-
 # The core's matrix for new data, with at most one warning of new levels.
 diagnosed_matrix <- function(fit, newdata) {
   columns <- new_variables(newdata, fit$design)

@@ -62,18 +62,6 @@ zero_blank_rows <- function(weights, columns, known) {
   replace(weights, c(blank, known), 0)
 }
 
-new_frame <- function(columns, row_names) {
-  structure(columns, class = "data.frame", row.names = row_names)
-}
-
-frame_rows <- function(frame, rows) {
-  names <- attr(frame, "row.names")[rows]
-  if (anyDuplicated(names) > 0L) {
-    names <- make.unique(as.character(names))
-  }
-  new_frame(lapply(frame, take_rows, rows), names)
-}
-
 subset_rows <- function(subset, frame) {
   rows <- nrow(frame)
   if (is.character(subset)) {
@@ -181,11 +169,6 @@ same_gaps <- function(kept, frame, positions) {
   all(stats::complete.cases(kept) == stats::complete.cases(frame)[positions])
 }
 
-missing_response <- function(y) {
-  missing <- if (is.character(y) || is.factor(y)) is.na(text_values(y)) else is.na(y)
-  if (is.matrix(missing)) rowSums(missing) > 0L else as.vector(missing)
-}
-
 check_response <- function(y, label, rows) {
   if (is.data.frame(y) && length(y) == 1L) {
     y <- y[[1L]]
@@ -198,34 +181,6 @@ check_response <- function(y, label, rows) {
   }
   check_row_count(y, label, rows)
   if (NCOL(y) == 1L && !is.null(dim(y))) as.vector(y) else y
-}
-
-check_row_count <- function(x, label, rows) {
-  if (NROW(x) != rows) {
-    abort_mlabs(
-      "data", quote_name(label), " has ", format_count(NROW(x)), " values, but the data have ",
-      format_count(rows), " rows. Give one value for each row."
-    )
-  }
-}
-
-# Weights and offsets: `NULL`, or one number per row.
-check_row_numbers <- function(x, name, rows) {
-  if (is.null(x)) {
-    return(NULL)
-  }
-  if (!is.numeric(x) || length(x) != rows) {
-    abort_mlabs(
-      "argument", quote_name(name), " must be numeric, with one value for each of the ",
-      format_count(rows), " rows. It has class ", class(x)[[1L]], " and length ",
-      format_count(length(x)), ".", if (is_text(x)) paste("", changed_kind_cause(x, name, "number"))
-    )
-  }
-  as.double(mask_declared_missing(x))
-}
-
-name_rows <- function(frame, flags) {
-  paste(if (sum(flags) == 1L) "row" else "rows", enumerate(attr(frame, "row.names")[flags]))
 }
 
 check_finite <- function(x, name, frame = NULL) {
@@ -259,4 +214,9 @@ check_weights <- function(frame) {
       ". A weight of zero drops its row."
     )
   }
+}
+
+describe_dropped <- function(dropped) {
+  reasons <- paste(format_count(dropped), "dropped for", c("missing values", "zero weight"))
+  if (any(dropped > 0L)) paste0(" (", paste(reasons[dropped > 0L], collapse = ", "), ")") else ""
 }

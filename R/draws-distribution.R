@@ -1,21 +1,5 @@
 # Quantiles, standard deviations and chances of new responses, from the draws.
 
-#' Joins what `summarise` makes of each block of rows
-#'
-#' @param fit A checked fit.
-#' @param rows A list from `encode_newdata()`.
-#' @param summarise A function of a list from `draws_at()` and of the block's positions. It gives
-#'   `width` numbers for each row, one row after another.
-#' @param width A count.
-#' @return A matrix with `width` columns.
-#' @noRd
-map_row_blocks <- function(fit, rows, summarise, width = 1L) {
-  values <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
-    summarise(draws_at(fit, subset_encoded(rows, block)), block)
-  })
-  matrix(as.double(unlist(values)), ncol = width, byrow = TRUE)
-}
-
 check_ordered_response <- function(fit, type) {
   ordered <- get_family(fit$family)$ordered
   if (count_outputs(fit) > 1L && (!ordered || type == "sd")) {
@@ -108,4 +92,27 @@ response_chances <- function(fit, chosen = seq_len(nrow(fit$frame))) {
 
 quantile_residuals <- function(fit, chosen = seq_len(nrow(fit$frame))) {
   stats::qnorm(pmin(pmax(response_chances(fit, chosen), 1e-15), 1 - 1e-15))
+}
+
+#' The posterior mean of the noise's standard deviation, for a weight of 1
+#'
+#' @param fit A checked fit that has a spread.
+#' @param rows A list from `encode_newdata()`.
+#' @noRd
+mean_spread <- function(fit, rows) {
+  c(map_row_blocks(fit, rows, function(at, block) colMeans(on_scale(fit, at, "spread"))))
+}
+
+#' The median grade of a new response and its interval, as positions among the grades
+#'
+#' @param fit A checked ordinal fit.
+#' @param rows A list from `encode_observations()`.
+#' @param level A number between 0 and 1.
+#' @noRd
+grade_intervals <- function(fit, rows, level) {
+  if (level > 0.9995) {
+    abort_mlabs("argument", "The `level` of a prediction interval can be at most 0.9995.")
+  }
+  grades <- describe_responses(fit, rows, "quantile", 0.5 + c(0, -0.5, 0.5) * level)
+  structure(grades, dimnames = list(NULL, c("fit", "lwr", "upr")))
 }

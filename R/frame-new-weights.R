@@ -88,7 +88,3 @@ found_trials <- function(trials, rows) {
   }
   NULL
 }
-
-`%or%` <- function(x, otherwise) {
-  if (is.null(x)) otherwise else x
-}

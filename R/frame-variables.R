@@ -78,10 +78,6 @@ xy_frame <- function(x, y, offset) {
   ))
 }
 
-expression_label <- function(expr) {
-  if (is.symbol(expr)) as.character(expr) else deparse1(expr, backtick = TRUE)
-}
-
 check_labels <- function(labels, response, columns) {
   if (anyNA(labels) || !all(nzchar(labels))) {
     abort_mlabs(

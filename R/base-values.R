@@ -1,0 +1,27 @@
+# Helpers for plain values, and for the rows of vectors, matrices and data frames.
+
+`%or%` <- function(x, otherwise) {
+  if (is.null(x)) otherwise else x
+}
+
+is_labels <- function(x) is.character(x) && !anyNA(x)
+
+take_rows <- function(x, rows) {
+  if (length(dim(x)) == 2L) x[rows, , drop = FALSE] else x[rows]
+}
+
+new_frame <- function(columns, row_names) {
+  structure(columns, class = "data.frame", row.names = row_names)
+}
+
+frame_rows <- function(frame, rows) {
+  names <- attr(frame, "row.names")[rows]
+  if (anyDuplicated(names) > 0L) {
+    names <- make.unique(as.character(names))
+  }
+  new_frame(lapply(frame, take_rows, rows), names)
+}
+
+name_rows <- function(frame, flags) {
+  paste(if (sum(flags) == 1L) "row" else "rows", enumerate(attr(frame, "row.names")[flags]))
+}

@@ -1,0 +1,22 @@
+# Reads a fit's `design`, which ties the formula's variables to the data and to the core's columns.
+
+# For each variable of the formula, the names that it is computed from.
+inputs_by_label <- function(design) {
+  inputs <- as.list(design$labels)
+  inputs[design$is_call] <- inputs_by_call(design$terms)
+  inputs
+}
+
+# For each of the core's columns, the position of its variable in the formula.
+label_of_column <- function(design) {
+  rep(seq_along(design$labels), design$widths)
+}
+
+# The variables that the formula reads, at the fitted rows, as far as the fit holds them.
+trained_inputs <- function(fit) {
+  c(frame_predictors(fit$frame, fit$design)[!fit$design$is_call], fit$inputs)
+}
+
+has_bare_offset <- function(fit) {
+  fit$design$has_offset && length(fit$design$offsets) == 0L
+}
