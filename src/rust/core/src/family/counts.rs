@@ -28,12 +28,11 @@ pub(super) fn read(
     response: &Response,
     settings: &Settings,
 ) -> Result<(Vec<Row>, Standardisation)> {
-    let (y, counts) = (&response.y, response.counts());
+    let (y, counts) = (&response.y, response.positive_weights()?);
     require(
         y.iter().all(|&y| is_count(y) && y < 1e15),
         "counts must be whole numbers, not negative and below 1e15",
     )?;
-    require(!counts.contains(&0.0), "weights must be positive")?;
     let standardisation = settings.centered_at(0, log_rate(y, &counts, &response.baseline(0.0)));
     let baseline = response.baseline(standardisation.center);
     let rows = y.iter().zip(counts).zip(baseline);

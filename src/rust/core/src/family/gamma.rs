@@ -9,18 +9,17 @@ use super::mixture::Mixture;
 use super::noise::{standardisation_of, Noise};
 use super::outcome::{Observation, Outcome};
 use super::parameters::{is_positive, saved, Parameter};
-use super::response::Response;
+use super::response::{tally, Response};
 use super::settings::{Settings, Standardisation};
 use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::{require, Result};
 use crate::random::Rng;
 use crate::regression::{Latents, Working};
-use std::collections::BTreeMap;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| {
         let counts = vec![1.0; response.rows()];
-        build(response, &response.precisions()?, &counts, settings)
+        build(response, &response.positive_weights()?, &counts, settings)
     },
     link: |_| Ok(Box::new(Inverse(f64::exp))),
     outcome: |draws| {
@@ -88,18 +87,9 @@ pub(super) fn build(
         precision: precisions[i] / mean,
         count: counts[i],
     };
-    let (rows, mut tally) = (Vec::from_iter((0..y.len()).map(row)), BTreeMap::new());
-    for row in &rows {
-        *tally.entry(row.precision.to_bits()).or_insert(0.0) += row.count;
-    }
-    let tally = tally
-        .into_iter()
-        .map(|(w, count)| (f64::from_bits(w), count));
-    Ok(Box::new(Gamma {
-        rows,
-        tally: tally.collect(),
-        noise,
-    }))
+    let rows = Vec::from_iter((0..y.len()).map(row));
+    let tally = tally(rows.iter().map(|row| (row.precision, row.count)));
+    Ok(Box::new(Gamma { rows, tally, noise }))
 }
 
 impl Gamma {

@@ -53,7 +53,7 @@ impl Hurdle {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
         let (y, rows) = (&response.y, response.rows());
         require(y.iter().all(|&y| y >= 0.0), "no value may be negative")?;
-        require(!response.weights.contains(&0.0), "weights must be positive")?;
+        let counts = response.positive_weights()?;
         let above: Vec<usize> = (0..rows).filter(|&row| y[row] > 0.0).collect();
         let mut places = vec![None; rows];
         for (place, &row) in above.iter().enumerate() {
@@ -69,7 +69,7 @@ impl Hurdle {
         } else {
             gamma::build(&part, &vec![1.0; above.len()], &part.counts(), &own)?
         };
-        let successes = y.iter().zip(response.counts());
+        let successes = y.iter().zip(counts);
         let trials = Response {
             y: successes.map(|(&y, n)| n * f64::from(y > 0.0)).collect(),
             weights: response.weights.clone(),

@@ -76,7 +76,7 @@ fn log_times(response: &Response) -> Result<Vec<Row>> {
         !response.upper.is_empty(),
         "survival times need upper bounds",
     )?;
-    let (counts, offset) = (response.counts(), response.baseline(0.0));
+    let (counts, offset) = (response.positive_weights()?, response.baseline(0.0));
     (0..response.rows())
         .map(|index| {
             let (lower, upper) = (response.y[index], response.upper[index]);
@@ -84,7 +84,6 @@ fn log_times(response: &Response) -> Result<Vec<Row>> {
                 (0.0..=upper).contains(&lower) && upper > 0.0 && (lower > 0.0 || upper.is_finite()),
                 "survival times must be positive, with their bounds in order",
             )?;
-            require(counts[index] > 0.0, "weights must be positive")?;
             Ok(Row {
                 index,
                 lower: lower.ln() - offset[index],

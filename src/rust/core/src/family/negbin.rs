@@ -8,15 +8,14 @@ use super::logistic::{self, Odds};
 use super::math::count::{draw_poisson, Level};
 use super::math::slice;
 use super::outcome::{Observation, Outcome, Reading, Strata};
-use super::parameters::{is_positive, saved, Draws, Parameter};
-use super::response::Response;
+use super::parameters::{saved, Draws, Parameter};
+use super::response::{tally, Response};
 use super::settings::{GammaPrior, Settings, Standardisation};
 use super::traits::{Entry, Family};
-use crate::error::{intact, Result};
+use crate::error::Result;
 use crate::random::{gamma, Rng};
 use crate::regression::{Latents, Working};
 use statrs::function::gamma::{checked_gamma_lr, ln_gamma};
-use std::collections::BTreeMap;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Negbin::new(response, settings)?)),
@@ -54,17 +53,9 @@ fn log_coefficient(y: f64, size: f64) -> f64 {
 impl Negbin {
     fn new(response: &Response, settings: &Settings) -> Result<Self> {
         let (rows, standardisation) = counts::read(response, settings)?;
-        let mut tally = BTreeMap::new();
-        for row in &rows {
-            *tally.entry(row.y as u64).or_insert(0.0) += row.count;
-        }
-        let tally: Vec<_> = tally
-            .into_iter()
-            .map(|(y, count)| (y as f64, count))
-            .collect();
         Ok(Self {
+            tally: tally(rows.iter().map(|row| (row.y, row.count))),
             rows,
-            tally,
             standardisation,
             size: 1.0,
             prior: settings.dispersion,
@@ -91,7 +82,7 @@ impl Negbin {
         let events: f64 = self.tally.iter().map(|(y, count)| y * count).sum();
         let posterior = |log_size: f64| {
             let size = log_size.exp();
-            if !SIZE_RANGE.contains(&size) {
+            if !is_size(size) {
                 return f64::NEG_INFINITY;
             }
             let rows = self.rows.iter().zip(&means);
@@ -138,16 +129,12 @@ impl Family for Negbin {
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
-        let [size] = saved(values, is_positive)?;
-        check_size(&[size])?;
-        self.size = size;
-        Ok(())
+        saved(values, is_size).map(|[size]| self.size = size)
     }
 }
 
-fn check_size(size: &[f64]) -> Result<()> {
-    let in_range = size.iter().all(|size| SIZE_RANGE.contains(size));
-    intact(in_range, "its negative binomial size is out of range")
+fn is_size(size: f64) -> bool {
+    SIZE_RANGE.contains(&size)
 }
 
 /// The predictive distribution: Poisson, with the mean times a gamma variable of mean 1.
@@ -157,8 +144,7 @@ struct Counts {
 }
 
 fn outcome(draws: &Draws) -> Result<Box<dyn Outcome>> {
-    let size = draws.number("size", is_positive)?;
-    check_size(&size)?;
+    let size = draws.number("size", is_size)?;
     let own = size.clone();
     let strata = Strata::new(draws.count, move |draw, [first, second]| {
         (unit_gamma_quantile(own[draw], first), Level::new(second))

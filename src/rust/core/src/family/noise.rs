@@ -158,7 +158,7 @@ impl Measurements {
         settings: &Settings,
         standardise: fn(&[f64], &[f64]) -> Standardisation,
     ) -> Result<(Self, Noise)> {
-        let mut precisions = response.precisions()?;
+        let mut precisions = response.positive_weights()?;
         let mean_precision = precisions.iter().sum::<f64>() / precisions.len() as f64;
         precisions.iter_mut().for_each(|w| *w /= mean_precision);
         let y = response.less_offset();

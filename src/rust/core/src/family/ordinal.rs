@@ -63,8 +63,7 @@ impl Ordinal {
             response.y.iter().all(is_grade),
             "a row's grade is not among the grades",
         )?;
-        let (counts, mut totals) = (response.counts(), vec![0.0; classes]);
-        require(!counts.contains(&0.0), "weights must be positive")?;
+        let (counts, mut totals) = (response.positive_weights()?, vec![0.0; classes]);
         for (&y, count) in response.y.iter().zip(&counts) {
             totals[y as usize] += count;
         }

@@ -1,6 +1,7 @@
 //! The observed response, with the checks and views that every family shares.
 
 use crate::error::{require, Result};
+use std::collections::BTreeMap;
 
 /// The observed response, in the user's units.
 #[derive(Debug, Clone, Default)]
@@ -62,10 +63,10 @@ impl Response {
         )
     }
 
-    /// The weight of each row, as a precision.
-    pub(super) fn precisions(&self) -> Result<Vec<f64>> {
+    /// The weight of each row, for a family that takes none of 0.
+    pub(super) fn positive_weights(&self) -> Result<Vec<f64>> {
         require(!self.weights.contains(&0.0), "weights must be positive")?;
-        Ok(self.filled(&self.weights, 1.0))
+        Ok(self.counts())
     }
 
     /// The frequency weight of each row: the power of its likelihood. It need not be whole.
@@ -94,6 +95,19 @@ impl Response {
 
 pub(super) fn is_count(value: f64) -> bool {
     value >= 0.0 && value.fract() == 0.0
+}
+
+/// Each distinct value, in ascending order, with its total count. No value may be negative.
+pub(super) fn tally(rows: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut totals = BTreeMap::new();
+    for (value, count) in rows {
+        // The bits of such numbers sort as they do, once -0 has become 0.
+        totals
+            .entry(value.abs().to_bits())
+            .or_insert((value, 0.0))
+            .1 += count;
+    }
+    totals.into_values().collect()
 }
 
 /// The weights as a working response stores them: empty if all are 1.

@@ -67,10 +67,6 @@ impl Student {
             df_prior: settings.df,
         })
     }
-
-    fn squared_errors(&self, fitted: &[f64]) -> Vec<f64> {
-        self.rows.squared_errors(fitted).collect()
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -143,7 +139,7 @@ impl Family for Student {
     /// Both parameters are drawn with the latent precisions integrated out:
     /// given those, the degrees of freedom could hardly move.
     fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
-        let squares = self.squared_errors(&fitted[0]);
+        let squares = Vec::from_iter(self.rows.squared_errors(&fitted[0]));
         let log_variance = slice::step(rng, self.noise.variance().ln(), 1.0, |at| {
             self.noise.log_prior(at) + log_density(&squares, at.exp(), self.df)
         });

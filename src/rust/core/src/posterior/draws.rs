@@ -14,6 +14,9 @@ use crate::whole::CeilDiv;
 pub(super) const BUDGET: f64 = 3e9;
 /// The most draws that one thread takes at a time.
 const BATCH: usize = 128;
+/// The most values of surfaces, and of their inputs, that are held at once.
+pub(super) const HELD_VALUES: usize = 16_000_000;
+
 #[derive(Clone, Copy)]
 pub(super) struct Term<'a> {
     pub predictor: usize,
@@ -30,6 +33,10 @@ pub(super) struct Draw<'a> {
     /// Its index among the fit's draws, and among those in use.
     pub index: usize,
     pub place: usize,
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 pub(super) fn indices(draws: &[Draw]) -> Vec<usize> {
@@ -111,12 +118,8 @@ impl Model<'_> {
         };
         let mut draws: Vec<Draw> = chosen.iter().enumerate().map(blank).collect();
         for term in &self.terms {
-            let first = chosen.partition_point(|&draw| draw < term.first_draw);
-            for (Draw { terms, .. }, draw) in draws[first..].iter_mut().zip(&chosen[first..]) {
-                let Some(&coefficient) = term.coefficients.get(draw - term.first_draw) else {
-                    break;
-                };
-                terms.push(Term {
+            for (place, coefficient) in coefficients(term, Wanted::Draws(&chosen)) {
+                draws[place].terms.push(Term {
                     predictor: term.predictor,
                     coefficient,
                     factors: &term.factors,

@@ -5,10 +5,9 @@
 //! is (its value on the grid) times (its mean over the rows), which costs grid +
 //! rows. Joining factors, surfaces and an inverse link cost grid times rows.
 
-use super::draws::{cost, indices, map_batches, Draw, Term, BUDGET};
+use super::draws::{cost, indices, map_batches, mean, Draw, BUDGET, HELD_VALUES};
 use super::model::Model;
-use crate::design::Scratch;
-use crate::design::{Block, Encoder, Table};
+use crate::design::{Block, Encoder, Scratch, Table};
 use crate::error::{require, Result};
 use crate::family::Link;
 use crate::parts::terms::basis::{evaluate, Factor};
@@ -21,8 +20,6 @@ use std::ops::Range;
 const MIN_DRAWS: usize = 100;
 /// The cost of an inverse link at one row, in the units of [`BUDGET`].
 const LINK_COST: f64 = 40.0;
-/// The most values of surfaces, and of their inputs, that are held at once.
-const HELD_VALUES: usize = 16_000_000;
 
 pub struct EffectsRequest<'a> {
     pub variables: &'a [usize],
@@ -94,17 +91,16 @@ impl EffectsRequest<'_> {
         }
     }
 
+    /// Whether any of the factors reads a chosen variable.
+    fn touches(&self, factors: &[Factor]) -> bool {
+        factors.iter().any(|own| self.side(own) != Side::Other)
+    }
+
     /// The work on a term for each pair of a grid point and a row.
     fn crossed_cost(&self, factors: &[Factor]) -> f64 {
-        let touched = factors
-            .iter()
-            .any(|factor| self.side(factor) != Side::Other);
-        2.0 * cost(self.on(Side::Joining, factors)) + f64::from(touched && self.link.is_some())
+        let is_linked = self.touches(factors) && self.link.is_some();
+        2.0 * cost(self.on(Side::Joining, factors)) + f64::from(is_linked)
     }
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 impl Dependence<'_> {
@@ -120,34 +116,20 @@ impl Dependence<'_> {
         let mut fixed = vec![self.offset.to_vec(); links];
         fixed.resize(predictors, lines(count));
         let (mut crossed, mut scratch) = (Vec::new(), Scratch::default());
-        for &Term {
-            predictor,
-            coefficient,
-            factors,
-        } in &draw.terms
-        {
-            let (mut on_grid, mut on_rows) = (lines(self.grid.rows()), lines(count));
-            evaluate(
-                simd,
-                request.on(Side::Other, factors),
-                rows,
-                &mut scratch,
-                &mut on_rows,
-            );
-            if factors
-                .iter()
-                .all(|factor| request.side(factor) == Side::Other)
-            {
+        for term in &draw.terms {
+            let (predictor, coefficient, factors) =
+                (term.predictor, term.coefficient, term.factors);
+            let mut product = |side, block: &Block| {
+                let (own, mut values) = (request.on(side, factors), lines(block.rows()));
+                evaluate(simd, own, block, &mut scratch, &mut values);
+                values
+            };
+            let on_rows = product(Side::Other, rows);
+            if !request.touches(factors) {
                 simd.add_scaled(coefficient, &on_rows, &mut fixed[predictor]);
                 continue;
             }
-            evaluate(
-                simd,
-                request.on(Side::Chosen, factors),
-                self.grid,
-                &mut scratch,
-                &mut on_grid,
-            );
+            let mut on_grid = product(Side::Chosen, self.grid);
             flat_mut(&mut on_grid)
                 .iter_mut()
                 .for_each(|value| *value *= coefficient);

@@ -1,8 +1,8 @@
 //! Draws of f at new rows, a block of rows at a time.
 
+use super::draws::HELD_VALUES;
 use super::model::Model;
-use crate::design::Scratch;
-use crate::design::{Block, Encoder, Table, DONORS};
+use crate::design::{Block, Encoder, Scratch, Table, DONORS};
 use crate::error::Result;
 use crate::parts::terms::basis::evaluate;
 use crate::parts::Wanted;
@@ -14,8 +14,6 @@ use crate::whole::CeilDiv;
 const BLOCK_VALUES: usize = 128_000;
 /// The rows of a block when only the mean is wanted.
 const MEAN_ROWS: usize = 1024;
-/// The most values of surfaces, and of their inputs, that are held at once.
-const HELD_VALUES: usize = 16_000_000;
 /// The stop flag is read once in this many terms.
 const CHECK_PERIOD: usize = 1024;
 
@@ -114,33 +112,6 @@ impl Model<'_> {
         Ok(out)
     }
 
-    /// The mean over draws at the block's rows: predictors by lines.
-    fn block_means(
-        &self,
-        block: &Block,
-        surfaces: &[Vec<Line>],
-        progress: &Progress,
-    ) -> Result<Vec<Line>> {
-        let (size, mut scratch) = (block.lines(), Scratch::default());
-        let (mut out, mut values) = (
-            vec![Line::default(); self.predictors * size],
-            lines(block.rows()),
-        );
-        for terms in self.terms.chunks(CHECK_PERIOD) {
-            progress.check()?;
-            for term in terms {
-                evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
-                let mean = term.coefficients.iter().sum::<f64>() / self.draws as f64;
-                self.simd
-                    .add_scaled(mean, &values, &mut out[term.predictor * size..][..size]);
-            }
-        }
-        for values in surfaces {
-            self.simd.add_scaled(1.0, values, &mut out);
-        }
-        Ok(out)
-    }
-
     /// Hands `visit` each row's index, its draws of f (predictor by predictor) and
     /// the row's `width` places in the result. With `mean_only` a row may get
     /// one value a predictor instead: the mean of its draws.
@@ -216,7 +187,13 @@ impl Model<'_> {
                         };
                         let (blocks, surfaces) = ready.unwrap_or((&own, &[]));
                         let values = if means {
-                            self.block_means(&blocks[0], surfaces, progress)?
+                            let mut sums =
+                                vec![Line::default(); self.predictors * blocks[0].lines()];
+                            self.add_terms(&self.terms, &blocks[0], wanted, &mut sums, progress)?;
+                            for values in surfaces {
+                                self.simd.add_scaled(1.0, values, &mut sums);
+                            }
+                            sums
                         } else {
                             self.block_draws(blocks, surfaces, progress)?
                         };

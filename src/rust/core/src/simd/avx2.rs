@@ -10,7 +10,25 @@ use std::arch::x86_64::*;
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256d, __m256d);
 
+/// Defines methods that apply one intrinsic to each of the two registers.
+macro_rules! by_halves {
+    ($($name:ident($($arg:ident),*) = $intrinsic:ident;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($arg: Self),*) -> Self {
+            unsafe { Self($intrinsic(self.0, $($arg.0),*), $intrinsic(self.1, $($arg.1),*)) }
+        }
+    )*};
+}
+
 impl Lanes for Avx2 {
+    by_halves! {
+        add(other) = _mm256_add_pd;
+        sub(other) = _mm256_sub_pd;
+        mul(other) = _mm256_mul_pd;
+        div(other) = _mm256_div_pd;
+        sqrt() = _mm256_sqrt_pd;
+        mul_add(factor, addend) = _mm256_fmadd_pd;
+    }
     #[inline(always)]
     fn splat(value: f64) -> Self {
         unsafe { Self(_mm256_set1_pd(value), _mm256_set1_pd(value)) }
@@ -46,60 +64,11 @@ impl Lanes for Avx2 {
         }
     }
     #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        unsafe {
-            Self(
-                _mm256_add_pd(self.0, other.0),
-                _mm256_add_pd(self.1, other.1),
-            )
-        }
-    }
-    #[inline(always)]
-    fn div(self, other: Self) -> Self {
-        unsafe {
-            Self(
-                _mm256_div_pd(self.0, other.0),
-                _mm256_div_pd(self.1, other.1),
-            )
-        }
-    }
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        unsafe { Self(_mm256_sqrt_pd(self.0), _mm256_sqrt_pd(self.1)) }
-    }
-    #[inline(always)]
     fn bits_as_exponent(self) -> Self {
         unsafe {
             Self(
                 _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.0))),
                 _mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.1))),
-            )
-        }
-    }
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        unsafe {
-            Self(
-                _mm256_sub_pd(self.0, other.0),
-                _mm256_sub_pd(self.1, other.1),
-            )
-        }
-    }
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        unsafe {
-            Self(
-                _mm256_mul_pd(self.0, other.0),
-                _mm256_mul_pd(self.1, other.1),
-            )
-        }
-    }
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        unsafe {
-            Self(
-                _mm256_fmadd_pd(self.0, factor.0, addend.0),
-                _mm256_fmadd_pd(self.1, factor.1, addend.1),
             )
         }
     }

@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, ROUNDER};
 use super::line::{flat, Line};
-use super::strips::{load, Strip, Tile, STRIP};
+use super::strips::{by_registers, load, Strip, Tile, STRIP};
 use std::f64::consts::TAU;
 
 pub const POWERS: usize = 9;
@@ -32,11 +32,7 @@ fn distances_by<L: Lanes, const N: usize>(left: &[Strip], right: &[Strip], out: 
 
 #[inline(always)]
 pub(super) fn distances<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut [Strip]) {
-    if L::MANY_REGISTERS {
-        distances_by::<L, 8>(left, right, out)
-    } else {
-        distances_by::<L, 2>(left, right, out)
-    }
+    by_registers!(distances_by(left, right, out))
 }
 
 /// A distance r, and exp(-r). It caps r at 60, where the covariance is negligible.

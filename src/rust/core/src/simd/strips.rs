@@ -79,6 +79,7 @@ macro_rules! by_registers {
         }
     };
 }
+pub(super) use by_registers;
 
 #[inline(always)]
 fn add_outer_by<L: Lanes, const N: usize>(

@@ -50,7 +50,26 @@ fn read_limit(values: usize) -> f64 {
     fastest(values, |simd| simd.read(black_box(&memory)))
 }
 
-fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
+/// The `limit`, then `work` as a plain loop (given `None`) and on each instruction set.
+fn compare(
+    operation: &'static str,
+    limit: f64,
+    values: usize,
+    mut work: impl FnMut(Option<Simd>),
+) -> Vec<Timing> {
+    let mut found = vec![("limit", limit), ("plain", time(values, || work(None)))];
+    for simd in Simd::available() {
+        found.push((simd.name(), time(values, || work(Some(simd)))));
+    }
+    let timing = |(simd, nanoseconds)| Timing {
+        operation,
+        simd,
+        nanoseconds,
+    };
+    found.into_iter().map(timing).collect()
+}
+
+fn spline_timings(x: &[Line]) -> Vec<Timing> {
     let curve = Piecewise {
         degree: 3,
         count: 4,
@@ -59,60 +78,31 @@ fn spline_timings(x: &[Line], out: &mut Vec<Timing>) {
         end: 0.9,
         ..Piecewise::default()
     };
-    let (count, mut values) = (x.len() * WIDTH, x.to_vec());
-    let mut record = |simd, nanoseconds| {
-        out.push(Timing {
-            operation: "cubic spline",
-            simd,
-            nanoseconds,
-        })
-    };
     // Four pieces of three multiply-adds each.
-    record("limit", 12.0 * multiply_add_limit());
-    record(
-        "plain",
-        time(count, || {
+    let (limit, mut values) = (12.0 * multiply_add_limit(), x.to_vec());
+    compare("cubic spline", limit, x.len() * WIDTH, |simd| match simd {
+        Some(simd) => simd.piecewise(&curve, x, black_box(&mut values), false),
+        None => {
             for (value, &x) in flat_mut(black_box(&mut values)).iter_mut().zip(flat(x)) {
                 *value = black_box(&curve).at(x);
             }
-        }),
-    );
-    for simd in Simd::available() {
-        record(
-            simd.name(),
-            time(count, || {
-                simd.piecewise(&curve, x, black_box(&mut values), false)
-            }),
-        );
-    }
+        }
+    })
 }
 
-fn dot_timings(operation: &'static str, x: &[Line], count: usize, out: &mut Vec<Timing>) {
+fn dot_timings(operation: &'static str, x: &[Line], count: usize) -> Vec<Timing> {
     let columns = vec![vec![NarrowLine([0.5; WIDTH]); x.len()]; count];
     let (values, mut sums) = (x.len() * WIDTH * count, vec![0.0; count]);
-    let mut record = |simd, nanoseconds| {
-        out.push(Timing {
-            operation,
-            simd,
-            nanoseconds,
-        })
-    };
-    record("limit", multiply_add_limit().max(read_limit(values)));
-    record(
-        "plain",
-        time(values, || {
+    let limit = multiply_add_limit().max(read_limit(values));
+    compare(operation, limit, values, |simd| match simd {
+        Some(simd) => simd.dots(x, &columns, black_box(&mut sums)),
+        None => {
             for (sum, column) in black_box(&mut sums).iter_mut().zip(&columns) {
                 let column = column.iter().flat_map(|line| line.0);
                 *sum = column.zip(flat(x)).map(|(a, b)| f64::from(a) * b).sum();
             }
-        }),
-    );
-    for simd in Simd::available() {
-        record(
-            simd.name(),
-            time(values, || simd.dots(x, &columns, black_box(&mut sums))),
-        );
-    }
+        }
+    })
 }
 
 /// Timings on 1,024 rows. The dot products read 24 kB, 480 kB, 12 MB and
@@ -121,15 +111,14 @@ pub fn time_loops() -> Vec<Timing> {
     let mut rng = random::stream([0; 32], 0);
     let mut x = lines(1024);
     flat_mut(&mut x).fill_with(|| random::uniform(&mut rng));
-    let mut out = Vec::new();
-    spline_timings(&x, &mut out);
+    let mut out = spline_timings(&x);
     for (operation, columns) in [
         ("dots, 24 kB", 6),
         ("dots, 480 kB", 120),
         ("dots, 12 MB", 3000),
         ("dots, 400 MB", 100_000),
     ] {
-        dot_timings(operation, &x, columns, &mut out);
+        out.extend(dot_timings(operation, &x, columns));
     }
     out
 }

@@ -5,7 +5,9 @@ use crate::family::parameters::Parameter;
 use crate::family::traits::Local;
 
 /// The stored names of `zero`, `one` and `slope`.
-pub(super) const NAMES: [&str; 3] = ["logit_zero", "logit_one", "logit_slope"];
+pub(super) const LOGIT_ZERO: &str = "logit_zero";
+pub(super) const LOGIT_ONE: &str = "logit_one";
+pub(super) const LOGIT_SLOPE: &str = "logit_slope";
 
 #[derive(Clone, Copy)]
 pub(super) struct Ends {
@@ -62,9 +64,12 @@ impl Ends {
 
     /// The parameters that the observed ends call for.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter> {
-        let values = [self.intercepts[0], self.intercepts[1], self.slope];
-        let used = [self.has(0), self.has(1), self.any()];
-        let places = (0..3).filter(move |&k| used[k]);
-        places.map(move |k| Parameter::Number(NAMES[k], values[k]))
+        let [zero, one] = self.intercepts;
+        let zero = self.has(0).then_some(Parameter::Number(LOGIT_ZERO, zero));
+        let one = self.has(1).then_some(Parameter::Number(LOGIT_ONE, one));
+        let slope = Parameter::Number(LOGIT_SLOPE, self.slope);
+        zero.into_iter()
+            .chain(one)
+            .chain(self.any().then_some(slope))
     }
 }

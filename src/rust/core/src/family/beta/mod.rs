@@ -83,11 +83,11 @@ impl Beta {
             response.y.iter().all(suits),
             "shares must lie between 0 and 1",
         )?;
-        require(!response.weights.contains(&0.0), "weights must be positive")?;
+        let counts = response.positive_weights()?;
         let (own, precision) = initial_estimates(response);
         let standardisation = settings.standardisation(0, own);
         let baselines = response.baseline(standardisation.center);
-        let rows = response.y.iter().zip(response.counts()).zip(&baselines);
+        let rows = response.y.iter().zip(counts).zip(&baselines);
         let rows = Vec::from_iter(rows.map(|((&y, count), &baseline)| Row {
             side: side(y),
             logs: logs(y),

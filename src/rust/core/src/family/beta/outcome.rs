@@ -1,7 +1,7 @@
 //! The mean of a proportion, and its predictive distribution.
 
 use super::density::{log_kernel, logs, shapes, PRECISION_RANGE};
-use super::ends::{side, Ends, NAMES};
+use super::ends::{side, Ends, LOGIT_ONE, LOGIT_SLOPE, LOGIT_ZERO};
 use crate::error::Result;
 use crate::family::link::Link;
 use crate::family::math::inv_logit;
@@ -13,17 +13,13 @@ use crate::family::parameters::{is_positive, Draws};
 use crate::random::{uniform, Rng};
 
 fn read_ends(draws: &Draws) -> Result<Vec<Ends>> {
-    let read = |name, valid, absent| match draws.has(name) {
+    let read = |name, valid: fn(f64) -> bool, absent| match draws.has(name) {
         true => draws.number(name, valid),
         false => Ok(vec![absent; draws.count]),
     };
-    let zero = read(
-        NAMES[0],
-        f64::is_finite as fn(f64) -> bool,
-        f64::NEG_INFINITY,
-    )?;
-    let one = read(NAMES[1], f64::is_finite, f64::NEG_INFINITY)?;
-    let slope = read(NAMES[2], is_positive, 1.0)?;
+    let zero = read(LOGIT_ZERO, f64::is_finite, f64::NEG_INFINITY)?;
+    let one = read(LOGIT_ONE, f64::is_finite, f64::NEG_INFINITY)?;
+    let slope = read(LOGIT_SLOPE, is_positive, 1.0)?;
     let ends = |draw: usize| Ends {
         intercepts: [zero[draw], one[draw]],
         slope: slope[draw],
@@ -31,38 +27,27 @@ fn read_ends(draws: &Draws) -> Result<Vec<Ends>> {
     Ok((0..draws.count).map(ends).collect())
 }
 
-pub(super) struct Mean(Vec<Ends>);
+/// The mean proportion, or if `ZERO` the probability of an exact 0.
+pub(in crate::family) struct Fitted<const ZERO: bool>(Vec<Ends>);
+pub(super) type Mean = Fitted<false>;
+pub(in crate::family) type Zero = Fitted<true>;
 
-impl Mean {
+impl<const ZERO: bool> Fitted<ZERO> {
     pub fn new(draws: &Draws) -> Result<Self> {
         read_ends(draws).map(Self)
     }
 }
 
-impl Link for Mean {
+impl<const ZERO: bool> Link for Fitted<ZERO> {
     fn to_response(&self, values: &mut Vec<f64>, cells: usize, draw_of: &dyn Fn(usize) -> usize) {
         values.truncate(cells);
         for (cell, value) in values.iter_mut().enumerate() {
-            let [_, inner, one] = self.0[draw_of(cell)].chances(*value);
-            *value = one + inner * inv_logit(*value);
-        }
-    }
-}
-
-/// The probability of an exact 0.
-pub(in crate::family) struct Zero(Vec<Ends>);
-
-impl Zero {
-    pub fn new(draws: &Draws) -> Result<Self> {
-        read_ends(draws).map(Self)
-    }
-}
-
-impl Link for Zero {
-    fn to_response(&self, values: &mut Vec<f64>, cells: usize, draw_of: &dyn Fn(usize) -> usize) {
-        values.truncate(cells);
-        for (cell, value) in values.iter_mut().enumerate() {
-            *value = self.0[draw_of(cell)].chances(*value)[0];
+            let [zero, inner, one] = self.0[draw_of(cell)].chances(*value);
+            *value = if ZERO {
+                zero
+            } else {
+                one + inner * inv_logit(*value)
+            };
         }
     }
 }

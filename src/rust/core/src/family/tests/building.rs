@@ -124,18 +124,8 @@ fn unsuitable_responses_are_refused() {
         refuses(name, |r| r.offset = vec![INF; 4]);
         refuses(name, |r| *r = r.subset(&[]));
     }
-    for name in [
-        "probit",
-        "logit",
-        "multinomial",
-        "negbin",
-        "poisson",
-        "lognormal",
-        "gamma",
-        "beta",
-        "ordinal",
-        "hurdle",
-    ] {
+    let is_bounded = |name: &&str| !["continuous", "gaussian", "student"].contains(name);
+    for name in NAMES.into_iter().filter(is_bounded) {
         refuses(name, |r| r.y[0] = -1.0);
     }
     refuses("gaussian", |r| r.family = "unheard of".into());

@@ -90,17 +90,13 @@ impl<'a> ComponentState<'a> {
     pub fn add_term(&mut self, specs: &[FactorSpec]) {
         self.count += 1;
         self.orders.add(specs.len() - 1);
-        specs
-            .iter()
-            .for_each(|spec| self.each_label(spec, Urn::add));
+        specs.iter().for_each(|spec| self.add_spec(spec));
     }
 
     pub fn remove_term(&mut self, specs: &[FactorSpec]) {
         self.count -= 1;
         self.orders.remove(specs.len() - 1);
-        specs
-            .iter()
-            .for_each(|spec| self.each_label(spec, Urn::remove));
+        specs.iter().for_each(|spec| self.remove_spec(spec));
     }
 
     fn is_guided(&self, guide: &Guide) -> bool {

@@ -9,6 +9,7 @@ mod game;
 mod sampled;
 mod terms;
 
+use super::draws::mean;
 use super::model::Model;
 use crate::design::{evenly_spaced, Block, Table, DONORS};
 use crate::error::{require, Result};
@@ -199,10 +200,6 @@ impl Pass<'_> {
         }
         Ok(is_exact)
     }
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 fn variance(values: &[f64]) -> f64 {

@@ -9,6 +9,7 @@
 use super::game::{weight, Game, Sums};
 use crate::design::{evenly_spaced, Block};
 use crate::error::Result;
+use crate::posterior::draws::HELD_VALUES;
 use crate::random;
 use crate::simd::{flat, Line};
 use crate::threads::Progress;
@@ -22,8 +23,6 @@ const MAX_ENUMERATED: usize = 12;
 const MAX_ORDERS: usize = 1024;
 const ANCHORS: usize = 16;
 const BLOCK_ROWS: usize = 512;
-/// The most values, and their inputs, that are held at once.
-const HELD_VALUES: usize = 16_000_000;
 
 pub(super) struct Plan {
     players: Vec<usize>,

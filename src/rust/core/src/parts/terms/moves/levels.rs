@@ -5,7 +5,7 @@ use crate::design::Scratch;
 use crate::fault::log_ratio;
 use crate::parts::terms::basis::evaluate;
 use crate::parts::terms::current::{product, Terms};
-use crate::parts::terms::prior::subset::inclusion_odds;
+use crate::parts::terms::prior::subset::{inclusion_odds, size};
 use crate::random::{self, Rng};
 use crate::regression::Regression;
 use crate::simd::{flat, lines};
@@ -14,10 +14,6 @@ use crate::simd::{flat, lines};
 const MIN_SWEPT_LEVELS: usize = 5;
 /// The probability that a sweep visits a factor; a visit costs about three moves.
 const VISIT_PROBABILITY: f64 = 0.3;
-
-fn size(members: &[bool]) -> usize {
-    members.iter().filter(|&&member| member).count()
-}
 
 impl Terms<'_> {
     /// Adds or drops one level, or swaps two. The levels are picked uniformly,

@@ -26,11 +26,13 @@ pub fn draw(levels: usize, rng: &mut Rng) -> Arc<[bool]> {
         .collect()
 }
 
+/// The number of levels in a subset.
+pub fn size(members: &[bool]) -> usize {
+    members.iter().filter(|&&member| member).count()
+}
+
 pub fn probability(members: &[bool]) -> f64 {
-    let (levels, size) = (
-        members.len(),
-        members.iter().filter(|&&member| member).count(),
-    );
+    let (levels, size) = (members.len(), size(members));
     if levels < 2 {
         return 1.0;
     }
