@@ -100,23 +100,23 @@ survival_curves <- function(fit, rows, times, level) {
   check_limit(
     5 * count * length(times), "matrix_cells", "values to return", "Use fewer rows or `times`."
   )
-  model <- core_model(fit)
-  sigma <- parameter_draws(fit)$sigma
-  at_time <- function(time, link) {
-    hazard <- -stats::pnorm((link - log(time)) / sigma, log.p = TRUE)
+  log_lik <- get_family(fit$family)$log_lik
+  describe <- function(hazard) {
     chance <- exp(-hazard)
     c(mean(chance), stats::sd(chance), interval_ends(chance, level), stats::sd(hazard))
   }
-  values <- lapply(split(seq_len(count), seq_len(count) %/% 256L), function(block) {
-    some <- list(x = rows$x[block, , drop = FALSE], offset = rows$offset[block])
-    apply(link_draws(fit, some, model = model), 2L, function(link) {
-      vapply(times, at_time, numeric(5L), link = link)
-    })
+  values <- map_row_blocks(fit, rows, width = 5L, function(at, block) {
+    # The cumulative hazard is minus the log likelihood of a time that is censored on the right.
+    at_time <- function(time) {
+      lower <- rep(time, length(block))
+      censored <- new_response(fit$family, lower, NULL, NULL, upper = lower + Inf)
+      apply(-log_lik(censored, at$link, at$parameters), 2L, describe)
+    }
+    aperm(vapply(times, at_time, matrix(0, 5L, length(block))), c(1L, 3L, 2L))
   })
-  values <- matrix(unlist(values, use.names = FALSE), nrow = 5L)
   parts <- c(surv = 1L, std.err = 2L, lower = 3L, upper = 4L, std.chaz = 5L)
   curves <- lapply(parts, function(part) {
-    if (count > 1L) matrix(values[part, ], ncol = count) else values[part, ]
+    if (count > 1L) matrix(values[, part], ncol = count) else values[, part]
   })
   c(curves, list(cumhaz = -log(curves$surv)))
 }
