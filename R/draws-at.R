@@ -26,8 +26,7 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
   )
   link <- array(0, shape)
   for (block in row_blocks(fit, nrow(rows$x))) {
-    values <- link_draws(fit, subset_encoded(rows, block), model = model)
-    link[, block, ] <- array(values, c(model$draws, length(block), model$predictors))[chosen, , ]
+    link[, block, ] <- link_array(fit, subset_encoded(rows, block), model, chosen)
   }
   if (model$predictors == 1L) {
     dim(link) <- shape[1:2]

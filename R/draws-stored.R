@@ -126,6 +126,13 @@ link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
   link
 }
 
+# Some of those draws, always as an array of draws by rows by predictors.
+link_array <- function(fit, rows, model, chosen, cores = default_cores()) {
+  link <- link_draws(fit, rows, cores, model)
+  dim(link) <- c(model$draws, nrow(rows$x), model$predictors)
+  link[chosen, , , drop = FALSE]
+}
+
 # The rows' offsets, shaped to be added to their draws. Only predictors in the link have one.
 offset_draws <- function(fit, rows, model) {
   if (is.null(rows$offset)) {

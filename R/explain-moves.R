@@ -138,9 +138,7 @@ mean_over_rows <- function(fit, model, rows, request) {
   parameters <- lapply(request$parameters, take_rows, draws)
   transform <- if (request$scale == "link") identity else function(link) mean(link, parameters)
   sums <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
-    link <- link_draws(fit, subset_encoded(rows, block), request$threads, model)
-    dim(link) <- c(model$draws, length(block), model$predictors)
-    values <- transform(link[draws, , , drop = FALSE])
+    values <- transform(link_array(fit, subset_encoded(rows, block), model, draws, request$threads))
     dim(values) <- c(length(draws), length(block), count_outputs(fit, request$scale))
     colSums(aperm(values, c(2L, 3L, 1L)))
   })

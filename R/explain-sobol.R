@@ -17,17 +17,18 @@
 tied_importance <- function(fit, free, rows, request, scale) {
   model <- if (scale == "link") link_model(fit) else core_model(fit)
   read <- read_subjects(model, free, rows$x, request)
-  centred <- centred_link
   if (scale != "link") {
-    centred <- function(...) centred_scale(fit, scale, ...)
     read$bounds <- lapply(read$bounds, `*`, 0:1)
   }
   draws <- choose_draws(fit, min(model$draws, if (is.null(request$draws)) 250L else request$draws))
-  # Every draw is predicted at every point, so the points give way to their number.
+  # Every draw is predicted at every point, so more draws leave room for fewer points.
   work <- (2 + length(read$subjects)) * model$draws * model$predictors
   points <- 2^max(8, min(12, floor(log2(min(5e7 / work, 4e6 / ncol(rows$x))))))
   mixture <- sample_mixtures(fit, free, rows, points, read$ranked)
-  at <- function(from_b) centred(model, mixture$at(from_b), draws, request$threads)
+  at <- function(from_b) {
+    link <- link_array(fit, list(x = mixture$at(from_b)), model, draws, request$threads)
+    if (scale == "link") centred_link(link) else centred_scale(fit, scale, link, draws)
+  }
   at_a <- at(integer())
   at_b <- at(seq_along(free$name))
   unit <- max(abs(at_a), .Machine$double.xmin)
@@ -142,23 +143,18 @@ halton <- function(dimension, points) {
 }
 
 # Draws by points and classes, less each function's mean and each point's mean over the classes.
-centred_link <- function(model, x, draws, threads) {
-  link <- core_link_draws(model, x, threads)
-  dim(link) <- c(model$draws, nrow(x), model$predictors)
-  link <- link[draws, , , drop = FALSE]
-  if (model$predictors > 1L) {
+centred_link <- function(link) {
+  if (dim(link)[[3L]] > 1L) {
     link <- link - as.vector(rowMeans(link, dims = 2L))
   }
-  do.call(cbind, lapply(seq_len(model$predictors), function(k) {
-    values <- matrix(link[, , k], length(draws))
+  do.call(cbind, lapply(seq_len(dim(link)[[3L]]), function(k) {
+    values <- matrix(link[, , k], nrow(link))
     values - rowMeans(values)
   }))
 }
 
 # The same on another scale. A function that is constant is left exactly 0.
-centred_scale <- function(fit, scale, model, x, draws, threads) {
-  link <- link_draws(fit, list(x = x), threads, model)
-  link <- array(link, c(model$draws, nrow(x), model$predictors))[draws, , , drop = FALSE]
+centred_scale <- function(fit, scale, link, draws) {
   values <- unbounded_scale(fit, scale, link, lapply(parameter_draws(fit), take_rows, draws))
   values <- values - values[, 1L]
   values - rowMeans(values)

@@ -26,9 +26,7 @@ encode_beta <- function(y, weights, offset, name) {
     )
   }
   form <- any(y == 0) + 2L * any(y == 1)
-  list(
-    response = new_response("beta", y, count_weights(weights), offset, form = form), levels = NULL
-  )
+  list(response = new_response("beta", y, count_weights(weights), offset, form = form))
 }
 
 share_sd <- function(link, parameters) {

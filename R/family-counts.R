@@ -31,8 +31,5 @@ encode_counts <- function(family, y, weights, offset, name) {
   if (max(y) >= 1e15) {
     abort_response(name, "has counts of 1e15 or more. Fit their logarithm instead.")
   }
-  list(
-    response = new_response(family, y, count_weights(weights), offset),
-    levels = NULL
-  )
+  list(response = new_response(family, y, count_weights(weights), offset))
 }

@@ -21,5 +21,5 @@ encode_gamma <- function(y, weights, offset, name) {
   y <- round_to_zero(numeric_response(y, name, "gamma"))
   check_support(y, y <= 0, name, "has a value of 0 or less", "Gamma amounts must be positive.")
   check_response_varies(y, name)
-  list(response = new_response("gamma", y, weights, offset), levels = NULL)
+  list(response = new_response("gamma", y, weights, offset))
 }

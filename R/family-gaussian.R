@@ -20,7 +20,7 @@ additive_family <- function(family, label, resembles, glm, noise_sd) {
     encode = function(y, weights, offset, name) {
       y <- numeric_response(y, name, family)
       check_response_varies(y, name)
-      list(response = new_response(family, y, weights, offset), levels = NULL)
+      list(response = new_response(family, y, weights, offset))
     },
     describe = function(levels) label,
     against_noise = against_sigma,

@@ -42,7 +42,7 @@ encode_hurdle <- function(y, weights, offset, name) {
     )
   }
   response <- new_response("hurdle", y, count_weights(weights), offset, form = as.integer(counted))
-  list(response = response, levels = NULL)
+  list(response = response)
 }
 
 hurdle_sd <- function(link, parameters) {

@@ -32,10 +32,7 @@ encode_lognormal <- function(y, weights, offset, name) {
   }
   check_time_bounds(bounds$lower, bounds$upper, name)
   weights <- count_weights(weights)
-  list(
-    response = new_response("lognormal", bounds$lower, weights, offset, upper = bounds$upper),
-    levels = NULL
-  )
+  list(response = new_response("lognormal", bounds$lower, weights, offset, upper = bounds$upper))
 }
 
 surv_bounds <- function(y, name) {

@@ -90,8 +90,8 @@ warn_hidden_levels <- function(fit, newdata) {
     if (!categorical && !is_text(x)) {
       return(NULL)
     }
-    levels <- stats::na.omit(text_values(unique(x)))
-    new <- setdiff(text_values(unique(new)), c(levels, NA))
+    levels <- distinct_text(x)
+    new <- setdiff(distinct_text(new), levels)
     if (length(new) > 0L && (categorical || !is.null(respelling(new, levels)))) {
       describe_unseen(new, levels, name)
     }

@@ -175,9 +175,7 @@ check_response <- function(y, label, rows) {
   }
   y <- as_base_type(y, label)
   if (is.null(y) || !is.atomic(y) || length(dim(y)) > 2L) {
-    abort_mlabs(
-      "response", "The response ", quote_name(label), " must be a vector, not ", kind_of(y), "."
-    )
+    abort_response(label, "must be a vector, not ", kind_of(y), ".")
   }
   check_row_count(y, label, rows)
   if (NCOL(y) == 1L && !is.null(dim(y))) as.vector(y) else y

@@ -44,8 +44,7 @@ changed_kind_cause <- function(x, name, trained) {
   if (!is.null(shape)) {
     return(shape)
   }
-  values <- text_values(unique(x))
-  values <- values[!is.na(values)]
+  values <- distinct_text(x)
   plain <- searchable(values)
   fault <- switch(trained,
     number = paste0(

@@ -33,8 +33,7 @@ is_missing_marker <- function(x) {
 #' @return A string that completes "Column `x` ...".
 #' @noRd
 text_fault <- function(x) {
-  values <- text_values(unique(x))
-  values <- values[!is.na(values)]
+  values <- distinct_text(x)
   if (length(values) == 0L || is.ordered(x)) {
     return(NULL)
   }

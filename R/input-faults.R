@@ -20,8 +20,7 @@ check_table_shape <- function(text) {
 }
 
 table_shape_fault <- function(text) {
-  fault <- unsplit_fault(text)
-  if (is.null(fault)) header_row_fault(text) else fault
+  unsplit_fault(text) %or% header_row_fault(text)
 }
 
 # Text that makes a poor predictor makes a meaningless set of classes.

@@ -15,7 +15,7 @@ grouping_levels <- function(x, label) {
 
 # Any text may label a group, but a slip of spelling splits one in two.
 grouping_fault <- function(x) {
-  values <- as.vector(stats::na.omit(text_values(unique(x))))
+  values <- distinct_text(x)
   values <- values[!duplicated(group_keys(values))]
   if (length(values) > 0L) spelling_fault(x, values, searchable(values))
 }

@@ -51,6 +51,11 @@ clear_rows <- function(data, rows) {
   new_frame(lapply(data, clear), row_names(data))
 }
 
+# The values of a column as text, each once, without the blank and missing ones.
+distinct_text <- function(x) {
+  setdiff(text_values(unique(x)), NA)
+}
+
 is_all_missing <- function(x) {
   if (is_text(x)) {
     x <- text_values(unique(x))

@@ -37,7 +37,8 @@ update.mlabs <- function(object, formula., ..., evaluate = TRUE) { # nolint: obj
   if (!missing(formula.)) {
     call$formula <- update_formula(object, formula.)
   }
-  call <- as.call(c(as.list(call)[!names(call) %in% names(changes)], Filter(is_given, changes)))
+  kept <- as.list(call)[!names(call) %in% names(changes)]
+  call <- as.call(c(kept, Filter(Negate(is.null), changes)))
   env <- formula_environment(object, parent.frame())
   if (is_call_to(call[["formula"]], "~") && !identical(env, parent.frame())) {
     call$formula <- eval(call$formula, env)
@@ -130,10 +131,6 @@ most_spelt_out <- 500L
 # The variables that `.` can have stood for.
 is_plain_flexible <- function(design) {
   !design$is_call & seq_along(design$labels) <= (design$stated$flexible %or% Inf)
-}
-
-is_given <- function(expr) {
-  !is.null(expr)
 }
 
 bare_call <- function(formula) {

@@ -58,10 +58,7 @@ mlabs_caret <- function() {
       predict.mlabs(modelFit, newdata, if (is.factor(modelFit$frame[[1L]])) "class" else "response")
     },
     prob = function(modelFit, newdata, submodels = NULL) {
-      probabilities <- class_probabilities(predict.mlabs(modelFit, newdata), modelFit)
-      # A resample may lack a rare class.
-      probabilities[setdiff(modelFit$obsLevels, names(probabilities))] <- 0
-      probabilities
+      class_probabilities(predict.mlabs(modelFit, newdata), modelFit, modelFit$obsLevels)
     },
     varImp = function(object, ...) {
       importance <- mlabs_importance(object, ...)
@@ -86,8 +83,9 @@ caret_fit <- function(x, y, weights, setting, ..., verbose = FALSE) {
   mlabs(x, y, weights = weights, prior = prior, verbose = verbose, ...)
 }
 
-# A data frame with a column for each class, also when there are two.
-class_probabilities <- function(predicted, fit) {
+# A data frame with a column for each class, also when there are two. Any of `classes` that the fit
+# lacks, as a resample may lack a rare one, is added with a probability of 0.
+class_probabilities <- function(predicted, fit, classes = NULL) {
   columns <- if (is.matrix(predicted)) matrix_columns(predicted) else list(1 - predicted, predicted)
-  list2DF(stats::setNames(columns, fit$levels))
+  replace(list2DF(stats::setNames(columns, fit$levels)), setdiff(classes, fit$levels), 0)
 }

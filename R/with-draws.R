@@ -109,10 +109,7 @@ original_rows <- function(fit) {
   columns <- c(
     sources, known[needed_variables(fit)], if (has_bare_offset(fit)) .subset(fit$frame, "(offset)")
   )
-  structure(
-    columns[!duplicated(names(columns))],
-    class = "data.frame", row.names = attr(fit$frame, "row.names")
-  )
+  new_frame(columns[!duplicated(names(columns))], attr(fit$frame, "row.names"))
 }
 
 #' Draws for another package: draws by rows, or by rows by named classes
@@ -136,10 +133,7 @@ shared_draws <- function(fit, newdata, type, ..., ndraws = NULL, re_formula = NU
   } else {
     draws <- on_scale(fit, draws_at(fit, encode_newdata(fit, newdata, offset), ndraws), type)
   }
-  if (length(dim(draws)) == 3L) {
-    dimnames(draws) <- list(NULL, NULL, as.character(fit$levels))
-  }
-  draws
+  name_classes(draws, fit)
 }
 
 # The classes of some draws, as a factor with an element for each row and class; `NULL` for none.

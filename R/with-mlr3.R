@@ -125,12 +125,9 @@ mlr3_predict <- function(learner, task) {
       response = if (is.null(fit$levels)) predicted() else as.character(predicted("class"))
     ),
     se = stats::setNames(predicted(se.fit = TRUE), c("response", "se")),
-    prob = {
-      # A resample may lack a rare class.
-      probabilities <- class_probabilities(predicted(), fit)
-      probabilities[setdiff(task$class_names, names(probabilities))] <- 0
-      list(prob = as.matrix(probabilities[task$class_names]))
-    },
+    prob = list(
+      prob = as.matrix(class_probabilities(predicted(), fit, task$class_names)[task$class_names])
+    ),
     quantiles = {
       if (is.null(learner$quantiles) || is.null(learner$quantile_response)) {
         abort_mlabs("argument", "Set the learner's `quantiles` and its `quantile_response`.")

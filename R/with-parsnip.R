@@ -126,9 +126,7 @@ parsnip_predictions <- function() {
       class = prediction(type = "class"), raw = prediction(),
       conf_int = prediction(interval = "credible", level = quote(level), post = class_intervals),
       prob = prediction(post = function(result, object) {
-        probabilities <- class_probabilities(result, object$fit)
-        probabilities[setdiff(object$lvl, names(probabilities))] <- 0
-        tibble::as_tibble(probabilities[object$lvl])
+        tibble::as_tibble(class_probabilities(result, object$fit, object$lvl)[object$lvl])
       })
     )
   )
