@@ -46,7 +46,7 @@ mod planted {
             .with(Cell::get)
             .and_then(|any| any.downcast_ref::<Fault<K>>())
         {
-            Some(Fault::Gain(spoilt, factor)) if *spoilt == kind => factor * gain + odds.ln(),
+            Some(Fault::Gain(spoilt, multiple)) if *spoilt == kind => multiple * gain + odds.ln(),
             Some(Fault::Odds(spoilt, power)) if *spoilt == kind && odds.is_normal() => {
                 gain + power * odds.ln()
             }

@@ -78,7 +78,7 @@ const VERSION_2: Files = Files {
     prefix: "",
 };
 
-/// What the lowest limit of one control group leaves. Its cache of files gives way on demand.
+/// The bytes left under a control group's lowest limit. Its file cache is reclaimable, so counts.
 fn left_in_group(folder: &Path, files: &Files) -> Option<f64> {
     let read = |file: &str| fs::read_to_string(folder.join(file)).ok();
     let number = |file: &str| read(file)?.trim().parse::<f64>().ok();
@@ -116,7 +116,7 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    /// Work stops at this many bytes, so as to get there before the system does.
+    /// The available bytes below which work stops, before the system would kill the process.
     const MARGIN: f64 = 256e6;
 
     /// Whether little is left, and most of what there was has gone. A machine that

@@ -194,7 +194,7 @@ impl Outcome for Counts {
         probs: [f64; 2],
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]> {
-        let count = |mean: f64, (factor, level): &(f64, Level)| level.poisson(mean * factor);
+        let count = |mean: f64, (multiple, level): &(f64, Level)| level.poisson(mean * multiple);
         let means = link.iter().map(|value| value.exp());
         self.strata
             .interval(means, count, probs, Reading::Nearest, scratch)

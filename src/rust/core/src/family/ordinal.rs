@@ -166,9 +166,9 @@ impl Ordinal {
         let mut kept: Vec<f64> = (0..classes).map(likelihood).collect();
         if random::uniform(rng) < 0.5 {
             let size = 2.0 / (1.0 + self.totals.iter().sum::<f64>()).sqrt();
-            let log_factor = size * random::normal(rng);
-            let edges = self.edges.iter().map(|e| e * log_factor.exp()).collect();
-            let step = (Step::Stretch, (classes - 2) as f64 * log_factor);
+            let log_stretch = size * random::normal(rng);
+            let edges = self.edges.iter().map(|e| e * log_stretch.exp()).collect();
+            let step = (Step::Stretch, (classes - 2) as f64 * log_stretch);
             return self.try_edges(step, edges, &mut kept, fitted, rng);
         }
         let anchor = self.anchor;

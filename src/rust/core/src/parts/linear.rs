@@ -87,10 +87,10 @@ impl<'a> Linear<'a> {
         self.stated.map_or(0, |own| own.columns.len())
     }
 
-    /// The log prior ratio, Jacobian included, of multiplying the coefficients by `factor`.
-    pub fn log_odds_of_scaling(&self, regression: &Regression, factor: f64) -> f64 {
+    /// The log prior ratio, Jacobian included, of multiplying the coefficients by `ratio`.
+    pub fn log_odds_of_scaling(&self, regression: &Regression, ratio: f64) -> f64 {
         let each = |(value, sd): (&f64, &f64)| {
-            factor.ln() - 0.5 * (factor * factor - 1.0) * (value / sd).powi(2)
+            ratio.ln() - 0.5 * (ratio * ratio - 1.0) * (value / sd).powi(2)
         };
         let odds = self.own(regression).iter().zip(&self.sds).map(each).sum();
         log_ratio(ColumnPrior, odds, 1.0)

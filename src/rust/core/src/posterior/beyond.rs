@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 const SECANTS: usize = 8;
 /// The secants' depths, in training ranges. No simple ratio links them, so no period aliases all.
 const DEPTHS: [f64; SECANTS + 1] = [0.0, 0.004, 0.009, 0.019, 0.043, 0.094, 0.21, 0.46, 1.0];
-/// The trend passes to the next secant when this one is about so many times the distance.
+/// The depth of the secant that gives the trend, as a multiple of the distance beyond the range.
 const LOOK_BACK: f64 = 3.0;
 /// The index of the secant that gives the trend far from the range.
 const LONGEST_TREND: usize = SECANTS - 2;

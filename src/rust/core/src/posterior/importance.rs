@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 
 const MAX_POINTS: usize = 4096;
 const MIN_POINTS: usize = 256;
-/// To meet the budget, points are cut first, with this many draws, and then draws are cut.
+/// The number of draws assumed when the budget sets the points. It then sets the draws themselves.
 const USUAL_DRAWS: usize = 100;
 const MIN_DRAWS: usize = 20;
 /// The most values in a sample, which bounds the memory for wide data.

@@ -159,9 +159,9 @@ strips::add_outer(left: &[Strip], right: &[Strip], out: &mut Tile);
 /// Turns a lower triangle into its Cholesky factor, with reciprocals on the diagonal.
 strips::cholesky(triangle: &mut [Strip]);
 /// Multiplies 16 vectors by the inverse of a Cholesky factor, or of its leading rows.
-strips::solve(factor: &[Strip], vectors: &mut [Strip]);
+strips::solve(triangle: &[Strip], vectors: &mut [Strip]);
 /// The same for the Cholesky factor's transpose.
-strips::solve_transposed(factor: &[Strip], vectors: &mut [Strip]);
+strips::solve_transposed(triangle: &[Strip], vectors: &mut [Strip]);
 /// The sum of `weights[j] * column[rows[j]]`.
 strips::gather(weights: &[NarrowStrip], rows: &[u32], column: &[f32]) -> Strip;
 /// Adds the inner product of `weights[j]` and the values to `column[rows[j]]`.

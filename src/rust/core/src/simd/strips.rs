@@ -3,10 +3,10 @@
 //! A lower triangle is stored as bands of 16 rows, one after another. Band I has one
 //! strip for each of its 16 (I + 1) columns, and what lies above the diagonal is never read.
 //!
-//! Most factors have about 64 rows. On an AMD EPYC (Zen 5, AVX-512), `faer` 0.24 takes 1.7 times as
-//! long for one, and 2.0 times for its solves; at 1,024 rows 1.4 and 1.1 times; at 2,048 it is
-//! level. It needs Rust 1.84, and would add 4 MB to a tarball that CRAN limits to 5 MB. `nalgebra`
-//! 0.35 takes 4 to 17 times as long, and needs Rust 1.89.
+//! Most Cholesky factors have about 64 rows. On an AMD EPYC (Zen 5, AVX-512), `faer` 0.24 takes 1.7
+//! times as long for one, and 2.0 times for its solves; at 1,024 rows 1.4 and 1.1 times; at 2,048
+//! it is level. It needs Rust 1.84, and would add 4 MB to a tarball that CRAN limits to 5 MB.
+//! `nalgebra` 0.35 takes 4 to 17 times as long, and needs Rust 1.89.
 
 // Loops over a fixed count of sums must unroll, so that the sums stay in registers.
 #![allow(clippy::needless_range_loop)]
@@ -25,7 +25,7 @@ const CACHED_STRIPS: usize = 80;
 /// Floor on a Cholesky pivot, as a fraction of its diagonal entry, against rounding.
 const MIN_PIVOT: f64 = 1e-14;
 
-/// Where a band starts in a triangle, which is also the size of a triangle of so many bands.
+/// The index of a band's first strip, which is also the number of strips in the bands before it.
 #[inline]
 pub fn strip_start(band: usize) -> usize {
     STRIP * band * (band + 1) / 2
@@ -37,20 +37,20 @@ pub(super) fn load<L: Lanes>(strip: &Strip) -> Pair<L> {
 }
 
 #[inline(always)]
-fn add_times<L: Lanes>(sum: &mut Pair<L>, values: Pair<L>, factor: f64) {
-    let factor = L::splat(factor);
+fn add_times<L: Lanes>(sum: &mut Pair<L>, values: Pair<L>, scale: f64) {
+    let scale = L::splat(scale);
     *sum = [
-        values[0].mul_add(factor, sum[0]),
-        values[1].mul_add(factor, sum[1]),
+        values[0].mul_add(scale, sum[0]),
+        values[1].mul_add(scale, sum[1]),
     ];
 }
 
-/// Makes the strip `(strip - sum) * factor`.
+/// Makes the strip `(strip - sum) * scale`.
 #[inline(always)]
-fn eliminate<L: Lanes>(strip: &mut Strip, sum: Pair<L>, factor: f64) -> Pair<L> {
+fn eliminate<L: Lanes>(strip: &mut Strip, sum: Pair<L>, scale: f64) -> Pair<L> {
     let mut values = load::<L>(strip);
     for half in 0..2 {
-        values[half] = values[half].sub(sum[half]).mul(L::splat(factor));
+        values[half] = values[half].sub(sum[half]).mul(L::splat(scale));
         values[half].store(&mut strip[half]);
     }
     values
@@ -61,9 +61,9 @@ fn eliminate<L: Lanes>(strip: &mut Strip, sum: Pair<L>, factor: f64) -> Pair<L> 
 fn outer<L: Lanes, const N: usize>(left: &[Strip], first: usize, right: &[Strip]) -> [Pair<L>; N] {
     let mut sums = [[L::splat(0.0); 2]; N];
     for (left, right) in left.iter().zip(right) {
-        let (factors, right) = (&flat(left)[first..][..N], load::<L>(right));
+        let (scales, right) = (&flat(left)[first..][..N], load::<L>(right));
         for t in 0..N {
-            add_times(&mut sums[t], right, factors[t]);
+            add_times(&mut sums[t], right, scales[t]);
         }
     }
     sums
@@ -109,9 +109,9 @@ pub(super) fn add_outer<L: Lanes>(left: &[Strip], right: &[Strip], out: &mut Til
 }
 
 #[inline(always)]
-fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
+fn solve_by<L: Lanes, const N: usize>(triangle: &[Strip], vectors: &mut [Strip]) {
     for start in (0..vectors.len()).step_by(STRIP) {
-        let (band, mut from) = (&factor[strip_start(start / STRIP)..][..start + STRIP], 0);
+        let (band, mut from) = (&triangle[strip_start(start / STRIP)..][..start + STRIP], 0);
         if start > CACHED_STRIPS {
             let (solved, own) = vectors.split_at_mut(start);
             add_outer_by::<L, N>(&band[..start], solved, -1.0, own);
@@ -132,8 +132,8 @@ fn solve_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
 }
 
 #[inline(always)]
-pub(super) fn solve<L: Lanes>(factor: &[Strip], vectors: &mut [Strip]) {
-    by_registers!(solve_by(factor, vectors))
+pub(super) fn solve<L: Lanes>(triangle: &[Strip], vectors: &mut [Strip]) {
+    by_registers!(solve_by(triangle, vectors))
 }
 
 /// For each of `N` columns of a band, the sum of its entries times the solved strips, from `lane` on.
@@ -155,9 +155,9 @@ fn inner<L: Lanes, const N: usize>(
 }
 
 #[inline(always)]
-fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut [Strip]) {
+fn solve_transposed_by<L: Lanes, const N: usize>(triangle: &[Strip], vectors: &mut [Strip]) {
     for start in (0..vectors.len()).step_by(STRIP).rev() {
-        let band = &factor[strip_start(start / STRIP)..][..start + STRIP];
+        let band = &triangle[strip_start(start / STRIP)..][..start + STRIP];
         let (earlier, own) = vectors.split_at_mut(start);
         for first in (0..STRIP).step_by(N).rev() {
             let columns = &band[start + first..][..N];
@@ -179,8 +179,8 @@ fn solve_transposed_by<L: Lanes, const N: usize>(factor: &[Strip], vectors: &mut
 }
 
 #[inline(always)]
-pub(super) fn solve_transposed<L: Lanes>(factor: &[Strip], vectors: &mut [Strip]) {
-    by_registers!(solve_transposed_by(factor, vectors))
+pub(super) fn solve_transposed<L: Lanes>(triangle: &[Strip], vectors: &mut [Strip]) {
+    by_registers!(solve_transposed_by(triangle, vectors))
 }
 
 #[inline(always)]

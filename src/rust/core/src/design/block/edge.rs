@@ -79,7 +79,7 @@ impl Block {
     }
 
     /// For each exit in turn, its row moved back by each of the depths. A pair that is [clamped
-    /// jointly](Self::drawn_in) has its own way out of the range, so it stays at the edge.
+    /// jointly](Self::clamp_pair) has its own way out of the range, so it stays at the edge.
     pub fn inside(exits: &[&Exit], depths: &[f64], encoding: &Encoding) -> Self {
         let rows = exits.len() * depths.len();
         let sources = || {

@@ -128,15 +128,15 @@ impl Beta {
         let size = 3.5 / (2.0 + self.totals[1]).sqrt();
         // A random step size lets the precision keep up with a fit that improves fast.
         let size = size * (0.7 * random::normal(rng)).exp();
-        let (old, factor) = (self.precision, (size * random::normal(rng)).exp());
-        let new = old * factor;
+        let (old, ratio) = (self.precision, (size * random::normal(rng)).exp());
+        let new = old * ratio;
         if !PRECISION_RANGE.contains(&new) {
             return;
         }
         let inner = self.links(fitted).filter(|(row, _)| row.side == 0.0);
         let gains = inner.map(|(row, link)| {
             let own = shapes(link, old);
-            row.count * (log_kernel(own.map(|s| s * factor), row.logs) - log_kernel(own, row.logs))
+            row.count * (log_kernel(own.map(|s| s * ratio), row.logs) - log_kernel(own, row.logs))
         });
         let gain = gains.sum::<f64>() + self.totals[1] * (log_gamma(new) - log_gamma(old));
         let [new_prior, old_prior] =

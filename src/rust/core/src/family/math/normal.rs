@@ -10,7 +10,7 @@ const TABLE_LIMIT: f64 = 8.0;
 const CELLS_PER_UNIT: f64 = 16.0;
 const TERMS: usize = 6;
 
-/// Taylor coefficients of log Phi about the middle of each cell of (-REACH, REACH).
+/// Taylor coefficients of log Phi about the middle of each cell within [`TABLE_LIMIT`] of 0.
 #[inline]
 fn table() -> &'static [[f64; TERMS]] {
     static TABLE: OnceLock<Vec<[f64; TERMS]>> = OnceLock::new();

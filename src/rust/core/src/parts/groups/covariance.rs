@@ -8,10 +8,11 @@ use crate::error::{intact, Result};
 use crate::random::Rng;
 use crate::reader::Reader;
 use crate::slice;
+use std::ops::Range;
 
 /// Bounds of a log standard deviation, and of Fisher's z of a partial correlation.
-const LOG_SD_BOUNDS: [f64; 2] = [-20.0, 8.0];
-const FISHER_Z_BOUNDS: [f64; 2] = [-6.0, 6.0];
+const LOG_SD_BOUNDS: Range<f64> = -20.0..8.0;
+const FISHER_Z_BOUNDS: Range<f64> = -6.0..6.0;
 /// The slice sampler's width is this over the root of the number of levels, within these bounds.
 const WIDTH_SCALE: f64 = 24.0;
 const MIN_WIDTH: f64 = 0.5;
@@ -81,9 +82,7 @@ impl<'a> Covariance<'a> {
     /// The log prior density of `point`, up to a constant.
     pub fn log_prior(&self) -> f64 {
         let (log_sds, coordinates) = self.point.split_at(self.grouping.width());
-        let within = |values: &[f64], [low, high]: [f64; 2]| {
-            values.iter().all(|value| (low..high).contains(value))
-        };
+        let within = |values: &[f64], bounds: Range<f64>| values.iter().all(|x| bounds.contains(x));
         if !within(log_sds, LOG_SD_BOUNDS) || !within(coordinates, FISHER_Z_BOUNDS) {
             return f64::NEG_INFINITY;
         }
@@ -95,11 +94,11 @@ impl<'a> Covariance<'a> {
         log_sds.iter().map(of_sd).chain(pairs.map(of_pair)).sum()
     }
 
-    /// A copy with the standard deviations of some columns multiplied by `factor`.
-    pub fn scaled(&self, columns: std::ops::Range<usize>, factor: f64) -> Self {
+    /// A copy with the standard deviations of some columns multiplied by `ratio`.
+    pub fn scaled(&self, columns: Range<usize>, ratio: f64) -> Self {
         let mut new = self.clone();
         for log_sd in &mut new.point[columns] {
-            *log_sd += factor.ln();
+            *log_sd += ratio.ln();
         }
         new
     }

@@ -48,9 +48,9 @@ impl Held {
     }
 }
 
-fn add_scaled(factor: f64, from: &[Vec<f64>], to: &mut [Vec<f64>]) {
+fn add_scaled(scale: f64, from: &[Vec<f64>], to: &mut [Vec<f64>]) {
     let pairs = to.iter_mut().flatten().zip(from.iter().flatten());
-    pairs.for_each(|(to, from)| *to += factor * from);
+    pairs.for_each(|(to, from)| *to += scale * from);
 }
 
 impl<'a> Groups<'a> {
@@ -119,23 +119,23 @@ impl<'a> Groups<'a> {
         self.add(sum);
     }
 
-    /// The log prior ratio, Jacobian included, of scaling all effects and their sds by `factor`.
-    pub fn log_odds_of_scaling(&self, factor: f64) -> f64 {
+    /// The log prior ratio, Jacobian included, of scaling all effects and their sds by `ratio`.
+    pub fn log_odds_of_scaling(&self, ratio: f64) -> f64 {
         let groupings = self.covariances.iter().zip(&self.layout.members);
         let odds = groupings.map(|(own, members)| {
-            own.scaled(0..members.width(), factor).log_prior() - own.log_prior()
+            own.scaled(0..members.width(), ratio).log_prior() - own.log_prior()
         });
         log_ratio(Step::ScaleAll, odds.sum(), 1.0)
     }
 
-    pub fn scale(&mut self, factor: f64) {
+    pub fn scale(&mut self, ratio: f64) {
         for (own, members) in self.covariances.iter_mut().zip(&self.layout.members) {
-            *own = own.scaled(0..members.width(), factor);
+            *own = own.scaled(0..members.width(), ratio);
         }
         self.effects
             .iter_mut()
             .flatten()
-            .for_each(|value| *value *= factor);
+            .for_each(|value| *value *= ratio);
     }
 
     pub fn keep(&mut self) {

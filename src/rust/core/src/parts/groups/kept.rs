@@ -2,8 +2,8 @@
 //!
 //! `numbers` has the scale of f, and then for each grouping each draw's Cholesky factor of the
 //! covariance. `codes` has, for each grouping: the number of levels that had rows, those levels,
-//! and then their effects draw by draw, as the bits of single-precision numbers. Factors and
-//! effects are in the sampler's units.
+//! and then their effects draw by draw, as the bits of single-precision numbers. The Cholesky
+//! factors and the effects are in the sampler's units.
 
 use super::covariance::Covariance;
 use super::grouping::{Grouping, TAG};
@@ -30,7 +30,7 @@ const MISSING_CODE: i32 = i32::MIN;
 struct Draws {
     /// Ascending.
     seen: Vec<u32>,
-    factors: Vec<f64>,
+    choleskys: Vec<f64>,
     effects: Vec<f32>,
 }
 
@@ -57,7 +57,7 @@ impl Keeper {
     pub fn add(&mut self, covariances: &[Covariance], effects: &[Vec<f64>]) {
         for ((draws, covariance), effects) in self.0.iter_mut().zip(covariances).zip(effects) {
             let k = covariance.width();
-            draws.factors.extend(covariance.root());
+            draws.choleskys.extend(covariance.root());
             let own = draws
                 .seen
                 .iter()
@@ -71,7 +71,7 @@ impl Keeper {
         let codes = |own: &Draws| 1 + own.seen.len() + own.effects.len();
         record.codes.reserve_exact(self.0.iter().map(codes).sum());
         for draws in &self.0 {
-            record.numbers.extend(&draws.factors);
+            record.numbers.extend(&draws.choleskys);
             record.codes.push(draws.seen.len() as i32);
             record
                 .codes
@@ -124,7 +124,7 @@ fn read_draws(
     intact(sound, "its effects of groups are not valid")?;
     Ok(Draws {
         seen,
-        factors: numbers.take(count * k * k)?.to_vec(),
+        choleskys: numbers.take(count * k * k)?.to_vec(),
         effects,
     })
 }
@@ -189,8 +189,8 @@ impl KeptGroups {
         }
         let rng = &mut random::stream(key, level.into());
         let mut effects = Vec::from_iter((0..count * k).map(|_| random::normal(rng)));
-        for (own, factor) in effects.chunks_mut(k).zip(draws.factors.chunks(k * k)) {
-            small::times(factor, own);
+        for (own, cholesky) in effects.chunks_mut(k).zip(draws.choleskys.chunks(k * k)) {
+            small::times(cholesky, own);
         }
         let widening = (count as f64 / (count - 1).max(1) as f64).sqrt();
         for c in 0..k {

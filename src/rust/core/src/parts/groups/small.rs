@@ -47,40 +47,40 @@ pub fn factorise(a: &[f64], b: &[f64], k: usize, out: &mut [f64]) -> f64 {
 
 /// x becomes L^-1 x.
 #[inline(always)]
-pub fn forward(factor: &[f64], x: &mut [f64]) {
+pub fn forward(cholesky: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in 0..k {
-        x[i] = (x[i] - dot(&factor[i * k..][..i], x)) / factor[i * k + i];
+        x[i] = (x[i] - dot(&cholesky[i * k..][..i], x)) / cholesky[i * k + i];
     }
 }
 
 /// x becomes L'^-1 x.
 #[inline(always)]
-pub fn backward(factor: &[f64], x: &mut [f64]) {
+pub fn backward(cholesky: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in (0..k).rev() {
-        let later: f64 = (i + 1..k).map(|j| factor[j * k + i] * x[j]).sum();
-        x[i] = (x[i] - later) / factor[i * k + i];
+        let later: f64 = (i + 1..k).map(|j| cholesky[j * k + i] * x[j]).sum();
+        x[i] = (x[i] - later) / cholesky[i * k + i];
     }
 }
 
 /// x becomes L x.
 #[inline(always)]
-pub fn times(factor: &[f64], x: &mut [f64]) {
+pub fn times(cholesky: &[f64], x: &mut [f64]) {
     let k = x.len();
     for i in (0..k).rev() {
-        x[i] = dot(&factor[i * k..][..=i], x);
+        x[i] = dot(&cholesky[i * k..][..=i], x);
     }
 }
 
 /// The inverse of L L', both triangles.
 #[inline(always)]
-pub fn inverse(factor: &[f64], k: usize, out: &mut [f64]) {
+pub fn inverse(cholesky: &[f64], k: usize, out: &mut [f64]) {
     for (i, row) in out.chunks_mut(k).enumerate() {
         row.fill(0.0);
         row[i] = 1.0;
-        forward(factor, row);
-        backward(factor, row);
+        forward(cholesky, row);
+        backward(cholesky, row);
     }
 }
 

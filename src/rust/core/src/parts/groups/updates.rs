@@ -7,7 +7,7 @@ use crate::fault::log_ratio;
 use crate::random::{self, Rng};
 use crate::regression::Working;
 
-/// A Newton step is cut to this length, since far from the mode a log link makes it overshoot.
+/// The longest Newton step, in standardised effects. Far from the mode a log link overshoots.
 const MAX_NEWTON_STEP: f64 = 1.5;
 /// In warm-up, a proposal that gains this many nats of log posterior per effect is always accepted.
 const WARMUP_GAIN: f64 = 4.0;
@@ -42,23 +42,23 @@ impl LevelLikelihoods {
     }
 
     /// Writes the normal that a Newton step from `from` proposes for a level: its mean, and the
-    /// Cholesky factor of its precision. It gives the log of that factor's determinant.
+    /// Cholesky factor of its precision. It gives the log determinant of the Cholesky factor.
     fn newton(
         &self,
         level: usize,
         precision: &[f64],
         from: &[f64],
         mean: &mut [f64],
-        factor: &mut [f64],
+        cholesky: &mut [f64],
     ) -> f64 {
         let k = from.len();
         let curvature = &self.curvatures[level * k * k..][..k * k];
-        let determinant = small::factorise(curvature, precision, k, factor);
+        let determinant = small::factorise(curvature, precision, k, cholesky);
         for (c, row) in precision.chunks(k).enumerate() {
             mean[c] = self.gradients[level * k + c] - small::dot(row, from);
         }
-        small::forward(factor, mean);
-        small::backward(factor, mean);
+        small::forward(cholesky, mean);
+        small::backward(cholesky, mean);
         let share = (MAX_NEWTON_STEP / small::dot(mean, mean).sqrt()).min(1.0);
         mean.iter_mut()
             .zip(from)
@@ -68,9 +68,9 @@ impl LevelLikelihoods {
 }
 
 /// The squared length of L'(x - mean).
-fn squared_mahalanobis(factor: &[f64], x: &[f64], mean: &[f64]) -> f64 {
+fn squared_mahalanobis(cholesky: &[f64], x: &[f64], mean: &[f64]) -> f64 {
     let k = x.len();
-    let entry = |j: usize| -> f64 { (j..k).map(|i| factor[i * k + j] * (x[i] - mean[i])).sum() };
+    let entry = |j: usize| -> f64 { (j..k).map(|i| cholesky[i * k + j] * (x[i] - mean[i])).sum() };
     (0..k).map(|j| entry(j).powi(2)).sum()
 }
 
@@ -90,27 +90,27 @@ impl Groups<'_> {
             let rows = working.response.iter().zip(&*fitted).zip(&weights);
             members.sum(rows.map(|((z, f), w)| w * (z - f)), effects);
             covariance.update(rng, |precision, log_root| {
-                let (mut factor, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
+                let (mut cholesky, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
                 let mut total = members.count as f64 * log_root;
                 small::by_width!(k, {
                     let solved = &mut solved[..k];
                     for (gram, sums) in grams.chunks_exact(k * k).zip(effects.chunks_exact(k)) {
-                        let determinant = small::factorise(gram, precision, k, &mut factor);
+                        let determinant = small::factorise(gram, precision, k, &mut cholesky);
                         solved.copy_from_slice(sums);
-                        small::forward(&factor, solved);
+                        small::forward(&cholesky, solved);
                         total += 0.5 * small::dot(solved, solved) - determinant.ln();
                     }
                 });
                 log_ratio(Step::MarginalCovariance, total, 1.0)
             });
-            let ((precision, _), mut factor) = (covariance.precision(), vec![0.0; k * k]);
+            let ((precision, _), mut cholesky) = (covariance.precision(), vec![0.0; k * k]);
             for (gram, own) in grams.chunks(k * k).zip(effects.chunks_mut(k)) {
-                small::factorise(gram, &precision, k, &mut factor);
-                small::forward(&factor, own);
+                small::factorise(gram, &precision, k, &mut cholesky);
+                small::forward(&cholesky, own);
                 for value in own.iter_mut() {
                     *value += log_ratio(Step::Effects, random::normal(rng), 1.0);
                 }
-                small::backward(&factor, own);
+                small::backward(&cholesky, own);
             }
             members.add(1.0, effects, fitted);
         }
@@ -155,14 +155,14 @@ impl Groups<'_> {
     ) -> f64 {
         let (members, effects) = (&self.layout.members[g], &mut self.effects[g]);
         let (k, (precision, _)) = (members.width(), self.covariances[g].precision());
-        let (mut mean, mut factor) = (vec![0.0; k], vec![0.0; k * k]);
+        let (mut mean, mut cholesky) = (vec![0.0; k], vec![0.0; k * k]);
         let before = LevelLikelihoods::new(members, likelihood, fitted);
         let (mut proposed, mut log_forward) = (effects.clone(), Vec::with_capacity(members.count));
         for (level, (old, new)) in effects.chunks(k).zip(proposed.chunks_mut(k)).enumerate() {
-            let log_root = before.newton(level, &precision, old, &mut mean, &mut factor);
+            let log_root = before.newton(level, &precision, old, &mut mean, &mut cholesky);
             new.fill_with(|| random::normal(rng));
             log_forward.push(log_root - 0.5 * small::dot(new, new));
-            small::backward(&factor, new);
+            small::backward(&cholesky, new);
             new.iter_mut()
                 .zip(&mean)
                 .for_each(|(new, mean)| *new += mean);
@@ -172,8 +172,8 @@ impl Groups<'_> {
         members.add(1.0, &proposed, &mut moved);
         let (after, mut total) = (LevelLikelihoods::new(members, likelihood, &moved), 0.0);
         for (level, (old, new)) in effects.chunks_mut(k).zip(proposed.chunks(k)).enumerate() {
-            let log_root = after.newton(level, &precision, new, &mut mean, &mut factor);
-            let log_reverse = log_root - 0.5 * squared_mahalanobis(&factor, old, &mean);
+            let log_root = after.newton(level, &precision, new, &mut mean, &mut cholesky);
+            let log_reverse = log_root - 0.5 * squared_mahalanobis(&cholesky, old, &mean);
             let prior = small::quadratic(&precision, old) - small::quadratic(&precision, new);
             let gain = after.values[level] - before.values[level] + 0.5 * prior;
             let ratio = gain + log_ratio(Step::Newton, log_reverse - log_forward[level], 1.0);
@@ -212,10 +212,10 @@ impl Groups<'_> {
     ) -> f64 {
         let members = &self.layout.members[g];
         let size = 2.0 * (members.count as f64).powf(-0.5 * random::uniform(rng));
-        let (factor, k) = ((size * random::normal(rng)).exp(), members.width());
+        let (multiplier, k) = ((size * random::normal(rng)).exp(), members.width());
         let mut changes = vec![0.0; members.size()];
         for at in (column..changes.len()).step_by(k) {
-            changes[at] = (factor - 1.0) * self.effects[g][at];
+            changes[at] = (multiplier - 1.0) * self.effects[g][at];
         }
         let mut moved = fitted.to_vec();
         members.add(1.0, &changes, &mut moved);
@@ -224,7 +224,7 @@ impl Groups<'_> {
             .enumerate()
             .map(|(row, &f)| likelihood(row, f)[0])
             .sum();
-        let new = self.covariances[g].scaled(column..column + 1, factor);
+        let new = self.covariances[g].scaled(column..column + 1, multiplier);
         let odds = (new.log_prior() - self.covariances[g].log_prior()).exp();
         if !random::accept(rng, log_ratio(Step::Scale, after - before, odds)) {
             return before;

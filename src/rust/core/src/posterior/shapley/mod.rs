@@ -24,12 +24,13 @@ use game::{Game, Sums};
 use sampled::Plan;
 use terms::{TermPlayers, MAX_PLAYERS};
 
-/// A surface that costs less than this at a row, as groups do, gets so many times the evaluations.
+/// The cost a row and draw, in evaluations of a term's factor, below which a surface is cheap.
 const CHEAP_WORK: f64 = 64.0;
+/// The multiple of the budget of evaluations that cheap surfaces, such as groups, get.
 const CHEAP_TIMES: usize = 10;
-/// The trend reads every term at several places, so a case gets this many times fewer evaluations.
+/// The divisor of the trend's budget of evaluations: each one reads every term at several depths.
 const TREND_COST: usize = 10;
-/// With fewer affordable reference rows, the trend is split among the variables out of range.
+/// The fewest reference rows for sampling the trend. Below it, the variables out of range split it.
 const MIN_FOR_TREND: usize = 8;
 
 pub struct Shapley {

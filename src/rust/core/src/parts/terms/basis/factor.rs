@@ -7,7 +7,8 @@ use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
 use std::sync::Arc;
 
 /// An oblique input is a projection of two variables, of mean 0.5 and sd 0.2. It is clamped here.
-pub const OBLIQUE_LIMITS: [f64; 2] = [-0.5, 1.5];
+const MIN_OBLIQUE: f64 = -0.5;
+const MAX_OBLIQUE: f64 = 1.5;
 
 /// The second variable of an oblique factor, whose input is
 /// `plane[0] * x[variable] + plane[1] * x[partner] + plane[2]`.
@@ -44,7 +45,7 @@ impl Numeric {
         clamped: bool,
     ) -> Self {
         let range = if oblique.is_some() {
-            Some(OBLIQUE_LIMITS)
+            Some([MIN_OBLIQUE, MAX_OBLIQUE])
         } else {
             clamped.then_some([0.0, 1.0])
         };
@@ -78,13 +79,13 @@ impl Numeric {
             simd.project(
                 [x, block.column(partner, self.scale)],
                 plane,
-                OBLIQUE_LIMITS,
+                [MIN_OBLIQUE, MAX_OBLIQUE],
                 projected,
             );
             if tied && self.scale == Scale::Raw {
                 for (row, [a, b]) in block.clamp_pair([self.variable, partner]) {
-                    flat_mut(projected)[row] = (plane[0] * a + plane[1] * b + plane[2])
-                        .clamp(OBLIQUE_LIMITS[0], OBLIQUE_LIMITS[1]);
+                    flat_mut(projected)[row] =
+                        (plane[0] * a + plane[1] * b + plane[2]).clamp(MIN_OBLIQUE, MAX_OBLIQUE);
                 }
             }
             x = projected;

@@ -7,7 +7,8 @@ const MEDIAN_HALF_WIDTH: f64 = 0.45;
 /// The scales of its logarithm. A step's is larger, so that it can sharpen into a jump.
 const BELL_LOG_SCALE: f64 = 0.4;
 const STEP_LOG_SCALE: f64 = 0.6;
-const HALF_WIDTH_LIMITS: [f64; 2] = [0.002, 10.0];
+const MIN_HALF_WIDTH: f64 = 0.002;
+const MAX_HALF_WIDTH: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Placement {
@@ -45,9 +46,8 @@ fn sort(knots: &mut [f64]) {
 }
 
 fn evenly(count: usize, anchor: f64, width: f64, log_scale: f64) -> [f64; 5] {
-    let [least, most] = HALF_WIDTH_LIMITS;
-    let half = (MEDIAN_HALF_WIDTH * (width / (1.0 - width)).powf(log_scale)).clamp(least, most);
-    let spacing = 2.0 * half / (count - 1).max(1) as f64;
+    let half = MEDIAN_HALF_WIDTH * (width / (1.0 - width)).powf(log_scale);
+    let spacing = 2.0 * half.clamp(MIN_HALF_WIDTH, MAX_HALF_WIDTH) / (count - 1).max(1) as f64;
     std::array::from_fn(|i| anchor + spacing * (i as f64 - 0.5 * (count - 1) as f64))
 }
 

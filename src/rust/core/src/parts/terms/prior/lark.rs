@@ -2,8 +2,9 @@
 
 use crate::parts::terms::basis::{Kernel, KernelKind};
 
-/// Widths are kept within these, so that none is 0 or infinite.
-const WIDTH_LIMITS: [f64; 2] = [0.001, 100.0];
+/// Bounds on a width, in units of the input's range, so that none is 0 or infinite.
+const MIN_WIDTH: f64 = 0.001;
+const MAX_WIDTH: f64 = 100.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct KernelForm {
@@ -21,15 +22,14 @@ impl KernelForm {
     pub const COORDINATES: &'static [usize] = &[0, 1];
 
     pub fn is_valid(&self) -> bool {
-        let [least, most] = WIDTH_LIMITS;
-        (least..=most).contains(&self.width)
+        (MIN_WIDTH..=MAX_WIDTH).contains(&self.width)
             && (0.0..=10.0).contains(&self.log_scale)
             && (0.0..=1e3).contains(&self.expansion)
     }
 
     #[inline]
     pub fn kernel(&self, point: &[f64], quantile: impl Fn(f64) -> f64) -> Kernel {
-        let ([least, most], odds) = (WIDTH_LIMITS, point[1] / (1.0 - point[1]));
+        let odds = point[1] / (1.0 - point[1]);
         let place = (1.0 + 2.0 * self.expansion) * point[0] - self.expansion;
         Kernel {
             kind: self.kind,
@@ -38,7 +38,7 @@ impl KernelForm {
             } else {
                 place
             },
-            width: (self.width * odds.powf(self.log_scale)).clamp(least, most),
+            width: (self.width * odds.powf(self.log_scale)).clamp(MIN_WIDTH, MAX_WIDTH),
         }
     }
 }
