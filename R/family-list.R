@@ -93,7 +93,7 @@ default_family <- function(y, name, for_numbers) {
   }
 }
 
-# Numbers that are all tiny have small units, and are not all zero.
+# Allows for rounding, but only if some value is near 1: tiny numbers may just have small units.
 is_binary <- function(y) {
   all(y == 0 | y == 1) || (any(y > 0.5) && all(round_to_ends(y) %in% 0:1))
 }

@@ -15,7 +15,7 @@ check_offset_scale <- function(response, design, argument) {
   if (!has_log_link || is.null(offset) || is_logged || any(offset < 0)) {
     return(invisible())
   }
-  # No exposures differ by a factor of exp(50). A gain of 10 would be decisive for a true model.
+  # True log exposures never span 50, and 10 nats of log likelihood would be decisive evidence.
   if (diff(range(offset)) > 50 || isTRUE(gain_of_log(response) > 10)) {
     warn_mlabs(
       "offset", "The `offset`, which runs from ", signif(min(offset), 3L), " to ",

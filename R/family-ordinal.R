@@ -3,7 +3,7 @@
 
 most_grades <- 200L
 
-# A grade says more than a class does, and the prior of classes overfits it.
+# Grades take the prior of a count: they are more informative than classes, whose prior overfits.
 family_ordinal <- function() {
   family <- family_multinomial()
   own <- list(

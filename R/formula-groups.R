@@ -41,7 +41,7 @@ is_slope_sum <- function(expr) {
   (is.numeric(expr) && expr %in% 0:1) || is_plain_algebra(expr)
 }
 
-# As in lme4, `||` leaves the columns of one term correlated, and gives a factor all its levels.
+# As in lme4, `||` leaves the columns of one term correlated, and keeps all of a variable's levels.
 separate_terms <- function(model) {
   with_terms <- function(terms, intercept) {
     model$coding <- model$coding[, terms, drop = FALSE]

@@ -1,6 +1,7 @@
 # Refuses a formula that is too large to expand, before `stats::terms()` sees it. That takes time
 # quadratic in the terms, which double with each `*`, and it cannot be interrupted.
 
+# The most terms that `stats::terms()` is asked to simplify.
 most_expanded <- 5000
 
 # A bound on the number of terms that a right side expands to. A long sum costs no stack.

@@ -24,7 +24,7 @@ model_columns <- function(model, design, frame) {
   coding <- model$coding
   at <- lapply(match(model$labels, design$labels), function(j) which(label_of_column(design) == j))
   levels <- Map(linear_levels, at, .subset(frame, model$labels), list(design$columns))
-  # Without an intercept, the first factor keeps all its levels.
+  # Without an intercept, the first categorical predictor keeps all its levels.
   first <- which(coding > 0L & lengths(levels) > 0L)[1L]
   if (!model$intercept && !is.na(first)) {
     coding[[first]] <- 2L
@@ -72,7 +72,7 @@ linear_levels <- function(at, x, columns) {
   if (anyDuplicated(toupper(trimws(values))) == 0L) values
 }
 
-# Levels by columns: the factor's contrasts, or with `full` an indicator of each level.
+# Levels by columns: a categorical predictor's contrasts, or with `full` each level's indicator.
 level_table <- function(x, levels, full) {
   if (!is.factor(x) || nlevels(x) != length(levels)) {
     x <- factor(x)

@@ -23,7 +23,7 @@ table_shape_fault <- function(text) {
   unsplit_fault(text) %or% header_row_fault(text)
 }
 
-# Text that makes a poor predictor makes a meaningless set of classes.
+# A text response with a `text_fault()`, such as numbers or IDs, would give meaningless classes.
 check_text_response <- function(y, label) {
   fault <- text_fault(y)
   if (is.null(fault)) {

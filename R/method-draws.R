@@ -151,8 +151,8 @@ observed_response <- function(fit, newdata, weights, count) {
   }
 }
 
-# Gives the fit with the groups that are asked for. brms needs leave for new ones; here they are
-# always allowed.
+# Gives the fit with the groups that are asked for. brms's `allow_new_levels` is accepted, but new
+# groups are always allowed.
 check_draw_options <- function(.fit, ..., re_formula = NULL, allow_new_levels = TRUE, known,
                                re.form = NULL) { # nolint: object_name_linter.
   check_dots_empty(..., known = known)

@@ -4,11 +4,11 @@
 
 cut_modes <- c("linear.predictor", "cum.prob", "exc.prob")
 
-# The functions of emmeans that are given a fit and the factors to keep.
+# The functions of emmeans that are given a fit and the predictors to keep.
 emmeans_callers <- c("emmeans", "emtrends", "joint_tests")
 
-# The factors that the user's call names.
-asked_factors <- function(by) {
+# The predictors that the user's call names.
+asked_predictors <- function(by) {
   names_in <- function(x) {
     if (is.list(x)) unlist(lapply(x, names_in)) else if (is.language(x)) all.vars(x) else x
   }

@@ -29,7 +29,7 @@ emm_basis.mlabs <- function(object, trms, xlev, grid, mode = NULL, ndraws = NULL
     own <- known[[name]]
     grid[[name]] <- if (all(is.na(own))) NA else like_column(grid[[name]], own)
   }
-  asked <- asked_factors(list(...)[["by"]])
+  asked <- asked_predictors(list(...)[["by"]])
   mode <- check_mode(mode, object, asked)
   found <- if (mode == "link" && !is.null(caller_frame("ggeffects", "ggemmeans"))) {
     link_of_mean(object, grid, ndraws)

@@ -64,9 +64,9 @@ Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with s
 and 0.9, between -1 and 3.5. Each chain estimates their shares and means from its errors during
 warm-up, and then holds them.
 \item \strong{Skew.} If that shape is clearly skewed, the mean is fitted by robust quasi-likelihood in
-place of the mixture: rows count by their spread, errors are drawn in to 3.5 times their mean
-size, and what that takes off is shared among all rows. This is approximate.
-\item \strong{Faint signal.} If the response's skewness is beyond 2, and a short pilot run explains under
+place of the mixture: rows count by their spread, errors are winsorised at 3.5 times their
+mean size, and what that takes off is shared among all rows. This is approximate.
+\item \strong{Weak signal.} If the response's skewness is beyond 2, and a short pilot run explains under
 a quarter of its normal scores, the default prior takes many weak terms for the mean: their
 number has a Gamma(10, 0.4) mean, \eqn{1 / \phi^2} is Gamma(10, 0.3), and the variables'
 concentration has shape 2.

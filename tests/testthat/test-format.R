@@ -116,7 +116,7 @@ test_that("saved fits of every format go on, and the longer fit is saved in the 
   }
 })
 
-test_that("a background of format 1 gives way to the process, and no other fit gains one", {
+test_that("the process replaces a background of format 1, and no other fit gains one", {
   longer <- suppressMessages(mlabs_continue(first$fits$background, iter = 100L, draws = 4L))
   expect_identical(runs_have_process(longer), c(FALSE, TRUE, FALSE, TRUE))
   longer <- mlabs_continue(first$fits$probit, iter = 1000L, warmup = 500L)
