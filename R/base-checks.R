@@ -47,8 +47,9 @@ check_choice <- function(x, choices, name) {
 #'
 #' @param ... The caller's dots. They are not evaluated.
 #' @param known A character vector: the caller's real arguments, to suggest the nearest.
+#' @param .hint A function of an unknown name and `known`: a sentence of advice, or `NULL`.
 #' @noRd
-check_dots_empty <- function(..., known = character()) {
+check_dots_empty <- function(..., known = character(), .hint = argument_hint) {
   if (...length() == 0L) {
     return(invisible())
   }
@@ -58,14 +59,11 @@ check_dots_empty <- function(..., known = character()) {
   }
   abort_mlabs(
     "argument", "Unknown argument ", enumerate(quote_name(given)), ".",
-    argument_hint(given[[1L]], known)
+    .hint(given[[1L]], known)
   )
 }
 
 argument_hint <- function(given, known) {
-  if ("prior" %in% known && given %in% names(formals(mlabs_prior))) {
-    return(" It is an argument of mlabs_prior(), whose result goes to `prior`.")
-  }
   distance <- pmin(utils::adist(given, known), ifelse(known == paste0("new", given), 1L, Inf))
   if (any(distance <= 2L)) paste0(" Did you mean ", quote_name(known[[which.min(distance)]]), "?")
 }

@@ -27,8 +27,13 @@ core_encode <- function(x, levels) {
   core_value(.Call(wrap__encode, x, levels))
 }
 
-core_sample_chains <- function(encoding, x, response, prior, control) {
-  core_value(.Call(wrap__sample_chains, encoding, x, response, prior, control))
+# A `task` has the `encoding`, `prior` and `data` of a shard, a `control` list and its `threads`.
+core_adapt_chains <- function(task, progress = NULL) {
+  core_value(.Call(wrap__adapt_chains, task, c(task$control, list(progress = progress))))
+}
+
+core_sample_chains <- function(task, progress = NULL) {
+  core_value(.Call(wrap__sample_chains, task, c(task$control, list(progress = progress))))
 }
 
 core_link_draws <- function(model, x, threads) {

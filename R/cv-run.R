@@ -91,7 +91,7 @@ fit_fold <- function(job, study) {
   # A fold whose own rows never reach 0, say, must still give the held-out zeros a chance.
   settings$form <- if (get_family(study$family)$models_zeros) study$response$form
   rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
-  fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)
+  fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)$fit
   scores <- score_rows(
     fit, encode_fitted(fit, held_out, study$frame), subset_response(study$response, held_out),
     settings$cores

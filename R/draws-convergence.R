@@ -85,11 +85,13 @@ chain_spread <- function(values, draws, noise) {
 
 #' Whether a run is so far within the limits that its stored draws need not be read
 #'
-#' @param results What the core gave for the chains of one shard.
+#' @param results For each run, what the core gave for the chains of one shard.
 #' @param fit The fit that they belong to.
 #' @noRd
 plainly_agree <- function(results, fit) {
-  draws <- vapply(results, `[[`, 1, "watched_draws")
+  chains <- sequence(lengths(results))
+  results <- unlist(results, recursive = FALSE)[order(chains)]
+  draws <- c(rowsum(vapply(results, `[[`, 1, "watched_draws"), sort(chains)))
   values <- matrix(unlist(lapply(results, `[[`, "watched")), sum(draws), byrow = TRUE)
   sigma <- unlist(lapply(results, function(chain) chain$trace[["sigma"]]))
   noise <- if (has_noise_scale(fit$family) && length(sigma) > 0L) {
@@ -133,23 +135,25 @@ convergence_advice <- function(fit, verdict) {
   if (!isTRUE(excess > 1)) {
     return(NULL)
   }
-  # Chains that have settled apart seldom meet, so more of them help where longer ones do not.
-  chains <- min(4 * ceiling(0.3 * length(fit$chains[[1L]]) * excess^2), limits$chains)
+  # Chains that have settled apart seldom meet, so more runs help where longer ones do not.
+  runs <- ceiling(1.2 * max(length(fit[["adapted"]]), 1L) * excess^2)
+  draws <- max(10 * runs * length(fit$chains[[1L]]), sum(chain_draws(fit)), 1000)
+  choices <- paste0("list(runs = ", whole(runs), ")")
+  if (length(fit[["choices"]]) > 0L) choices <- paste0("modifyList(fit$choices, ", choices, ")")
+  arguments <- if (isFALSE(fit[["fixed_length"]])) "" else "iter = NULL, warmup = NULL, "
   paste0(
     "The predictions can be trusted, but credible intervals, effects and importance ",
     if (verdict$converged) "would shift a little" else "would shift", " with the seed: the ",
     "Monte Carlo error is ", percent(verdict$mc_error_f), " of the posterior standard deviation ",
     "(the aim is ", percent(convergence_limits$steady), "). Before you report them, run ",
-    "update(fit, chains = ", whole(chains),
-    if (sum(chain_draws(fit)) < 50 * chains) paste0(", draws = ", whole(max(50 * chains, 1000))),
-    ")."
+    "update(fit, ", arguments, "draws = ", whole(draws), ", choices = ", choices, ")."
   )
 }
 
-warn_unless_converged <- function(fit) {
-  settled <- isTRUE(attr(fit, "settled"))
-  attr(fit, "settled") <- NULL
-  if (!settled && !isFALSE(getOption("mlabs.warn_convergence"))) {
+# Gives the fit of a `result` of `run_chains()`.
+warn_unless_converged <- function(result) {
+  fit <- result$fit
+  if (!result$plainly_agree && !isFALSE(getOption("mlabs.warn_convergence"))) {
     verdict <- judge_convergence(fit)
     if (!verdict$converged) {
       warn_mlabs("convergence", convergence_advice(fit, verdict))

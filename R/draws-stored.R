@@ -28,10 +28,13 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
     Map(describe, runs, draws, cumsum(draws) - draws)
   })
   runs <- unlist(runs, recursive = FALSE)
+  seen <- if (has_process_draws(runs)) {
+    lapply(shards, shard_data, fit = fit, x = training_matrix(fit))
+  }
   list(
     encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
     extrapolate = isTRUE(fit$prior$extrapolate), predictors = count_predictors(fit), runs = runs,
-    stated = fit$prior$stated, shards = if (reads_fitted_rows(fit, runs)) sampled_rows(fit, shards)
+    stated = fit$prior$stated, shards = lapply(seen, `[[`, "x"), rows = lapply(seen, `[[`, "rows")
   )
 }
 
@@ -49,10 +52,9 @@ link_model <- function(fit) {
   model
 }
 
-# An integrated part is evaluated from the rows that it was fitted to.
-reads_fitted_rows <- function(fit, runs) {
-  tags <- unlist(lapply(fit$prior$predictors, function(prior) prior$integrated$tag))
-  any(unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag"))) %in% tags)
+# The process is rebuilt from the rows that it was fitted to.
+has_process_draws <- function(runs) {
+  "process" %in% unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag")))
 }
 
 #' The traced quantities: a named list with a value per draw in each element

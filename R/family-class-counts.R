@@ -35,17 +35,17 @@ class_counts_log_lik <- function(response, link) {
 
 #' A weighted row for each class that a row has, which is what the core reads
 #'
-#' @param x,response The training matrix and the encoded response.
+#' @param rows,response The positions of some rows, and their encoded response.
 #' @return The two, and the `constant` that their log likelihood lacks.
 #' @noRd
-one_class_a_row <- function(x, response) {
+one_class_a_row <- function(rows, response) {
   if (is.null(response$shares)) {
-    return(list(x = x, response = response, constant = 0))
+    return(list(rows = rows, response = response, constant = 0))
   }
   counts <- response$shares * response$weights
   cells <- which(counts > 0, arr.ind = TRUE)
   long <- new_response("multinomial", cells[, 2L] - 1L, counts[cells], NULL, classes = ncol(counts))
-  list(x = x[cells[, 1L], , drop = FALSE], response = long, constant = sum(log_ways(counts)))
+  list(rows = rows[cells[, 1L]], response = long, constant = sum(log_ways(counts)))
 }
 
 #' Draw each class's count, as a binomial share of the trials that are left

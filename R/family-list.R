@@ -146,3 +146,8 @@ count_outputs <- function(fit, scale = "response") {
   }
   if (get_family(fit$family)$classes == "many") length(fit$levels) else 1L
 }
+
+# A family's first predictor is of one kind whatever the classes are.
+has_noise_scale <- function(family) {
+  get_family(family)$predictors(levels = 1:2)[[1L]]$kind == "noise"
+}

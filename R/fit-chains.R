@@ -1,4 +1,7 @@
-# Runs a fit's chains, from the start or from where they stopped, and stores what they drew.
+# Adapts and samples a fit's chains, here or on workers, and stores what they drew.
+
+# The share of the progress bar for the first adaptation, which settles how much work follows.
+first_share <- 0.25
 
 # Every chain of every shard has a random stream of its own.
 new_chains <- function(shards, chains) {
@@ -9,37 +12,91 @@ new_chains <- function(shards, chains) {
   })
 }
 
-#' Add one run to every chain
+# The chains keep their draws, and start again from nothing on streams that none has used.
+start_afresh <- function(shards) {
+  lapply(shards, lapply, function(chain) {
+    chain$stream <- chain$stream + length(shards) * length(shards[[1L]])
+    chain["state"] <- list(NULL)
+    chain
+  })
+}
+
+#' Add runs to every chain
 #'
-#' @param fit A fit. Chains that have a state go on from it.
-#' @param run A list from `plan_run()`.
+#' A run adapts, and then samples the target that it chose. Runs after the first start afresh.
+#'
+#' @param fit A fit. Chains that have a state go on from it, and adapt only if `plan` has a warm-up.
+#' @param plan A list from `plan_run()`.
 #' @param cores A count of threads.
 #' @param verbose `TRUE` or `FALSE`: whether to show progress.
 #' @param x The training matrix, if it is at hand.
-#' @return The fit, with an attribute `settled` for `warn_unless_converged()` to take off.
+#' @return The `fit`, and whether the new draws `plainly_agree()`.
 #' @noRd
-run_chains <- function(fit, run, cores, verbose, x = training_matrix(fit)) {
-  workers <- count_workers()
-  tasks <- plan_tasks(length(fit$chains), length(run$draws), max(workers, 1))
-  prepare <- function(task) prepare_task(task, fit, x, run, cores)
+run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
   bar <- new_progress(verbose)
   on.exit(bar$close())
-  results <- if (workers > 0) {
-    run_on_workers(tasks, prepare, bar$update)
-  } else {
-    lapply(seq_along(tasks), function(i) {
-      update <- if (verbose) function(fraction) bar$update((i - 1 + fraction) / length(tasks))
-      run_task(prepare(tasks[[i]]), update)
-    })
+  # Runs the tasks as the progress bar goes from one of the `marks` to the next.
+  marks <- c(0, first_share)
+  run_all <- function(tasks, describe) {
+    prepare <- function(task) {
+      data <- shard_data(fit, x, task$shard)
+      c(describe(task), list(encoding = fit$encoding, data = data, threads = cores))
+    }
+    on.exit(marks <<- marks[-1L])
+    update <- function(done) bar$update(marks[[1L]] + done * (marks[[2L]] - marks[[1L]]))
+    run_tasks(tasks, prepare, if (verbose) update)
   }
-  for (i in seq_along(tasks)) {
-    shard <- tasks[[i]]$shard
-    chains <- tasks[[i]]$chains
-    fit$chains[[shard]][chains] <- Map(add_run, fit$chains[[shard]][chains], results[[i]])
+  results <- list()
+  while (length(results) < plan$runs %or% 1L) {
+    number <- length(results) + 1L
+    if (number > 1L) fit$chains <- start_afresh(fit$chains)
+    step <- adapt_run(fit, moves_of_run(plan, number), run_all)
+    if (number == 1L) {
+      plan$runs <- step$runs
+      marks <- seq(utils::head(marks, 1L), 1, length.out = 2 * plan$runs)
+    }
+    draws <- vapply(plan$draws, function(all) share_out(all, plan$runs)[[number]], 1L)
+    step <- sample_run(step, draws, run_all)
+    fit <- step$fit
+    results[[number]] <- step$results
   }
+  warn_if_capped(unlist(results, recursive = FALSE), fit$prior)
+  list(fit = fit, plainly_agree = plainly_agree(lapply(results, utils::head, length(draws)), fit))
+}
+
+# Gives the `fit` with its chains' new states, each shard's moves of `warmup` and of `sampling`, and
+# how many `runs` are called for.
+adapt_run <- function(fit, run, run_all) {
+  shards <- length(fit$chains)
+  if (!is.null(fit$chains[[1L]][[1L]]$state) && run$warmup == 0L) {
+    sampling <- rep(run$sampling, shards)
+    return(list(fit = fit, warmup = numeric(shards), sampling = sampling, runs = 1L))
+  }
+  adapted <- run_all(plan_tasks(shards, length(run$draws), 1L), function(task) {
+    c(adaptation_request(fit, fit$chains[[task$shard]], run), work = core_adapt_chains)
+  })
+  set_state <- function(chain, state) replace(chain, "state", list(state))
+  fit$chains <- Map(function(chains, own) Map(set_state, chains, own$states), fit$chains, adapted)
+  fit$adapted <- c(fit[["adapted"]], list(lapply(adapted, record_choices, fit)))
+  each <- function(name) vapply(adapted, `[[`, 1, name)
+  list(fit = fit, warmup = each("moves"), sampling = each("sampling"), runs = min(each("runs")))
+}
+
+# Gives the `fit` with one more run in every chain, and the core's `results`, shard by shard.
+sample_run <- function(step, draws, run_all) {
+  fit <- step$fit
+  tasks <- plan_tasks(length(fit$chains), length(draws), max(count_workers(), 1))
+  results <- run_all(tasks, function(task) {
+    chains <- fit$chains[[task$shard]][task$chains]
+    moves <- step$sampling[[task$shard]]
+    control <- sampling_plan(chains, moves, draws[task$chains], fit$key, length(chains[[1L]]$runs))
+    list(prior = fit$prior, control = control, work = sample_chains)
+  })
   results <- unlist(results, recursive = FALSE)
-  warn_if_capped(results, fit$prior)
-  structure(fit, settled = plainly_agree(results[seq_along(run$draws)], fit))
+  by_shard <- split(results, rep(seq_along(fit$chains), each = length(draws)))
+  add_runs <- function(...) Map(add_run, ...)
+  fit$chains <- unname(Map(add_runs, fit$chains, by_shard, step$warmup, step$sampling))
+  list(fit = fit, results = results)
 }
 
 # A task is some chains of one shard. There are as few as keep the workers busy, since each carries
@@ -53,58 +110,15 @@ plan_tasks <- function(shards, chains, workers) {
   unlist(tasks, recursive = FALSE)
 }
 
-# The rows of a shard as its chains see them, and the `power` and `constant` that turn their log
-# likelihood into that of the fitted rows.
-shard_data <- function(fit, x, shard) {
-  response <- fit$response
-  copies <- fit[["copies"]]
-  if (!is.null(fit$shard) || !is.null(fit$wild)) {
-    rows <- if (is.null(fit$shard)) seq_len(nrow(x)) else which(fit$shard == shard)
-    rows <- setdiff(rows, fit$wild)
-    x <- x[rows, , drop = FALSE]
-    response <- subset_response(response, rows)
-    copies <- copies[rows]
-  }
-  if (is.null(copies)) {
-    return(c(one_class_a_row(x, response), power = 1))
-  }
-  merge_copies(x, response, copies)
-}
-
-# For each shard, the matrix that its chains saw.
-sampled_rows <- function(fit, shards) {
-  x <- training_matrix(fit)
-  lapply(shards, function(shard) shard_data(fit, x, shard)$x)
-}
-
-prepare_task <- function(task, fit, x, run, cores) {
-  data <- shard_data(fit, x, task$shard)
-  chains <- fit$chains[[task$shard]][task$chains]
-  list(
-    encoding = fit$encoding, data = data, prior = fit$prior,
-    control = list(
-      key = fit$key, streams = unlist(lapply(chains, `[[`, "stream")), warmup = run$warmup,
-      sampling = run$sampling, draws = run$draws[task$chains], threads = cores,
-      states = if (length(chains[[1L]]$runs) > 0L) lapply(chains, `[[`, "state")
-    )
-  )
-}
-
-run_task <- function(task, progress = NULL) {
-  control <- c(task$control, list(progress = progress))
-  data <- task$data
-  chains <- core_sample_chains(task$encoding, data$x, data$response, task$prior, control)
-  lapply(chains, function(chain) {
-    chain$trace$log_lik <- data$power * chain$trace$log_lik + data$constant
+sample_chains <- function(task, progress = NULL) {
+  lapply(core_sample_chains(task, progress), function(chain) {
+    chain$trace$log_lik <- task$data$power * chain$trace$log_lik + task$data$constant
     chain
   })
 }
 
-add_run <- function(chain, result) {
-  new <- list(
-    iter = result$warmup + result$sampling, warmup = result$warmup, parts = result$parts,
-    trace = result$trace
-  )
+add_run <- function(chain, result, warmup, sampling) {
+  new <- c(list(iter = warmup + sampling, warmup = warmup), result[c("parts", "trace")])
   list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))
 }
 

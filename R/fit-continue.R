@@ -1,19 +1,23 @@
-#' Run a fit's chains further
+#' Add draws to a fit
 #'
-#' Every chain goes on from the state in which it stopped, with its own random stream, also after
-#' the fit was saved and read back. The data are in the fit, and need not be at hand.
+#' By default every chain gets as much work again, in independent runs with an adaptation and
+#' warm-ups of their own. The new draws join the old, and the seed's share in a prediction falls as
+#' the square root of the work. This works after the fit was saved and read back, too: the data are
+#' in the fit, and need not be at hand.
 #'
-#' With `warmup = 0` the new draws are added to the old. With a `warmup`, everything before it
-#' counts as warm-up too, and the new draws replace the old. Do that after a convergence warning:
-#' draws from chains that had not settled would otherwise stay in the average.
+#' If `iter` or `warmup` is given, here or to [mlabs()], every chain goes on from the state in which
+#' it stopped. So do those of a fit made by mlabs 0.2.0 or earlier. With `warmup = 0` the new draws
+#' are added to the old. With a `warmup` the chains adapt again, everything before it counts as
+#' warm-up too, and the new draws replace the old. Do that after a warning that the predictions
+#' cannot be trusted: draws from chains that had not settled would otherwise stay in the average.
 #'
 #' A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
 #' warm-up of its own, and a message says so.
 #'
 #' @inheritParams mlabs
 #' @param fit A fit made by [mlabs()].
-#' @param iter A whole number: the further moves in each chain, `warmup` included. `NULL` takes
-#'   `warmup` plus the number of moves that the present draws span.
+#' @param iter A whole number: the further moves in each chain, `warmup` included. Where chains go
+#'   on, `NULL` takes `warmup` plus the number of moves that the present draws span.
 #' @param warmup A whole number below `iter`: the first of the further moves, from which no draw is
 #'   kept.
 #' @param draws A whole number: the new draws, in all chains together. `NULL` takes as many as the
@@ -21,26 +25,18 @@
 #' @return The longer fit. Its call is unchanged, so [update()] starts again with the first length.
 #' @seealso [summary.mlabs()] for the convergence check.
 #' @examples
-#' fit <- mlabs(dist ~ speed, cars, iter = 5000, draws = 200, seed = 1)
+#' fit <- mlabs(dist ~ speed, cars, draws = 200, seed = 1)
 #' mlabs_continue(fit)
 #' mlabs_continue(fit, iter = 20000, warmup = 10000)
 #' @export
 mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
                            cores = getOption("mc.cores", 2L), verbose = interactive()) {
   restarts <- had_background(check_fit(fit))
+  adds_runs <- is.null(iter) && missing(warmup) && isFALSE(fit[["fixed_length"]])
   fit <- as_current_format(fit)
   warmup <- check_count(warmup, "warmup", min = 0L)
-  chains <- length(fit$chains[[1L]])
+  run <- plan_more(fit, iter, warmup, draws, adds_runs)
   held <- sum(chain_draws(fit))
-  if (is.null(iter)) {
-    iter <- min(warmup + count_moves(fit) - count_moves(fit, "warmup"), .Machine$integer.max)
-  }
-  settings <- list(
-    chains = chains, iter = check_count(iter, "iter"), warmup = warmup,
-    draws = if (is.null(draws)) held else check_count(draws, "draws", chains, limits$draws),
-    default_draws = is.null(draws)
-  )
-  run <- plan_run(settings)
   check_limit(
     sum(run$draws) + if (warmup == 0L) held else 0L, "draws", "draws in all",
     "Lower `draws`, or give a `warmup` so that the new draws replace the old."
@@ -48,13 +44,32 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
   if (restarts) {
     run <- plan_restart(run)
   }
-  fit <- run_chains(fit, run, check_cores(cores), check_flag(verbose, "verbose"))
-  if (warmup > 0L) {
-    fit$chains <- lapply(fit$chains, lapply, keep_last_run)
-  } else {
-    attr(fit, "settled") <- NULL
+  if (adds_runs) {
+    fit$chains <- start_afresh(fit$chains)
+  } else if (warmup > 0L) {
+    fit$adapted <- NULL
   }
-  warn_unless_converged(fit)
+  result <- run_chains(fit, run, check_cores(cores), check_flag(verbose, "verbose"))
+  if (warmup > 0L) {
+    result$fit$chains <- lapply(result$fit$chains, lapply, keep_last_run)
+  } else {
+    result$plainly_agree <- FALSE
+  }
+  warn_unless_converged(result)
+}
+
+# As `plan_run()`, with what is not given taken from the fit.
+plan_more <- function(fit, iter, warmup, draws, adds_runs) {
+  chains <- length(fit$chains[[1L]])
+  settings <- list(
+    chains = chains, default_draws = is.null(draws),
+    draws = check_count(draws %or% sum(chain_draws(fit)), "draws", chains, limits$draws)
+  )
+  if (adds_runs) {
+    return(plan_run(c(settings, list(choices = check_choices(fit$choices)))))
+  }
+  span <- min(warmup + count_moves(fit) - count_moves(fit, "warmup"), .Machine$integer.max)
+  plan_run(c(settings, list(iter = check_count(iter %or% span, "iter"), warmup = warmup)))
 }
 
 # The earlier runs become part of the last one's warm-up.

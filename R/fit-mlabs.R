@@ -4,13 +4,17 @@
 #' degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
 #' tuning. Factors, text, dates and missing values are taken as they are: see [mlabs_inputs].
 #'
-#' # The length of a run
+#' # Runs and their length
 #'
-#' By default a chain warms up for longer the more structure it finds, and longer still while its
-#' fit keeps improving. The clock and `cores` play no part. Many sets of terms fit about equally
-#' well, and a chain seldom passes from one to another. So a chain that has settled early draws in
-#' several laps, and between them finds its terms afresh in a further warm-up. The laps may show as
-#' steps in a trace. With `iter` or `warmup` given, there is one warm-up and one lap.
+#' Many sets of terms fit about equally well, and a chain seldom passes from one to another. So a
+#' fit pools several independent runs. In each, all chains start from nothing, adapt together, and
+#' then sample the one model that they chose: see [mlabs_choices]. The runs may show as steps in a
+#' trace.
+#'
+#' Adaptation is longer the more structure the chains find, and longer still while their fit keeps
+#' improving. There are more runs where they are cheap, and one on many thousands of rows. The clock
+#' and `cores` play no part. With `iter` or `warmup` given there is one run, unless `choices` asks
+#' for more, which then share those moves.
 #'
 #' # Repeated rows
 #'
@@ -27,17 +31,18 @@
 #'
 #' # Reproducibility
 #'
-#' The same `seed`, or the same [set.seed()], gives the same fit for any number of `cores`. Fits
-#' are identical only on the same kind of processor and the same version of the package, because
-#' the arithmetic is chosen for the processor. A fit is plain data, and can be saved with
-#' [saveRDS()].
+#' The same `seed`, or the same [set.seed()], gives the same fit for any number of `cores`, and
+#' for any order of the rows. Fits are identical only on the same kind of processor and the same
+#' version of the package, because the arithmetic is chosen for the processor. A fit is plain data,
+#' and can be saved with [saveRDS()].
 #'
 #' # Clusters and shards
 #'
 #' If a parallel [future::plan()] is active, the chains run on its workers, which need mlabs
-#' installed, and give the same fit as local threads. Each worker uses up to `cores` threads: its
-#' share of its machine's cores, or as many as the second level of a nested plan has workers, if
-#' that is more. If a worker dies, the fit stops with an error.
+#' installed, and give the same fit as local threads. A shard's chains adapt on one worker, and then
+#' sample on all of them. Each worker uses up to `cores` threads: its share of its machine's cores,
+#' or as many as the second level of a nested plan has workers, if that is more.
+#' If a worker dies, the fit stops with an error.
 #' Ctrl-C returns at once, but workers finish the chains that they have begun.
 #'
 #' `shards = k` deals the rows at random into `k` groups, runs `chains` chains on each, and
@@ -67,10 +72,10 @@
 #'   missing predictor are kept, and only rows with a missing response are dropped.
 #' @param prior A prior, as made by [mlabs_prior()].
 #' @param chains A whole number: how many chains to run.
-#' @param iter A whole number: the moves in each chain, warm-up included. `NULL` lets each chain's
+#' @param iter A whole number: the moves in each chain, warm-up included. `NULL` lets the chains'
 #'   progress decide.
 #' @param warmup A whole number below `iter`: the first moves, from which no draw is kept. `NULL`
-#'   takes 40% of a given `iter`, and otherwise lets each chain's progress decide.
+#'   takes 40% of a given `iter`, and otherwise lets the chains' progress decide.
 #' @param draws A whole number: the draws to keep, in all chains together. The default is lowered
 #'   if the chains are too short to give that many.
 #' @param cores A whole number: the most threads to use. It does not change the result.
@@ -78,6 +83,8 @@
 #' @param verbose `TRUE` or `FALSE`: whether a long fit shows a progress bar.
 #' @param shards A whole number: how many groups of rows to fit apart.
 #' @param ... Must be empty, so that a misspelt argument is an error.
+#' @param choices A named list of what to fix by hand, and not to learn from the data: see
+#'   [mlabs_choices].
 #'
 #' @return An object of class `mlabs`. Use it through [predict.mlabs()] and the other methods.
 #' @references Park, S. and Lee, J. Multivariate Lévy adaptive B-spline regression.
@@ -100,16 +107,16 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
                           offset = NULL, na.action = NULL, # nolint: object_name_linter.
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
-                          verbose = interactive(), shards = 1, ...) {
-  check_dots_empty(..., known = names(formals()))
+                          verbose = interactive(), shards = 1, ..., choices = list()) {
+  check_dots_empty(..., known = names(formals()), .hint = prior_hint)
   settings <- check_settings(
-    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
+    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
   )
   read <- read_formula_arguments(environment(), parent.frame())
   formula <- read$formula
   environment(formula) <- globalenv()
-  fit <- fit_model(match.call(), formula, read$variables$design, read$rows, family, settings)
-  warn_unless_converged(fit)
+  design <- read$variables$design
+  warn_unless_converged(fit_model(match.call(), formula, design, read$rows, family, settings))
 }
 
 #' @rdname mlabs
@@ -118,17 +125,24 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
                           na.action = NULL, # nolint: object_name_linter.
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
-                          verbose = interactive(), shards = 1, ...) {
+                          verbose = interactive(), shards = 1, ..., choices = list()) {
   if (missing(x) || missing(y) || is_formula(y)) {
     abort_mlabs("argument", "Call mlabs(formula, data), or mlabs(x, y) with both `x` and `y`.")
   }
-  check_dots_empty(..., known = names(formals()))
+  check_dots_empty(..., known = names(formals()), .hint = prior_hint)
   settings <- check_settings(
-    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards
+    prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
   )
   variables <- xy_frame(x, y, offset)
   diagnose_variables(variables, family, x)
   na_action <- check_na_action(na.action, parent.frame())
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
   warn_unless_converged(fit_model(match.call(), NULL, variables$design, rows, family, settings))
+}
+
+prior_hint <- function(given, known) {
+  if (!given %in% names(formals(mlabs_prior))) {
+    return(argument_hint(given, known))
+  }
+  " It is an argument of mlabs_prior(), whose result goes to `prior`."
 }

@@ -1,8 +1,6 @@
 # Builds a fit from the chosen rows. docs/format.md describes its fields.
 
-format_version <- 2L
-
-#' Encode the data and run the chains
+#' Prepare the data, adapt and sample
 #'
 #' @param call The user's call.
 #' @param formula A formula, or `NULL` after `mlabs(x, y)`.
@@ -10,6 +8,7 @@ format_version <- 2L
 #' @param rows A list from `select_rows()`.
 #' @param family The `family` argument.
 #' @param settings A list from `check_settings()`, in which a fold may have the `form` of all rows.
+#' @return As `run_chains()`.
 #' @noRd
 fit_model <- function(call, formula, design, rows, family, settings) {
   frame <- rows$frame
@@ -32,38 +31,28 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   check_weight_scale(frame, family)
   check_offset_scale(encoded$response, design, call$offset)
   shard_rows <- check_shards(settings$shards, n)
-  flexible <- max(count_flexible(design), 1L)
   run <- plan_run(settings)
-  observations <- count_observations(frame, family)
-  prior <- resolve_prior(
-    settings$prior, flexible, family, encoded$levels, shard_rows, observations / settings$shards,
-    distinct_share(first_columns(x, flexible), observations)
-  )
   key <- new_key(settings$seed)
-  # Classes and counts tie within a group because of its effect.
-  may_tie <- length(design$stated$groups) > 0L && !has_noise_scale(family)
-  copies <- if (prior$kind == "default" && !may_tie) {
-    find_copies(x, encoded$response, level_counts(design$columns) == 0L)
-  }
-  together <- unsplit_groups(x, design, settings$shards) %or% copies
+
+  ordered <- order_by_content(x, encoded$response, design$columns, key)
+  design$columns <- ordered$columns
+  flexible <- max(count_flexible(design), 1L)
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,
-    family = family, levels = encoded$levels, prior = prior, design = design, frame = frame,
-    na.action = rows$na.action, dropped = rows$dropped, response = encoded$response,
-    encoding = core_encode(x, level_counts(design$columns)), key = key,
-    shard = deal_shards(settings$shards, encoded$response$y, key, together),
+    family = family, levels = encoded$levels,
+    prior = resolve_prior(settings$prior, flexible, family, encoded$levels, shard_rows),
+    design = design, frame = frame_rows(frame, ordered$rows), na.action = rows$na.action,
+    dropped = rows$dropped, response = subset_response(encoded$response, ordered$rows),
+    encoding = core_encode(ordered$x, level_counts(design$columns)), key = key, shard = NULL,
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
-  fit$copies <- copies
-  fit <- soften_if_faint(handle_wild_rows(fit, x), x, settings$prior)
-  fit <- state_parts(fit, x, settings$prior)
+  fit <- adapt_rows_and_prior(fit, ordered$x, settings, ordered$rows)
+  fit <- restore_order(fit, ordered$rows, frame)
+  fit$fixed_length <- !is.null(run$warmup)
+  x[ordered$rows, ] <- ordered$x
+  rm(ordered)
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
-}
-
-# Without a copy, if they are all.
-first_columns <- function(x, count) {
-  if (count < ncol(x)) x[, seq_len(count), drop = FALSE] else x
 }
 
 check_enough_data <- function(rows, columns, dropped, response) {
@@ -93,17 +82,4 @@ plain_call <- function(call, family) {
     call[["na.action"]] <- str2lang(deparse1(action, "\n"))
   }
   call
-}
-
-frame_predictors <- function(frame, design) {
-  .subset(frame, 1L + seq_along(design$labels))
-}
-
-#' The training predictors as the core reads them
-#'
-#' @param fit A checked fit.
-#' @noRd
-training_matrix <- function(fit) {
-  columns <- split_variables(frame_predictors(fit$frame, fit$design))
-  encode_columns(columns, fit$design$columns, nrow(fit$frame))
 }

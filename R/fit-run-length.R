@@ -1,19 +1,19 @@
-# The lengths of a run that the user has fixed. The core lets each chain's progress settle the rest.
+# The lengths of a run that the user has fixed. Adaptation settles the rest.
 
 warmup_share <- 0.4
 
 #' Settle the length of the chains
 #'
 #' @param settings A list from `check_settings()`.
-#' @return The moves of `warmup` and of `sampling`, each `NULL` if the chains are to choose it, and
-#'   the `draws` of each chain.
+#' @return The moves of `warmup` and of `sampling` and the `runs`, each `NULL` if adaptation is to
+#'   choose it, and the `draws` of each chain.
 #' @noRd
 plan_run <- function(settings) {
   chains <- settings$chains
   iter <- settings$iter
   warmup <- settings$warmup
   if (is.null(iter)) {
-    return(list(warmup = warmup, sampling = NULL, draws = share_out(settings$draws, chains)))
+    return(with_runs(list(warmup = warmup, draws = share_out(settings$draws, chains)), settings))
   }
   if (is.null(warmup)) {
     warmup <- as.integer(warmup_share * iter)
@@ -31,10 +31,24 @@ plan_run <- function(settings) {
       format_count(available), " moves after warm-up. Raise `iter` or lower `draws`."
     )
   }
-  list(
-    warmup = warmup, sampling = iter - warmup,
-    draws = share_out(min(settings$draws, available), chains)
-  )
+  draws <- share_out(min(settings$draws, available), chains)
+  with_runs(list(warmup = warmup, sampling = iter - warmup, draws = draws), settings)
+}
+
+# Moves that the user has fixed make one run, unless the runs are fixed too.
+with_runs <- function(plan, settings) {
+  plan$runs <- settings$choices$runs %or% if (!is.null(plan$warmup)) 1L
+  if (isTRUE(plan$runs > min(plan$draws))) {
+    abort_choice("runs", "is more than the ", min(plan$draws), " draws of a chain.")
+  }
+  plan
+}
+
+moves_of_run <- function(plan, number) {
+  for (name in names(Filter(length, plan[c("warmup", "sampling")]))) {
+    plan[[name]] <- share_out(plan[[name]], plan$runs)[[number]]
+  }
+  plan
 }
 
 # Splits a total into whole parts that differ by at most one.

@@ -8,13 +8,23 @@ count_workers <- function() {
   future::nbrOfWorkers()
 }
 
-#' Run every task on a worker
+#' Run every task, on workers if there are any
 #'
 #' @param tasks A list from `plan_tasks()`.
-#' @param prepare A function that gives a task its data. It is called as a worker becomes free, so
-#'   that few copies exist at a time.
-#' @param progress A function of the fraction done.
+#' @param prepare A function that gives a task its data and the function that does its `work`. It is
+#'   called as a worker becomes free, so that few copies exist at a time.
+#' @param progress A function of the fraction done, or `NULL`.
 #' @noRd
+run_tasks <- function(tasks, prepare, progress) {
+  if (count_workers() > 0) {
+    return(run_on_workers(tasks, prepare, progress %or% identity))
+  }
+  lapply(seq_along(tasks), function(i) {
+    task <- prepare(tasks[[i]])
+    task$work(task, if (!is.null(progress)) function(done) progress((i - 1 + done) / length(tasks)))
+  })
+}
+
 run_on_workers <- function(tasks, prepare, progress) {
   # The data are meant to travel, so future's guard against large globals is lifted unless set.
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
@@ -54,8 +64,8 @@ launch_task <- function(task, allowance) {
 }
 
 work_on_task <- function(task, allowance) {
-  task$control$threads <- worker_threads(task$control$threads, allowance)
-  run_task(task)
+  task$threads <- worker_threads(task$threads, allowance)
+  task$work(task)
 }
 
 #' What the plan says of a worker's threads

@@ -20,3 +20,7 @@ trained_inputs <- function(fit) {
 has_bare_offset <- function(fit) {
   fit$design$has_offset && length(fit$design$offsets) == 0L
 }
+
+frame_predictors <- function(frame, design) {
+  .subset(frame, 1L + seq_along(design$labels))
+}

@@ -89,8 +89,7 @@ describe_columns <- function(columns) {
   list(name = names(columns), kind = kind, levels = levels, units = units)
 }
 
-# Unordered levels are numbered as they first appear, so that neither their declared order, their
-# spelling nor the locale can change a fit. A level without rows is left out, ordered or not.
+# A level without rows is left out. `order_by_content()` later sorts the unordered ones.
 training_levels <- function(x, label) {
   levels <- text_values(if (is.ordered(x)) levels(droplevels(x)) else unique(x))
   levels <- levels[!is.na(levels)]

@@ -9,8 +9,8 @@
 #' `sigma` as the residuals' spread.
 #'
 #' The `loo_` methods leave out each fitted row by importance sampling, and need the loo package;
-#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()`, `prior_summary()`
-#' and `nsamples()`, since its classes are not numbers.
+#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()` and
+#' `nsamples()`, since its classes are not numbers.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param prob A number between 0 and 1: the probability in the interval.
@@ -31,7 +31,7 @@
 #'     gives `NA`.
 #'   * `bayes_R2()`: a number for each draw.
 #'   * `loo_predict()` and `loo_linpred()`: what [loo::E_loo()] returns.
-#'   * `prior_summary()` gives the prior, and `nsamples()` the number of draws.
+#'   * `nsamples()`: the number of draws.
 #' @references Gelman, A., Goodrich, B., Gabry, J. and Vehtari, A. (2019). R-squared for Bayesian
 #'   regression models. The American Statistician, 73, 307-309.
 #' @examplesIf requireNamespace("rstantools")
@@ -118,13 +118,6 @@ loo_predictive_interval.mlabs <- function(object, prob = 0.9, ...) {
   probs <- 0.5 + c(-0.5, 0.5) * check_level(prob, "prob")
   ends <- loo_predict.mlabs(object, "quantile", probs)$value
   structure(t(ends), dimnames = list(NULL, end_labels(prob)))
-}
-
-#' @rdname mlabs_intervals
-#' @exportS3Method rstantools::prior_summary
-prior_summary.mlabs <- function(object, ...) {
-  check_dots_empty(...)
-  check_fit(object, "object")$prior
 }
 
 #' @rdname mlabs_intervals

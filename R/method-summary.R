@@ -27,7 +27,7 @@
 #' * Credible intervals and effects would shift with the seed. `mc_error_f` is the Monte Carlo error
 #'   divided by the posterior standard deviation, taken to be at least 0.2% of the spread of the
 #'   predictions. The summary remarks on it from 0.15, and the warning comes from 0.35. More
-#'   `chains` help more than longer ones.
+#'   runs help more than longer ones.
 #'
 #' No such check can see a feature that every chain has missed.
 #' `options(mlabs.warn_convergence = FALSE)` turns the warning off.
@@ -47,6 +47,7 @@
 #'     are any. `sd(1 | id)` is that of the intercepts.
 #'   * `mc_error`, `mc_error_f` and `converged`: the Monte Carlo errors as defined below, and
 #'     `FALSE` if the fit earns the warning.
+#'   * `adaptation`: the gist of what the fit chose from its data, in words. See [mlabs_choices].
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))
@@ -63,7 +64,8 @@ summary.mlabs <- function(object, level = 0.95, ...) {
       f = describe_draws(object, monitored_draws(object), level),
       mc_error = verdict$mc_error, converged = verdict$converged,
       advice = convergence_advice(object, verdict), mc_error_f = verdict$mc_error_f
-    ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level)),
+    ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level),
+    list(adaptation = describe_choices(fit_choices(object)))),
     class = "summary.mlabs"
   )
 }
@@ -94,7 +96,7 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
       "is ", percent(x$mc_error_f), " of the posterior standard deviation."
     )
   }
-  cat("", strwrap(c(describe_mixing(x$f), verdict, x$advice, doubt)), sep = "\n")
+  cat("", strwrap(c(x$adaptation, describe_mixing(x$f), verdict, x$advice, doubt)), sep = "\n")
   invisible(x)
 }
 

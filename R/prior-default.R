@@ -40,7 +40,7 @@ default_settings <- function(prior, size, predictor) {
     return(spread_settings(settings))
   }
   if (wants_process(prior)) {
-    settings$process <- process_prior(predictor, size, optional = is.null(prior$background))
+    settings$process <- process_prior(predictor, optional = is.null(prior$background))
   }
   settings
 }
@@ -70,27 +70,13 @@ wants_process <- function(prior) {
   length(prior$degrees) == 4L && prior$max_order >= 3L
 }
 
-process_prior <- function(predictor, size, optional) {
+process_prior <- function(predictor, optional) {
   of_class <- predictor$kind == "class"
   list(
     tag = "process", optional = optional, scale = predictor$unit * if (of_class) 8 else 2,
-    start = if (of_class) predictor$unit * separable_start(size) else 0,
+    start = if (of_class) 5 * predictor$unit else 0,
     most = predictor$most_process * predictor$unit
   )
-}
-
-# A few distinct points in many dimensions are often nearly separable, and too few to show it. So
-# for their classes the process starts large. Other data is left to raise it.
-separable_start <- function(size) {
-  start <- 6.3 * size$distinct^2 / (1 + (size$observations / 500)^3) / (1 + (5 / size$p)^2)
-  if (start < 0.3) 0 else start
-}
-
-# The share of observations that are the first at their point, judged from some of the rows.
-distinct_share <- function(x, observations) {
-  some <- x[unique(round(seq(1, nrow(x), length.out = min(nrow(x), 2000L)))), , drop = FALSE]
-  ranks <- apply(some, 2L, function(column) match(column, column))
-  mean(!duplicated(drop(ranks %*% sqrt(seq_len(ncol(x)) + pi)))) * nrow(x) / observations
 }
 
 default_forms <- function(degrees) {

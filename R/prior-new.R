@@ -66,7 +66,7 @@
 #' Products of a few factors are poor at what many predictors do smoothly together. The Gaussian
 #' process \eqn{g} takes that up. Its covariance is a sum of Matérn functions of one distance, of
 #' smoothness 1/2, 3/2, 5/2, 9/2 and 17/2. The squared distance is a weighted sum over features: a
-#' standardised number; the same with its tail drawn in, if it has a long one; the indicator of its
+#' standardised number; the same on its warped scale, if it has one; the indicator of its
 #' gaps; and whether two levels differ.
 #'
 #' | Quantity | Prior |
@@ -80,15 +80,16 @@
 #' Where the data cannot tell the process from noise, the prior leans towards noise. With more than
 #' one feature for 8 rows, the weights of those that the terms use least move together.
 #'
-#' Each chain climbs towards the posterior mode of these quantities during warm-up, switches off the
-#' features that do not matter, and then holds them fixed. So intervals allow for their uncertainty
-#' only as far as the chains differ. A chain drops the process if it adds less to the log
-#' likelihood than 2, plus 0.001 a row, plus 1 for each weight that it has learned. For classes at a
-#' few hundred distinct points in many dimensions, the process starts with a standard deviation of
-#' up to 6, since such classes are often nearly separable.
+#' Adaptation climbs towards the posterior mode of these quantities, and the chains then hold them
+#' fixed. So intervals allow for their uncertainty only as far as the runs differ. A run drops the
+#' process if it adds too little to the log likelihood: 2, plus 0.001 a row, plus 1 for each weight
+#' that it has learned, times a number from 0 to 2 that differs by run. If the terms alone nearly
+#' separate the classes, the data cannot show that gain. The process is then kept, and starts with a
+#' standard deviation of 5.
 #'
-#' Three more things are approximate. The sampler conditions each 16 rows on 48 others near them
-#' (Vecchia's approximation). Beyond 2,048 rows, a prediction uses the 1,024 fitted rows around it.
+#' Three more things are approximate. Rows with equal predictors are one *site*, and the sampler
+#' conditions each 16 sites on 48 others near them (Vecchia's approximation). Beyond 2,048 sites, a
+#' prediction uses the 1,024 around it.
 #' And unless the noise is normal, a prediction takes each fitted row's likelihood to be the nearest
 #' normal one, which keeps the process's mean and approximates its spread.
 #'
@@ -132,8 +133,8 @@
 #'   predictors.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param background `TRUE`, `FALSE` or `NULL`: whether the model has the Gaussian process. `NULL`
-#'   leaves it to each chain's warm-up, unless `degrees` or `max_order` restrict the model, in which
-#'   case there is none.
+#'   leaves it to each run's adaptation, unless `degrees` or `max_order` restrict the model, in
+#'   which case there is none.
 #' @param max_terms An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 #'   that reaches it gives a warning.
 #' @return An object of class `mlabs_prior`, for the `prior` argument of [mlabs()].
@@ -188,14 +189,11 @@ prior_kind <- function(prior) {
 #'
 #' @param prior An `mlabs_prior`.
 #' @param n,p Numbers: the rows of one shard, and the columns.
-#' @param observations A number: what those rows count for, with their weights and trials.
-#' @param distinct A number up to 1: the share of the observations that lie at a point of their own.
 #' @param family A string: the family's name.
 #' @param levels The classes of the response, or `NULL`.
 #' @noRd
-resolve_prior <- function(prior, p, family, levels = NULL, n = Inf, observations = n,
-                          distinct = 1) {
-  size <- list(n = n, p = p, observations = observations, distinct = distinct)
+resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
+  size <- list(n = n, p = p)
   resolve <- function(predictor) prior_kind(prior)$resolve(prior, size, predictor)
   resolved <- lapply(unname(get_family(family)$predictors(levels)), resolve)
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]

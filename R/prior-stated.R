@@ -1,15 +1,12 @@
 # The prior of the parts that the formula states. ?mlabs_terms states it, and must change with it.
 
-# The moves for all controls, and the fewest and most for one; then the rows and draws of each.
-control_run <- list(moves = 48000, each = c(400, 8000), rows = 4000L, draws = 4L, least_gain = 3)
-
 #' Add the stated parts to a fit's prior
 #'
 #' @param fit A fit that lacks only its draws.
 #' @param x The training matrix.
-#' @param prior The `prior` argument.
+#' @param find_controls A function of the fit, the linear columns and their values.
 #' @noRd
-state_parts <- function(fit, x, prior) {
+state_parts <- function(fit, x, find_controls) {
   stated <- fit$design$stated
   if (is.null(stated)) {
     return(fit)
@@ -24,7 +21,7 @@ state_parts <- function(fit, x, prior) {
   check_sharded_columns(linear$columns, values, fit$shard)
   predictors <- unname(Filter(function(own) own$kind != "spread", fit_predictors(fit)))
   fit$prior$stated <- list(
-    linear = linear$columns, controls = fit_controls(fit, x, linear$columns, values, prior),
+    linear = linear$columns, controls = find_controls(fit, linear$columns, values),
     groups = groups, scales = lapply(predictors, stated_scales)
   )
   if (stated$flexible == 0L) {
@@ -99,38 +96,4 @@ check_sharded_columns <- function(columns, values, shard) {
       )
     }
   }
-}
-
-# A few draws of what the flexible variables predict of each linear column, where that is anything.
-fit_controls <- function(fit, x, columns, values, prior) {
-  design <- fit$design
-  inputs <- inputs_by_label(design)[label_of_column(design)]
-  flexible <- unlist(inputs[seq_len(count_flexible(design))])
-  # A column that the terms can compute for themselves has no part that they do not predict.
-  has_own_part <- function(column) {
-    !all(unlist(inputs[vapply(column$factors, `[[`, 1L, "variable") + 1L]) %in% flexible)
-  }
-  wanted <- which(vapply(columns, has_own_part, NA) & length(flexible) > 0L)
-  moves <- control_run$moves %/% max(length(wanted), 1L)
-  moves <- min(max(moves, control_run$each[[1L]]), control_run$each[[2L]])
-  controls <- lapply(wanted, function(j) {
-    rows <- with_key(fit$key, sample.int(nrow(x)))
-    # What a whole group shares counts once, or any covariate that tells groups apart predicts it.
-    shared <- function(codes) {
-      own <- columns[[j]]$factors
-      any(vapply(own, function(factor) is_constant_within(x[, factor$variable + 1L], codes), NA))
-    }
-    codes <- Find(shared, grouping_codes(x, design))
-    if (!is.null(codes)) {
-      rows <- rows[!duplicated(codes[rows])]
-    }
-    rows <- sort(utils::head(rows, control_run$rows))
-    fit_control(fit, x[rows, , drop = FALSE], values[rows, j], prior, moves)
-  })
-  Filter(length, controls)
-}
-
-fit_control <- function(fit, x, y, prior, moves) {
-  run <- pilot_run(fit, x, y, prior, moves, control_run$draws)
-  if (isTRUE(run$gain > control_run$least_gain)) list(parts = run$parts, draws = run_draws(run))
 }

@@ -1,5 +1,7 @@
 # Checks a fit that may have come from a file. The core checks the parts that only it can read.
 
+format_version <- 3L
+
 #' Stop unless `fit` is a whole fit in a format that this version reads
 #'
 #' @param fit Anything.
@@ -153,6 +155,10 @@ valid_na_action <- function(fit) {
     sum(fit$dropped) <= length(omitted) && all(omitted <= nrow(fit$frame) + length(omitted))
 }
 
+is_list_of_lists <- function(x, depth) {
+  is.list(x) && (depth == 1L || all(vapply(x, is_list_of_lists, NA, depth - 1L)))
+}
+
 # In the order in which they are run: each may rely on those before it.
 fit_checks <- list(
   format_version = function(fit) {
@@ -176,6 +182,11 @@ fit_checks <- list(
     copies <- fit[["copies"]]
     is.null(copies) || (is_counts(copies, nrow(fit$frame)) && identical(copies[copies], copies))
   },
+  order = function(fit) {
+    rows <- seq_len(nrow(fit$frame))
+    fit$format_version < 3L || identical(sort(fit[["order"]], na.last = TRUE), rows)
+  },
+  adapted = function(fit) is.null(fit[["adapted"]]) || is_list_of_lists(fit$adapted, 3L),
   levels = valid_levels,
   na.action = valid_na_action,
   prior = valid_prior,

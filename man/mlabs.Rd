@@ -25,7 +25,8 @@ mlabs(x, ...)
   seed = NULL,
   verbose = interactive(),
   shards = 1,
-  ...
+  ...,
+  choices = list()
 )
 
 \method{mlabs}{default}(
@@ -45,7 +46,8 @@ mlabs(x, ...)
   seed = NULL,
   verbose = interactive(),
   shards = 1,
-  ...
+  ...,
+  choices = list()
 )
 }
 \arguments{
@@ -82,11 +84,11 @@ missing predictor are kept, and only rows with a missing response are dropped.}
 
 \item{chains}{A whole number: how many chains to run.}
 
-\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} lets each chain's
+\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} lets the chains'
 progress decide.}
 
 \item{warmup}{A whole number below \code{iter}: the first moves, from which no draw is kept. \code{NULL}
-takes 40\% of a given \code{iter}, and otherwise lets each chain's progress decide.}
+takes 40\% of a given \code{iter}, and otherwise lets the chains' progress decide.}
 
 \item{draws}{A whole number: the draws to keep, in all chains together. The default is lowered
 if the chains are too short to give that many.}
@@ -99,6 +101,9 @@ if the chains are too short to give that many.}
 
 \item{shards}{A whole number: how many groups of rows to fit apart.}
 
+\item{choices}{A named list of what to fix by hand, and not to learn from the data: see
+\link{mlabs_choices}.}
+
 \item{y}{The response, with one value for each row of \code{x}.}
 }
 \value{
@@ -109,12 +114,16 @@ Fits a sum of products of B-splines, in which the number of terms and each term'
 degrees and knots are learned by reversible-jump Markov chain Monte Carlo. The default needs no
 tuning. Factors, text, dates and missing values are taken as they are: see \link{mlabs_inputs}.
 }
-\section{The length of a run}{
-By default a chain warms up for longer the more structure it finds, and longer still while its
-fit keeps improving. The clock and \code{cores} play no part. Many sets of terms fit about equally
-well, and a chain seldom passes from one to another. So a chain that has settled early draws in
-several laps, and between them finds its terms afresh in a further warm-up. The laps may show as
-steps in a trace. With \code{iter} or \code{warmup} given, there is one warm-up and one lap.
+\section{Runs and their length}{
+Many sets of terms fit about equally well, and a chain seldom passes from one to another. So a
+fit pools several independent runs. In each, all chains start from nothing, adapt together, and
+then sample the one model that they chose: see \link{mlabs_choices}. The runs may show as steps in a
+trace.
+
+Adaptation is longer the more structure the chains find, and longer still while their fit keeps
+improving. There are more runs where they are cheap, and one on many thousands of rows. The clock
+and \code{cores} play no part. With \code{iter} or \code{warmup} given there is one run, unless \code{choices} asks
+for more, which then share those moves.
 }
 
 \section{Repeated rows}{
@@ -131,17 +140,18 @@ on survival times are read as repeated rows.
 }
 
 \section{Reproducibility}{
-The same \code{seed}, or the same \code{\link[=set.seed]{set.seed()}}, gives the same fit for any number of \code{cores}. Fits
-are identical only on the same kind of processor and the same version of the package, because
-the arithmetic is chosen for the processor. A fit is plain data, and can be saved with
-\code{\link[=saveRDS]{saveRDS()}}.
+The same \code{seed}, or the same \code{\link[=set.seed]{set.seed()}}, gives the same fit for any number of \code{cores}, and
+for any order of the rows. Fits are identical only on the same kind of processor and the same
+version of the package, because the arithmetic is chosen for the processor. A fit is plain data,
+and can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 
 \section{Clusters and shards}{
 If a parallel \code{\link[future:plan]{future::plan()}} is active, the chains run on its workers, which need mlabs
-installed, and give the same fit as local threads. Each worker uses up to \code{cores} threads: its
-share of its machine's cores, or as many as the second level of a nested plan has workers, if
-that is more. If a worker dies, the fit stops with an error.
+installed, and give the same fit as local threads. A shard's chains adapt on one worker, and then
+sample on all of them. Each worker uses up to \code{cores} threads: its share of its machine's cores,
+or as many as the second level of a nested plan has workers, if that is more.
+If a worker dies, the fit stops with an error.
 Ctrl-C returns at once, but workers finish the chains that they have begun.
 
 \code{shards = k} deals the rows at random into \code{k} groups, runs \code{chains} chains on each, and

@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-continue.R
 \name{mlabs_continue}
 \alias{mlabs_continue}
-\title{Run a fit's chains further}
+\title{Add draws to a fit}
 \usage{
 mlabs_continue(
   fit,
@@ -16,8 +16,8 @@ mlabs_continue(
 \arguments{
 \item{fit}{A fit made by \code{\link[=mlabs]{mlabs()}}.}
 
-\item{iter}{A whole number: the further moves in each chain, \code{warmup} included. \code{NULL} takes
-\code{warmup} plus the number of moves that the present draws span.}
+\item{iter}{A whole number: the further moves in each chain, \code{warmup} included. Where chains go
+on, \code{NULL} takes \code{warmup} plus the number of moves that the present draws span.}
 
 \item{warmup}{A whole number below \code{iter}: the first of the further moves, from which no draw is
 kept.}
@@ -33,19 +33,23 @@ fit has, if \code{iter} allows.}
 The longer fit. Its call is unchanged, so \code{\link[=update]{update()}} starts again with the first length.
 }
 \description{
-Every chain goes on from the state in which it stopped, with its own random stream, also after
-the fit was saved and read back. The data are in the fit, and need not be at hand.
+By default every chain gets as much work again, in independent runs with an adaptation and
+warm-ups of their own. The new draws join the old, and the seed's share in a prediction falls as
+the square root of the work. This works after the fit was saved and read back, too: the data are
+in the fit, and need not be at hand.
 }
 \details{
-With \code{warmup = 0} the new draws are added to the old. With a \code{warmup}, everything before it
-counts as warm-up too, and the new draws replace the old. Do that after a convergence warning:
-draws from chains that had not settled would otherwise stay in the average.
+If \code{iter} or \code{warmup} is given, here or to \code{\link[=mlabs]{mlabs()}}, every chain goes on from the state in which
+it stopped. So do those of a fit made by mlabs 0.2.0 or earlier. With \code{warmup = 0} the new draws
+are added to the old. With a \code{warmup} the chains adapt again, everything before it counts as
+warm-up too, and the new draws replace the old. Do that after a warning that the predictions
+cannot be trusted: draws from chains that had not settled would otherwise stay in the average.
 
 A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
 warm-up of its own, and a message says so.
 }
 \examples{
-fit <- mlabs(dist ~ speed, cars, iter = 5000, draws = 200, seed = 1)
+fit <- mlabs(dist ~ speed, cars, draws = 200, seed = 1)
 mlabs_continue(fit)
 mlabs_continue(fit, iter = 20000, warmup = 10000)
 }

@@ -61,11 +61,11 @@ missing predictor are kept, and only rows with a missing response are dropped.}
 
 \item{chains}{A whole number: how many chains to run.}
 
-\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} lets each chain's
+\item{iter}{A whole number: the moves in each chain, warm-up included. \code{NULL} lets the chains'
 progress decide.}
 
 \item{warmup}{A whole number below \code{iter}: the first moves, from which no draw is kept. \code{NULL}
-takes 40\% of a given \code{iter}, and otherwise lets each chain's progress decide.}
+takes 40\% of a given \code{iter}, and otherwise lets the chains' progress decide.}
 
 \item{draws}{A whole number: the draws to keep, in all chains together. The default is lowered
 if the chains are too short to give that many.}

@@ -58,11 +58,11 @@ The terms have order 1 or 2, their number has a Gamma(1, 0.4) mean, \eqn{1 / \ph
 Gamma(3, 1.5), and their sum stops at -2 and 2. The trend is a broken line through five
 quantiles of the means, with standard normal heights within the same bounds, whose second
 differences have a prior sd of 0.3. In the sampler it reads an average of the mean from
-warm-up, so that the mean is not bent to explain the spread.
+adaptation, so that the mean is not bent to explain the spread.
 \item \strong{Shape.} A mixture of three normals, moved to have mean zero. In units of a scale with the
 Gaussian family's prior, their log sds are normal about -0.3, 0.2 and 0.8 with sds 0.5, 0.6
-and 0.9, between -1 and 3.5. Each chain estimates their shares and means from its errors during
-warm-up, and then holds them.
+and 0.9, between -1 and 3.5. Adaptation estimates their shares and means from the errors, and
+the chains then hold them.
 \item \strong{Skew.} If that shape is clearly skewed, the mean is fitted by robust quasi-likelihood in
 place of the mixture: rows count by their spread, errors are winsorised at 3.5 times their
 mean size, and what that takes off is shared among all rows. This is approximate.
@@ -70,10 +70,11 @@ mean size, and what that takes off is shared among all rows. This is approximate
 a quarter of its normal scores, the default prior takes many weak terms for the mean: their
 number has a Gamma(10, 0.4) mean, \eqn{1 / \phi^2} is Gamma(10, 0.3), and the variables'
 concentration has shape 2.
-\item \strong{Plain noise.} Each chain starts with constant, normal noise, and tries the rest on its
-errors during warm-up. Unless that gains 8 in log likelihood, and 0.01 more for each row, the
-chain stays Gaussian and runs as fast. So does one whose errors have under 0.1\% of the
-response's variance, as a simulator's do. \code{print()} says what was found.
+\item \strong{Plain noise.} A run starts with constant, normal noise, and adaptation tries the rest on its
+errors. That must gain 8 in log likelihood, and 0.01 more for each row, times a number from 0
+to 2 that differs by run. Otherwise the run stays Gaussian and is as fast. So does one whose
+errors have under 0.1\% of the response's variance, as a simulator's do. \code{print()} says what was
+found, and \link{mlabs_choices} how to fix it by hand.
 \item \strong{Zero.} If the noise is not plain and no response was negative, new responses and their
 quantiles stop at zero; likewise if none was positive. The mean, \code{"sd"} and the density take no
 account of that.

@@ -9,7 +9,6 @@
 \alias{loo_predict.mlabs}
 \alias{loo_linpred.mlabs}
 \alias{loo_predictive_interval.mlabs}
-\alias{prior_summary.mlabs}
 \alias{nsamples.mlabs}
 \title{Intervals, errors and R-squared, for the rstantools package}
 \usage{
@@ -45,8 +44,6 @@ loo_linpred.mlabs(
 
 loo_predictive_interval.mlabs(object, prob = 0.9, ...)
 
-prior_summary.mlabs(object, ...)
-
 nsamples.mlabs(object, ...)
 }
 \arguments{
@@ -79,7 +76,7 @@ If both are \code{NULL}, all are taken.}
 gives \code{NA}.
 \item \code{bayes_R2()}: a number for each draw.
 \item \code{loo_predict()} and \code{loo_linpred()}: what \code{\link[loo:E_loo]{loo::E_loo()}} returns.
-\item \code{prior_summary()} gives the prior, and \code{nsamples()} the number of draws.
+\item \code{nsamples()}: the number of draws.
 }
 }
 \description{
@@ -93,8 +90,8 @@ residuals, with each row counted by its weight. For survival times it is on the 
 \code{sigma} as the residuals' spread.
 
 The \code{loo_} methods leave out each fitted row by importance sampling, and need the loo package;
-see \link{mlabs_loo}. A multinomial or ordinal fit has only \code{posterior_interval()}, \code{prior_summary()}
-and \code{nsamples()}, since its classes are not numbers.
+see \link{mlabs_loo}. A multinomial or ordinal fit has only \code{posterior_interval()} and
+\code{nsamples()}, since its classes are not numbers.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -24,8 +24,8 @@ predictors.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{background}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether the model has the Gaussian process. \code{NULL}
-leaves it to each chain's warm-up, unless \code{degrees} or \code{max_order} restrict the model, in which
-case there is none.}
+leaves it to each run's adaptation, unless \code{degrees} or \code{max_order} restrict the model, in
+which case there is none.}
 
 \item{max_terms}{An integer from 1 to 5,000: the prior is truncated to this many terms. A fit
 that reaches it gives a warning.}
@@ -101,7 +101,7 @@ similar rows, 40\% have their own uniform value at a gap, and 10\% are the indic
 Products of a few factors are poor at what many predictors do smoothly together. The Gaussian
 process \eqn{g} takes that up. Its covariance is a sum of Matérn functions of one distance, of
 smoothness 1/2, 3/2, 5/2, 9/2 and 17/2. The squared distance is a weighted sum over features: a
-standardised number; the same with its tail drawn in, if it has a long one; the indicator of its
+standardised number; the same on its warped scale, if it has one; the indicator of its
 gaps; and whether two levels differ.\tabular{ll}{
    Quantity \tab Prior \cr
    Standard deviation \tab Half-Cauchy with scale 2; for classes scale 8, truncated at 10 \cr
@@ -115,15 +115,16 @@ gaps; and whether two levels differ.\tabular{ll}{
 Where the data cannot tell the process from noise, the prior leans towards noise. With more than
 one feature for 8 rows, the weights of those that the terms use least move together.
 
-Each chain climbs towards the posterior mode of these quantities during warm-up, switches off the
-features that do not matter, and then holds them fixed. So intervals allow for their uncertainty
-only as far as the chains differ. A chain drops the process if it adds less to the log
-likelihood than 2, plus 0.001 a row, plus 1 for each weight that it has learned. For classes at a
-few hundred distinct points in many dimensions, the process starts with a standard deviation of
-up to 6, since such classes are often nearly separable.
+Adaptation climbs towards the posterior mode of these quantities, and the chains then hold them
+fixed. So intervals allow for their uncertainty only as far as the runs differ. A run drops the
+process if it adds too little to the log likelihood: 2, plus 0.001 a row, plus 1 for each weight
+that it has learned, times a number from 0 to 2 that differs by run. If the terms alone nearly
+separate the classes, the data cannot show that gain. The process is then kept, and starts with a
+standard deviation of 5.
 
-Three more things are approximate. The sampler conditions each 16 rows on 48 others near them
-(Vecchia's approximation). Beyond 2,048 rows, a prediction uses the 1,024 fitted rows around it.
+Three more things are approximate. Rows with equal predictors are one \emph{site}, and the sampler
+conditions each 16 sites on 48 others near them (Vecchia's approximation). Beyond 2,048 sites, a
+prediction uses the 1,024 around it.
 And unless the noise is normal, a prediction takes each fitted row's likelihood to be the nearest
 normal one, which keeps the process's mean and approximates its spread.
 

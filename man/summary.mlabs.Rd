@@ -32,6 +32,7 @@ An object of class \code{summary.mlabs}, with these elements:
 are any. \code{sd(1 | id)} is that of the intercepts.
 \item \code{mc_error}, \code{mc_error_f} and \code{converged}: the Monte Carlo errors as defined below, and
 \code{FALSE} if the fit earns the warning.
+\item \code{adaptation}: the gist of what the fit chose from its data, in words. See \link{mlabs_choices}.
 }
 }
 \description{
@@ -61,7 +62,7 @@ parts, and from the first half of the draws to the second the log likelihood gai
 \item Credible intervals and effects would shift with the seed. \code{mc_error_f} is the Monte Carlo error
 divided by the posterior standard deviation, taken to be at least 0.2\% of the spread of the
 predictions. The summary remarks on it from 0.15, and the warning comes from 0.35. More
-\code{chains} help more than longer ones.
+runs help more than longer ones.
 }
 
 No such check can see a feature that every chain has missed.

@@ -79,7 +79,7 @@ in_new_process <- function(f, ..., env = character()) {
   )
 }
 
-# The process takes its own paths through the core, and by default a chain may drop it.
+# The process takes its own paths through the core, and by default a run may drop it.
 both_priors <- function() {
   list(mlabs_prior(background = FALSE), mlabs_prior(background = TRUE))
 }
@@ -95,4 +95,17 @@ joint_data <- function(n, seed = 1L) {
   withr::local_seed(seed)
   x <- matrix(rnorm(8L * n), n)
   data.frame(x, y = rowMeans(x[, 1:4]) * rowSums(x[, 5:8]) + rnorm(n, 0, 0.05))
+}
+
+# A task of sampling all the chains of a fit for so many moves.
+sampling_task <- function(fit, moves) {
+  chains <- fit$chains[[1L]]
+  list(
+    encoding = fit$encoding, prior = fit$prior, data = shard_data(fit, training_matrix(fit), 1L),
+    control = sampling_plan(chains, moves, rep(10L, length(chains)), fit$key), threads = 1L
+  )
+}
+
+choices_of <- function(fit) {
+  prior_summary.mlabs(fit)$choices
 }

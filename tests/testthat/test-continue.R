@@ -10,6 +10,21 @@ test_that("continuing adds draws to each chain and keeps the old, in every famil
   }
 })
 
+test_that("by default it adds independent runs, and the seed's share in a prediction falls", {
+  data <- withr::with_seed(1L, sim_friedman(1, n = 60))$train
+  fits <- lapply(1:10, function(seed) {
+    mlabs(y ~ ., data, gaussian(), prior = both_priors()[[1L]], chains = 1, draws = 20, seed = seed)
+  })
+  longer <- lapply(fits, function(fit) mlabs_continue(mlabs_continue(fit)))
+  runs <- longer[[1L]]$chains[[1L]][[1L]]$runs
+  expect_identical(runs[seq_along(choices_of(fits[[1L]]))], fits[[1L]]$chains[[1L]][[1L]]$runs)
+  expect_true(all(vapply(runs, `[[`, 1, "warmup") > 0))
+  expect_length(choices_of(longer[[1L]]), length(runs))
+  # The draws have grown fourfold, and the runs at least threefold.
+  variance <- function(fits) mean(apply(vapply(fits, fitted, data$y), 1L, var))
+  expect_lt(variance(longer) / variance(fits), 0.6)
+})
+
 test_that("a chain goes on from where it stopped", {
   fit <- quick_fit(y ~ ., withr::with_seed(1L, sim_friedman(1))$train, iter = 6000L)
   next_move <- mlabs_continue(fit, iter = 1, draws = 2)

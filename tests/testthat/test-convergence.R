@@ -26,7 +26,7 @@ test_that("chains that predict alike but have not met are told apart from ones t
   expect_lt(verdict$mc_error, 0.2)
   expect_gt(verdict$mc_error_f, 0.35)
   expect_false(verdict$converged)
-  expect_match(verdict$advice, "predictions can be trusted, but .* update[(]fit, chains = [0-9]+")
+  expect_match(verdict$advice, "predictions can be trusted, but .* update[(]fit, .*runs = [0-9]+")
 })
 
 test_that("default fits are silent, also without noise and with separated classes", {
@@ -42,10 +42,12 @@ test_that("chains that fitted different functions are caught in every family", {
   responses <- toy_responses(data)
   for (family in names(responses)) {
     y <- responses[[family]]
-    fit <- quick_fit(data["x"], y, family = family, iter = 6000L, draws = 100L)
-    other <- quick_fit(data["x"], y[order(rank(-data$y))[rank(data$y)]],
-      family = family, iter = 6000L, draws = 100L
-    )
+    # A process is rebuilt from the rows of its own fit, so only terms can be grafted.
+    run <- function(y) {
+      quick_fit(data["x"], y, family, prior = both_priors()[[1L]], iter = 6000L, draws = 100L)
+    }
+    fit <- run(y)
+    other <- run(y[order(rank(-data$y))[rank(data$y)]])
     expect_null(judge_convergence(fit)$fault, label = family)
     fit$chains[[1L]][[2L]] <- other$chains[[1L]][[2L]]
     expect_match(judge_convergence(fit)$fault, "chains disagree", label = family)

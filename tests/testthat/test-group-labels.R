@@ -78,14 +78,16 @@ test_that("64-bit keys are exact, and doubles that cannot be are named", {
   # An earlier release made doubles of the keys.
   rounded$design$prototypes <- NULL
   keys <- bit64::as.integer64("900000000000000001") + 1024L * group
-  expect_identical(suppressWarnings(codes(rounded, keys)), as.double(group))
+  expect_identical(suppressWarnings(codes(rounded, keys)), training_matrix(rounded)[, 2L])
 })
 
 test_that("colons and backslashes in labels never merge groups", {
   d$a <- c("u:v", "u", "u\\", "u\\:v", "9:30", "u")[group]
   d$b <- c("w", "v:w", "v:w", "w", "z", "z")[group]
   fit <- quick_fit(y ~ x + (1 | a:b), d, iter = 100L)
-  expect_identical(encode_newdata(fit, d)$x[, 2L], as.double(group))
+  found <- encode_newdata(fit, d)$x[, 2L]
+  expect_setequal(found, 1:6)
+  expect_identical(match(found, found), match(group, group))
   shown <- rownames(ranef(fit)[[1L]])
   expect_length(unique(shown), 6L)
   expect_true(all(c("9:30:z", "u:z") %in% shown))

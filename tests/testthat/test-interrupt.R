@@ -69,13 +69,12 @@ test_that("a time limit is R's own error in every kind of long work, and the nex
 
 test_that("a condition during the work reaches its handlers once, and they may use the package", {
   fit <- quick_fit(y ~ ., toy_data())
-  run <- list(sampling = 2e9, warmup = 0, draws = c(10L, 10L))
-  task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
+  task <- sampling_task(fit, 2e9)
   seen <- list()
   error <- errorCondition("100%s", class = "mine")
   caught <- tryCatch(
     withCallingHandlers(
-      run_task(task, function(fraction) stop(error)),
+      sample_chains(task, function(fraction) stop(error)),
       mine = function(condition) seen <<- c(seen, list(predict(fit, interval = "credible")))
     ),
     mine = identity
@@ -101,10 +100,10 @@ test_that("the progress bar waits, then shows and never goes back", {
 
 test_that("the core reports progress without changing the draws", {
   fit <- quick_fit(y ~ ., toy_data())
-  run <- list(sampling = 2e5, warmup = 0, draws = c(10L, 10L))
-  task <- prepare_task(list(shard = 1L, chains = 1:2), fit, training_matrix(fit), run, 1L)
+  task <- sampling_task(fit, 2e5)
   seen <- numeric()
-  expect_identical(run_task(task, function(fraction) seen <<- c(seen, fraction)), run_task(task))
+  watched <- sample_chains(task, function(fraction) seen <<- c(seen, fraction))
+  expect_identical(watched, sample_chains(task))
   expect_gt(length(seen), 0L)
   expect_false(is.unsorted(c(0, seen, 1)))
 })

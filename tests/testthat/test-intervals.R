@@ -80,5 +80,5 @@ test_that("the loo_ methods predict each row without it", {
   ends <- suppressWarnings(rstantools::loo_predictive_interval(fit, 0.5))
   expect_equal(mean(ends[, "75%"] - ends[, "25%"]), 2 * qnorm(0.75) * sigma(fit), tolerance = 0.15)
   expect_identical(rstantools::nsamples(fit), 1000L)
-  expect_identical(rstantools::prior_summary(fit), fit$prior)
+  expect_identical(rstantools::prior_summary(fit)[names(fit$prior)], fit$prior[names(fit$prior)])
 })

@@ -19,14 +19,12 @@ draws_of <- function(fit, newdata, cores = 1L) {
 test_that("the process takes up what many predictors do together, with honest intervals", {
   data <- joint_data(300L)
   new <- joint_data(500L, seed = 2L)
-  fits <- lapply(list(FALSE, NULL), function(background) {
-    quick_fit(y ~ ., data, prior = mlabs_prior(background = background), iter = 8000L)
-  })
-  errors <- vapply(fits, function(fit) root_mean_square(predict(fit, new) - new$y), 1)
-  expect_lt(errors[[2L]], 0.8 * errors[[1L]])
-  bounds <- predict(fits[[2L]], new, interval = "prediction")
+  fit <- quick_fit(y ~ ., data, iter = 8000L)
+  expect_true(all(runs_have_process(fit)))
+  expect_lt(root_mean_square(predict(fit, new) - new$y), 0.15)
+  bounds <- predict(fit, new, interval = "prediction")
   expect_gt(interval_coverage(bounds, new$y), 0.85)
-  expect_equal(bounds[, "fit"], predict(fits[[2L]], new), tolerance = 1e-6)
+  expect_equal(bounds[, "fit"], predict(fit, new), tolerance = 1e-6)
 })
 
 test_that("the process is dropped on noise and where terms are enough, unless it is asked for", {
@@ -35,7 +33,7 @@ test_that("the process is dropped on noise and where terms are enough, unless it
   noise <- rnorm(300L)
   expect_false(any(runs_have_process(quick_fit(x, noise, iter = 8000L))))
   expect_true(all(runs_have_process(quick_fit(x, noise, prior = with_process, iter = 8000L))))
-  step <- quick_fit(x, 10 * (x[, 1L] > 0.5) + noise, chains = 8L, iter = 8000L)
+  step <- quick_fit(x, 10 * (x[, 1L] > 0.5) + noise, iter = 32000L, choices = list(runs = 4))
   expect_lt(mean(runs_have_process(step)), 0.5)
 })
 
@@ -139,6 +137,28 @@ test_that("rows with equal predictors give the chances of their classes", {
   }
 })
 
+test_that("thousands of sorted rows at two sites give each site's mean and its standard error", {
+  withr::local_seed(1L)
+  data <- data.frame(x = rep(0:1, 2000L), y = rnorm(4000L))
+  data <- data[order(data$y), ]
+  at <- data.frame(x = 0:1)
+  for (y in list(data$y, data$y > 0.6)) {
+    fit <- quick_fit(data["x"], y, prior = with_process, iter = 4000L, draws = 400L)
+    se <- c(tapply(y, data$x, sd)) / sqrt(2000)
+    draws <- posterior_epred.mlabs(fit, newdata = at)
+    expect_lt(max(abs(colMeans(draws) - tapply(y, data$x, mean)) / se), 1)
+    expect_near(log(apply(draws, 2L, sd) / se), 0, se = 0.1)
+  }
+})
+
+test_that("a response without noise is fitted, and no chain is left far behind", {
+  data <- transform(ripple_data(150L), y = exp(sin(9 * a)) + b * c)
+  fit <- mlabs(y ~ ., data, seed = 1, draws = 100, choices = list(runs = 1))
+  sigmas <- tapply(trace_draws(fit)$sigma, rep(1:4, chain_draws(fit)), mean)
+  expect_lt(max(sigmas), 0.01 * sd(data$y))
+  expect_lt(max(sigmas) / min(sigmas), 3)
+})
+
 test_that("effects and importance show what only the process has found", {
   data <- ripple_data(200L)
   data$y <- data$y - ripple(data) + 8 * (data$a - 0.5) * (data$b - 0.5)
@@ -178,8 +198,8 @@ test_that("a damaged process, or an unknown part, is an error that says so", {
     list("numbers", function(x) replace(x, 3L, NaN), "damaged"),
     list("numbers", function(x) replace(x, 3L, -1), "its process has no covariance"),
     list("predictor", function(x) 1L, "damaged"),
-    list("version", function(x) 2L, "`process` of version 2, which may need a later mlabs"),
-    list("tag", function(x) "seasons", "`seasons` of version 1, which may need a later mlabs")
+    list("version", function(x) 3L, "`process` of version 3, which may need a later mlabs"),
+    list("tag", function(x) "seasons", c("`seasons` of version", "which may need a later mlabs"))
   )
   chain <- fit$chains[[1L]][[1L]]
   for (harm in harms) {

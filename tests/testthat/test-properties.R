@@ -86,3 +86,36 @@ test_that("encoding keeps every value and every gap", {
     }
   }
 })
+
+test_that("the order of the rows changes no draw, in any family", {
+  data <- random_data(1L)
+  data <- transform(data, x = round(v1, 1L), z = v1^2, id = rep_len(1:7, nrow(data)), w = 1 + v1)
+  rows <- withr::with_seed(1L, sample(nrow(data)))
+  responses <- toy_responses(transform(data, y = y - 0.5))
+  for (family in names(responses)) {
+    data$y <- responses[[family]]
+    run <- function(data) quick_fit(y ~ x + v2 + v3, data, family, prior = both_priors()[[2L]])
+    fits <- list(run(data), run(data[rows, ]))
+    expect_same_draws(fits[[2L]], fits[[1L]])
+    expect_equal(log_lik.mlabs(fits[[2L]]), log_lik.mlabs(fits[[1L]])[, rows], ignore_attr = TRUE)
+  }
+})
+
+test_that("nor does it with groups, linear terms, weights, shards, copies or a wild row", {
+  data <- transform(toy_data(120L), id = rep(letters[1:24], 5L), w = 1 + z, t = x + z > 1)
+  wild <- transform(data, y = replace(y, 7L, 1e4))
+  runs <- list(
+    function(rows) quick_fit(y ~ x + g + linear(t) + (z | id), data[rows, ], weights = w),
+    function(rows) quick_fit(y ~ x + g + (1 | id), data[rows, ], shards = 2L),
+    function(rows) quick_fit(y ~ x + z, data[rep(1:60, 2L)[rows], ]),
+    function(rows) quick_fit(y ~ x + z, wild[rows, ]),
+    function(rows) quick_fit(x > 0.5 ~ id + g, data[rows, ])
+  )
+  rows <- withr::with_seed(1L, sample(120L))
+  for (run in runs) {
+    fits <- list(run(1:120), run(rows))
+    expect_same_draws(fits[[2L]], fits[[1L]])
+    expect_equal(fitted(fits[[2L]]), fitted(fits[[1L]])[rows], ignore_attr = TRUE)
+  }
+  expect_identical(runs[[4L]](rows)$wild, match(7L, rows))
+})

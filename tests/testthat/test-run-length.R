@@ -22,7 +22,7 @@ test_that("the default length follows the data's difficulty, and not the cores",
   expect_identical(chain_draws(hard), c(50L, 50L))
 })
 
-test_that("every family runs at the default length, with its restarts", {
+test_that("every family runs at the default length, in several runs", {
   data <- toy_data(40L)
   responses <- toy_responses(data)
   for (family in names(responses)) {
@@ -33,12 +33,12 @@ test_that("every family runs at the default length, with its restarts", {
   }
 })
 
-test_that("a prior with no intercept restarts from no column at all", {
+test_that("a prior with no intercept starts from no column at all", {
   fit <- mlabs(y ~ x, toy_data(), prior = mlabs_prior_paper(0:3, 1, 1), chains = 1, seed = 1)
   expect_gt(cor(fitted(fit), toy_data()$y), 0.5)
 })
 
-test_that("restarts make the default chains agree better than one run of as many moves", {
+test_that("several runs make the default chains agree better than one run of as many moves", {
   data <- withr::with_seed(1L, sim_friedman(1, n = 150))$train
   fit <- function(...) {
     mlabs(y ~ ., data, gaussian(), prior = mlabs_prior(background = FALSE), seed = 1, ...)
@@ -48,17 +48,17 @@ test_that("restarts make the default chains agree better than one run of as many
   expect_lt(error(default), 0.8 * error(fit(iter = count_moves(default))))
 })
 
-test_that("progress never goes back, and keeps step with a run of unknown length", {
-  data <- withr::with_seed(1L, sim_friedman(1, n = 1000))$train
-  fit <- quick_fit(y ~ ., data, chains = 1L)
-  fit$chains <- new_chains(1L, 1L)
+test_that("progress never goes back, and ends with a fit of an unknown number of runs", {
   seen <- numeric()
-  task <- prepare_task(
-    list(shard = 1L, chains = 1L), fit, training_matrix(fit), list(draws = 100L), 1L
-  )
-  run_task(task, function(fraction) seen <<- c(seen, fraction))
-  expect_false(is.unsorted(seen))
-  expect_lt(sum(seen == 1), 2L)
+  old <- new_progress
+  withr::defer(utils::assignInNamespace("new_progress", old, "mlabs"))
+  utils::assignInNamespace("new_progress", ns = "mlabs", function(...) {
+    list(update = function(fraction) seen <<- c(seen, fraction), close = function() NULL)
+  })
+  data <- withr::with_seed(1L, sim_friedman(1, n = 1000))$train
+  mlabs(y ~ ., data, cores = 1, seed = 1, verbose = TRUE, choices = list(runs = 2))
+  expect_false(is.unsorted(c(0, seen, 1)))
+  expect_gt(max(seen), 0.5)
 })
 
 test_that("one chain on tall data is the same on one thread and two", {

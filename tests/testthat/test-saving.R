@@ -42,8 +42,8 @@ test_that("a fit holds nothing else of the function that made it", {
 
 test_that("a fit from a later format is refused", {
   fit <- quick_fit(y ~ ., d)
-  expect_identical(fit$format_version, 2L)
-  fit$format_version <- 3L
+  expect_identical(fit$format_version, 3L)
+  fit$format_version <- 4L
   for (method in list(predict, print, summary, fitted, residuals, nobs, sigma)) {
     expect_error(method(fit), "version 3", class = "mlabs_error_format")
   }

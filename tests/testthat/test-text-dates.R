@@ -74,7 +74,7 @@ test_that("factors, linear variables, groups and earlier fits keep their levels"
   # This is how an earlier release stored text.
   earlier <- fit_when(factor(text))
   earlier$frame$when <- text
-  expect_identical(encoded(earlier, text), rep(as.double(1:6), 10L))
+  expect_identical(earlier$design$columns$levels[[2L]][encoded(earlier, text)], text)
 })
 
 test_that("a value that is no date is named", {

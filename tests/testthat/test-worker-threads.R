@@ -22,7 +22,7 @@ threads_given <- function(code, machine) {
     parallelly.availableCores.methods = c("mc.cores", "custom"),
     parallelly.availableCores.custom = function() machine
   )
-  local_swap("mlabs", "run_task", function(task, ...) abort_mlabs("threads", task$control$threads))
+  local_swap("mlabs", "sample_chains", function(task, ...) abort_mlabs("threads", task$threads))
   as.integer(sub(".* ", "", tryCatch(code, mlabs_error_threads = conditionMessage)))
 }
 
@@ -53,5 +53,5 @@ test_that("the reason for a worker's failure reaches the user", {
   local_forks()
   local_swap("future", "future", function(...) stop(future::FutureError("the queue is closed")))
   expect_mlabs_error(mlabs_cv(y ~ x, d, folds = 2), "its fold", "the queue is closed")
-  expect_mlabs_error(quick_fit(y ~ x, d), "chain 1 of shard 1", "the queue is closed")
+  expect_mlabs_error(quick_fit(y ~ x, d), "chain 1, 2 of shard 1", "the queue is closed")
 })

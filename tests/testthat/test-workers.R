@@ -13,11 +13,12 @@ test_that("workers give the same fit as local threads", {
   fit_all <- function() {
     list(
       quick_fit(y ~ ., d, chains = 3), quick_fit(g ~ ., d, chains = 1),
+      quick_fit(y ~ ., d, choices = list(runs = 2)),
       quick_fit(y ~ ., d, shards = 3, family = "student"),
       quick_fit(y > 0 ~ ., d, shards = 2, prior = mlabs_prior(background = TRUE))
     )
   }
-  run <- list(iter = 200L, warmup = 0L, draws = c(5L, 5L, 5L))
+  run <- list(sampling = 200L, warmup = 0L, runs = 1L, draws = c(5L, 5L, 5L))
   local <- fit_all()
   continued <- run_chains(local[[1L]], run, 1L, FALSE)
   withr::local_seed(1)
@@ -35,7 +36,7 @@ test_that("an error on a worker keeps its class", {
   fit <- quick_fit(y ~ ., d)
   fit$chains[[1L]][[2L]]$state <- list()
   local_plan("multisession")
-  run <- list(iter = 200L, warmup = 0L, draws = c(5L, 5L))
+  run <- list(sampling = 200L, warmup = 0L, runs = 1L, draws = c(5L, 5L))
   expect_error(run_chains(fit, run, 1L, FALSE), class = "mlabs_error_damaged")
 })
 

@@ -1,16 +1,22 @@
-//! Encodes the predictors and runs the chains.
+//! Encodes the predictors, adapts and samples.
 
-use crate::boundary::{respond, watch_unless_brief};
+use crate::boundary::{respond, watch, watch_unless_brief};
 use crate::fields::{self, Fields};
 use crate::needs;
 use crate::prior::read_prior;
 use crate::reserve::provide;
 use crate::stored::{read_encoding, read_records, write_encoding, write_records};
 use extendr_api::prelude::*;
-use mlabs_core::design::{Encoding, Table};
+use mlabs_core::adapt::{self, Adaptation, Fixed, Request};
+use mlabs_core::design::Encoding;
 use mlabs_core::error::{require, Error, Result};
+use mlabs_core::family::noise_model::NoiseKind;
 use mlabs_core::family::Response;
-use mlabs_core::sampler::{self, ChainPlan, ChainResult, Plan, Prior};
+use mlabs_core::parts::process::covariance::Covariance;
+use mlabs_core::parts::process::features::{features, Feature};
+use mlabs_core::reader::Reader;
+use mlabs_core::record::Record;
+use mlabs_core::sampler::{self, ChainPlan, ChainResult, Inputs, Plan, Prior};
 
 pub fn read_response(list: &Fields) -> Result<Response> {
     Ok(Response {
@@ -33,53 +39,109 @@ pub fn read_key(control: &Fields) -> Result<[u8; 32]> {
     bytes.try_into().map_err(|_| control.invalid("key"))
 }
 
-fn read_plan(control: &Fields) -> Result<Plan> {
-    let (streams, draws) = (control.counts("streams")?, control.counts("draws")?);
-    let mut states = vec![None; streams.len()];
-    if !control.get("states").is_null() {
-        let stored =
-            Fields::stored(&list!(states = control.get("states")).into())?.lists("states")?;
-        states = stored
-            .iter()
-            .map(|state| read_records(state, "parts").map(Some))
-            .collect::<Result<_>>()?;
-    }
-    require(
-        draws.len() == streams.len() && states.len() == streams.len(),
-        "the chains are described unevenly",
-    )?;
-    let chain = |((stream, draws), state)| ChainPlan {
-        stream: stream as u64,
-        draws: draws as u64,
-        state,
+/// The records of each chain's state.
+fn read_states(control: &Fields) -> Result<Vec<Vec<Record>>> {
+    let stored = Fields::stored(&list!(states = control.get("states")).into())?.lists("states")?;
+    stored
+        .iter()
+        .map(|state| read_records(state, "parts"))
+        .collect()
+}
+
+fn write_state(state: Vec<Record>) -> Result<List> {
+    Ok(list!(parts = write_records(state)?))
+}
+
+fn moves(list: &Fields, name: &str) -> Result<Vec<u64>> {
+    Ok(list
+        .counts(name)?
+        .iter()
+        .map(|&count| count as u64)
+        .collect())
+}
+
+const NOISE_KINDS: [(&str, NoiseKind); 3] = [
+    ("normal", NoiseKind::Normal),
+    ("mixture", NoiseKind::Mixture),
+    ("skewed", NoiseKind::Skewed),
+];
+
+fn read_request(control: &Fields, threads: usize) -> Result<Request> {
+    let covariance = |own: &Fields| {
+        let (mut numbers, relevances) = (own.numbers("variances")?, own.numbers("relevances")?);
+        numbers.extend(&relevances);
+        let read = || Covariance::read(&mut Reader::new(&numbers), relevances.len());
+        (!numbers.is_empty()).then(read).transpose()
     };
-    let moves = |name| Ok(control.counts(name)?.pop().map(|moves| moves as u64));
-    Ok(Plan {
+    let noise = control.get("noise");
+    Ok(Request {
         key: read_key(control)?,
-        warmup: moves("warmup")?,
-        sampling: moves("sampling")?,
-        threads: control.count("threads")?,
-        chains: streams
-            .into_iter()
-            .zip(draws)
-            .zip(states)
-            .map(chain)
-            .collect(),
+        streams: moves(control, "streams")?,
+        states: read_states(control)?,
+        draws: control.count("draws")? as u64,
+        run: control.count("run")? as u32,
+        fixed: Fixed {
+            warmup: moves(control, "warmup")?.pop(),
+            sampling: moves(control, "sampling")?.pop(),
+            runs: moves(control, "runs")?.pop().filter(|&runs| runs > 0),
+            noise: NOISE_KINDS
+                .iter()
+                .find(|kind| noise.as_str() == Some(kind.0))
+                .map(|kind| kind.1),
+            covariances: control
+                .lists("covariances")?
+                .iter()
+                .map(covariance)
+                .collect::<Result<_>>()?,
+        },
+        threads,
     })
 }
 
-/// A bound in nanoseconds, known only for new chains of terms alone on one predictor.
-fn sampling_time(x: Table, prior: &Prior, plan: &Plan) -> f64 {
-    let fresh = plan.chains.iter().all(|chain| chain.state.is_none());
-    if !fresh
-        || !prior.stated.scales.is_empty()
-        || !matches!(&prior.predictors[..], [only] if only.integrated.is_none())
-    {
-        return f64::INFINITY;
-    }
-    let known = |moves: Option<u64>| moves.map_or(f64::INFINITY, |moves| moves as f64);
-    let moves = (known(plan.warmup) + known(plan.sampling)) * plan.chains.len() as f64;
-    (x.rows() + 100) as f64 * (20.0 * moves + 600.0 * x.columns() as f64)
+fn write_adaptation(adapted: Adaptation, encoding: &Encoding) -> Result<List> {
+    let covariance = |own: Option<Covariance>| match own {
+        Some(own) => list!(
+            variances = own.variances.to_vec(),
+            relevances = own.relevances
+        ),
+        None => list!(),
+    };
+    let noise = NOISE_KINDS
+        .iter()
+        .find(|kind| adapted.noise == Some(kind.1));
+    let features = features(&encoding.flexible_part());
+    let states: Result<Vec<_>> = adapted.states.into_iter().map(write_state).collect();
+    Ok(list!(
+        states = List::from_values(states?),
+        moves = adapted.moves as f64,
+        runs = adapted.runs as f64,
+        sampling = adapted.sampling as f64,
+        noise = Vec::from_iter(noise.map(|kind| kind.0)),
+        covariances = List::from_values(adapted.covariances.into_iter().map(covariance)),
+        variables = Vec::from_iter(features.iter().map(|own| own.variable as i32)),
+        readings = Vec::from_iter(features.iter().map(Feature::kind))
+    ))
+}
+
+fn read_plan(control: &Fields, threads: usize) -> Result<Plan> {
+    let (streams, draws) = (moves(control, "streams")?, moves(control, "draws")?);
+    let states = read_states(control)?;
+    require(
+        [draws.len(), states.len()] == [streams.len(); 2],
+        "the chains are described unevenly",
+    )?;
+    let chain = |(place, state): (usize, _)| ChainPlan {
+        stream: streams[place],
+        draws: draws[place],
+        state,
+    };
+    Ok(Plan {
+        key: read_key(control)?,
+        moves: control.count("moves")? as u64,
+        batch: control.count("batch")? as u32,
+        threads,
+        chains: states.into_iter().enumerate().map(chain).collect(),
+    })
 }
 
 fn write_chain(chain: ChainResult) -> Result<List> {
@@ -90,16 +152,13 @@ fn write_chain(chain: ChainResult) -> Result<List> {
             .map(|(name, values)| (name, Robj::from(values)))
             .collect::<Vec<_>>(),
     );
-    let (parts, state) = (write_records(chain.parts)?, write_records(chain.state)?);
     Ok(list!(
-        parts = parts,
+        parts = write_records(chain.parts)?,
         trace = trace,
-        state = list!(parts = state),
+        state = write_state(chain.state)?,
         capped = chain.capped,
         watched = chain.watched,
-        watched_draws = chain.watched_draws as f64,
-        warmup = chain.warmup as f64,
-        sampling = chain.sampling as f64
+        watched_draws = chain.watched_draws as f64
     ))
 }
 
@@ -119,24 +178,60 @@ fn encode(x: Robj, levels: Robj) -> List {
     })
 }
 
+fn read_task(task: &Fields) -> Result<(Encoding, Robj, Response, Prior)> {
+    provide(needs::unpacking(&task.get("encoding")))?;
+    let (encoding, data) = (
+        read_encoding(&Fields::stored(&task.get("encoding"))?)?,
+        task.list("data")?,
+    );
+    let prior = read_prior(&task.list("prior")?, &encoding)?;
+    Ok((
+        encoding,
+        data.get("x"),
+        read_response(&data.list("response")?)?,
+        prior,
+    ))
+}
+
 #[extendr]
-fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: Robj) -> List {
+fn adapt_chains(task: Robj, control: Robj) -> List {
     respond(|| {
-        provide(needs::unpacking(&encoding))?;
-        let (encoding, x) = (
-            read_encoding(&Fields::stored(&encoding)?)?,
-            fields::table(&x)?,
+        let (task, control) = (Fields::given(&task)?, Fields::given(&control)?);
+        let (encoding, x, response, prior) = read_task(&task)?;
+        let (x, threads) = (fields::table(&x)?, task.count("threads")?);
+        let (request, report) = (
+            read_request(&control, threads)?,
+            control.get("progress").as_function(),
         );
-        let (response, prior) = (
-            read_response(&Fields::given(&response)?)?,
-            read_prior(&Fields::given(&prior)?, &encoding)?,
+        let need = needs::adaptation(&encoding, &response, &prior, &request);
+        let adapted = watch(need, report.as_ref(), |progress| {
+            adapt::adapt(
+                &Inputs::new(&encoding, x, &response, &prior)?,
+                &request,
+                progress,
+            )
+        })?;
+        write_adaptation(adapted, &encoding)
+    })
+}
+
+#[extendr]
+fn sample_chains(task: Robj, control: Robj) -> List {
+    respond(|| {
+        let (task, control) = (Fields::given(&task)?, Fields::given(&control)?);
+        let (encoding, x, response, prior) = read_task(&task)?;
+        let (x, threads) = (fields::table(&x)?, task.count("threads")?);
+        let (plan, report) = (
+            read_plan(&control, threads)?,
+            control.get("progress").as_function(),
         );
-        let control = Fields::given(&control)?;
-        let (plan, report) = (read_plan(&control)?, control.get("progress").as_function());
-        let nanoseconds = sampling_time(x, &prior, &plan);
         let need = needs::sampling(&encoding, &response, &prior, &plan);
-        let chains = watch_unless_brief(nanoseconds, need, report.as_ref(), |progress| {
-            sampler::sample(&encoding, x, &response, &prior, &plan, progress)
+        let chains = watch(need, report.as_ref(), |progress| {
+            sampler::sample(
+                &Inputs::new(&encoding, x, &response, &prior)?,
+                &plan,
+                progress,
+            )
         })?;
         let chains: Result<Vec<_>> = chains.into_iter().map(write_chain).collect();
         Ok(List::from_values(chains?))
@@ -146,5 +241,6 @@ fn sample_chains(encoding: Robj, x: Robj, response: Robj, prior: Robj, control: 
 extendr_module! {
     mod fit;
     fn encode;
+    fn adapt_chains;
     fn sample_chains;
 }

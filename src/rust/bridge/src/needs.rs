@@ -5,12 +5,14 @@
 
 use crate::reserve::Need;
 use extendr_api::prelude::*;
+use mlabs_core::adapt::Request;
 use mlabs_core::design::{Encoding, Table};
 use mlabs_core::family::Response;
 use mlabs_core::parts::groups::{self, Grouping};
 use mlabs_core::parts::terms;
 use mlabs_core::posterior::{EffectsRequest, ImportanceRequest, Model, ShapleyRequest};
-use mlabs_core::sampler::{ChainPlan, Plan, Prior};
+use mlabs_core::record::Record;
+use mlabs_core::sampler::{Plan, Prior};
 
 /// The most rows that a thread encodes at once.
 const BLOCK_ROWS: f64 = 2048.0;
@@ -115,28 +117,59 @@ fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
         + prior.stated.groupings.iter().map(of_grouping).sum::<f64>()
 }
 
+/// Some chains that are at work.
+struct Chains<'a> {
+    states: Vec<&'a [Record]>,
+    /// Of each chain; empty if they keep none.
+    draws: Vec<u64>,
+    /// How many are held in memory at a time.
+    held: usize,
+    threads: usize,
+    warmup: Option<u64>,
+}
+
+/// Every chain is held from the first window to the last.
+pub fn adaptation(
+    encoding: &Encoding,
+    response: &Response,
+    prior: &Prior,
+    request: &Request,
+) -> Need {
+    let chains = Chains {
+        states: request.states.iter().map(Vec::as_slice).collect(),
+        draws: Vec::new(),
+        held: request.streams.len(),
+        threads: request.threads,
+        warmup: request.fixed.warmup,
+    };
+    of_chains(encoding, response, prior, &chains)
+}
+
 pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Plan) -> Need {
+    let chains = Chains {
+        states: plan.chains.iter().map(|own| &own.state[..]).collect(),
+        draws: plan.chains.iter().map(|own| own.draws).collect(),
+        held: plan.threads.min(plan.chains.len()),
+        threads: plan.threads,
+        warmup: Some(0),
+    };
+    of_chains(encoding, response, prior, &chains)
+}
+
+fn of_chains(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Chains) -> Need {
     let (rows, columns) = (response.rows() as f64, encoding.variables.len() as f64);
-    let functions = prior.predictors.len() as f64;
-    let at_once = plan.threads.min(plan.chains.len()) as f64;
-    let running = at_once * functions;
+    let at_once = plan.held.min(plan.threads) as f64;
+    let held = (plan.held * prior.predictors.len()) as f64;
+    let running = at_once * prior.predictors.len() as f64;
     let variables = encoding.variables.iter();
     let row_bytes: f64 = variables
         .map(|variable| if variable.levels > 0 { 4.0 } else { 16.0 })
         .sum();
-    let most = |size: fn(&ChainPlan) -> usize| plan.chains.iter().map(size).max().unwrap_or(0);
-    let draws = most(|chain| chain.draws as usize) as f64;
+    let draws = plan.draws.iter().copied().max().unwrap_or(0) as f64;
     // A stored term has at least 8 numbers.
-    let of_terms = most(|chain| {
-        chain
-            .state
-            .iter()
-            .flatten()
-            .filter(|part| part.tag == terms::TAG.name)
-            .map(|part| part.numbers.len())
-            .max()
-            .unwrap_or(0)
-    });
+    let records = plan.states.iter().copied().flatten();
+    let of_terms = records.filter(|part| part.tag == terms::TAG.name);
+    let of_terms = of_terms.map(|part| part.numbers.len()).max().unwrap_or(0);
     let terms = (of_terms / 8).max(
         plan.warmup
             .map_or(CARRIED_TERMS, |moves| CARRIED_TERMS.min(moves as usize / 8)),
@@ -150,30 +183,27 @@ pub fn sampling(encoding: &Encoding, response: &Response, prior: &Prior, plan: &
             .unwrap_or(0),
     ) as f64
         + prior.stated.linear.columns.len() as f64;
-    // An integrated part has the rows as points, a tree of them, and a second copy of the terms.
-    let integrated = if prior.predictors.iter().any(|own| own.integrated.is_some()) {
+    // The process has the rows as points, a tree of them, and a second copy of the terms.
+    let process = if prior.predictors.iter().any(|own| own.process.is_some()) {
         rows * (192.0 + row_bytes + 4.0 * terms) + FEATURE_BYTES * columns
     } else {
         0.0
     };
-    let mut parts = prior
-        .predictors
-        .iter()
-        .filter_map(|own| own.integrated.as_ref());
-    let lasting = parts.any(|part| part.get("optional", |optional| optional == 0.0).is_ok());
+    let mut processes = prior.predictors.iter().filter_map(|own| own.process);
+    let lasting = processes.any(|own| !own.optional);
     let block = rows.min(BLOCK_ROWS);
     let blocks = (plan.threads as f64).min((rows / BLOCK_ROWS).ceil()) + 2.0;
     let chain = rows * (160.0 + 4.0 * terms)
         + 128.0 * columns
         + draws * 4096.0
-        + integrated
+        + process
         + stated(prior, rows, terms, draws);
     // Every chain's effects are held to the end. A running chain's grow by doubling, and are
     // copied when it packs them.
     let effects = effects_of_draw(prior, rows);
-    let all_draws: f64 = plan.chains.iter().map(|chain| chain.draws as f64).sum();
+    let all_draws: f64 = plan.draws.iter().sum::<u64>() as f64;
     Need {
-        least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * running)
+        least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * held)
             + effects * (all_draws + draws),
         step: rows * 64.0
             + blocks * block * row_bytes

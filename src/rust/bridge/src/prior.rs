@@ -7,12 +7,12 @@ use mlabs_core::design::Encoding;
 use mlabs_core::error::Result;
 use mlabs_core::family::NoisePrior;
 use mlabs_core::parts::linear::LinearPrior;
+use mlabs_core::parts::process::ProcessPrior;
 use mlabs_core::parts::terms::basis::KernelKind;
 use mlabs_core::parts::terms::prior::{
     Component, Form, KernelForm, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior,
     Weights,
 };
-use mlabs_core::parts::PartPrior;
 use mlabs_core::sampler::{PredictorPrior, Prior};
 
 fn weights(list: &Fields) -> Result<Weights> {
@@ -101,18 +101,17 @@ fn component(list: &Fields) -> Result<Component> {
     })
 }
 
-fn part(list: &Fields) -> Result<PartPrior> {
-    let constants = list.names().filter(|&name| name != "tag");
-    Ok(PartPrior {
-        tag: list.text("tag")?,
-        constants: constants
-            .map(|name| Ok((name.into(), list.number(name)?)))
-            .collect::<Result<_>>()?,
+fn process(list: &Fields) -> Result<ProcessPrior> {
+    Ok(ProcessPrior {
+        scale: list.number("scale")?,
+        most: list.number("most")?,
+        start: list.number("start")?,
+        optional: list.number("optional")? != 0.0,
     })
 }
 
 fn predictor(list: &Fields) -> Result<PredictorPrior> {
-    let has_part = !list.get("integrated").is_null();
+    let has_process = !list.get("integrated").is_null();
     Ok(PredictorPrior {
         linear: LinearPrior {
             intercept_sd: list.numbers("intercept_sd")?.pop(),
@@ -125,8 +124,8 @@ fn predictor(list: &Fields) -> Result<PredictorPrior> {
                 .collect::<Result<_>>()?,
             max_terms: list.count("max_terms")?,
         },
-        integrated: has_part
-            .then(|| part(&list.list("integrated")?))
+        process: has_process
+            .then(|| process(&list.list("integrated")?))
             .transpose()?,
     })
 }

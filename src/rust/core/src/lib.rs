@@ -1,9 +1,10 @@
 //! Multivariate Lévy adaptive B-spline regression: the model and its sampler.
 //!
 //! A `family` names its predictors, each predictor is a sum of `parts`, and the
-//! parts meet in one `regression`. The `sampler` draws them, and `posterior`
-//! reads the draws. No module imports one that depends on it.
+//! parts meet in one `regression`. `adapt` chooses the target, the `sampler` draws from
+//! it, and `posterior` reads the draws. No module imports one that depends on it.
 
+pub mod adapt;
 pub mod design;
 pub mod error;
 pub mod family;

@@ -128,15 +128,19 @@ pub fn map<I: Send, T: Send>(
 
 /// Runs `work` with `threads - 1` helpers for its parallel loops. They stay awake
 /// between loops, as waking one can take longer than the loop.
-pub fn with_helpers<T: Send>(threads: usize, work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+pub fn with_helpers<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if threads < 2 {
+        return work();
+    }
     check_room(threads)?;
     // A pool for this call only: a global one would hang in a forked child.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(no_thread)?;
-    let done = AtomicBool::new(false);
+    let (done, work) = (AtomicBool::new(false), Mutex::new(Some(work)));
     let results = pool.broadcast(|context| {
         if context.index() == 0 {
-            let result = panic::catch_unwind(panic::AssertUnwindSafe(&work));
+            let work = work.lock().ok()?.take()?;
+            let result = panic::catch_unwind(panic::AssertUnwindSafe(work));
             done.store(true, Relaxed);
             return Some(result.unwrap_or_else(|cause| panic::resume_unwind(cause)));
         }

@@ -4,10 +4,8 @@ use super::binomial::{Proportions, Row, Trials};
 use super::link::Inverse;
 use super::logistic::{self, Odds};
 use super::math::inv_logit;
-use super::parameters::{saved, Parameter};
 use super::settings::Standardisation;
 use super::traits::{Entry, Family};
-use crate::error::Result;
 use crate::random::Rng;
 use crate::regression::{Latents, Working};
 
@@ -51,13 +49,5 @@ impl Family for Logit {
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let rows = self.0.rows.iter().zip(&fitted[0]);
         rows.map(|(row, &f)| log_density(row, f)).collect()
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        Vec::new()
-    }
-
-    fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values, |_| true).map(|[]| ())
     }
 }

@@ -20,13 +20,13 @@ mod mixture;
 mod multinomial;
 mod negbin;
 mod noise;
+pub mod noise_model;
 mod ordinal;
 mod outcome;
 mod parameters;
 mod poisson;
 mod probit;
 mod response;
-mod row_noise;
 mod settings;
 mod student;
 mod table;
@@ -38,11 +38,10 @@ pub use link::Link;
 pub use outcome::{Observation, Outcome};
 pub use parameters::{Draws, Parameter};
 pub use response::Response;
-pub use row_noise::{Phase, RowNoise};
 pub use settings::{GammaPrior, NoisePrior, Settings, Standardisation};
 pub use table::LinkTable;
 use traits::Entry;
-pub use traits::{Family, Local, Smooth};
+pub use traits::{Cadence, Family, Local, Smooth};
 
 /// The one list of families.
 fn entry(name: &str) -> Result<Entry> {

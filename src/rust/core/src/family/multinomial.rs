@@ -4,7 +4,6 @@
 use super::link::Link;
 use super::logistic::{self, Odds};
 use super::outcome::{Observation, Outcome};
-use super::parameters::{saved, Parameter};
 use super::response::{is_count, Response};
 use super::settings::Standardisation;
 use super::traits::{Entry, Family};
@@ -121,14 +120,6 @@ impl Family for Multinomial {
             count * log_chance(fitted[class][row], fitted.iter().map(|f| f[row]))
         })
         .collect()
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        Vec::new()
-    }
-
-    fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values, |_| true).map(|[]| ())
     }
 }
 

@@ -5,7 +5,6 @@ use super::link::Inverse;
 use super::math::count::{draw_poisson, Level};
 use super::math::times_log;
 use super::outcome::{Observation, Outcome, Reading, Strata};
-use super::parameters::{saved, Parameter};
 use super::settings::Standardisation;
 use super::traits::{Entry, Family, Local, Smooth};
 use crate::error::Result;
@@ -101,14 +100,6 @@ impl Family for Poisson {
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let rows = self.rows.iter().zip(&fitted[0]);
         rows.map(|(row, &f)| row.log_density(f)).collect()
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        Vec::new()
-    }
-
-    fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values, |_| true).map(|[]| ())
     }
 }
 

@@ -6,11 +6,9 @@ use super::binomial::{Proportions, Row, Trials};
 use super::link::Inverse;
 use super::math::normal::{cdf, log_cdf};
 use super::math::{times_log, truncated};
-use super::parameters::{saved, Parameter};
 use super::response::unless_all_one;
 use super::settings::Standardisation;
 use super::traits::{Entry, Family};
-use crate::error::Result;
 use crate::random::Rng;
 use crate::regression::{Latents, Working};
 
@@ -88,13 +86,5 @@ impl Family for Probit {
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let rows = self.0.rows.iter().zip(&fitted[0]);
         rows.map(|(row, &f)| log_density(row, f)).collect()
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        Vec::new()
-    }
-
-    fn restore(&mut self, values: &[f64]) -> Result<()> {
-        saved(values, |_| true).map(|[]| ())
     }
 }

@@ -1,10 +1,10 @@
 //! The traits through which a chain uses a family.
 
 use super::link::Link;
+use super::noise_model::NoiseModel;
 use super::outcome::Outcome;
-use super::parameters::{Draws, Parameter};
+use super::parameters::{saved, Draws, Parameter};
 use super::response::Response;
-use super::row_noise::RowNoise;
 use super::settings::{Settings, Standardisation};
 use crate::error::Result;
 use crate::random::Rng;
@@ -34,6 +34,15 @@ pub trait Smooth {
     fn local(&self, predictor: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local;
 }
 
+/// How often a chain updates a predictor.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cadence {
+    EverySweep,
+    /// Once in a few hundred moves, for a smooth predictor that sets the first one's weights.
+    Periodic,
+    Never,
+}
+
 /// One chain's view of the response. `fitted[k][i]` is predictor k at row i.
 pub trait Family: Send {
     fn predictors(&self) -> usize {
@@ -60,9 +69,18 @@ pub trait Family: Send {
         None
     }
 
-    /// Present if the noise differs by row. The mean is then predictor 0, which has no latents
-    /// between noise updates, and the log spread is predictor 1, which is smooth.
-    fn row_noise(&mut self) -> Option<&mut dyn RowNoise> {
+    fn cadence(&self, _predictor: usize) -> Cadence {
+        Cadence::EverySweep
+    }
+
+    /// Brings the first predictor's working response up to date with the periodic ones, and says
+    /// what has changed.
+    fn reweigh(&self, _fitted: &[Vec<f64>], _working: &mut Working) -> Latents {
+        Latents::None
+    }
+
+    /// Present if adaptation chooses the family's noise. The log spread is then predictor 1.
+    fn noise_model(&mut self) -> Option<&mut dyn NoiseModel> {
         None
     }
 
@@ -87,7 +105,9 @@ pub trait Family: Send {
         self.log_densities(fitted).iter().sum()
     }
 
-    fn parameters(&self) -> Vec<Parameter>;
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
 
     /// The parameters that a kept draw records. R hides names that start with a dot.
     fn traced(&self, _fitted: &[Vec<f64>]) -> Vec<Parameter> {
@@ -105,5 +125,7 @@ pub trait Family: Send {
     }
 
     /// Takes back the values that [`Family::state`] gave.
-    fn restore(&mut self, values: &[f64]) -> Result<()>;
+    fn restore(&mut self, values: &[f64]) -> Result<()> {
+        saved(values, |_| true).map(|[]| ())
+    }
 }

@@ -1,4 +1,4 @@
-//! The recorded draws of an integrated part, as functions of new rows.
+//! The recorded draws of a part that is not columns, as functions of new rows.
 
 use crate::design::Block;
 use crate::error::Result;

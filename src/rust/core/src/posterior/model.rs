@@ -5,9 +5,10 @@ use crate::error::{intact, require, Result};
 use crate::format1::background::{self, Background};
 use crate::memory;
 use crate::parts::groups::{self, KeptGroups};
+use crate::parts::process::{self, Kriging};
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::terms::kept::{self, KeptTerm};
-use crate::parts::{self, linear, terms, Batch, LeftOut, Rest, Stated, Stored, Surface, Wanted};
+use crate::parts::{linear, terms, Batch, LeftOut, Rest, Stated, Stored, Surface, Wanted};
 use crate::record::{unknown, Record};
 use crate::simd::{lines, Line, Simd};
 use crate::threads::Progress;
@@ -131,8 +132,7 @@ fn unpack_groups(saved: &Saved, weight: f64) -> Result<Vec<Arc<KeptGroups>>> {
 }
 
 fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> {
-    let (mut surfaces, mut old) = (Vec::new(), Vec::new());
-    let flexible = saved.encoding.flexible_part();
+    let (mut old, mut by_shard) = (Vec::new(), vec![Vec::new(); saved.runs.len()]);
     for (index, run) in saved.runs.iter().enumerate() {
         for record in &run.records {
             intact(
@@ -149,10 +149,17 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
             };
             if record.tag == background::TAG.name {
                 old.push(stored);
+            } else if record.tag == process::TAG.name {
+                by_shard[run.shard].push(stored);
             } else if !is_columns(record) {
-                let entry = parts::entry(&record.tag).ok_or_else(|| unknown(record))?;
-                surfaces.push((entry.surface)(&stored, &flexible)?);
+                return Err(unknown(record));
             }
+        }
+    }
+    let mut surfaces: Vec<Box<dyn Surface>> = Vec::new();
+    for records in by_shard.iter().filter(|records| !records.is_empty()) {
+        for kriging in Kriging::unpack(records, &saved.encoding.flexible_part())? {
+            surfaces.push(Box::new(kriging));
         }
     }
     if let Some(old) = Background::unpack(&old, &saved.encoding, saved.predictors, saved.draws)? {

@@ -4,10 +4,11 @@
 //! so no result depends on the number of threads.
 
 use super::extra::Extra;
+use super::store::Store;
 use super::whitener::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
 use crate::linalg::Products;
-use crate::simd::{flat, flat_mut, lines, narrowed, Line, NarrowLine, Simd, WIDTH};
+use crate::simd::{flat, flat_mut, lines, narrowed, Line, Simd, WIDTH};
 use crate::whole::CeilDiv;
 use rayon::prelude::*;
 use std::mem::{swap, take};
@@ -19,23 +20,6 @@ static UNIT_WEIGHTS: [Line; BLOCK_LINES] = [Line([1.0; WIDTH]); BLOCK_LINES];
 /// Writes a column's values at a block's rows. Those past the last row must be finite.
 pub trait Column: Fn(&Block, &mut Scratch, &mut [Line]) + Sync {}
 impl<F: Fn(&Block, &mut Scratch, &mut [Line]) + Sync> Column for F {}
-
-/// Columns at one block's rows, and a place for one more.
-#[derive(Default)]
-pub(super) struct Store {
-    pub columns: Vec<Vec<NarrowLine>>,
-    pub candidate: Vec<NarrowLine>,
-}
-
-impl Store {
-    pub fn keep(&mut self, j: usize) {
-        if j == self.columns.len() {
-            self.columns
-                .push(vec![NarrowLine::default(); self.candidate.len()]);
-        }
-        swap(&mut self.columns[j], &mut self.candidate);
-    }
-}
 
 /// One block's share of the regression.
 struct Panel<'a> {
@@ -190,6 +174,7 @@ impl<'a> Columns<'a> {
         let diverted = whitener.divert(flat_mut(&mut self.whole));
         whole.clear();
         whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
+        whitener.prepare(&mut whole);
         self.sum(out, |panel, values, _| {
             whitener.whiten(&whole, panel.first, values);
             panel.meet(simd, values, count);
@@ -269,10 +254,11 @@ impl<'a> Columns<'a> {
     }
 
     pub fn set_response(&mut self, response: &[f64]) {
-        let whitener = self
-            .whitener
-            .clone()
-            .map(|whitener| (whitener, narrowed(response)));
+        let whitener = self.whitener.clone().map(|whitener| {
+            let mut response = narrowed(response);
+            whitener.prepare(&mut response);
+            (whitener, response)
+        });
         for (panel, own) in self.panels().zip(response.chunks(BLOCK_ROWS)) {
             match &whitener {
                 Some((whitener, response)) => {

@@ -1,6 +1,6 @@
 //! The rows that a whitener adds after the fitted ones.
 
-use super::columns::Store;
+use super::store::Store;
 use crate::linalg::Products;
 use crate::simd::{lines, padded, Line, NarrowLine, Simd, WIDTH};
 

@@ -3,6 +3,7 @@
 
 mod columns;
 mod extra;
+mod store;
 mod whitener;
 mod working;
 
@@ -16,7 +17,7 @@ use crate::threads::Progress;
 pub use columns::Column;
 use columns::Columns;
 use std::sync::Arc;
-pub use whitener::Whitener;
+pub use whitener::{Whitener, LEAST_WEIGHT};
 pub use working::{Latents, Working};
 
 /// No ridge falls below this share of the total weight. That bounds the

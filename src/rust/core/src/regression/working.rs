@@ -10,7 +10,7 @@ pub struct Working {
 }
 
 /// What a family's update rewrites besides the noise variance.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Latents {
     None,
     Response,

@@ -8,13 +8,13 @@
 //! the departure from that, which is small where d is large beside the changes in
 //! curvature. So d follows their standard deviation, and vanishes for large counts.
 //!
-//! The weights are tuned at first and then fixed, so only z is renewed.
+//! The weights are tuned during a warm-up and then fixed, so only z is drawn again.
 
 use crate::error::{intact, Result};
 use crate::family::{Latents, Local, Working};
-use crate::parts::LEAST_WEIGHT;
 use crate::random::{self, Rng};
 use crate::record::{Record, Tag};
+use crate::regression::LEAST_WEIGHT;
 
 /// The log of the damping's multiple; the updates since it changed, and their summed chances
 /// of acceptance; the sweeps of tuning; and each row's mean and variance of the curvature.
@@ -25,18 +25,14 @@ pub const TAG: Tag = Tag {
 
 /// The share of updates that tuning aims to have accepted.
 const ACCEPTANCE: f64 = 0.8;
-const LOG_DAMPING_RANGE: [f64; 2] = [-2.5, 7.0];
-/// Tuning lasts this many sweeps even if the warm-up does not.
-const LEAST_TUNING: u64 = 32;
-/// The least share of a row's curvature moments that one sweep renews.
-const LEAST_RENEWAL: f64 = 0.02;
+const LEAST_LOG_DAMPING: f64 = -2.5;
+const MOST_LOG_DAMPING: f64 = 7.0;
+/// The least weight of one sweep in the moving averages of a row's curvature.
+const LEAST_RATE: f64 = 0.02;
 /// A row's curvature is taken to vary by at least this share of its mean.
 const LEAST_VARIATION: f64 = 0.2;
 /// The curvature that is spread over all rows, so that one with none can gain some.
 const SPARE_CURVATURE: f64 = 10.0;
-
-/// The shares of the warm-up between which the likelihood regains its full power.
-const COOLING: [f64; 2] = [0.4, 0.7];
 
 /// A row's log likelihood, given the row and the predictor's value there.
 pub trait Curve: Fn(usize, f64) -> Local {}
@@ -58,8 +54,6 @@ pub(crate) struct Approximation {
     log_damping: f64,
     tried: f64,
     accepted: f64,
-    /// Of the likelihood: 1 except early in a warm-up.
-    power: f64,
     /// The root of each row's d.
     roots: Vec<f64>,
 }
@@ -74,7 +68,6 @@ impl Approximation {
             log_damping: 0.0,
             tried: 0.0,
             accepted: 0.0,
-            power: 1.0,
             roots: Vec::new(),
         }
     }
@@ -84,22 +77,15 @@ impl Approximation {
     #[cfg(test)]
     pub fn fixed(start: &Working) -> Self {
         Self {
-            tuned: LEAST_TUNING,
             log_damping: -1.5,
             ..Self::new(start)
         }
     }
 
-    pub fn is_tuning(&self, warmup: Option<[u64; 2]>) -> bool {
-        warmup.is_some() || self.tuned < LEAST_TUNING
-    }
-
     /// Adds the present curvatures to the moments. The first sweep takes the gradient as their
-    /// deviation, which holds each row's first step to about 1. It gives the dispersion: the
-    /// squared gradients over the curvatures, which is near 1 once the model fits.
-    fn watch(&mut self, curve: &impl Curve, fitted: &[f64]) -> f64 {
-        let (mut squares, mut total) = (0.0, 0.0);
-        let share = (3.0 / (3.0 + self.tuned as f64)).max(LEAST_RENEWAL);
+    /// deviation, which holds each row's first step to about 1.
+    fn watch(&mut self, curve: &impl Curve, fitted: &[f64]) {
+        let share = (3.0 / (3.0 + self.tuned as f64)).max(LEAST_RATE);
         let moments = self.means.iter_mut().zip(&mut self.variances);
         for (row, ((mean, variance), &f)) in moments.zip(fitted).enumerate() {
             let Local {
@@ -107,8 +93,6 @@ impl Approximation {
                 curvature,
                 ..
             } = curve(row, f);
-            squares += gradient * gradient;
-            total += curvature;
             let gap = curvature - *mean;
             (*mean, *variance) = match self.tuned {
                 0 => (curvature, gradient * gradient),
@@ -119,55 +103,20 @@ impl Approximation {
             };
         }
         self.tuned += 1;
-        squares / total
     }
 
-    /// One sweep of tuning. It says whether the weights are due to change, which is
+    /// One sweep of tuning, when this share of a warm-up is `done`. It says whether the weights are due to change, which is
     /// once in `period` sweeps and more often at first.
-    pub fn tune(
-        &mut self,
-        curve: &impl Curve,
-        fitted: &[f64],
-        warmup: Option<[u64; 2]>,
-        period: u64,
-    ) -> bool {
-        let dispersion = self.watch(curve, fitted);
-        let done = warmup.map_or(1.0, |[done, total]| done as f64 / total as f64);
-        let heat = ((COOLING[1] - done) / (COOLING[1] - COOLING[0])).clamp(0.0, 1.0);
+    pub fn tune(&mut self, curve: &impl Curve, fitted: &[f64], done: f64, period: u64) -> bool {
+        self.watch(curve, fitted);
         if !self.tuned.is_power_of_two() && self.tried < period as f64 {
             return false;
         }
-        // As a learned noise variance would, this keeps the first terms from fitting details.
-        let too_rough = dispersion > 1.0 && dispersion.is_finite();
-        self.power = if too_rough {
-            dispersion.powf(-heat)
-        } else {
-            1.0
-        };
         let step = (0.5 - 0.4 * done) * (ACCEPTANCE * self.tried - self.accepted);
-        let [least, most] = LOG_DAMPING_RANGE;
-        self.log_damping =
-            (self.log_damping + step / (self.tried / 4.0).max(1.0).sqrt()).clamp(least, most);
+        self.log_damping = (self.log_damping + step / (self.tried / 4.0).max(1.0).sqrt())
+            .clamp(LEAST_LOG_DAMPING, MOST_LOG_DAMPING);
         (self.tried, self.accepted) = (0.0, 0.0);
         true
-    }
-
-    /// Says whether the weights change because the likelihood is to have its full power.
-    pub fn cool(&mut self) -> bool {
-        std::mem::replace(&mut self.power, 1.0) != 1.0
-    }
-
-    /// The likelihood that the chain follows at present.
-    pub fn temper<'a>(&self, curve: &'a impl Curve) -> impl Curve + 'a {
-        let power = self.power;
-        move |row, value| {
-            let local = curve(row, value);
-            Local {
-                value: power * local.value,
-                gradient: power * local.gradient,
-                curvature: power * local.curvature,
-            }
-        }
     }
 
     /// Counts an update, by its chance of acceptance.
@@ -183,10 +132,10 @@ impl Approximation {
         self.roots.clear();
         for (mean, variance) in self.means.iter().zip(&self.variances) {
             let own = damping * (spare + (variance + (LEAST_VARIATION * mean).powi(2)).sqrt());
-            // An integrated part cannot hold a row of next to no weight, as a hurdle's zeros are.
-            let own = own.max(LEAST_WEIGHT / self.power);
-            weights.push(self.power * (mean + own));
-            self.roots.push((self.power * own).sqrt());
+            // The process cannot hold a row of negligible weight, as a hurdle's zeros are.
+            let own = own.max(LEAST_WEIGHT);
+            weights.push(mean + own);
+            self.roots.push(own.sqrt());
         }
     }
 
@@ -244,8 +193,7 @@ impl Approximation {
         let mut reader = TAG.read(record)?;
         let [log_damping, tried, accepted, tuned] = reader.array()?;
         let moments = reader.take(record.numbers.len() - 4)?;
-        let [least, most] = LOG_DAMPING_RANGE;
-        let sound = (least..=most).contains(&log_damping)
+        let sound = (LEAST_LOG_DAMPING..=MOST_LOG_DAMPING).contains(&log_damping)
             && (0.0..=tried).contains(&accepted)
             && (0.0..1e15).contains(&tuned)
             && moments.iter().all(|&moment| moment >= 0.0);

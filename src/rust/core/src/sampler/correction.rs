@@ -7,18 +7,19 @@
 //! likelihood afterwards.
 
 use super::approximation::{Approximation, Curve};
-use super::predictor::Predictor;
+use super::predictor::{Predictor, Sweep};
 use crate::error::Result;
 use crate::family::Latents;
 use crate::fault::log_ratio;
 use crate::parts::terms::moves::Move;
-use crate::parts::Turn;
 use crate::random::{self, Rng};
 
-/// The moves between changes of the weights during tuning, without a whitener and with one.
-const REWEIGH_MOVES: [usize; 2] = [60, 500];
+/// The moves between changes of the weights during tuning. With a process each change costs a
+/// Cholesky factor.
+const REWEIGH_MOVES: usize = 60;
+const WHITENED_REWEIGH_MOVES: usize = 500;
 
-/// The whole ratio and its two factors, for a planted fault.
+/// The whole ratio and its two parts, for a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Correction {
     Whole,
@@ -33,39 +34,36 @@ impl Predictor<'_> {
         approximation: &mut Approximation,
         curve: &impl Curve,
         schedule: &[(Move, f64)],
-        mut turn: Turn,
+        mut sweep: Sweep,
         fitted: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
-        let (tuning, was_whitened) = (approximation.is_tuning(turn.warmup), self.is_whitened());
-        let period = REWEIGH_MOVES[usize::from(was_whitened)] / turn.moves.max(1);
-        let reweigh = if tuning {
-            approximation.tune(curve, fitted, turn.warmup, period.max(3) as u64)
-        } else {
-            approximation.cool()
+        let period = match self.is_whitened() {
+            true => WHITENED_REWEIGH_MOVES,
+            false => REWEIGH_MOVES,
         };
-        if reweigh {
-            turn.changed = Latents::ResponseAndWeights;
+        let (tuning, period) = (sweep.warmup.is_some(), (period / sweep.moves.max(1)).max(3));
+        if sweep
+            .warmup
+            .is_some_and(|done| approximation.tune(curve, fitted, done, period as u64))
+        {
+            sweep.changed = Latents::ResponseAndWeights;
         }
-        let curve = &approximation.temper(curve);
-        let before = approximation.draw(curve, fitted, &mut self.working, turn.changed, rng);
+        let before = approximation.draw(curve, fitted, &mut self.working, sweep.changed, rng);
 
         let (terms, old) = (self.terms.checkpoint(&self.regression), fitted.to_vec());
-        self.integrated
-            .iter_mut()
-            .for_each(|part| part.checkpoint());
+        let values = self.process.values.clone();
         let effects = self.groups.as_ref().map(|own| own.effects.clone());
-        self.move_columns(schedule, turn, fitted, rng)?;
+        self.move_columns(schedule, sweep, fitted, rng)?;
 
         let after = approximation.misfit(curve, fitted, &self.working);
         let gain = after.log_likelihood - before.log_likelihood;
         let both = log_ratio(Correction::Likelihood, gain, 1.0)
             + log_ratio(Correction::Working, after.working - before.working, 1.0);
-        // Far from the posterior, a long step towards it has no chance of being reversed. Nor has
-        // the step at which an integrated part is switched on or off.
+        // Far from the posterior, a long step towards it has no chance of being reversed.
         let is_leap =
             tuning && gain > 3.0 * (1.0 + (self.regression.coefficients.len() as f64).sqrt());
-        let ratio = if is_leap || (was_whitened != self.is_whitened() && gain.is_finite()) {
+        let ratio = if is_leap {
             0.0
         } else {
             log_ratio(Correction::Whole, both, 1.0)
@@ -77,7 +75,7 @@ impl Predictor<'_> {
         });
         if !random::accept(rng, ratio) {
             self.terms.roll_back(&mut self.regression, terms);
-            self.integrated.iter_mut().for_each(|part| part.roll_back());
+            self.process.values = values;
             if let Some((groups, effects)) = self.groups.as_mut().zip(effects) {
                 groups.effects = effects;
             }

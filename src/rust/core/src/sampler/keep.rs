@@ -2,17 +2,37 @@
 
 use super::chain::Chain;
 use crate::design::evenly_spaced;
-use crate::family::{Parameter, Phase};
+use crate::family::{Cadence, Family, Parameter};
+use crate::parts::process::Likelihood;
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
 
-/// The first of the summaries that [`Chain::keep`] traces.
-pub(super) fn log_likelihoods(trace: &Trace) -> &[f64] {
-    &trace[0].1
-}
-
 const WATCHED_ROWS: usize = 64;
+/// The step of the finite differences, in standard deviations of the working noise.
+const STEP: f64 = 0.05;
+
+/// By central differences of each row's log likelihood in predictor `k`.
+fn likelihood(family: &dyn Family, fitted: &[Vec<f64>], k: usize, step: f64) -> Likelihood {
+    let mut moved = fitted.to_vec();
+    let [below, at, above] = [-step, 0.0, step].map(|shift| {
+        moved[k] = fitted[k].iter().map(|value| value + shift).collect();
+        family.log_densities(&moved)
+    });
+    let row = |((below, at), above): ((&f64, &f64), &f64)| {
+        (
+            (above - below) / (2.0 * step),
+            (2.0 * at - above - below) / (step * step),
+        )
+    };
+    let (gradients, curvatures) = below.iter().zip(&at).zip(&above).map(row).unzip();
+    Likelihood {
+        is_relative: family.is_relative(),
+        is_sole: fitted.len() == 1,
+        gradients,
+        curvatures,
+    }
+}
 
 impl Chain<'_> {
     /// What the formula states, of each predictor in turn. R names the elements.
@@ -27,14 +47,12 @@ impl Chain<'_> {
         ]
     }
 
-    /// The predictors at some rows, in the user's units. A stored draw is dearer to read.
-    pub fn watch(&mut self, out: &mut Vec<f64>) {
-        let (rows, swept) = (
-            evenly_spaced(self.fitted[0].len(), WATCHED_ROWS),
-            self.swept(),
-        );
-        for (predictor, fitted) in self.predictors[..swept].iter().zip(&self.fitted) {
-            out.extend(rows.iter().map(|&row| predictor.units.scale * fitted[row]));
+    /// The predictors at some rows, in the user's units. A stored draw is more expensive to read.
+    pub fn watch(&self, out: &mut Vec<f64>) {
+        let rows = evenly_spaced(self.fitted[0].len(), WATCHED_ROWS);
+        for k in self.with_cadence(Cadence::EverySweep) {
+            let scale = self.predictors[k].units.scale;
+            out.extend(rows.iter().map(|&row| scale * self.fitted[k][row]));
         }
     }
 
@@ -49,17 +67,12 @@ impl Chain<'_> {
                 .terms
                 .keep(&predictor.regression, k, draw, units.scale);
             predictor.groups.iter_mut().for_each(|own| own.keep());
-            predictor.show(self.family.as_ref(), &self.fitted, |part, view| {
-                part.keep(view)
-            });
-        }
-        let varies = self
-            .family
-            .row_noise()
-            .is_some_and(|noise| noise.phase() == Phase::Learned);
-        let first = &mut self.predictors[0];
-        if varies && first.is_whitened() {
-            first.mean_working.add(&first.working, &self.fitted[0]);
+            let step = STEP * predictor.working.noise_variance.sqrt();
+            predictor
+                .process
+                .keep(&predictor.working, &self.fitted[k], || {
+                    likelihood(self.family.as_ref(), &self.fitted, k, step)
+                });
         }
         let first = &self.predictors[0];
         let mut traced = vec![

@@ -1,31 +1,40 @@
 //! One predictor of one chain: its parts, and the regression in which they meet.
 
 use super::problem::Problem;
-use super::renewal::MeanWorking;
 use crate::error::{Error, Result};
-use crate::family::{Standardisation, Working};
+use crate::family::{Family, Latents, Standardisation, Working};
 use crate::parts::groups::{self, Groups};
 use crate::parts::linear::{self, Linear};
+use crate::parts::process::{self, Process};
 use crate::parts::terms::moves::Move;
 use crate::parts::terms::{self, Terms};
-use crate::parts::{self, Integrated, Setting, Turn};
 use crate::random::Rng;
-use crate::record::{Record, Tag};
+use crate::record::Record;
 use crate::regression::Regression;
+use crate::threads::Progress;
+
+/// What a predictor is told of one sweep.
+#[derive(Clone, Copy)]
+pub(crate) struct Sweep<'a> {
+    /// The share of the warm-up that is done; `None` after it.
+    pub warmup: Option<f64>,
+    /// The structural moves to make.
+    pub moves: usize,
+    /// What the family has rewritten.
+    pub changed: Latents,
+    pub progress: &'a Progress,
+}
 
 pub(crate) struct Predictor<'a> {
     /// Its place among the family's predictors.
     pub index: usize,
     pub units: Standardisation,
     pub working: Working,
-    /// Over the kept draws, if the noise differs by row.
-    pub mean_working: MeanWorking,
     pub regression: Regression<'a>,
     pub linear: Linear<'a>,
     pub terms: Terms<'a>,
     pub groups: Option<Groups<'a>>,
-    pub integrated: Option<Box<dyn Integrated + 'a>>,
-    integrated_tag: Option<Tag>,
+    pub process: Process<'a>,
 }
 
 impl<'a> Predictor<'a> {
@@ -33,12 +42,11 @@ impl<'a> Predictor<'a> {
     pub fn new(
         problem: &'a Problem<'a>,
         index: usize,
-        units: Standardisation,
-        working: Working,
-        follows_noise: bool,
+        family: &dyn Family,
         threads: usize,
     ) -> Result<Self> {
         let (prior, data) = (&problem.prior.predictors[index], &problem.data);
+        let (units, working) = (family.standardisation(index), family.working(index));
         let mut regression = Regression::new(data, &working, threads);
         let stated = &problem.prior.stated;
         let linear = Linear::new(prior.linear, stated, index, data.simd, &mut regression);
@@ -47,25 +55,10 @@ impl<'a> Predictor<'a> {
             .get(index)
             .filter(|_| !stated.groupings.is_empty());
         let groups = scales.map(|own| Groups::new(&stated.groupings, own.groups, data));
-        let (mut integrated, mut integrated_tag) = (None, None);
-        if let Some(prior) = &prior.integrated {
-            let entry = parts::entry(&prior.tag)
-                .ok_or_else(|| Error::Input(format!("there is no part `{}`", prior.tag)))?;
-            integrated = Some((entry.start)(
-                prior,
-                Setting {
-                    data,
-                    threads,
-                    follows_noise,
-                },
-            )?);
-            integrated_tag = Some(entry.tag);
-        }
         Ok(Self {
             index,
             units,
             working,
-            mean_working: MeanWorking::default(),
             regression,
             terms: Terms::new(
                 &prior.terms,
@@ -76,38 +69,32 @@ impl<'a> Predictor<'a> {
             ),
             linear,
             groups: groups.transpose()?,
-            integrated,
-            integrated_tag,
+            process: Process::off(data, family.latents(index) == Latents::None, threads),
         })
     }
 
-    fn integrated_values(&self) -> &[f64] {
-        self.integrated.as_ref().map_or(&[], |part| part.values())
-    }
-
-    /// Whether an integrated part is in play.
+    /// Whether the process is on.
     pub fn is_whitened(&self) -> bool {
-        !self.integrated_values().is_empty()
+        self.process.vecchia().is_some()
     }
 
-    pub fn add_integrated(&self, sign: f64, fitted: &mut [f64]) {
-        let values = self.integrated_values();
+    pub fn add_process(&self, sign: f64, fitted: &mut [f64]) {
         fitted
             .iter_mut()
-            .zip(values)
+            .zip(&self.process.values)
             .for_each(|(sum, value)| *sum += sign * value);
     }
 
     pub fn write_fitted(&mut self, fitted: &mut [f64]) {
         self.regression.combine(fitted);
         self.groups.iter().for_each(|own| own.add(fitted));
-        self.add_integrated(1.0, fitted);
+        self.add_process(1.0, fitted);
     }
 
     /// The sum of the columns and the groups, given the whole predictor.
     pub fn columns_sum(&self, fitted: &[f64]) -> Vec<f64> {
         let mut sum = fitted.to_vec();
-        self.add_integrated(-1.0, &mut sum);
+        self.add_process(-1.0, &mut sum);
         sum
     }
 
@@ -115,11 +102,11 @@ impl<'a> Predictor<'a> {
     pub fn update(
         &mut self,
         schedule: &[(Move, f64)],
-        turn: Turn,
+        sweep: Sweep,
         fitted: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
-        self.move_columns(schedule, turn, fitted, rng)?;
+        self.move_columns(schedule, sweep, fitted, rng)?;
         if let Some(groups) = &mut self.groups {
             groups.update(&self.working, fitted, rng);
         }
@@ -138,22 +125,19 @@ impl<'a> Predictor<'a> {
     pub fn move_columns(
         &mut self,
         schedule: &[(Move, f64)],
-        turn: Turn,
+        sweep: Sweep,
         fitted: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
-        self.add_integrated(-1.0, fitted);
+        self.add_process(-1.0, fitted);
         let Self {
             working,
             regression,
             terms,
-            integrated,
+            process,
             ..
         } = self;
-        let whitener = match integrated {
-            Some(part) => part.whitener(working, turn.changed, turn.progress)?,
-            None => None,
-        };
+        let whitener = process.whitener(working, sweep.changed, sweep.progress)?;
         let sds = self.linear.sds.iter().copied().chain(terms.sds());
         let groups = self.groups.as_ref();
         let held = groups.map(|own| own.hold(fitted, working, whitener.clone(), regression));
@@ -161,13 +145,13 @@ impl<'a> Predictor<'a> {
             Some(held) => (&held.working, Some(held.whitener())),
             None => (&*working, whitener),
         };
-        regression.load(seen, turn.changed, whitener, sds, turn.progress)?;
+        regression.load(seen, sweep.changed, whitener, sds, sweep.progress)?;
         let has_terms = terms.prior.max_terms > 0;
-        for _ in 0..if has_terms { turn.moves } else { 0 } {
-            turn.progress.check()?;
+        for _ in 0..if has_terms { sweep.moves } else { 0 } {
+            sweep.progress.check()?;
             terms.step(regression, schedule, rng);
         }
-        if turn.warmup.is_some() {
+        if sweep.warmup.is_some() {
             terms.measure(regression);
         }
         regression.draw_coefficients(rng);
@@ -178,29 +162,18 @@ impl<'a> Predictor<'a> {
         if let Some((groups, held)) = self.groups.as_mut().zip(held) {
             groups.release(held, fitted);
         }
-        if let Some(part) = integrated {
-            part.draw(working, fitted, rng);
-        }
-        self.add_integrated(1.0, fitted);
+        process.draw(working, fitted, rng);
+        self.add_process(1.0, fitted);
         Ok(())
     }
 
     /// The records of the draws that the parts have kept.
-    pub fn kept(&self, rng: &mut Rng) -> Vec<Record> {
+    pub fn kept(&self, batch: u32) -> Vec<Record> {
         let Standardisation { center, scale, .. } = self.units;
-        let mean = self.mean_working.mean(self.working.noise_variance);
-        let working = mean.as_ref().unwrap_or(&self.working);
-        let integrated = self
-            .integrated
-            .as_ref()
-            .and_then(|part| part.kept(self.index, working, [center, scale], rng));
+        let process = self.process.kept(self.index, center, scale, batch);
         let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
         let groups = self.groups.iter().map(|own| own.kept(self.index, scale));
-        columns
-            .into_iter()
-            .chain(groups)
-            .chain(integrated)
-            .collect()
+        columns.into_iter().chain(groups).chain(process).collect()
     }
 
     pub fn save(&self) -> Vec<Record> {
@@ -208,17 +181,21 @@ impl<'a> Predictor<'a> {
             self.linear.save(self.index, &self.regression),
             self.terms.save(self.index, &self.regression),
         ];
-        let integrated = self.integrated.as_ref().map(|part| part.save(self.index));
         let groups = self.groups.iter().map(|own| own.save(self.index));
         columns
             .into_iter()
             .chain(groups)
-            .chain(integrated)
+            .chain([self.process.save(self.index)])
             .collect()
     }
 
-    /// An integrated part that has no record starts afresh.
-    pub fn restore(&mut self, records: &[Record]) -> Result<()> {
+    /// A process that has no record stays off.
+    pub fn restore(
+        &mut self,
+        records: &[Record],
+        problem: &Problem,
+        progress: &Progress,
+    ) -> Result<()> {
         let (index, regression) = (self.index, &mut self.regression);
         self.linear
             .restore(regression, linear::TAG.require(records, index)?)?;
@@ -227,10 +204,9 @@ impl<'a> Predictor<'a> {
         if let Some(own) = &mut self.groups {
             own.restore(groups::TAG.require(records, index)?)?;
         }
-        let record = self.integrated_tag.and_then(|tag| tag.find(records, index));
-        match (&mut self.integrated, record) {
-            (Some(part), Some(record)) => part.restore(record),
-            _ => Ok(()),
+        match process::TAG.find(records, index) {
+            Some(record) => self.process.restore(record, &problem.vecchias, progress),
+            None => Ok(()),
         }
     }
 }

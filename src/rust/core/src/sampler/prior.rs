@@ -3,14 +3,15 @@
 use crate::error::{require, Result};
 use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
+use crate::parts::process::ProcessPrior;
 use crate::parts::terms::prior::TermsPrior;
-use crate::parts::{PartPrior, Stated};
+use crate::parts::Stated;
 
 #[derive(Debug, Clone)]
 pub struct PredictorPrior {
     pub linear: LinearPrior,
     pub terms: TermsPrior,
-    pub integrated: Option<PartPrior>,
+    pub process: Option<ProcessPrior>,
 }
 
 #[derive(Debug, Clone)]
@@ -26,7 +27,9 @@ pub struct Prior {
 impl Prior {
     pub fn check(&self, predictors: usize, variables: usize) -> Result<()> {
         let sound = |own: &PredictorPrior| {
-            own.linear.is_valid() && own.terms.is_valid(variables, self.clamp)
+            own.linear.is_valid()
+                && own.process.map_or(true, ProcessPrior::is_valid)
+                && own.terms.is_valid(variables, self.clamp)
         };
         require(
             self.predictors.len() == predictors && self.predictors.iter().all(sound),

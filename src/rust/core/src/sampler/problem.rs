@@ -1,13 +1,83 @@
 //! The data and prior that chains share.
 
 use super::prior::Prior;
-use crate::design::Data;
+use crate::design::{Data, Encoding, Table, BLOCK_ROWS};
+use crate::error::{require, Result};
+use crate::family::{self, Response, Settings};
+use crate::parts::process::VecchiaCache;
 use crate::parts::terms::Shared;
+use crate::threads::Progress;
+
+/// A thread within a chain needs this many blocks to outweigh its hand-over.
+const BLOCKS_PER_THREAD: usize = 4;
+
+/// What is fitted, checked.
+pub struct Inputs<'a> {
+    pub encoding: &'a Encoding,
+    flexible: Encoding,
+    x: Table<'a>,
+    pub response: &'a Response,
+    pub prior: &'a Prior,
+    /// With the standardisation of all the rows.
+    pub(crate) settings: Settings,
+}
 
 pub(crate) struct Problem<'a> {
     pub prior: &'a Prior,
     pub data: Data<'a>,
     pub shared: Shared<'a>,
+    pub vecchias: VecchiaCache,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(
+        encoding: &'a Encoding,
+        x: Table<'a>,
+        response: &'a Response,
+        prior: &'a Prior,
+    ) -> Result<Self> {
+        encoding.check(x)?;
+        require(
+            x.rows() > 0 && response.rows() == x.rows(),
+            "the response and the predictors differ in length",
+        )?;
+        let (whole, flexible) = (
+            family::build(response, prior.noise)?,
+            encoding.flexible_part(),
+        );
+        prior.check(whole.predictors(), flexible.variables.len())?;
+        let standardisations = (0..whole.predictors()).map(|k| whole.standardisation(k));
+        let settings = Settings {
+            standardisations: standardisations.collect(),
+            ..Settings::new(prior.noise)
+        };
+        Ok(Self {
+            encoding,
+            flexible,
+            x,
+            response,
+            prior,
+            settings,
+        })
+    }
+
+    pub(crate) fn problem(
+        &self,
+        rows: &[usize],
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Problem<'_>> {
+        let mut data = Data::new(
+            self.encoding,
+            self.prior.clamp,
+            self.x,
+            rows,
+            threads,
+            progress,
+        )?;
+        data.encoding = &self.flexible;
+        Ok(Problem::new(self.prior, data))
+    }
 }
 
 impl<'a> Problem<'a> {
@@ -20,6 +90,15 @@ impl<'a> Problem<'a> {
             prior,
             shared: Shared::new(&data, guided),
             data,
+            vecchias: VecchiaCache::default(),
         }
+    }
+
+    /// How many threads each of so many chains can use.
+    pub fn threads_within(&self, threads: usize, chains: usize) -> usize {
+        (threads / chains).clamp(
+            1,
+            (self.data.rows / (BLOCK_ROWS * BLOCKS_PER_THREAD)).max(1),
+        )
     }
 }

@@ -4,6 +4,7 @@ use super::approximation;
 use super::chain::Chain;
 use crate::error::{intact, Result};
 use crate::record::{unknown, Record, Tag};
+use crate::threads::Progress;
 
 /// The generator's position, in two halves, and the sweep length less 1.
 pub const CHAIN: Tag = Tag {
@@ -36,8 +37,8 @@ impl Chain<'_> {
         records
     }
 
-    /// Puts a new chain in a saved state, trusting nothing in it.
-    pub fn restore(&mut self, records: &[Record]) -> Result<()> {
+    /// Validates a saved state, and puts the chain in it.
+    pub fn restore(&mut self, records: &[Record], progress: &Progress) -> Result<()> {
         let own = self.save();
         for record in records {
             intact(
@@ -58,7 +59,7 @@ impl Chain<'_> {
             .restore(FAMILY.read(family)?.take(family.numbers.len())?)?;
         for (predictor, fitted) in self.predictors.iter_mut().zip(&mut self.fitted) {
             predictor.working = self.family.working(predictor.index);
-            predictor.restore(records)?;
+            predictor.restore(records, self.problem, progress)?;
             predictor.write_fitted(fitted);
             if let Some(own) = &mut self.approximations[predictor.index] {
                 own.restore(approximation::TAG.require(records, predictor.index)?)?;

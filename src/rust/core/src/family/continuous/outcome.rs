@@ -1,7 +1,7 @@
 //! New responses under the stored draws of the spread and the shape.
 
-use super::bounded;
 use super::shape::{Density, Mixture};
+use super::state::bounded;
 use super::trend::Trend;
 use crate::error::{intact, require, Error, Result};
 use crate::family::link::Link;

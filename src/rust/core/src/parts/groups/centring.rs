@@ -1,4 +1,4 @@
-//! Lets the effects give way to the columns during structural moves.
+//! Partial centring of the effects on the columns, during structural moves.
 //!
 //! Held still, the effects would pin whatever is constant within groups. So the moves hold
 //! v = u + A B beta instead, where the linear map A gives the effects that best mimic a column.
@@ -140,6 +140,10 @@ impl PartialCentring {
 }
 
 impl Whitener for PartialCentring {
+    fn prepare(&self, column: &mut Vec<f32>) {
+        self.inner.iter().for_each(|inner| inner.prepare(column));
+    }
+
     fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]) {
         if let Some(inner) = &self.inner {
             return inner.whiten(column, first, out);

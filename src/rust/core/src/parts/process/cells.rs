@@ -1,22 +1,22 @@
-//! Cuts space into cells, by the fitted rows alone. A cell is kriged exactly from its own rows
+//! Cuts space into cells, by the sites alone. A cell is kriged exactly from its own sites
 //! and those around it, so a new row's values do not depend on the rows that come with it.
 
 use super::conditioning::stream;
-use super::election::elect;
+use super::neighbours::select_neighbours;
 use super::points::Points;
 use super::tree::{center, Tree};
 use crate::simd::Simd;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// The most rows in a cell, and the rows that it is kriged from.
+/// The most sites in a cell, and the sites that it is kriged from.
 const CELL_ROWS: usize = 256;
 pub(super) const SUPPORT: usize = 1024;
-/// Up to this many rows, one exact factor costs no more than the cells' would.
+/// Up to this many sites, one exact Cholesky factor costs no more than the cells' would.
 pub(super) const MOST_WHOLE: usize = 2 * SUPPORT;
 
 pub(super) struct Cells {
-    /// The fitted rows.
+    /// The sites.
     pub points: Points,
     /// `None` if they are all one cell.
     tree: Option<Tree>,
@@ -48,12 +48,12 @@ impl Cells {
             .collect()
     }
 
-    /// The cells that own any of these ascending fitted rows.
-    pub fn owning(&self, rows: &[usize]) -> Vec<Cell> {
+    /// The cells that own any of these ascending sites.
+    pub fn owning(&self, sites: &[u32]) -> Vec<Cell> {
         let Some(tree) = &self.tree else {
-            return vec![(0..0, rows.iter().map(|&row| row as u32).collect())];
+            return vec![(0..0, sites.to_vec())];
         };
-        let wanted = |row: &u32| rows.binary_search(&(*row as usize)).is_ok();
+        let wanted = |site: &u32| sites.binary_search(site).is_ok();
         let cell = |span: Range<usize>| {
             (
                 span.clone(),
@@ -67,7 +67,7 @@ impl Cells {
             .collect()
     }
 
-    /// The fitted rows that a cell is kriged from, in ascending order.
+    /// The sites that a cell is kriged from, in ascending order.
     pub fn support(&self, simd: Simd, span: Range<usize>) -> Vec<u32> {
         let Some(tree) = &self.tree else {
             return self.points.all().collect();
@@ -82,7 +82,7 @@ impl Cells {
         let others = near
             .filter(|row| rows.binary_search(row).is_err())
             .collect();
-        rows.extend(elect(
+        rows.extend(select_neighbours(
             simd,
             &self.points,
             &rows,

@@ -1,10 +1,10 @@
-//! Vecchia's approximation, by blocks: the rows are put in an order, and each
-//! block of 16 is conditioned only on the earlier rows that lie nearest to it.
+//! Vecchia's approximation, by blocks: the sites are put in an order, and each
+//! block of 16 is conditioned only on the earlier sites that lie nearest to it.
 //!
-//! The order goes from a sparse random sample of the rows to ever denser ones, so that
-//! early blocks carry the long range. Within a sample, a block's rows lie together.
+//! The order goes from a sparse random sample of the sites to ever denser ones, so that
+//! early blocks carry the long range. Within a sample, a block's sites lie together.
 
-use super::election::elect;
+use super::neighbours::select_neighbours;
 use super::points::Points;
 use super::tree::{center, Tree};
 use crate::error::Result;
@@ -101,7 +101,7 @@ impl Conditioning {
             if candidates.len() < NEIGHBOURS {
                 candidates = earlier[earlier.len().saturating_sub(wanted)..].to_vec();
             }
-            let mut set = elect(simd, points, members, candidates, NEIGHBOURS);
+            let mut set = select_neighbours(simd, points, members, candidates, NEIGHBOURS);
             set.extend(members.iter().chain([&members[0]; STRIP]).take(STRIP));
             set
         };

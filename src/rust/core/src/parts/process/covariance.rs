@@ -5,10 +5,10 @@ use crate::reader::Reader;
 use crate::simd::{Polynomial, POWERS};
 
 /// Each function's smoothness, less a half.
-pub(super) const ORDERS: [usize; 5] = [0, 1, 2, 4, 8];
+pub const ORDERS: [usize; 5] = [0, 1, 2, 4, 8];
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Covariance {
+pub struct Covariance {
     /// The variance of each Matérn function.
     pub variances: [f64; ORDERS.len()],
     /// Each feature's weight in the squared distance; 0 if it has been switched off.
@@ -16,7 +16,7 @@ pub(super) struct Covariance {
 }
 
 /// The Matérn correlation of this order is P(r) exp(-r).
-pub(super) fn matern(order: usize) -> Polynomial {
+pub fn matern(order: usize) -> Polynomial {
     let mut polynomial = [0.0; POWERS];
     polynomial[0] = 1.0;
     for k in 0..order {

@@ -26,7 +26,7 @@ enum Reading {
 
 /// One or more coordinates. The squared distance of two random rows is about 2 or less.
 #[derive(Debug, Clone)]
-pub(super) struct Feature {
+pub struct Feature {
     pub variable: usize,
     pub width: usize,
     reading: Reading,
@@ -81,8 +81,8 @@ fn levels(variable: usize, count: usize) -> Feature {
     }
 }
 
-/// A number is a feature as it is, again with its tail drawn in if it has one, and by its gaps.
-pub(super) fn features(encoding: &Encoding) -> Vec<Feature> {
+/// A number is a feature as it is, again warped if it has a long tail, and by its gaps.
+pub fn features(encoding: &Encoding) -> Vec<Feature> {
     let mut all = Vec::new();
     for (v, variable) in encoding.variables.iter().enumerate() {
         if variable.levels > 0 {
@@ -105,6 +105,15 @@ pub(super) fn features(encoding: &Encoding) -> Vec<Feature> {
 }
 
 impl Feature {
+    /// What it reads of its variable: `value`, `warped` or `missing`.
+    pub fn kind(&self) -> &'static str {
+        match self.reading {
+            Reading::Number { warp: Some(_), .. } => "warped",
+            Reading::Gap => "missing",
+            _ => "value",
+        }
+    }
+
     /// Writes each row's coordinates at the start of its `stride` places, which hold zeros.
     pub fn write(&self, block: &Block, out: &mut [f32], stride: usize) {
         match &self.reading {

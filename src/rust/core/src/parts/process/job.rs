@@ -1,20 +1,24 @@
-//! Kriges what the terms leave of the response, cell by cell, for some draws of one run.
+//! Kriges what the terms leave of the response, cell by cell, for some draws.
 
-use super::cells::{Cell, Cells, SUPPORT};
-use super::kept::Kept;
+use super::cells::{Cell, SUPPORT};
+use super::fitted::Fitted;
 use super::local::{Local, Noisy};
 use super::paths::Paths;
 use super::points::Points;
+use crate::design::Block;
 use crate::error::Result;
 use crate::parts::Batch;
-use crate::simd::{flat, flat_mut, Strip, Tile, STRIP, WIDTH};
+use crate::simd::{flat, flat_mut, Line, Strip, Tile, STRIP, WIDTH};
 use crate::threads;
 use crate::whole::CeilDiv;
+use std::ops::Range;
 
-/// The most values of the fitted rows' draws that are held at once.
+/// The most values of the sites' draws that are held at once.
 const HELD_VALUES: usize = 8_000_000;
 /// The most rows that one thread is asked for at a time.
 const TASK_ROWS: usize = 8192;
+/// The fitted rows whose residuals are found together.
+const RESIDUAL_ROWS: usize = 16 * STRIP;
 
 pub(super) enum Residual<'a> {
     /// Of the draws' mean terms.
@@ -26,11 +30,13 @@ pub(super) enum Residual<'a> {
 }
 
 pub(super) struct Job<'a> {
-    pub kept: &'a Kept,
-    pub cells: &'a Cells,
+    pub fitted: &'a Fitted,
+    pub response: &'a [f64],
+    pub is_relative: bool,
     pub of: Noisy<'a>,
     pub batch: Batch<'a>,
-    pub run: usize,
+    /// Each run, and its place among the fit's draws.
+    pub runs: &'a [(usize, Range<usize>)],
     pub predictor: usize,
     /// Among the fit's draws.
     pub draws: &'a [usize],
@@ -64,44 +70,74 @@ impl Job<'_> {
         tiles
     }
 
-    /// For each of some fitted rows, its draws in strips.
-    fn residuals(&self, rows: &[u32]) -> Vec<Vec<Strip>> {
+    /// The columns and groups at a block of fitted rows: its lines in each draw, or their mean.
+    pub fn columns(&self, block: &Block) -> Vec<Line> {
         let (rest, mean) = (self.batch.rest, matches!(self.residual, Residual::Mean));
-        let block = rest.rows(
-            self.run,
-            &Vec::from_iter(rows.iter().map(|&row| row as usize)),
-        );
-        let mut columns = rest.columns(self.run, self.predictor, &block, self.draws, mean);
-        if self.kept.sites.is_relative && !mean {
-            self.of.simd.add_scaled(
-                -1.0,
-                &rest.common_shift(self.run, &block, self.draws),
-                &mut columns,
-            );
+        let mut all = vec![Line::default(); usize::from(mean) * block.lines()];
+        for (run, span) in self.runs {
+            let place = |at: usize| self.draws.partition_point(|&draw| draw < at);
+            let draws = &self.draws[place(span.start)..place(span.end)];
+            let mut own = rest.columns(*run, self.predictor, block, draws, mean);
+            if mean {
+                let share = draws.len() as f64 / self.draws.len() as f64;
+                self.of.simd.add_scaled(share, &own, &mut all);
+                continue;
+            }
+            if self.is_relative {
+                let shift = rest.common_shift(*run, block, draws);
+                self.of.simd.add_scaled(-1.0, &shift, &mut own);
+            }
+            all.extend(own);
         }
-        let (mut out, mut points) = (Vec::new(), Vec::new());
-        for rows in rows.chunks(STRIP) {
-            self.of.points.gather(rows, &mut points);
-            let tiles = self.paths_at(&points);
-            for (lane, &row) in rows.iter().enumerate() {
-                let mut own: Vec<Strip> = tiles.iter().map(|tile| tile[lane]).collect();
-                let sums = flat(&columns)[out.len()..]
-                    .iter()
-                    .step_by(block.lines() * WIDTH);
-                for (value, sum) in own.iter_mut().flat_map(|strip| flat_mut(strip)).zip(sums) {
-                    *value = self.kept.sites.response[row as usize] - sum - *value;
+        all
+    }
+
+    /// For each of some sites, the weighted mean residual of its rows: the draws in strips.
+    pub fn site_means(&self, sites: &[u32]) -> Result<Vec<Vec<Strip>>> {
+        let mut out = vec![vec![Strip::default(); self.count().ceil_div(STRIP)]; sites.len()];
+        let of_site = |(place, &site)| {
+            self.fitted
+                .rows_of(site)
+                .iter()
+                .map(move |&row| (place, row))
+        };
+        let members: Vec<(usize, usize)> = sites.iter().enumerate().flat_map(of_site).collect();
+        for members in members.chunks(RESIDUAL_ROWS) {
+            self.batch.progress.check()?;
+            let rows = Vec::from_iter(members.iter().map(|member| member.1));
+            let block = self.batch.rest.rows(self.runs[0].0, &rows);
+            let columns = self.columns(&block);
+            for (i, &(place, row)) in members.iter().enumerate() {
+                let share = self.of.noise[sites[place] as usize] / self.fitted.row_noise[row];
+                let sums = flat(&columns)[i..].iter().step_by(block.lines() * WIDTH);
+                let values = out[place].iter_mut().flat_map(|strip| flat_mut(strip));
+                for (value, sum) in values.zip(sums) {
+                    *value += share * (self.response[row] - sum);
                 }
-                if let Residual::LessPaths(paths) = &self.residual {
-                    let noise = paths.noise(row, self.of.noise[row as usize]);
-                    own.iter_mut()
-                        .flat_map(|strip| flat_mut(strip))
-                        .zip(noise)
-                        .for_each(|(value, noise)| *value -= noise);
-                }
-                out.push(own);
             }
         }
-        out
+        Ok(out)
+    }
+
+    /// The same, less any paths and their noise.
+    fn residuals(&self, sites: &[u32]) -> Result<Vec<Vec<Strip>>> {
+        let (mut out, mut points) = (self.site_means(sites)?, Vec::new());
+        let Residual::LessPaths(paths) = &self.residual else {
+            return Ok(out);
+        };
+        for (sites, out) in sites.chunks(STRIP).zip(out.chunks_mut(STRIP)) {
+            self.of.points.gather(sites, &mut points);
+            let tiles = self.paths_at(&points);
+            for (lane, (&site, own)) in sites.iter().zip(out).enumerate() {
+                let path = tiles.iter().flat_map(|tile| flat(&tile[lane]));
+                let noise = paths.noise(site, self.of.noise[site as usize]);
+                let values = own.iter_mut().flat_map(|strip| flat_mut(strip));
+                for ((value, path), noise) in values.zip(path).zip(noise) {
+                    *value = *value - path - noise;
+                }
+            }
+        }
+        Ok(out)
     }
 
     fn solve<'s, 'r>(
@@ -145,7 +181,7 @@ impl Job<'_> {
             ..
         } = self.batch;
         let supports = threads::map(cells.iter().collect(), threads, progress, |cell| {
-            Ok(self.cells.support(simd, cell.0.clone()))
+            Ok(self.fitted.cells.support(simd, cell.0.clone()))
         })?;
         let tasks = cells.iter().zip(&supports).flat_map(|(cell, support)| {
             cell.1
@@ -160,10 +196,10 @@ impl Job<'_> {
             rows.sort_unstable();
             rows.dedup();
             let residuals = threads::map(
-                rows.chunks(16 * STRIP).collect(),
+                rows.chunks(RESIDUAL_ROWS).collect(),
                 threads,
                 progress,
-                |rows| Ok(self.residuals(rows)),
+                |sites| self.residuals(sites),
             )?;
             let residuals: Vec<Vec<Strip>> = residuals.into_iter().flatten().collect();
             let residual = |row: u32| &residuals[rows.partition_point(|&other| other < row)][..];

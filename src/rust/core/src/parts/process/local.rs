@@ -1,20 +1,20 @@
 //! The exact Cholesky factor of the covariance of some rows, noise included.
 
 use super::points::Points;
-use crate::parts::LEAST_WEIGHT;
+use crate::regression::LEAST_WEIGHT;
 use crate::simd::{flat, flat_mut, strip_start, Polynomial, Simd, Strip, STRIP};
 use crate::whole::CeilDiv;
 
 /// This share of the process's variance is added to the noise, to outweigh rounding.
 const JITTER: f64 = 1e-12;
 
-/// The covariance of the process plus noise at the fitted rows.
+/// The covariance of the process plus noise at the sites.
 #[derive(Clone, Copy)]
 pub(super) struct Noisy<'a> {
     pub simd: Simd,
     pub points: &'a Points,
     pub polynomial: Polynomial,
-    /// The noise variance of each row.
+    /// The noise variance of each site.
     pub noise: &'a [f64],
 }
 

@@ -1,45 +1,40 @@
 //! A Gaussian process, for what many variables do smoothly together.
 //!
-//! Warm-up learns its covariance (`warmup`), or finds that it does not pay. Structural moves
-//! integrate it out through a sparse factor (`factor`). Its values are never stored: new rows
-//! get them by conditioning a path from the prior on the fitted rows (`kriging`).
+//! Its covariance is given. Structural moves integrate it out through a sparse Cholesky factor
+//! (`cholesky`). Its values are never stored: new rows get them by conditioning a path from the
+//! prior on the fitted rows (`kriging`).
 
-mod active;
 mod cells;
-mod climb;
+mod cholesky;
 mod conditioning;
-mod covariance;
+pub mod covariance;
 mod current;
-mod election;
-mod evidence;
-mod factor;
-mod features;
+pub(crate) mod evidence;
+pub mod features;
+mod fitted;
 mod job;
 mod kept;
 mod kriging;
 mod local;
+mod neighbours;
 mod paths;
 mod points;
 mod prior;
+mod pseudo;
 mod sites;
 #[cfg(test)]
 mod tests;
 mod tree;
-mod warmup;
+mod vecchia;
 
 #[cfg(test)]
-pub(crate) use active::Ingredient;
-
-use super::Entry;
-use crate::record::Tag;
-
-pub const TAG: Tag = Tag {
-    name: "process",
-    version: 1,
-};
-
-pub(super) const ENTRY: Entry = Entry {
-    tag: TAG,
-    start: |prior, setting| Ok(Box::new(current::Process::new(prior, setting)?)),
-    surface: |stored, encoding| Ok(Box::new(kriging::Kriging::new(stored, encoding)?)),
-};
+pub(crate) use current::Ingredient;
+pub(crate) use current::Process;
+pub(crate) use kept::SEEDS;
+pub use kept::TAG;
+pub(crate) use kriging::Kriging;
+pub use prior::ProcessPrior;
+pub(crate) use pseudo::Likelihood;
+#[cfg(test)]
+pub(crate) use sites::Pooling;
+pub(crate) use vecchia::{Vecchia, VecchiaCache};

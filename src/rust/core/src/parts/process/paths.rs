@@ -1,4 +1,4 @@
-//! Draws of the process, and of the rows' noise, from their priors. A seed fixes
+//! Draws of the process, and of the sites' noise, from their priors. A seed fixes
 //! them, so each is one function however its rows are batched.
 //!
 //! A path is a sum of waves. A Matérn function of smoothness v is the mean of
@@ -24,7 +24,7 @@ const NEGLECTED: f64 = 1e-3;
 const MOST_LOG_G: f64 = 3.0;
 /// The seed's streams, after those of the trees.
 const WAVE_STREAM: u64 = 2;
-const FIRST_ROW_STREAM: u64 = 3;
+const FIRST_SITE_STREAM: u64 = 3;
 
 pub(super) struct Paths<'a> {
     kept: &'a Kept,
@@ -48,7 +48,7 @@ fn centred(units: &[f64], sd: f64, rng: &mut Rng) -> Vec<f64> {
 }
 
 fn least_log_g(kept: &Kept) -> f64 {
-    let weights = &kept.sites.weights;
+    let weights = &kept.data.weights;
     let noise = if weights.is_empty() {
         1.0
     } else {
@@ -108,9 +108,9 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// The noise of a fitted row in each wanted draw.
-    pub fn noise(&self, row: u32, variance: f64) -> impl Iterator<Item = f64> + '_ {
-        let rng = &mut stream(self.kept.seed, FIRST_ROW_STREAM + u64::from(row));
+    /// The noise of a site in each wanted draw.
+    pub fn noise(&self, site: u32, variance: f64) -> impl Iterator<Item = f64> + '_ {
+        let rng = &mut stream(self.kept.seed, FIRST_SITE_STREAM + u64::from(site));
         let values = centred(&self.kept.units, variance.sqrt(), rng);
         self.draws.iter().map(move |&draw| values[draw])
     }

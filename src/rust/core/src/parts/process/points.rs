@@ -5,6 +5,7 @@ use crate::design::Block;
 use crate::simd::{flat_mut, Strip, STRIP};
 use std::ops::Range;
 
+#[derive(Clone)]
 pub(super) struct Points {
     /// Row by row, before scaling.
     values: Vec<f32>,
@@ -64,32 +65,37 @@ impl Points {
     }
 
     #[inline]
+    fn unscaled(&self, row: u32) -> &[f32] {
+        &self.values[row as usize * self.dimension()..][..self.dimension()]
+    }
+
+    #[inline]
     pub fn point(&self, row: u32) -> impl Iterator<Item = f64> + '_ {
-        let own = &self.values[row as usize * self.dimension()..][..self.dimension()];
-        own.iter()
+        self.unscaled(row)
+            .iter()
             .zip(&self.scales)
             .map(|(&value, scale)| f64::from(value) * scale)
     }
 
-    /// The groups of two or more rows that are one point.
-    pub fn ties(&self) -> Vec<Vec<u32>> {
-        let bits = |row: u32| {
-            self.values[row as usize * self.dimension()..][..self.dimension()]
-                .iter()
-                .map(|value| value.to_bits())
-        };
-        let mut rows: Vec<u32> = self.all().collect();
+    /// For each row, the first that is the same point.
+    pub fn first_equal(&self) -> Vec<u32> {
+        let bits = |row: u32| self.unscaled(row).iter().map(|x| (x + 0.0).to_bits());
+        let (mut rows, mut firsts) = (Vec::from_iter(self.all()), Vec::from_iter(self.all()));
         rows.sort_by(|&a, &b| bits(a).cmp(bits(b)));
-        let (mut groups, mut rest) = (Vec::new(), &rows[..]);
-        while let Some(&first) = rest.first() {
-            let count = rest
-                .iter()
-                .take_while(|&&row| bits(row).eq(bits(first)))
-                .count();
-            groups.extend((count > 1).then(|| rest[..count].to_vec()));
-            rest = &rest[count..];
+        for pair in rows
+            .windows(2)
+            .filter(|pair| bits(pair[0]).eq(bits(pair[1])))
+        {
+            firsts[pair[1] as usize] = firsts[pair[0] as usize];
         }
-        groups
+        firsts
+    }
+
+    pub fn retain(&mut self, rows: &[u32]) {
+        if rows.len() < self.all().len() {
+            let values = rows.iter().flat_map(|&row| self.unscaled(row));
+            self.values = values.copied().collect();
+        }
     }
 
     /// For each 16 of the rows, one strip a coordinate. The last is filled up with zeros.

@@ -5,24 +5,24 @@
 //! Dirichlet. Gradients are those of the density of the logarithms.
 
 use super::covariance::Covariance;
-use crate::error::Result;
-use crate::parts::PartPrior;
 
 const VARIANCE_CONCENTRATION: f64 = 0.1;
-/// That of one feature, and the most of all together.
-const RELEVANCE_CONCENTRATIONS: [f64; 2] = [0.5, 20.0];
+/// The Dirichlet concentration of one feature's relevance, and the most of all together.
+const RELEVANCE_CONCENTRATION: f64 = 0.5;
+const MOST_CONCENTRATION: f64 = 20.0;
 /// The median of the relevances' sum, and the standard deviation of its logarithm.
-const TOTAL_RELEVANCE: [f64; 2] = [4.0, 1.5];
+const RELEVANCE_MEDIAN: f64 = 4.0;
+const RELEVANCE_LOG_SD: f64 = 1.5;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct ProcessPrior {
+pub struct ProcessPrior {
     /// Of the standard deviation.
-    scale: f64,
+    pub scale: f64,
     /// Where that is truncated. Separable classes would let it grow without end.
     pub most: f64,
-    /// Whether warm-up may drop the process.
+    /// Whether adaptation may drop the process.
     pub optional: bool,
-    /// The standard deviation with which it starts beside the terms; 0 gives them a head start.
+    /// The standard deviation with which it starts if classes prove separable; 0 if there are none.
     pub start: f64,
 }
 
@@ -42,21 +42,15 @@ fn gradients_of(
 }
 
 impl ProcessPrior {
-    pub fn new(prior: &PartPrior) -> Result<Self> {
-        Ok(Self {
-            scale: prior.get("scale", |scale| scale > 0.0)?,
-            most: prior.get("most", |most| most > 0.0)?,
-            optional: prior.get("optional", |_| true)? != 0.0,
-            start: prior.get("start", |sd| (0.0..1e6).contains(&sd))?,
-        })
+    pub fn is_valid(self) -> bool {
+        self.scale > 0.0
+            && self.most > 0.0
+            && (self.scale * self.most).is_finite()
+            && (0.0..1e6).contains(&self.start)
     }
 
-    /// Of the logarithm of the process's variance, up to a constant.
+    /// Of the logarithm of the process's variance, up to a constant and the truncation.
     pub fn log_density(self, variance: f64) -> f64 {
-        // Rounding may leave a variance just past the end.
-        if variance > 1.000_001 * self.most * self.most {
-            return f64::NEG_INFINITY;
-        }
         0.5 * variance.ln() - (variance / (self.scale * self.scale)).ln_1p()
     }
 
@@ -68,9 +62,9 @@ impl ProcessPrior {
             relevances,
         } = covariance;
         let ratio = unit.unwrap_or(1.0) * covariance.variance() / (self.scale * self.scale);
-        let ([median, sd], [each, all]) = (TOTAL_RELEVANCE, RELEVANCE_CONCENTRATIONS);
         let for_noise = unit.map_or(0.0, |_| 0.5 - 0.5 / (1.0 + covariance.variance()));
-        let in_total = -(relevances.iter().sum::<f64>() / median).ln() / (sd * sd);
+        let in_total =
+            -(relevances.iter().sum::<f64>() / RELEVANCE_MEDIAN).ln() / RELEVANCE_LOG_SD.powi(2);
         gradients_of(
             variances,
             VARIANCE_CONCENTRATION,
@@ -78,7 +72,7 @@ impl ProcessPrior {
         )
         .chain(gradients_of(
             relevances,
-            each.min(all / relevances.len() as f64),
+            RELEVANCE_CONCENTRATION.min(MOST_CONCENTRATION / relevances.len() as f64),
             in_total,
         ))
         .collect()

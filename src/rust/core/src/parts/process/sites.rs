@@ -1,95 +1,121 @@
-//! Gaussian stand-ins for the rows' likelihoods, from their gradients and curvatures at some draws.
+//! Rows at one point are one site: the process has one value there, and sees their weighted mean.
 //!
-//! A row's response is its mean predictor plus its mean gradient over its weight, so that kriging
-//! gives the process's posterior mean whatever the weights are. The weight is the regression of
-//! minus the gradient on the predictor, which also gives the posterior's variance at the row. It
-//! is the mean curvature where there are few draws, or where other predictors move the gradient too.
+//! A site's rows are rotated into that mean and weighted Helmert contrasts. The contrasts are
+//! independent noise, so only the means need the process's covariance.
 
-use crate::parts::{Likelihood, LEAST_WEIGHT};
+use super::points::Points;
+use crate::fault::log_ratio;
 
-/// The least weight, as a share of the mean: an outlier's curvature may be negative.
-const LEAST_SHARE: f64 = 1e-3;
-/// The weight that a row may have unseen: this over the number of draws, and at least this.
-const UNSEEN: [f64; 2] = [1.0, 0.01];
-const LARGE_VARIANCE: f64 = 25.0;
-const FEW_DRAWS: f64 = 20.0;
-
-/// A response, less the offset, with noise of variance `1 / weight`.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Sites {
-    pub response: Vec<f64>,
-    /// Empty if all are 1.
-    pub weights: Vec<f64>,
-    /// Whether the response moves with whatever all the predictors have in common.
-    pub is_relative: bool,
+/// Sites are numbered as they first appear.
+pub(crate) struct Sites {
+    pub of_row: Vec<u32>,
+    /// The first row of each site.
+    firsts: Vec<u32>,
 }
 
-/// Running means over a row's draws.
-#[derive(Clone, Copy, Default)]
-struct Means {
-    fitted: f64,
-    gradient: f64,
-    curvature: f64,
-    variance: f64,
-    covariance: f64,
+/// A row that is not its site's first.
+struct Contrast {
+    row: u32,
+    first: u32,
+    /// Its share of the weight of the site's rows so far.
+    share: f32,
+    /// One over the standard deviation of its difference from the mean of those before it.
+    scale: f32,
 }
 
-#[derive(Default)]
-pub(super) struct SiteSums {
-    count: f64,
-    regressed: bool,
-    is_relative: bool,
-    rows: Vec<Means>,
+/// The rotation, under some noise variances of the rows.
+pub(crate) struct Rotation {
+    firsts: Vec<u32>,
+    contrasts: Vec<Contrast>,
+    /// The noise variance of each site's mean.
+    pub noise: Vec<f64>,
 }
 
-impl SiteSums {
-    pub fn add(&mut self, fitted: &[f64], likelihood: &Likelihood) {
-        self.rows.resize(fitted.len(), Means::default());
-        (self.count, self.regressed) = (self.count + 1.0, likelihood.is_sole);
-        self.is_relative = likelihood.is_relative;
-        let share = self.count.recip();
-        for (row, means) in self.rows.iter_mut().enumerate() {
-            let [gradient, curvature] = [likelihood.gradients[row], likelihood.curvatures[row]]
-                .map(|value| if value.is_finite() { value } else { 0.0 });
-            let gaps = [fitted[row] - means.fitted, gradient - means.gradient];
-            means.fitted += share * gaps[0];
-            means.gradient += share * gaps[1];
-            means.curvature += share * (curvature - means.curvature);
-            means.variance = (1.0 - share) * (means.variance + share * gaps[0] * gaps[0]);
-            means.covariance = (1.0 - share) * (means.covariance + share * gaps[0] * gaps[1]);
+/// Names the ingredients of the rotation, for a planted fault.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pooling {
+    Noise,
+    Contrast,
+}
+
+impl Sites {
+    /// Leaves one point for each site.
+    pub(super) fn merge(points: &mut Points) -> Self {
+        let (mut of_row, mut firsts) = (points.first_equal(), Vec::new());
+        for row in 0..of_row.len() {
+            let first = of_row[row] as usize;
+            of_row[row] = if first == row {
+                firsts.push(row as u32);
+                firsts.len() as u32 - 1
+            } else {
+                of_row[first]
+            };
+        }
+        points.retain(&firsts);
+        Self { of_row, firsts }
+    }
+
+    /// Each row is a site of its own.
+    pub fn apart(rows: usize) -> Self {
+        Self {
+            of_row: (0..rows as u32).collect(),
+            firsts: (0..rows as u32).collect(),
         }
     }
 
-    /// For a process of this variance.
-    pub fn sites(&self, variance: f64) -> Sites {
-        // A row that is nearly always far from its class's edge has a gradient that few draws show.
-        // A large process would be lost without it, so the row keeps a weight that holds its value.
-        let least =
-            (UNSEEN[0] / self.count).max(UNSEEN[1]) * variance / (variance + LARGE_VARIANCE);
-        let mean = self
-            .rows
-            .iter()
-            .map(|means| means.curvature.abs())
-            .sum::<f64>()
-            / self.rows.len() as f64;
-        let trust = f64::from(self.regressed) * self.count / (self.count + FEW_DRAWS);
-        let site = |means: &Means| {
-            let regression = if means.variance > 0.0 {
-                -means.covariance / means.variance
-            } else {
-                means.curvature
-            };
-            let weight = (means.curvature + trust * (regression - means.curvature))
-                .max(LEAST_SHARE * mean)
-                .max(least)
-                .max(LEAST_WEIGHT);
-            (means.fitted + means.gradient / weight, weight)
-        };
-        let (response, weights) = self.rows.iter().map(site).unzip();
-        Sites {
-            response,
-            weights,
-            is_relative: self.is_relative,
+    pub fn count(&self) -> usize {
+        self.firsts.len()
+    }
+
+    pub fn rotation(&self, row_noise: &[f64]) -> Rotation {
+        let first_noise = self.firsts.iter().map(|&row| row_noise[row as usize]);
+        let (mut noise, mut contrasts) = (Vec::from_iter(first_noise), Vec::new());
+        for ((row, &site), &own) in (0..).zip(&self.of_row).zip(row_noise) {
+            let (first, pooled) = (self.firsts[site as usize], &mut noise[site as usize]);
+            if row != first {
+                let share = *pooled / (*pooled + own);
+                contrasts.push(Contrast {
+                    row,
+                    first,
+                    share: share as f32,
+                    scale: log_ratio(Pooling::Contrast, (*pooled + own).sqrt().recip(), 1.0) as f32,
+                });
+                *pooled = log_ratio(Pooling::Noise, share * own, 1.0);
+            }
         }
+        Rotation {
+            firsts: self.firsts.clone(),
+            contrasts,
+            noise,
+        }
+    }
+}
+
+impl Rotation {
+    /// Turns a value for each row into each site's mean, and then the contrasts, of variance 1.
+    pub fn apply<T>(&self, column: &mut Vec<T>)
+    where
+        T: Copy + From<f32> + std::ops::AddAssign,
+        T: std::ops::Sub<Output = T> + std::ops::Mul<Output = T>,
+    {
+        if self.contrasts.is_empty() {
+            return;
+        }
+        let rows = column.len();
+        for contrast in &self.contrasts {
+            let gap = column[contrast.row as usize] - column[contrast.first as usize];
+            column[contrast.first as usize] += T::from(contrast.share) * gap;
+            column.push(T::from(contrast.scale) * gap);
+        }
+        for (site, &first) in self.firsts.iter().enumerate() {
+            column[site] = column[first as usize];
+        }
+        column.drain(self.firsts.len()..rows);
+    }
+
+    /// The sum of the squares of the contrasts' weights on their own rows.
+    pub fn contrast_weight(&self) -> f64 {
+        let scales = self.contrasts.iter().map(|own| f64::from(own.scale));
+        scales.map(|scale| scale * scale).sum()
     }
 }

@@ -1,25 +1,23 @@
-//! The sparse factor, the gradients and the kriging against plain dense algebra.
+//! The sparse Cholesky factor, the gradients and the kriging against plain dense algebra.
 
 use super::cells::Cells;
-use super::conditioning::Conditioning;
+use super::cholesky::SparseCholesky;
 use super::covariance::{matern, Covariance, ORDERS};
-use super::evidence::Evidence;
-use super::factor::Factor;
+use super::evidence::{Evidence, Residual};
 use super::features::features;
 use super::kept::Kept;
 use super::kriging::Kriging;
-use super::local::Noisy;
 use super::points::Points;
-use super::sites::Sites;
-use crate::design::{Block, Encoder, Encoding, Table};
+use super::pseudo::PseudoData;
+use super::vecchia::Vecchia;
+use crate::design::{Block, Data, Encoder, Encoding, Table};
 use crate::parts::{Batch, LeftOut, Rest, Stored, Surface, Wanted};
 use crate::random::{self, Rng};
 use crate::regression::Whitener;
 use crate::simd::{flat, lines, narrowed, Line, Simd};
 use crate::threads::Progress;
-use std::sync::Arc;
 
-/// Two numbers, one of them with gaps, and a factor.
+/// Two numbers, one of them with gaps, and a categorical predictor.
 struct Rows {
     values: Vec<f64>,
     encoding: Encoding,
@@ -74,12 +72,19 @@ impl Dense {
 
 impl Rows {
     fn new(count: usize, rng: &mut Rng) -> Self {
+        Self::tied(count, count, rng)
+    }
+
+    /// Rows after the `distinct` ones repeat their predictors.
+    fn tied(count: usize, distinct: usize, rng: &mut Rng) -> Self {
         let value = |i: usize| match i / count {
             1 if i % 7 == 0 => f64::NAN,
             2 => (1 + random::index(rng, 3)) as f64,
             _ => random::uniform(rng),
         };
         let values: Vec<f64> = (0..3 * count).map(value).collect();
+        let values =
+            Vec::from_iter((0..3 * count).map(|i| values[i - i % count + i % count % distinct]));
         let encoding = Encoding::learn(
             Table::new(&values, 3).unwrap(),
             &[0, 0, 3],
@@ -135,46 +140,46 @@ impl Rows {
         })
     }
 
-    fn with_noisy<T>(&self, simd: Simd, work: impl FnOnce(&Noisy, Arc<Conditioning>) -> T) -> T {
-        let points = &self.points();
-        let conditioning = Conditioning::new(simd, points, 7, 1, &Progress::default()).unwrap();
-        work(
-            &Noisy {
-                simd,
-                points,
-                polynomial: self.covariance.polynomial(1.0),
-                noise: &self.noise,
-            },
-            Arc::new(conditioning),
-        )
+    fn vecchia(&self, simd: Simd) -> Vecchia {
+        let data = Data {
+            encoding: &self.encoding,
+            clamp: true,
+            simd,
+            rows: self.noise.len(),
+            blocks: vec![self.rows(0, &Vec::from_iter(0..self.noise.len()))],
+        };
+        Vecchia::new(&data, 7, self.covariance.clone(), 1, &Progress::default()).unwrap()
     }
 
-    fn factor(&self, simd: Simd) -> Factor {
-        self.with_noisy(simd, |of, conditioning| {
-            Factor::new(of, &conditioning, 1, &Progress::default()).unwrap()
-        })
+    fn factor(&self, simd: Simd) -> SparseCholesky {
+        let vecchia = self.vecchia(simd);
+        let rotation = vecchia.sites.rotation(&self.noise);
+        vecchia
+            .factorise(1.0, rotation, 1, &Progress::default())
+            .unwrap()
     }
 
     fn evidence(&self, simd: Simd, profiled: bool) -> Evidence {
-        self.with_noisy(simd, |of, conditioning| {
-            let (blocks, features) = (
-                Vec::from_iter(0..conditioning.blocks()),
-                self.covariance.relevances.len(),
-            );
-            Evidence::new(
-                of,
-                &conditioning,
-                &blocks,
-                &self.response,
-                features,
-                profiled,
-            )
-        })
+        let (vecchia, weights) = (
+            self.vecchia(simd),
+            Vec::from_iter(self.noise.iter().map(|x| x.recip())),
+        );
+        let residual = Residual::new(&vecchia.sites, self.response.clone(), &weights, 1.0);
+        let blocks = Vec::from_iter(0..vecchia.blocks());
+        Evidence::new(
+            &vecchia,
+            &blocks,
+            &[residual],
+            profiled,
+            1,
+            &Progress::default(),
+        )
+        .unwrap()
     }
 
     /// Of the first `fitted` rows, with this many draws.
     fn kriging(&self, fitted: usize, draws: usize, seed: u32) -> Kriging {
-        let sites = Sites {
+        let data = PseudoData {
             response: self.response[..fitted].to_vec(),
             weights: self.noise[..fitted]
                 .iter()
@@ -186,20 +191,22 @@ impl Rows {
             seed,
             covariance: self.covariance.clone(),
             units: vec![1.0; draws],
-            sites,
+            data,
+            merges_ties: true,
         }
         .pack(0);
-        Kriging::new(
-            &Stored {
+        Kriging::unpack(
+            &[Stored {
                 record,
                 run: 0,
                 draws: 0..draws,
                 weight: 1.0,
                 rows: fitted,
-            },
+            }],
             &self.encoding,
         )
         .unwrap()
+        .remove(0)
     }
 
     fn with_batch<T>(&self, rows: &[usize], wanted: Wanted, work: impl FnOnce(Batch) -> T) -> T {
@@ -243,9 +250,11 @@ fn rng() -> Rng {
     random::test_stream(11, 0)
 }
 
-fn whitened(factor: &Factor, column: &[f64]) -> Vec<f64> {
+fn whitened(factor: &SparseCholesky, column: &[f64]) -> Vec<f64> {
     let mut out = lines(column.len());
-    factor.whiten(&narrowed(column), 0, &mut out);
+    let mut column = narrowed(column);
+    factor.prepare(&mut column);
+    factor.whiten(&column, 0, &mut out);
     flat(&out).to_vec()
 }
 
@@ -271,12 +280,11 @@ fn matern_polynomials_have_their_textbook_coefficients() {
 }
 
 #[test]
-fn the_factor_is_the_dense_one_while_every_earlier_row_is_a_neighbour() {
-    for (simd, count) in Simd::available()
-        .into_iter()
-        .flat_map(|simd| [3, 16, 37, 64].map(|count| (simd, count)))
-    {
-        let (rng, rows) = (&mut rng(), Rows::new(count, &mut rng()));
+fn the_factor_is_the_dense_one_while_every_earlier_site_is_a_neighbour() {
+    for (simd, (count, distinct)) in Simd::available().into_iter().flat_map(|simd| {
+        [(3, 3), (16, 16), (37, 37), (64, 64), (150, 2), (150, 41)].map(|size| (simd, size))
+    }) {
+        let (rng, rows) = (&mut rng(), Rows::tied(count, distinct, &mut rng()));
         let (dense, factor) = (rows.dense(), rows.factor(simd));
         let other: Vec<f64> = (0..count).map(|_| random::normal(rng)).collect();
         let expected = dense.form(&rows.response, &other);
@@ -288,16 +296,18 @@ fn the_factor_is_the_dense_one_while_every_earlier_row_is_a_neighbour() {
             expected,
             1e-4,
         );
-        assert_near(
-            dot(&factor.precision_times(&rows.response), &other),
-            expected,
-            1e-4,
-        );
+        if count == distinct {
+            assert_near(
+                dot(&factor.precision_times(&rows.response), &other),
+                expected,
+                1e-4,
+            );
+        }
         assert_near(
             rows.evidence(simd, false).log_likelihood
                 - 0.5 * rows.noise.iter().map(|noise| noise.ln()).sum::<f64>(),
             dense.log_density(&rows.response),
-            1e-8,
+            if count == distinct { 1e-8 } else { 1e-5 },
         );
     }
 }
@@ -320,31 +330,6 @@ fn beyond_that_it_loses_little() {
 }
 
 #[test]
-fn many_equal_rows_share_the_work_of_being_neighbours() {
-    let (rng, count) = (&mut rng(), 3000);
-    let mut rows = Rows::new(20, rng);
-    rows.values = (0..3 * count)
-        .map(|i| {
-            if i < count {
-                f64::from(i % 5 == 0)
-            } else {
-                1.0
-            }
-        })
-        .collect();
-    rows.noise = vec![1.0; count];
-    let factor = rows.factor(Simd::detect().unwrap());
-    // The exact inverse has no eigenvalue over 1.
-    let mut vector: Vec<f64> = (0..count).map(|_| random::normal(rng)).collect();
-    for _ in 0..30 {
-        let length = dot(&vector, &vector).sqrt();
-        vector = factor.precision_times(&Vec::from_iter(vector.iter().map(|value| value / length)));
-    }
-    let largest = dot(&vector, &vector).sqrt();
-    assert!(largest < 3.0, "{largest}");
-}
-
-#[test]
 fn colouring_undoes_whitening() {
     let factor = Rows::new(205, &mut rng()).factor(Simd::detect().unwrap());
     let (first, second) = (&mut rng(), &mut rng());
@@ -362,7 +347,7 @@ fn the_gradients_are_those_of_the_likelihood() {
         .into_iter()
         .flat_map(|simd| [(simd, false), (simd, true)])
     {
-        let mut rows = Rows::new(61, &mut rng());
+        let mut rows = Rows::tied(90, 61, &mut rng());
         rows.response.iter_mut().for_each(|value| *value *= 1.5);
         let (at, covariance) = (rows.evidence(simd, profiled), rows.covariance.clone());
         let mut gradient = |nudge: &dyn Fn(&mut Covariance)| {
@@ -391,10 +376,13 @@ fn the_gradients_are_those_of_the_likelihood() {
 fn draws_at_new_rows_have_the_posterior_mean_and_covariance() {
     const FITTED: usize = 70;
     const SEEDS: u32 = 60;
-    let (rows, new) = (
+    let (mut rows, new) = (
         Rows::new(FITTED + 3, &mut rng()),
         [0, FITTED, FITTED + 1, FITTED + 2],
     );
+    for column in rows.values.chunks_mut(FITTED + 3) {
+        column.copy_within(..20, 40);
+    }
     let (points, mut dense, draws) = (rows.points(), rows.dense(), Vec::from_iter(0..200));
     dense.0.truncate(FITTED);
     let cross = new.map(|i| Vec::from_iter((0..FITTED).map(|j| rows.between(&points, i, j))));
@@ -425,7 +413,7 @@ fn draws_at_new_rows_have_the_posterior_mean_and_covariance() {
         rows.between(&points, new[a], new[b]) - dense.form(&cross[a], &cross[b])
     };
     for (a, products) in products.iter().enumerate() {
-        assert_near(means[a], dense.form(&cross[a], &rows.response), 1e-8);
+        assert_near(means[a], dense.form(&cross[a], &rows.response), 1e-6);
         for (b, product) in products.iter().enumerate() {
             let scale = (covariance(a, a) * covariance(b, b)).sqrt();
             assert_near(product / scale, covariance(a, b) / scale, 0.05);
@@ -434,28 +422,27 @@ fn draws_at_new_rows_have_the_posterior_mean_and_covariance() {
 }
 
 #[test]
-fn a_row_left_out_is_kriged_from_the_others() {
-    let (rows, zeros) = (Rows::new(50, &mut rng()), || vec![0.0; 4]);
-    let mut out = LeftOut {
-        draws: 2,
-        mean: zeros(),
-        sd: zeros(),
-        own_mean: zeros(),
-        own_sd: zeros(),
-    };
-    rows.with_batch(&[0], Wanted::Mean(2), |batch| {
-        rows.kriging(50, 2, 0).leave_out(batch, &[4, 49], &mut out)
-    })
-    .unwrap();
-    let (points, mut dense) = (rows.points(), rows.dense());
-    dense.0.truncate(49);
-    let cross = Vec::from_iter((0..49).map(|j| rows.between(&points, 49, j)));
-    assert_near(out.mean[3], dense.form(&cross, &rows.response), 1e-8);
-    assert_near(
-        out.sd[2].powi(2),
-        rows.between(&points, 49, 49) - dense.form(&cross, &cross),
-        1e-8,
-    );
+fn a_row_left_out_is_kriged_from_the_others_at_its_site_and_elsewhere() {
+    for (distinct, tolerance) in [(50, 1e-8), (20, 1e-5)] {
+        let (rows, zeros) = (Rows::tied(50, distinct, &mut rng()), || vec![0.0; 4]);
+        let mut out = LeftOut {
+            draws: 2,
+            mean: zeros(),
+            sd: zeros(),
+            own_mean: zeros(),
+            own_sd: zeros(),
+        };
+        rows.with_batch(&[0], Wanted::Mean(2), |batch| {
+            rows.kriging(50, 2, 0).leave_out(batch, &[4, 49], &mut out)
+        })
+        .unwrap();
+        let (points, mut dense) = (rows.points(), rows.dense());
+        dense.0.truncate(49);
+        let cross = Vec::from_iter((0..49).map(|j| rows.between(&points, 49, j)));
+        let variance = rows.between(&points, 49, 49) - dense.form(&cross, &cross);
+        assert_near(out.mean[3], dense.form(&cross, &rows.response), tolerance);
+        assert_near(out.sd[2].powi(2), variance, tolerance);
+    }
 }
 
 #[test]

@@ -53,7 +53,7 @@ pub(crate) struct Terms<'a> {
     pub capped: bool,
     /// The sum of the accepted moves' gains.
     pub gained: f64,
-    /// About how many nats it takes to find the terms, to which one lost in the noise adds little.
+    /// The sum over the terms of log(1 + z^2 / 4), for their z-scores: their information, in nats.
     pub information: f64,
     kept: Vec<KeptTerm>,
 }

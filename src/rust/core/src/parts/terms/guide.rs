@@ -11,8 +11,8 @@ use crate::simd::{flat, lines, padded, NarrowLine, Simd, WIDTH};
 
 /// With fewer variables the urn finds each soon enough.
 const LEAST_VARIABLES: usize = 6;
-/// The share of the scores that one refresh renews.
-const RENEWAL: f64 = 0.2;
+/// The weight of one refresh in the moving average of the scores.
+const RATE: f64 = 0.2;
 /// A categorical variable is scored as if mildly promising.
 const CATEGORICAL_SCORE: f64 = 5.0;
 
@@ -109,10 +109,10 @@ impl Guide {
             .map(|score| 1.0 + score.min(40.0).powi(4))
             .collect();
         let total: f64 = weights.iter().sum();
-        let renewal = if self.is_empty() { 1.0 } else { RENEWAL };
+        let rate = if self.is_empty() { 1.0 } else { RATE };
         self.shares.resize(weights.len(), 0.0);
         for (share, weight) in self.shares.iter_mut().zip(weights) {
-            *share += renewal * (weight / total - *share);
+            *share += rate * (weight / total - *share);
         }
         self.cumulative = cumulate(&self.shares);
     }

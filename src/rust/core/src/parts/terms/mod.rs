@@ -8,7 +8,6 @@ pub(crate) mod guide;
 pub mod kept;
 pub(crate) mod moves;
 pub mod prior;
-mod spikes;
 mod state;
 mod tag;
 mod undo;

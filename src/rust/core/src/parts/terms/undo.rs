@@ -1,12 +1,12 @@
-//! Takes back a run of structural moves, or all the terms.
+//! Takes back a run of structural moves.
 
 use super::current::{product, Term, Terms};
 use crate::regression::Regression;
 
 /// The terms at some moment, and the coefficients of all columns.
 pub(crate) struct Checkpoint {
-    pub(super) terms: Vec<Term>,
-    pub(super) coefficients: Vec<f64>,
+    terms: Vec<Term>,
+    coefficients: Vec<f64>,
     gained: f64,
 }
 
@@ -17,18 +17,6 @@ impl Terms<'_> {
             coefficients: regression.coefficients.clone(),
             gained: self.gained,
         }
-    }
-
-    /// Removes all terms, and gives what it takes to have them back.
-    pub fn clear(&mut self, regression: &mut Regression) -> Checkpoint {
-        let old = self.checkpoint(regression);
-        let none = Checkpoint {
-            terms: Vec::new(),
-            coefficients: old.coefficients[..self.first].to_vec(),
-            ..old
-        };
-        self.roll_back(regression, none);
-        old
     }
 
     /// Evaluates only the columns that have changed, each at the cost of one move. The

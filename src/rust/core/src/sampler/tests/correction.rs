@@ -62,7 +62,7 @@ fn counts_from_zero_to_thousands() {
 fn sweeping_levels() {
     let test = Geweke {
         layout: &[(6, false), (7, true)],
-        moves: 0,
+        moves: 2,
         ..Geweke::new(&SMALL)
     };
     let faults = [Odds(Move::SweepLevels, 0.0), Gain(Move::SweepLevels, 0.0)];
@@ -73,6 +73,7 @@ fn sweeping_levels() {
 fn with_a_process() {
     let test = Geweke {
         prior: with_process(),
+        replicates: 12_000,
         ..Geweke::new(&SMALL)
     };
     test.check(&SCHEDULE, &[Gain(Correction::Whole, 0.0)]);

@@ -6,11 +6,14 @@
 //! start. The replicates are independent, so the z-scores need no allowance for
 //! autocorrelation, and a move can be tested alone though it is not ergodic.
 
-use super::problems::{adaptive_prior, with_problem, Layout, NOISE, NUMERIC, ROWS, TIGHT};
+use super::problems::{adaptive_prior, with_rows, Layout, NOISE, NUMERIC, ROWS, TIGHT};
 use crate::family::{
     build_with, Family, NoisePrior, Parameter, Response, Settings, Standardisation,
 };
 use crate::fault::{with_fault, Fault};
+use crate::parts::process::covariance::Covariance;
+use crate::parts::process::features::features;
+use crate::parts::process::Vecchia;
 use crate::parts::terms::guide::Guide;
 use crate::parts::terms::moves::{Move, SCHEDULE};
 use crate::parts::terms::prior::{FactorSpec, PhiPrior, VariablePrior};
@@ -20,8 +23,8 @@ use crate::sampler::problem::Problem;
 use crate::sampler::Prior;
 use crate::threads::Progress;
 use rand_distr::{Distribution, Poisson};
-use std::f64::consts::FRAC_PI_2;
 use std::fmt::Debug;
+use std::sync::Arc;
 
 /// A correct sampler stays below this z-score, and a spoilt one goes past the next.
 pub const PASS: f64 = 4.0;
@@ -78,8 +81,10 @@ impl Simulator for Gaussian {
     }
 
     fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family> {
-        let weights: Vec<f64> = (0..ROWS).map(|i| [0.5, 1.0, 1.5][i % 3]).collect();
-        let y = (0..ROWS)
+        let weights: Vec<f64> = (0..fitted[0].len())
+            .map(|i| [0.5, 1.0, 1.5][i % 3])
+            .collect();
+        let y = (0..weights.len())
             .map(|i| fitted[0][i] + parameters[0] * random::normal(rng) / weights[i].sqrt());
         let response = Response {
             family: "gaussian".into(),
@@ -91,7 +96,7 @@ impl Simulator for Gaussian {
     }
 }
 
-fn draw_from_prior(chain: &mut Chain, any_scale: bool, rng: &mut Rng) {
+fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
     for (predictor, fitted) in chain.predictors.iter_mut().zip(&mut chain.fitted) {
         for (coefficient, sd) in predictor
             .regression
@@ -125,11 +130,12 @@ fn draw_from_prior(chain: &mut Chain, any_scale: bool, rng: &mut Rng) {
                 terms.adopt(&mut predictor.regression, index, specs, coefficient);
             }
         }
-        if let Some(part) = &mut predictor.integrated {
-            part.draw_from_prior(&predictor.working, rng);
-            if any_scale {
-                part.scale((FRAC_PI_2 * random::uniform(rng)).tan());
-            }
+        if chain.problem.prior.predictors[predictor.index]
+            .process
+            .is_some()
+        {
+            predictor.process.set(Some(vecchia.clone()));
+            predictor.process.draw_from_prior(&predictor.working, rng);
         }
         if let Some(groups) = &mut predictor.groups {
             groups.draw_from_prior(rng);
@@ -201,10 +207,8 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         out.push(other.iter().map(|f| f.abs().ln_1p()).sum());
     }
     out.extend(predictor.groups.iter().flat_map(|own| own.statistics()));
-    if let Some(part) = &predictor.integrated {
-        let values = part.values();
-        out.push(part.log_odds_of_scaling(2.0));
-
+    if predictor.is_whitened() {
+        let values = &predictor.process.values;
         out.push(values.iter().map(|value| value.abs().ln_1p()).sum());
         out.push(
             values
@@ -225,8 +229,9 @@ pub struct Geweke<'a> {
     pub rounds: usize,
     /// Structural moves a round.
     pub moves: usize,
-    /// Whether the integrated part's scale has its prior and moves, as it does in warm-up.
-    pub rescales_integrated: bool,
+    pub rows: usize,
+    /// How many of the rows have predictors of their own. The rest repeat those.
+    pub distinct: usize,
 }
 
 impl<'a> Geweke<'a> {
@@ -238,7 +243,8 @@ impl<'a> Geweke<'a> {
             replicates: 3000,
             rounds: 10,
             moves: 10,
-            rescales_integrated: false,
+            rows: ROWS,
+            distinct: ROWS,
         }
     }
 
@@ -262,11 +268,19 @@ impl<'a> Geweke<'a> {
         prior
             .predictors
             .resize(self.simulator.predictors(), prior.predictors[0].clone());
-        let changes: Vec<Vec<f64>> = with_problem(&prior, self.layout, |problem| {
-            (0..self.replicates)
-                .map(|replicate| self.replicate(problem, schedule, replicate as u64))
-                .collect()
-        });
+        let changes: Vec<Vec<f64>> =
+            with_rows(&prior, self.layout, self.rows, self.distinct, |problem| {
+                let count = features(problem.data.encoding).len();
+                let covariance = Covariance {
+                    variances: [0.03, 0.1, 0.27, 0.3, 0.3],
+                    relevances: vec![8.0 / count as f64; count],
+                };
+                let vecchia = Vecchia::new(&problem.data, 1, covariance, 1, &Progress::default());
+                let vecchia = Arc::new(vecchia.unwrap());
+                (0..self.replicates)
+                    .map(|replicate| self.replicate(problem, &vecchia, schedule, replicate as u64))
+                    .collect()
+            });
         let z_score = |i: usize| {
             let (sum, squares) = changes.iter().fold((0.0, 1e-12), |(sum, squares), change| {
                 (sum + change[i], squares + change[i] * change[i])
@@ -278,10 +292,16 @@ impl<'a> Geweke<'a> {
     }
 
     /// The change in each statistic over one replicate.
-    fn replicate(&self, problem: &Problem, schedule: &[(Move, f64)], replicate: u64) -> Vec<f64> {
+    fn replicate(
+        &self,
+        problem: &Problem,
+        vecchia: &Arc<Vecchia>,
+        schedule: &[(Move, f64)],
+        replicate: u64,
+    ) -> Vec<f64> {
         let rng = &mut random::test_stream(2, replicate);
         let mut parameters = self.simulator.parameters(rng);
-        let flat = vec![vec![0.0; ROWS]; self.simulator.predictors()];
+        let flat = vec![vec![0.0; self.rows]; self.simulator.predictors()];
         let mut chain = Chain::new(
             problem,
             self.simulator.family(&flat, &parameters, rng),
@@ -289,7 +309,7 @@ impl<'a> Geweke<'a> {
             1,
         )
         .unwrap();
-        chain.schedule = schedule;
+        (chain.schedule, chain.sweep_length) = (schedule, self.moves / 2);
         for predictor in &mut chain.predictors {
             // Far from the urn, so that a missing correction shows.
             predictor.terms.guide = Guide::with_shares(
@@ -304,26 +324,16 @@ impl<'a> Geweke<'a> {
                     .collect(),
             );
         }
-        draw_from_prior(&mut chain, self.rescales_integrated, rng);
+        draw_from_prior(&mut chain, vecchia, rng);
         let mut start = Vec::new();
         for round in 0..self.rounds {
             chain.set_family(self.simulator.family(&chain.fitted, &parameters, rng));
             if round == 0 {
                 start = statistics(&chain);
             }
-            if self.rescales_integrated {
-                chain.predictors[0].rescale_integrated(
-                    chain.family.as_ref(),
-                    &mut chain.fitted,
-                    rng,
-                );
-            }
             // The second sweep takes the short cuts that the family allows.
-            for _ in 0..2 {
-                chain
-                    .sweep(self.moves / 2, None, &Progress::default())
-                    .unwrap();
-            }
+            let moves = 2 * chain.sweep_length as u64;
+            chain.advance(moves, None, &Progress::default()).unwrap();
             parameters = chain.family.state();
         }
         statistics(&chain)

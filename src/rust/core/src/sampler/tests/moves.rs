@@ -111,7 +111,7 @@ fn flipping_and_swapping_levels() {
 fn sweeping_levels() {
     let test = Geweke {
         layout: &[(6, false), (7, true)],
-        moves: 0,
+        moves: 2,
         ..Geweke::new(&Gaussian(0.25))
     };
     test.check(

@@ -3,11 +3,12 @@
 
 use super::harness::{frozen, Geweke, Simulator};
 use super::problems::{adaptive_prior, with_process, NOISE, ROWS, TIGHT};
-use crate::family::continuous::bounded;
 use crate::family::continuous::shape::{
-    pick, Mixture, NoiseMove, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SDS, PARTS,
+    pick, Mixture, NoiseMove, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SDS,
 };
+use crate::family::continuous::state::bounded;
 use crate::family::continuous::trend::{Trend, CELLS, HIGHEST, KNOTS};
+use crate::family::noise_model::COMPONENTS;
 use crate::family::{Family, Response, Settings};
 use crate::fault::Fault::Gain;
 use crate::parts::terms::moves::SCHEDULE;
@@ -17,8 +18,8 @@ use crate::sampler::scales::ScaleMove;
 use std::array::from_fn;
 use std::iter::repeat_with;
 
-/// The scale, the mixture, the heights, the knots and the lean.
-const PARAMETERS: usize = 2 + 3 * PARTS + 2 * KNOTS;
+/// The scale, the mixture, the heights, the knots and the asymmetry.
+const PARAMETERS: usize = 2 + 3 * COMPONENTS + 2 * KNOTS;
 
 struct Numbers;
 
@@ -30,7 +31,7 @@ impl Simulator for Numbers {
     fn parameters(&self, rng: &mut Rng) -> Vec<f64> {
         let scale = gamma(rng, 0.5 * NOISE.df, 0.5 * NOISE.df * NOISE.variance).powf(-0.5);
         let mut all = vec![scale, 0.5, 0.3, 0.2, -0.3, 0.1, 0.9];
-        let widths: [f64; PARTS] = from_fn(|k| {
+        let widths: [f64; COMPONENTS] = from_fn(|k| {
             let mut logs = repeat_with(|| LOG_WIDTHS[k] + LOG_WIDTH_SDS[k] * normal(rng));
             logs.find(|log| LOG_WIDTH_RANGE.contains(log))
                 .unwrap()
@@ -51,7 +52,7 @@ impl Simulator for Numbers {
     }
 
     fn family(&self, fitted: &[Vec<f64>], parameters: &[f64], rng: &mut Rng) -> Box<dyn Family> {
-        let part = |place: usize| from_fn(|k| parameters[1 + place * PARTS + k]);
+        let part = |place: usize| from_fn(|k| parameters[1 + place * COMPONENTS + k]);
         let density = Mixture {
             shares: part(0),
             shifts: part(1),
@@ -59,7 +60,7 @@ impl Simulator for Numbers {
         }
         .at(parameters[0]);
         let trend = Trend {
-            heights: from_fn(|knot| parameters[1 + 3 * PARTS + knot]),
+            heights: from_fn(|knot| parameters[1 + 3 * COMPONENTS + knot]),
             ..Trend::default()
         };
         let mut state = parameters[..PARAMETERS].to_vec();
@@ -75,7 +76,7 @@ impl Simulator for Numbers {
                 .y
                 .push(mean + spread * (density.means[label] + density.sds[label] * normal(rng)));
             response.weights.push(weight);
-            state.push((cell * PARTS + label) as f64);
+            state.push((cell * COMPONENTS + label) as f64);
         }
         frozen(&response, Settings::new(NOISE), &state)
     }

@@ -63,7 +63,10 @@ pub(super) fn broken<'a>(prior: &Prior, layout: Layout, claims: &[Claim<'a>]) ->
             Chain::new(problem, Box::new(NoData), random::test_stream(4, 0), 1).unwrap();
 
         for sweep in 0..BATCHES * 400 {
-            chain.sweep(moves, None, &Progress::default()).unwrap();
+            chain.sweep_length = moves;
+            chain
+                .advance(moves as u64, None, &Progress::default())
+                .unwrap();
             for (sums, claim) in sums.iter_mut().zip(claims) {
                 sums[sweep / 400] += claim.1(&chain.predictors[0]);
             }

@@ -3,10 +3,10 @@
 use crate::design::{Data, Encoding, Table};
 use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
+use crate::parts::process::ProcessPrior;
 use crate::parts::terms::prior::{
     Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
 };
-use crate::parts::PartPrior;
 use crate::random;
 use crate::sampler::problem::Problem;
 use crate::sampler::{PredictorPrior, Prior};
@@ -47,7 +47,7 @@ fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
             components,
             max_terms: 1000,
         },
-        integrated: None,
+        process: None,
     };
     Prior {
         predictors: vec![only],
@@ -132,16 +132,11 @@ pub fn adaptive_prior(phi: PhiPrior) -> Prior {
 
 pub fn with_process() -> Prior {
     let mut prior = adaptive_prior(TIGHT);
-    let constants = [
-        ("optional", 0.0),
-        ("scale", 1.0),
-        ("start", 0.0),
-        ("most", 1e6),
-    ]
-    .map(|(name, value)| (name.into(), value));
-    prior.predictors[0].integrated = Some(PartPrior {
-        tag: "process".into(),
-        constants: constants.into(),
+    prior.predictors[0].process = Some(ProcessPrior {
+        scale: 1.0,
+        most: 1e6,
+        optional: false,
+        start: 0.0,
     });
     prior
 }
@@ -161,10 +156,21 @@ pub(in crate::sampler) fn with_problem<T>(
     layout: Layout,
     work: impl FnOnce(&Problem) -> T,
 ) -> T {
+    with_rows(prior, layout, ROWS, ROWS, work)
+}
+
+/// The same with so many rows. Those after the `distinct` ones repeat them, the first most often.
+pub(in crate::sampler) fn with_rows<T>(
+    prior: &Prior,
+    layout: Layout,
+    rows: usize,
+    distinct: usize,
+    work: impl FnOnce(&Problem) -> T,
+) -> T {
     let rng = &mut random::test_stream(1, 0);
     let mut values = Vec::new();
     for &(levels, gaps) in layout {
-        values.extend((0..ROWS).map(|row| match levels {
+        values.extend((0..distinct).map(|row| match levels {
             _ if gaps && row % 3 == 1 => f64::NAN,
             0 => random::exponential(rng).powi(2),
             _ => (1 + random::index(rng, levels)) as f64,
@@ -181,7 +187,9 @@ pub(in crate::sampler) fn with_problem<T>(
         &encoding,
         prior.clamp,
         x,
-        &Vec::from_iter(0..ROWS),
+        &Vec::from_iter(
+            (0..distinct).chain((distinct..rows).map(|row| row % (1 + row % distinct))),
+        ),
         1,
         progress,
     )

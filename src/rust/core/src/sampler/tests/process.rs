@@ -5,7 +5,7 @@ use super::harness::{Gaussian, Geweke, Simulator};
 use super::moves::Probit;
 use super::problems::{with_process, MIXED};
 use crate::fault::Fault::{Gain, Odds};
-use crate::parts::process::Ingredient;
+use crate::parts::process::{Ingredient, Pooling};
 use crate::parts::terms::moves::{Move, SCHEDULE};
 use crate::sampler::scales::ScaleMove;
 
@@ -38,17 +38,23 @@ fn drawing_the_values_by_matherons_rule() {
     test(&Probit).check(&SCHEDULE, &faults);
 }
 
+/// 128 sites make 8 blocks, of which the last 4 have more earlier sites than neighbours. The truth is
+/// drawn from the dense covariance.
 #[test]
-fn rescaling_the_process() {
-    let test = Geweke {
-        rescales_integrated: true,
-        ..test(&Probit)
-    };
-    test.check(
-        &SCHEDULE,
-        &[
-            Odds(ScaleMove::Integrated, 0.0),
-            Gain(ScaleMove::Integrated, -2.0),
-        ],
-    );
+fn truncated_neighbour_sets_and_tied_rows() {
+    let faults = [Gain(Pooling::Noise, 3.0), Gain(Pooling::Contrast, 0.8)];
+    for (simulator, faults) in [
+        (&Gaussian(0.25) as &dyn Simulator, &faults[..]),
+        (&Probit, &faults[..1]),
+    ] {
+        let test = Geweke {
+            layout: &[(0, false), (0, true), (3, false)],
+            rows: 240,
+            distinct: 128,
+            replicates: 800,
+            rounds: 6,
+            ..test(simulator)
+        };
+        test.check(&SCHEDULE, faults);
+    }
 }

@@ -1,11 +1,11 @@
-//! Chooses the rows that a group of rows is conditioned on.
+//! Neighbour selection: the points that a group of points is conditioned on.
 
 use super::points::Points;
 use super::tree::scrambled;
 use crate::simd::{flat, Simd, Strip, STRIP};
 use crate::whole::CeilDiv;
 
-/// The seats are filled in this many rounds.
+/// The neighbours are sselected greedily, in this many rounds.
 const ROUNDS: usize = 4;
 
 /// How near each candidate is to each of 16 members, against 1 for the member's nearest.
@@ -34,9 +34,9 @@ fn nearness(squares: &[Strip], members: usize) -> Vec<[f32; STRIP]> {
     values
 }
 
-/// The `count` candidates that serve the members best. In each round a member's vote
-/// is divided by the nearness that it has been given so far, so that none is left without.
-pub(super) fn elect(
+/// The `count` candidates nearest to the members. In each round a candidate's nearness to a member
+/// is divided by that of the neighbours selected so far, so that every member gets some.
+pub(super) fn select_neighbours(
     simd: Simd,
     points: &Points,
     members: &[u32],
@@ -64,7 +64,7 @@ pub(super) fn elect(
         .zip(members.chunks(STRIP))
         .map(band)
         .collect();
-    // Ties break differently for each group, or a few of many equal rows would serve them all.
+    // Equal distances break differently for each group, or a few points would serve them all.
     let mut keys: Vec<(u64, usize)> = candidates
         .iter()
         .enumerate()
@@ -74,14 +74,14 @@ pub(super) fn elect(
         let (filled, due) = (count * round / ROUNDS, count * (round + 1) / ROUNDS);
         let weights: Vec<[f32; STRIP]> = bands.iter().map(|band| band.1.map(f32::recip)).collect();
         for (key, j) in &mut keys[filled..] {
-            let mut votes = [0.0f32; STRIP];
+            let mut scores = [0.0f32; STRIP];
             for ((nearness, _), weights) in bands.iter().zip(&weights) {
                 for k in 0..STRIP {
-                    votes[k] += nearness[*j][k] * weights[k];
+                    scores[k] += nearness[*j][k] * weights[k];
                 }
             }
             let score: f32 = (0..4)
-                .map(|k| (votes[k] + votes[k + 4]) + (votes[k + 8] + votes[k + 12]))
+                .map(|k| (scores[k] + scores[k + 4]) + (scores[k + 8] + scores[k + 12]))
                 .sum();
             *key = u64::from(!score.to_bits()) << 32 | u64::from(*key as u32);
         }
@@ -96,7 +96,7 @@ pub(super) fn elect(
             }
         }
     }
-    let mut elected: Vec<u32> = keys[..count].iter().map(|key| candidates[key.1]).collect();
-    elected.sort_unstable();
-    elected
+    let mut selected: Vec<u32> = keys[..count].iter().map(|key| candidates[key.1]).collect();
+    selected.sort_unstable();
+    selected
 }

@@ -1,5 +1,5 @@
-# The one migration from format 1. A fit is migrated when its draws are read or its chains go on,
-# and the object that the user holds is left as it is.
+# The migrations from formats 1 and 2. A fit is migrated when its draws are read or its chains go
+# on, and the object that the user holds is left as it is.
 
 is_format_1 <- function(fit) {
   isTRUE(fit[["format_version"]] == 1)
@@ -14,16 +14,23 @@ had_background <- function(fit) {
 #' @param fit A checked fit of any format.
 #' @noRd
 as_current_format <- function(fit) {
-  if (!is_format_1(fit)) {
-    return(fit)
+  if (is_format_1(fit)) {
+    fit <- migrate_format_1(fit)
   }
+  # The chains of format 2 saw the rows as they came, and it has no record of their adaptation.
+  if (fit$format_version < 3L) {
+    fit[c("format_version", "order", "fixed_length")] <- list(3L, seq_len(nrow(fit$frame)), TRUE)
+  }
+  fit
+}
+
+migrate_format_1 <- function(fit) {
   shape <- list(
     encoding = fit$encoding, predictors = max(1L, fit$response$classes),
     components = length(fit$prior$components), intercepts = length(fit$prior$intercept_sd)
   )
   fit$chains <- lapply(fit$chains, lapply, migrate_chain, shape)
   fit$prior <- migrate_prior(fit, shape$predictors)
-  fit$format_version <- format_version
   fit
 }
 
@@ -44,14 +51,10 @@ migrate_prior <- function(fit, predictors) {
     stats::setNames(component, sub("^spread$", "phi", names(component)))
   }
   predictor <- get_family(fit$family)$predictors(fit$levels)[[1L]]
-  size <- list(
-    p = length(fit$design$columns$name), observations = nrow(fit$frame) / length(fit$chains),
-    distinct = 1
-  )
   each <- list(
     components = lapply(prior$components, rename), intercept_sd = prior$intercept_sd,
     max_terms = prior$max_terms,
-    integrated = if (had_background(fit)) process_prior(predictor, size, is.null(prior$background))
+    integrated = if (had_background(fit)) process_prior(predictor, is.null(prior$background))
   )
   prior[c("components", "intercept_sd", "process")] <- NULL
   prior$predictors <- rep(list(each), predictors)

@@ -12,23 +12,24 @@ left_out_points <- 8L
 #' @noRd
 marginal_log_lik <- function(fit) {
   model <- core_model(fit)
-  if (length(model$shards) != 1L || nrow(model$shards[[1L]]) != nrow(fit$frame)) {
+  order <- unlist(model$rows)
+  if (length(model$shards) != 1L || !identical(sort(order), seq_len(nrow(fit$frame)))) {
     return(log_lik.mlabs(fit))
   }
   rows <- encode_newdata(fit)
   parameters <- parameter_draws(fit)
   blocks <- lapply(row_blocks(fit, nrow(rows$x)), function(block) {
-    chosen <- subset_encoded(rows, block)
+    chosen <- subset_encoded(rows, order[block])
     link <- link_draws(fit, chosen, model = model)
     normals <- core_leave_out(model, list(rows = block - 1L, threads = default_cores()))
     shift <- offset_draws(fit, chosen, model)
     normals[c("mean", "own_mean")] <- lapply(normals[c("mean", "own_mean")], `+`, shift)
-    response <- subset_response(fit$response, block)
+    response <- subset_response(fit$response, order[block])
     integrate_link(link, normals, function(link) {
       get_family(fit$family)$log_lik(response, link, parameters)
     })
   })
-  do.call(cbind, blocks)
+  do.call(cbind, blocks)[, order(order), drop = FALSE]
 }
 
 # `link` stands where a draw has no process.

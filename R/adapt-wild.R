@@ -34,22 +34,25 @@ count_like_rows <- function(values, rows, categorical) {
 #'
 #' @param fit A fit that has yet to be run.
 #' @param x The training matrix.
+#' @param fixed The positions of the rows to set aside, or `NULL` to let the data decide.
 #' @noRd
-handle_wild_rows <- function(fit, x) {
+choose_wild_rows <- function(fit, x, fixed) {
   if (!fit$family %in% c("continuous", "gaussian")) {
-    return(fit)
+    return(NULL)
   }
-  rows <- find_wild_rows(fit$response, x, level_counts(fit$design$columns))
-  if (fit$family == "continuous") {
-    fit$wild <- rows
-  } else if (!is.null(rows)) {
+  rows <- if (is.null(fixed)) {
+    find_wild_rows(fit$response, x, level_counts(fit$design$columns))
+  } else if (length(fixed) > 0L) {
+    fixed
+  }
+  if (fit$family == "gaussian" && !is.null(rows)) {
     warn_mlabs(
       "wild", "The response ", quote_name(names(fit$frame)[[1L]]), " is far from all its other ",
       "values in ", describe_wild_rows(fit, rows), ". Normal noise lets such an outlier bend the ",
       "whole fit. Correct it, or use `family = \"continuous\"` or `\"student\"`."
     )
   }
-  fit
+  if (fit$family == "continuous") rows
 }
 
 describe_wild_rows <- function(fit, rows) {

@@ -6,12 +6,22 @@
 # judge by.
 most_table_levels <- 12L
 
+# `fixed` is `TRUE`, `FALSE`, or `NULL` to let the data decide.
+choose_copies <- function(fit, x, fixed) {
+  # Classes and counts tie within a group because of its effect.
+  may_tie <- length(fit$design$stated$groups) > 0L && !has_noise_scale(fit$family)
+  if (fixed %or% (fit$prior$kind == "default" && !may_tie)) {
+    find_copies(x, fit$response, level_counts(fit$design$columns) == 0L, isTRUE(fixed))
+  }
+}
+
 #' For each row the first that is the same, or `NULL` if chance explains all ties
 #'
 #' @param x,response The training matrix and the encoded response.
 #' @param is_number A logical vector: which columns of `x` are not factors.
+#' @param surely `TRUE` or `FALSE`: whether any equal rows are copies.
 #' @noRd
-find_copies <- function(x, response, is_number) {
+find_copies <- function(x, response, is_number, surely = FALSE) {
   counts <- row_counts(response)
   cell <- first_alike(ncol(x), function(j) x[, j])
   if ((anyDuplicated(cell) == 0L && all(counts == 1)) || holds_tallies(response)) {
@@ -20,6 +30,9 @@ find_copies <- function(x, response, is_number) {
   parts <- Filter(length, response[c("y", "upper", "offset")])
   value <- first_alike(length(parts), function(j) parts[[j]])
   first <- first_alike(2L, function(j) list(cell, value)[[j]])
+  if (surely) {
+    return(first)
+  }
   if (!could_mislead(sum(first == seq_along(first)), sum(counts), response$family)) {
     return(NULL)
   }
@@ -42,14 +55,6 @@ first_alike <- function(count, column) {
     if (anyDuplicated(first) == 0L) break
   }
   first
-}
-
-# A whole weight on a time stands for repeated rows, and would do the same to the noise.
-row_counts <- function(response) {
-  weights <- response$weights
-  repeats <- !is.null(weights) && has_noise_scale(response$family) &&
-    !weights_are_precisions(response$family) && are_counts(weights)
-  if (repeats) weights else rep(1, length(response$y))
 }
 
 holds_tallies <- function(response) {
@@ -82,36 +87,4 @@ agree_too_often <- function(cell, value, first, counts, y) {
   step <- min(diff(sort(unique(y))), Inf)
   rounded <- mixed > 0L && stats::median(abs(y[others] - y[cell[others]])) <= 2.5 * step
   mixed < expected * if (rounded) 0.05 else 0.5
-}
-
-#' One row for all its copies, weighted by their number over the mean number
-#'
-#' So copies keep their say in the fit, but add nothing to its certainty.
-#'
-#' @param x,response The training matrix and the encoded response, of one shard.
-#' @param copies The value of `find_copies()` at those rows.
-#' @return As `one_class_a_row()`, and the `power` that takes their log likelihood back to all rows.
-#' @noRd
-merge_copies <- function(x, response, copies) {
-  kept <- which(!duplicated(copies))
-  weights <- if (is.null(response$weights)) rep(1, length(copies)) else response$weights
-  power <- sum(row_counts(response)) / length(kept)
-  merged <- subset_response(response, kept)
-  pooled <- function(values) as.vector(rowsum(values, copies, reorder = FALSE)) / power
-  merged$weights <- pooled(weights)
-  # Successes are counted in the same units as their trials.
-  if (get_family(response$family)$weights == "trials") {
-    merged$y <- pooled(response$y)
-  }
-  constant <- if (weights_are_precisions(response$family)) {
-    (sum(log(weights)) - power * sum(log(merged$weights))) / 2
-  } else {
-    0
-  }
-  list(x = x[kept, , drop = FALSE], response = merged, constant = constant, power = power)
-}
-
-# A family's first predictor is of one kind whatever the classes are.
-has_noise_scale <- function(family) {
-  get_family(family)$predictors(levels = 1:2)[[1L]]$kind == "noise"
 }

@@ -1,30 +1,33 @@
-//! The sparse L with L'L close to the inverse of a covariance. Its product with
-//! a column has the rows in the order of the conditioning.
+//! The sparse Cholesky factor L, with L'L close to the inverse of the sites' covariance. A whitened
+//! column has the sites in the order of the conditioning, and then the contrasts within sites.
 
 use super::conditioning::{each, Conditioning};
 use super::local::{Local, Noisy};
+use super::sites::Rotation;
 use crate::error::Result;
 use crate::regression::Whitener;
 use crate::simd::{flat_mut, narrowed, Line, NarrowLine, NarrowStrip, Simd, Strip, STRIP, WIDTH};
 use crate::threads::Progress;
 use std::sync::Arc;
 
-pub(super) struct Factor {
+pub(super) struct SparseCholesky {
     simd: Simd,
     conditioning: Arc<Conditioning>,
     /// For each block, the weights of each row of its set. Single precision halves the
-    /// traffic of whitening, and the rounded L is as proper a factor as any.
+    /// traffic of whitening, and the rounded L is still a Cholesky factor of some precision matrix.
     weights: Vec<Vec<NarrowStrip>>,
+    pub rotation: Rotation,
 }
 
 fn lane(strip: &NarrowStrip, lane: usize) -> f64 {
     f64::from(strip[lane / WIDTH].0[lane % WIDTH])
 }
 
-impl Factor {
+impl SparseCholesky {
     pub fn new(
         of: &Noisy,
         conditioning: &Arc<Conditioning>,
+        rotation: Rotation,
         threads: usize,
         progress: &Progress,
     ) -> Result<Self> {
@@ -47,6 +50,7 @@ impl Factor {
             simd: of.simd,
             conditioning: conditioning.clone(),
             weights,
+            rotation,
         })
     }
 
@@ -99,9 +103,13 @@ impl Factor {
     }
 }
 
-impl Whitener for Factor {
+impl Whitener for SparseCholesky {
+    fn prepare(&self, column: &mut Vec<f32>) {
+        self.rotation.apply(column);
+    }
+
     fn whiten(&self, column: &[f32], first: usize, out: &mut [Line]) {
-        for (block, out) in (first / STRIP..).zip(out.chunks_mut(2)) {
+        for (block, out) in (first / STRIP..self.weights.len()).zip(out.chunks_mut(2)) {
             let values = self.simd.gather(
                 &self.weights[block],
                 self.conditioning.padded_set(block),
@@ -110,6 +118,12 @@ impl Whitener for Factor {
             out.iter_mut()
                 .zip(values)
                 .for_each(|(out, line)| *out = line);
+        }
+        let start = self.conditioning.rows.max(first);
+        let contrasts = column[start..].iter().map(|&value| f64::from(value));
+        let places = flat_mut(out).iter_mut().skip(start - first);
+        for (out, value) in places.zip(contrasts.chain(std::iter::repeat(0.0))) {
+            *out = value;
         }
     }
 
@@ -120,6 +134,6 @@ impl Whitener for Factor {
                 .enumerate()
                 .map(|(k, own)| lane(own, k).powi(2))
         };
-        (0..self.weights.len()).flat_map(diagonal).sum()
+        (0..self.weights.len()).flat_map(diagonal).sum::<f64>() + self.rotation.contrast_weight()
     }
 }

@@ -1,0 +1,47 @@
+//! What adaptation is asked, and what it answers.
+
+use crate::family::noise_model::NoiseKind;
+use crate::parts::process::covariance::Covariance;
+use crate::record::Record;
+
+/// The choices that the user has made. `None` leaves one to adaptation.
+#[derive(Debug, Clone, Default)]
+pub struct Fixed {
+    /// The moves of each chain in this run: of adaptation, and of sampling.
+    pub warmup: Option<u64>,
+    pub sampling: Option<u64>,
+    pub runs: Option<u64>,
+    pub noise: Option<NoiseKind>,
+    /// For each predictor, or empty.
+    pub covariances: Vec<Option<Covariance>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub key: [u8; 32],
+    /// One for each chain, from 1: stream 0 is the adaptation's own.
+    pub streams: Vec<u64>,
+    /// Where those chains go on from; empty if they are new.
+    pub states: Vec<Vec<Record>>,
+    /// The draws that a chain is to keep, in all runs together.
+    pub draws: u64,
+    /// How many runs the fit has had.
+    pub run: u32,
+    pub fixed: Fixed,
+    pub threads: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Adaptation {
+    /// Where each chain stopped. All hold the same target.
+    pub states: Vec<Vec<Record>>,
+    /// The moves that each has made.
+    pub moves: u64,
+    /// The moves that each is to sample, and how many such runs the fit should have.
+    pub sampling: u64,
+    pub runs: u64,
+    /// `None` if the family has no such choice.
+    pub noise: Option<NoiseKind>,
+    /// For each predictor; `None` if it has no process.
+    pub covariances: Vec<Option<Covariance>>,
+}

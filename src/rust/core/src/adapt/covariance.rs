@@ -1,0 +1,387 @@
+//! Learns the process's covariance, and whether to keep the process.
+//!
+//! The terms get a head start, and the process is then tried on what they leave. Started
+//! together, it would take over shapes that a few terms describe better. In later rounds
+//! the covariance climbs its posterior given the chains' residuals, which is stochastic EM.
+
+use super::adam::Adam;
+use super::choices::Fixed;
+use super::length::Finding;
+use crate::error::{require, Result};
+use crate::parts::process::covariance::Covariance;
+use crate::parts::process::evidence::{Evidence, Residual};
+use crate::parts::process::features::features;
+use crate::parts::process::{ProcessPrior, Vecchia, SEEDS};
+use crate::random::{self, Rng};
+use crate::sampler::Chain;
+use crate::threads::{self, Progress};
+use std::sync::Arc;
+
+/// The share of adaptation before the trial, and the share over which later rounds are spread.
+const TRIAL_AT: f64 = 0.3;
+const ROUNDS_SHARE: f64 = 0.6;
+/// The windows from one of those rounds to the next.
+const ROUND_WINDOWS: u64 = 2;
+/// The trial's rounds, the gradient steps in each, and their size in the logarithms.
+const TRIAL_ROUNDS: usize = 3;
+const TRIAL_STEPS: u64 = 10;
+const TRIAL_RATE: f64 = 0.4;
+/// The steps of all later rounds together, and their size at first.
+const STEPS: u64 = 60;
+const RATE: f64 = 0.3;
+/// Neighbours are selected again after this many rounds.
+const ROUNDS_PER_SELECTION: u64 = 3;
+/// A step reads at most this many blocks, drawn at random.
+const BATCH: usize = 24;
+/// The sum of the relevances at the start. The terms take the long range first.
+const FIRST_RELEVANCE: f64 = 8.0;
+/// The most that the process's variance can be, in units of a site's noise.
+const MOST_VARIANCE: f64 = 1e11;
+/// The process is kept if it gains this much log likelihood, plus so much a row, plus 1 for each
+/// relevance that it has learned.
+const LEAST_GAIN: f64 = 2.0;
+const LEAST_ROW_GAIN: f64 = 1e-3;
+/// Where the noise's scale is free, at most this multiple of the gain in smaller errors counts.
+/// Otherwise copies of rows would pass for a rough process without noise.
+const USEFUL: f64 = 4.0;
+/// From this gain a row, the process is also tried in the place of the terms.
+const LARGE_GAIN: f64 = 0.05;
+/// Classes are nearly separable if minus their log likelihood is under this multiple of the terms'
+/// information. The likelihood is then flat in the process's scale, so a trial could show no gain.
+const SEPARABLE: f64 = 6.0;
+/// With fewer rows, a step is too brief to share among threads.
+const THREADED_ROWS: usize = 256;
+
+#[derive(Clone, Copy)]
+struct Round {
+    steps: u64,
+    rate: f64,
+    /// Whether the process is to explain the response without the terms.
+    alone: bool,
+    /// Whether neighbours are selected again afterwards.
+    selects: bool,
+}
+
+/// Moving averages over a round's last steps.
+#[derive(Clone, Copy, Default)]
+struct Height {
+    gain: f64,
+    log_likelihood: f64,
+}
+
+/// Of one predictor, in one stage.
+pub(super) struct CovarianceLearner<'a> {
+    predictor: usize,
+    prior: ProcessPrior,
+    /// The windows after which the trial comes, and the rounds that follow it.
+    first: u64,
+    rounds: u64,
+    adam: Option<Adam>,
+    strictness: f64,
+    threads: usize,
+    progress: &'a Progress,
+}
+
+/// Half of the distance is spread over all features alike, and half follows the terms' uses.
+fn first_covariance(usage: &[f64], variance: f64) -> Covariance {
+    let uses = usage.iter().sum::<f64>() + 1.0;
+    let shares = Vec::from_iter(
+        usage
+            .iter()
+            .map(|own| 0.5 / usage.len() as f64 + own / uses),
+    );
+    let total: f64 = shares.iter().sum();
+    Covariance {
+        variances: [0.03, 0.1, 0.27, 0.3, 0.3].map(|share| share * variance),
+        relevances: shares
+            .iter()
+            .map(|share| FIRST_RELEVANCE * share / total)
+            .collect(),
+    }
+}
+
+impl<'a> CovarianceLearner<'a> {
+    /// One for each predictor whose covariance is to be learned. Fixed ones are given to the chains.
+    pub fn all(
+        chains: &mut [Chain],
+        fixed: &Fixed,
+        strictness: f64,
+        windows: u64,
+        threads: usize,
+        rng: &mut Rng,
+        progress: &'a Progress,
+    ) -> Result<Vec<Self>> {
+        let (problem, mut all) = (chains[0].problem, Vec::new());
+        let count = features(problem.data.encoding).len();
+        for (predictor, own) in problem.prior.predictors.iter().enumerate() {
+            let Some(prior) = own.process.filter(|_| count > 0) else {
+                continue;
+            };
+            let learner = Self {
+                predictor,
+                prior,
+                first: (TRIAL_AT * windows as f64).round() as u64,
+                rounds: (ROUNDS_SHARE * windows as f64).round() as u64 / ROUND_WINDOWS,
+                adam: None,
+                strictness,
+                threads: if problem.data.rows < THREADED_ROWS {
+                    1
+                } else {
+                    threads
+                },
+                progress,
+            };
+            if let Some(Some(covariance)) = fixed.covariances.get(predictor) {
+                require(
+                    covariance.relevances.len() == count,
+                    "the fixed covariance needs one relevance for each feature",
+                )?;
+                let seed = random::index(rng, SEEDS) as u32;
+                let vecchia = Vecchia::new(&problem.data, seed, covariance.clone(), 1, progress)?;
+                learner.share(chains, Some(vecchia));
+            } else {
+                all.push(learner);
+            }
+        }
+        Ok(all)
+    }
+
+    fn share(&self, chains: &mut [Chain], vecchia: Option<Vecchia>) {
+        let vecchia = vecchia.map(Arc::new);
+        for chain in chains {
+            let predictor = &mut chain.predictors[self.predictor];
+            predictor.process.set(vecchia.clone());
+            predictor.write_fitted(&mut chain.fitted[self.predictor]);
+        }
+    }
+
+    fn follows_noise(&self, chains: &[Chain]) -> bool {
+        chains[0].predictors[self.predictor].process.follows_noise
+    }
+
+    /// The chains' geometric mean.
+    fn noise_variance(&self, chains: &[Chain]) -> f64 {
+        let log = |own: &Chain| own.predictors[self.predictor].working.noise_variance.ln();
+        (chains.iter().map(log).sum::<f64>() / chains.len() as f64).exp()
+    }
+
+    /// The mean number of the terms' factors that read each feature's variable.
+    fn usage(&self, chains: &[Chain]) -> Vec<f64> {
+        let uses = Vec::from_iter(
+            chains
+                .iter()
+                .map(|own| own.predictors[self.predictor].terms.usage()),
+        );
+        let mean = |v: usize| uses.iter().map(|own| own[v]).sum::<f64>() / uses.len() as f64;
+        let features = features(chains[0].problem.data.encoding);
+        features.iter().map(|own| mean(own.variable)).collect()
+    }
+
+    /// What the other parts leave of each chain's working response; if `alone`, what its mean leaves.
+    fn residuals(&self, chains: &[Chain], vecchia: &Vecchia, alone: bool) -> Vec<Residual> {
+        let noise = self.noise_variance(chains);
+        let residual = |chain: &Chain| {
+            let predictor = &chain.predictors[self.predictor];
+            let (working, mut values) = (
+                &predictor.working,
+                predictor.columns_sum(&chain.fitted[self.predictor]),
+            );
+            if alone {
+                let rows = 0..values.len();
+                let total: f64 = rows.clone().map(|row| working.weight(row)).sum();
+                values.fill(
+                    rows.map(|row| working.weight(row) * working.response[row])
+                        .sum::<f64>()
+                        / total,
+                );
+            }
+            // Chains that share the process's ratio to the noise may differ much in their noise.
+            let scale = match predictor.process.follows_noise && !alone {
+                true => (noise / working.noise_variance).sqrt(),
+                false => 1.0,
+            };
+            for (value, response) in values.iter_mut().zip(&working.response) {
+                *value = scale * (response - *value);
+            }
+            let unit = if predictor.process.follows_noise {
+                1.0
+            } else {
+                working.noise_variance
+            };
+            Residual::new(&vecchia.sites, values, &working.weights, unit)
+        };
+        chains.iter().map(residual).collect()
+    }
+
+    /// Makes a round's gradient steps, and then switches off the features that do not matter.
+    fn climb(
+        &mut self,
+        chains: &mut [Chain],
+        vecchia: &mut Vecchia,
+        round: Round,
+        rng: &mut Rng,
+    ) -> Result<Height> {
+        let (residuals, data) = (
+            self.residuals(chains, vecchia, round.alone),
+            &chains[0].problem.data,
+        );
+        let (profiled, usage) = (self.follows_noise(chains), self.usage(chains));
+        let adam = self
+            .adam
+            .get_or_insert_with(|| Adam::new(&usage, data.rows));
+        let noise = &residuals[0].noise;
+        let mean_weight = noise.iter().map(|noise| noise.recip()).sum::<f64>() / noise.len() as f64;
+        let mut height = Height::default();
+        for step in 0..round.steps {
+            let blocks =
+                rand::seq::index::sample(rng, vecchia.blocks(), BATCH.min(vecchia.blocks()));
+            let mut evidence = Evidence::new(
+                vecchia,
+                &blocks.into_vec(),
+                &residuals,
+                profiled,
+                self.threads,
+                self.progress,
+            )?;
+            let gain = match profiled {
+                true => evidence.gain.min(USEFUL * evidence.useful_gain),
+                false => evidence.gain,
+            };
+            let share = (1.0 / (step + 1) as f64).max(0.3);
+            height.gain += share * (gain - height.gain);
+            height.log_likelihood += share * (evidence.log_likelihood - height.log_likelihood);
+            vecchia.change(|covariance| {
+                let gradients = self
+                    .prior
+                    .gradients(covariance, profiled.then_some(evidence.unit));
+                adam.step(covariance, &mut evidence, &gradients, round.rate);
+                let most =
+                    (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
+                covariance.scale((most / covariance.variance()).min(1.0));
+            });
+        }
+        let mut covariance = vecchia.covariance.clone();
+        adam.prune(&mut covariance);
+        if round.selects || covariance != vecchia.covariance {
+            *vecchia = Vecchia::new(data, vecchia.seed, covariance, self.threads, self.progress)?;
+        }
+        Ok(height)
+    }
+
+    fn pays(&self, height: Height, rows: usize) -> bool {
+        let freedom = self.adam.as_ref().map_or(0.0, Adam::freedom);
+        !self.prior.optional
+            || height.gain > self.strictness * (LEAST_GAIN + LEAST_ROW_GAIN * rows as f64 + freedom)
+    }
+
+    fn begin(&mut self, chains: &[Chain], variance: f64, rng: &mut Rng) -> Result<Vecchia> {
+        let (usage, data) = (self.usage(chains), &chains[0].problem.data);
+        let mut covariance = first_covariance(&usage, variance);
+        self.adam
+            .insert(Adam::new(&usage, data.rows))
+            .thin_tied(&mut covariance, rng);
+        Vecchia::new(
+            data,
+            random::index(rng, SEEDS) as u32,
+            covariance,
+            self.threads,
+            self.progress,
+        )
+    }
+
+    fn trial(
+        &mut self,
+        chains: &mut [Chain],
+        variance: f64,
+        alone: bool,
+        rng: &mut Rng,
+    ) -> Result<(Vecchia, Height)> {
+        let (mut vecchia, mut height) = (self.begin(chains, variance, rng)?, Height::default());
+        for round in 0..TRIAL_ROUNDS {
+            let own = Round {
+                steps: TRIAL_STEPS,
+                rate: TRIAL_RATE,
+                alone,
+                // Between rounds, only where that costs less than the steps do.
+                selects: round + 1 == TRIAL_ROUNDS
+                    || vecchia.blocks() < TRIAL_STEPS as usize * BATCH,
+            };
+            height = self.climb(chains, &mut vecchia, own, rng)?;
+            if self.prior.optional && height.gain < 0.0 && round > 0 {
+                break;
+            }
+        }
+        Ok((vecchia, height))
+    }
+
+    /// Tries the process beside the terms. Where it matters much, terms that mimic it would
+    /// be slow to die, so it is tried alone as well, with each of their factors costing 1.
+    fn open(&mut self, chains: &mut [Chain], rng: &mut Rng) -> Result<Option<Vecchia>> {
+        let (follows_noise, rows) = (self.follows_noise(chains), chains[0].problem.data.rows);
+        let noise = self.noise_variance(chains);
+        let (beside, height) = self.trial(
+            chains,
+            0.5 * if follows_noise { 1.0 } else { noise },
+            false,
+            rng,
+        )?;
+        if !self.pays(height, rows) {
+            return Ok(None);
+        }
+        if !follows_noise || height.gain < LARGE_GAIN * rows as f64 {
+            return Ok(Some(beside));
+        }
+        let adam = self.adam.take();
+        let (alone, rival) = self.trial(chains, noise.recip().clamp(1.0, 1e4), true, rng)?;
+        if rival.log_likelihood > height.log_likelihood - self.usage(chains).iter().sum::<f64>() {
+            return Ok(Some(alone));
+        }
+        self.adam = adam;
+        Ok(Some(beside))
+    }
+
+    /// Does whatever is due after so many windows.
+    pub fn review(
+        &mut self,
+        chains: &mut [Chain],
+        windows: u64,
+        found: Finding,
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let mut processes = chains
+            .iter()
+            .map(|own| &own.predictors[self.predictor].process);
+        let present = processes.find_map(|own| own.vecchia()).cloned();
+        let (round, rounds) = (
+            windows.saturating_sub(self.first) / ROUND_WINDOWS,
+            self.rounds,
+        );
+        let is_due = windows == self.first + round * ROUND_WINDOWS && round <= rounds;
+        let is_separable = self.prior.start > 0.0 && -found.height < SEPARABLE * found.information;
+        let next = match present {
+            None if is_separable && windows <= self.first => {
+                Some(self.begin(chains, self.prior.start.powi(2), rng)?)
+            }
+            None if windows == self.first => {
+                threads::with_helpers(self.threads, || self.open(chains, rng))?
+            }
+            Some(present) if is_due => {
+                let mut vecchia = Vecchia::clone(&present);
+                let round = Round {
+                    steps: STEPS / rounds.max(1),
+                    rate: RATE * (0.2 + 1.6 * (1.0 - round as f64 / rounds.max(1) as f64)).min(1.0),
+                    alone: false,
+                    // The last round is among these, so that a saved state gives the same neighbours.
+                    selects: (rounds - round) % ROUNDS_PER_SELECTION == 0,
+                };
+                threads::with_helpers(self.threads, || {
+                    self.climb(chains, &mut vecchia, round, rng)
+                })?;
+                Some(vecchia)
+            }
+            _ => return Ok(()),
+        };
+        self.share(chains, next);
+        Ok(())
+    }
+}
