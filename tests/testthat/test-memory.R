@@ -52,7 +52,7 @@ test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory
   many_chains <- function(fit, d) {
     mlabs(
       round(exp(y)) ~ x, d, family = poisson(), prior = mlabs_prior(background = FALSE),
-      chains = 40, iter = 2, warmup = 1, draws = 40, cores = 2
+      chains = 26, iter = 2, warmup = 1, draws = 26, cores = 2
     )
   }
   result <- under_cap(many_chains, 200, 6e4)

@@ -17,22 +17,20 @@ use crate::sampler::Chain;
 use crate::threads::{self, Progress};
 use std::sync::Arc;
 
-/// The share of adaptation before the trial, and the share over which later rounds are spread.
+/// The share of adaptation before the trial, and the share in which a round follows each window.
 const TRIAL_AT: f64 = 0.3;
 const ROUNDS_SHARE: f64 = 0.6;
-/// The windows from one of those rounds to the next.
-const ROUND_WINDOWS: u64 = 2;
 /// The trial's rounds, the gradient steps in each, and their size in the logarithms.
 const TRIAL_ROUNDS: usize = 3;
 const TRIAL_STEPS: u64 = 10;
 const TRIAL_RATE: f64 = 0.4;
 /// The steps of all later rounds together, and their size at first.
-const STEPS: u64 = 60;
+const STEPS: u64 = 96;
 const RATE: f64 = 0.3;
 /// Neighbours are selected again after this many rounds.
-const ROUNDS_PER_SELECTION: u64 = 3;
+const ROUNDS_PER_SELECTION: u64 = 6;
 /// A step reads at most this many blocks, drawn at random.
-const BATCH: usize = 24;
+const BATCH: usize = 32;
 /// The sum of the relevances at the start. The terms take the long range first.
 const FIRST_RELEVANCE: f64 = 8.0;
 /// The most that the process's variance can be, in units of a site's noise.
@@ -121,7 +119,7 @@ impl<'a> CovarianceLearner<'a> {
                 predictor,
                 prior,
                 first: (TRIAL_AT * windows as f64).round() as u64,
-                rounds: (ROUNDS_SHARE * windows as f64).round() as u64 / ROUND_WINDOWS,
+                rounds: (ROUNDS_SHARE * windows as f64).round() as u64,
                 adam: None,
                 strictness,
                 threads: if problem.data.rows < THREADED_ROWS {
@@ -352,11 +350,8 @@ impl<'a> CovarianceLearner<'a> {
             .iter()
             .map(|own| &own.predictors[self.predictor].process);
         let present = processes.find_map(|own| own.vecchia()).cloned();
-        let (round, rounds) = (
-            windows.saturating_sub(self.first) / ROUND_WINDOWS,
-            self.rounds,
-        );
-        let is_due = windows == self.first + round * ROUND_WINDOWS && round <= rounds;
+        let (round, rounds) = (windows.saturating_sub(self.first), self.rounds);
+        let is_due = windows >= self.first && round <= rounds;
         let is_separable = self.prior.start > 0.0 && -found.height < SEPARABLE * found.information;
         let next = match present {
             None if is_separable && windows <= self.first => {

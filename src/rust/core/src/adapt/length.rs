@@ -30,7 +30,7 @@ const CLIMB: f64 = 0.03;
 const LATENT_CLIMB: f64 = 0.001;
 const MOST_STRETCH: f64 = 4.0;
 /// The moves after the first adaptation, as a multiple of its own: on any rows, and in addition on few.
-const LEAST_BUDGET: f64 = 0.7;
+const LEAST_BUDGET: f64 = 0.8;
 const FEW_ROWS_BUDGET: f64 = 5.5;
 /// With less information than this in its terms, in nats, a posterior has few modes.
 const SEVERAL_MODES: f64 = 13.0;
