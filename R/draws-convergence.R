@@ -34,7 +34,8 @@ judge_convergence <- function(fit) {
     link_draws(fit, encode_fitted(fit, rows), cores = 1L), parameter_draws(fit),
     fit$response$weights[rows]
   )
-  spread <- chain_spread(watched$draws, chain_draws(fit), mean(watched$noise))
+  sizes <- lapply(fit$chains[[1L]], function(chain) vapply(chain$runs, run_draws, 1L))
+  spread <- chain_spread(watched$draws, sizes, mean(watched$noise))
   fault <- if (!isTRUE(spread$error <= convergence_limits$error)) {
     paste0(
       "the chains disagree, with a Monte Carlo error of ", percent(spread$error), " of the ",
@@ -56,13 +57,14 @@ percent <- function(share) {
 #' Measure how far the chains are from agreeing
 #'
 #' @param values A matrix of draws by rows.
-#' @param draws The number of draws in each chain.
+#' @param sizes A list: for each chain, the number of draws in each of its runs.
 #' @param noise The variance of an observation about its prediction.
 #' @return The Monte Carlo error of the posterior mean as a share of the predictive standard
 #'   deviation, `error`, and of the posterior one, `error_f`; and the share of the posterior
 #'   variance that lies `between` the parts of the chains.
 #' @noRd
-chain_spread <- function(values, draws, noise) {
+chain_spread <- function(values, sizes, noise) {
+  draws <- vapply(sizes, sum, 1)
   means <- colMeans(values)
   centred <- values - rep(means, each = nrow(values))
   # The variance of the mean of all draws, if these groups of them were independent.
@@ -72,13 +74,15 @@ chain_spread <- function(values, draws, noise) {
   }
   parts <- chain_parts(draws)
   by_parts <- of_mean(parts)
-  by_either <- max(by_parts, of_mean(rep(seq_along(draws), draws)))
+  # The chains of a run share its adaptation, whose error shows only between runs.
+  runs <- rep(sequence(lengths(sizes)), unlist(sizes))
+  by_any <- max(by_parts, of_mean(rep(seq_along(draws), draws)), of_mean(runs))
   posterior <- mean(centred^2)
   # Without noise, the chains need only agree to a small share of the signal.
   signal <- mean((means - mean(means))^2)
   list(
     error = sqrt(by_parts / max(posterior + noise, 0.02^2 * signal)),
-    error_f = sqrt(by_either / max(posterior, 0.002^2 * signal, .Machine$double.xmin)),
+    error_f = sqrt(by_any / max(posterior, 0.002^2 * signal, .Machine$double.xmin)),
     between = max(parts) * by_parts / posterior
   )
 }
@@ -91,7 +95,8 @@ chain_spread <- function(values, draws, noise) {
 plainly_agree <- function(results, fit) {
   chains <- sequence(lengths(results))
   results <- unlist(results, recursive = FALSE)[order(chains)]
-  draws <- c(rowsum(vapply(results, `[[`, 1, "watched_draws"), sort(chains)))
+  sizes <- split(vapply(results, `[[`, 1, "watched_draws"), sort(chains))
+  draws <- vapply(sizes, sum, 1)
   values <- matrix(unlist(lapply(results, `[[`, "watched")), sum(draws), byrow = TRUE)
   sigma <- unlist(lapply(results, function(chain) chain$trace[["sigma"]]))
   noise <- if (has_noise_scale(fit$family) && length(sigma) > 0L) {
@@ -102,7 +107,7 @@ plainly_agree <- function(results, fit) {
   if (min(draws) < 8L) {
     return(FALSE)
   }
-  spread <- chain_spread(values, draws, noise)
+  spread <- chain_spread(values, sizes, noise)
   isTRUE(max(
     spread$error / convergence_limits$error, spread$error_f / convergence_limits$unsteady,
     spread$between / convergence_limits$between

@@ -61,8 +61,8 @@ parts, and from the first half of the draws to the second the log likelihood gai
 0.01 a row and more than 0.75 of its standard deviation within a part.
 \item Credible intervals and effects would shift with the seed. \code{mc_error_f} is the Monte Carlo error
 divided by the posterior standard deviation, taken to be at least 0.2\% of the spread of the
-predictions. The summary remarks on it from 0.15, and the warning comes from 0.35. More
-runs help more than longer ones.
+predictions. It compares whole chains and whole runs too. The summary remarks on it from 0.15,
+and the warning comes from 0.35. More runs help more than longer ones.
 }
 
 No such check can see a feature that every chain has missed.

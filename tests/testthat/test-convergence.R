@@ -29,6 +29,16 @@ test_that("chains that predict alike but have not met are told apart from ones t
   expect_match(verdict$advice, "predictions can be trusted, but .* update[(]fit, .*runs = [0-9]+")
 })
 
+test_that("runs that differ show in the Monte Carlo error, though all chains share them", {
+  withr::local_seed(1L)
+  sizes <- rep(list(rep(50L, 4L)), 4L)
+  values <- matrix(rnorm(800L * 20L), 800L)
+  shifted <- values + rep(c(1, -1, 1, -1), each = 50L, times = 4L)
+  expect_lt(chain_spread(values, sizes, 0)$error_f, 0.1)
+  # The four run means have a standard error of sqrt(1 / 3), and the draws an sd of sqrt(2).
+  expect_near(chain_spread(shifted, sizes, 0)$error_f, sqrt(1 / 6), se = 0.01)
+})
+
 test_that("default fits are silent, also without noise and with separated classes", {
   withr::local_options(mlabs.warn_convergence = NULL)
   data <- toy_data()
