@@ -39,8 +39,8 @@ const MOST_VARIANCE: f64 = 1e11;
 /// relevance that it has learned.
 const LEAST_GAIN: f64 = 2.0;
 const LEAST_ROW_GAIN: f64 = 1e-3;
-/// Where the noise's scale is free, at most this multiple of the gain in smaller errors counts.
-/// Otherwise copies of rows would pass for a rough process without noise.
+/// Unless latent variables fix the noise's scale, at most this multiple of the gain in smaller errors
+/// counts. Otherwise copies of rows, or overdispersion, would pass for a rough process.
 const USEFUL: f64 = 4.0;
 /// From this gain a row, the process is also tried in the place of the terms.
 const LARGE_GAIN: f64 = 0.05;
@@ -227,6 +227,7 @@ impl<'a> CovarianceLearner<'a> {
         let adam = self
             .adam
             .get_or_insert_with(|| Adam::new(&usage, data.rows));
+        let is_smooth = chains[0].approximations[self.predictor].is_some();
         let noise = &residuals[0].noise;
         let mean_weight = noise.iter().map(|noise| noise.recip()).sum::<f64>() / noise.len() as f64;
         let mut height = Height::default();
@@ -241,7 +242,7 @@ impl<'a> CovarianceLearner<'a> {
                 self.threads,
                 self.progress,
             )?;
-            let gain = match profiled {
+            let gain = match profiled || is_smooth {
                 true => evidence.gain.min(USEFUL * evidence.useful_gain),
                 false => evidence.gain,
             };
