@@ -109,3 +109,9 @@ sampling_task <- function(fit, moves) {
 choices_of <- function(fit) {
   prior_summary.mlabs(fit)$choices
 }
+
+# The row is central, since one at the end of a predictor is not taken to be wild.
+with_wild_row <- function(data) {
+  data$y[[which.min((data$x - 0.5)^2 + (data$z - 0.5)^2)]] <- 1e4
+  data
+}

@@ -42,7 +42,7 @@ test_that("each choice can be fixed against the data", {
   on <- fixed(process = list(list(variances = c(0, 0, 1, 0, 0), relevances = c(0, 2))))
   expect_identical(unique(covariances(on, 1L)), list(c(0, 0, 1, 0, 0, 0, 2)))
   expect_identical(fixed(wild = c(9, 3))$wild, c(3L, 9L))
-  expect_null(fixed(wild = integer(), data = transform(d, y = replace(y, 5L, 1e4)))$wild)
+  expect_null(fixed(wild = integer(), data = with_wild_row(d))$wild)
   expect_null(fixed(copies = FALSE, data = rbind(d, d))$copies)
   expect_length(unique(fixed(copies = TRUE, data = d[c(1:5, 1:5), ])$copies), 5L)
   expect_length(fixed(controls = character())$prior$stated$controls, 0L)
@@ -69,7 +69,7 @@ test_that("a choice that is not valid, or that the fit does not have, is refused
 
 test_that("the priors and choices are shown, and the summary has their gist", {
   fit <- quick_fit(
-    y ~ x + z, transform(d, y = replace(y, 5L, 1e4)), prior = both_priors()[[2L]],
+    y ~ x + z, with_wild_row(d), prior = both_priors()[[2L]],
     choices = list(runs = 2, noise = "normal")
   )
   shown <- function(x) gsub(" +", " ", paste(capture.output(print(x)), collapse = " "))

@@ -103,7 +103,7 @@ test_that("the order of the rows changes no draw, in any family", {
 
 test_that("nor does it with groups, linear terms, weights, shards, copies or a wild row", {
   data <- transform(toy_data(120L), id = rep(letters[1:24], 5L), w = 1 + z, t = x + z > 1)
-  wild <- transform(data, y = replace(y, 7L, 1e4))
+  wild <- with_wild_row(data)
   runs <- list(
     function(rows) quick_fit(y ~ x + g + linear(t) + (z | id), data[rows, ], weights = w),
     function(rows) quick_fit(y ~ x + g + (1 | id), data[rows, ], shards = 2L),
@@ -117,5 +117,5 @@ test_that("nor does it with groups, linear terms, weights, shards, copies or a w
     expect_same_draws(fits[[2L]], fits[[1L]])
     expect_equal(fitted(fits[[2L]]), fitted(fits[[1L]])[rows], ignore_attr = TRUE)
   }
-  expect_identical(runs[[4L]](rows)$wild, match(7L, rows))
+  expect_identical(runs[[4L]](rows)$wild, which.max(wild$y[rows]))
 })
