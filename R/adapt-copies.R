@@ -8,10 +8,10 @@ most_table_levels <- 12L
 
 # `fixed` is `TRUE`, `FALSE`, or `NULL` to let the data decide.
 choose_copies <- function(fit, x, fixed) {
-  # Classes and counts tie within a group because of its effect.
-  may_tie <- length(fit$design$stated$groups) > 0L && !has_noise_scale(fit$family)
-  if (fixed %or% (fit$prior$kind == "default" && !may_tie)) {
-    find_copies(x, fit$response, level_counts(fit$design$columns) == 0L, isTRUE(fixed))
+  if (fixed %or% (fit$prior$kind == "default")) {
+    # Classes and counts tie within a group because of its effect.
+    groups <- if (!has_noise_scale(fit$family)) grouping_codes(x, fit$design)
+    find_copies(x, fit$response, level_counts(fit$design$columns) == 0L, isTRUE(fixed), groups)
   }
 }
 
@@ -20,8 +20,9 @@ choose_copies <- function(fit, x, fixed) {
 #' @param x,response The training matrix and the encoded response.
 #' @param is_number A logical vector: which columns of `x` are not factors.
 #' @param surely `TRUE` or `FALSE`: whether any equal rows are copies.
+#' @param groups A list with each grouping's codes.
 #' @noRd
-find_copies <- function(x, response, is_number, surely = FALSE) {
+find_copies <- function(x, response, is_number, surely = FALSE, groups = list()) {
   counts <- row_counts(response)
   cell <- first_alike(ncol(x), function(j) x[, j])
   if ((anyDuplicated(cell) == 0L && all(counts == 1)) || holds_tallies(response)) {
@@ -37,7 +38,7 @@ find_copies <- function(x, response, is_number, surely = FALSE) {
     return(NULL)
   }
   tabled <- is_table(x[unique(cell), , drop = FALSE], is_number)
-  if (!tabled && agree_too_often(cell, value, first, counts, response$y)) first
+  if (!tabled && agree_too_often(cell, value, first, counts, response$y, groups)) first
 }
 
 # Without a noise scale to collapse, a few copies do no harm.
@@ -70,16 +71,22 @@ is_table <- function(cells, is_number) {
 
 #' Whether far fewer cells hold different responses than would by chance
 #'
-#' The chance of a tie is how common the response is in other cells. That is too low if the noise is
-#' no wider than the response's rounding, so then nearly every cell must agree.
+#' The chance of a tie is how common the response is in other cells, or in those of its group if
+#' that is more. It is too low if the noise is no wider than the response's rounding, so then nearly
+#' every cell must agree.
 #'
 #' @param cell,value,first For each row, the first with the same predictors, response, and both.
 #' @param counts,y Numeric vectors: how many rows each stands for, and its response.
+#' @param groups A list with each grouping's codes.
 #' @noRd
-agree_too_often <- function(cell, value, first, counts, y) {
+agree_too_often <- function(cell, value, first, counts, y, groups) {
   total_by <- function(group) rowsum(counts, group, reorder = FALSE)[match(group, unique(group))]
   size <- total_by(cell)
-  chance <- (total_by(value) - total_by(first)) / (sum(counts) - size)
+  chance_within <- function(group) {
+    alike <- total_by(first_alike(2L, function(j) list(group, value)[[j]])) - total_by(first)
+    ifelse(total_by(group) > size, alike / (total_by(group) - size), 1)
+  }
+  chance <- do.call(pmax, lapply(c(list(rep(1, length(cell))), groups), chance_within))
   leads <- cell == seq_along(cell)
   expected <- sum(1 - chance[leads]^(size[leads] - 1))
   others <- which(first == seq_along(first) & !leads)

@@ -14,7 +14,8 @@ adapt_rows_and_prior <- function(fit, x, settings, order) {
   fit$choices <- choices
   fit$copies <- choose_copies(fit, x, choices$copies)
   together <- unsplit_groups(x, fit$design, settings$shards) %or% fit[["copies"]]
-  fit["shard"] <- list(deal_shards(settings$shards, fit$response$y, fit$key, together))
+  fit["shard"] <- list(deal_shards(settings$shards, seen_values(fit$response), fit$key, together))
+  check_shards_see_all(fit, x)
   fit$wild <- choose_wild_rows(fit, x, fixed_wild_rows(choices$wild, order))
   if (choices$weak_signal %or% has_weak_signal(fit, x, settings$prior)) {
     terms <- fit$prior$predictors[[1L]]$components[[1L]]
@@ -67,6 +68,13 @@ record_choices <- function(adapted, fit) {
   }
   process <- lapply(adapted$covariances[has_processes(fit$prior)], name_covariance)
   Filter(length, list(noise = adapted$noise, process = process))
+}
+
+# What a run keeps of the noise besides its trace, or `NULL`. docs/format.md describes it.
+record_noise <- function(adapted, fit) {
+  has_fine <- has_noise_scale(fit$family) && adapted$fine[[1L]] > 0
+  noise <- Filter(length, list(skewed = adapted$skewed, fine = if (has_fine) adapted$fine))
+  if (length(noise) > 0L) noise
 }
 
 # What the core needs to sample `chains` from their states, which have been sampled `batch` times.

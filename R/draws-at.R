@@ -18,6 +18,7 @@ choose_draws <- function(fit, ndraws, name = "ndraws") {
 #' @return `link`, shaped as by `link_draws()` with the classes centred and named, and `parameters`.
 #' @noRd
 draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws)) {
+  fit <- fit_for_rows(fit, rows)
   model <- core_model(fit)
   shape <- c(length(chosen), nrow(rows$x), model$predictors)
   check_limit(
@@ -69,7 +70,7 @@ row_blocks <- function(fit, count) {
 }
 
 subset_encoded <- function(rows, chosen) {
-  list(x = rows$x[chosen, , drop = FALSE], offset = rows$offset[chosen])
+  list(x = rows$x[chosen, , drop = FALSE], offset = rows$offset[chosen], fitted = rows$fitted)
 }
 
 # The linear predictor at the rows that `summary()` watches, with a named column for each value.
@@ -96,6 +97,7 @@ chain_positions <- function(fit) {
 
 # The posterior standard deviation of each value that `summarise_rows()` gives.
 posterior_sds <- function(fit, rows, scale) {
+  fit <- smoothed(fit)
   sds <- matrix(0, nrow(rows$x), count_outputs(fit, scale))
   for (block in row_blocks(fit, nrow(rows$x))) {
     values <- on_scale(fit, draws_at(fit, subset_encoded(rows, block)), scale)
@@ -122,14 +124,19 @@ draw_responses <- function(fit, draws, weights) {
 
 # New responses at the fitted rows, on the scale of the family's `as_simulated()`.
 replicate_as_observed <- function(fit, ndraws) {
+  replicator(fit)(draws_at(fit, encode_newdata(fit), ndraws), seq_len(nrow(fit$frame)))
+}
+
+# A function that draws those from a list as from `draws_at()`, at the positions of its rows.
+replicator <- function(fit) {
   if (!is.null(fit$response$shares)) {
     abort_mlabs(
       "argument", "Columns of class counts have no single value a row to check. Pass one class of ",
       "posterior_predict() and its column of counts to a `ppc_` function of bayesplot."
     )
   }
-  draws <- draws_at(fit, encode_newdata(fit), ndraws)
-  get_family(fit$family)$simulate(draws$link, draws$parameters, fitted_weights(fit))
+  weights <- fitted_weights(fit)
+  function(at, rows) get_family(fit$family)$simulate(at$link, at$parameters, weights[rows])
 }
 
 #' Joins what `summarise` makes of each block of rows

@@ -23,7 +23,8 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
     runs <- shard_runs(fit$chains[[shards[[place]]]])
     draws <- vapply(runs, run_draws, 1L)
     describe <- function(run, draws, first) {
-      list(parts = run$parts, draws = draws, first = first, shard = place - 1L)
+      fine <- if (is_smoothed(fit)) run$noise$fine[1L]
+      list(parts = run$parts, draws = draws, first = first, shard = place - 1L, fine = fine %or% 0)
     }
     Map(describe, runs, draws, cumsum(draws) - draws)
   })
@@ -60,14 +61,16 @@ has_process_draws <- function(runs) {
 #' The traced quantities: a named list with a value per draw in each element
 #'
 #' Across shards, terms and log likelihoods add, noise variances are pooled, and the rest are
-#' averaged.
+#' averaged. `sigma` includes any fine variation, unless `hidden` ones are wanted of a sharp fit.
 #'
 #' @inheritParams core_model
 #' @param hidden `TRUE` or `FALSE`: whether to include those that only the package reads, whose
 #'   names start with a dot.
 #' @noRd
 trace_draws <- function(fit, shards = seq_along(fit$chains), hidden = FALSE) {
-  traces <- lapply(unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE), `[[`, "trace")
+  runs <- unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE)
+  is_sharp <- hidden && !is_smoothed(fit)
+  traces <- if (is_sharp) lapply(runs, `[[`, "trace") else lapply(runs, smoothed_trace)
   names <- names(traces[[1L]])
   names <- names[hidden | !startsWith(names, ".")]
   lapply(stats::setNames(nm = names), function(name) {
@@ -101,9 +104,12 @@ parameter_traces <- function(fit, hidden = FALSE) {
 parameter_draws <- function(fit) {
   trace <- parameter_traces(fit, hidden = TRUE)
   owners <- sub("[[][0-9]+[]]$", "", names(trace))
-  lapply(stats::setNames(nm = unique(owners)), function(name) {
+  draws <- lapply(stats::setNames(nm = unique(owners)), function(name) {
     if (name %in% names(trace)) trace[[name]] else unname(do.call(cbind, trace[owners == name]))
   })
+  # Mixtures cannot be averaged, and every shard has seen a fair sample of the noise.
+  skewed <- noise_by_draw(shard_runs(fit$chains[[1L]]), "skewed", skewed_numbers)
+  c(draws, if (any(skewed != 0)) list(.skewed = skewed))
 }
 
 #' Draws of the linear predictor

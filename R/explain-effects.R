@@ -80,9 +80,14 @@ summarise_effects <- function(fit, grid, draws, type, level) {
     draws <- draws - unname(rowsum(draws, point))[point, , drop = FALSE] / classes
   }
   band <- apply(draws, 1L, interval_ends, level)
+  means <- rowMeans(draws)
+  if (has_log_link(fit, type)) {
+    medians <- function(chosen) apply(draws[chosen, , drop = FALSE], 1L, stats::median)
+    means <- bound_means(fit, means, rowMeans(draws > means), medians)
+  }
   values <- c(
     if (classes > 1L) list(class = gl(classes, nrow(grid), labels = fit$levels)),
-    list(fit = rowMeans(draws), lwr = band[1L, ], upr = band[2L, ])
+    list(fit = means, lwr = band[1L, ], upr = band[2L, ])
   )
   names(grid) <- make.unique(c(names(values), names(grid)))[-seq_along(values)]
   list2DF(c(lapply(grid, `[`, point), values))

@@ -64,13 +64,14 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
   list(fit = fit, plainly_agree = plainly_agree(lapply(results, utils::head, length(draws)), fit))
 }
 
-# Gives the `fit` with its chains' new states, each shard's moves of `warmup` and of `sampling`, and
-# how many `runs` are called for.
+# Gives the `fit` with its chains' new states, how many `runs` are called for, and for each shard the
+# moves of `warmup` and of `sampling` and what was found of the `noise`.
 adapt_run <- function(fit, run, run_all) {
   shards <- length(fit$chains)
   if (!is.null(fit$chains[[1L]][[1L]]$state) && run$warmup == 0L) {
     sampling <- rep(run$sampling, shards)
-    return(list(fit = fit, warmup = numeric(shards), sampling = sampling, runs = 1L))
+    noise <- lapply(fit$chains, function(chains) utils::tail(chains[[1L]]$runs, 1L)[[1L]]$noise)
+    return(list(fit = fit, warmup = numeric(shards), sampling = sampling, noise = noise, runs = 1L))
   }
   adapted <- run_all(plan_tasks(shards, length(run$draws), 1L), function(task) {
     c(adaptation_request(fit, fit$chains[[task$shard]], run), work = core_adapt_chains)
@@ -79,7 +80,10 @@ adapt_run <- function(fit, run, run_all) {
   fit$chains <- Map(function(chains, own) Map(set_state, chains, own$states), fit$chains, adapted)
   fit$adapted <- c(fit[["adapted"]], list(lapply(adapted, record_choices, fit)))
   each <- function(name) vapply(adapted, `[[`, 1, name)
-  list(fit = fit, warmup = each("moves"), sampling = each("sampling"), runs = min(each("runs")))
+  list(
+    fit = fit, warmup = each("moves"), sampling = each("sampling"), runs = min(each("runs")),
+    noise = lapply(adapted, record_noise, fit)
+  )
 }
 
 # Gives the `fit` with one more run in every chain, and the core's `results`, shard by shard.
@@ -94,8 +98,8 @@ sample_run <- function(step, draws, run_all) {
   })
   results <- unlist(results, recursive = FALSE)
   by_shard <- split(results, rep(seq_along(fit$chains), each = length(draws)))
-  add_runs <- function(...) Map(add_run, ...)
-  fit$chains <- unname(Map(add_runs, fit$chains, by_shard, step$warmup, step$sampling))
+  add_runs <- function(chains, results, ...) Map(add_run, chains, results, MoreArgs = list(...))
+  fit$chains <- unname(Map(add_runs, fit$chains, by_shard, step$warmup, step$sampling, step$noise))
   list(fit = fit, results = results)
 }
 
@@ -117,8 +121,9 @@ sample_chains <- function(task, progress = NULL) {
   })
 }
 
-add_run <- function(chain, result, warmup, sampling) {
+add_run <- function(chain, result, warmup, sampling, noise) {
   new <- c(list(iter = warmup + sampling, warmup = warmup), result[c("parts", "trace")])
+  new$noise <- noise
   list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))
 }
 

@@ -6,7 +6,7 @@
 #' @param newdata A data frame, list or matrix, or `NULL` for the rows that were fitted.
 #' @param offset `NULL`, or a number per row that replaces the model's offset. `FALSE` skips it.
 #' @return The matrix `x` for the core, and `offset`, which is `NULL` if there is none. An offset
-#'   may be NA or infinite, as the log of an exposure can be.
+#'   may be NA or infinite, as the log of an exposure can be. `fitted` marks the fit's own rows.
 #' @noRd
 encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   design <- fit$design
@@ -19,7 +19,7 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   x <- leave_groups_out(fit, x)
   spaces <- diagnose_blank_rows(newdata)
   if (isFALSE(offset)) {
-    return(list(x = x))
+    return(list(x = x, fitted = is.null(newdata)))
   }
   if (is.null(offset) && design$has_offset) {
     offset <- fit$frame[["(offset)"]]
@@ -35,7 +35,7 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   if (length(spaces) > 0L) {
     offset <- replace(offset %or% numeric(nrow(x)), spaces, NA)
   }
-  list(x = x, offset = offset)
+  list(x = x, offset = offset, fitted = is.null(newdata))
 }
 
 # As `encode_newdata()`, for some `rows` of a model frame.

@@ -38,3 +38,36 @@ deal_shards <- function(shards, y, key, copies = NULL) {
   shard[with_key(key, order(strata, sample.int(rows)))] <- rep_len(seq_len(shards), rows)
   shard
 }
+
+# The response, with 0 for a time whose end was not seen.
+seen_values <- function(response) {
+  replace(response$y, response$upper == Inf, 0)
+}
+
+# Shards are averaged, so one that has not seen something pulls it towards its prior.
+check_shards_see_all <- function(fit, x) {
+  shard <- fit[["shard"]]
+  if (is.null(shard)) {
+    return()
+  }
+  is_missed <- function(values) any(table(values, factor(shard)) == 0L)
+  y <- seen_values(fit$response)
+  lacked <- c(hurdle = "positive value", lognormal = "event")[fit$family]
+  if (!is.na(lacked) && !all(shard %in% shard[y > 0])) {
+    abort_mlabs("argument", "Some of the `shards` have no ", lacked, " to fit. Use fewer shards.")
+  }
+  family <- get_family(fit$family)
+  kinds <- if (family$classes == "many") y else if (!has_noise_scale(fit$family)) y > 0
+  factors <- which(level_counts(fit$design$columns)[seq_len(count_flexible(fit$design))] > 0L)
+  names <- c(
+    if (!is.null(kinds) && is.null(fit$response$shares) && is_missed(kinds)) names(fit$frame)[[1L]],
+    fit$design$columns$name[Filter(function(j) is_missed(x[, j]), factors)]
+  )
+  if (length(names) > 0L) {
+    warn_mlabs(
+      "shards", "Some of the `shards` have no row with a rare value of ",
+      enumerate(quote_name(names)), ". Predictions for it will be wrong, and their intervals too ",
+      "narrow. Use fewer shards, or merge rare levels."
+    )
+  }
+}

@@ -110,7 +110,7 @@ nobs.mlabs <- function(object, ...) {
 #' @importFrom stats sigma
 #' @export
 sigma.mlabs <- function(object, ...) {
-  draws <- parameter_draws(check_fit(object, "object"))[["sigma"]]
+  draws <- parameter_traces(check_fit(object, "object"))[["sigma"]]
   if (is.null(draws)) {
     abort_mlabs("argument", "A fit of the ", object$family, " family has no `sigma`.")
   }

@@ -166,6 +166,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
   if (interval == "prediction" && get_family(fit$family)$ordered) {
     return(grade_intervals(fit, rows, level))
   }
+  fit <- fit_for_rows(fit, rows)
   count <- nrow(rows$x)
   # The core gets a stand-in for each offset or weight that it cannot use.
   unbounded <- which(!is.finite(rows$offset))
@@ -176,8 +177,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
   no_trials <- which(is.na(weights) | weights == 0)
   stand_in <- function(values, at) if (length(at) > 0L) replace(values, at, 1) else values
   summary <- if (count > 0L) {
-    core_summarise(core_model(fit), rows$x, list(
-      family = fit$family, parameters = parameter_draws(fit),
+    summarise_draws_at(fit, rows$x, list(
       offset = stand_in(rows$offset, unbounded), weights = stand_in(weights, no_trials),
       scale = scale, interval = interval, level = level, threads = cores
     ))
@@ -194,6 +194,28 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
     if (interval != "none") list(c("fit", "lwr", "upr"))
   )
   if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
+}
+
+# The core's `fit`, `lwr` and `upr`. A band is smoothed, and reaches the sharp prediction too.
+summarise_draws_at <- function(fit, x, request) {
+  ask <- function(fit) {
+    parameters <- list(family = fit$family, parameters = parameter_draws(fit))
+    core_summarise(core_model(fit), x, c(parameters, request))
+  }
+  summary <- ask(fit)
+  if (has_log_link(fit, request$scale)) {
+    summary$fit <- bound_means(fit, summary$fit, summary$exceeding, function(chosen) {
+      rows <- subset_encoded(list(x = x, offset = request$offset), chosen)
+      map_row_blocks(fit, rows, function(at, block) {
+        apply(on_scale(fit, at, "response"), 2L, stats::median)
+      })
+    }, request$offset)
+  }
+  if (request$interval == "credible" && !is_smoothed(fit) && has_fine_variation(fit)) {
+    band <- ask(smoothed(fit))
+    summary[c("lwr", "upr")] <- list(pmin(band$lwr, summary$fit), pmax(band$upr, summary$fit))
+  }
+  summary
 }
 
 # An infinite offset decides a prediction alone, and a missing one leaves it unknown.

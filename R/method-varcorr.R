@@ -31,7 +31,7 @@ VarCorr.mlabs <- function(x, sigma = 1, ...) { # nolint: object_name_linter.
   id <- paste(layout$grouping, layout$block)
   blocks <- split(layout, factor(id, unique(id)))
   names(blocks) <- make.unique(vapply(blocks, function(block) block$group[[1L]], ""))
-  noise <- parameter_draws(x)[["sigma"]]
+  noise <- parameter_traces(x)[["sigma"]]
   structure(
     lapply(blocks, block_covariance), sc = mean(noise %or% 1), useSc = !is.null(noise),
     class = c("mlabs_varcorr", "VarCorr.merMod")

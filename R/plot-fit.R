@@ -104,7 +104,7 @@ plot_residuals <- function(fit, shown) {
   residual <- if (is.null(family$residual)) {
     list(label = "Quantile residual", values = quantile_residuals(fit, shown$rows))
   } else {
-    family$residual(points$y, shown$fitted, parameter_draws(fit), shown$weights)
+    family$residual(points$y, shown$fitted, parameter_draws(smoothed(fit)), shown$weights)
   }
   graphics::plot(
     shown$fitted, residual$values, pch = points$symbol, col = point_colour(),

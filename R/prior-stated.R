@@ -22,20 +22,27 @@ state_parts <- function(fit, x, find_controls) {
   predictors <- unname(Filter(function(own) own$kind != "spread", fit_predictors(fit)))
   fit$prior$stated <- list(
     linear = linear$columns, controls = find_controls(fit, linear$columns, values),
-    groups = groups, scales = lapply(predictors, stated_scales)
+    groups = groups, scales = lapply(predictors, stated_scales, fit$response)
   )
+  if (has_spread(fit) && length(linear$columns) > 0L) {
+    fit$prior$stated$spread <- spread_of_linear / sqrt(length(linear$columns))
+  }
   if (stated$flexible == 0L) {
     fit$prior$predictors <- lapply(fit$prior$predictors, without_flexible_parts)
   }
   fit
 }
 
-# A response's noise bounds an effect, so its prior can be nearly flat. Classes and counts can be
-# separated, and then only the prior keeps a coefficient finite. A control has fitted a little of
-# its column's own noise, so under a flat prior it would stand in for the terms, and overcorrect.
-stated_scales <- function(predictor) {
+# The prior standard deviation of what all linear columns add to the log of a learned spread.
+spread_of_linear <- 0.5
+
+# A response's noise bounds an effect, so its prior can be nearly flat. Classes, counts and censored
+# times can be separated, and then only the prior keeps a coefficient finite. A control has fitted a
+# little of its column's own noise, so under a flat prior it would stand in for the terms, and
+# overcorrect.
+stated_scales <- function(predictor, response) {
   unit <- predictor$unit
-  linear <- if (predictor$kind == "noise") 10 else 2.5
+  linear <- if (predictor$kind == "noise" && all(response$upper == response$y)) 10 else 2.5
   list(linear = linear * unit, control = 0.5 * unit, groups = unit)
 }
 

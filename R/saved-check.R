@@ -115,6 +115,11 @@ is_record <- function(record) {
   is_labels(record$tag) && length(record$tag) == 1L && is_counts(record$predictor, 1L)
 }
 
+valid_noise <- function(noise) {
+  is_sized <- function(x, length) is.null(x) || (is.double(x) && sum(is.finite(x)) == length)
+  is_sized(noise$fine, 2L) && all(noise$fine >= 0) && is_sized(noise$skewed, skewed_numbers)
+}
+
 # Every shard has the same chains, runs and numbers of draws, and every run the same trace.
 valid_chains <- function(chains, stored) {
   traced <- names(chains[[1L]][[1L]]$runs[[1L]]$trace)
@@ -123,7 +128,8 @@ valid_chains <- function(chains, stored) {
       is.list(run[[stored]]), is.list(run$trace), identical(names(run$trace), traced),
       lengths(run$trace) == run_draws(run), run_draws(run) > 0L, vapply(run$trace, is.double, NA),
       is.finite(unlist(run$trace[traced != "log_lik"], use.names = FALSE)),
-      is_counts(c(run$iter, run$warmup), 2L), vapply(run$parts, is_record, NA)
+      is_counts(c(run$iter, run$warmup), 2L), vapply(run$parts, is_record, NA),
+      valid_noise(run$noise)
     )
   }
   sizes <- lapply(chains, lapply, function(chain) {

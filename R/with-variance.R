@@ -52,7 +52,7 @@ link_noise_variance <- function(fit, approximation) {
       lognormal = log1p(squared_cv), delta = squared_cv, trigamma = trigamma(1 / squared_cv)
     )
   }
-  draws <- parameter_draws(fit)
+  draws <- parameter_traces(fit)
   weights <- fit$response$weights %or% rep(1, nrow(fit$frame))
   exposure <- if (fit$family != "beta") exp(fit$frame[["(offset)"]] %or% 0) else 1
   centre <- sum(weights * fit$response$y) / sum(weights * exposure)

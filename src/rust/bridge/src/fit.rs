@@ -117,6 +117,8 @@ fn write_adaptation(adapted: Adaptation, encoding: &Encoding) -> Result<List> {
         runs = adapted.runs as f64,
         sampling = adapted.sampling as f64,
         noise = Vec::from_iter(noise.map(|kind| kind.0)),
+        skewed = adapted.predictive.map_or(Vec::new(), |own| own.pack()),
+        fine = adapted.fine.to_vec(),
         covariances = List::from_values(adapted.covariances.into_iter().map(covariance)),
         variables = Vec::from_iter(features.iter().map(|own| own.variable as i32)),
         readings = Vec::from_iter(features.iter().map(Feature::kind))

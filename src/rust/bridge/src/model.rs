@@ -15,6 +15,7 @@ fn read_run(run: &Fields) -> Result<Run> {
         records: read_records(run, "parts")?,
         draws: first..first + run.count("draws")?,
         shard: run.count("shard")?,
+        fine: run.number("fine")?,
     })
 }
 

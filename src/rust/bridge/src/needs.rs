@@ -202,10 +202,13 @@ fn of_chains(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Cha
     // copied when it packs them.
     let effects = effects_of_draw(prior, rows);
     let all_draws: f64 = plan.draws.iter().sum::<u64>() as f64;
+    // The step of least squares has one more copy of the linear columns.
+    let linear = 8.0 * rows * prior.stated.linear.columns.len() as f64;
     Need {
         least: rows * (row_bytes + (48.0 + FACTOR_BYTES * f64::from(lasting)) * held)
             + effects * (all_draws + draws),
         step: rows * 64.0
+            + linear
             + blocks * block * row_bytes
             + running * chain
             + 2.0 * effects * draws * at_once,

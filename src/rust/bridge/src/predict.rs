@@ -100,9 +100,9 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
                 threads: given.count("threads")?,
             };
             let values = if request.interval == Interval::None {
-                1
+                2
             } else {
-                3
+                4
             };
             let summary = watch_unless_brief(
                 prediction_time(model, x, request.interval),
@@ -110,12 +110,12 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
                 None,
                 |progress| model.summarise(x, &request, progress),
             )?;
-            let (fit, lwr, upr) = (
-                doubles(summary.mean)?,
-                doubles(summary.lower)?,
-                doubles(summary.upper)?,
-            );
-            Ok(list!(fit = fit, lwr = lwr, upr = upr))
+            Ok(list!(
+                fit = doubles(summary.mean)?,
+                exceeding = doubles(summary.exceeding)?,
+                lwr = doubles(summary.lower)?,
+                upr = doubles(summary.upper)?
+            ))
         })
     })
 }

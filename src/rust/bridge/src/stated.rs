@@ -136,6 +136,10 @@ pub fn read_stated(owner: &Fields, encoding: &Encoding) -> Result<Stated> {
             .map(|own| grouping(own, encoding))
             .collect::<Result<_>>()?,
         linear: linear_columns(&list, encoding, owner.flag("clamp")?)?,
+        spread: list
+            .numbers("spread")?
+            .into_iter()
+            .find(|&sd| is_positive(sd)),
         scales: list
             .lists("scales")?
             .iter()

@@ -98,6 +98,27 @@ fn first_covariance(usage: &[f64], variance: f64) -> Covariance {
     }
 }
 
+/// The chains' geometric mean.
+fn noise_variance(chains: &[Chain], predictor: usize) -> f64 {
+    let log = |own: &Chain| own.predictors[predictor].working.noise_variance.ln();
+    (chains.iter().map(log).sum::<f64>() / chains.len() as f64).exp()
+}
+
+/// The value of [`super::choices::Adaptation::fine`].
+pub(super) fn fine_variation(chains: &[Chain]) -> [f64; 2] {
+    let (first, noise) = (&chains[0].predictors[0], noise_variance(chains, 0));
+    let [of_noise, of_covariance] = match first.process.follows_noise {
+        true => [1.0, noise],
+        false => [noise, 1.0],
+    };
+    let of = |own: &Arc<Vecchia>| own.fine_variance(&first.working.weights, of_noise);
+    let variance = first.process.vecchia().map_or(0.0, of);
+    [
+        variance,
+        first.units.scale * (of_covariance * variance).sqrt(),
+    ]
+}
+
 impl<'a> CovarianceLearner<'a> {
     /// One for each predictor whose covariance is to be learned. Fixed ones are given to the chains.
     pub fn all(
@@ -157,12 +178,6 @@ impl<'a> CovarianceLearner<'a> {
         chains[0].predictors[self.predictor].process.follows_noise
     }
 
-    /// The chains' geometric mean.
-    fn noise_variance(&self, chains: &[Chain]) -> f64 {
-        let log = |own: &Chain| own.predictors[self.predictor].working.noise_variance.ln();
-        (chains.iter().map(log).sum::<f64>() / chains.len() as f64).exp()
-    }
-
     /// The mean number of the terms' factors that read each feature's variable.
     fn usage(&self, chains: &[Chain]) -> Vec<f64> {
         let uses = Vec::from_iter(
@@ -177,7 +192,7 @@ impl<'a> CovarianceLearner<'a> {
 
     /// What the other parts leave of each chain's working response; if `alone`, what its mean leaves.
     fn residuals(&self, chains: &[Chain], vecchia: &Vecchia, alone: bool) -> Vec<Residual> {
-        let noise = self.noise_variance(chains);
+        let noise = noise_variance(chains, self.predictor);
         let residual = |chain: &Chain| {
             let predictor = &chain.predictors[self.predictor];
             let (working, mut values) = (
@@ -317,7 +332,7 @@ impl<'a> CovarianceLearner<'a> {
     /// be slow to die, so it is tried alone as well, with each of their factors costing 1.
     fn open(&mut self, chains: &mut [Chain], rng: &mut Rng) -> Result<Option<Vecchia>> {
         let (follows_noise, rows) = (self.follows_noise(chains), chains[0].problem.data.rows);
-        let noise = self.noise_variance(chains);
+        let noise = noise_variance(chains, self.predictor);
         let (beside, height) = self.trial(
             chains,
             0.5 * if follows_noise { 1.0 } else { noise },

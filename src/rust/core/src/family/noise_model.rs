@@ -57,6 +57,10 @@ pub trait NoiseModel {
 
     fn finding(&self, fitted: &[Vec<f64>]) -> NoiseFinding;
 
+    /// In the user's units, the mean of each of the first `rows`, and its standard deviation at a
+    /// weight of 1.
+    fn moments(&self, fitted: &[Vec<f64>], rows: usize) -> Vec<[f64; 2]>;
+
     /// The spread's trend is to read these `means` of the rows, which lack their offsets.
     fn choose(&mut self, kind: NoiseKind, shape: Shape, means: &[f64]);
 }

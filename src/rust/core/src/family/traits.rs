@@ -79,6 +79,12 @@ pub trait Family: Send {
         Latents::None
     }
 
+    /// The standardised response, if the first predictor's linear coefficients are to be those of
+    /// least squares, however the working response weighs the rows.
+    fn least_squares_response(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// Present if adaptation chooses the family's noise. The log spread is then predictor 1.
     fn noise_model(&mut self) -> Option<&mut dyn NoiseModel> {
         None

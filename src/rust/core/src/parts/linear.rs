@@ -63,13 +63,13 @@ impl<'a> Linear<'a> {
             regression.adopt(&ones, 0.0);
         }
         let (mut sds, own) = (Vec::from_iter(prior.intercept_sd), &stated.linear);
-        let scales = stated.scales.get(predictor);
+        let scales = stated.column_sds(predictor);
         for (j, scales) in (0..own.columns.len()).filter_map(|j| Some((j, scales?))) {
             let column = |block: &Block, scratch: &mut Scratch, out: &mut [Line]| {
                 own.write(j, simd, block, scratch, out);
             };
             regression.adopt(&column, 0.0);
-            sds.push([scales.linear, scales.control][usize::from(j >= own.named)]);
+            sds.push(scales[usize::from(j >= own.named)]);
         }
         Self {
             sds,
@@ -140,8 +140,7 @@ impl<'a> Linear<'a> {
 pub fn unpack(record: &Record, stated: &Stated, draws: usize) -> Result<Vec<KeptTerm>> {
     let (mut reader, none) = (TAG.read(record)?, LinearColumns::default());
     let own = stated
-        .scales
-        .get(record.predictor)
+        .column_sds(record.predictor)
         .map_or(&none, |_| &stated.linear);
     let term = |factors: &Vec<Factor>| KeptTerm {
         predictor: record.predictor,

@@ -24,7 +24,7 @@ pub struct LinearColumns {
 }
 
 impl LinearColumns {
-    pub(super) fn write(
+    pub(crate) fn write(
         &self,
         j: usize,
         simd: Simd,
@@ -71,4 +71,16 @@ pub struct Stated {
     pub groupings: Vec<Grouping>,
     /// One for each predictor that has these parts. Such predictors come first.
     pub scales: Vec<Scales>,
+    /// If the next predictor is a spread that has the linear columns, their prior standard deviation.
+    pub spread: Option<f64>,
+}
+
+impl Stated {
+    /// The prior standard deviations of a named column and of a control, if the predictor has them.
+    pub(super) fn column_sds(&self, predictor: usize) -> Option<[f64; 2]> {
+        let own = self.scales.get(predictor);
+        let spread = self.spread.filter(|_| predictor == self.scales.len());
+        own.map(|own| [own.linear, own.control])
+            .or(spread.map(|sd| [sd; 2]))
+    }
 }

@@ -18,6 +18,8 @@ pub struct Stored<'a> {
     pub weight: f64,
     /// How many rows its chain was fitted to.
     pub rows: usize,
+    /// How much of a process's variance to read as noise.
+    pub fine: f64,
 }
 
 #[derive(Debug, Clone, Copy)]

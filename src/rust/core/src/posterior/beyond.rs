@@ -25,6 +25,8 @@ const LONGEST_TREND: usize = SECANTS - 2;
 /// The damping length of the trend, in training ranges: if f turns back, and if it is straight.
 const MIN_DAMPING_LENGTH: f64 = 0.05;
 const MAX_DAMPING_LENGTH: f64 = 1.5;
+/// The length of removed trend, in training ranges, beyond which intervals widen no more.
+const MAX_REMOVED: f64 = 4.0;
 /// The number of random streams for the departures. With more edges than this, edges share them.
 const STREAMS: usize = 32;
 /// The exits in one thread's task.
@@ -79,13 +81,15 @@ fn amplitudes(slopes: &[BySecant]) -> BySecant {
 }
 
 /// The multiplier of each departure at a distance. The last stands for the trend that damping
-/// removed. It grows logarithmically, which is slow enough for a log link.
+/// removed. It grows logarithmically, and then stops, so that it is bounded under a log link.
 fn growth(distance: f64, damping_length: f64) -> BySecant {
     std::array::from_fn(|k| {
         if k + 1 < SECANTS {
             1.0 / (1.0 + (DEPTHS[k + 1] / (LOOK_BACK * distance)).powi(2))
         } else {
-            (distance - damped(distance, damping_length)).ln_1p()
+            (distance - damped(distance, damping_length))
+                .min(MAX_REMOVED)
+                .ln_1p()
         }
     })
 }

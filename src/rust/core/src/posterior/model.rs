@@ -24,6 +24,8 @@ pub struct Run {
     pub records: Vec<Record>,
     pub draws: Range<usize>,
     pub shard: usize,
+    /// How much of the variance of the first predictor's process to read as noise.
+    pub fine: f64,
 }
 
 /// A fit as it is stored.
@@ -125,6 +127,7 @@ fn unpack_groups(saved: &Saved, weight: f64) -> Result<Vec<Arc<KeptGroups>>> {
                 draws: run.draws.clone(),
                 weight,
                 rows: 0,
+                fine: 0.0,
             });
         }
     }
@@ -146,6 +149,7 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
                 draws: run.draws.clone(),
                 weight,
                 rows,
+                fine: if record.predictor == 0 { run.fine } else { 0.0 },
             };
             if record.tag == background::TAG.name {
                 old.push(stored);

@@ -30,6 +30,8 @@ pub struct Request<'a> {
 #[derive(Debug, Clone)]
 pub struct Summary {
     pub mean: Vec<f64>,
+    /// The share of the draws that exceed their mean; 0 where only the mean was computed.
+    pub exceeding: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
 }
@@ -63,7 +65,7 @@ impl Model<'_> {
         let mean_only = interval == Interval::None
             && outputs == 1
             && (link.is_identity() || !request.response_scale);
-        let fields = if interval == Interval::None { 1 } else { 3 };
+        let fields = if interval == Interval::None { 2 } else { 4 };
         let width = fields * outputs;
         let by_row = self.map_rows(
             x,
@@ -80,7 +82,7 @@ impl Model<'_> {
                 }
                 if interval == Interval::Prediction {
                     let weight = weights.get(row).copied().unwrap_or(1.0);
-                    out[1..3].copy_from_slice(
+                    out[2..4].copy_from_slice(
                         &outcome.predictive_interval(values, weight, tails, scratch)?,
                     );
                 }
@@ -91,8 +93,10 @@ impl Model<'_> {
                 }
                 for (draws, out) in values.chunks_mut(cells).zip(out.chunks_mut(fields)) {
                     out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
+                    let above = draws.iter().filter(|&&draw| draw > out[0]).count();
+                    out[1] = above as f64 / draws.len() as f64;
                     if interval == Interval::Credible {
-                        out[1..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
+                        out[2..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
                     }
                 }
                 Ok(())
@@ -107,8 +111,9 @@ impl Model<'_> {
         };
         Ok(Summary {
             mean: field(0),
-            lower: field(1),
-            upper: field(2),
+            exceeding: field(1),
+            lower: field(2),
+            upper: field(3),
         })
     }
 }

@@ -132,7 +132,19 @@ impl<'a> Chain<'a> {
                 predictor.rescale(self.family.as_ref(), &mut self.fitted, rng);
             }
         }
+        self.redraw_linear();
         Ok(())
+    }
+
+    fn redraw_linear(&mut self) {
+        let step = self.problem.least_squares.as_ref();
+        if let Some((step, response)) = step.zip(self.family.least_squares_response()) {
+            let (predictor, fitted) = (&mut self.predictors[0], &mut self.fitted[0]);
+            let errors = response.iter().zip(&*fitted).map(|(y, f)| y - f);
+            let coefficients = &mut predictor.regression.coefficients;
+            step.draw(errors, &predictor.working, coefficients, &mut self.rng);
+            predictor.write_fitted(fitted);
+        }
     }
 
     /// The family's parameters and latent variables, and then predictor `k` given them.

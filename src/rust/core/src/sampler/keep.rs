@@ -37,7 +37,8 @@ fn likelihood(family: &dyn Family, fitted: &[Vec<f64>], k: usize, step: f64) -> 
 impl Chain<'_> {
     /// What the formula states, of each predictor in turn. R names the elements.
     fn stated_parameters(&self) -> [Parameter; 2] {
-        let predictors = self.predictors.iter();
+        let stated = self.problem.prior.stated.scales.len();
+        let predictors = self.predictors.iter().take(stated);
         let linear = predictors.clone().flat_map(|own| own.linear.reported());
         let groups =
             predictors.filter_map(|own| Some(own.groups.as_ref()?.reported(own.units.scale)));

@@ -4,6 +4,7 @@ mod approximation;
 mod chain;
 mod correction;
 mod keep;
+mod least_squares;
 mod negligible;
 mod predictor;
 mod prior;

@@ -1,5 +1,6 @@
 //! The data and prior that chains share.
 
+use super::least_squares::LeastSquares;
 use super::prior::Prior;
 use crate::design::{Data, Encoding, Table, BLOCK_ROWS};
 use crate::error::{require, Result};
@@ -20,6 +21,7 @@ pub struct Inputs<'a> {
     pub prior: &'a Prior,
     /// With the standardisation of all the rows.
     pub(crate) settings: Settings,
+    has_least_squares: bool,
 }
 
 pub(crate) struct Problem<'a> {
@@ -27,6 +29,7 @@ pub(crate) struct Problem<'a> {
     pub data: Data<'a>,
     pub shared: Shared<'a>,
     pub vecchias: VecchiaCache,
+    pub(super) least_squares: Option<LeastSquares>,
 }
 
 impl<'a> Inputs<'a> {
@@ -58,6 +61,9 @@ impl<'a> Inputs<'a> {
             response,
             prior,
             settings,
+            has_least_squares: whole.least_squares_response().is_some()
+                && prior.stated.linear.named > 0
+                && prior.predictors[0].linear.intercept_sd.is_some(),
         })
     }
 
@@ -76,7 +82,18 @@ impl<'a> Inputs<'a> {
             progress,
         )?;
         data.encoding = &self.flexible;
-        Ok(Problem::new(self.prior, data))
+        let mut problem = Problem::new(self.prior, data);
+        if self.has_least_squares {
+            let weight = |&row: &usize| self.response.weights.get(row).copied().unwrap_or(1.0);
+            let (weights, stated) = (Vec::from_iter(rows.iter().map(weight)), &self.prior.stated);
+            problem.least_squares = Some(LeastSquares::new(
+                &problem.data,
+                stated,
+                &weights,
+                progress,
+            )?);
+        }
+        Ok(problem)
     }
 }
 
@@ -91,6 +108,7 @@ impl<'a> Problem<'a> {
             shared: Shared::new(&data, guided),
             data,
             vecchias: VecchiaCache::default(),
+            least_squares: None,
         }
     }
 

@@ -24,6 +24,20 @@ impl NoiseModel for Continuous {
         }
     }
 
+    fn moments(&self, fitted: &[Vec<f64>], rows: usize) -> Vec<[f64; 2]> {
+        let units = self.noise.standardisation;
+        let sd = self.noise.sigma() * self.density.sd() / self.scale();
+        let row = |(row, log_spread): (usize, f64)| {
+            let mean = units.center + units.scale * (fitted[0][row] + self.offset[row]);
+            [mean, sd * log_spread.exp()]
+        };
+        self.log_spreads(fitted)
+            .take(rows)
+            .enumerate()
+            .map(row)
+            .collect()
+    }
+
     fn choose(&mut self, kind: NoiseKind, shape: Shape, means: &[f64]) {
         if kind == NoiseKind::Normal {
             return self.forget();

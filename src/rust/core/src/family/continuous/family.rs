@@ -61,6 +61,10 @@ impl Family for Continuous {
         }
     }
 
+    fn least_squares_response(&self) -> Option<&[f64]> {
+        Some(&self.rows.y)
+    }
+
     fn noise_model(&mut self) -> Option<&mut dyn NoiseModel> {
         Some(self)
     }

@@ -7,7 +7,9 @@
 
 mod choice;
 mod family;
+pub(crate) mod normals;
 mod outcome;
+pub(crate) mod predictive;
 pub(crate) mod shape;
 mod skewed;
 pub(crate) mod state;

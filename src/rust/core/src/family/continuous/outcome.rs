@@ -1,5 +1,6 @@
 //! New responses under the stored draws of the spread and the shape.
 
+use super::predictive::{Moments, Predictive, Standardiser};
 use super::shape::{Density, Mixture};
 use super::state::bounded;
 use super::trend::Trend;
@@ -50,8 +51,10 @@ impl Link for Spread {
 
 pub struct Responses {
     spread: Spread,
-    /// Each of variance 1.
+    /// Those of the likelihood, each of variance 1.
     shapes: Vec<Density>,
+    /// Those of new responses: the same, unless the draw's run estimated a skewed one.
+    predictives: Vec<Predictive>,
     /// 1 or -1 if responses stop at zero and have this sign.
     sign: f64,
     strata: Strata<f64>,
@@ -78,28 +81,52 @@ impl Responses {
             // An average over shards does not keep the variance.
             shapes.push(mixture.at(1.0).standardised().at(1.0));
         }
-        let own = shapes.clone();
+        let skewed = match draws.has(".skewed") {
+            true => draws.vector(".skewed", |_| true)?,
+            false => Vec::new(),
+        };
+        let predictive = |(draw, shape): (usize, &Density)| {
+            let own = Predictive::unpack(&Vec::from_iter(skewed.iter().map(|own| own[draw])))?;
+            Ok(own.unwrap_or_else(|| Predictive {
+                log: None,
+                noise: shape.normals(),
+            }))
+        };
+        let predictives = shapes.iter().enumerate().map(predictive);
+        let predictives = predictives.collect::<Result<Vec<_>>>()?;
+        let own = predictives.clone();
         Ok(Self {
             spread: Spread::new(draws)?,
             shapes,
+            predictives,
             sign: draws.number(".sign", |_| true)?.iter().sum(),
             strata: Strata::new(draws.count, move |draw, [level, _]| {
-                own[draw].quantile(level)
+                own[draw].noise.quantile(level)
             }),
         })
     }
 
-    /// Each draw's mean, standard deviation and shape.
+    fn moments<'a>(
+        &'a self,
+        link: &'a [f64],
+        weight: f64,
+    ) -> impl ExactSizeIterator<Item = Moments> + 'a {
+        let (draws, root) = (self.shapes.len(), weight.sqrt());
+        let means = link.iter().take(draws).enumerate();
+        means.map(move |(draw, &mean)| Moments {
+            mean,
+            sd: self.spread.at(link, draws, draw, draw),
+            root,
+        })
+    }
+
     fn each<'a>(
         &'a self,
         link: &'a [f64],
         weight: f64,
-    ) -> impl ExactSizeIterator<Item = (f64, f64, &'a Density)> {
-        let (draws, root) = (self.shapes.len(), weight.sqrt());
-        let shapes = self.shapes.iter().zip(link).enumerate();
-        shapes.map(move |(draw, (shape, &mean))| {
-            (mean, self.spread.at(link, draws, draw, draw) / root, shape)
-        })
+    ) -> impl ExactSizeIterator<Item = (Standardiser, &'a Predictive)> {
+        let both = self.moments(link, weight).zip(&self.predictives);
+        both.map(|(moments, own)| (Standardiser::new(moments, own.log), own))
     }
 
     fn stopped(&self, response: f64) -> f64 {
@@ -113,22 +140,25 @@ impl Responses {
 
 impl Outcome for Responses {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
-        self.each(link, seen.weight)
-            .map(|(mean, sd, shape)| shape.log_density((seen.y - mean) / sd) - sd.ln())
-            .collect()
+        let density = |(own, shape): (Moments, &Density)| {
+            let map = Standardiser::new(own, None);
+            shape.log_density(map.noise(seen.y)) + map.log_slope(seen.y)
+        };
+        let moments = self.moments(link, seen.weight);
+        moments.zip(&self.shapes).map(density).collect()
     }
 
     fn chances_below(&self, link: &[f64], seen: Observation) -> Option<Vec<f64>> {
         let each = self.each(link, seen.weight);
         Some(
-            each.map(|(mean, sd, shape)| shape.cdf((seen.y - mean) / sd))
+            each.map(|(map, own)| own.noise.cdf(map.noise(seen.y)))
                 .collect(),
         )
     }
 
     fn simulate(&self, link: &[f64], weight: f64, rng: &mut Rng) -> Vec<f64> {
         self.each(link, weight)
-            .map(|(mean, sd, shape)| self.stopped(mean + sd * shape.draw(rng)))
+            .map(|(map, own)| self.stopped(map.response(own.noise.draw(rng))))
             .collect()
     }
 
@@ -140,9 +170,9 @@ impl Outcome for Responses {
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]> {
         require(weight > 0.0, "a prediction interval needs positive weights")?;
-        let respond = |(mean, sd, _), noise: &f64| self.stopped(mean + sd * noise);
+        let respond = |map: Standardiser, noise: &f64| self.stopped(map.response(*noise));
         self.strata.interval(
-            self.each(link, weight),
+            self.each(link, weight).map(|own| own.0),
             respond,
             probs,
             Reading::Interpolated,

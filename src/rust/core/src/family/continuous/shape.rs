@@ -1,10 +1,11 @@
 //! The shape of the noise: a mixture of a few normals, moved to have mean zero.
 
+use super::normals::{pick, Component, Normals};
 use crate::family::math::{normal, slice};
 use crate::family::noise_model::{Shape, Tally, COMPONENTS};
 use crate::family::traits::Local;
 use crate::fault::log_ratio;
-use crate::random::{self, Rng};
+use crate::random::Rng;
 use std::array::from_fn;
 
 /// Each width is log-normal, within bounds that keep a component from closing on tied responses.
@@ -160,47 +161,16 @@ impl Density {
     /// Which component a value came from.
     #[inline]
     pub fn draw_label(&self, value: f64, rng: &mut Rng) -> usize {
-        pick(
-            self.components(log_ratio(NoiseMove::Labels, value, 1.0)).0,
-            rng,
-        )
+        let odds = self.components(log_ratio(NoiseMove::Labels, value, 1.0)).0;
+        pick(&odds, |own| *own, rng)
     }
 
-    pub fn draw(&self, rng: &mut Rng) -> f64 {
-        let k = pick(self.shares, rng);
-        self.means[k] + self.sds[k] * random::normal(rng)
+    pub fn normals(&self) -> Normals {
+        let component = |k: usize| Component {
+            share: self.shares[k],
+            mean: self.means[k],
+            sd: self.sds[k],
+        };
+        Normals((0..COMPONENTS).map(component).collect())
     }
-
-    pub fn cdf(&self, value: f64) -> f64 {
-        let component =
-            |k: usize| self.shares[k] * normal::cdf((value - self.means[k]) / self.sds[k]);
-        (0..COMPONENTS).map(component).sum()
-    }
-
-    /// By bisection, since it lies among the components' own quantiles.
-    pub fn quantile(&self, p: f64) -> f64 {
-        let z = normal::quantile(p);
-        let own = (0..COMPONENTS).map(|k| self.means[k] + self.sds[k] * z);
-        let mut low = own.clone().fold(f64::INFINITY, f64::min);
-        let mut high = own.fold(f64::NEG_INFINITY, f64::max);
-        for _ in 0..if low < high { 24 } else { 0 } {
-            let middle = 0.5 * (low + high);
-            *if self.cdf(middle) < p {
-                &mut low
-            } else {
-                &mut high
-            } = middle;
-        }
-        0.5 * (low + high)
-    }
-}
-
-#[inline]
-pub fn pick(odds: [f64; COMPONENTS], rng: &mut Rng) -> usize {
-    let mut left = odds.iter().sum::<f64>() * random::uniform(rng);
-    let passed = |odds: &&f64| {
-        left -= **odds;
-        left >= 0.0
-    };
-    odds[..COMPONENTS - 1].iter().take_while(passed).count()
 }

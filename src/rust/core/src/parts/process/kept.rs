@@ -20,6 +20,8 @@ pub const TAG: Tag = Tag {
 const MERGED: Tag = Tag { version: 2, ..TAG };
 
 pub(crate) const SEEDS: usize = 1 << 31;
+/// The share of its variance that a process keeps, however much is read as noise.
+const LEAST_LEFT: f64 = 0.01;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Kept {
@@ -95,7 +97,7 @@ impl Kept {
             stored.rows > 0 && units.iter().chain(&weights).all(|&x| x >= 0.0),
             "its process does not match its rows",
         )?;
-        Ok(Self {
+        let mut kept = Self {
             seed,
             covariance,
             units,
@@ -105,6 +107,19 @@ impl Kept {
                 weights,
                 is_relative: Reader::new(&stored.record.codes).index(2)? == 1,
             },
-        })
+        };
+        if stored.fine > 0.0 {
+            kept.read_as_noise(stored.fine);
+        }
+        Ok(kept)
+    }
+
+    fn read_as_noise(&mut self, variance: f64) {
+        let left = 1.0 - variance / self.covariance.variance();
+        self.covariance.scale(left.max(LEAST_LEFT));
+        self.data.weights.resize(self.data.response.len(), 1.0);
+        for weight in &mut self.data.weights {
+            *weight /= 1.0 + variance * *weight;
+        }
     }
 }

@@ -11,6 +11,7 @@ pub mod covariance;
 mod current;
 pub(crate) mod evidence;
 pub mod features;
+mod fine;
 mod fitted;
 mod job;
 mod kept;

@@ -202,6 +202,7 @@ impl Rows {
                 draws: 0..draws,
                 weight: 1.0,
                 rows: fitted,
+                fine: 0.0,
             }],
             &self.encoding,
         )

@@ -3,8 +3,9 @@
 
 use super::harness::{frozen, Geweke, Simulator};
 use super::problems::{adaptive_prior, with_process, NOISE, ROWS, TIGHT};
+use crate::family::continuous::normals::pick;
 use crate::family::continuous::shape::{
-    pick, Mixture, NoiseMove, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SDS,
+    Mixture, NoiseMove, LOG_WIDTHS, LOG_WIDTH_RANGE, LOG_WIDTH_SDS,
 };
 use crate::family::continuous::state::bounded;
 use crate::family::continuous::trend::{Trend, CELLS, HIGHEST, KNOTS};
@@ -69,7 +70,10 @@ impl Simulator for Numbers {
             ..Response::default()
         };
         for (row, (mean, own)) in fitted[0].iter().zip(&fitted[1]).enumerate() {
-            let (cell, label) = (row * (CELLS - 1) / (ROWS - 1), pick(density.shares, rng));
+            let (cell, label) = (
+                row * (CELLS - 1) / (ROWS - 1),
+                pick(&density.shares, |own| *own, rng),
+            );
             let weight: f64 = [0.5, 1.0, 1.5][row % 3];
             let spread = (trend.of_cell(cell) + bounded(*own)).exp() / weight.sqrt();
             response

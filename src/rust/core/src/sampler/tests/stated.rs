@@ -61,6 +61,7 @@ fn stating(mut prior: Prior, groupings: usize) -> Prior {
             named: 1,
         },
         groupings: all,
+        spread: None,
         scales: vec![Scales {
             linear: 0.8,
             control: 0.5,
