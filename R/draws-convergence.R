@@ -2,7 +2,8 @@
 # and needs no other package. ?summary.mlabs defines the checks.
 
 convergence_limits <- list(
-  error = 0.2, between = 0.6, gain = 0.01, gain_in_sd = 0.75, steady = 0.15, unsteady = 0.35
+  error = 0.2, between = 0.6, gain = 0.01, gain_in_sd = 0.75, steady = 0.15, unsteady = 0.35,
+  rhat = 1.2
 )
 
 # At most `most` rows, spread over the range of the response.
@@ -21,7 +22,8 @@ chain_parts <- function(draws) {
 #' Judge a fit's convergence
 #'
 #' @param fit A checked fit.
-#' @return `mc_error`, `mc_error_f`, `converged`, and any `fault` of the predictions in words.
+#' @return `mc_error`, `mc_error_f`, `converged`, any `fault` of the predictions in words, and the
+#'   R-hat of each `unsettled` parameter.
 #' @noRd
 judge_convergence <- function(fit) {
   parts <- chain_parts(chain_draws(fit))
@@ -44,10 +46,35 @@ judge_convergence <- function(fit) {
   } else if (isTRUE(spread$between > convergence_limits$between) && is_climbing(fit, parts)) {
     "the chains have not met, and their fit to the data was still improving when they stopped"
   }
+  unsettled <- unsettled_parameters(fit)
+  is_steady <- !isTRUE(spread$error_f > convergence_limits$unsteady)
   list(
-    mc_error = spread$error, mc_error_f = spread$error_f, fault = fault,
-    converged = is.null(fault) && !isTRUE(spread$error_f > convergence_limits$unsteady)
+    mc_error = spread$error, mc_error_f = spread$error_f, fault = fault, unsettled = unsettled,
+    converged = is.null(fault) && is_steady && length(unsettled) == 0L
   )
+}
+
+# The R-hats that exceed the limit, greatest first, among all that a fit reports besides f.
+unsettled_parameters <- function(fit) {
+  positions <- chain_positions(fit)
+  draws <- parameter_table(fit)
+  rhat <- vapply(matrix_columns(draws), function(values) {
+    split_rhat(array(values[positions], dim(positions)))
+  }, 1)
+  names(rhat) <- colnames(draws)
+  sort(rhat[which(rhat > convergence_limits$rhat)], decreasing = TRUE)
+}
+
+# The rank-normalised split R-hat of Vehtari et al. (2021), for a matrix of iterations by chains.
+split_rhat <- function(draws) {
+  half <- nrow(draws) %/% 2L
+  halves <- matrix(draws[c(seq_len(half), nrow(draws) - half + seq_len(half)), ], half)
+  of_ranks <- function(values) {
+    z <- matrix(stats::qnorm((rank(values) - 3 / 8) / (length(values) + 1 / 4)), half)
+    within <- sum((z - along_rows(colMeans(z), z))^2) / (length(z) - ncol(z))
+    sqrt(1 - 1 / half + stats::var(colMeans(z)) / within)
+  }
+  max(of_ranks(halves), of_ranks(abs(halves - stats::median(draws))))
 }
 
 percent <- function(share) {
@@ -158,7 +185,8 @@ convergence_advice <- function(fit, verdict) {
 # Gives the fit of a `result` of `run_chains()`.
 warn_unless_converged <- function(result) {
   fit <- result$fit
-  if (!result$plainly_agree && !isFALSE(getOption("mlabs.warn_convergence"))) {
+  is_wanted <- !isFALSE(getOption("mlabs.warn_convergence"))
+  if (is_wanted && (!result$plainly_agree || length(unsettled_parameters(fit)) > 0L)) {
     verdict <- judge_convergence(fit)
     if (!verdict$converged) {
       warn_mlabs("convergence", convergence_advice(fit, verdict))

@@ -8,9 +8,9 @@
 #' residuals, with each row counted by its weight. For survival times it is on the log scale, with
 #' `sigma` as the residuals' spread.
 #'
-#' The `loo_` methods leave out each fitted row by importance sampling, and need the loo package;
-#' see [mlabs_loo]. A multinomial or ordinal fit has only `posterior_interval()` and
-#' `nsamples()`, since its classes are not numbers.
+#' The `loo_` methods leave each fitted row out of the Gaussian process exactly, and out of the rest
+#' by importance sampling. They need the loo package; see [mlabs_loo]. A multinomial or ordinal fit
+#' has only `posterior_interval()` and `nsamples()`, since its classes are not numbers.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param prob A number between 0 and 1: the probability in the interval.
@@ -83,7 +83,7 @@ bayes_R2.mlabs <- function(object, ...) {
   variance <- function(draws) drop((draws - drop(draws %*% share))^2 %*% share)
   if (get_family(object$family)$log_axes) {
     fitted <- posterior_linpred.mlabs(object, ...)
-    noise <- parameter_draws(object)$sigma^2
+    noise <- parameter_traces(object)$sigma^2
   } else {
     fitted <- posterior_epred.mlabs(object, ...)
     observed <- get_family(object$family)$observed(object$response)
@@ -98,7 +98,8 @@ bayes_R2.mlabs <- function(object, ...) {
 loo_predict.mlabs <- function(object, type = c("mean", "var", "quantile"), probs = 0.5, ...) {
   check_dots_empty(..., known = names(formals()))
   check_numeric_fit(object, "loo_predict")
-  loo_expectation(object, posterior_predict.mlabs(object), type, probs)
+  weights <- fitted_weights(object)
+  loo_expectation(object, function(at, rows) draw_responses(object, at, weights[rows]), type, probs)
 }
 
 #' @rdname mlabs_intervals
@@ -107,7 +108,8 @@ loo_linpred.mlabs <- function(object, type = c("mean", "var", "quantile"), probs
                               transform = FALSE, ...) {
   check_dots_empty(..., known = names(formals()))
   check_numeric_fit(object, "loo_linpred")
-  loo_expectation(object, posterior_linpred.mlabs(object, transform), type, probs)
+  scale <- if (check_flag(transform, "transform")) "response" else "link"
+  loo_expectation(object, function(at, rows) on_scale(object, at, scale), type, probs)
 }
 
 #' @rdname mlabs_intervals
@@ -160,14 +162,14 @@ observed_as_drawn <- function(fit, response, trials) {
   if (is_count_columns(fit$frame[[1L]])) observed * (trials %or% 1) else observed
 }
 
-loo_expectation <- function(fit, draws, type, probs) {
+loo_expectation <- function(fit, value, type, probs) {
   type <- check_choice(type, c("mean", "var", "quantile"), "type")
   if (!is.numeric(probs) || length(probs) == 0L || !isTRUE(all(probs > 0 & probs < 1))) {
     abort_mlabs("argument", "`probs` must be numbers between 0 and 1.")
   }
-  smoothed <- leave_one_out(fit)
+  left_out <- leave_one_out(fit, value)
   loo::E_loo(
-    draws, smoothed, type = if (type == "var") "variance" else type, probs = probs,
-    log_ratios = -log_lik.mlabs(fit)
+    left_out$draws, left_out$smoothed, type = if (type == "var") "variance" else type,
+    probs = probs, log_ratios = left_out$log_ratios
   )
 }

@@ -5,9 +5,9 @@
 #' several models with [loo::loo_compare()], which warns if their responses differ.
 #'
 #' Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
-#' to `log_lik()`, which holds the process at its draws, they would be too optimistic. That is not
-#' done for shards, for columns of class counts, or where rows were merged. The process's covariance
-#' was learned from all the rows, which leaves a little optimism.
+#' to `log_lik()`, which holds the process at its draws, they would be too optimistic. A row's
+#' copies leave the process with it, and a row that counts several classes stays. The process's
+#' covariance was learned from all the rows, which leaves a little optimism.
 #'
 #' A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 #' fit has shards, whose combined draws only approximate the posterior, use [mlabs_cv()]. A row with
@@ -57,12 +57,22 @@ response_signature <- function(fit) {
   ))
 }
 
-# Smoothed importance weights that leave out each row, for the draws that `ndraws` chooses.
-leave_one_out <- function(fit, ndraws = NULL) {
+#' Draws of something at each fitted row, and the importance weights that leave the row out
+#'
+#' @param fit A checked fit.
+#' @param value A function of a list as from `draws_at()` and of the rows' positions: draws by rows.
+#' @param ndraws A count, or `NULL` for all.
+#' @return The `draws`, their `log_ratios`, and those `smoothed` by `loo::psis()`.
+#' @noRd
+leave_one_out <- function(fit, value, ndraws = NULL) {
   check_installed("loo", "to leave rows out")
-  log_lik <- log_lik.mlabs(fit, ndraws = ndraws)
+  use <- function(block) list(log_lik = block$log_lik, draws = value(block$draw(), block$rows))
+  blocks <- map_left_out(fit, use, ndraws = ndraws)
+  join <- function(name) do.call(cbind, lapply(blocks, `[[`, name))
+  log_lik <- join("log_lik")
   efficiency <- if (is.null(ndraws)) relative_efficiency(log_lik, chain_positions(fit)) else 1
-  loo::psis(-log_lik, r_eff = rep_len(efficiency, ncol(log_lik)), cores = 1L)
+  smoothed <- loo::psis(-log_lik, r_eff = rep_len(efficiency, ncol(log_lik)), cores = 1L)
+  list(draws = join("draws"), log_ratios = -log_lik, smoothed = smoothed)
 }
 
 # A row whose likelihood is the same in every draw has no autocorrelation to allow for.

@@ -33,10 +33,12 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
     ndraws <- usual_replicates(type, sum(chain_draws(object)))
   }
   arguments <- name_columns(list(...), object)
+  leaves_out <- startsWith(type, "loo_") && !any(c("lw", "psis_object") %in% names(arguments))
+  left_out <- if (leaves_out) leave_one_out(object, replicator(object), ndraws)
   replicated <- if (type == "error_binned") {
     expected_as_drawn(object, ndraws)
   } else {
-    replicate_as_observed(object, ndraws)
+    left_out$draws %or% replicate_as_observed(object, ndraws)
   }
   if (startsWith(type, "km_")) {
     arguments$status_y <- event_status(object)
@@ -49,12 +51,11 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
     observed <- round(observed * trials)
     replicated <- round(replicated * along_rows(trials, replicated))
   }
-  if (startsWith(type, "loo_") && !any(c("lw", "psis_object") %in% names(arguments))) {
-    smoothed <- leave_one_out(object, ndraws)
+  if (leaves_out) {
     if ("psis_object" %in% names(formals(eval(draw)))) {
-      arguments$psis_object <- smoothed
+      arguments$psis_object <- left_out$smoothed
     } else {
-      arguments$lw <- stats::weights(smoothed)
+      arguments$lw <- stats::weights(left_out$smoothed)
     }
   }
   call_with_labels(draw, c(list(y = observed, yrep = replicated), arguments), substitute(list(...)))

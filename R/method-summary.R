@@ -56,6 +56,7 @@ summary.mlabs <- function(object, level = 0.95, ...) {
   check_fit(object, "object")
   level <- check_level(level)
   verdict <- judge_convergence(object)
+  loo <- left_out_scores(object)
   stated <- list(coefficients = coefficient_draws(object), groups = deviation_draws(object))
   structure(
     c(list(
@@ -65,7 +66,10 @@ summary.mlabs <- function(object, level = 0.95, ...) {
       mc_error = verdict$mc_error, converged = verdict$converged,
       advice = convergence_advice(object, verdict), mc_error_f = verdict$mc_error_f
     ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level),
-    list(adaptation = describe_choices(fit_choices(object)))),
+    list(
+      adaptation = describe_choices(fit_choices(object)), loo = loo,
+      notes = c(loo = describe_left_out(object, loo), coefficients = describe_shared(object))
+    )),
     class = "summary.mlabs"
   )
 }
@@ -75,6 +79,7 @@ summary.mlabs <- function(object, level = 0.95, ...) {
 print.summary.mlabs <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits", max = 22L)
   print_fields(x$fit)
+  cat("\n", x$notes[["loo"]], "\n", sep = "")
   headings <- c(coefficients = "Coefficients:\n", groups = "Groups:\n", parameters = "")
   for (name in intersect(names(headings), names(x))) {
     cat("\n", headings[[name]], sep = "")
@@ -83,21 +88,26 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
     shown[5:7] <- Map(round, shown[5:7], c(2L, 0L, 0L))
     print(shown)
   }
-  unsettled <- rownames(x$coefficients)[which(x$coefficients$rhat > 1.1)]
-  doubt <- if (length(unsettled) > 0L) {
-    paste0(
-      "The chains differ on ", enumerate(quote_name(unsettled)), ", with R-hat over 1.1. Before ",
-      "reporting that, run them further, and see ?mlabs_terms."
-    )
-  }
   verdict <- if (is.null(x$advice)) {
     paste0(
       "The chains agree well enough for predictions, intervals and effects: the Monte Carlo error ",
       "is ", percent(x$mc_error_f), " of the posterior standard deviation."
     )
   }
-  cat("", strwrap(c(x$adaptation, describe_mixing(x$f), verdict, x$advice, doubt)), sep = "\n")
+  remarks <- c(x$adaptation, describe_mixing(x$f), verdict, x$advice, x$notes[-1L])
+  cat("", strwrap(remarks), sep = "\n")
   invisible(x)
+}
+
+describe_shared <- function(fit) {
+  is_shared <- function(column) length(own_flexible_columns(column, fit$design)) > 0L
+  shared <- column_names(Filter(is_shared, fit$prior$stated$linear))
+  if (length(shared) > 0L) {
+    paste0(
+      "The flexible part shares the effect of ", enumerate(quote_name(shared)), ", so the ",
+      "coefficient alone means little. Compare predictions, as vignette(\"effects\") shows."
+    )
+  }
 }
 
 describe_mixing <- function(f) {
