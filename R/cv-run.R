@@ -33,19 +33,8 @@ run_jobs <- function(jobs, study) {
 }
 
 run_jobs_on_workers <- function(jobs, study) {
-  old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
-  on.exit(options(old))
-  allowance <- thread_allowance(length(jobs))
-  launch <- function(job) {
-    future::future(
-      quote(work(job, study, allowance)),
-      substitute = FALSE, envir = baseenv(), packages = "mlabs",
-      globals = list(work = work_on_job, job = job, study = study, allowance = allowance)
-    )
-  }
-  tryCatch(
-    future::value(lapply(jobs, launch)),
-    FutureError = function(error) abort_worker(error, "its fold")
+  run_on_workers(
+    length(jobs), work_on_job, function(i) list(jobs[[i]], study), function(i) "its fold"
   )
 }
 

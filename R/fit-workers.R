@@ -17,7 +17,11 @@ count_workers <- function() {
 #' @noRd
 run_tasks <- function(tasks, prepare, progress) {
   if (count_workers() > 0) {
-    return(run_on_workers(tasks, prepare, progress %or% identity))
+    arguments <- function(i) list(prepare(tasks[[i]]))
+    name <- function(i) {
+      paste0("chain ", enumerate(tasks[[i]]$chains), " of shard ", tasks[[i]]$shard)
+    }
+    return(run_on_workers(length(tasks), work_on_task, arguments, name, progress %or% identity))
   }
   lapply(seq_along(tasks), function(i) {
     task <- prepare(tasks[[i]])
@@ -25,42 +29,58 @@ run_tasks <- function(tasks, prepare, progress) {
   })
 }
 
-run_on_workers <- function(tasks, prepare, progress) {
+#' Call `work` on the workers, once for each of `count` sets of arguments
+#'
+#' @param work A function of the package.
+#' @param arguments A function of a position: a list of arguments, to which the `allowance` of
+#'   threads is added.
+#' @param name A function of a position: what was lost if its worker fails, in words.
+#' @param progress A function of the fraction done.
+#' @noRd
+run_on_workers <- function(count, work, arguments, name, progress = identity) {
   # The data are meant to travel, so future's guard against large globals is lifted unless set.
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
-  on.exit(options(old))
+  futures <- results <- vector("list", count)
+  on.exit({
+    options(old)
+    lapply(Filter(Negate(is.null), futures), stop_future)
+  })
   workers <- count_workers()
-  allowance <- thread_allowance(length(tasks))
+  allowance <- list(allowance = thread_allowance(count))
   on_task <- function(i, code) {
-    tryCatch(code, FutureError = function(error) {
-      abort_worker(error, "chain ", enumerate(tasks[[i]]$chains), " of shard ", tasks[[i]]$shard)
-    })
+    tryCatch(code, FutureError = function(error) abort_worker(error, name(i)))
   }
-  futures <- results <- vector("list", length(tasks))
-  waiting <- seq_along(tasks)
+  waiting <- seq_len(count)
   # Every running task is polled, so that a dead worker is noticed while the others still work.
   while (length(waiting) > 0L) {
     for (i in waiting[seq_len(min(workers, length(waiting)))]) {
       if (is.null(futures[[i]])) {
-        futures[[i]] <- on_task(i, launch_task(prepare(tasks[[i]]), allowance))
+        futures[[i]] <- on_task(i, launch_future(work, c(arguments(i), allowance)))
       } else if (on_task(i, future::resolved(futures[[i]], timeout = 0.01))) {
         results[[i]] <- on_task(i, future::value(futures[[i]]))
         futures[i] <- list(NULL)
         waiting <- setdiff(waiting, i)
       }
     }
-    progress(1 - length(waiting) / length(tasks))
+    progress(1 - length(waiting) / count)
     Sys.sleep(0.01)
   }
   results
 }
 
-launch_task <- function(task, allowance) {
+launch_future <- function(work, arguments) {
   future::future(
-    quote(work(task, allowance)),
+    quote(do.call(work, arguments)),
     substitute = FALSE, envir = baseenv(), packages = "mlabs",
-    globals = list(work = work_on_task, task = task, allowance = allowance)
+    globals = list(work = work, arguments = arguments)
   )
+}
+
+# Frees the worker of a task whose result is no longer wanted, if this version of future can. Asking
+# whether it has ended collects a forked process.
+stop_future <- function(running) {
+  cancel <- get0("cancel", asNamespace("future"), inherits = FALSE) %or% identity
+  try(silent = TRUE, suppressWarnings(future::resolved(cancel(running), timeout = 0.5)))
 }
 
 work_on_task <- function(task, allowance) {
@@ -93,10 +113,9 @@ worker_threads <- function(cores, allowance) {
   as.integer(min(cores, max(future::availableCores() %/% allowance$sharing, allowance$nested, 1L)))
 }
 
-# `...` name the work that was lost.
-abort_worker <- function(error, ...) {
+abort_worker <- function(error, lost) {
   abort_mlabs(
-    "worker", "A worker failed to return ", ..., ". The future package says:\n",
+    "worker", "A worker failed to return ", lost, ". The future package says:\n",
     conditionMessage(error), "\nIf the worker died, it may have run out of memory. Restart the ",
     "workers with future::plan() and try again."
   )
