@@ -1,11 +1,11 @@
 # Controls: what the flexible predictors predict of each linear column, as a propensity score does.
 
 # The moves for all controls, and the fewest and most for one; the rows and draws of each; the least
-# gain in log likelihood; and the share of its variance within settings, or left by a control, below
-# which a column counts as fixed by them.
+# gain in log likelihood; the share of its variance within settings, or left by a control, below
+# which a column counts as fixed by them; and the rows off its commonest value that a warning needs.
 control_run <- list(
   moves = 48000, fewest = 400, most = 8000, rows = 4000L, draws = 4L, gain = 3, within = 0.1,
-  left = 0.02
+  left = 0.02, unusual = 10L
 )
 
 # A few draws of each column's control, where that predicts anything.
@@ -30,16 +30,19 @@ fit_controls <- function(fit, x, columns, values, prior) {
     # The rows are in random order, so a shift unties the column from itself.
     seen[, own[[j]]] <- seen[c(seq_along(rows)[-1L], 1L), own[[j]]]
     run <- pilot_run(fit, seen, values[rows, j], prior, moves, control_run$draws)
-    by <- level_counts(design$columns)[others[settings$by]]
+    is_by_factor <- isTRUE(level_counts(design$columns)[others[settings$by]] > 0L)
+    is_fixed <- is_by_factor || isTRUE(exp(-2 * run$gain / length(rows)) < control_run$left)
+    # A term can single out a few rows of any column, so that shows nothing.
+    unusual <- length(rows) - max(tabulate(match(values[rows, j], values[rows, j])))
     list(
       parts = run$parts, draws = control_run$draws, column = columns[[j]]$name,
-      gain = run$gain %or% -Inf,
-      is_fixed = isTRUE(by > 0L) || isTRUE(exp(-2 * run$gain / length(rows)) < control_run$left)
+      gain = run$gain %or% -Inf, is_fixed = is_fixed,
+      is_mimicked = is_by_factor || (is_fixed && unusual >= control_run$unusual)
     )
   })
-  warn_of_fixed_columns(Filter(function(control) control$is_fixed, controls))
+  warn_of_fixed_columns(Filter(function(control) control$is_mimicked, controls))
   is_kept <- function(control) {
-    if (is.null(fixed)) control$gain > control_run$gain && !control$is_fixed else control$gain > -Inf
+    control$gain > if (!is.null(fixed)) -Inf else if (control$is_fixed) Inf else control_run$gain
   }
   lapply(Filter(is_kept, controls), `[`, c("parts", "draws", "column"))
 }

@@ -15,7 +15,7 @@ choose_copies <- function(fit, x, fixed) {
   }
 }
 
-#' For each row the first that is the same, or `NULL` if chance explains all ties
+#' For each row the first of its copies, or `NULL` if chance explains all ties
 #'
 #' @param x,response The training matrix and the encoded response.
 #' @param is_number A logical vector: which columns of `x` are not factors.
@@ -23,13 +23,25 @@ choose_copies <- function(fit, x, fixed) {
 #' @param groups A list with each grouping's codes.
 #' @noRd
 find_copies <- function(x, response, is_number, surely = FALSE, groups = list()) {
-  counts <- row_counts(response)
-  cell <- first_alike(ncol(x), function(j) x[, j])
-  if ((anyDuplicated(cell) == 0L && all(counts == 1)) || holds_tallies(response)) {
+  if (holds_tallies(response)) {
     return(NULL)
   }
   parts <- Filter(length, response[c("y", "upper", "offset")])
   value <- first_alike(length(parts), function(j) parts[[j]])
+  near <- find_near_copies(x, is_number, value)
+  if (!is.null(near) && could_mislead(length(unique(near)), length(near), response$family)) {
+    return(near)
+  }
+  find_exact_copies(x, response, value, is_number, surely, groups)
+}
+
+# `value` is, for each row, the first with the same response.
+find_exact_copies <- function(x, response, value, is_number, surely, groups) {
+  counts <- row_counts(response)
+  cell <- first_alike(ncol(x), function(j) x[, j])
+  if (anyDuplicated(cell) == 0L && all(counts == 1)) {
+    return(NULL)
+  }
   first <- first_alike(2L, function(j) list(cell, value)[[j]])
   if (surely) {
     return(first)

@@ -55,7 +55,7 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
   } else {
     result$plainly_agree <- FALSE
   }
-  warn_unless_converged(result)
+  warn_of_doubts(result)
 }
 
 # As `plan_run()`, with what is not given taken from the fit.

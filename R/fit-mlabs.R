@@ -116,7 +116,7 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
   formula <- read$formula
   environment(formula) <- globalenv()
   design <- read$variables$design
-  warn_unless_converged(fit_model(match.call(), formula, design, read$rows, family, settings))
+  warn_of_doubts(fit_model(match.call(), formula, design, read$rows, family, settings))
 }
 
 #' @rdname mlabs
@@ -137,7 +137,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
   diagnose_variables(variables, family, x)
   na_action <- check_na_action(na.action, parent.frame())
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
-  warn_unless_converged(fit_model(match.call(), NULL, variables$design, rows, family, settings))
+  warn_of_doubts(fit_model(match.call(), NULL, variables$design, rows, family, settings))
 }
 
 prior_hint <- function(given, known) {

@@ -196,7 +196,7 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
   if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
 }
 
-# The core's `fit`, `lwr` and `upr`. A band is smoothed, and reaches the sharp prediction too.
+# The core's `fit`, `lwr` and `upr`. A new row's band holds whether fine variation is f or noise.
 summarise_draws_at <- function(fit, x, request) {
   ask <- function(fit) {
     parameters <- list(family = fit$family, parameters = parameter_draws(fit))
@@ -213,7 +213,7 @@ summarise_draws_at <- function(fit, x, request) {
   }
   if (request$interval == "credible" && !is_smoothed(fit) && has_fine_variation(fit)) {
     band <- ask(smoothed(fit))
-    summary[c("lwr", "upr")] <- list(pmin(band$lwr, summary$fit), pmax(band$upr, summary$fit))
+    summary[c("lwr", "upr")] <- list(pmin(band$lwr, summary$lwr), pmax(band$upr, summary$upr))
   }
   summary
 }
