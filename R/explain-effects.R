@@ -13,6 +13,13 @@
 #' dependence, a predictor that depends strongly on others is moved to combinations that the data
 #' never showed.
 #'
+#' # Shrinkage
+#'
+#' The flexible part shrinks every effect towards zero, a small one most, and its band with it. So
+#' do not report a treatment's effect from `y ~ arm + .`. Write `y ~ linear(arm) + .` for the
+#' average effect, or `y ~ linear(arm) + arm + .` for one that varies with the other predictors,
+#' which is shrunk towards its average. `vignette("effects")` shows both.
+#'
 #' @inheritParams mlabs_importance
 #' @param variables A character vector: the names of one or two variables of the data. A column that
 #'   the formula computes, such as `"log(x)"`, may be named instead. It then moves alone, on its own
@@ -44,7 +51,7 @@
 mlabs_effects <- function(fit, variables, type = c("response", "link", "spread", "zero"),
                           grid = NULL, points = NULL, newdata = NULL, level = 0.95, rows = 1000,
                           ndraws = NULL, cores = getOption("mc.cores", 2L)) {
-  check_fit(fit)
+  fit <- smoothed(check_fit(fit))
   chosen <- check_variables(if (!missing(variables)) variables, fit)
   type <- check_explained_scale(type, c("response", "link"), fit)
   level <- check_level(level)

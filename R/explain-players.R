@@ -94,6 +94,7 @@ reference_rows <- function(fit, reference, most, players, threads) {
     counts <- unequal_counts(fit) %or% rep(1, nrow(fit$frame))
     rows$offset <- rep(stats::weighted.mean(fit$frame[["(offset)"]], counts), nrow(rows$x))
   }
+  rows$fitted <- FALSE
   link <- as.matrix(summarise_rows(fit, rows, "link", cores = threads))
   chosen <- herd(rows$x, link, min(most, nrow(link)))
   c(subset_encoded(rows, chosen), list(

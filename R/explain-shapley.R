@@ -73,6 +73,9 @@ mlabs_explain <- function(fit, newdata = NULL, reference = NULL, level = 0.95, r
                           offset = NULL, ndraws = 128, evaluations = NULL,
                           cores = getOption("mc.cores", 2L)) {
   check_fit(fit)
+  if (is.null(newdata)) {
+    fit <- smoothed(fit)
+  }
   evaluations <- evaluations %or% min(max(100 * nrow(fit$frame), 2e4), 1e5)
   request <- list(
     family = fit$family, parameters = parameter_draws(fit), level = check_level(level),

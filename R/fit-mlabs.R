@@ -25,9 +25,13 @@
 #' they keep their say in the predictions, but do not narrow the intervals. Results such as
 #' [fitted()] still have every row.
 #'
+#' So are near copies: rows with the same response whose numbers lie several times closer to each
+#' other than to any other row, as after jittering.
+#'
 #' Other ties count in full: those of a rounded or discrete response, of replicates that mostly
-#' differ, and of a table of a few levels. So do the `weights` of classes and counts. Whole weights
-#' on survival times are read as repeated rows.
+#' differ, of classes and counts that agree no more than their group does, and of a table of a few
+#' levels. So do the `weights` of classes and counts. Whole weights on survival times are read as
+#' repeated rows.
 #'
 #' # Reproducibility
 #'

@@ -11,10 +11,11 @@
 #' A column that is constant, or a sum of others, is left out with a warning. There may be 500.
 #' The intercept is always kept, so `0 + linear(arm)` gives contrasts too, with a warning.
 #'
-#' A linear variable takes no part in the terms or the process, nor in the learned spread of the
-#' continuous family, and `.` leaves it out. If it also stands in the formula by itself, the
-#' flexible part can take any share of its effect, and the coefficient alone then means little. So
-#' write `week + linear(arm + arm:week)` for a curve in time that the arms depart from by a line.
+#' A linear variable takes no part in the terms or the process, and `.` leaves it out. So write
+#' `week + linear(arm + arm:week)` for a curve in time that the arms depart from by a line. If it
+#' also stands in the formula by itself, as in `linear(arm) + arm + .`, its effect may vary with the
+#' other predictors. The flexible part can then take any share of it, so the coefficient alone means
+#' little: compare predictions, as [mlabs_effects()] does.
 #' A linear effect goes on as a line beyond the training range.
 #'
 #' Rows that lack a linear variable are dropped, with a warning. In new data a gap or an unseen
@@ -22,15 +23,19 @@
 #'
 #' The columns are centred and made orthonormal, so that neither units nor contrasts change the
 #' fit. Their coefficients are then independent normals. The standard deviation is 10 times the
-#' response's; for classes and counts it is 2.5, and under a logit link 1.7 times that.
+#' response's; for classes, counts and censored times it is 2.5, and under a logit link 1.7 times
+#' that. A coefficient that keeps over a fifth of its prior's standard deviation, as for an arm
+#' without events, gets a warning of class `mlabs_warning_unidentified`.
 #'
 #' ## Uneven noise
 #'
-#' The continuous family gives the most say to the rows whose noise is least. That is efficient if
-#' the effect is the same in all rows. If it grows with the noise, as a diet's does with age, the
-#' coefficient describes the quiet rows, and chains may differ on it. Then state the interaction, or
-#' use `family = gaussian()`, in which rows count alike. If the noise itself differs between the
-#' arms and these differ in size, the interval errs as that of [lm()] does.
+#' In the continuous family a coefficient is a difference of means, whatever the noise. It is drawn
+#' as least squares would estimate it given the flexible part, with the spread of a sandwich
+#' estimator that is clustered by the first grouping. So skew, a few responders, and noise that
+#' differs between the arms leave it and its interval right. The linear columns also enter the log
+#' of the learned spread, with a prior standard deviation of 0.5 for all together. Other families
+#' rely on their likelihood: under `"student"` a coefficient compares typical rows, and under
+#' `gaussian()` its interval errs where that of [lm()] does.
 #'
 #' ## Confounding
 #'
@@ -39,7 +44,12 @@
 #' predictors. Where that gains more than 3 in log likelihood, the prediction joins the flexible
 #' part as one more column that is always in the model, as a propensity score would. Its
 #' coefficient has a standard deviation of 0.5 on the same scales. No model can allow for a
-#' confounder that is not among the predictors.
+#' confounder that is not among the predictors. Where the column was set once for a group, or for a
+#' setting of the predictors that was then repeated, that counts as one row in the short run.
+#'
+#' If the flexible predictors leave under 2% of a column's variance, as at a known discontinuity, or
+#' if one flexible factor fixes it, they can mimic its effect. It then gets no such prediction, and
+#' a warning of class `mlabs_warning_unidentified` names it.
 #'
 #' # Groups
 #'

@@ -41,7 +41,7 @@ encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
 # As `encode_newdata()`, for some `rows` of a model frame.
 encode_fitted <- function(fit, rows, frame = fit$frame) {
   fit$frame <- frame_rows(frame, rows)
-  encode_newdata(fit)
+  replace(encode_newdata(fit), "fitted", missing(frame))
 }
 
 # Columns are matched by name. Position decides only when one side has no names to go by.

@@ -50,18 +50,17 @@ check_shards_see_all <- function(fit, x) {
   if (is.null(shard)) {
     return()
   }
-  is_missed <- function(values) any(table(values, factor(shard)) == 0L)
-  y <- seen_values(fit$response)
+  is_missed <- function(rows) length(rows) > 0L && length(unique(shard[rows])) < max(shard)
+  any_missed <- function(kinds) any(vapply(kinds, is_missed, NA))
   lacked <- c(hurdle = "positive value", lognormal = "event")[fit$family]
-  if (!is.na(lacked) && !all(shard %in% shard[y > 0])) {
+  if (!is.na(lacked) && is_missed(which(seen_values(fit$response) > 0))) {
     abort_mlabs("argument", "Some of the `shards` have no ", lacked, " to fit. Use fewer shards.")
   }
-  family <- get_family(fit$family)
-  kinds <- if (family$classes == "many") y else if (!has_noise_scale(fit$family)) y > 0
   factors <- which(level_counts(fit$design$columns)[seq_len(count_flexible(fit$design))] > 0L)
+  has_rare_level <- function(j) any_missed(split(seq_along(shard), x[, j]))
   names <- c(
-    if (!is.null(kinds) && is.null(fit$response$shares) && is_missed(kinds)) names(fit$frame)[[1L]],
-    fit$design$columns$name[Filter(function(j) is_missed(x[, j]), factors)]
+    if (any_missed(rows_by_outcome(fit))) names(fit$frame)[[1L]],
+    fit$design$columns$name[Filter(has_rare_level, factors)]
   )
   if (length(names) > 0L) {
     warn_mlabs(
@@ -70,4 +69,14 @@ check_shards_see_all <- function(fit, x) {
       "narrow. Use fewer shards, or merge rare levels."
     )
   }
+}
+
+# The rows that show each class, or a count above zero.
+rows_by_outcome <- function(fit) {
+  family <- get_family(fit$family)
+  observed <- as.matrix(family$observed(fit$response))
+  if (family$classes == "two") {
+    observed <- cbind(observed, 1 - observed)
+  }
+  if (!has_noise_scale(fit$family)) lapply(matrix_columns(observed > 0), which)
 }

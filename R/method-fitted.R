@@ -4,6 +4,15 @@
 #' Residuals are the observed values minus these; a class is observed as 0 or 1. Both follow
 #' `na.action` as in [lm()].
 #'
+#' # Variation finer than the spacing of the rows
+#'
+#' Where some rows are very alike, a rough Gaussian process can follow nearly every response, though
+#' new rows will miss it by much. What it cannot predict of a row from the others is then reported
+#' as noise: in `sigma()`, fitted values, residuals, R-squared, effects and all else that describes
+#' the fitted rows. Predictions for `newdata` still use it, as it helps beside a known row, and
+#' their credible bands hold under either reading. In such a fit, the training data as `newdata`
+#' give values that lie closer to the response than `fitted()` does.
+#'
 #' @param object A fit made by [mlabs()].
 #' @param type A string. `"pearson"`, `"deviance"` and `"working"` are as in [residuals.glm()], for
 #'   the [family.mlabs()] of the fit. For survival times these three are of the logarithm. A

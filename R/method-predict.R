@@ -3,6 +3,10 @@
 #' Posterior means, with credible or prediction intervals. Each row's result depends on that row
 #' alone, uses no random numbers, and takes memory in proportion to the result.
 #'
+#' Under a log link, a few extreme draws can decide the mean of a value that the data do not bound,
+#' as far beyond the fitted range. The posterior median is then given in its place, with a warning
+#' of class `mlabs_warning_unbounded`.
+#'
 #' @param object A fit made by [mlabs()].
 #' @param newdata A data frame or matrix with the predictors, matched by name, or `NULL` for the
 #'   rows that were fitted. A matrix without names is matched by position. See [mlabs_inputs] for

@@ -1,5 +1,10 @@
 #' Summarise a fit and check its convergence
 #'
+#' The summary leads with how well each row is predicted from the others. Rows leave the Gaussian
+#' process exactly, and the rest of the model by truncated importance sampling, at up to 2,000 rows
+#' that are spread over the response. That is a little optimistic where terms bend to single rows;
+#' [mlabs_cv()] is not.
+#'
 #' Terms are born and die as a chain runs, so their coefficients cannot be compared between chains.
 #' The summary covers what can: the log likelihood, the number of terms, the scale `phi` of the
 #' coefficients, the family's parameters, and the linear predictor `f` at a fixed set of rows.
@@ -15,7 +20,7 @@
 #' Each chain is cut in two (a single chain in four), and the parts' mean predictions are compared
 #' at up to 64 fitted rows. The summary ends by saying which results can be trusted, and what to run
 #' for the rest. [mlabs()] and [mlabs_continue()] give a warning of class
-#' `mlabs_warning_convergence` on any of three findings:
+#' `mlabs_warning_convergence` on any of four findings:
 #'
 #' * The chains disagree. `mc_error` is the Monte Carlo error of the posterior mean, divided by the
 #'   predictive standard deviation. That counts the posterior's spread and the noise, and is taken
@@ -28,6 +33,9 @@
 #'   divided by the posterior standard deviation, taken to be at least 0.2% of the spread of the
 #'   predictions. It compares whole chains and whole runs too. The summary remarks on it from 0.15,
 #'   and the warning comes from 0.35. More runs help more than longer ones.
+#' * The chains differ on a coefficient, a standard deviation or correlation between groups, `sigma`
+#'   or another parameter of the family: its R-hat is over 1.2. The log likelihood, the number of
+#'   terms and `phi` describe the sampler's state, and do not count.
 #'
 #' No such check can see a feature that every chain has missed.
 #' `options(mlabs.warn_convergence = FALSE)` turns the warning off.
@@ -48,6 +56,10 @@
 #'   * `mc_error`, `mc_error_f` and `converged`: the Monte Carlo errors as defined below, and
 #'     `FALSE` if the fit earns the warning.
 #'   * `adaptation`: the gist of what the fit chose from its data, in words. See [mlabs_choices].
+#'   * `loo`: the leave-one-out `error` and `r_squared`, and how many `rows` they are of. The error
+#'     is a root mean square, or for classes the share that is misclassified; their R-squared is
+#'     that of the Brier score. Survival times are logged, and censored ones drawn within their
+#'     bounds.
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))

@@ -134,9 +134,13 @@ observation. Each distinct row is then fitted once, with a weight in proportion 
 they keep their say in the predictions, but do not narrow the intervals. Results such as
 \code{\link[=fitted]{fitted()}} still have every row.
 
+So are near copies: rows with the same response whose numbers lie several times closer to each
+other than to any other row, as after jittering.
+
 Other ties count in full: those of a rounded or discrete response, of replicates that mostly
-differ, and of a table of a few levels. So do the \code{weights} of classes and counts. Whole weights
-on survival times are read as repeated rows.
+differ, of classes and counts that agree no more than their group does, and of a table of a few
+levels. So do the \code{weights} of classes and counts. Whole weights on survival times are read as
+repeated rows.
 }
 
 \section{Reproducibility}{

@@ -71,6 +71,13 @@ missing value of another predictor is handled from the rest of its row. As with 
 dependence, a predictor that depends strongly on others is moved to combinations that the data
 never showed.
 }
+\section{Shrinkage}{
+The flexible part shrinks every effect towards zero, a small one most, and its band with it. So
+do not report a treatment's effect from \code{y ~ arm + .}. Write \code{y ~ linear(arm) + .} for the
+average effect, or \code{y ~ linear(arm) + arm + .} for one that varies with the other predictors,
+which is shrunk towards its average. \code{vignette("effects")} shows both.
+}
+
 \examples{
 fit <- mlabs(Ozone ~ ., airquality, seed = 1)
 mlabs_effects(fit, "Temp", grid = list(Temp = c(60, 75, 90)))

@@ -66,6 +66,8 @@ the chains then hold them.
 \item \strong{Skew.} If that shape is clearly skewed, the mean is fitted by robust quasi-likelihood in
 place of the mixture: rows count by their spread, errors are winsorised at 3.5 times their
 mean size, and what that takes off is shared among all rows. This is approximate.
+New responses, their quantiles and their density then come from six normals that are fitted to
+the errors, on the log scale if all responses are positive and that suits them better.
 \item \strong{Weak signal.} If the response's skewness is beyond 2, and a short pilot run explains under
 a quarter of its normal scores, the default prior takes many weak terms for the mean: their
 number has a Gamma(10, 0.4) mean, \eqn{1 / \phi^2} is Gamma(10, 0.3), and the variables'

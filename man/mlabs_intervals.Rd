@@ -89,9 +89,9 @@ R-squared is the variance of the fitted means, divided by that plus the variance
 residuals, with each row counted by its weight. For survival times it is on the log scale, with
 \code{sigma} as the residuals' spread.
 
-The \code{loo_} methods leave out each fitted row by importance sampling, and need the loo package;
-see \link{mlabs_loo}. A multinomial or ordinal fit has only \code{posterior_interval()} and
-\code{nsamples()}, since its classes are not numbers.
+The \code{loo_} methods leave each fitted row out of the Gaussian process exactly, and out of the rest
+by importance sampling. They need the loo package; see \link{mlabs_loo}. A multinomial or ordinal fit
+has only \code{posterior_interval()} and \code{nsamples()}, since its classes are not numbers.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -77,6 +77,11 @@ With \code{se.fit = TRUE}, a list of that result as \code{fit}, and of \code{se.
 Posterior means, with credible or prediction intervals. Each row's result depends on that row
 alone, uses no random numbers, and takes memory in proportion to the result.
 }
+\details{
+Under a log link, a few extreme draws can decide the mean of a value that the data do not bound,
+as far beyond the fitted range. The posterior median is then given in its place, with a warning
+of class \code{mlabs_warning_unbounded}.
+}
 \examples{
 fit <- mlabs(dist ~ speed, cars, seed = 1)
 predict(fit, data.frame(speed = c(10, 20)))

@@ -33,9 +33,19 @@ are any. \code{sd(1 | id)} is that of the intercepts.
 \item \code{mc_error}, \code{mc_error_f} and \code{converged}: the Monte Carlo errors as defined below, and
 \code{FALSE} if the fit earns the warning.
 \item \code{adaptation}: the gist of what the fit chose from its data, in words. See \link{mlabs_choices}.
+\item \code{loo}: the leave-one-out \code{error} and \code{r_squared}, and how many \code{rows} they are of. The error
+is a root mean square, or for classes the share that is misclassified; their R-squared is
+that of the Brier score. Survival times are logged, and censored ones drawn within their
+bounds.
 }
 }
 \description{
+The summary leads with how well each row is predicted from the others. Rows leave the Gaussian
+process exactly, and the rest of the model by truncated importance sampling, at up to 2,000 rows
+that are spread over the response. That is a little optimistic where terms bend to single rows;
+\code{\link[=mlabs_cv]{mlabs_cv()}} is not.
+}
+\details{
 Terms are born and die as a chain runs, so their coefficients cannot be compared between chains.
 The summary covers what can: the log likelihood, the number of terms, the scale \code{phi} of the
 coefficients, the family's parameters, and the linear predictor \code{f} at a fixed set of rows.
@@ -50,7 +60,7 @@ chains may still predict well.
 Each chain is cut in two (a single chain in four), and the parts' mean predictions are compared
 at up to 64 fitted rows. The summary ends by saying which results can be trusted, and what to run
 for the rest. \code{\link[=mlabs]{mlabs()}} and \code{\link[=mlabs_continue]{mlabs_continue()}} give a warning of class
-\code{mlabs_warning_convergence} on any of three findings:
+\code{mlabs_warning_convergence} on any of four findings:
 \itemize{
 \item The chains disagree. \code{mc_error} is the Monte Carlo error of the posterior mean, divided by the
 predictive standard deviation. That counts the posterior's spread and the noise, and is taken
@@ -63,6 +73,9 @@ parts, and from the first half of the draws to the second the log likelihood gai
 divided by the posterior standard deviation, taken to be at least 0.2\% of the spread of the
 predictions. It compares whole chains and whole runs too. The summary remarks on it from 0.15,
 and the warning comes from 0.35. More runs help more than longer ones.
+\item The chains differ on a coefficient, a standard deviation or correlation between groups, \code{sigma}
+or another parameter of the family: its R-hat is over 1.2. The log likelihood, the number of
+terms and \code{phi} describe the sampler's state, and do not count.
 }
 
 No such check can see a feature that every chain has missed.

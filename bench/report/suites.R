@@ -103,6 +103,16 @@ treatment <- function() {
   ))
 }
 
+varying <- function() {
+  methods <- c(mlabs = "`linear(arm) + arm + .`", mlabs_flexible = "`arm + .`", grf = "Causal forest")
+  each <- lapply(c("error", "covers", "covers_mean"), compare$means, suite = "varying")
+  cells <- vapply(names(methods), function(name) {
+    held <- lapply(each[-1], function(found) md$percent(found[, name]))
+    paste(md$fixed(each[[1]][, name], 2), held[[1]], held[[2]], sep = ", ")
+  }, character(nrow(each[[1]])))
+  md$table(cbind(Effect = rownames(each[[1]]), structure(cells, dimnames = list(NULL, methods))))
+}
+
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
     rows <- store$read(suite)
@@ -117,5 +127,5 @@ versions <- function() {
 
 blocks <- list(
   every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
-  mixed = mixed, treatment = treatment, versions = versions
+  mixed = mixed, treatment = treatment, varying = varying, versions = versions
 )

@@ -164,4 +164,61 @@ intervals <- suite(
   )
 )
 
-suites <- list(mixed = mixed, curved = curved, treatment = intervals)
+# 600 rows and six covariates. The `effect` of the arm is judged at 200 new rows.
+varying_task <- function(effect, assign = function(data) 0) {
+  function() {
+    data <- data.frame(matrix(stats::runif(4800), 800))
+    data$arm <- stats::rbinom(800, 1, stats::plogis(assign(data)))
+    others <- 2 * sin(4 * data$X1) + 2 * data$X2 * data$X4
+    data$y <- others + effect(data) * data$arm + stats::rnorm(800)
+    new <- data[-(1:600), ]
+    list(train = data[1:600, ], test = new, effect = rep_len(effect(new), 200))
+  }
+}
+
+# `rows` has each row's estimate and interval, and `average` the interval of their mean.
+effect_scores <- function(task, rows, average) {
+  truth <- task$effect
+  c(
+    error = scores$rmse(rows[, 1], truth), covers = mean(rows[, 2] <= truth & truth <= rows[, 3]),
+    covers_mean = average[[1]] <= mean(truth) && mean(truth) <= average[[2]]
+  )
+}
+
+by_differences <- function(formula) {
+  method("mlabs", function(task) {
+    fit <- mlabs::mlabs(formula, task$train)
+    at <- function(arm) rstantools::posterior_epred(fit, replace(task$test, "arm", arm))
+    draws <- at(1) - at(0)
+    ends <- function(values) stats::quantile(values, c(0.025, 0.975))
+    effect_scores(task, cbind(colMeans(draws), t(apply(draws, 2, ends))), ends(rowMeans(draws)))
+  })
+}
+
+varying <- suite(
+  "An effect that varies", 50,
+  tasks = list(
+    `Small and constant` = varying_task(function(d) 0.15),
+    Constant = varying_task(function(d) 0.3),
+    Linear = varying_task(function(d) 0.1 + 0.6 * d$X2),
+    `In a corner` = varying_task(function(d) {
+      1.6 * stats::plogis(12 * d$X2 - 6) * stats::plogis(12 * d$X3 - 6)
+    }),
+    Confounded = varying_task(
+      function(d) 0.3 + 0.6 * sin(4 * d$X1), function(d) 1.4 * sin(4 * d$X1) - 0.4
+    )
+  ),
+  methods = list(
+    mlabs = by_differences(y ~ linear(arm) + arm + .), mlabs_flexible = by_differences(y ~ .),
+    grf = method("grf", function(task) {
+      forest <- grf::causal_forest(task$train[1:6], task$train$y, task$train$arm, num.threads = 1)
+      rows <- stats::predict(forest, task$test[1:6], estimate.variance = TRUE)
+      average <- grf::average_treatment_effect(forest)
+      z <- stats::qnorm(c(0.5, 0.025, 0.975))
+      rows <- rows$predictions + outer(sqrt(rows$variance.estimates), z)
+      effect_scores(task, rows, average[[1]] + z[-1] * average[[2]])
+    })
+  )
+)
+
+suites <- list(mixed = mixed, curved = curved, treatment = intervals, varying = varying)

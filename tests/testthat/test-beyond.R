@@ -62,8 +62,24 @@ test_that("every family's band grows, and stays finite", {
     fit <- quick_fit(data[1:2], responses[[family]], family = family, draws = 100L)
     spread <- apply(link_draws(fit, encode_newdata(fit, new)), 2L, sd)
     expect_true(all(diff(spread) > 0), label = family)
-    expect_true(all(is.finite(predict(fit, new))), label = family)
+    predicted <- suppressWarnings(predict(fit, new), classes = "mlabs_warning_unbounded")
+    expect_true(all(is.finite(predicted)), label = family)
   }
+})
+
+test_that("a mean that the data do not bound lies within its interval, with a warning", {
+  withr::local_seed(2L)
+  data <- transform(toy_data(100L), y = rpois(100L, exp(2 * x)))
+  fit <- quick_fit(y ~ x + z, data, family = "poisson", draws = 400L)
+  expect_silent(predict(fit, data))
+  far <- data.frame(x = 1000, z = c(0.5, -1000))
+  band <- suppressWarnings(predict(fit, far, interval = "credible"))
+  expect_true(all(band[, "lwr"] <= band[, "fit"] & band[, "fit"] <= band[, "upr"]))
+  expect_warning(
+    means <- bound_means(fit, c(3, 1e22), c(0.5, 0.01), function(chosen) 7),
+    "in row 2", class = "mlabs_warning_unbounded"
+  )
+  expect_identical(means, c(3, 7))
 })
 
 test_that("a precise curve stays precise just outside its range", {

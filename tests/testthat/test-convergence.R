@@ -64,6 +64,33 @@ test_that("chains that fitted different functions are caught in every family", {
   }
 })
 
+test_that("the verdict covers every parameter, and none of the sampler's traces", {
+  withr::local_options(mlabs.warn_convergence = FALSE)
+  data <- transform(toy_data(200L), id = 1:20)
+  fit <- quick_fit(y ~ x + linear(z) + (1 | id), data, "student", iter = 8000L, draws = 400L)
+  apart <- function(name) {
+    trace <- fit$chains[[1L]][[1L]]$runs[[1L]]$trace[[name]]
+    fit$chains[[1L]][[1L]]$runs[[1L]]$trace[[name]] <- trace + 5 * sd(trace)
+    fit
+  }
+  withr::local_options(mlabs.warn_convergence = TRUE)
+  shown <- c(sigma = "sigma", df = "df", `.linear[2]` = "z", `.groups[1]` = "sd(1 | id)")
+  for (name in names(shown)) {
+    expect_false(summary(apart(name))$converged)
+    result <- list(fit = apart(name), plainly_agree = TRUE)
+    expect_warning(warn_of_doubts(result), quote_name(shown[[name]]), fixed = TRUE)
+  }
+  expect_identical(judge_convergence(apart("terms")), judge_convergence(fit))
+})
+
+test_that("the verdict's R-hat is the posterior package's", {
+  skip_if_not_installed("posterior")
+  withr::local_seed(1L)
+  for (draws in list(matrix(rnorm(63L, 1:63 / 30), 21L), matrix(rnorm(80L, 0, 1:80), 40L))) {
+    expect_equal(split_rhat(draws), posterior::rhat(draws))
+  }
+})
+
 test_that("the measure does not depend on the units of the response or the weights", {
   data <- toy_data()
   error <- function(fit) judge_convergence(fit)$mc_error

@@ -86,7 +86,11 @@ abilities <- list(
   },
   linear = function(fit, family) {
     data$score <- score(fit)
-    straight <- fit_family(family, y ~ linear(score), rows = data, iter = 600L)
+    # The score all but separates the classes.
+    straight <- suppressWarnings(
+      fit_family(family, y ~ linear(score), rows = data, iter = 600L),
+      classes = "mlabs_warning_unidentified"
+    )
     slopes <- coef(straight)[endsWith(names(coef(straight)), "score")]
     expect_length(slopes, 1L + family %in% c("multinomial", "hurdle"))
     expect_gt(slopes[[1L + (family == "multinomial")]], 0.6)

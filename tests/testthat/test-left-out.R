@@ -25,4 +25,37 @@ test_that("loo() agrees with held-out rows where the process bends to each fitte
   # The log density of a row has an sd of about 0.85.
   expect_near(each_row(fit), held_out, 0.85 * sqrt(1 / 300 + 1 / 1000))
   expect_gt(each_row(log_lik.mlabs(fit)) - held_out, 0.3)
+
+  error <- root_mean_square(colMeans(link) - new$y)
+  left_out <- suppressWarnings(list(loo_predict.mlabs(fit), loo_linpred.mlabs(fit)))
+  errors <- vapply(left_out, function(own) root_mean_square(own$value - data$y[1:300]), 1)
+  # Errors with a kurtosis of 5.
+  expect_near(log(c(errors, summary(fit)$loo[["error"]]) / error), 0, sqrt(1 / 300 + 1 / 1000))
+  expect_lt(root_mean_square(predict(fit, data[1:300, ]) - data$y[1:300]), 0.6 * error)
+})
+
+test_that("a row leaves the process of its own shard, and its copies leave with it", {
+  data <- joint_data(400L)
+  new <- joint_data(1000L, seed = 2L)
+  fits <- list(
+    quick_fit(y ~ ., data, shards = 2L, iter = 4000L),
+    quick_fit(y ~ ., data[rep(1:200, 2L), ], iter = 4000L)
+  )
+  for (fit in fits) {
+    error <- root_mean_square(predict(fit, new) - new$y)
+    # Products of normals have errors with a kurtosis of about 13.
+    expect_near(log(summary(fit)$loo[["error"]] / error), 0, sqrt(3 / 200 + 3 / 1000))
+  }
+})
+
+test_that("a summary leads with leave-one-out scores in every family", {
+  for (fit in shape_fits()) {
+    summary <- summary(fit)
+    expect_true(all(is.finite(summary$loo)) && summary$loo[["r_squared"]] < 1)
+    expect_output(print(summary), "\nLeave-one-out .*R-squared.*log_lik")
+  }
+  withr::local_seed(2L)
+  data <- transform(toy_data(400L), event = runif(400L) < ifelse(x > 0.5, 0.9, 0.1))
+  scores <- summary(quick_fit(event ~ x, data))$loo
+  expect_near(scores[1:2], c(0.1, 0.64), c(0.015, 0.05))
 })

@@ -19,7 +19,7 @@ draws_of <- function(fit, newdata, cores = 1L) {
 test_that("the process takes up what many predictors do together, with honest intervals", {
   data <- joint_data(300L)
   new <- joint_data(500L, seed = 2L)
-  fit <- quick_fit(y ~ ., data, iter = 8000L)
+  fit <- quick_fit(y ~ ., data, family = "gaussian", iter = 16000L, choices = list(runs = 2))
   expect_true(all(runs_have_process(fit)))
   expect_lt(root_mean_square(predict(fit, new) - new$y), 0.15)
   bounds <- predict(fit, new, interval = "prediction")

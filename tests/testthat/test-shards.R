@@ -21,3 +21,18 @@ test_that("shards are equal in size, follow the seed, and share a rare class", {
   expect_false(identical(deal_shards(4L, y, new_key(2L)), shard))
   expect_mlabs_error(mlabs(y ~ ., d, shards = 31), "`shards`", "too few")
 })
+
+test_that("a shard that would miss something is refused or warned of", {
+  skip_if_not_installed("survival")
+  data <- transform(toy_data(200L), rare = seq_len(200L) <= 3L)
+  sharded <- function(formula, shards, family = NULL) {
+    quick_fit(formula, data, family = family, shards = shards, iter = 200L)
+  }
+  timed <- survival::Surv(exp(y), rare) ~ x
+  expect_mlabs_error(sharded(rare * exp(y) ~ x, 4L, family = "hurdle"), "`shards` have no positive")
+  expect_mlabs_error(sharded(timed, 4L), "`shards` have no event")
+  expect_silent(sharded(timed, 3L))
+  expect_warning(sharded(rare ~ x, 4L), "`rare`", class = "mlabs_warning_shards")
+  data$level <- replace(as.character(data$g), data$rare, "r")
+  expect_warning(sharded(y ~ x + level, 4L), "`level`", class = "mlabs_warning_shards")
+})

@@ -108,12 +108,20 @@ pub fn map<I: Send, T: Send>(
         }
     };
     thread::scope(|scope| {
-        for _ in 0..helpers {
+        // No work starts until every helper has, or it could take the room that was checked.
+        let (held, (starting, started)) = (queue.lock(), mpsc::channel::<()>());
+        for starting in vec![starting; helpers] {
+            let help = move || {
+                drop(starting);
+                drain();
+            };
             // Fewer threads give the same results.
-            if thread::Builder::new().spawn_scoped(scope, drain).is_err() {
+            if thread::Builder::new().spawn_scoped(scope, help).is_err() {
                 break;
             }
         }
+        started.recv().ok();
+        drop(held);
         drain();
     });
     let cause = results

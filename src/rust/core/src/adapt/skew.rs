@@ -167,3 +167,47 @@ pub(super) fn fit_predictive(y: &[f64], draws: &[Vec<Moments>]) -> Option<Predic
         noise: best.noise,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal, test_stream};
+
+    const COUNT: usize = 3000;
+
+    /// Log-normal amounts times the `sign`, and draws of their moments that err by 5%.
+    fn fitted(sign: f64) -> (Predictive, Vec<f64>, Vec<Moments>) {
+        let rng = &mut test_stream(92, 0);
+        let moments = |mean: f64| Moments {
+            mean,
+            sd: 1.31 * mean.abs(),
+            root: 1.0,
+        };
+        let means = Vec::from_iter((0..COUNT).map(|row| sign * (1 + row % 7) as f64));
+        let y = Vec::from_iter(means.iter().map(|mean| mean * (normal(rng) - 0.5).exp()));
+        let mut draw = |_| {
+            let own = means.iter().map(|mean| mean * (1.0 + 0.05 * normal(rng)));
+            Vec::from_iter(own.map(moments))
+        };
+        let found = fit_predictive(&y, &Vec::from_iter((0..8).map(&mut draw))).unwrap();
+        (found, y, means.into_iter().map(moments).collect())
+    }
+
+    #[test]
+    fn quantiles_hold_their_share_in_both_tails() {
+        for sign in [1.0, -1.0] {
+            let (found, y, moments) = fitted(sign);
+            assert!(sign > 0.0 || found.log.is_none());
+            assert_eq!(Predictive::unpack(&found.pack()).unwrap().unwrap(), found);
+            for level in [0.02, 0.1, 0.5, 0.9, 0.98] {
+                let noise = found.noise.quantile(level);
+                let is_below = |(y, own): &(&f64, &Moments)| {
+                    **y < Standardiser::new(**own, found.log).response(noise)
+                };
+                let share = y.iter().zip(&moments).filter(is_below).count() as f64 / COUNT as f64;
+                let error = (level * (1.0 - level) / COUNT as f64).sqrt();
+                assert!((share - level).abs() < 4.5 * error, "{share} for {level}");
+            }
+        }
+    }
+}

@@ -47,7 +47,7 @@ pub(crate) struct LeastSquares {
 }
 
 /// Column `j` of the regression at all rows, times the `roots`. The first is the intercept.
-fn weighted_column(data: &Data, stated: &Stated, j: usize, roots: &[f64]) -> Vec<Line> {
+pub(super) fn weighted_column(data: &Data, stated: &Stated, j: usize, roots: &[f64]) -> Vec<Line> {
     let (mut all, mut scratch) = (lines(data.rows), Scratch::default());
     let mut rest = &mut all[..];
     for block in &data.blocks {

@@ -16,7 +16,10 @@ const BLOCKS: usize = 16;
 const COPY_DISTANCE: f64 = 0.07;
 /// The unpredictable variance starts to count at the first multiple of the noise's, and counts in
 /// full from the second. Below that, it is the uncertainty that noise leaves of any function.
-const COUNTS_FROM: [f64; 2] = [0.75, 1.25];
+const COUNTS_FROM: [f64; 2] = [1.25, 2.0];
+/// Over twice the distance, a random walk's semivariogram grows by 2 and a smooth function's by 4.
+/// Variation counts in full up to the first growth, and not at all from the second.
+const ROUGH_GROWTH: [f64; 2] = [2.1, 2.4];
 
 /// Half the variance of the difference between two points at this distance.
 fn semivariogram(covariance: &Covariance, distance: f64) -> f64 {
@@ -25,15 +28,14 @@ fn semivariogram(covariance: &Covariance, distance: f64) -> f64 {
     covariance.variance() - polynomial * (-distance).exp()
 }
 
-/// At the distance where the semivariogram reaches `variance`: 1 if it grows no faster than the
-/// distance, as that of noise or of a random walk does, and 0 if it grows as a smooth function's.
+/// At the distance where the semivariogram reaches `variance`: from 0 for smooth to 1 for rough.
 fn roughness(covariance: &Covariance, variance: f64) -> f64 {
     let mut distances = (-120..30).map(|step| 1.2_f64.powi(step));
     let Some(distance) = distances.find(|&at| semivariogram(covariance, at) >= variance) else {
         return 1.0;
     };
     let growth = semivariogram(covariance, 2.0 * distance) / semivariogram(covariance, distance);
-    (3.0 - growth).clamp(0.0, 1.0)
+    ((ROUGH_GROWTH[1] - growth) / (ROUGH_GROWTH[1] - ROUGH_GROWTH[0])).clamp(0.0, 1.0)
 }
 
 impl Vecchia {

@@ -3,6 +3,7 @@
 mod correction;
 pub(crate) mod harness;
 mod lark;
+mod least_squares;
 mod moves;
 mod noise;
 mod prior_recovery;

@@ -22,7 +22,7 @@ use std::iter::repeat_with;
 /// The scale, the mixture, the heights, the knots and the asymmetry.
 const PARAMETERS: usize = 2 + 3 * COMPONENTS + 2 * KNOTS;
 
-struct Numbers;
+pub(super) struct Numbers;
 
 impl Simulator for Numbers {
     fn predictors(&self) -> usize {

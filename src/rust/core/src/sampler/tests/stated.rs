@@ -4,6 +4,7 @@
 use super::correction::SMALL;
 use super::harness::{Gaussian, Geweke, Simulator};
 use super::moves::Probit;
+use super::noise::Numbers;
 use super::problems::{adaptive_prior, with_problem, with_process, Layout, TIGHT};
 use crate::fault::Fault::{Gain, Odds};
 use crate::parts::groups::{Grouping, Slope, Step};
@@ -11,9 +12,10 @@ use crate::parts::linear::{ColumnPrior, Combination, LinearColumns};
 use crate::parts::terms::basis::{Factor, Plain};
 use crate::parts::terms::moves::{Move, SCHEDULE};
 use crate::parts::{Scales, Stated};
+use crate::sampler::correction::Correction;
 use crate::sampler::Prior;
 
-const LAYOUT: Layout = &[(0, false), (0, false), (4, false), (3, false)];
+pub(super) const LAYOUT: Layout = &[(0, false), (0, false), (4, false), (3, false)];
 
 /// Two linear columns, and the first `groupings` of two crossed ones. The first has an intercept
 /// and two slopes, all correlated, and the second an intercept and a slope that are not.
@@ -82,7 +84,7 @@ fn test(simulator: &dyn Simulator, prior: Prior) -> Geweke<'_> {
     }
 }
 
-fn plain(groupings: usize) -> Prior {
+pub(super) fn plain(groupings: usize) -> Prior {
     stating(adaptive_prior(TIGHT), groupings)
 }
 
@@ -90,6 +92,18 @@ fn plain(groupings: usize) -> Prior {
 fn linear_columns_under_latent_variables() {
     let test = test(&Probit, plain(0));
     test.check(&SCHEDULE, &[Gain(ColumnPrior, -10.0)]);
+}
+
+#[test]
+fn linear_columns_in_the_spread() {
+    let mut prior = plain(0);
+    prior.stated.spread = Some(0.5);
+    let test = Geweke {
+        rounds: 20,
+        replicates: 2000,
+        ..test(&Numbers, prior)
+    };
+    test.check(&SCHEDULE, &[Gain(Correction::Likelihood, 0.0)]);
 }
 
 #[test]
