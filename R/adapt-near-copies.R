@@ -25,7 +25,7 @@ find_near_copies <- function(x, is_number, value) {
   rows <- order(along)
   rows <- rows[!duplicated(along[rows])]
   rows <- rows[abs(seq_along(rows) - length(rows) / 2) <= clump_limits$rows / 2]
-  radius <- if (length(rows) > clump_limits$size) copy_radius(points[rows, , drop = FALSE], value[rows])
+  radius <- copy_radius(points[rows, , drop = FALSE], value[rows])
   if (!is.null(radius)) {
     coarse <- cbind(value, x[, -fine, drop = FALSE])
     join_within(points, along, first_alike(ncol(coarse), function(j) coarse[, j]), radius)
@@ -40,6 +40,9 @@ standardised <- function(values) {
 
 # The distance within which rows are copies, or `NULL`.
 copy_radius <- function(points, value) {
+  if (nrow(points) <= clump_limits$size) {
+    return(NULL)
+  }
   probes <- unique(round(seq(1, nrow(points), length.out = clump_limits$probes)))
   norms <- rowSums(points^2)
   squares <- norms - 2 * tcrossprod(points, points[probes, , drop = FALSE])

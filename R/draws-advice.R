@@ -90,8 +90,8 @@ warn_of_unseen_effects <- function(fit) {
   if (length(unseen) > 0L) {
     warn_mlabs(
       "unidentified", "The data say little about ", enumerate(quote_name(unseen)), ", as happens ",
-      "when an arm has no events or a column separates the classes. The estimate, and at least one ",
-      "end of its interval, are the prior's."
+      "when an arm has no events or a column separates the classes. The estimate, and at least ",
+      "one end of its interval, are the prior's."
     )
   }
 }

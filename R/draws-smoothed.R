@@ -1,6 +1,6 @@
 # Variation that is finer than the spacing of the rows. A rough process can take it for signal, as
-# where rows have near copies. Predictions of new rows use it: they are sharp. But new rows will show
-# it as noise, so everything that describes the fitted rows, the noise or f is smoothed.
+# where rows have near copies. Predictions of new rows use it: they are sharp. But new rows will
+# show it as noise, so everything that describes the fitted rows, the noise or f is smoothed.
 
 has_fine_variation <- function(fit) {
   runs <- shard_runs(unlist(fit$chains, recursive = FALSE))

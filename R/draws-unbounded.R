@@ -1,8 +1,8 @@
-# Under a log link, the posterior mean of a value that the data do not bound is that of a few extreme
-# draws. It can lie far above its own interval, so the median stands in for it, with a warning.
+# Under a log link, a few extreme draws decide the posterior mean of a value that the data do not
+# bound. It can lie far above its own interval, so the median stands in for it, with a warning.
 
 # A mean is extreme if no more than the first share of its draws exceed it, or the second if it also
-# exceeds every fitted response. A value that exceeds them by the factor `far` is not to be believed.
+# exceeds every fitted response. A value over `far` times the greatest of those is doubtful too.
 unbounded_limits <- list(shares = c(0.025, 0.1), far = 1000)
 
 has_log_link <- function(fit, scale) {

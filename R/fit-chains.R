@@ -64,8 +64,8 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
   list(fit = fit, plainly_agree = plainly_agree(lapply(results, utils::head, length(draws)), fit))
 }
 
-# Gives the `fit` with its chains' new states, how many `runs` are called for, and for each shard the
-# moves of `warmup` and of `sampling` and what was found of the `noise`.
+# Gives the `fit` with its chains' new states, how many `runs` are called for, and for each shard
+# the moves of `warmup` and of `sampling` and what was found of the `noise`.
 adapt_run <- function(fit, run, run_all) {
   shards <- length(fit$chains)
   if (!is.null(fit$chains[[1L]][[1L]]$state) && run$warmup == 0L) {

@@ -104,7 +104,9 @@ treatment <- function() {
 }
 
 varying <- function() {
-  methods <- c(mlabs = "`linear(arm) + arm + .`", mlabs_flexible = "`arm + .`", grf = "Causal forest")
+  methods <- c(
+    mlabs = "`linear(arm) + arm + .`", mlabs_flexible = "`arm + .`", grf = "Causal forest"
+  )
   each <- lapply(c("error", "covers", "covers_mean"), compare$means, suite = "varying")
   cells <- vapply(names(methods), function(name) {
     held <- lapply(each[-1], function(found) md$percent(found[, name]))

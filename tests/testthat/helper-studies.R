@@ -1,5 +1,5 @@
-# Ordinary studies with a known truth, and what a user would report of each. bench/audit.R runs many,
-# and test-audit.R a few.
+# Ordinary studies with a known truth, and what a user would report of each. bench/audit.R runs
+# many, and test-audit.R a few.
 
 # For each family, functions of the link: the `mean` that it predicts, and a `draw` of the response
 # at a weight of `w`.
