@@ -70,11 +70,9 @@ record_choices <- function(adapted, fit) {
   Filter(length, list(noise = adapted$noise, process = process))
 }
 
-# What a run keeps of the noise besides its trace, or `NULL`. docs/format.md describes it.
-record_noise <- function(adapted, fit) {
-  has_fine <- has_noise_scale(fit$family) && adapted$fine[[1L]] > 0
-  noise <- Filter(length, list(skewed = adapted$skewed, fine = if (has_fine) adapted$fine))
-  if (length(noise) > 0L) noise
+# The process's fine variation, as docs/format.md describes it, or `NULL`.
+record_fine <- function(adapted, fit) {
+  if (has_noise_scale(fit$family) && adapted$fine[[1L]] > 0) adapted$fine
 }
 
 # What the core needs to sample `chains` from their states, which have been sampled `batch` times.

@@ -65,13 +65,13 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
 }
 
 # Gives the `fit` with its chains' new states, how many `runs` are called for, and for each shard
-# the moves of `warmup` and of `sampling` and what was found of the `noise`.
+# the moves of `warmup` and of `sampling` and any `fine` variation.
 adapt_run <- function(fit, run, run_all) {
   shards <- length(fit$chains)
   if (!is.null(fit$chains[[1L]][[1L]]$state) && run$warmup == 0L) {
     sampling <- rep(run$sampling, shards)
-    noise <- lapply(fit$chains, function(chains) utils::tail(chains[[1L]]$runs, 1L)[[1L]]$noise)
-    return(list(fit = fit, warmup = numeric(shards), sampling = sampling, noise = noise, runs = 1L))
+    fine <- lapply(fit$chains, function(chains) utils::tail(chains[[1L]]$runs, 1L)[[1L]]$noise$fine)
+    return(list(fit = fit, warmup = numeric(shards), sampling = sampling, fine = fine, runs = 1L))
   }
   adapted <- run_all(plan_tasks(shards, length(run$draws), 1L), function(task) {
     c(adaptation_request(fit, fit$chains[[task$shard]], run), work = core_adapt_chains)
@@ -82,7 +82,7 @@ adapt_run <- function(fit, run, run_all) {
   each <- function(name) vapply(adapted, `[[`, 1, name)
   list(
     fit = fit, warmup = each("moves"), sampling = each("sampling"), runs = min(each("runs")),
-    noise = lapply(adapted, record_noise, fit)
+    fine = lapply(adapted, record_fine, fit)
   )
 }
 
@@ -99,7 +99,7 @@ sample_run <- function(step, draws, run_all) {
   results <- unlist(results, recursive = FALSE)
   by_shard <- split(results, rep(seq_along(fit$chains), each = length(draws)))
   add_runs <- function(chains, results, ...) Map(add_run, chains, results, MoreArgs = list(...))
-  fit$chains <- unname(Map(add_runs, fit$chains, by_shard, step$warmup, step$sampling, step$noise))
+  fit$chains <- unname(Map(add_runs, fit$chains, by_shard, step$warmup, step$sampling, step$fine))
   list(fit = fit, results = results)
 }
 
@@ -121,9 +121,10 @@ sample_chains <- function(task, progress = NULL) {
   })
 }
 
-add_run <- function(chain, result, warmup, sampling, noise) {
+add_run <- function(chain, result, warmup, sampling, fine) {
   new <- c(list(iter = warmup + sampling, warmup = warmup), result[c("parts", "trace")])
-  new$noise <- noise
+  noise <- Filter(length, list(skewed = result$skewed, fine = fine))
+  new$noise <- if (length(noise) > 0L) noise
   list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))
 }
 

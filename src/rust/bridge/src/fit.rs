@@ -117,7 +117,6 @@ fn write_adaptation(adapted: Adaptation, encoding: &Encoding) -> Result<List> {
         runs = adapted.runs as f64,
         sampling = adapted.sampling as f64,
         noise = Vec::from_iter(noise.map(|kind| kind.0)),
-        skewed = adapted.predictive.map_or(Vec::new(), |own| own.pack()),
         fine = adapted.fine.to_vec(),
         covariances = List::from_values(adapted.covariances.into_iter().map(covariance)),
         variables = Vec::from_iter(features.iter().map(|own| own.variable as i32)),
@@ -158,6 +157,7 @@ fn write_chain(chain: ChainResult) -> Result<List> {
         parts = write_records(chain.parts)?,
         trace = trace,
         state = write_state(chain.state)?,
+        skewed = chain.predictive.map_or(Vec::new(), |own| own.pack()),
         capped = chain.capped,
         watched = chain.watched,
         watched_draws = chain.watched_draws as f64

@@ -1,7 +1,6 @@
 //! What adaptation is asked, and what it answers.
 
 use crate::family::noise_model::NoiseKind;
-use crate::family::Predictive;
 use crate::parts::process::covariance::Covariance;
 use crate::record::Record;
 
@@ -43,8 +42,6 @@ pub struct Adaptation {
     pub runs: u64,
     /// `None` if the family has no such choice.
     pub noise: Option<NoiseKind>,
-    /// Of new responses, if the noise is skewed.
-    pub predictive: Option<Predictive>,
     /// What of the first predictor's process is to be reported as noise: its variance in the
     /// covariance's units, and its standard deviation in the user's.
     pub fine: [f64; 2],

@@ -10,7 +10,6 @@ mod covariance;
 mod laggards;
 mod length;
 mod noise;
-mod skew;
 mod windows;
 
 pub use choices::{Adaptation, Fixed, Request};

@@ -4,11 +4,8 @@
 //! tail could put the mixture's mean far from the errors' own, and the spread would then do the work
 //! of the mean.
 
-use super::skew::{self, fit_predictive};
 use crate::error::Result;
-use crate::family::continuous::predictive::Moments;
 use crate::family::noise_model::{add_tallies, NoiseFinding, NoiseKind, Shape, Tally, COMPONENTS};
-use crate::family::{Predictive, Response};
 use crate::sampler::Chain;
 use std::array::from_fn;
 
@@ -31,8 +28,6 @@ const LEAST_ASYMMETRY: f64 = 0.3;
 const PRIOR_ROWS: [f64; COMPONENTS] = [2.0, 1.0, 0.3];
 /// The weight of one window in the moving average of the rows' means.
 const RATE: f64 = 0.5;
-/// After this share of adaptation, draws are gathered for the shape of skewed noise.
-const GATHERING: f64 = 0.7;
 
 pub(super) struct NoiseLearner {
     fixed: Option<NoiseKind>,
@@ -41,8 +36,6 @@ pub(super) struct NoiseLearner {
     shape: Shape,
     /// Each row's mean, which the spread's trend reads.
     means: Vec<f64>,
-    /// Some draws of the first rows' means and standard deviations.
-    moments: Vec<Vec<[f64; 2]>>,
 }
 
 /// The M step, from the tally of so many chains.
@@ -67,7 +60,6 @@ impl NoiseLearner {
             kind,
             shape,
             means: Vec::new(),
-            moments: Vec::new(),
         })
     }
 
@@ -95,28 +87,8 @@ impl NoiseLearner {
         }
     }
 
-    /// At the end of the stage that has this `response`: that of new ones, if the noise is skewed.
-    pub fn predictive(&self, response: &Response) -> Option<Predictive> {
-        let of_row = |(row, &[mean, sd]): (usize, &[f64; 2])| Moments {
-            mean,
-            sd,
-            root: response.weights.get(row).map_or(1.0, |own| own.sqrt()),
-        };
-        let draws = self
-            .moments
-            .iter()
-            .filter(|_| self.kind == NoiseKind::Skewed);
-        let draws = Vec::from_iter(draws.map(|own| own.iter().enumerate().map(of_row).collect()));
-        fit_predictive(&response.y[..response.rows().min(skew::ROWS)], &draws)
-    }
-
     /// After a window, when this share of adaptation is done.
     pub fn review(&mut self, chains: &mut [Chain], done: f64) -> Result<NoiseKind> {
-        if done > GATHERING && self.kind > NoiseKind::Normal {
-            let of =
-                |own: &mut Chain| Some(own.family.noise_model()?.moments(&own.fitted, skew::ROWS));
-            self.moments.extend(chains.iter_mut().filter_map(of));
-        }
         if done > LAST_CHANGE && self.kind != NoiseKind::OnTrial {
             return Ok(self.kind);
         }

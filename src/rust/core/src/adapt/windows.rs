@@ -61,7 +61,7 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
     progress.expect(roots.iter().map(|&root| WINDOWS * root as u64).sum());
     let (mut length, mut states) = (Length::new(inputs, fixed), request.states.clone());
     let (mut noise, mut covariances) = (None, Vec::new());
-    let (mut predictive, mut fine) = (None, [0.0; 2]);
+    let mut fine = [0.0; 2];
     for (rows, root) in stages.iter().zip(&roots) {
         let (problem, response) = (
             inputs.problem(rows, *threads, progress)?,
@@ -146,7 +146,6 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
         let processes = chains[0].predictors.iter().map(|own| own.process.vecchia());
         covariances = processes.map(|own| Some(own?.covariance.clone())).collect();
         if rows.len() == inputs.response.rows() {
-            predictive = noise_learner.and_then(|own| own.predictive(&response));
             fine = fine_variation(&chains);
         }
         states = chains.iter().map(Chain::save).collect();
@@ -158,7 +157,6 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
         sampling,
         runs,
         noise,
-        predictive,
         fine,
         covariances,
     })

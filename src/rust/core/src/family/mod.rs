@@ -34,7 +34,7 @@ mod traits;
 
 use crate::error::{Error, Result};
 pub use crate::regression::{Latents, Working};
-pub use continuous::predictive::Predictive;
+pub use continuous::{Predictive, SkewedDraws};
 pub use link::Link;
 pub use outcome::{Observation, Outcome};
 pub use parameters::{Draws, Parameter};

@@ -4,7 +4,7 @@ use super::chain::Chain;
 use super::keep::Trace;
 use super::problem::{Inputs, Problem};
 use crate::error::{require, Result};
-use crate::family;
+use crate::family::{self, Predictive, SkewedDraws};
 use crate::random;
 use crate::record::Record;
 use crate::threads::{self, Progress};
@@ -12,6 +12,8 @@ use crate::whole::CeilDiv;
 
 /// The most draws of a chain at which the predictors are reported, for a quick convergence check.
 const WATCHED_DRAWS: usize = 64;
+/// The most draws from which the distribution of skewed responses is estimated.
+const SKEWED_DRAWS: u64 = 12;
 
 #[derive(Debug, Clone)]
 pub struct Plan {
@@ -39,6 +41,8 @@ pub struct ChainResult {
     /// The predictors at some rows, for some evenly spaced draws in turn.
     pub watched: Vec<f64>,
     pub watched_draws: usize,
+    /// Of new responses, if the noise is skewed.
+    pub predictive: Option<Predictive>,
     pub state: Vec<Record>,
     pub capped: bool,
 }
@@ -86,11 +90,16 @@ fn run_chain(
         |draw: u64| (u128::from(plan.moves) * u128::from(draw) / u128::from(own.draws)) as u64;
     let (mut trace, mut watched) = (Trace::new(), Vec::new());
     let thinning = (own.draws as usize).ceil_div(WATCHED_DRAWS);
+    let mut skewed = SkewedDraws::default();
     for draw in 0..own.draws {
         chain.advance(due(draw + 1) - due(draw), None, progress)?;
         chain.keep(draw as usize, &mut trace);
         if (draw as usize) % thinning == 0 {
             chain.watch(&mut watched);
+        }
+        let is_due = draw % own.draws.ceil_div(SKEWED_DRAWS) == 0;
+        if let Some(model) = chain.family.noise_model().filter(|_| is_due) {
+            skewed.add(model, &chain.fitted);
         }
         progress.advance(1);
     }
@@ -100,6 +109,7 @@ fn run_chain(
         trace,
         watched_draws: (own.draws as usize).ceil_div(thinning),
         watched,
+        predictive: skewed.predictive(inputs.response),
         state: chain.save(),
         capped: chain.predictors.iter().any(|own| own.terms.capped),
     })

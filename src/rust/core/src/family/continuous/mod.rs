@@ -6,10 +6,11 @@
 //! present draw, the mean would bend to explain the spread.
 
 mod choice;
+mod deconvolution;
 mod family;
 pub(crate) mod normals;
 mod outcome;
-pub(crate) mod predictive;
+mod predictive;
 pub(crate) mod shape;
 mod skewed;
 pub(crate) mod state;
@@ -18,7 +19,9 @@ mod updates;
 
 use super::link::Identity;
 use super::traits::Entry;
+pub use deconvolution::SkewedDraws;
 pub(super) use outcome::Spread;
+pub use predictive::Predictive;
 use state::Continuous;
 
 pub(super) const ENTRY: Entry = Entry {

@@ -5,12 +5,14 @@
 //! response's own scale or on the log scale. The uncertainty of that mean blurs the errors, and
 //! would blur predictions a second time, so it is deconvolved (Bovy, Hogg and Roweis, 2011).
 
-use crate::family::continuous::normals::{Component, Normals};
-use crate::family::continuous::predictive::{LogScale, Moments, Predictive, Standardiser};
+use super::normals::{Component, Normals};
+use super::predictive::{LogScale, Moments, Predictive, Standardiser};
+use crate::family::noise_model::{NoiseKind, NoiseModel};
+use crate::family::response::Response;
 use crate::quantile::quantile;
 
 /// The most rows that are read.
-pub(super) const ROWS: usize = 6000;
+const ROWS: usize = 4000;
 /// The components start as these slices of the errors, from the short tail to the long one.
 const SLICES: [f64; 7] = [0.0, 0.1, 0.3, 0.55, 0.78, 0.93, 1.0];
 /// Each keeps this many rows' worth of the share and the width with which it starts.
@@ -150,7 +152,7 @@ fn log_scales(y: &[f64], draws: &[Vec<Moments>]) -> Vec<LogScale> {
 }
 
 /// From some `draws` of the moments of the responses `y`; `None` if they do not show the shape.
-pub(super) fn fit_predictive(y: &[f64], draws: &[Vec<Moments>]) -> Option<Predictive> {
+fn fit_predictive(y: &[f64], draws: &[Vec<Moments>]) -> Option<Predictive> {
     if draws.len() < 2 {
         return None;
     }
@@ -166,6 +168,29 @@ pub(super) fn fit_predictive(y: &[f64], draws: &[Vec<Moments>]) -> Option<Predic
         log: best.log,
         noise: best.noise,
     })
+}
+
+/// Some of a chain's draws of the first rows' means and standard deviations, if its noise is skewed.
+#[derive(Default)]
+pub struct SkewedDraws(Vec<Vec<[f64; 2]>>);
+
+impl SkewedDraws {
+    pub fn add(&mut self, model: &dyn NoiseModel, fitted: &[Vec<f64>]) {
+        if model.chosen().0 == NoiseKind::Skewed {
+            self.0.push(model.moments(fitted, ROWS));
+        }
+    }
+
+    pub fn predictive(&self, response: &Response) -> Option<Predictive> {
+        let of_row = |(row, &[mean, sd]): (usize, &[f64; 2])| Moments {
+            mean,
+            sd,
+            root: response.weights.get(row).map_or(1.0, |own| own.sqrt()),
+        };
+        let of_draw = |own: &Vec<_>| own.iter().enumerate().map(of_row).collect();
+        let draws = Vec::from_iter(self.0.iter().map(of_draw));
+        fit_predictive(&response.y[..response.rows().min(ROWS)], &draws)
+    }
 }
 
 #[cfg(test)]
