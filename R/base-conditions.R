@@ -61,3 +61,12 @@ format_count <- function(x) {
 kind_of <- function(x) {
   if (is.null(x)) "NULL" else paste("an object of class", class(x)[[1L]])
 }
+
+# Evaluates `code`, which may do the same for several outputs, and gives each of its warnings once.
+warning_once <- function(code) {
+  given <- new.env()
+  withCallingHandlers(code, warning = function(condition) {
+    if (conditionMessage(condition) %in% given$messages) invokeRestart("muffleWarning")
+    given$messages <- c(given$messages, conditionMessage(condition))
+  })
+}

@@ -80,11 +80,16 @@ fit_fold <- function(job, study) {
   # A fold whose own rows never reach 0, say, must still give the held-out zeros a chance.
   settings$form <- if (get_family(study$family)$models_zeros) study$response$form
   rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
+  scores <- if (is.null(study$outputs)) score_one_output else score_outputs
+  scores <- scores(study, rows, held_out, settings)
+  data.frame(scores, seconds = proc.time()[["elapsed"]] - started, check.names = FALSE)
+}
+
+score_one_output <- function(study, rows, held_out, settings) {
   fit <- fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)$fit
   scores <- score_rows(
     fit, encode_fitted(fit, held_out, study$frame), subset_response(study$response, held_out),
     settings$cores
   )
-  converged <- judge_convergence(fit)$converged
-  data.frame(scores, converged = converged, seconds = proc.time()[["elapsed"]] - started)
+  c(scores, list(converged = judge_convergence(fit)$converged))
 }

@@ -46,7 +46,7 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
                      na.action = NULL, # nolint: object_name_linter.
                      chains = 4, iter = NULL, warmup = NULL, draws = 1000,
                      cores = getOption("mc.cores", 2L), seed = NULL, verbose = interactive(),
-                     shards = 1, ...) {
+                     shards = 1, ..., along = NULL) {
   check_dots_empty(..., known = names(formals()))
   priors <- check_priors(priors)
   settings <- check_settings(
@@ -58,7 +58,11 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
   }
   read <- read_formula_arguments(environment(), parent.frame())
   frame <- read$rows$frame
+  if (!is.null(read$rows$outputs)) {
+    family <- family %or% family_for_numbers(priors)
+  }
   study <- new_study(frame, read$variables$design, family, settings, priors)
+  study$outputs <- read$rows$outputs
   key <- new_key(settings$seed)
   study$folds <- if (length(folds) == 1L) {
     deal_folds(study, check_count(folds, "folds", 2L, nrow(frame)), repeats, key)

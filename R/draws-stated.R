@@ -14,10 +14,11 @@ stated_trace <- function(fit, name) {
   matrix(as.double(unlist(own, use.names = FALSE)), sum(chain_draws(fit)))
 }
 
-# The names for each predictor in turn. After the first, its own name goes before them.
+# The names for each predictor in turn. Its own name goes before them, unless it alone is the link.
 by_predictor <- function(fit, names) {
-  later <- names(fit_predictors(fit))[seq_along(fit$prior$stated$scales)][-1L]
-  c(names, paste0(rep(later, each = length(names)), ":", names, recycle0 = TRUE))
+  owners <- paste0(names(fit_predictors(fit))[seq_along(fit$prior$stated$scales)], ":")
+  owners[seq_along(owners) == 1L & count_outputs(fit, "link") == 1L] <- ""
+  paste0(rep(owners, each = length(names)), names, recycle0 = TRUE)
 }
 
 # Draws by named coefficients. The intercept means something only if f has no flexible part.

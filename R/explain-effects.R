@@ -37,10 +37,12 @@
 #'   fitted. A row is left out if it lacks a predictor that was complete in training.
 #' @param rows A whole number: the most rows to average over. From more, a fixed random sample is
 #'   taken, whose error the bands do not include.
+#' @param along A numeric vector: for a fit of curves, the points to give. `NULL` takes up to 50.
 #' @return A data frame of class `mlabs_effects` with a row for each grid point, the first predictor
 #'   varying fastest. It has a column for each predictor, then `class` for a multinomial fit, the
 #'   posterior mean `fit`, and the band `lwr` and `upr`. A predictor that has one of those names
-#'   gets `.1` added to it.
+#'   gets `.1` added to it. For several responses a first column names the `response`. For curves
+#'   there is a row for each point `along` at each point of a grid, whose default size is 7.
 #' @seealso [plot.mlabs_effects()], and [mlabs_importance()] to choose the predictors.
 #' @examples
 #' fit <- mlabs(Ozone ~ ., airquality, seed = 1)
@@ -50,13 +52,32 @@
 #' @export
 mlabs_effects <- function(fit, variables, type = c("response", "link", "spread", "zero"),
                           grid = NULL, points = NULL, newdata = NULL, level = 0.95, rows = 1000,
-                          ndraws = NULL, cores = getOption("mc.cores", 2L)) {
-  fit <- smoothed(check_fit(fit))
-  chosen <- check_variables(if (!missing(variables)) variables, fit)
-  type <- check_explained_scale(type, c("response", "link"), fit)
+                          ndraws = NULL, cores = getOption("mc.cores", 2L), along = NULL) {
+  variables <- if (!missing(variables)) variables
+  arguments <- mget(c("variables", "type", "grid", "points", "newdata", "rows", "ndraws", "cores"))
+  if (is_outputs(fit)) {
+    return(output_effects(fit, along, c(arguments, list(level = level))))
+  }
+  check_along_applies(check_fit(fit), along)
   level <- check_level(level)
-  points <- if (is.null(points)) 50L %/% length(variables) else points
-  points <- check_count(points, "points", min = 2L)
+  found <- do.call(partial_dependence, c(list(fit), arguments))
+  fitted <- seq_len(nrow(fit$frame))
+  counted <- sample_rows(fit, fitted, 1e5, unequal_counts(fit))
+  structure(
+    summarise_effects(fit, found$grid, found$draws, found$type, level),
+    class = c("mlabs_effects", "data.frame"), variables = variables,
+    response = describe_scale(fit, found$type),
+    deciles = lapply(found$observed, function(x) deciles(x[counted])),
+    observed = lapply(found$observed, `[`, sample_rows(fit, fitted, 2000L))
+  )
+}
+
+# The `grid` and the `draws` at it, the `type`, and the variables' `observed` values.
+partial_dependence <- function(fit, variables, type, grid, points, newdata, rows, ndraws, cores) {
+  fit <- smoothed(fit)
+  chosen <- check_variables(variables, fit)
+  type <- check_explained_scale(type, c("response", "link"), fit)
+  points <- check_count(points %or% (50L %/% length(variables)), "points", min = 2L)
   grid <- build_grid(grid, chosen$observed, points, fit$design$terms$calls)
   check_limit(
     prod(nrow(grid), count_outputs(fit, type), sum(chain_draws(fit))), "matrix_cells",
@@ -68,15 +89,7 @@ mlabs_effects <- function(fit, variables, type = c("response", "link", "spread",
     draws = check_most_draws(ndraws), threads = check_cores(cores)
   )
   draws <- effect_draws(fit, chosen, grid, averaged, request)
-  fitted <- seq_len(nrow(fit$frame))
-  counted <- sample_rows(fit, fitted, 1e5, unequal_counts(fit))
-  structure(
-    summarise_effects(fit, grid, draws, type, level),
-    class = c("mlabs_effects", "data.frame"), variables = variables,
-    response = describe_scale(fit, type),
-    deciles = lapply(chosen$observed, function(x) deciles(x[counted])),
-    observed = lapply(chosen$observed, `[`, sample_rows(fit, fitted, 2000L))
-  )
+  list(grid = grid, draws = draws, type = type, observed = chosen$observed)
 }
 
 summarise_effects <- function(fit, grid, draws, type, level) {

@@ -52,6 +52,8 @@
 #'   variance of the log of the noise's standard deviation instead. That includes what a predictor
 #'   does to the spread through the mean. For the hurdle and beta families, `"zero"` splits that of
 #'   the log odds of a zero. A hurdle's link holds only the size of its positive values.
+#' @param along A numeric vector: for a fit of curves, the points at which to give the indices.
+#'   `NULL` gives those of the whole curve.
 #' @return A data frame of class `mlabs_importance`, in descending order of `observed`, which
 #'   is printed first:
 #'   * `variable`: the predictor.
@@ -65,6 +67,10 @@
 #'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term or
 #'   the background. `inclusion` is how often they share a term, and `total` is the share of the
 #'   variance that lies in interactions which hold both. These are Sobol indices alone.
+#'
+#'   For several responses a first column names the `response`. For curves the values are the
+#'   components' own, weighted by their variance. With `along` there is a row for each `variable`
+#'   and point, with the `first_order` and `total` indices of the posterior mean.
 #' @references Apley, D. W. and Zhu, J. (2020). Visualizing the effects of predictor variables in
 #'   black box supervised learning models. *Journal of the Royal Statistical Society B*, 82,
 #'   1059-1086.
@@ -80,8 +86,12 @@
 #' @export
 mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, ndraws = NULL,
                              cores = getOption("mc.cores", 2L),
-                             type = c("link", "spread", "zero")) {
-  check_fit(fit)
+                             type = c("link", "spread", "zero"), along = NULL) {
+  if (is_outputs(fit)) {
+    others <- mget(c("pairs", "newdata", "level", "ndraws", "cores", "type"))
+    return(output_importance(fit, along, others))
+  }
+  check_along_applies(check_fit(fit), along)
   type <- check_explained_scale(type, "link", fit)
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
@@ -155,7 +165,7 @@ summarise_pairs <- function(found, names, level) {
 
 #' @export
 print.mlabs_importance <- function(x, digits = 3, ...) {
-  shown <- as.data.frame(x)[order(!names(x) %in% c("variable", observed_columns))]
+  shown <- as.data.frame(x)[order(!names(x) %in% c("response", "variable", observed_columns))]
   shares <- vapply(shown, is.double, NA)
   shown[shares] <- lapply(shown[shares], round, check_count(digits, "digits", max = 22L))
   print(shown, ...)

@@ -79,7 +79,7 @@ default_family <- function(y, name, for_numbers) {
   if (is.matrix(y) && ncol(y) == 2L) {
     abort_response(
       name, "has two columns. If they count successes and failures, give `family = binomial()`; ",
-      "otherwise fit one response at a time."
+      "if they are two responses, give `family = \"continuous\"`."
     )
   }
   y <- response_vector(y, name)

@@ -31,6 +31,10 @@
 #' @export
 mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
                            cores = getOption("mc.cores", 2L), verbose = interactive()) {
+  if (is_outputs(fit)) {
+    given <- intersect(names(match.call()), c("iter", "warmup", "draws", "cores", "verbose"))
+    return(continue_outputs(fit, mget(given)))
+  }
   restarts <- had_background(check_fit(fit))
   adds_runs <- is.null(iter) && missing(warmup) && isFALSE(fit[["fixed_length"]])
   fit <- as_current_format(fit)

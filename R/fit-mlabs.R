@@ -47,7 +47,7 @@
 #' sample on all of them. Each worker uses up to `cores` threads: its share of its machine's cores,
 #' or as many as the second level of a nested plan has workers, if that is more.
 #' If a worker dies, the fit stops with an error.
-#' Ctrl-C returns at once, but workers finish the chains that they have begun.
+#' Ctrl-C returns at once. With future 1.40 or later it stops the workers too.
 #'
 #' `shards = k` deals the rows at random into `k` groups, runs `chains` chains on each, and
 #' averages one draw of the function from each group to make a draw of the whole (consensus Monte
@@ -60,7 +60,8 @@
 #' @param data A data frame, list or matrix that holds the variables. Those that it lacks are
 #'   looked up where the formula was written.
 #' @param x A matrix or data frame of predictors, or a vector if there is only one.
-#' @param y The response, with one value for each row of `x`.
+#' @param y The response, with one value for each row of `x`. A matrix gives several: see
+#'   [mlabs_outputs].
 #' @param family `NULL` to choose from the response; `gaussian()`, `poisson()`, `Gamma("log")`,
 #'   `binomial("probit")` or `binomial("logit")`; or one of the strings `"continuous"`,
 #'   `"gaussian"`, `"student"`, `"gamma"`, `"beta"`, `"probit"`, `"logit"`, `"multinomial"`,
@@ -89,6 +90,8 @@
 #' @param ... Must be empty, so that a misspelt argument is an error.
 #' @param choices A named list of what to fix by hand, and not to learn from the data: see
 #'   [mlabs_choices].
+#' @param along A number for each column of a matrix response, which makes its rows curves; or
+#'   `NULL`. See [mlabs_outputs].
 #'
 #' @return An object of class `mlabs`. Use it through [predict.mlabs()] and the other methods.
 #' @references Park, S. and Lee, J. Multivariate Lévy adaptive B-spline regression.
@@ -111,7 +114,8 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
                           offset = NULL, na.action = NULL, # nolint: object_name_linter.
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
-                          verbose = interactive(), shards = 1, ..., choices = list()) {
+                          verbose = interactive(), shards = 1, ..., choices = list(),
+                          along = NULL) {
   check_dots_empty(..., known = names(formals()), .hint = prior_hint)
   settings <- check_settings(
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
@@ -120,7 +124,7 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
   formula <- read$formula
   environment(formula) <- globalenv()
   design <- read$variables$design
-  warn_of_doubts(fit_model(match.call(), formula, design, read$rows, family, settings))
+  fit_rows(match.call(), formula, design, read$rows, family, settings)
 }
 
 #' @rdname mlabs
@@ -129,7 +133,8 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
                           na.action = NULL, # nolint: object_name_linter.
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
-                          verbose = interactive(), shards = 1, ..., choices = list()) {
+                          verbose = interactive(), shards = 1, ..., choices = list(),
+                          along = NULL) {
   if (missing(x) || missing(y) || is_formula(y)) {
     abort_mlabs("argument", "Call mlabs(formula, data), or mlabs(x, y) with both `x` and `y`.")
   }
@@ -137,11 +142,11 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
   settings <- check_settings(
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
   )
-  variables <- xy_frame(x, y, offset)
-  diagnose_variables(variables, family, x)
   na_action <- check_na_action(na.action, parent.frame())
+  variables <- split_off_outputs(xy_frame(x, y, offset), family, along, na_action)
+  diagnose_variables(variables, family, x)
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
-  warn_of_doubts(fit_model(match.call(), NULL, variables$design, rows, family, settings))
+  fit_rows(match.call(), NULL, variables$design, rows, family, settings)
 }
 
 prior_hint <- function(given, known) {

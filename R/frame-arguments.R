@@ -17,8 +17,9 @@ read_formula_arguments <- function(arguments, caller) {
   )
   variables <- formula_frame(formula, data, given$offset)
   variables$design$locals <- capture_locals(formula, names(data), variables$rows)
-  diagnose_variables(variables, arguments$family, data)
   na_action <- check_na_action(arguments$na.action, caller)
+  variables <- split_off_outputs(variables, arguments$family, arguments$along, na_action)
+  diagnose_variables(variables, arguments$family, data)
   rows <- select_rows(
     variables, row_names(data), given$weights$value, given$subset$value, na_action
   )

@@ -47,6 +47,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     kept <- chosen[!seq_along(chosen) %in% selected$na.action]
     selected$inputs <- lapply(variables$inputs, take_rows, kept)
   }
+  selected$outputs <- variables$outputs
   selected
 }
 

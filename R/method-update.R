@@ -25,7 +25,8 @@
 #' @importFrom stats update
 #' @export
 update.mlabs <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  call <- check_fit(object, "object")$call
+  object <- check_fit(as_one_output(object), "object")
+  call <- object$call
   changes <- match.call(expand.dots = FALSE)$...
   if (sum(nzchar(names(changes))) < length(changes)) {
     abort_mlabs("argument", "Each change to `update()` but the formula needs its argument's name.")
@@ -54,7 +55,8 @@ update.mlabs <- function(object, formula., ..., evaluate = TRUE) { # nolint: obj
 #' @importFrom stats formula
 #' @export
 formula.mlabs <- function(x, ...) {
-  design <- check_fit(x, "x")$design
+  x <- check_fit(as_one_output(x), "x")
+  design <- x$design
   formula <- if (is.null(x$formula)) frame_formula(x, ".") else bare_call(x$formula)
   if (length(design$labels) <= most_spelt_out) {
     plain <- is_plain_flexible(design)

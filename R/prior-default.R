@@ -12,17 +12,16 @@ resolve_default_prior <- function(prior, size, predictor) {
     obliques = dirichlet(c(3, prior$oblique), 1),
     variables = settings$variables
   )
-  # A class says little about f, so a few strong terms would overfit it.
-  if (predictor$kind == "class" && wants_process(prior)) {
-    component <- many_weak_terms(component, 5 * predictor$unit^2)
+  if (predictor$kind == "class" && (wants_process(prior) || size$classes > 1L)) {
+    component <- class_terms(component, predictor$unit)
   }
-  list(
+  c(if (size$classes > 1L) list(shared = TRUE), list(
     predictor = list(
       components = list(component), integrated = settings$process,
       intercept_sd = settings$intercept_sd
     ),
     noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE, extrapolate = TRUE
-  )
+  ))
 }
 
 # With 0.01 degrees of freedom this keeps the noise variance above about 2e-12 n of the response's.
@@ -39,10 +38,20 @@ default_settings <- function(prior, size, predictor) {
   if (predictor$kind == "spread") {
     return(spread_settings(settings))
   }
-  if (wants_process(prior)) {
+  # Many classes would each need a process, which takes several times as long and gains little.
+  if (prior$background %or% (wants_process(prior) && size$classes <= 1L)) {
     settings$process <- process_prior(predictor, optional = is.null(prior$background))
   }
   settings
+}
+
+# A class says little about f, so a few strong terms would overfit it. But their scale must be free
+# to grow, or the chances are timid where the rule is crisp.
+class_terms <- function(component, unit) {
+  component[c("count_shape", "count_rate")] <- list(10, 0.17)
+  component$phi <- list(kind = "half_cauchy", scale = unit / 2, most = 18 * unit)
+  component$variables[[1L]] <- 2
+  component
 }
 
 # `rate` is that of the coefficients' precision.

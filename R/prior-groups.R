@@ -9,12 +9,6 @@
 #' @noRd
 state_groups <- function(fit, x) {
   design <- fit$design
-  if (length(design$stated$groups) > 0L && count_outputs(fit, "link") > 1L) {
-    abort_mlabs(
-      "formula", "Groups are not offered for the ", fit$family, " family. Add the grouping factor ",
-      "as an ordinary predictor, or fit two classes at a time."
-    )
-  }
   at <- which(design$columns$is_grouping %or% FALSE)
   groups <- Map(function(grouping, j) {
     check_grouping(grouping, fit, x[, j])

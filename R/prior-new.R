@@ -193,9 +193,10 @@ prior_kind <- function(prior) {
 #' @param levels The classes of the response, or `NULL`.
 #' @noRd
 resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
-  size <- list(n = n, p = p)
+  predictors <- unname(get_family(family)$predictors(levels))
+  size <- list(n = n, p = p, classes = sum(vapply(predictors, `[[`, NA, "in_link")))
   resolve <- function(predictor) prior_kind(prior)$resolve(prior, size, predictor)
-  resolved <- lapply(unname(get_family(family)$predictors(levels)), resolve)
+  resolved <- lapply(predictors, resolve)
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
   prior[names(shared)] <- shared
   prior$predictors <- lapply(resolved, function(own) c(own$predictor, prior["max_terms"]))

@@ -20,22 +20,32 @@ check_fit <- function(fit, name = "fit") {
       "up to version ", format_version, ". Update the package."
     )
   }
-  part <- damaged_part(unclass(fit))
-  if (!is.null(part)) {
+  if (is_outputs(fit)) {
     abort_mlabs(
-      "damaged", "The fit is damaged: its ", quote_name(part), " has been changed or lost. ",
-      "Fit the model again."
+      "outputs", "This takes a fit of one response, and not of several or of curves. Give it one ",
+      "of `fit$components`, or see ?mlabs_outputs for what takes them all."
     )
+  }
+  part <- damaged_part(unclass(fit), fit_checks)
+  if (!is.null(part)) {
+    abort_damaged(part)
   }
   invisible(fit)
 }
 
+abort_damaged <- function(part) {
+  abort_mlabs(
+    "damaged", "The fit is damaged: its ", quote_name(part), " has been changed or lost. ",
+    "Fit the model again."
+  )
+}
+
 # The first part that fails its check, or on which the check itself fails; `NULL` if there is none.
-damaged_part <- function(fit) {
+damaged_part <- function(fit, checks) {
   part <- NULL
   tryCatch(
-    for (part in names(fit_checks)) {
-      if (!isTRUE(fit_checks[[part]](fit))) return(part)
+    for (part in names(checks)) {
+      if (!isTRUE(checks[[part]](fit))) return(part)
     },
     error = function(error) part,
     warning = function(warning) part

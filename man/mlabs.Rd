@@ -26,7 +26,8 @@ mlabs(x, ...)
   verbose = interactive(),
   shards = 1,
   ...,
-  choices = list()
+  choices = list(),
+  along = NULL
 )
 
 \method{mlabs}{default}(
@@ -47,7 +48,8 @@ mlabs(x, ...)
   verbose = interactive(),
   shards = 1,
   ...,
-  choices = list()
+  choices = list(),
+  along = NULL
 )
 }
 \arguments{
@@ -104,7 +106,11 @@ if the chains are too short to give that many.}
 \item{choices}{A named list of what to fix by hand, and not to learn from the data: see
 \link{mlabs_choices}.}
 
-\item{y}{The response, with one value for each row of \code{x}.}
+\item{along}{A number for each column of a matrix response, which makes its rows curves; or
+\code{NULL}. See \link{mlabs_outputs}.}
+
+\item{y}{The response, with one value for each row of \code{x}. A matrix gives several: see
+\link{mlabs_outputs}.}
 }
 \value{
 An object of class \code{mlabs}. Use it through \code{\link[=predict.mlabs]{predict.mlabs()}} and the other methods.
@@ -156,7 +162,7 @@ installed, and give the same fit as local threads. A shard's chains adapt on one
 sample on all of them. Each worker uses up to \code{cores} threads: its share of its machine's cores,
 or as many as the second level of a nested plan has workers, if that is more.
 If a worker dies, the fit stops with an error.
-Ctrl-C returns at once, but workers finish the chains that they have begun.
+Ctrl-C returns at once. With future 1.40 or later it stops the workers too.
 
 \code{shards = k} deals the rows at random into \code{k} groups, runs \code{chains} chains on each, and
 averages one draw of the function from each group to make a draw of the whole (consensus Monte

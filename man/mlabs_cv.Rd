@@ -23,7 +23,8 @@ mlabs_cv(
   seed = NULL,
   verbose = interactive(),
   shards = 1,
-  ...
+  ...,
+  along = NULL
 )
 }
 \arguments{
@@ -80,6 +81,9 @@ same seed deals the same folds whatever the priors.}
 \item{shards}{A whole number: how many groups of rows to fit apart.}
 
 \item{...}{Must be empty, so that a misspelt argument is an error.}
+
+\item{along}{A number for each column of a matrix response, which makes its rows curves; or
+\code{NULL}. See \link{mlabs_outputs}.}
 }
 \value{
 A list of class \code{mlabs_cv}:

@@ -14,7 +14,8 @@ mlabs_effects(
   level = 0.95,
   rows = 1000,
   ndraws = NULL,
-  cores = getOption("mc.cores", 2L)
+  cores = getOption("mc.cores", 2L),
+  along = NULL
 )
 }
 \arguments{
@@ -49,12 +50,15 @@ model is so large that this would take more than a few seconds. For importance i
 variable has several columns, and 100 for \code{observed}.}
 
 \item{cores}{A whole number: the most threads to use.}
+
+\item{along}{A numeric vector: for a fit of curves, the points to give. \code{NULL} takes up to 50.}
 }
 \value{
 A data frame of class \code{mlabs_effects} with a row for each grid point, the first predictor
 varying fastest. It has a column for each predictor, then \code{class} for a multinomial fit, the
 posterior mean \code{fit}, and the band \code{lwr} and \code{upr}. A predictor that has one of those names
-gets \code{.1} added to it.
+gets \code{.1} added to it. For several responses a first column names the \code{response}. For curves
+there is a row for each point \code{along} at each point of a grid, whose default size is 7.
 }
 \description{
 Partial dependence: the chosen predictors are set to each point of a grid in every row, the

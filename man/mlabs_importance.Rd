@@ -11,7 +11,8 @@ mlabs_importance(
   level = 0.95,
   ndraws = NULL,
   cores = getOption("mc.cores", 2L),
-  type = c("link", "spread", "zero")
+  type = c("link", "spread", "zero"),
+  along = NULL
 )
 }
 \arguments{
@@ -35,6 +36,9 @@ variable has several columns, and 100 for \code{observed}.}
 variance of the log of the noise's standard deviation instead. That includes what a predictor
 does to the spread through the mean. For the hurdle and beta families, \code{"zero"} splits that of
 the log odds of a zero. A hurdle's link holds only the size of its positive values.}
+
+\item{along}{A numeric vector: for a fit of curves, the points at which to give the indices.
+\code{NULL} gives those of the whole curve.}
 }
 \value{
 A data frame of class \code{mlabs_importance}, in descending order of \code{observed}, which
@@ -52,6 +56,10 @@ and the background does not count, so judge by the shares.
 With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term or
 the background. \code{inclusion} is how often they share a term, and \code{total} is the share of the
 variance that lies in interactions which hold both. These are Sobol indices alone.
+
+For several responses a first column names the \code{response}. For curves the values are the
+components' own, weighted by their variance. With \code{along} there is a row for each \code{variable}
+and point, with the \code{first_order} and \code{total} indices of the posterior mean.
 }
 \description{
 Each predictor's share of the variance of the fitted function, in two senses: at the rows as they

@@ -64,7 +64,7 @@ against_best <- function(found) {
 }
 
 #' The suites in which mlabs's loss meets a peer's.
-contests <- setdiff(names(suites), c("search", "mixed", "treatment", "varying"))
+contests <- setdiff(names(suites), c("search", "mixed", "treatment", "varying", "curves"))
 
 #' The paper's figures under one of its headings, all of which it tuned.
 paper <- function(tasks, heading = "MLABS") {

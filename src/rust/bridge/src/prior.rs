@@ -143,5 +143,6 @@ pub fn read_prior(list: &Fields, encoding: &Encoding) -> Result<Prior> {
         },
         stated: read_stated(list, encoding)?,
         clamp: list.flag("clamp")?,
+        is_shared: !list.get("shared").is_null() && list.flag("shared")?,
     })
 }

@@ -15,6 +15,8 @@ use crate::parts::process::{ProcessPrior, Vecchia, SEEDS};
 use crate::random::{self, Rng};
 use crate::sampler::Chain;
 use crate::threads::{self, Progress};
+use rand::seq::SliceRandom;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The share of adaptation before the trial, and the share in which a round follows each window.
@@ -38,7 +40,8 @@ const MOST_VARIANCE: f64 = 1e11;
 /// The process is kept if it gains this much log likelihood, plus so much a row, plus 1 for each
 /// relevance that it has learned.
 const LEAST_GAIN: f64 = 2.0;
-const LEAST_ROW_GAIN: f64 = 1e-3;
+/// For numbers and counts, and for classes, whose process takes several times as long as their terms.
+const LEAST_ROW_GAINS: [f64; 2] = [1e-3, 6e-3];
 /// Unless latent variables fix the noise's scale, at most this multiple of the gain in smaller errors
 /// counts. Otherwise copies of rows, or overdispersion, would pass for a rough process.
 const USEFUL: f64 = 4.0;
@@ -47,6 +50,8 @@ const LARGE_GAIN: f64 = 0.05;
 /// Classes are nearly separable if minus their log likelihood is under this multiple of the terms'
 /// information. The likelihood is then flat in the process's scale, so a trial could show no gain.
 const SEPARABLE: f64 = 6.0;
+/// The least weight of a row in Laplace's approximation.
+const LEAST_CURVATURE: f64 = 1e-3;
 /// With fewer rows, a step is too brief to share among threads.
 const THREADED_ROWS: usize = 256;
 
@@ -67,9 +72,9 @@ struct Height {
     log_likelihood: f64,
 }
 
-/// Of one predictor, in one stage.
+/// Of one predictor, or of all classes together, in one stage.
 pub(super) struct CovarianceLearner<'a> {
-    predictor: usize,
+    predictors: Range<usize>,
     prior: ProcessPrior,
     /// The windows after which the trial comes, and the rounds that follow it.
     first: u64,
@@ -133,11 +138,16 @@ impl<'a> CovarianceLearner<'a> {
         let (problem, mut all) = (chains[0].problem, Vec::new());
         let count = features(problem.data.encoding).len();
         for (predictor, own) in problem.prior.predictors.iter().enumerate() {
-            let Some(prior) = own.process.filter(|_| count > 0) else {
+            let is_pooled = problem.prior.is_shared;
+            let is_wanted = count > 0 && !(is_pooled && predictor > 0);
+            let Some(prior) = own.process.filter(|_| is_wanted) else {
                 continue;
             };
             let learner = Self {
-                predictor,
+                predictors: match is_pooled {
+                    true => 0..problem.prior.predictors.len(),
+                    false => predictor..predictor + 1,
+                },
                 prior,
                 first: (TRIAL_AT * windows as f64).round() as u64,
                 rounds: (ROUNDS_SHARE * windows as f64).round() as u64,
@@ -168,23 +178,25 @@ impl<'a> CovarianceLearner<'a> {
     fn share(&self, chains: &mut [Chain], vecchia: Option<Vecchia>) {
         let vecchia = vecchia.map(Arc::new);
         for chain in chains {
-            let predictor = &mut chain.predictors[self.predictor];
-            predictor.process.set(vecchia.clone());
-            predictor.write_fitted(&mut chain.fitted[self.predictor]);
+            for k in self.predictors.clone() {
+                chain.predictors[k].process.set(vecchia.clone());
+                chain.predictors[k].write_fitted(&mut chain.fitted[k]);
+            }
         }
     }
 
     fn follows_noise(&self, chains: &[Chain]) -> bool {
-        chains[0].predictors[self.predictor].process.follows_noise
+        chains[0].predictors[self.predictors.start]
+            .process
+            .follows_noise
     }
 
     /// The mean number of the terms' factors that read each feature's variable.
     fn usage(&self, chains: &[Chain]) -> Vec<f64> {
-        let uses = Vec::from_iter(
-            chains
-                .iter()
-                .map(|own| own.predictors[self.predictor].terms.usage()),
-        );
+        let all = chains
+            .iter()
+            .flat_map(|own| &own.predictors[self.predictors.clone()]);
+        let uses = Vec::from_iter(all.map(|own| own.terms.usage()));
         let mean = |v: usize| uses.iter().map(|own| own[v]).sum::<f64>() / uses.len() as f64;
         let features = features(chains[0].problem.data.encoding);
         features.iter().map(|own| mean(own.variable)).collect()
@@ -192,13 +204,11 @@ impl<'a> CovarianceLearner<'a> {
 
     /// What the other parts leave of each chain's working response; if `alone`, what its mean leaves.
     fn residuals(&self, chains: &[Chain], vecchia: &Vecchia, alone: bool) -> Vec<Residual> {
-        let noise = noise_variance(chains, self.predictor);
-        let residual = |chain: &Chain| {
-            let predictor = &chain.predictors[self.predictor];
-            let (working, mut values) = (
-                &predictor.working,
-                predictor.columns_sum(&chain.fitted[self.predictor]),
-            );
+        let noise = noise_variance(chains, self.predictors.start);
+        let residual = |chain: &Chain, k: usize| {
+            let predictor = &chain.predictors[k];
+            let (working, mut values) =
+                (&predictor.working, predictor.columns_sum(&chain.fitted[k]));
             if alone {
                 let rows = 0..values.len();
                 let total: f64 = rows.clone().map(|row| working.weight(row)).sum();
@@ -223,7 +233,29 @@ impl<'a> CovarianceLearner<'a> {
             };
             Residual::new(&vecchia.sites, values, &working.weights, unit)
         };
-        chains.iter().map(residual).collect()
+        let of_class = |k| chains.iter().map(move |chain| (chain, k));
+        let all = self.predictors.clone().flat_map(of_class);
+        all.map(|(chain, k)| residual(chain, k)).collect()
+    }
+
+    /// The same for classes on trial, by Laplace's approximation. Their latent variables were drawn
+    /// without a process, and so would hide most of its gain.
+    fn newton_residuals(&self, chains: &mut [Chain], vecchia: &Vecchia) -> Vec<Residual> {
+        let mut all = Vec::new();
+        for chain in chains {
+            for k in self.predictors.clone() {
+                let own = chain.expand(k);
+                let weights = Vec::from_iter(own.curvatures.iter().map(|h| h.max(LEAST_CURVATURE)));
+                let steps = own.gradients.iter().zip(&weights).map(|(g, w)| g / w);
+                all.push(Residual::new(
+                    &vecchia.sites,
+                    steps.collect(),
+                    &weights,
+                    1.0,
+                ));
+            }
+        }
+        all
     }
 
     /// Makes a round's gradient steps, and then switches off the features that do not matter.
@@ -234,21 +266,26 @@ impl<'a> CovarianceLearner<'a> {
         round: Round,
         rng: &mut Rng,
     ) -> Result<Height> {
-        let (residuals, data) = (
-            self.residuals(chains, vecchia, round.alone),
-            &chains[0].problem.data,
-        );
+        let is_trial = !chains[0].predictors[self.predictors.start].is_whitened();
+        let mut residuals = match is_trial && self.prior.start > 0.0 {
+            true => self.newton_residuals(chains, vecchia),
+            false => self.residuals(chains, vecchia, round.alone),
+        };
+        let data = &chains[0].problem.data;
         let (profiled, usage) = (self.follows_noise(chains), self.usage(chains));
         let adam = self
             .adam
             .get_or_insert_with(|| Adam::new(&usage, data.rows));
-        let is_smooth = chains[0].approximations[self.predictor].is_some();
+        let is_smooth = chains[0].approximations[self.predictors.start].is_some();
         let noise = &residuals[0].noise;
         let mean_weight = noise.iter().map(|noise| noise.recip()).sum::<f64>() / noise.len() as f64;
         let mut height = Height::default();
         for step in 0..round.steps {
             let blocks =
                 rand::seq::index::sample(rng, vecchia.blocks(), BATCH.min(vecchia.blocks()));
+            if self.predictors.len() > 1 {
+                residuals.shuffle(rng);
+            }
             let mut evidence = Evidence::new(
                 vecchia,
                 &blocks.into_vec(),
@@ -257,6 +294,8 @@ impl<'a> CovarianceLearner<'a> {
                 self.threads,
                 self.progress,
             )?;
+            // A shift of all classes changes nothing, so they count as one fewer.
+            evidence.repeat((self.predictors.len() - 1).max(1) as f64);
             let gain = match profiled || is_smooth {
                 true => evidence.gain.min(USEFUL * evidence.useful_gain),
                 false => evidence.gain,
@@ -284,8 +323,9 @@ impl<'a> CovarianceLearner<'a> {
 
     fn pays(&self, height: Height, rows: usize) -> bool {
         let freedom = self.adam.as_ref().map_or(0.0, Adam::freedom);
+        let of_row = LEAST_ROW_GAINS[usize::from(self.prior.start > 0.0)];
         !self.prior.optional
-            || height.gain > self.strictness * (LEAST_GAIN + LEAST_ROW_GAIN * rows as f64 + freedom)
+            || height.gain > self.strictness * (LEAST_GAIN + of_row * rows as f64 + freedom)
     }
 
     fn begin(&mut self, chains: &[Chain], variance: f64, rng: &mut Rng) -> Result<Vecchia> {
@@ -332,7 +372,7 @@ impl<'a> CovarianceLearner<'a> {
     /// be slow to die, so it is tried alone as well, with each of their factors costing 1.
     fn open(&mut self, chains: &mut [Chain], rng: &mut Rng) -> Result<Option<Vecchia>> {
         let (follows_noise, rows) = (self.follows_noise(chains), chains[0].problem.data.rows);
-        let noise = noise_variance(chains, self.predictor);
+        let noise = noise_variance(chains, self.predictors.start);
         let (beside, height) = self.trial(
             chains,
             0.5 * if follows_noise { 1.0 } else { noise },
@@ -364,7 +404,7 @@ impl<'a> CovarianceLearner<'a> {
     ) -> Result<()> {
         let mut processes = chains
             .iter()
-            .map(|own| &own.predictors[self.predictor].process);
+            .map(|own| &own.predictors[self.predictors.start].process);
         let present = processes.find_map(|own| own.vecchia()).cloned();
         let (round, rounds) = (windows.saturating_sub(self.first), self.rounds);
         let is_due = windows >= self.first && round <= rounds;

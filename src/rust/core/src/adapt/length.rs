@@ -24,6 +24,8 @@ const WHITENING_COST: f64 = 1.2;
 const LATENT_WHITENING_COST: f64 = 4.0;
 /// So many terms double the cost of a move.
 const EXPENSIVE_TERMS: f64 = 50.0;
+/// A move is made for each class. With so many, each gets three fifths of the moves.
+const EXPENSIVE_CLASSES: f64 = 8.0;
 /// Chains are climbing if the later half of their moves gained more log likelihood than this a
 /// row, without latent variables and with them. Windows then grow, up to so many times.
 const CLIMB: f64 = 0.03;
@@ -105,6 +107,8 @@ pub(super) struct Length {
     rows: f64,
     variables: f64,
     has_latents: bool,
+    /// The predictors that share their hyperparameters, or 0.
+    classes: f64,
     information: f64,
     /// At least 1, and more while the chains climb.
     stretch: f64,
@@ -120,6 +124,7 @@ impl Length {
         Self {
             fixed: fixed.clone(),
             variables: inputs.encoding.flexible.max(1) as f64,
+            classes: f64::from(inputs.prior.is_shared) * inputs.prior.predictors.len() as f64,
             stretch: 1.0,
             ..Self::default()
         }
@@ -150,7 +155,8 @@ impl Length {
             1.0 + self.last.terms / EXPENSIVE_TERMS + f64::from(self.last.is_whitened) * whitening;
         let size = LEAST_SIZE + (1.0 + self.rows / EXPENSIVE_ROWS).powf(-2.0 / 3.0);
         let width = (0.5 + self.variables / 20.0).powf(0.2);
-        UNIT * size * width * ((LEAST_INFORMATION + self.information) / cost).sqrt()
+        let share = (1.0 + self.classes / EXPENSIVE_CLASSES).powf(-0.7);
+        UNIT * size * width * share * ((LEAST_INFORMATION + self.information) / cost).sqrt()
     }
 
     /// The moves of the next window. With few rows and a weak signal, chains settle early, and the

@@ -23,6 +23,54 @@ struct Multinomial {
     classes: usize,
     observed: Vec<usize>,
     counts: Vec<f64>,
+    rivals: Rivals,
+}
+
+/// Each row's log sum of exponentials over all classes but one. Classes are visited in order, so the
+/// sums over the earlier and the later ones make a sweep linear in their number.
+#[derive(Default)]
+struct Rivals {
+    class: Option<usize>,
+    earlier: Vec<f64>,
+    /// For each class, over those after it.
+    later: Vec<Vec<f64>>,
+    both: Vec<f64>,
+}
+
+#[inline]
+fn add_logs(a: f64, b: f64) -> f64 {
+    match a.min(b) - a.max(b) {
+        gap if gap > -36.0 => a.max(b) + (1.0 + gap.exp()).ln(),
+        _ => a.max(b),
+    }
+}
+
+fn add_rows(sums: &mut [f64], values: &[f64]) {
+    for (sum, &value) in sums.iter_mut().zip(values) {
+        *sum = add_logs(*sum, value);
+    }
+}
+
+impl Rivals {
+    /// If the last class was the one before, only its predictor may have changed since.
+    fn visit(&mut self, class: usize, fitted: &[Vec<f64>]) {
+        let mut first = class.saturating_sub(1);
+        if class == 0 || self.class != Some(first) {
+            (self.earlier, first) = (vec![f64::NEG_INFINITY; fitted[0].len()], 0);
+            self.later.resize(fitted.len(), self.earlier.clone());
+            let mut sums = self.earlier.clone();
+            for k in (class + 1..fitted.len()).rev() {
+                add_rows(&mut sums, &fitted[k]);
+                self.later[k - 1].clone_from(&sums);
+            }
+        }
+        for values in &fitted[first..class] {
+            add_rows(&mut self.earlier, values);
+        }
+        self.both.clone_from(&self.earlier);
+        add_rows(&mut self.both, &self.later[class]);
+        self.class = Some(class);
+    }
 }
 
 /// The largest value, and the sum of the exponentials once it is subtracted.
@@ -61,6 +109,7 @@ impl Multinomial {
             classes,
             observed: response.y.iter().map(|&y| y as usize).collect(),
             counts: response.counts(),
+            rivals: Rivals::default(),
         })
     }
 
@@ -100,18 +149,24 @@ impl Family for Multinomial {
         Latents::ResponseAndWeights
     }
 
+    fn focus(&mut self, class: usize, fitted: &[Vec<f64>]) {
+        self.rivals.visit(class, fitted);
+    }
+
+    fn log_densities_along(&self, class: usize, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let odds = self.odds(class, |row| self.rivals.both[row]);
+        let rows = odds.zip(&fitted[class]);
+        rows.map(|(odds, &f)| odds.log_density(f)).collect()
+    }
+
     fn working(&self, class: usize) -> Working {
         let rivals = ((self.classes - 1) as f64).ln();
         logistic::start(self.odds(class, |_| rivals))
     }
 
     fn update(&mut self, class: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
-        let others = fitted[..class].iter().chain(&fitted[class + 1..]);
-        let rivals = |row: usize| {
-            let (top, sum) = scaled_exp_sum(others.clone().map(|f| f[row]));
-            top + sum.ln()
-        };
-        logistic::refresh(self.odds(class, rivals), &fitted[class], working, rng);
+        let odds = self.odds(class, |row| self.rivals.both[row]);
+        logistic::refresh(odds, &fitted[class], working, rng);
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {

@@ -107,6 +107,14 @@ pub trait Family: Send {
     /// The log density of each row's response in the user's units, latents integrated out.
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64>;
 
+    /// Comes before anything that moves or reads one predictor alone.
+    fn focus(&mut self, _predictor: usize, _fitted: &[Vec<f64>]) {}
+
+    /// As [`Family::log_densities`], when only the predictor in focus has changed since.
+    fn log_densities_along(&self, _predictor: usize, fitted: &[Vec<f64>]) -> Vec<f64> {
+        self.log_densities(fitted)
+    }
+
     fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {
         self.log_densities(fitted).iter().sum()
     }

@@ -122,6 +122,9 @@ impl<'a> Chain<'a> {
         if first {
             sweep.changed = Latents::ResponseAndWeights;
         }
+        if self.problem.prior.is_shared {
+            return self.update_sharing(sweep, slow);
+        }
         for k in self.with_cadence(Cadence::EverySweep) {
             self.update(k, sweep)?;
             let (predictor, rng) = (&mut self.predictors[k], &mut self.rng);
@@ -129,7 +132,7 @@ impl<'a> Chain<'a> {
                 predictor.terms.update_concentrations(rng);
             }
             if slow && self.family.latents(k) != Latents::None {
-                predictor.rescale(self.family.as_ref(), &mut self.fitted, rng);
+                self.rescale(k..k + 1);
             }
         }
         self.redraw_linear();
@@ -148,9 +151,10 @@ impl<'a> Chain<'a> {
     }
 
     /// The family's parameters and latent variables, and then predictor `k` given them.
-    fn update(&mut self, k: usize, mut sweep: Sweep) -> Result<()> {
+    pub(super) fn update(&mut self, k: usize, mut sweep: Sweep) -> Result<()> {
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         let (predictor, latents) = (&mut self.predictors[k], family.latents(k));
+        family.focus(k, &self.fitted);
         sweep.changed = sweep.changed.max(latents);
         if latents != Latents::None
             || !predictor.update_whitened_noise(family, &self.fitted[k], &mut sweep, rng)?

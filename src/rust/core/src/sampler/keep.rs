@@ -13,12 +13,13 @@ const WATCHED_ROWS: usize = 64;
 const STEP: f64 = 0.05;
 
 /// By central differences of each row's log likelihood in predictor `k`.
-fn likelihood(family: &dyn Family, fitted: &[Vec<f64>], k: usize, step: f64) -> Likelihood {
-    let mut moved = fitted.to_vec();
+fn likelihood(family: &dyn Family, moved: &mut [Vec<f64>], k: usize, step: f64) -> Likelihood {
+    let own = moved[k].clone();
     let [below, at, above] = [-step, 0.0, step].map(|shift| {
-        moved[k] = fitted[k].iter().map(|value| value + shift).collect();
-        family.log_densities(&moved)
+        moved[k] = own.iter().map(|value| value + shift).collect();
+        family.log_densities_along(k, moved)
     });
+    moved[k] = own;
     let row = |((below, at), above): ((&f64, &f64), &f64)| {
         (
             (above - below) / (2.0 * step),
@@ -28,13 +29,19 @@ fn likelihood(family: &dyn Family, fitted: &[Vec<f64>], k: usize, step: f64) -> 
     let (gradients, curvatures) = below.iter().zip(&at).zip(&above).map(row).unzip();
     Likelihood {
         is_relative: family.is_relative(),
-        is_sole: fitted.len() == 1,
+        is_sole: moved.len() == 1,
         gradients,
         curvatures,
     }
 }
 
 impl Chain<'_> {
+    /// The gradient and curvature of each row's log likelihood in predictor `k`.
+    pub fn expand(&mut self, k: usize) -> Likelihood {
+        self.family.focus(k, &self.fitted);
+        likelihood(self.family.as_ref(), &mut self.fitted, k, STEP)
+    }
+
     /// What the formula states, of each predictor in turn. R names the elements.
     fn stated_parameters(&self) -> [Parameter; 2] {
         let stated = self.problem.prior.stated.scales.len();
@@ -59,6 +66,7 @@ impl Chain<'_> {
 
     /// Has every part record the draw with this index, and adds it to the trace.
     pub fn keep(&mut self, draw: usize, trace: &mut Trace) {
+        let mut moved = None;
         for predictor in &mut self.predictors {
             let (k, units) = (predictor.index, predictor.units);
             predictor
@@ -72,7 +80,9 @@ impl Chain<'_> {
             predictor
                 .process
                 .keep(&predictor.working, &self.fitted[k], || {
-                    likelihood(self.family.as_ref(), &self.fitted, k, step)
+                    self.family.focus(k, &self.fitted);
+                    let moved = moved.get_or_insert_with(|| self.fitted.clone());
+                    likelihood(self.family.as_ref(), moved, k, step)
                 });
         }
         let first = &self.predictors[0];

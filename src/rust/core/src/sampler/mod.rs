@@ -11,6 +11,7 @@ mod prior;
 mod problem;
 mod run;
 mod scales;
+mod sharing;
 mod state;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -35,6 +35,8 @@ pub(crate) struct Predictor<'a> {
     pub terms: Terms<'a>,
     pub groups: Option<Groups<'a>>,
     pub process: Process<'a>,
+    /// Whether the chain draws phi, for all its predictors at once.
+    shares_phi: bool,
 }
 
 impl<'a> Predictor<'a> {
@@ -69,6 +71,7 @@ impl<'a> Predictor<'a> {
             ),
             linear,
             groups: groups.transpose()?,
+            shares_phi: problem.prior.is_shared,
             process: Process::off(data, family.latents(index) == Latents::None, threads),
         })
     }
@@ -116,7 +119,9 @@ impl<'a> Predictor<'a> {
         };
         self.terms
             .sweep_levels(&mut self.regression, &gain, fitted, rng);
-        self.terms.update_phi(&self.regression, rng);
+        if !self.shares_phi {
+            self.terms.update_phi(&self.regression, rng);
+        }
         Ok(())
     }
 

@@ -22,6 +22,8 @@ pub struct Prior {
     pub stated: Stated,
     /// Whether inputs are held within the training range.
     pub clamp: bool,
+    /// Whether the predictors have one phi, one set of weights for their terms, and one covariance.
+    pub is_shared: bool,
 }
 
 impl Prior {
@@ -31,8 +33,11 @@ impl Prior {
                 && own.process.map_or(true, ProcessPrior::is_valid)
                 && own.terms.is_valid(variables, self.clamp)
         };
+        let count = |own: &PredictorPrior| own.terms.components.len();
+        let is_like = |own| !self.is_shared || count(own) == count(&self.predictors[0]);
+        let is_valid = self.predictors.iter().all(|own| sound(own) && is_like(own));
         require(
-            self.predictors.len() == predictors && self.predictors.iter().all(sound),
+            self.predictors.len() == predictors && is_valid,
             "the prior is not valid; make it with mlabs_prior()",
         )
     }

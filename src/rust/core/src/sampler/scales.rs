@@ -1,11 +1,13 @@
 //! Moves of the scales that latent variables or the process would pin.
 
+use super::chain::Chain;
 use super::predictor::{Predictor, Sweep};
 use crate::error::Result;
 use crate::family::{Family, Latents};
 use crate::fault::log_ratio;
 use crate::random::{self, Rng};
 use crate::simd::{flat, lines, narrowed};
+use std::ops::Range;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ScaleMove {
@@ -13,36 +15,55 @@ pub(crate) enum ScaleMove {
     Noise,
 }
 
-impl Predictor<'_> {
+impl Chain<'_> {
     /// Multiplies the columns' coefficients, the groups' effects and the scales of their priors by
-    /// one number, with the family's latent variables integrated out.
-    pub fn rescale(&mut self, family: &dyn Family, fitted: &mut [Vec<f64>], rng: &mut Rng) {
-        let size = 4.0 / (fitted[0].len() as f64).sqrt();
-        let factor = (size * random::normal(rng)).exp();
-        let Some(mut log_odds) = self.terms.log_odds_of_scaling(factor) else {
+    /// one number, with the family's latent variables integrated out. It moves the predictor that
+    /// is in focus, or all that share a phi.
+    pub(super) fn rescale(&mut self, chosen: Range<usize>) {
+        let size = 4.0 / (self.fitted[0].len() as f64).sqrt();
+        let factor = (size * random::normal(&mut self.rng)).exp();
+        let predictors = &mut self.predictors[chosen.clone()];
+        let Some(mut log_odds) = predictors[0].terms.log_odds_of_scaling(factor) else {
             return;
         };
-        log_odds += self.linear.log_odds_of_scaling(&self.regression, factor);
-        log_odds += self
-            .groups
-            .as_ref()
-            .map_or(0.0, |own| own.log_odds_of_scaling(factor));
-        let before = family.log_likelihood(fitted);
-        let mut scaled = self.columns_sum(&fitted[self.index]);
-        scaled.iter_mut().for_each(|value| *value *= factor);
-        self.add_process(1.0, &mut scaled);
-        let unscaled = std::mem::replace(&mut fitted[self.index], scaled);
-        let gain = family.log_likelihood(fitted) - before;
-        if !random::accept(rng, log_ratio(ScaleMove::Predictor, gain, log_odds.exp())) {
-            fitted[self.index] = unscaled;
+        let height = |fitted: &[Vec<f64>]| match chosen.len() {
+            1 => self
+                .family
+                .log_densities_along(chosen.start, fitted)
+                .iter()
+                .sum(),
+            _ => self.family.log_likelihood(fitted),
+        };
+        let (before, mut unscaled) = (height(&self.fitted), Vec::new());
+        for (own, fitted) in predictors.iter().zip(&mut self.fitted[chosen.clone()]) {
+            log_odds += own.linear.log_odds_of_scaling(&own.regression, factor);
+            log_odds += own
+                .groups
+                .as_ref()
+                .map_or(0.0, |own| own.log_odds_of_scaling(factor));
+            let mut scaled = own.columns_sum(fitted);
+            scaled.iter_mut().for_each(|value| *value *= factor);
+            own.add_process(1.0, &mut scaled);
+            unscaled.push(std::mem::replace(fitted, scaled));
+        }
+        let gain = height(&self.fitted) - before;
+        if !random::accept(
+            &mut self.rng,
+            log_ratio(ScaleMove::Predictor, gain, log_odds.exp()),
+        ) {
+            self.fitted[chosen].swap_with_slice(&mut unscaled);
             return;
         }
-        self.groups.iter_mut().for_each(|own| own.scale(factor));
-        let phis = self.terms.components.iter_mut().map(|state| &mut state.phi);
-        phis.chain(&mut self.regression.coefficients)
-            .for_each(|value| *value *= factor);
+        for own in predictors {
+            own.groups.iter_mut().for_each(|own| own.scale(factor));
+            let phis = own.terms.components.iter_mut().map(|state| &mut state.phi);
+            phis.chain(&mut own.regression.coefficients)
+                .for_each(|value| *value *= factor);
+        }
     }
+}
 
+impl Predictor<'_> {
     /// For a family with no latent variables, draws the noise variance with the
     /// process integrated out; false if the process is off.
     ///

@@ -238,4 +238,19 @@ impl Evidence {
         }
         Ok(evidence)
     }
+
+    /// For so many independent residuals like these.
+    pub fn repeat(&mut self, times: f64) {
+        let sums = [
+            &mut self.gain,
+            &mut self.useful_gain,
+            &mut self.log_likelihood,
+        ];
+        let gradients = self.in_powers.iter_mut().chain(&mut self.in_relevances);
+        let all = sums
+            .into_iter()
+            .chain(gradients)
+            .chain(&mut self.information);
+        all.for_each(|value| *value *= times);
+    }
 }

@@ -51,6 +51,13 @@ impl<'a> ComponentState<'a> {
         }
     }
 
+    /// Trades urns with another state of the same prior.
+    pub fn swap_urns(&mut self, other: &mut Self) {
+        std::mem::swap(self, other);
+        std::mem::swap(&mut self.count, &mut other.count);
+        std::mem::swap(&mut self.phi, &mut other.phi);
+    }
+
     fn each_label(&mut self, spec: &FactorSpec, apply: impl Fn(&mut Urn, usize)) {
         apply(&mut self.forms, spec.form);
         apply(&mut self.scales, spec.scale as usize);

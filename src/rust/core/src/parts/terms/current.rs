@@ -121,6 +121,32 @@ impl<'a> Terms<'a> {
         });
     }
 
+    /// Components whose urns hold the terms of all these predictors, with the first's concentrations.
+    pub fn pooled<'t>(all: impl Iterator<Item = &'t Self> + Clone) -> Vec<ComponentState<'a>>
+    where
+        'a: 't,
+    {
+        let empty = |(own, state): (&Self, &ComponentState<'a>)| {
+            let mut new = ComponentState::new(state.prior, own.geometry, state.phi);
+            new.variables.concentration = state.variables.concentration;
+            new
+        };
+        let first = all.clone().take(1);
+        let states = first.flat_map(|own| own.components.iter().map(move |state| (own, state)));
+        let mut pooled = Vec::from_iter(states.map(empty));
+        for term in all.flat_map(|own| &own.terms) {
+            pooled[term.component].add_term(&term.specs);
+        }
+        pooled
+    }
+
+    /// Takes up the urns of [`Self::pooled`], or hands them back.
+    pub fn swap_urns(&mut self, pooled: &mut [ComponentState<'a>]) {
+        for (own, other) in self.components.iter_mut().zip(pooled) {
+            own.swap_urns(other);
+        }
+    }
+
     /// The prior standard deviation of each term's coefficient.
     pub fn sds(&self) -> impl Iterator<Item = f64> + '_ {
         self.terms

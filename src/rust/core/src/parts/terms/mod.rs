@@ -2,7 +2,7 @@
 //! moves add, remove and change with their coefficients integrated out.
 
 pub mod basis;
-mod component;
+pub(crate) mod component;
 mod current;
 pub(crate) mod guide;
 pub mod kept;

@@ -14,9 +14,11 @@ use crate::fault::{with_fault, Fault};
 use crate::parts::process::covariance::Covariance;
 use crate::parts::process::features::features;
 use crate::parts::process::Vecchia;
+use crate::parts::terms::component::ComponentState;
 use crate::parts::terms::guide::Guide;
 use crate::parts::terms::moves::{Move, SCHEDULE};
 use crate::parts::terms::prior::{FactorSpec, PhiPrior, VariablePrior};
+use crate::parts::terms::Terms;
 use crate::random::{self, Rng};
 use crate::sampler::chain::Chain;
 use crate::sampler::problem::Problem;
@@ -97,6 +99,8 @@ impl Simulator for Gaussian {
 }
 
 fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
+    // The first predictor's hyperparameters and urns, if the others share them.
+    let mut shared: Vec<ComponentState> = Vec::new();
     for (predictor, fitted) in chain.predictors.iter_mut().zip(&mut chain.fitted) {
         for (coefficient, sd) in predictor
             .regression
@@ -121,6 +125,10 @@ fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
             if let VariablePrior::Learned { shape, rate } = component.variables {
                 state.variables.concentration = random::gamma(rng, shape, rate);
             }
+            if let Some(first) = shared.get_mut(index) {
+                state.swap_urns(first);
+                state.phi = first.phi;
+            }
             let mean = random::gamma(rng, component.count_shape, component.count_rate);
             for _ in 0..Poisson::new(mean).unwrap().sample(rng) as usize {
                 let (state, mut specs) = (&mut terms.components[index], Vec::new());
@@ -129,6 +137,10 @@ fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
                 let coefficient = state.phi * random::normal(rng);
                 terms.adopt(&mut predictor.regression, index, specs, coefficient);
             }
+        }
+        if chain.problem.prior.is_shared {
+            shared = Terms::pooled([&*terms].into_iter());
+            terms.swap_urns(&mut shared);
         }
         if chain.problem.prior.predictors[predictor.index]
             .process
@@ -205,6 +217,11 @@ fn statistics(chain: &Chain) -> Vec<f64> {
     for other in &chain.fitted[1..] {
         out.push(other.iter().map(|f| f.tanh()).sum());
         out.push(other.iter().map(|f| f.abs().ln_1p()).sum());
+    }
+    for other in &chain.predictors[1..] {
+        let others = || other.terms.terms.iter().flat_map(|term| &term.specs);
+        out.push(total(&|a| others().filter(|b| a.variable == b.variable).count() as f64).ln_1p());
+        out.push(others().count() as f64);
     }
     out.extend(predictor.groups.iter().flat_map(|own| own.statistics()));
     if predictor.is_whitened() {

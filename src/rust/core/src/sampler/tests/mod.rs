@@ -9,4 +9,5 @@ mod noise;
 mod prior_recovery;
 pub(crate) mod problems;
 mod process;
+mod sharing;
 mod stated;

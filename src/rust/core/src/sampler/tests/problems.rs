@@ -50,6 +50,7 @@ fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
         process: None,
     };
     Prior {
+        is_shared: false,
         predictors: vec![only],
         noise: NOISE,
         stated: Default::default(),

@@ -8,15 +8,20 @@ use crate::random::{self, Rng};
 use crate::regression::Regression;
 
 impl Terms<'_> {
+    /// The sum of the squares of a component's coefficients.
+    pub fn squares(&self, component: usize, regression: &Regression) -> f64 {
+        let all = self
+            .terms
+            .iter()
+            .zip(&regression.coefficients[self.first..]);
+        let own = all.filter(|(term, _)| term.component == component);
+        log_ratio(Move::Phi, own.map(|(_, beta)| beta * beta).sum(), 1.0)
+    }
+
     /// A Gibbs update of each component's phi.
     pub fn update_phi(&mut self, regression: &Regression, rng: &mut Rng) {
         for component in 0..self.components.len() {
-            let own = self
-                .terms
-                .iter()
-                .zip(&regression.coefficients[self.first..])
-                .filter(|(term, _)| term.component == component);
-            let squares = log_ratio(Move::Phi, own.map(|(_, beta)| beta * beta).sum(), 1.0);
+            let squares = self.squares(component, regression);
             let state = &mut self.components[component];
             state.phi = state.prior.phi.update(state.phi, state.count, squares, rng);
         }
