@@ -58,7 +58,8 @@ principal_components <- function(curves, gaps) {
   rest <- replace(centred - tcrossprod(centred %*% kept, kept), gaps, NA)
   likeness <- mean(rest[, -1L] * rest[, -ncol(rest)], na.rm = TRUE) / mean(rest^2, na.rm = TRUE)
   is_noisy <- above < most && ncol(curves) >= 10L && !isTRUE(likeness >= basis_limits$rough)
-  c(found, list(rank = if (is_noisy) min(above + basis_limits$spare, most) else most, is_noisy = is_noisy))
+  rank <- if (is_noisy) min(above + basis_limits$spare, most) else most
+  c(found, list(rank = rank, is_noisy = is_noisy))
 }
 
 # Gaps start as straight lines, and then follow ever more components of the other curves, shrunk as

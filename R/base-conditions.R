@@ -64,9 +64,9 @@ kind_of <- function(x) {
 
 # Evaluates `code`, which may do the same for several outputs, and gives each of its warnings once.
 warning_once <- function(code) {
-  given <- new.env()
+  given <- character()
   withCallingHandlers(code, warning = function(condition) {
-    if (conditionMessage(condition) %in% given$messages) invokeRestart("muffleWarning")
-    given$messages <- c(given$messages, conditionMessage(condition))
+    if (conditionMessage(condition) %in% given) invokeRestart("muffleWarning")
+    given <<- c(given, conditionMessage(condition))
   })
 }

@@ -1,6 +1,6 @@
 # One fold of a cross-validation of several outputs.
 
-# The log loss is of each known output by itself, under a normal with its predictive mean and spread.
+# The log loss is of each known output by itself, under a normal predictive distribution.
 score_outputs <- function(study, rows, held_out, settings) {
   rows$outputs <- study$outputs
   fit <- fit_outputs(quote(mlabs()), NULL, study$design, rows, study$family, settings)
@@ -18,7 +18,8 @@ score_outputs <- function(study, rows, held_out, settings) {
   }
   errors <- observed - means
   rmse <- if (is.null(basis)) {
-    stats::setNames(as.list(sqrt(colMeans(errors^2, na.rm = TRUE))), paste0("rmse_", colnames(errors)))
+    each <- as.list(sqrt(colMeans(errors^2, na.rm = TRUE)))
+    stats::setNames(each, paste0("rmse_", names(each)))
   } else {
     list(rmse = sqrt(mean(errors^2, na.rm = TRUE)))
   }

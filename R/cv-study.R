@@ -25,7 +25,9 @@
 #'     minus the mean log predictive density of the held-out rows. `rmse` compares them with their
 #'     predictions: for classes it is the root of the Brier score, and for survival times, which may
 #'     be censored, it is left out. Classes also get `accuracy`, and two classes `auc`. `converged`
-#'     is the check of [summary.mlabs()], and `seconds` the time to fit and score.
+#'     is the check of [summary.mlabs()], and `seconds` the time to fit and score. Several responses
+#'     get an `rmse_` each. For them and for curves `log_loss` is the mean over the known outputs,
+#'     each under a normal with its predictive mean and spread.
 #'   * `summary`: a row for each prior, with the mean of each score over the folds, its standard
 #'     error (`_se`, which treats one repetition's folds as independent), the share of fits that
 #'     `converged` and the total `seconds`.

@@ -85,7 +85,8 @@ output_effects <- function(fit, along, arguments) {
   basis <- basis_at(fit, along %or% points[unique(round(seq(1, length(points), length.out = 50L)))])
   level <- check_level(arguments$level)
   arguments$points <- arguments$points %or% 7L
-  each <- function(own) do.call(partial_dependence, c(list(own), arguments[names(arguments) != "level"]))
+  arguments$level <- NULL
+  each <- function(own) do.call(partial_dependence, c(list(own), arguments))
   found <- warning_once(lapply(fit$components, each))
   grid <- found[[1L]]$grid
   draws <- stack_outputs(lapply(found, function(own) matrix(own$draws, nrow(grid))))

@@ -121,14 +121,14 @@
 #' that their own columns give.
 #'
 #' @section Multinomial:
-#' Each class has its own function, with the same prior, and the chances are their softmax. No
+#' Each class has its own function, under one prior, and the chances are their softmax. No
 #' class is a reference, so the labels and their order do not affect the posterior. On the link
 #' scale the functions are centred to sum to zero. Levels that do not occur get no function, and
 #' are never predicted. Counts of the classes can be given as columns, as in `cbind(a, b, c)`, with
 #' `family = "multinomial"`. There is no
 #' offset, because one added to every class cancels, and no prediction interval, because
-#' classes have no order; credible intervals are of each class's chance. Time grows with the
-#' number of classes.
+#' classes have no order; credible intervals are of each class's chance. Time grows a little
+#' more slowly than the number of classes.
 #'
 #' @section Ordinal:
 #' The chance of grade k or lower is `pnorm(cut[k] - link)`, as in `MASS::polr(method = "probit")`.

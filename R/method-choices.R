@@ -18,12 +18,13 @@
 #' | `process` | A list with an element for each process | See [mlabs_prior()] |
 #' | `runs` | Their number | See [mlabs()] |
 #'
-#' `wild`, `weak_signal` and `noise` are for the continuous family. A model has one process, or one
-#' for each class or each half of a hurdle. Its element is `FALSE` to leave it out, or its
-#' covariance: the five `variances` of its Matérn functions, and the `relevances` of its features in
-#' the order in which `prior_summary()` names them. For the continuous and Gaussian families the
-#' variances are multiples of the noise's. `mlabs_prior(background = TRUE)` keeps the process and
-#' learns its covariance, and `iter` and `warmup` fix the length of the chains.
+#' `wild`, `weak_signal` and `noise` are for the continuous family. A model has one process, one for
+#' each half of a hurdle, or with `background = TRUE` one for each class, of which the first decides
+#' for all. Its element is `FALSE` to leave it out, or its covariance: the five `variances` of its
+#' Matérn functions, and the `relevances` of its features in the order in which `prior_summary()`
+#' names them. For the continuous and Gaussian families the variances are multiples of the noise's.
+#' `mlabs_prior(background = TRUE)` keeps the process and learns its covariance, and `iter` and
+#' `warmup` fix the length of the chains.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param x The value of `prior_summary()`.

@@ -103,7 +103,9 @@ band_halves <- function(fit, rows, basis, noisy, level, simultaneous) {
   correlation <- if (noisy) noise_correlation(fit)
   halves <- matrix(0, nrow(rows[[1L]]$x), length(basis$along))
   with_key(fit$key + 1, for (block in row_blocks(first, nrow(halves))) {
-    own <- lapply(rows, function(all) c(subset_encoded(all, block), list(weights = all$weights[block])))
+    own <- lapply(rows, function(rows) {
+      c(subset_encoded(rows, block), list(weights = rows$weights[block]))
+    })
     draws <- component_draws(fit, own, all, noisy)
     draws <- draws$mean + if (noisy) correlate_noise(draws$noise, correlation) else 0
     for (i in seq_along(block)) {
@@ -221,8 +223,8 @@ describe_outputs <- function(fit) {
   fields <- describe_fit(fit$components[[1L]])
   fields[["Response"]] <- if (is_curves(fit)) {
     paste0(
-      "Curves of ", format_count(length(fit$along)), " points from ", format(min(fit$along)), " to ",
-      format(max(fit$along)), "; components: ", length(fit$components)
+      "Curves of ", format_count(length(fit$along)), " points from ", format(min(fit$along)),
+      " to ", format(max(fit$along)), "; components: ", length(fit$components)
     )
   } else {
     enumerate(names(fit$components), 6L)

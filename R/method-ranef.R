@@ -14,7 +14,8 @@
 #'   data frame with a row for each level and a column for the intercept and each slope. With
 #'   `condVar` its attribute `postVar` is an array of columns by columns by levels. With
 #'   `summary = FALSE` each is instead an array of draws by levels by columns. A hurdle fit also
-#'   has elements such as `positive:id`, for the probit of a positive value.
+#'   has elements such as `positive:id`, for the probit of a positive value. A multinomial fit has
+#'   one for each class, such as `red:id`; only their differences matter.
 #'
 #'   `as.data.frame()` gives a row for each effect: its grouping `grpvar`, its `term`, its level
 #'   `grp`, and its posterior mean `condval` and standard deviation `condsd`.

@@ -8,8 +8,7 @@ plot.mlabs_outputs <- function(x, ...) {
     plot_fitted_curves(x, ...)
     return(invisible(x))
   }
-  x$na.action <- NULL
-  fitted <- predict.mlabs_outputs(x)
+  fitted <- predict.mlabs_outputs(replace(x, "na.action", list(NULL)))
   old <- set_panels(min(ncol(observed), 9L))
   on.exit(graphics::par(old))
   for (name in colnames(observed)) {
@@ -24,7 +23,8 @@ plot.mlabs_outputs <- function(x, ...) {
 plot_fitted_curves <- function(fit, ...) {
   rows <- order(fit$basis$scores[, 1L])[unique(round(seq(1, nrow(fit$frame), length.out = 6L)))]
   encoded <- lapply(encode_components(fit, NULL), subset_encoded, rows)
-  draws <- output_draws(fit, encoded, NULL, min(200L, sum(chain_draws(fit$components[[1L]]))), FALSE)
+  ndraws <- min(200L, sum(chain_draws(fit$components[[1L]])))
+  draws <- output_draws(fit, encoded, NULL, ndraws, noisy = FALSE)
   ends <- apply(draws, 2:3, interval_ends, 0.95)
   table <- data.frame(
     x = rep(fit$along, each = length(rows)), line = row.names(fit$frame)[rows],
@@ -52,7 +52,9 @@ plot_along <- function(table, labels, observed = NULL, ...) {
   if (!is.null(observed)) {
     graphics::points(table$x, observed, col = colours[line], cex = 0.4)
   }
-  graphics::legend("topright", levels(line), col = colours, lwd = 2, title = labels[[3L]], bty = "n")
+  graphics::legend(
+    "topright", levels(line), col = colours, lwd = 2, title = labels[[3L]], bty = "n"
+  )
 }
 
 # A panel for each response, drawn by the method of one response's `class`.

@@ -41,12 +41,13 @@ The \code{choices} argument of \code{\link[=mlabs]{mlabs()}} is a list that fixe
 }
 
 
-\code{wild}, \code{weak_signal} and \code{noise} are for the continuous family. A model has one process, or one
-for each class or each half of a hurdle. Its element is \code{FALSE} to leave it out, or its
-covariance: the five \code{variances} of its Matérn functions, and the \code{relevances} of its features in
-the order in which \code{prior_summary()} names them. For the continuous and Gaussian families the
-variances are multiples of the noise's. \code{mlabs_prior(background = TRUE)} keeps the process and
-learns its covariance, and \code{iter} and \code{warmup} fix the length of the chains.
+\code{wild}, \code{weak_signal} and \code{noise} are for the continuous family. A model has one process, one for
+each half of a hurdle, or with \code{background = TRUE} one for each class, of which the first decides
+for all. Its element is \code{FALSE} to leave it out, or its covariance: the five \code{variances} of its
+Matérn functions, and the \code{relevances} of its features in the order in which \code{prior_summary()}
+names them. For the continuous and Gaussian families the variances are multiples of the noise's.
+\code{mlabs_prior(background = TRUE)} keeps the process and learns its covariance, and \code{iter} and
+\code{warmup} fix the length of the chains.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -92,7 +92,9 @@ A list of class \code{mlabs_cv}:
 minus the mean log predictive density of the held-out rows. \code{rmse} compares them with their
 predictions: for classes it is the root of the Brier score, and for survival times, which may
 be censored, it is left out. Classes also get \code{accuracy}, and two classes \code{auc}. \code{converged}
-is the check of \code{\link[=summary.mlabs]{summary.mlabs()}}, and \code{seconds} the time to fit and score.
+is the check of \code{\link[=summary.mlabs]{summary.mlabs()}}, and \code{seconds} the time to fit and score. Several responses
+get an \code{rmse_} each. For them and for curves \code{log_loss} is the mean over the known outputs,
+each under a normal with its predictive mean and spread.
 \item \code{summary}: a row for each prior, with the mean of each score over the folds, its standard
 error (\verb{_se}, which treats one repetition's folds as independent), the share of fits that
 \code{converged} and the total \code{seconds}.

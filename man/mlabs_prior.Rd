@@ -127,10 +127,18 @@ conditions each 16 sites on 48 others near them (Vecchia's approximation). Beyon
 prediction uses the 1,024 around it.
 And unless the noise is normal, a prediction takes each fitted row's likelihood to be the nearest
 normal one, which keeps the process's mean and approximates its spread.
+}
 
-With a process, a binary or multinomial response gets more and weaker terms: the mean of
-\eqn{J} is Gamma(10, 0.4), \eqn{1 / \phi^2} is Gamma(10, 5), and the variables' concentration has
-shape 2. Under the logit link \eqn{\phi} and the process's scale are 1.7 times as large.
+\subsection{Classes}{
+
+A class says little about f, so it gets more terms, whose scale is free to grow where the rule is
+crisp: the mean of \eqn{J} is Gamma(10, 0.17), \eqn{\phi} is half-Cauchy with scale 0.5,
+truncated at 18, and the variables' concentration has shape 2. Two classes get this only along
+with a process, which must gain 0.006 a row by Laplace's approximation. Under the logit link
+\eqn{\phi} and the process's scale are 1.7 times as large.
+
+In the multinomial family each class has its own terms, but all share \eqn{\phi} and the weights
+above. They have a process only with \code{background = TRUE}, and then share its covariance.
 }
 }
 

@@ -68,9 +68,10 @@ a warning of class \code{mlabs_warning_unidentified} names it.
 
 Any column can label groups, and \code{.} leaves it out. A slope is about zero, so give its variable
 to the population too, by itself or in \code{linear()}. Rows that lack a group or a slope's variable
-are dropped, with a warning. Every family but the multinomial takes groups. They move the link,
-and both halves of a hurdle, but not the continuous family's spread. Time and memory are linear
-in the rows and the groups; a fit holds four bytes for each draw of each effect.
+are dropped, with a warning. Every family takes groups. They move the link, each class of a
+multinomial by its own effects, and both halves of a hurdle, but not the continuous family's
+spread. Time and memory are linear in the rows and the groups; a fit holds four bytes for each
+draw of each effect.
 
 Effects are normal with mean zero. For a standardised slope or the intercept, their standard
 deviation has an exponential prior whose mean is the response's standard deviation; for classes

@@ -28,7 +28,8 @@ A list with an element for each grouping, those with the most levels first. Each
 data frame with a row for each level and a column for the intercept and each slope. With
 \code{condVar} its attribute \code{postVar} is an array of columns by columns by levels. With
 \code{summary = FALSE} each is instead an array of draws by levels by columns. A hurdle fit also
-has elements such as \code{positive:id}, for the probit of a positive value.
+has elements such as \code{positive:id}, for the probit of a positive value. A multinomial fit has
+one for each class, such as \code{red:id}; only their differences matter.
 
 \code{as.data.frame()} gives a row for each effect: its grouping \code{grpvar}, its \code{term}, its level
 \code{grp}, and its posterior mean \code{condval} and standard deviation \code{condsd}.

@@ -91,11 +91,16 @@ mixed <- function() {
   )
 }
 
-treatment <- function() {
-  both <- function(measure, format) {
-    found <- compare$means("treatment", measure)
-    paste0(format(found[, "mlabs"]), " (", format(found[, "gam"]), ")")
+# A function that gives each task's value of a measure, with the peer's in brackets.
+beside <- function(suite, peer) {
+  function(measure, format) {
+    found <- compare$means(suite, measure)
+    paste0(format(found[, "mlabs"]), " (", format(found[, peer]), ")")
   }
+}
+
+treatment <- function() {
+  both <- beside("treatment", "gam")
   md$table(cbind(
     Design = rownames(compare$means("treatment", "error")),
     Bias = both("error", function(x) md$fixed(x, 2, "+")),
@@ -115,6 +120,15 @@ varying <- function() {
   md$table(cbind(Effect = rownames(each[[1]]), structure(cells, dimnames = list(NULL, methods))))
 }
 
+curves <- function() {
+  both <- beside("curves", "BASS")
+  md$table(cbind(
+    Simulator = rownames(compare$means("curves", "error")),
+    `Error (BASS)` = both("error", function(x) md$fixed(x, 3)),
+    `Bands hold` = both("covers", md$percent), Seconds = both("seconds", round)
+  ))
+}
+
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
     rows <- store$read(suite)
@@ -129,5 +143,6 @@ versions <- function() {
 
 blocks <- list(
   every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
-  mixed = mixed, treatment = treatment, varying = varying, versions = versions
+  mixed = mixed, treatment = treatment, varying = varying, curves = curves,
+  versions = versions
 )
