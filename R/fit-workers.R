@@ -40,11 +40,8 @@ run_tasks <- function(tasks, prepare, progress) {
 run_on_workers <- function(count, work, arguments, name, progress = identity) {
   # The data are meant to travel, so future's guard against large globals is lifted unless set.
   old <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
+  on.exit(options(old))
   futures <- results <- vector("list", count)
-  on.exit({
-    options(old)
-    lapply(Filter(Negate(is.null), futures), stop_future)
-  })
   workers <- count_workers()
   allowance <- list(allowance = thread_allowance(count))
   on_task <- function(i, code) {
@@ -74,13 +71,6 @@ launch_future <- function(work, arguments) {
     substitute = FALSE, envir = baseenv(), packages = "mlabs",
     globals = list(work = work, arguments = arguments)
   )
-}
-
-# Frees the worker of a task whose result is no longer wanted, if this version of future can. Asking
-# whether it has ended collects a forked process.
-stop_future <- function(running) {
-  cancel <- get0("cancel", asNamespace("future"), inherits = FALSE) %or% identity
-  try(silent = TRUE, suppressWarnings(future::resolved(cancel(running), timeout = 0.5)))
 }
 
 work_on_task <- function(task, allowance) {

@@ -35,7 +35,7 @@ split_off_outputs <- function(variables, family, along, na_action) {
   variables
 }
 
-# Two columns of counts may be successes and failures, so they need a `family`.
+# Columns of counts may be successes and failures, or of classes, so they need a `family`.
 has_several_outputs <- function(y, family, label) {
   if (length(dim(y)) != 2L || ncol(y) < 2L || inherits(y, "Surv")) {
     return(FALSE)
@@ -43,7 +43,7 @@ has_several_outputs <- function(y, family, label) {
   if (!is.null(family)) {
     return(resolve_family(family, y, label) %in% output_families)
   }
-  !(is_count_columns(y) && ncol(y) == 2L && all(y >= 0 & y == round(y), na.rm = TRUE))
+  !(is_count_columns(y) && all(y >= 0 & y == round(y), na.rm = TRUE))
 }
 
 output_matrix <- function(y, label, rows) {

@@ -8,8 +8,8 @@
 #'
 #' Where some rows are very alike, a rough Gaussian process can follow nearly every response, though
 #' new rows will miss it by much. What it cannot predict of a row from the others is then reported
-#' as noise: in `sigma()`, fitted values, residuals, R-squared, effects and all else that describes
-#' the fitted rows. Predictions for `newdata` still use it, as it helps beside a known row, and
+#' as noise: in `sigma()`, fitted values, residuals, R-squared and all else that describes the
+#' fitted rows. Predictions for `newdata` still use it, as it helps beside a known row, and
 #' their credible bands hold under either reading. In such a fit, the training data as `newdata`
 #' give values that lie closer to the response than `fitted()` does.
 #'

@@ -2,8 +2,8 @@
 #'
 #' [mlabs()] takes a matrix as its response: `mlabs(cbind(a, b) ~ ., data)` or `mlabs(x, Y)` for
 #' several responses, and `mlabs(x, Y, along = times)` for a curve in each row. The `family` is
-#' `"continuous"`, `"gaussian"` or `"student"`. Two columns of counts need it spelt out, since they
-#' could be successes and failures. A row is kept if any of its outputs is known, unless `na.action`
+#' `"continuous"`, `"gaussian"` or `"student"`. Columns of counts need it spelt out, since they
+#' could count successes or classes. A row is kept if any of its outputs is known, unless `na.action`
 #' drops it.
 #'
 #' # Several responses
@@ -36,6 +36,7 @@
 #' @param along A numeric vector: the points of the curves to give, within the fitted range. `NULL`
 #'   takes those that were fitted.
 #' @param simultaneous `TRUE` or `FALSE`: whether a curve's band holds at all its points at once.
+#' @param ndraws A whole number of evenly spaced draws, or `NULL` for all.
 #' @param digits A whole number: the significant digits to show.
 #' @param ... For `plot()`, graphical parameters. `print()`, `summary()`, `sigma()`, `nobs()` and
 #'   `coef()` ignore it. Otherwise it must be empty.

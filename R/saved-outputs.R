@@ -26,7 +26,9 @@ output_checks <- list(
     is.data.frame(fit$frame) && is.matrix(fit$frame[[1L]]) && is.double(fit$frame[[1L]])
   },
   components = function(fit) {
-    draws <- vapply(fit$components, function(own) sum(chain_draws(own)), 1L)
+    draws <- vapply(fit$components, function(own) {
+      sum(vapply(shard_runs(own$chains[[1L]]), run_draws, 1L))
+    }, 1L)
     count <- ncol(if (is_curves(fit)) fit$basis$loadings else fit$frame[[1L]])
     all(draws == draws[[1L]]) && length(names(draws)) == count
   },

@@ -51,8 +51,8 @@ Residuals are the observed values minus these; a class is observed as 0 or 1. Bo
 \section{Variation finer than the spacing of the rows}{
 Where some rows are very alike, a rough Gaussian process can follow nearly every response, though
 new rows will miss it by much. What it cannot predict of a row from the others is then reported
-as noise: in \code{sigma()}, fitted values, residuals, R-squared, effects and all else that describes
-the fitted rows. Predictions for \code{newdata} still use it, as it helps beside a known row, and
+as noise: in \code{sigma()}, fitted values, residuals, R-squared and all else that describes the
+fitted rows. Predictions for \code{newdata} still use it, as it helps beside a known row, and
 their credible bands hold under either reading. In such a fit, the training data as \code{newdata}
 give values that lie closer to the response than \code{fitted()} does.
 }

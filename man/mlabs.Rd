@@ -162,7 +162,7 @@ installed, and give the same fit as local threads. A shard's chains adapt on one
 sample on all of them. Each worker uses up to \code{cores} threads: its share of its machine's cores,
 or as many as the second level of a nested plan has workers, if that is more.
 If a worker dies, the fit stops with an error.
-Ctrl-C returns at once. With future 1.40 or later it stops the workers too.
+Ctrl-C returns at once, but workers finish the chains that they have begun.
 
 \code{shards = k} deals the rows at random into \code{k} groups, runs \code{chains} chains on each, and
 averages one draw of the function from each group to make a draw of the whole (consensus Monte

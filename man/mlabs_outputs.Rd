@@ -105,6 +105,8 @@ takes those that were fitted.}
 
 \item{simultaneous}{\code{TRUE} or \code{FALSE}: whether a curve's band holds at all its points at once.}
 
+\item{ndraws}{A whole number of evenly spaced draws, or \code{NULL} for all.}
+
 \item{transform}{\code{TRUE} or \code{FALSE}: whether to apply the inverse link.}
 
 \item{seed}{A whole number, which leaves R's generator untouched, or \code{NULL} to draw from it.}
@@ -128,8 +130,8 @@ rows by outputs.
 \description{
 \code{\link[=mlabs]{mlabs()}} takes a matrix as its response: \code{mlabs(cbind(a, b) ~ ., data)} or \code{mlabs(x, Y)} for
 several responses, and \code{mlabs(x, Y, along = times)} for a curve in each row. The \code{family} is
-\code{"continuous"}, \code{"gaussian"} or \code{"student"}. Two columns of counts need it spelt out, since they
-could be successes and failures. A row is kept if any of its outputs is known, unless \code{na.action}
+\code{"continuous"}, \code{"gaussian"} or \code{"student"}. Columns of counts need it spelt out, since they
+could count successes or classes. A row is kept if any of its outputs is known, unless \code{na.action}
 drops it.
 }
 \section{Several responses}{

@@ -4,7 +4,7 @@ skip_if_not_installed("survival")
 lacks <- list(
   multinomial = c(
     offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes",
-    residuals = "classes", groups = "two classes at a time"
+    residuals = "classes"
   ),
   ordinal = c(sd = "no distances")
 )

@@ -92,7 +92,6 @@ test_that("the effects of groups are named for their predictor", {
     expect_named(effects, c("id", if (family == "hurdle") "positive:id"))
     expect_gt(cor(effects$id[[1L]], means), 0.5)
   }
-  expect_mlabs_error(mlabs(item ~ x + (1 | id), d), "multinomial")
 })
 
 test_that("a saved fit goes on, and is checked when it is read", {

@@ -29,9 +29,15 @@ under_cap <- function(work, spare, rows) {
     small <- function() mlabs(y ~ x + z, d[1:60, ], iter = 2000, cores = 1, seed = 1)
     fit <- small()
     before <- megabytes("VmRSS")
-    cap <- sprintf("--as=%.0f", (megabytes("VmSize") + spare) * 2^20)
-    stopifnot(system2("prlimit", c("--pid", Sys.getpid(), cap)) == 0L)
+    size <- megabytes("VmSize")
+    cap <- function(spare) {
+      limit <- sprintf("--as=%.0f:", (size + spare) * 2^20)
+      stopifnot(system2("prlimit", c("--pid", Sys.getpid(), limit)) == 0L)
+    }
+    cap(spare)
     outcome <- tryCatch(is.null(work(fit, d)), error = identity)
+    # The C library keeps 64 MB of addresses for each thread that has run, though they hold nothing.
+    cap(spare + 128)
     list(outcome = outcome, kept = megabytes("VmRSS") - before, same = identical(small(), fit))
   }, work, spare, toy_data(rows))
 }
@@ -48,14 +54,12 @@ test_that("under a cap, a fit or a prediction that is too large is refused", {
 })
 
 test_that("a fit that outgrows a cap as it runs is stopped, and gives its memory back", {
-  # No estimate foresees the states of so many chains, which for counts have numbers for each row.
-  many_chains <- function(fit, d) {
-    mlabs(
-      round(exp(y)) ~ x, d, family = poisson(), prior = mlabs_prior(background = FALSE),
-      chains = 26, iter = 2, warmup = 1, draws = 26, cores = 2
-    )
+  # No estimate foresees so many terms, each of which has a number for each row.
+  many_terms <- function(fit, d) {
+    prior <- mlabs_prior_paper(a = 1e5, b = 1, phi = 1e-6, max_terms = 5000)
+    mlabs(y ~ x, d, prior = prior, chains = 2, iter = 20000, draws = 2, cores = 2)
   }
-  result <- under_cap(many_chains, 200, 6e4)
+  result <- under_cap(many_terms, 250, 6e4)
   expect_s3_class(result$outcome, "mlabs_error_memory")
   expect_match(conditionMessage(result$outcome), "not enough memory. Use", fixed = TRUE)
   expect_true(result$same)

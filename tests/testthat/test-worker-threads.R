@@ -22,7 +22,10 @@ threads_given <- function(code, machine) {
     parallelly.availableCores.methods = c("mc.cores", "custom"),
     parallelly.availableCores.custom = function() machine
   )
-  local_swap("mlabs", "sample_chains", function(task, ...) abort_mlabs("threads", task$threads))
+  report <- function(task, ...) as.list(rep(task$threads, length(task$chains)))
+  local_swap("mlabs", "sample_chains", report)
+  # By now every fork has been collected, so none is left to trouble a later plan.
+  local_swap("mlabs", "add_run", function(chain, threads, ...) abort_mlabs("threads", threads))
   as.integer(sub(".* ", "", tryCatch(code, mlabs_error_threads = conditionMessage)))
 }
 

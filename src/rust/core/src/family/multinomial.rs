@@ -165,6 +165,7 @@ impl Family for Multinomial {
     }
 
     fn update(&mut self, class: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        self.focus(class, fitted);
         let odds = self.odds(class, |row| self.rivals.both[row]);
         logistic::refresh(odds, &fitted[class], working, rng);
     }

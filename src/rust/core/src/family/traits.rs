@@ -107,7 +107,7 @@ pub trait Family: Send {
     /// The log density of each row's response in the user's units, latents integrated out.
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64>;
 
-    /// Comes before anything that moves or reads one predictor alone.
+    /// Readies [`Family::log_densities_along`] for a predictor, as its update does too.
     fn focus(&mut self, _predictor: usize, _fitted: &[Vec<f64>]) {}
 
     /// As [`Family::log_densities`], when only the predictor in focus has changed since.

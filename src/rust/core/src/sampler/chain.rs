@@ -3,9 +3,12 @@
 use super::approximation::Approximation;
 use super::predictor::{Predictor, Sweep};
 use super::problem::Problem;
+use super::scales::rescale;
+use super::sharing::share;
 use crate::error::Result;
 use crate::family::{Cadence, Family, Latents};
 use crate::parts::terms::moves::{Move, SCHEDULE};
+use crate::parts::terms::Terms;
 use crate::random::Rng;
 use crate::threads::Progress;
 use crate::whole::CeilDiv;
@@ -13,6 +16,8 @@ use std::ops::Range;
 
 /// The more expensive updates of a sweep run only once in this many.
 const SLOW_PERIOD: u64 = 4;
+/// In each sweep. Latent variables pin the scale of all classes more firmly than that of one.
+const SHARED_RESCALINGS: usize = 2;
 /// The structural moves from one periodic update to the next. New weights cost a pass over all the
 /// terms, and with a process a new Cholesky factor, for which the period is doubled.
 const PERIOD: usize = 200;
@@ -122,21 +127,32 @@ impl<'a> Chain<'a> {
         if first {
             sweep.changed = Latents::ResponseAndWeights;
         }
-        if self.problem.prior.is_shared {
-            return self.update_sharing(sweep, slow);
-        }
+        let (is_shared, count) = (self.problem.prior.is_shared, self.predictors.len());
+        let sharing = self.predictors.iter().filter(|_| is_shared);
+        let mut pooled = Terms::pooled(sharing.map(|own| &own.terms));
         for k in self.with_cadence(Cadence::EverySweep) {
+            self.predictors[k].terms.swap_urns(&mut pooled);
             self.update(k, sweep)?;
-            let (predictor, rng) = (&mut self.predictors[k], &mut self.rng);
+            let terms = &mut self.predictors[k].terms;
             if slow {
-                predictor.terms.update_concentrations(rng);
+                terms.update_concentrations(&mut self.rng);
             }
-            if slow && self.family.latents(k) != Latents::None {
+            terms.swap_urns(&mut pooled);
+            if slow && !is_shared && self.family.latents(k) != Latents::None {
                 self.rescale(k..k + 1);
             }
         }
+        if is_shared {
+            share(&mut self.predictors, &pooled, &mut self.rng);
+            (0..SHARED_RESCALINGS).for_each(|_| self.rescale(0..count));
+        }
         self.redraw_linear();
         Ok(())
+    }
+
+    fn rescale(&mut self, chosen: Range<usize>) {
+        let (family, rng) = (self.family.as_ref(), &mut self.rng);
+        rescale(family, &mut self.predictors, &mut self.fitted, chosen, rng);
     }
 
     fn redraw_linear(&mut self) {
@@ -151,10 +167,9 @@ impl<'a> Chain<'a> {
     }
 
     /// The family's parameters and latent variables, and then predictor `k` given them.
-    pub(super) fn update(&mut self, k: usize, mut sweep: Sweep) -> Result<()> {
+    fn update(&mut self, k: usize, mut sweep: Sweep) -> Result<()> {
         let (family, rng) = (self.family.as_mut(), &mut self.rng);
         let (predictor, latents) = (&mut self.predictors[k], family.latents(k));
-        family.focus(k, &self.fitted);
         sweep.changed = sweep.changed.max(latents);
         if latents != Latents::None
             || !predictor.update_whitened_noise(family, &self.fitted[k], &mut sweep, rng)?

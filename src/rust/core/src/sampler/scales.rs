@@ -1,6 +1,5 @@
 //! Moves of the scales that latent variables or the process would pin.
 
-use super::chain::Chain;
 use super::predictor::{Predictor, Sweep};
 use crate::error::Result;
 use crate::family::{Family, Latents};
@@ -15,51 +14,51 @@ pub(crate) enum ScaleMove {
     Noise,
 }
 
-impl Chain<'_> {
-    /// Multiplies the columns' coefficients, the groups' effects and the scales of their priors by
-    /// one number, with the family's latent variables integrated out. It moves the predictor that
-    /// is in focus, or all that share a phi.
-    pub(super) fn rescale(&mut self, chosen: Range<usize>) {
-        let size = 4.0 / (self.fitted[0].len() as f64).sqrt();
-        let factor = (size * random::normal(&mut self.rng)).exp();
-        let predictors = &mut self.predictors[chosen.clone()];
-        let Some(mut log_odds) = predictors[0].terms.log_odds_of_scaling(factor) else {
-            return;
-        };
-        let height = |fitted: &[Vec<f64>]| match chosen.len() {
-            1 => self
-                .family
-                .log_densities_along(chosen.start, fitted)
-                .iter()
-                .sum(),
-            _ => self.family.log_likelihood(fitted),
-        };
-        let (before, mut unscaled) = (height(&self.fitted), Vec::new());
-        for (own, fitted) in predictors.iter().zip(&mut self.fitted[chosen.clone()]) {
-            log_odds += own.linear.log_odds_of_scaling(&own.regression, factor);
-            log_odds += own
-                .groups
-                .as_ref()
-                .map_or(0.0, |own| own.log_odds_of_scaling(factor));
-            let mut scaled = own.columns_sum(fitted);
-            scaled.iter_mut().for_each(|value| *value *= factor);
-            own.add_process(1.0, &mut scaled);
-            unscaled.push(std::mem::replace(fitted, scaled));
-        }
-        let gain = height(&self.fitted) - before;
-        if !random::accept(
-            &mut self.rng,
-            log_ratio(ScaleMove::Predictor, gain, log_odds.exp()),
-        ) {
-            self.fitted[chosen].swap_with_slice(&mut unscaled);
-            return;
-        }
-        for own in predictors {
-            own.groups.iter_mut().for_each(|own| own.scale(factor));
-            let phis = own.terms.components.iter_mut().map(|state| &mut state.phi);
-            phis.chain(&mut own.regression.coefficients)
-                .for_each(|value| *value *= factor);
-        }
+/// Multiplies the columns' coefficients, the groups' effects and the scales of their priors by
+/// one number, with the family's latent variables integrated out. It moves the predictor that
+/// is in focus, or all that share a phi.
+pub(super) fn rescale(
+    family: &dyn Family,
+    predictors: &mut [Predictor],
+    fitted: &mut [Vec<f64>],
+    chosen: Range<usize>,
+    rng: &mut Rng,
+) {
+    let size = 4.0 / (fitted[0].len() as f64).sqrt();
+    let factor = (size * random::normal(rng)).exp();
+    let predictors = &mut predictors[chosen.clone()];
+    let Some(mut log_odds) = predictors[0].terms.log_odds_of_scaling(factor) else {
+        return;
+    };
+    let height = |fitted: &[Vec<f64>]| match chosen.len() {
+        1 => family
+            .log_densities_along(chosen.start, fitted)
+            .iter()
+            .sum(),
+        _ => family.log_likelihood(fitted),
+    };
+    let (before, mut unscaled) = (height(fitted), Vec::new());
+    for (own, fitted) in predictors.iter().zip(&mut fitted[chosen.clone()]) {
+        log_odds += own.linear.log_odds_of_scaling(&own.regression, factor);
+        log_odds += own
+            .groups
+            .as_ref()
+            .map_or(0.0, |own| own.log_odds_of_scaling(factor));
+        let mut scaled = own.columns_sum(fitted);
+        scaled.iter_mut().for_each(|value| *value *= factor);
+        own.add_process(1.0, &mut scaled);
+        unscaled.push(std::mem::replace(fitted, scaled));
+    }
+    let gain = height(fitted) - before;
+    if !random::accept(rng, log_ratio(ScaleMove::Predictor, gain, log_odds.exp())) {
+        fitted[chosen].swap_with_slice(&mut unscaled);
+        return;
+    }
+    for own in predictors {
+        own.groups.iter_mut().for_each(|own| own.scale(factor));
+        let phis = own.terms.components.iter_mut().map(|state| &mut state.phi);
+        phis.chain(&mut own.regression.coefficients)
+            .for_each(|value| *value *= factor);
     }
 }
 
