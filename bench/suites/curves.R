@@ -43,7 +43,7 @@ band_scores <- function(task, fit, lwr, upr) {
 }
 
 suites <- list(curves = list(
-  title = "Curves", replicates = 3,
+  title = "Curves", replicates = 1,
   tasks = list(
     Oscillator = curve_task(4, 100, seq(0, 1, length.out = 100), oscillator),
     Dosing = curve_task(4, 50, 24 * seq(0.1, 1, length.out = 40)^2, dosing),

@@ -22,7 +22,7 @@ threads_given <- function(code, machine) {
     parallelly.availableCores.methods = c("mc.cores", "custom"),
     parallelly.availableCores.custom = function() machine
   )
-  report <- function(task, ...) as.list(rep(task$threads, length(task$chains)))
+  report <- function(task, ...) as.list(rep(task$threads, length(task$control$draws)))
   local_swap("mlabs", "sample_chains", report)
   # By now every fork has been collected, so none is left to trouble a later plan.
   local_swap("mlabs", "add_run", function(chain, threads, ...) abort_mlabs("threads", threads))
