@@ -15,8 +15,9 @@ has_log_link <- function(fit, scale) {
 #' @param means,exceeding Numeric vectors: the means, and the share of its draws that exceeds each.
 #' @param medians A function of some positions that gives their medians.
 #' @param offset The rows' offsets, or `NULL`.
+#' @param is_grid `TRUE` or `FALSE`. A grid's corners are often empty, so its medians go unremarked.
 #' @noRd
-bound_means <- function(fit, means, exceeding, medians, offset = NULL) {
+bound_means <- function(fit, means, exceeding, medians, offset = NULL, is_grid = FALSE) {
   seen <- c(fit$response$y, fit$response$upper)
   exposure <- exp(pmax((offset %or% 0) - min(fit$response$offset %or% 0), 0))
   greatest <- max(seen[is.finite(seen)]) * exposure
@@ -25,7 +26,7 @@ bound_means <- function(fit, means, exceeding, medians, offset = NULL) {
   if (length(extreme) > 0L) {
     means[extreme] <- medians(extreme)
   }
-  doubtful <- sort(union(extreme, which(means > unbounded_limits$far * greatest)))
+  doubtful <- sort(union(extreme[!is_grid], which(means > unbounded_limits$far * greatest)))
   if (length(doubtful) > 0L) {
     warn_mlabs(
       "unbounded", "The data do not bound the prediction in ",

@@ -11,7 +11,8 @@
 #' that are precisions, and in `newdata`, rows count equally. They keep their other offsets. A
 #' missing value of another predictor is handled from the rest of its row. As with any partial
 #' dependence, a predictor that depends strongly on others is moved to combinations that the data
-#' never showed.
+#' never showed. Under a log link, where a few extreme draws would decide the mean there, `fit` is
+#' the posterior median.
 #'
 #' # Shrinkage
 #'
@@ -102,7 +103,7 @@ summarise_effects <- function(fit, grid, draws, type, level) {
   means <- rowMeans(draws)
   if (has_log_link(fit, type)) {
     medians <- function(chosen) apply(draws[chosen, , drop = FALSE], 1L, stats::median)
-    means <- bound_means(fit, means, rowMeans(draws > means), medians)
+    means <- bound_means(fit, means, rowMeans(draws > means), medians, is_grid = TRUE)
   }
   values <- c(
     if (classes > 1L) list(class = gl(classes, nrow(grid), labels = fit$levels)),

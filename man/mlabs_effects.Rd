@@ -73,7 +73,8 @@ Where weights count observations or trials, a fitted row counts that many times.
 that are precisions, and in \code{newdata}, rows count equally. They keep their other offsets. A
 missing value of another predictor is handled from the rest of its row. As with any partial
 dependence, a predictor that depends strongly on others is moved to combinations that the data
-never showed.
+never showed. Under a log link, where a few extreme draws would decide the mean there, \code{fit} is
+the posterior median.
 }
 \section{Shrinkage}{
 The flexible part shrinks every effect towards zero, a small one most, and its band with it. So
