@@ -53,8 +53,8 @@ response_vector <- function(y, name) {
   if (length(y) != NROW(y)) {
     abort_response(
       name, "has ", NCOL(y), " columns. Give one; or `cbind(successes, failures)` with ",
-      "`family = binomial()`; or a column of counts for each class with `family = \"multinomial\"`; ",
-      "or several responses with `family = \"continuous\"`."
+      "`family = binomial()`; or a column of counts for each class with ",
+      "`family = \"multinomial\"`; or several responses with `family = \"continuous\"`."
     )
   }
   if (is.factor(y)) y else as.vector(y)

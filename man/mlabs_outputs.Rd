@@ -131,8 +131,8 @@ rows by outputs.
 \code{\link[=mlabs]{mlabs()}} takes a matrix as its response: \code{mlabs(cbind(a, b) ~ ., data)} or \code{mlabs(x, Y)} for
 several responses, and \code{mlabs(x, Y, along = times)} for a curve in each row. The \code{family} is
 \code{"continuous"}, \code{"gaussian"} or \code{"student"}. Columns of counts need it spelt out, since they
-could count successes or classes. A row is kept if any of its outputs is known, unless \code{na.action}
-drops it.
+could count successes or classes. A row is kept if any of its outputs is known, unless
+\code{na.action} drops it.
 }
 \section{Several responses}{
 Each has its own function, scale, spread and shape, fitted to the rows where it is known. A
