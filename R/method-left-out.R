@@ -54,7 +54,7 @@ map_left_out <- function(fit, use, rows = seq_len(nrow(fit$frame)), ndraws = NUL
 left_out_normals <- function(fit, shards, encoded, rows, link, chosen) {
   normals <- list(mean = link, sd = 0 * link, own_mean = link, own_sd = 0 * link)
   original <- fit[["copies"]] %or% seq_len(nrow(fit$frame))
-  for (model in shards) {
+  for (model in Filter(function(own) has_process_draws(own$runs), shards)) {
     seen <- original[model$rows[[1L]]]
     position <- match(original[rows], replace(seen, seen %in% seen[duplicated(seen)], NA))
     at <- which(!is.na(position))

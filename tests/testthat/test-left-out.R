@@ -48,6 +48,17 @@ test_that("a row leaves the process of its own shard, and its copies leave with 
   }
 })
 
+test_that("the rows of a shard without a process keep their likelihood", {
+  prior <- mlabs_prior(background = TRUE)
+  fit <- quick_fit(y ~ x, toy_data(), "gaussian", shards = 2L, prior = prior)
+  fit$chains[[2L]] <- lapply(fit$chains[[2L]], function(chain) {
+    chain$runs[[1L]]$parts <- Filter(function(part) part$tag != "process", chain$runs[[1L]]$parts)
+    chain
+  })
+  change <- colSums(abs(marginal_log_lik(fit) - log_lik.mlabs(fit, toy_data())))
+  expect_identical(change > 1e-4, fit$shard == 1L)
+})
+
 test_that("a summary leads with leave-one-out scores in every family", {
   for (fit in shape_fits()) {
     summary <- summary(fit)
