@@ -138,8 +138,13 @@
 #'
 #' `predict()` gives each grade's chance, and one value a row on the link scale. Quantiles,
 #' prediction intervals and `posterior_predict()` are positions among the grades. Grades have no
-#' distances, so they have no `"sd"`. One score orders them all. If a predictor could favour the
-#' middle grades, or both ends, compare `"multinomial"` with [mlabs_cv()].
+#' distances, so they have no `"sd"`.
+#'
+#' Where the data plainly deny that one score orders the grades, as when a predictor favours the
+#' middle ones, the distances between cut points vary from row to row. Up to four functions of the
+#' flexible predictors give their logarithms. The chances then follow those too, `cut` is at their
+#' typical values, and `print()` says so. `linear()` and groups shift only the score. Where the
+#' order says little, `"multinomial"` still predicts better: compare them with [mlabs_cv()].
 #'
 #' @section Poisson:
 #' y has mean and variance \eqn{\mu}{mu} = `exp(link)`. Write an exposure as

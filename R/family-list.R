@@ -131,8 +131,10 @@ offered_families <- function() {
   enumerate(quote_value(names(family_list())), Inf)
 }
 
+# Grades have widths only under the default prior, and from format 3.
 fit_predictors <- function(fit) {
-  get_family(fit$family)$predictors(fit$levels)
+  all <- get_family(fit$family)$predictors(fit$levels)
+  if (fit$family == "ordinal" && length(fit$prior$predictors) == 1L) all[1L] else all
 }
 
 count_predictors <- function(fit) {

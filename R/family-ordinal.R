@@ -7,7 +7,7 @@ most_grades <- 200L
 family_ordinal <- function() {
   family <- family_multinomial()
   own <- list(
-    predictors = one_predictor("count", 1), spelling = list(family = "ordinal", link = "probit"),
+    predictors = grade_predictors, spelling = list(family = "ordinal", link = "probit"),
     as_glm = function(parameters) list(variance = stats::binomial()$variance),
     resembles = "ordinal|ordered( categorical)?|cumulative|polr|ocat|likert",
     encode = encode_ordinal,
@@ -20,6 +20,13 @@ family_ordinal <- function() {
     scales = c(response = "Probability of", link = "Latent score of"), ordered = TRUE
   )
   replace(family, names(own), own)
+}
+
+# The latent score, and the log width of each band of inner grades. The core takes up to four.
+grade_predictors <- function(levels) {
+  bands <- seq_len(min(max(length(levels) - 2L, 0L), 4L))
+  widths <- rep(list(new_predictor("width", 1, in_link = FALSE)), length(bands))
+  c(list(mean = new_predictor("count", 1)), stats::setNames(widths, sprintf("width%d", bands)))
 }
 
 encode_ordinal <- function(y, weights, offset, name) {

@@ -228,7 +228,7 @@ limit_of_offset <- function(fit, offset, scale) {
     offset <- as.double(offset)
     return(switch(scale, link = offset, zero = ifelse(offset < 0, 1, NA), exp(offset)))
   }
-  width <- max(count_predictors(fit) - has_spread(fit), count_outputs(fit))
+  width <- count_outputs(fit)
   if (width > 1L || length(offset) == 0L || scale == "zero") {
     return(NA_real_)
   }

@@ -70,3 +70,10 @@ describe_noise <- function(fit) {
   )
   paste(c(size, shape %or% "nearly normal"), collapse = ", ")
 }
+
+describe_widths <- function(fit) {
+  cuts <- if (fit$family == "ordinal") parameter_draws(fit)
+  if (!is.null(cuts$.cut) && mean(rowSums(cuts$.cut != cuts$cut) > 0) > 0.1) {
+    "follow no one score, so the cut points vary; compare `family = \"multinomial\"`"
+  }
+}

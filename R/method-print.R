@@ -20,6 +20,7 @@ print.mlabs <- function(x, digits = 3, ...) {
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
   print_fields(c(
     describe_fit(x), Noise = if (has_spread(x)) describe_noise(x),
+    Grades = describe_widths(x),
     Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"),
     Means = means, Hint = family_hint(x)
   ))

@@ -13,7 +13,7 @@ resolve_default_prior <- function(prior, size, predictor) {
     variables = settings$variables
   )
   if (predictor$kind == "class" && (wants_process(prior) || size$classes > 1L)) {
-    component <- class_terms(component, predictor$unit)
+    component <- class_terms(component, predictor$unit, is_many = size$classes > 1L)
   }
   c(if (size$classes > 1L) list(shared = TRUE), list(
     predictor = list(
@@ -38,6 +38,10 @@ default_settings <- function(prior, size, predictor) {
   if (predictor$kind == "spread") {
     return(spread_settings(settings))
   }
+  # A width's first term must overcome long odds, so grades that follow one score keep one.
+  if (predictor$kind == "width") {
+    return(replace(settings, c("count", "intercept_sd"), list(c(1e-4, 0.05), NULL)))
+  }
   # Many classes would each need a process, which takes several times as long and gains little.
   if (prior$background %or% (wants_process(prior) && size$classes <= 1L)) {
     settings$process <- process_prior(predictor, optional = is.null(prior$background))
@@ -46,10 +50,12 @@ default_settings <- function(prior, size, predictor) {
 }
 
 # A class says little about f, so a few strong terms would overfit it. But their scale must be free
-# to grow, or the chances are timid where the rule is crisp.
-class_terms <- function(component, unit) {
-  component[c("count_shape", "count_rate")] <- list(10, 0.17)
-  component$phi <- list(kind = "half_cauchy", scale = unit / 2, most = 18 * unit)
+# to grow, or the chances are timid where the rule is crisp. Many classes have moves that let the
+# number and the scale range further.
+class_terms <- function(component, unit, is_many) {
+  component[c("count_shape", "count_rate")] <- if (is_many) list(3, 0.07) else list(10, 0.17)
+  most <- unit * if (is_many) 40 else 18
+  component$phi <- list(kind = "half_cauchy", scale = unit / 2, most = most)
   component$variables[[1L]] <- 2
   component
 }

@@ -102,7 +102,11 @@
 #' \eqn{\phi} and the process's scale are 1.7 times as large.
 #'
 #' In the multinomial family each class has its own terms, but all share \eqn{\phi} and the weights
-#' above. They have a process only with `background = TRUE`, and then share its covariance.
+#' above. The mean of their \eqn{J} is Gamma(3, 0.07), and \eqn{\phi} may reach 40.
+#' They have a process only with `background = TRUE`, and then share its covariance.
+#'
+#' The log width of some grades has no intercept or process, and the mean of its \eqn{J} is
+#' Gamma(0.0001, 0.05). So it is exactly 0 unless the data overcome odds of thousands to one.
 #'
 #' # Outside the training range
 #'
@@ -201,6 +205,7 @@ prior_kind <- function(prior) {
 #' @noRd
 resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
   predictors <- unname(get_family(family)$predictors(levels))
+  predictors <- Filter(function(own) own$kind != "width" || prior$kind == "default", predictors)
   size <- list(n = n, p = p, classes = sum(vapply(predictors, `[[`, NA, "in_link")))
   resolve <- function(predictor) prior_kind(prior)$resolve(prior, size, predictor)
   resolved <- lapply(predictors, resolve)

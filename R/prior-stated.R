@@ -19,7 +19,8 @@ state_parts <- function(fit, x, find_controls) {
   linear <- orthonormal_columns(columns, values)
   values <- values[, linear$kept, drop = FALSE]
   check_sharded_columns(linear$columns, values, fit$shard)
-  predictors <- unname(Filter(function(own) own$kind != "spread", fit_predictors(fit)))
+  takes_stated <- function(own) !own$kind %in% c("spread", "width")
+  predictors <- unname(Filter(takes_stated, fit_predictors(fit)))
   fit$prior$stated <- list(
     linear = linear$columns, controls = find_controls(fit, linear$columns, values),
     groups = groups, scales = lapply(predictors, stated_scales, fit$response)

@@ -165,8 +165,13 @@ order, or the distinct values of a number; there may be 200.
 
 \code{predict()} gives each grade's chance, and one value a row on the link scale. Quantiles,
 prediction intervals and \code{posterior_predict()} are positions among the grades. Grades have no
-distances, so they have no \code{"sd"}. One score orders them all. If a predictor could favour the
-middle grades, or both ends, compare \code{"multinomial"} with \code{\link[=mlabs_cv]{mlabs_cv()}}.
+distances, so they have no \code{"sd"}.
+
+Where the data plainly deny that one score orders the grades, as when a predictor favours the
+middle ones, the distances between cut points vary from row to row. Up to four functions of the
+flexible predictors give their logarithms. The chances then follow those too, \code{cut} is at their
+typical values, and \code{print()} says so. \code{linear()} and groups shift only the score. Where the
+order says little, \code{"multinomial"} still predicts better: compare them with \code{\link[=mlabs_cv]{mlabs_cv()}}.
 }
 
 \section{Poisson}{

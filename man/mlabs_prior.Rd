@@ -138,7 +138,11 @@ with a process, which must gain 0.006 a row by Laplace's approximation. Under th
 \eqn{\phi} and the process's scale are 1.7 times as large.
 
 In the multinomial family each class has its own terms, but all share \eqn{\phi} and the weights
-above. They have a process only with \code{background = TRUE}, and then share its covariance.
+above. The mean of their \eqn{J} is Gamma(3, 0.07), and \eqn{\phi} may reach 40.
+They have a process only with \code{background = TRUE}, and then share its covariance.
+
+The log width of some grades has no intercept or process, and the mean of its \eqn{J} is
+Gamma(0.0001, 0.05). So it is exactly 0 unless the data overcome odds of thousands to one.
 }
 }
 

@@ -21,6 +21,22 @@ classes <- list(
   score = scores$usual
 )
 
+# 2,000 rows to fit and 2,000 to predict, of the first `count` letters.
+first_letters <- function(count) {
+  function() {
+    data <- datasets$from_package("mlbench", "LetterRecognition", "lettr")()
+    data <- droplevels(data[as.integer(data$y) <= count, ])
+    rows <- sample.int(nrow(data))
+    list(list(train = data[rows[1:2000], ], test = data[utils::head(rows[-(1:2000)], 2000), ]))
+  }
+}
+
+many <- list(
+  title = "Letters", replicates = 1, score = scores$usual,
+  tasks = lapply(c(`5 letters` = 5, `10 letters` = 10, `26 letters` = 26), first_letters),
+  methods = classes$methods
+)
+
 # Every predictor, with a smooth for each number that has at least ten values if `smooth`. A
 # column `exposure` is the offset.
 full_formula <- function(data, smooth = FALSE) {
@@ -123,4 +139,6 @@ outliers <- list(
   ))
 )
 
-suites <- list(classes = classes, counts = counts, times = times, outliers = outliers)
+suites <- list(
+  classes = classes, letters = many, counts = counts, times = times, outliers = outliers
+)

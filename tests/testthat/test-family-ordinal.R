@@ -38,3 +38,23 @@ test_that("a prediction interval of grades is one for each row", {
   expect_mlabs_error(predict(fit, interval = "prediction", se.fit = TRUE), "`se.fit`")
   expect_mlabs_error(bayes_R2.mlabs(fit), "no distances")
 })
+
+test_that("a predictor that favours the middle grade moves the cut points", {
+  withr::local_seed(1L)
+  data <- data.frame(x = runif(900L), g = c("narrow", "wide"))
+  half <- ifelse(data$g == "wide", 1.2, 0.2)
+  score <- 2 * data$x - 1
+  latent <- score + rnorm(900L)
+  data$y <- ordered((latent > -half) + (latent > half))
+  fit <- quick_fit(y ~ ., data, family = "ordinal", iter = 10000L, draws = 100L)
+  middle <- pnorm(half - score) - pnorm(-half - score)
+  # One score would give both groups about 0.42.
+  expect_near(tapply(predict(fit)[, 2L] - middle, data$g, mean), c(0, 0), sqrt(0.25 / 450))
+  draws <- posterior_predict.mlabs(fit)
+  expect_near(mean(draws[, data$g == "wide"] == 2), mean(middle[half > 1]), sqrt(0.25 / 450))
+  observed <- cbind(1:900, as.integer(data$y))
+  expect_equal(colMeans(exp(log_lik.mlabs(fit))), predict(fit)[observed], ignore_attr = TRUE)
+  expect_length(predict(fit, type = "link"), 900L)
+  expect_output(print(fit), "cut points vary")
+  expect_no_match(capture.output(print(family_fits()$ordinal)), "cut points vary")
+})

@@ -65,6 +65,7 @@ fn entry(name: &str) -> Result<Entry> {
 }
 
 /// A chain's family, standardised by the response and under the default priors.
+#[cfg(test)]
 pub fn build(response: &Response, noise: NoisePrior) -> Result<Box<dyn Family>> {
     build_with(response, &Settings::new(noise))
 }

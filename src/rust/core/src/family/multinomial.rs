@@ -4,12 +4,13 @@
 use super::link::Link;
 use super::logistic::{self, Odds};
 use super::outcome::{Observation, Outcome};
-use super::response::{is_count, Response};
+use super::response::{is_count, unless_all_one, Response};
 use super::settings::Standardisation;
 use super::traits::{Entry, Family};
 use crate::error::{require, Error, Result};
 use crate::random::{exponential, Rng};
-use crate::regression::{Latents, Working};
+use crate::regression::{Latents, Outcomes, Working};
+use crate::simd::Simd;
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, _| Ok(Box::new(Multinomial::new(response)?)),
@@ -24,6 +25,7 @@ struct Multinomial {
     observed: Vec<usize>,
     counts: Vec<f64>,
     rivals: Rivals,
+    simd: Simd,
 }
 
 /// Each row's log sum of exponentials over all classes but one. Classes are visited in order, so the
@@ -37,38 +39,24 @@ struct Rivals {
     both: Vec<f64>,
 }
 
-#[inline]
-fn add_logs(a: f64, b: f64) -> f64 {
-    match a.min(b) - a.max(b) {
-        gap if gap > -36.0 => a.max(b) + (1.0 + gap.exp()).ln(),
-        _ => a.max(b),
-    }
-}
-
-fn add_rows(sums: &mut [f64], values: &[f64]) {
-    for (sum, &value) in sums.iter_mut().zip(values) {
-        *sum = add_logs(*sum, value);
-    }
-}
-
 impl Rivals {
     /// If the last class was the one before, only its predictor may have changed since.
-    fn visit(&mut self, class: usize, fitted: &[Vec<f64>]) {
+    fn visit(&mut self, simd: Simd, class: usize, fitted: &[Vec<f64>]) {
         let mut first = class.saturating_sub(1);
         if class == 0 || self.class != Some(first) {
             (self.earlier, first) = (vec![f64::NEG_INFINITY; fitted[0].len()], 0);
             self.later.resize(fitted.len(), self.earlier.clone());
             let mut sums = self.earlier.clone();
             for k in (class + 1..fitted.len()).rev() {
-                add_rows(&mut sums, &fitted[k]);
+                simd.add_logs(&fitted[k], &mut sums);
                 self.later[k - 1].clone_from(&sums);
             }
         }
         for values in &fitted[first..class] {
-            add_rows(&mut self.earlier, values);
+            simd.add_logs(values, &mut self.earlier);
         }
         self.both.clone_from(&self.earlier);
-        add_rows(&mut self.both, &self.later[class]);
+        simd.add_logs(&self.later[class], &mut self.both);
         self.class = Some(class);
     }
 }
@@ -110,6 +98,7 @@ impl Multinomial {
             observed: response.y.iter().map(|&y| y as usize).collect(),
             counts: response.counts(),
             rivals: Rivals::default(),
+            simd: Simd::detect()?,
         })
     }
 
@@ -150,13 +139,26 @@ impl Family for Multinomial {
     }
 
     fn focus(&mut self, class: usize, fitted: &[Vec<f64>]) {
-        self.rivals.visit(class, fitted);
+        self.rivals.visit(self.simd, class, fitted);
     }
 
     fn log_densities_along(&self, class: usize, fitted: &[Vec<f64>]) -> Vec<f64> {
         let odds = self.odds(class, |row| self.rivals.both[row]);
         let rows = odds.zip(&fitted[class]);
         rows.map(|(odds, &f)| odds.log_density(f)).collect()
+    }
+
+    fn outcomes(&self, class: usize, fitted: &[f64]) -> Option<Outcomes> {
+        let sign = |&observed: &usize| if observed == class { 1.0 } else { -1.0 };
+        let signs = Vec::from_iter(self.observed.iter().map(sign));
+        let rows = signs.iter().zip(fitted).zip(&self.rivals.both);
+        Some(Outcomes {
+            margins: rows
+                .map(|((sign, f), rivals)| sign * (f - rivals))
+                .collect(),
+            signs,
+            weights: unless_all_one(self.counts.iter().copied()),
+        })
     }
 
     fn working(&self, class: usize) -> Working {
@@ -171,11 +173,13 @@ impl Family for Multinomial {
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
+        let mut sums = fitted[0].clone();
+        for values in &fitted[1..] {
+            self.simd.add_logs(values, &mut sums);
+        }
         let rows = self.observed.iter().zip(&self.counts).enumerate();
-        rows.map(|(row, (&class, &count))| {
-            count * log_chance(fitted[class][row], fitted.iter().map(|f| f[row]))
-        })
-        .collect()
+        rows.map(|(row, (&class, &count))| count * (fitted[class][row] - sums[row]))
+            .collect()
     }
 }
 

@@ -4,6 +4,8 @@
 #[derive(Debug, Clone)]
 pub struct Settings {
     pub noise: NoisePrior,
+    /// How many predictors have a prior, for a family that can take any number.
+    pub predictors: usize,
     /// For each predictor, in place of the response's own; or empty. A link with
     /// no units takes only the center.
     pub standardisations: Vec<Standardisation>,
@@ -21,6 +23,7 @@ impl Settings {
     pub fn new(noise: NoisePrior) -> Self {
         Self {
             noise,
+            predictors: 1,
             standardisations: Vec::new(),
             df: GammaPrior {
                 shape: 2.0,

@@ -8,7 +8,7 @@ use super::response::Response;
 use super::settings::{Settings, Standardisation};
 use crate::error::Result;
 use crate::random::Rng;
-use crate::regression::{Latents, Working};
+use crate::regression::{Latents, Outcomes, Working};
 
 /// How to fit a family, and how to predict from its draws.
 pub(super) struct Entry {
@@ -38,7 +38,7 @@ pub trait Smooth {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Cadence {
     EverySweep,
-    /// Once in a few hundred moves, for a smooth predictor that sets the first one's weights.
+    /// Once in a few hundred moves, for a smooth predictor that changes the first one's noise.
     Periodic,
     Never,
 }
@@ -113,6 +113,11 @@ pub trait Family: Send {
     /// As [`Family::log_densities`], when only the predictor in focus has changed since.
     fn log_densities_along(&self, _predictor: usize, fitted: &[Vec<f64>]) -> Vec<f64> {
         self.log_densities(fitted)
+    }
+
+    /// Present if the likelihood is logistic in the predictor that is in focus, which is `fitted`.
+    fn outcomes(&self, _predictor: usize, _fitted: &[f64]) -> Option<Outcomes> {
+        None
     }
 
     fn log_likelihood(&self, fitted: &[Vec<f64>]) -> f64 {

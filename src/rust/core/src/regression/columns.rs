@@ -193,16 +193,29 @@ impl<'a> Columns<'a> {
                 panel.meet(simd, values, count);
             });
         };
+        self.write_candidate(column);
+        self.meet_whole(whitener.as_ref(), count, out);
+    }
+
+    /// Makes the column the candidate as it is, and finds no products.
+    pub fn write_candidate(&mut self, column: &impl Column) {
+        let (simd, whitened) = (self.simd, self.whitener.is_some());
         self.fill(|panel, values, scratch| {
             column(panel.block, scratch, values);
-            simd.seal(
-                values,
-                &mut panel.plain.candidate,
-                &UNIT_WEIGHTS,
-                &UNIT_WEIGHTS,
-            );
+            let store = if whitened {
+                &mut panel.plain
+            } else {
+                &mut panel.seen
+            };
+            simd.narrow(values, &mut store.candidate);
         });
-        self.meet_whole(whitener.as_ref(), count, out);
+    }
+
+    /// The columns as they are, block by block.
+    pub fn plain(&self) -> impl Iterator<Item = &Store> {
+        let whitened = self.whitener.is_some();
+        let panels = self.shares.iter().flat_map(|share| &share.panels);
+        panels.map(move |panel| if whitened { &panel.plain } else { &panel.seen })
     }
 
     /// Brings column `j` up to date with the noise, and gives its products with those before it.

@@ -2,20 +2,25 @@
 //! knows neither what the columns are nor which family the response came from.
 
 mod columns;
+mod conditional;
 mod extra;
+mod judge;
 mod store;
 mod whitener;
 mod working;
 
 use crate::design::Data;
 use crate::error::Result;
-pub use crate::linalg::Contribution;
-use crate::linalg::{Collapsed, Products};
+use crate::linalg::{Collapsed, Contribution, Products};
 use crate::random::Rng;
 use crate::simd::padded;
 use crate::threads::Progress;
 pub use columns::Column;
 use columns::Columns;
+#[cfg(test)]
+pub(crate) use conditional::Held;
+pub use conditional::{Conditional, Outcomes};
+pub use judge::Judge;
 use std::sync::Arc;
 pub use whitener::{Whitener, LEAST_WEIGHT};
 pub use working::{Latents, Working};
@@ -112,66 +117,6 @@ impl<'a> Regression<'a> {
         Ok(())
     }
 
-    /// What a new column would contribute, and its gain in log marginal likelihood.
-    #[inline]
-    pub fn try_adding(&mut self, column: &impl Column, sd: f64) -> (Contribution, f64) {
-        self.columns.try_out(column, &mut self.products);
-        let new = self.system.score(&self.products, self.ridge(sd), None);
-        (new, new.gain_over(Contribution::NONE, self.noise_variance))
-    }
-
-    /// Accepts the last [`Self::try_adding`].
-    pub fn add(&mut self, new: Contribution) {
-        self.columns.keep(self.system.size());
-        self.system.push(&self.products, new);
-    }
-
-    /// As [`Self::try_adding`], for a column in the place of column `j`.
-    #[inline]
-    pub fn try_replacing(
-        &mut self,
-        j: usize,
-        column: &impl Column,
-        sd: f64,
-    ) -> (Contribution, f64) {
-        self.columns.try_out(column, &mut self.products);
-        let held = self.system.held(j);
-        let new = self
-            .system
-            .score(&self.products, self.ridge(sd), Some((j, held)));
-        (new, new.gain_over(held, self.noise_variance))
-    }
-
-    /// Accepts the last [`Self::try_replacing`].
-    pub fn replace(&mut self, j: usize, new: Contribution) {
-        self.system.replace(j, &self.products, new);
-        self.columns.keep(j);
-    }
-
-    /// The gain from removing column `j`, which needs no pass over the rows.
-    #[inline]
-    pub fn gain_without(&self, j: usize) -> f64 {
-        Contribution::NONE.gain_over(self.system.held(j), self.noise_variance)
-    }
-
-    /// The squared z-score of column `j`'s coefficient, which needs no pass over the rows.
-    #[inline]
-    pub fn signal(&self, j: usize) -> f64 {
-        self.signal_of(self.system.held(j))
-    }
-
-    /// The same for a column on trial.
-    #[inline]
-    pub fn signal_of(&self, new: Contribution) -> f64 {
-        new.explained() / self.noise_variance
-    }
-
-    /// Removes column `j`, and moves the last into its place.
-    pub fn swap_remove(&mut self, j: usize) {
-        self.system.swap_remove(j);
-        self.columns.swap_remove(j);
-    }
-
     pub fn draw_coefficients(&mut self, rng: &mut Rng) {
         self.system
             .draw(self.noise_variance.sqrt(), rng, &mut self.coefficients);
@@ -180,5 +125,57 @@ impl<'a> Regression<'a> {
     /// Writes the columns times their coefficients.
     pub fn combine(&mut self, fitted: &mut [f64]) {
         self.columns.combine(&self.coefficients, fitted);
+    }
+}
+
+/// The coefficients are integrated out. A removal or a signal needs no pass over the rows.
+impl Judge for Regression<'_> {
+    type Trial = Contribution;
+
+    #[inline]
+    fn try_adding(&mut self, column: &impl Column, sd: f64) -> (Contribution, f64) {
+        self.columns.try_out(column, &mut self.products);
+        let new = self.system.score(&self.products, self.ridge(sd), None);
+        (new, new.gain_over(Contribution::NONE, self.noise_variance))
+    }
+
+    fn add(&mut self, new: Contribution) {
+        self.columns.keep(self.system.size());
+        self.system.push(&self.products, new);
+    }
+
+    #[inline]
+    fn try_replacing(&mut self, j: usize, column: &impl Column, sd: f64) -> (Contribution, f64) {
+        self.columns.try_out(column, &mut self.products);
+        let held = self.system.held(j);
+        let new = self
+            .system
+            .score(&self.products, self.ridge(sd), Some((j, held)));
+        (new, new.gain_over(held, self.noise_variance))
+    }
+
+    fn replace(&mut self, j: usize, new: Contribution) {
+        self.system.replace(j, &self.products, new);
+        self.columns.keep(j);
+    }
+
+    #[inline]
+    fn try_removing(&mut self, j: usize) -> f64 {
+        Contribution::NONE.gain_over(self.system.held(j), self.noise_variance)
+    }
+
+    #[inline]
+    fn signal(&self, j: usize) -> f64 {
+        self.signal_of(self.system.held(j))
+    }
+
+    #[inline]
+    fn signal_of(&self, new: Contribution) -> f64 {
+        new.explained() / self.noise_variance
+    }
+
+    fn remove(&mut self, j: usize) {
+        self.system.swap_remove(j);
+        self.columns.swap_remove(j);
     }
 }

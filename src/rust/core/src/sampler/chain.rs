@@ -132,7 +132,10 @@ impl<'a> Chain<'a> {
         let mut pooled = Terms::pooled(sharing.map(|own| &own.terms));
         for k in self.with_cadence(Cadence::EverySweep) {
             self.predictors[k].terms.swap_urns(&mut pooled);
-            self.update(k, sweep)?;
+            match self.family.is_relative() && self.predictors[k].can_hold() {
+                true => self.update_class(k, sweep, slow)?,
+                false => self.update(k, sweep)?,
+            }
             let terms = &mut self.predictors[k].terms;
             if slow {
                 terms.update_concentrations(&mut self.rng);
@@ -187,6 +190,25 @@ impl<'a> Chain<'a> {
         self.move_predictor(k, sweep)?;
         self.predictors[k].restore_negligible_weights(lifted);
         Ok(())
+    }
+
+    /// A class's move is half a collapsed one, and one and a half conditional ones. Collapsed moves
+    /// need new latent variables and all the columns' products, so they are saved up for a `slow`
+    /// sweep unless other parts need those too.
+    fn update_class(&mut self, k: usize, sweep: Sweep, slow: bool) -> Result<()> {
+        let share = |halves: usize| Sweep {
+            moves: (halves * sweep.moves).ceil_div(2),
+            ..sweep
+        };
+        match self.predictors[k].is_terms_alone() {
+            true if slow => self.update(k, share(SLOW_PERIOD as usize))?,
+            true => self.family.focus(k, &self.fitted),
+            false => self.update(k, share(1))?,
+        }
+        let (predictor, fitted) = (&mut self.predictors[k], &mut self.fitted[k]);
+        self.family.outcomes(k, fitted).map_or(Ok(()), |own| {
+            predictor.move_conditional(own, self.schedule, share(3), fitted, &mut self.rng)
+        })
     }
 
     /// The predictor moves with the family's latent variables integrated out, so they come after it.

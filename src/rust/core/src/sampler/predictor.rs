@@ -10,7 +10,7 @@ use crate::parts::terms::moves::Move;
 use crate::parts::terms::{self, Terms};
 use crate::random::Rng;
 use crate::record::Record;
-use crate::regression::Regression;
+use crate::regression::{Conditional, Outcomes, Regression};
 use crate::threads::Progress;
 
 /// What a predictor is told of one sweep.
@@ -79,6 +79,16 @@ impl<'a> Predictor<'a> {
     /// Whether the process is on.
     pub fn is_whitened(&self) -> bool {
         self.process.vecchia().is_some()
+    }
+
+    /// Whether it has terms to move given their coefficients, and a column that stays.
+    pub fn can_hold(&self) -> bool {
+        self.terms.first > 0 && self.terms.prior.max_terms > 0
+    }
+
+    /// Whether it has no part but its intercept and its terms.
+    pub fn is_terms_alone(&self) -> bool {
+        self.terms.first == 1 && self.groups.is_none() && !self.is_whitened()
     }
 
     pub fn add_process(&self, sign: f64, fitted: &mut [f64]) {
@@ -169,6 +179,24 @@ impl<'a> Predictor<'a> {
         }
         process.draw(working, fitted, rng);
         self.add_process(1.0, fitted);
+        Ok(())
+    }
+
+    /// Makes moves given the coefficients, under the exact likelihood of the `outcomes`.
+    pub fn move_conditional(
+        &mut self,
+        outcomes: Outcomes,
+        schedule: &[(Move, f64)],
+        sweep: Sweep,
+        fitted: &mut [f64],
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let judge = &mut Conditional::new(&mut self.regression, outcomes, self.terms.data.simd);
+        for _ in 0..sweep.moves {
+            sweep.progress.check()?;
+            self.terms.step_conditional(judge, schedule, rng);
+        }
+        self.write_fitted(fitted);
         Ok(())
     }
 

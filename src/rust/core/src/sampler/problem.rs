@@ -44,16 +44,17 @@ impl<'a> Inputs<'a> {
             x.rows() > 0 && response.rows() == x.rows(),
             "the response and the predictors differ in length",
         )?;
+        let mut settings = Settings {
+            predictors: prior.predictors.len(),
+            ..Settings::new(prior.noise)
+        };
         let (whole, flexible) = (
-            family::build(response, prior.noise)?,
+            family::build_with(response, &settings)?,
             encoding.flexible_part(),
         );
         prior.check(whole.predictors(), flexible.variables.len())?;
         let standardisations = (0..whole.predictors()).map(|k| whole.standardisation(k));
-        let settings = Settings {
-            standardisations: standardisations.collect(),
-            ..Settings::new(prior.noise)
-        };
+        settings.standardisations = standardisations.collect();
         Ok(Self {
             encoding,
             flexible,

@@ -58,6 +58,14 @@ pub(super) fn seal<L: Lanes>(
 }
 
 #[inline(always)]
+pub(super) fn narrow<L: Lanes>(values: &mut [Line], column: &mut [NarrowLine]) {
+    for (value, stored) in values.iter_mut().zip(column) {
+        L::load(value).narrow(stored);
+        L::widen(stored).store(value);
+    }
+}
+
+#[inline(always)]
 pub(super) fn weigh<L: Lanes>(column: &[NarrowLine], weights: &[Line], out: &mut [Line]) {
     for ((value, weight), out) in column.iter().zip(weights).zip(out) {
         L::widen(value).mul(L::load(weight)).store(out);

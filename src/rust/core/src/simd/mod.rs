@@ -18,6 +18,7 @@ mod dense;
 mod lanes;
 mod limits;
 mod line;
+mod logistic;
 mod piecewise;
 mod strips;
 #[cfg(test)]
@@ -28,6 +29,7 @@ use crate::error::{Error, Result};
 pub use covariance::{Polynomial, POWERS};
 pub use decay::Decay;
 pub use line::{flat, flat_mut, lines, narrowed, padded, Line, NarrowLine, WIDTH};
+pub use logistic::Margins;
 pub use piecewise::Piecewise;
 pub use strips::{strip_start, NarrowStrip, Strip, Tile, STRIP};
 
@@ -131,10 +133,17 @@ dispatch! {
     columns::dots(vector: &[Line], columns: &[Vec<NarrowLine>], out: &mut [f64]);
     /// Rounds `values` into the column b, leaves Wb in their place, and gives b'Wb and b'Wz.
     columns::seal(values: &mut [Line], column: &mut [NarrowLine], weights: &[Line], response: &[Line]) -> [f64; 2];
+    /// Rounds `values` into the column, and in place.
+    columns::narrow(values: &mut [Line], column: &mut [NarrowLine]);
     /// The column times the weights, row by row.
     columns::weigh(column: &[NarrowLine], weights: &[Line], out: &mut [Line]);
     /// The sum of the columns times their coefficients.
     columns::combine(columns: &[Vec<NarrowLine>], coefficients: &[f64], out: &mut [Line]);
+    /// Writes the margins after steps along two columns, and gives minus their log likelihood. It
+    /// stops, and gives infinity, once that is over `most`.
+    logistic::logistic_loss(margins: Margins, steps: [(f64, &[NarrowLine]); 2], most: f64, out: &mut [Line]) -> f64;
+    /// `sums = log(exp(sums) + exp(values))`, value by value.
+    logistic::add_logs(values: &[f64], sums: &mut [f64]);
     /// Multiply-adds alone, for [`timing`].
     limits::multiply_adds(start: &[Line; limits::CHAINS], factor: f64, rounds: usize) -> f64;
     /// Reads alone, for [`timing`].

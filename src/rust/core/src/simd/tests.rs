@@ -187,3 +187,37 @@ fn products_with_many_vectors_equal_those_with_each() {
         }
     }
 }
+
+#[test]
+fn logistic_losses_and_sums_of_exponentials() {
+    for_each_case(|simd, rows, case, rng| {
+        let rows = 3 * rows;
+        let [start, signs, weights] = [(); 3].map(|()| values(rows, rng));
+        let columns = [(); 2].map(|()| narrowed(&values(rows, rng)));
+        let weights = if case % 2 == 0 { &weights[..] } else { &[] };
+        let margins = Margins {
+            values: &start,
+            signs: &signs,
+            weights,
+        };
+        let (steps, mut out) = (
+            [(30.0, &columns[0][..]), (-2.0, &columns[1][..])],
+            lines(rows),
+        );
+        let loss = simd.logistic_loss(margins, steps, f64::INFINITY, &mut out);
+        let [a, b] = [0, 1].map(|k| widened(&columns[k]));
+        assert_each(flat(&out), |i| {
+            flat(&start)[i] + flat(&signs)[i] * (30.0 * a[i] - 2.0 * b[i])
+        });
+        let of_row =
+            |(i, m): (usize, &f64)| flat(weights).get(i).unwrap_or(&1.0) * (-m).exp().ln_1p();
+        assert_each(&[loss], |_| flat(&out).iter().enumerate().map(of_row).sum());
+        assert!(simd
+            .logistic_loss(margins, steps, loss - 1.0, &mut out.clone())
+            .is_infinite());
+
+        let mut sums = a[..rows].to_vec();
+        simd.add_logs(&flat(&out)[..rows], &mut sums);
+        assert_each(&sums, |i| (a[i].exp() + flat(&out)[i].exp()).ln());
+    });
+}

@@ -7,7 +7,7 @@ use super::kept::{pack, KeptTerm};
 use super::prior::{FactorSpec, Geometry, TermsPrior};
 use crate::design::{Block, Data, Scratch};
 use crate::record::Record;
-use crate::regression::{Column, Regression, Working};
+use crate::regression::{Column, Judge, Regression, Working};
 use crate::simd::{Line, Simd};
 
 /// What the terms of all chains know of the rows.

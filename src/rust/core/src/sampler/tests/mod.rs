@@ -11,3 +11,4 @@ pub(crate) mod problems;
 mod process;
 mod sharing;
 mod stated;
+mod widths;

@@ -1,12 +1,13 @@
 //! Classes that share their hyperparameters keep the joint distribution.
 
 use super::harness::{frozen, Geweke, Simulator};
-use super::problems::{adaptive_prior, NOISE, TIGHT};
+use super::problems::{adaptive_prior, MIXED, NOISE, TIGHT};
 use super::stated::{plain, LAYOUT};
 use crate::family::{Family, Response, Settings};
 use crate::fault::Fault::{Gain, Odds};
 use crate::parts::terms::moves::{Move, SCHEDULE};
 use crate::random::{exponential, Rng};
+use crate::regression::Held;
 use crate::sampler::scales::ScaleMove;
 use crate::sampler::Prior;
 
@@ -53,6 +54,19 @@ fn test(mut prior: Prior) -> Geweke<'static> {
 fn one_phi_and_one_set_of_urns() {
     let faults = [Gain(Move::Phi, 0.5), Odds(Move::BirthDeath, 0.0)];
     test(adaptive_prior(TIGHT)).check(&SCHEDULE, &faults);
+}
+
+#[test]
+fn moves_that_hold_the_coefficients() {
+    let faults = [Gain(Held::Structure, 0.0), Gain(Held::Coefficient, -4.0)];
+    let test = Geweke {
+        layout: MIXED,
+        moves: 30,
+        rounds: 5,
+        replicates: 1400,
+        ..test(adaptive_prior(TIGHT))
+    };
+    test.check(&SCHEDULE, &faults);
 }
 
 #[test]

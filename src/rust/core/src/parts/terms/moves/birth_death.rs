@@ -8,14 +8,14 @@ use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::{product, Terms};
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::Judge;
 
 impl Terms<'_> {
-    pub(super) fn birth_or_death(&mut self, regression: &mut Regression, rng: &mut Rng) {
+    pub(super) fn birth_or_death(&mut self, judge: &mut impl Judge, rng: &mut Rng) {
         if random::uniform(rng) < 0.5 {
-            self.birth(regression, rng);
+            self.birth(judge, rng);
         } else if !self.terms.is_empty() {
-            self.death(regression, rng);
+            self.death(judge, rng);
         }
     }
 
@@ -31,7 +31,7 @@ impl Terms<'_> {
         room
     }
 
-    fn birth(&mut self, regression: &mut Regression, rng: &mut Rng) {
+    fn birth(&mut self, judge: &mut impl Judge, rng: &mut Rng) {
         if !self.has_room() {
             return;
         }
@@ -45,13 +45,13 @@ impl Terms<'_> {
             &self.guide,
             rng,
         );
-        self.try_birth(regression, Move::BirthDeath, component, odds, rng);
+        self.try_birth(judge, Move::BirthDeath, component, odds, rng);
     }
 
     /// Accepts or rejects the candidate's birth. The urns already hold its specs.
     pub(super) fn try_birth(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut impl Judge,
         kind: Move,
         component: usize,
         odds: f64,
@@ -64,12 +64,12 @@ impl Terms<'_> {
             let factor = self.express(component, &self.candidate.specs[slot]);
             self.candidate.factors.push(factor);
         }
-        let (new, gain) = regression.try_adding(
+        let (new, gain) = judge.try_adding(
             &product(&self.candidate.factors, self.data.simd),
             self.components[component].phi,
         );
         if random::accept(rng, log_ratio(kind, gain, odds)) {
-            regression.add(new);
+            judge.add(new);
             self.gained += gain;
             self.terms.push(std::mem::take(&mut self.candidate));
         } else {
@@ -77,7 +77,7 @@ impl Terms<'_> {
         }
     }
 
-    fn death(&mut self, regression: &mut Regression, rng: &mut Rng) {
+    fn death(&mut self, judge: &mut impl Judge, rng: &mut Rng) {
         let j = random::index(rng, self.terms.len());
         let component = self.terms[j].component;
         let odds = self.components[component].withdraw_term(&self.terms[j].specs, &self.guide)
@@ -86,23 +86,23 @@ impl Terms<'_> {
                 self.components[component].count,
                 self.terms.len() - 1,
             );
-        self.try_death(regression, Move::BirthDeath, j, odds, rng);
+        self.try_death(judge, Move::BirthDeath, j, odds, rng);
     }
 
     /// Accepts or rejects the death of term `j`, now out of the urns. `odds` are its birth's.
     pub(super) fn try_death(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut impl Judge,
         kind: Move,
         j: usize,
         odds: f64,
         rng: &mut Rng,
     ) {
         let column = self.first + j;
-        let gain = regression.gain_without(column);
+        let gain = judge.try_removing(column);
         if random::accept(rng, log_ratio(kind, gain, odds.recip())) {
             self.gained += gain;
-            regression.swap_remove(column);
+            judge.remove(column);
             self.terms.swap_remove(j);
         } else {
             self.components[self.terms[j].component].add_term(&self.terms[j].specs);

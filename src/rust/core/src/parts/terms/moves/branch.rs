@@ -10,7 +10,7 @@ use crate::parts::terms::current::Terms;
 use crate::parts::terms::prior::spec::ANGLE;
 use crate::parts::terms::prior::{subset, FactorSpec, VariablePrior};
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::Judge;
 
 /// The probability that a factor inherits, and then that it inherits only the variable.
 const INHERIT: f64 = 0.7;
@@ -24,7 +24,7 @@ const SAME_WAY: f64 = 0.75;
 const MAX_COPIED_LEVELS: usize = 64;
 
 impl Terms<'_> {
-    pub(super) fn branch_or_prune(&mut self, regression: &mut Regression, j: usize, rng: &mut Rng) {
+    pub(super) fn branch_or_prune(&mut self, judge: &mut impl Judge, j: usize, rng: &mut Rng) {
         let component = self.terms[j].component;
         if self.components[component].prior.variables == VariablePrior::Distinct {
             return;
@@ -38,13 +38,13 @@ impl Terms<'_> {
             let odds = self.branch_odds(component, &child, None);
             self.components[component].add_term(&child);
             self.candidate.specs = child;
-            self.try_birth(regression, Move::Branch, component, odds, rng);
+            self.try_birth(judge, Move::Branch, component, odds, rng);
         } else if self.terms.len() > 1 {
             let child = std::mem::take(&mut self.terms[j].specs);
             self.components[component].remove_term(&child);
             let odds = self.branch_odds(component, &child, Some(j));
             self.terms[j].specs = child;
-            self.try_death(regression, Move::Branch, j, odds, rng);
+            self.try_death(judge, Move::Branch, j, odds, rng);
         }
     }
 

@@ -7,7 +7,7 @@ use crate::parts::terms::basis::evaluate;
 use crate::parts::terms::current::{product, Terms};
 use crate::parts::terms::prior::subset::{inclusion_odds, size};
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::{Judge, Regression};
 use crate::simd::{flat, lines};
 
 /// The fewest levels for a Gibbs sweep. With fewer, single changes mix well.
@@ -20,7 +20,7 @@ impl Terms<'_> {
     /// so the odds are the prior's: [`inclusion_odds`] to add, 1 to swap.
     pub(super) fn change_levels(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut impl Judge,
         j: usize,
         slot: usize,
         rng: &mut Rng,
@@ -47,9 +47,9 @@ impl Terms<'_> {
         if odds > 0.0 {
             self.candidate.specs[slot].members = Some(members.into());
             self.express_candidate(slot);
-            let trial = self.try_in_place(regression, j);
+            let trial = self.try_in_place(judge, j);
             if random::accept(rng, log_ratio(kind, trial.1, odds)) {
-                self.put_in_place(regression, j, trial);
+                self.put_in_place(judge, j, trial);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The Metropolis-Hastings moves. Each accepts with probability min(1, e^gain * odds), where `gain`
 //! is the log likelihood ratio and `odds` the prior ratio times the proposal ratio.
 //!
-//! Structural moves integrate the coefficients out and know nothing of the family.
+//! Structural moves know nothing of the family, nor whether their judge holds the coefficients.
 
 mod birth_death;
 mod bracket;

@@ -7,15 +7,10 @@
 use super::kind::Move;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::Judge;
 
 impl Terms<'_> {
-    pub(super) fn add_or_drop_factor(
-        &mut self,
-        regression: &mut Regression,
-        j: usize,
-        rng: &mut Rng,
-    ) {
+    pub(super) fn add_or_drop_factor(&mut self, judge: &mut impl Judge, j: usize, rng: &mut Rng) {
         let (component, order) = (self.terms[j].component, self.terms[j].specs.len());
         let new_order = if random::uniform(rng) < 0.5 {
             order + 1
@@ -42,6 +37,6 @@ impl Terms<'_> {
             self.candidate.factors.remove(slot);
             odds /= state.withdraw_spec(&self.candidate.specs.remove(slot), &self.guide);
         }
-        self.try_replacement(regression, Move::AddDropFactor, j, odds, rng);
+        self.try_replacement(judge, Move::AddDropFactor, j, odds, rng);
     }
 }

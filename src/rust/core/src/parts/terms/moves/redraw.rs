@@ -7,16 +7,10 @@ use super::kind::Move;
 use crate::parts::terms::component::SCALES;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::Judge;
 
 impl Terms<'_> {
-    pub(super) fn redraw(
-        &mut self,
-        regression: &mut Regression,
-        kind: Move,
-        j: usize,
-        rng: &mut Rng,
-    ) {
+    pub(super) fn redraw(&mut self, judge: &mut impl Judge, kind: Move, j: usize, rng: &mut Rng) {
         let term = &self.terms[j];
         let slot = random::index(rng, term.specs.len());
         let (state, old) = (&mut self.components[term.component], &term.specs[slot]);
@@ -55,7 +49,7 @@ impl Terms<'_> {
             self.copy_term(j);
             self.candidate.specs[slot] = spec;
             self.express_candidate(slot);
-            self.try_replacement(regression, kind, j, odds, rng);
+            self.try_replacement(judge, kind, j, odds, rng);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::kind::Move;
 use crate::fault::log_ratio;
 use crate::parts::terms::current::{product, Terms};
 use crate::random::{self, Rng};
-use crate::regression::{Contribution, Regression};
+use crate::regression::Judge;
 
 impl Terms<'_> {
     /// Starts the candidate as a copy of term `j`.
@@ -25,26 +25,22 @@ impl Terms<'_> {
 
     /// What the candidate would contribute in the place of term `j`, and its gain.
     #[inline]
-    pub(super) fn try_in_place(
-        &self,
-        regression: &mut Regression,
-        j: usize,
-    ) -> (Contribution, f64) {
+    pub(super) fn try_in_place<J: Judge>(&self, judge: &mut J, j: usize) -> (J::Trial, f64) {
         let phi = self.components[self.candidate.component].phi;
-        regression.try_replacing(
+        judge.try_replacing(
             self.first + j,
             &product(&self.candidate.factors, self.data.simd),
             phi,
         )
     }
 
-    pub(super) fn put_in_place(
+    pub(super) fn put_in_place<J: Judge>(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut J,
         j: usize,
-        (new, gain): (Contribution, f64),
+        (new, gain): (J::Trial, f64),
     ) {
-        regression.replace(self.first + j, new);
+        judge.replace(self.first + j, new);
         self.gained += gain;
         std::mem::swap(&mut self.terms[j], &mut self.candidate);
     }
@@ -52,15 +48,15 @@ impl Terms<'_> {
     /// Accepts or rejects the candidate, which the urns already hold in place of term `j`.
     pub(super) fn try_replacement(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut impl Judge,
         kind: Move,
         j: usize,
         odds: f64,
         rng: &mut Rng,
     ) {
-        let trial = self.try_in_place(regression, j);
+        let trial = self.try_in_place(judge, j);
         if random::accept(rng, log_ratio(kind, trial.1, odds)) {
-            return self.put_in_place(regression, j, trial);
+            return self.put_in_place(judge, j, trial);
         }
         let state = &mut self.components[self.candidate.component];
         state.add_term(&self.terms[j].specs);

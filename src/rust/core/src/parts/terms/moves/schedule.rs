@@ -3,7 +3,7 @@
 use super::kind::Move;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::{Conditional, Judge};
 
 /// The structural moves and their probabilities. On a subset of levels, a shift flips or swaps.
 pub(crate) const SCHEDULE: [(Move, f64); 9] = [
@@ -18,10 +18,33 @@ pub(crate) const SCHEDULE: [(Move, f64); 9] = [
     (Move::RedrawScale, 0.02),
 ];
 
+/// The share of the conditional moves that change only a coefficient.
+const COEFFICIENT_SHARE: f64 = 0.25;
+
 impl Terms<'_> {
+    /// Makes one move given the coefficients, or a move of one of them.
+    pub fn step_conditional(
+        &mut self,
+        judge: &mut Conditional,
+        schedule: &[(Move, f64)],
+        rng: &mut Rng,
+    ) {
+        if random::uniform(rng) >= COEFFICIENT_SHARE {
+            judge.fresh = random::normal(rng);
+            self.step(judge, schedule, rng);
+        } else if !self.terms.is_empty() {
+            let j = random::index(rng, self.terms.len());
+            judge.move_coefficient(
+                self.first + j,
+                self.components[self.terms[j].component].phi,
+                rng,
+            );
+        }
+    }
+
     /// Makes one structural move, drawn from the schedule.
     #[inline]
-    pub fn step(&mut self, regression: &mut Regression, schedule: &[(Move, f64)], rng: &mut Rng) {
+    pub fn step(&mut self, judge: &mut impl Judge, schedule: &[(Move, f64)], rng: &mut Rng) {
         let mut left = random::uniform(rng);
         let chosen = schedule.iter().find(|(_, share)| {
             left -= share;
@@ -29,17 +52,17 @@ impl Terms<'_> {
         });
         let kind = chosen.map_or(Move::BirthDeath, |entry| entry.0);
         if kind == Move::BirthDeath {
-            return self.birth_or_death(regression, rng);
+            return self.birth_or_death(judge, rng);
         }
         if self.terms.is_empty() {
             return;
         }
         let j = random::index(rng, self.terms.len());
         match kind {
-            Move::Branch => self.branch_or_prune(regression, j, rng),
-            Move::Shift => self.walk(regression, j, rng),
-            Move::AddDropFactor => self.add_or_drop_factor(regression, j, rng),
-            _ => self.redraw(regression, kind, j, rng),
+            Move::Branch => self.branch_or_prune(judge, j, rng),
+            Move::Shift => self.walk(judge, j, rng),
+            Move::AddDropFactor => self.add_or_drop_factor(judge, j, rng),
+            _ => self.redraw(judge, kind, j, rng),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::fault::log_ratio;
 use crate::parts::terms::current::Terms;
 use crate::parts::terms::prior::spec::{ANGLE, COORDINATES, GAP};
 use crate::random::{self, Rng};
-use crate::regression::Regression;
+use crate::regression::Judge;
 use crate::whole::CeilDiv;
 
 /// The probability that the line also moves the other coordinates, so that an edge can pivot.
@@ -22,12 +22,12 @@ fn reflect(x: f64) -> f64 {
 }
 
 impl Terms<'_> {
-    pub(super) fn walk(&mut self, regression: &mut Regression, j: usize, rng: &mut Rng) {
+    pub(super) fn walk(&mut self, judge: &mut impl Judge, j: usize, rng: &mut Rng) {
         self.copy_term(j);
         let slot = random::index(rng, self.candidate.specs.len());
         let spec = &self.candidate.specs[slot];
         if spec.members.is_some() {
-            return self.change_levels(regression, j, slot, rng);
+            return self.change_levels(judge, j, slot, rng);
         }
         let geometry = self.geometry;
         let knots = self.components[self.candidate.component].prior.forms[spec.form].coordinates();
@@ -55,18 +55,18 @@ impl Terms<'_> {
         } else {
             Move::Shift
         };
-        self.slice_along(regression, kind, [j, slot], direction, rng);
+        self.slice_along(judge, kind, [j, slot], direction, rng);
     }
 
     fn slice_along(
         &mut self,
-        regression: &mut Regression,
+        judge: &mut impl Judge,
         kind: Move,
         [j, slot]: [usize; 2],
         direction: [f64; COORDINATES],
         rng: &mut Rng,
     ) {
-        let bracket = Bracket::draw(regression.signal(self.first + j), rng);
+        let bracket = Bracket::draw(judge.signal(self.first + j), rng);
         let (length, level) = (bracket.length(), -random::exponential(rng));
         let mut low = -length * random::uniform(rng);
         let (mut high, start) = (low + length, self.terms[j].specs[slot].point);
@@ -79,9 +79,9 @@ impl Terms<'_> {
                 self.terms[j].specs[slot].point = point;
                 return;
             }
-            let trial = self.try_in_place(regression, j);
-            if log_ratio(kind, trial.1, bracket.odds(regression.signal_of(trial.0))) > level {
-                return self.put_in_place(regression, j, trial);
+            let trial = self.try_in_place(judge, j);
+            if log_ratio(kind, trial.1, bracket.odds(judge.signal_of(trial.0))) > level {
+                return self.put_in_place(judge, j, trial);
             }
             *if step < 0.0 { &mut low } else { &mut high } = step;
         }

@@ -1,18 +1,22 @@
 //! Ordered probit. The link plus standard normal noise falls between two cut points, which give the
 //! category (a grade). One cut point is 0, and the others are learned. Weights count rows.
+//! Any predictors after the first stretch the inner grades, row by row.
 
-use super::link::Link;
+mod outcome;
+mod widths;
+
 use super::math::metropolis::Step;
-use super::math::normal::{self, cdf, log_mass};
+use super::math::normal::{self, log_mass};
 use super::math::truncated;
-use super::outcome::{Observation, Outcome};
-use super::parameters::{Draws, Parameter};
+use super::parameters::Parameter;
 use super::response::{is_count, unless_all_one, Response};
 use super::settings::{GammaPrior, Settings, Standardisation};
-use super::traits::{Entry, Family};
+use super::traits::{Cadence, Entry, Family, Local, Smooth};
 use crate::error::{intact, require, Result};
 use crate::random::{self, Rng};
 use crate::regression::{Latents, Working};
+use outcome::Grades;
+use widths::{are_increasing, with_ends, Stretches, MOST_BANDS};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Ordinal::new(response, settings)?)),
@@ -21,6 +25,7 @@ pub(super) const ENTRY: Entry = Entry {
 };
 
 const MAX_GRADES: usize = 1000;
+const STRETCHED_STEPS: f64 = 3.0;
 
 struct Row {
     index: usize,
@@ -33,6 +38,9 @@ struct Ordinal {
     /// The rows of each grade, and their total count.
     grades: Vec<Vec<Row>>,
     totals: Vec<f64>,
+    /// Each row's grade, and its place there.
+    places: Vec<[usize; 2]>,
+    bands: usize,
     /// Grade k lies from `edges[k]` to `edges[k + 1]`. The first and the last are infinite.
     edges: Vec<f64>,
     /// The index of the edge that is fixed at 0, to identify the intercept.
@@ -41,13 +49,14 @@ struct Ordinal {
     prior: GammaPrior,
 }
 
-fn with_ends(cuts: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let below = [f64::NEG_INFINITY].into_iter();
-    below.chain(cuts).chain([f64::INFINITY]).collect()
+#[inline]
+fn stretches(fitted: &[Vec<f64>], row: usize) -> Stretches {
+    Stretches::new(fitted[1..].iter().map(|values| values[row]))
 }
 
-fn are_increasing(edges: &[f64]) -> bool {
-    edges.windows(2).all(|pair| pair[0] < pair[1])
+/// Whether all rows have the same edges.
+fn is_flat(fitted: &[Vec<f64>]) -> bool {
+    fitted[1..].iter().flatten().all(|&value| value == 0.0)
 }
 
 impl Ordinal {
@@ -58,6 +67,11 @@ impl Ordinal {
             classes <= MAX_GRADES && anchor < classes,
             &format!("an ordinal response needs from 2 to {MAX_GRADES} grades"),
         )?;
+        let bands = settings
+            .predictors
+            .saturating_sub(1)
+            .min(classes - 2)
+            .min(MOST_BANDS);
         let is_grade = |&y: &f64| is_count(y) && y < classes as f64;
         require(
             response.y.iter().all(is_grade),
@@ -80,8 +94,11 @@ impl Ordinal {
         let standardisation = settings.centered_at(0, -shift - offset);
         let mut grades: Vec<Vec<Row>> = (0..classes).map(|_| Vec::new()).collect();
         let baselines = response.baseline(standardisation.center);
+        let mut places = Vec::with_capacity(baselines.len());
         for (index, baseline) in baselines.into_iter().enumerate() {
-            grades[response.y[index] as usize].push(Row {
+            let grade = response.y[index] as usize;
+            places.push([grade, grades[grade].len()]);
+            grades[grade].push(Row {
                 index,
                 count: counts[index],
                 baseline,
@@ -90,6 +107,8 @@ impl Ordinal {
         Ok(Self {
             grades,
             totals,
+            places,
+            bands,
             edges,
             anchor,
             standardisation,
@@ -101,17 +120,20 @@ impl Ordinal {
     fn bounds<'a>(
         &'a self,
         grade: usize,
-        edges: &[f64],
-        fitted: &'a [f64],
+        edges: &'a [f64],
+        fitted: &'a [Vec<f64>],
     ) -> impl Iterator<Item = (&'a Row, f64, f64)> {
-        let (lower, upper) = (edges[grade], edges[grade + 1]);
         self.grades[grade].iter().map(move |row| {
-            let link = row.baseline + fitted[row.index];
+            let (link, own) = (
+                row.baseline + fitted[0][row.index],
+                stretches(fitted, row.index),
+            );
+            let [lower, upper] = [grade, grade + 1].map(|edge| own.edge(edges, edge));
             (row, lower - link, upper - link)
         })
     }
 
-    fn grade_likelihood(&self, grade: usize, edges: &[f64], fitted: &[f64]) -> f64 {
+    fn grade_likelihood(&self, grade: usize, edges: &[f64], fitted: &[Vec<f64>]) -> f64 {
         let rows = self.bounds(grade, edges, fitted);
         rows.map(|(row, lower, upper)| row.count * log_mass(lower, upper))
             .sum()
@@ -130,13 +152,14 @@ impl Ordinal {
         (step, log_jacobian): (Step, f64),
         edges: Vec<f64>,
         kept: &mut Vec<f64>,
-        fitted: &[f64],
+        fitted: &[Vec<f64>],
         rng: &mut Rng,
     ) {
         if !are_increasing(&edges) {
             return;
         }
-        let likelihood = |k: usize| match edges[k..k + 2] == self.edges[k..k + 2] {
+        let is_flat = is_flat(fitted);
+        let likelihood = |k: usize| match is_flat && edges[k..k + 2] == self.edges[k..k + 2] {
             true => kept[k],
             false => self.grade_likelihood(k, &edges, fitted),
         };
@@ -157,7 +180,7 @@ impl Ordinal {
     }
 
     /// Updates the cut points singly or scales them all, with the latent variables integrated out.
-    fn update_cuts(&mut self, fitted: &[f64], rng: &mut Rng) {
+    fn update_cuts(&mut self, fitted: &[Vec<f64>], rng: &mut Rng) {
         let classes = self.grades.len();
         if classes == 2 {
             return;
@@ -172,7 +195,16 @@ impl Ordinal {
             return self.try_edges(step, edges, &mut kept, fitted, rng);
         }
         let anchor = self.anchor;
+        // Under stretches each step reads all the rows, so many cut points take turns.
+        let share = if is_flat(fitted) {
+            1.0
+        } else {
+            STRETCHED_STEPS / classes as f64
+        };
         for edge in (1..classes).filter(|&edge| edge != anchor) {
+            if share < 1.0 && random::uniform(rng) > share {
+                continue;
+            }
             let mut edges = self.edges.clone();
             edges[edge] += 2.4 * self.proposal_sd(edge) * random::normal(rng);
             self.try_edges((Step::Cut, 0.0), edges, &mut kept, fitted, rng);
@@ -180,8 +212,12 @@ impl Ordinal {
     }
 
     /// Applies `value` to each row and the bounds of its noise, in the order of the rows.
-    fn by_row(&self, fitted: &[f64], mut value: impl FnMut(&Row, f64, f64) -> f64) -> Vec<f64> {
-        let mut values = vec![0.0; fitted.len()];
+    fn by_row(
+        &self,
+        fitted: &[Vec<f64>],
+        mut value: impl FnMut(&Row, f64, f64) -> f64,
+    ) -> Vec<f64> {
+        let mut values = vec![0.0; self.places.len()];
         for grade in 0..self.grades.len() {
             for (row, lower, upper) in self.bounds(grade, &self.edges, fitted) {
                 values[row.index] = value(row, lower, upper);
@@ -191,35 +227,103 @@ impl Ordinal {
     }
 }
 
+impl Smooth for Ordinal {
+    /// The curvature is that in the edges, which is never negative.
+    fn local(&self, predictor: usize, fitted: &[Vec<f64>], row: usize, value: f64) -> Local {
+        let ([grade, place], band) = (self.places[row], predictor - 1);
+        let at = |k: usize| {
+            if k == predictor {
+                value
+            } else {
+                fitted[k][row]
+            }
+        };
+        let (own, row) = (
+            Stretches::new((1..=self.bands).map(at)),
+            &self.grades[grade][place],
+        );
+        let slopes = [grade, grade + 1].map(|edge| own.slope(&self.edges, edge, band));
+        if slopes == [0.0; 2] {
+            return Local::default();
+        }
+        let bounds =
+            [grade, grade + 1].map(|edge| own.edge(&self.edges, edge) - row.baseline - at(0));
+        let (height, mut gradient, mut curvature) = (log_mass(bounds[0], bounds[1]), 0.0, 0.0);
+        for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
+            if bounds[side].is_finite() {
+                let pull = sign * slopes[side] * (normal::log_density(bounds[side]) - height).exp();
+                gradient += pull;
+                curvature += pull * slopes[side] * bounds[side];
+            }
+        }
+        Local {
+            value: row.count * height,
+            gradient: row.count * gradient,
+            curvature: row.count * (curvature + gradient * gradient).max(0.0),
+        }
+    }
+}
+
 impl Family for Ordinal {
-    fn standardisation(&self, _: usize) -> Standardisation {
-        self.standardisation
+    fn predictors(&self) -> usize {
+        1 + self.bands
+    }
+
+    fn standardisation(&self, predictor: usize) -> Standardisation {
+        let center = if predictor == 0 {
+            self.standardisation.center
+        } else {
+            0.0
+        };
+        Standardisation {
+            center,
+            ..self.standardisation
+        }
     }
 
     fn latents(&self, _: usize) -> Latents {
         Latents::Response
     }
 
-    fn working(&self, _: usize) -> Working {
-        let flat = vec![0.0; self.grades.iter().map(Vec::len).sum()];
+    fn smooth(&self, predictor: usize) -> Option<&dyn Smooth> {
+        (predictor > 0).then_some(self)
+    }
+
+    fn cadence(&self, predictor: usize) -> Cadence {
+        if predictor == 0 {
+            Cadence::EverySweep
+        } else {
+            Cadence::Periodic
+        }
+    }
+
+    fn working(&self, predictor: usize) -> Working {
+        let flat = [vec![0.0; self.places.len()]];
+        let weights = self.by_row(&flat, |row, _, _| row.count.ceil());
         Working {
             response: self.by_row(&flat, |_, lower, upper| lower.max(0.0) + upper.min(0.0)),
-            weights: unless_all_one(self.by_row(&flat, |row, _, _| row.count.ceil()).into_iter()),
+            weights: if predictor == 0 {
+                unless_all_one(weights.into_iter())
+            } else {
+                weights
+            },
             noise_variance: 1.0,
         }
     }
 
-    fn update(&mut self, _: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
-        let fitted = &fitted[0];
+    fn update(&mut self, k: usize, fitted: &[Vec<f64>], working: &mut Working, rng: &mut Rng) {
+        if k > 0 {
+            return;
+        }
         self.update_cuts(fitted, rng);
         working.response = self.by_row(fitted, |row, lower, upper| {
             let errors = truncated::sum_between(rng, lower, upper, row.count);
-            fitted[row.index] + errors / row.count.ceil()
+            fitted[0][row.index] + errors / row.count.ceil()
         });
     }
 
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
-        self.by_row(&fitted[0], |row, lower, upper| {
+        self.by_row(fitted, |row, lower, upper| {
             row.count * log_mass(lower, upper)
         })
     }
@@ -227,6 +331,24 @@ impl Family for Ordinal {
     fn parameters(&self) -> Vec<Parameter> {
         let cuts = &self.edges[1..self.grades.len()];
         vec![Parameter::Vector("cut", cuts.to_vec())]
+    }
+
+    /// `cut` is at the mean stretch of each band, and `.cut` at none.
+    fn traced(&self, fitted: &[Vec<f64>]) -> Vec<Parameter> {
+        let mean = |values: &Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
+        let (typical, cuts) = (
+            Stretches::new(fitted[1..].iter().map(mean)),
+            1..self.grades.len(),
+        );
+        let plain = Parameter::Vector(".cut", self.edges[cuts.clone()].to_vec());
+        let cuts = Parameter::Vector(
+            "cut",
+            cuts.map(|cut| typical.edge(&self.edges, cut)).collect(),
+        );
+        [cuts]
+            .into_iter()
+            .chain((self.bands > 0).then_some(plain))
+            .collect()
     }
 
     fn restore(&mut self, values: &[f64]) -> Result<()> {
@@ -238,87 +360,5 @@ impl Family for Ordinal {
         )?;
         self.edges = edges;
         Ok(())
-    }
-}
-
-/// Each draw's edges. An observed grade counts from 0, and a new one from 1, as classes do.
-struct Grades(Vec<Vec<f64>>);
-
-impl Grades {
-    fn new(draws: &Draws) -> Result<Self> {
-        let cuts = draws.vector("cut", |_| true)?;
-        let edges = |draw: usize| with_ends(cuts.iter().map(|cut| cut[draw]));
-        let edges: Vec<Vec<f64>> = (0..draws.count).map(edges).collect();
-        intact(
-            edges.iter().all(|edges| are_increasing(edges)),
-            "its cut points are out of order",
-        )?;
-        Ok(Self(edges))
-    }
-
-    fn count(&self) -> usize {
-        self.0[0].len() - 1
-    }
-}
-
-impl Link for Grades {
-    fn outputs(&self, _: usize) -> usize {
-        self.count()
-    }
-
-    fn to_response(&self, values: &mut Vec<f64>, cells: usize, draw_of: &dyn Fn(usize) -> usize) {
-        values.resize(cells * self.count(), 0.0);
-        for cell in 0..cells {
-            let (link, mut last) = (values[cell], [0.0, 1.0]);
-            for (grade, &edge) in self.0[draw_of(cell)][1..].iter().enumerate() {
-                // The probabilities below and above the edge. The smaller one keeps its precision.
-                let tail = match edge.is_finite() || link.is_nan() {
-                    true => cdf(-(edge - link).abs()),
-                    false => 0.0,
-                };
-                let (sides, chance) = if edge < link {
-                    ([tail, 1.0 - tail], tail - last[0])
-                } else {
-                    ([1.0 - tail, tail], last[1] - tail)
-                };
-                (values[grade * cells + cell], last) = (chance.abs(), sides);
-            }
-        }
-    }
-}
-
-impl Outcome for Grades {
-    fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
-        let density = |(link, edges): (&f64, &Vec<f64>)| {
-            let own = edges.windows(2).nth(seen.y as usize);
-            own.map_or(f64::NAN, |own| {
-                seen.weight * log_mass(own[0] - link, own[1] - link)
-            })
-        };
-        link.iter().zip(&self.0).map(density).collect()
-    }
-
-    fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
-        let grade = |(link, edges): (&f64, &Vec<f64>)| match link + random::normal(rng) {
-            latent if latent.is_nan() => latent,
-            latent => edges.partition_point(|&edge| edge < latent).max(1) as f64,
-        };
-        link.iter().zip(&self.0).map(grade).collect()
-    }
-
-    fn predictive_interval(
-        &self,
-        link: &[f64],
-        _: f64,
-        probs: [f64; 2],
-        _: &mut Vec<f64>,
-    ) -> Result<[f64; 2]> {
-        let up_to = |grade: usize| {
-            let draws = link.iter().zip(&self.0);
-            let chances = draws.map(|(link, edges)| cdf(edges[grade] - link));
-            chances.sum::<f64>() / link.len() as f64
-        };
-        let grades: Vec<usize> = (1..self.count()).collect();
-        Ok(probs.map(|p| 1.0 + grades.partition_point(|&grade| up_to(grade) < p) as f64))
     }
 }
