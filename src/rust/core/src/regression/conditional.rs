@@ -6,7 +6,7 @@
 
 use super::columns::Column;
 use super::judge::Judge;
-use super::Regression;
+use super::ridge::Regression;
 use crate::fault::log_ratio;
 use crate::linalg::Products;
 use crate::random::{self, Rng};
