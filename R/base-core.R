@@ -36,8 +36,16 @@ core_sample_chains <- function(task, progress = NULL) {
   core_value(.Call(wrap__sample_chains, task, c(task$control, list(progress = progress))))
 }
 
-core_link_draws <- function(model, x, threads) {
-  core_value(.Call(wrap__link_draws, model, x, threads))
+core_new_model_key <- function() {
+  core_value(.Call(wrap__new_model_key))
+}
+
+core_retain_models <- function(keys) {
+  core_value(.Call(wrap__retain_models, keys))
+}
+
+core_link_draws <- function(model, x, request) {
+  core_value(.Call(wrap__link_draws, model, x, request))
 }
 
 core_group_effects <- function(model, request) {

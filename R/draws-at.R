@@ -1,10 +1,19 @@
 # Draws of the linear predictor at chosen rows, for the methods that return or summarise them.
 
-# The positions of `ndraws` evenly spaced draws, or of all.
-choose_draws <- function(fit, ndraws, name = "ndraws") {
+# The positions of `ndraws` evenly spaced draws. By default they are those of `thinned()`, or all.
+choose_draws <- function(fit, ndraws = NULL, name = "ndraws") {
+  if (is.null(ndraws) && !is.null(fit[["chosen"]])) {
+    return(fit[["chosen"]])
+  }
   total <- sum(chain_draws(fit))
   count <- if (is.null(ndraws)) total else check_count(ndraws, name, max = total)
   floor((seq_len(count) - 1) * total / count) + 1
+}
+
+# A fit whose summaries read so many of its draws, or all.
+thinned <- function(fit, ndraws) {
+  fit$chosen <- if (!is.null(ndraws)) choose_draws(fit, ndraws)
+  fit
 }
 
 #' Some draws of the linear predictor and of the family's parameters
@@ -35,7 +44,7 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
     link <- link - as.vector(rowMeans(link, dims = 2L))
     dimnames(link) <- list(NULL, NULL, as.character(fit$levels))
   }
-  list(link = link, parameters = lapply(parameter_draws(fit), take_rows, chosen))
+  list(link = link, parameters = parameter_draws(fit, chosen))
 }
 
 #' Draws on the scale of the link or of the response: draws by rows, and by classes

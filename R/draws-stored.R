@@ -18,6 +18,14 @@ count_moves <- function(fit, field = "iter") {
 #' @param shards An integer vector: the shards to average.
 #' @noRd
 core_model <- function(fit, shards = seq_along(fit$chains)) {
+  remembered_model(fit, model_name(fit, shards), function() describe_model(fit, shards))
+}
+
+model_name <- function(fit, ...) {
+  paste(c("model", is_smoothed(fit) && has_fine_variation(fit), ...), collapse = " ")
+}
+
+describe_model <- function(fit, shards = seq_along(fit$chains)) {
   fit <- as_current_format(fit)
   runs <- lapply(seq_along(shards), function(place) {
     runs <- shard_runs(fit$chains[[shards[[place]]]])
@@ -41,16 +49,18 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
 
 # As `core_model()`, with only the predictors that make up the link.
 link_model <- function(fit) {
-  model <- core_model(fit)
-  if (model$predictors == count_outputs(fit, "link")) {
-    return(model)
+  links <- count_outputs(fit, "link")
+  if (count_predictors(fit) == links) {
+    return(core_model(fit))
   }
-  model$predictors <- count_outputs(fit, "link")
-  model$runs <- lapply(model$runs, function(run) {
-    run$parts <- Filter(function(part) !isTRUE(part$predictor >= model$predictors), run$parts)
-    run
+  remembered_model(fit, model_name(fit, "link"), function() {
+    model <- replace(describe_model(fit), "predictors", links)
+    model$runs <- lapply(model$runs, function(run) {
+      run$parts <- Filter(function(part) !isTRUE(part$predictor >= links), run$parts)
+      run
+    })
+    model
   })
-  model
 }
 
 # The process is rebuilt from the rows that it was fitted to.
@@ -101,7 +111,12 @@ parameter_traces <- function(fit, hidden = FALSE) {
 }
 
 # The draws of each parameter. Those of a vector are a matrix, draws by elements.
-parameter_draws <- function(fit) {
+parameter_draws <- function(fit, chosen = NULL) {
+  all <- remembered(fit, paste("parameters", is_smoothed(fit)), function() read_parameters(fit))
+  if (is.null(chosen)) all else lapply(all, take_rows, chosen)
+}
+
+read_parameters <- function(fit) {
   trace <- parameter_traces(fit, hidden = TRUE)
   owners <- sub("[[][0-9]+[]]$", "", names(trace))
   draws <- lapply(stats::setNames(nm = unique(owners)), function(name) {
@@ -118,17 +133,19 @@ parameter_draws <- function(fit) {
 #' @param rows A list from `encode_newdata()`. Its offset is added.
 #' @param cores A count of threads.
 #' @param model A list from `core_model()`.
+#' @param chosen An integer vector: the positions of the draws, in ascending order.
 #' @return A matrix of draws by rows, or an array of draws by rows by predictors.
 #' @noRd
 link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
-                       model = core_model(fit)) {
-  shape <- c(model$draws, nrow(rows$x), if (model$predictors > 1L) model$predictors)
+                       model = core_model(fit), chosen = seq_len(model$draws)) {
+  shape <- c(length(chosen), nrow(rows$x), if (model$predictors > 1L) model$predictors)
   check_limit(
     prod(shape), "matrix_cells", "values to return (draws times rows)", "Use fewer rows at a time."
   )
-  link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, cores) else numeric()
+  request <- list(draws = chosen - 1, threads = cores)
+  link <- if (nrow(rows$x) > 0L) core_link_draws(model, rows$x, request) else numeric()
   if (!is.null(rows$offset)) {
-    link <- link + offset_draws(fit, rows, model)
+    link <- link + offset_draws(fit, rows, model, length(chosen))
   }
   dim(link) <- shape
   link
@@ -136,18 +153,19 @@ link_draws <- function(fit, rows = encode_newdata(fit), cores = default_cores(),
 
 # Some of those draws, always as an array of draws by rows by predictors.
 link_array <- function(fit, rows, model, chosen, cores = default_cores()) {
-  link <- link_draws(fit, rows, cores, model)
-  dim(link) <- c(model$draws, nrow(rows$x), model$predictors)
-  link[chosen, , , drop = FALSE]
+  distinct <- sort(unique(chosen))
+  link <- link_draws(fit, rows, cores, model, distinct)
+  dim(link) <- c(length(distinct), nrow(rows$x), model$predictors)
+  if (identical(distinct, chosen)) link else link[match(chosen, distinct), , , drop = FALSE]
 }
 
 # The rows' offsets, shaped to be added to their draws. Only predictors in the link have one.
-offset_draws <- function(fit, rows, model) {
+offset_draws <- function(fit, rows, model, draws = model$draws) {
   if (is.null(rows$offset)) {
     return(0)
   }
   # Without exposure a hurdle's response is zero, whatever the probit of a positive value says.
   shut <- ifelse(fit$family == "hurdle" & rows$offset %in% -Inf, -Inf, 0)
   others <- rep(shut, model$predictors - count_outputs(fit, "link"))
-  rep(c(rows$offset, others), each = model$draws)
+  rep(c(rows$offset, others), each = draws)
 }

@@ -67,9 +67,10 @@ NULL
 predict.mlabs_outputs <- function(object, newdata = NULL, type = c("response", "link"),
                                   interval = c("none", "credible", "prediction"), level = 0.95,
                                   offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
-                                  ..., along = NULL, simultaneous = FALSE) {
+                                  ..., along = NULL, simultaneous = FALSE, ndraws = NULL) {
   check_dots_empty(..., known = names(formals()))
   basis <- check_along_applies(check_outputs(object), along)
+  object$components <- lapply(object$components, thinned, ndraws)
   check_choice(type, c("response", "link"), "type")
   interval <- check_interval(interval)
   level <- check_level(level)

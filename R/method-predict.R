@@ -34,6 +34,9 @@
 #' @param re_formula,re.form Which groups count, under brms's name or lme4's. `NULL` keeps all, and
 #'   draws a new group from the population. `NA` or `~0` keeps none. A formula such as
 #'   `~ (1 | school)` keeps those that it names. See [mlabs_terms].
+#' @param ndraws A whole number, or `NULL` for all: how many evenly spaced draws to summarise. Fewer
+#'   take less time, and give less precise intervals. A plain mean that is linear in the draws is
+#'   quicker from all of them, and ignores it.
 #' @param na.action Only [na.pass()], as a function or by name: every row gets a prediction.
 #'
 #' @return A numeric vector with one value for each row; with an interval, a matrix with columns
@@ -56,10 +59,11 @@ predict.mlabs <- function(object, newdata = NULL,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
                           se.fit = FALSE, ..., na.action = "na.pass", # nolint: object_name.
                           probs = c(0.1, 0.5, 0.9), re_formula = NULL,
-                          re.form = NULL) { # nolint: object_name_linter.
+                          re.form = NULL, ndraws = NULL) { # nolint: object_name_linter.
   check_dots_empty(..., known = names(formals()))
   check_na_pass(na.action)
   object <- keep_groups(check_fit(object, "object"), re_formula, re.form)
+  object <- thinned(object, ndraws)
   type <- check_prediction_type(type, object)
   interval <- check_interval(interval)
   level <- check_level(level)
@@ -203,8 +207,9 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 # The core's `fit`, `lwr` and `upr`. A new row's band holds whether fine variation is f or noise.
 summarise_draws_at <- function(fit, x, request) {
   ask <- function(fit) {
-    parameters <- list(family = fit$family, parameters = parameter_draws(fit))
-    core_summarise(core_model(fit), x, c(parameters, request))
+    chosen <- choose_draws(fit)
+    draws <- list(family = fit$family, draws = chosen - 1, parameters = parameter_draws(fit, chosen))
+    core_summarise(core_model(fit), x, c(draws, request))
   }
   summary <- ask(fit)
   if (has_log_link(fit, request$scale)) {

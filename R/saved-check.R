@@ -26,8 +26,8 @@ check_fit <- function(fit, name = "fit") {
       "of `fit$components`, or see ?mlabs_outputs for what takes them all."
     )
   }
-  part <- damaged_part(unclass(fit), fit_checks)
-  if (!is.null(part)) {
+  part <- remembered(fit, "damage", function() c(damaged_part(unclass(fit), fit_checks), ""))[[1L]]
+  if (nzchar(part)) {
     abort_damaged(part)
   }
   invisible(fit)

@@ -1,6 +1,7 @@
 //! The boundary between R and the core: convert, call, return.
 
 mod boundary;
+mod cache;
 mod explain;
 mod family;
 mod fields;
@@ -23,6 +24,7 @@ extendr_module! {
     use family;
     use fit;
     use migrate;
+    use model;
     use predict;
     use simd;
 }

@@ -19,16 +19,17 @@ fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
 }
 
 #[extendr]
-fn link_draws(model: Robj, x: Robj, threads: Robj) -> List {
+fn link_draws(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
         with_model(&model, |model| {
             let x = fields::table(&x)?;
-            let threads = Fields::given(&list!(threads = threads).into())?.count("threads")?;
+            let given = Fields::given(&request)?;
+            let (draws, threads) = (given.counts("draws")?, given.count("threads")?);
             watch_unless_brief(
                 prediction_time(model, x, Interval::None),
-                needs::prediction(model, x, model.draws, threads),
+                needs::prediction(model, x, draws.len(), threads),
                 None,
-                |progress| model.link_draws(x, threads, progress),
+                |progress| model.link_draws(x, &draws, threads, progress),
             )
             .and_then(doubles)
         })
@@ -82,13 +83,15 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
     respond(|| {
         with_model(&model, |model| {
             let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
-            let link = read_link(&given, model.draws)?;
-            let outcome = read_outcome(&given, model.draws)?;
+            let draws = given.counts("draws")?;
+            let link = read_link(&given, draws.len())?;
+            let outcome = read_outcome(&given, draws.len())?;
             let request = Request {
                 link: link.as_ref(),
                 outcome: outcome.as_ref(),
                 offset: &given.numbers("offset")?,
                 weights: &given.numbers("weights")?,
+                draws: &draws,
                 response_scale: given.text("scale")? != "link",
                 interval: match given.text("interval")?.as_str() {
                     "none" => Interval::None,

@@ -166,6 +166,7 @@ pub fn provide(need: Need) -> Result<()> {
     if try_to_provide(need)? {
         return Ok(());
     }
+    crate::cache::retain(&[]);
     // SAFETY: on R's thread. It runs finalisers at top level, so it does not jump.
     unsafe { R_gc() };
     try_to_provide(need)?.then_some(()).ok_or(Error::Memory(

@@ -11,5 +11,5 @@ pub use block::{edge::Exit, Block, Encoder, Scratch};
 pub use data::{Data, BLOCK_ROWS};
 pub use donors::{Donors, DONORS};
 pub use encoding::{evenly_spaced, Encoding};
-pub use table::Table;
+pub use table::{OwnedTable, Table};
 pub use variable::{Evening, Scale, Variable, Warp};

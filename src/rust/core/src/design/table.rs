@@ -9,6 +9,21 @@ pub struct Table<'a> {
     pub(super) columns: usize,
 }
 
+/// A copy that outlives the call that gave it.
+pub struct OwnedTable {
+    values: Vec<f64>,
+    columns: usize,
+}
+
+impl OwnedTable {
+    pub fn view(&self) -> Table<'_> {
+        Table {
+            values: &self.values,
+            columns: self.columns,
+        }
+    }
+}
+
 impl<'a> Table<'a> {
     pub fn new(values: &'a [f64], columns: usize) -> Result<Self> {
         require(
@@ -16,6 +31,15 @@ impl<'a> Table<'a> {
             "the predictors do not form a matrix",
         )?;
         Ok(Self { values, columns })
+    }
+
+    pub fn copy(self) -> Result<OwnedTable> {
+        let mut values = crate::memory::with_capacity(self.values.len())?;
+        values.extend_from_slice(self.values);
+        Ok(OwnedTable {
+            values,
+            columns: self.columns,
+        })
     }
 
     pub fn rows(self) -> usize {

@@ -113,6 +113,16 @@ pub trait Surface: Send + Sync {
     /// The work at one row, summed over the fit's draws, in units of one spline at one row.
     fn work(&self) -> f64;
 
+    /// What it holds from earlier calls.
+    fn cached_bytes(&self) -> usize {
+        0
+    }
+
+    /// Does the work that later calls would share, if it can be held. The batch has no blocks.
+    fn prepare(&self, _batch: Batch) -> Result<()> {
+        Ok(())
+    }
+
     /// Adds the part to each block's sums: predictors by wanted draws by lines.
     fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()>;
 

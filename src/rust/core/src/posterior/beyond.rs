@@ -123,7 +123,7 @@ fn dot(a: &BySecant, b: &BySecant) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-impl Model<'_> {
+impl Model {
     /// Whether f reads each variable that is clamped. Linear terms extrapolate by themselves.
     pub(super) fn clamped(&self) -> &[bool] {
         &self.used[..self.encoding.flexible]

@@ -16,7 +16,7 @@ pub struct Change<'a> {
     pub values: Table<'a>,
 }
 
-impl Model<'_> {
+impl Model {
     /// The rows of `x` after a change. `table` is a copy of `x`, and is left as one.
     fn changed(&self, x: Table, table: &mut [f64], base: &Block, change: &Change) -> Result<Block> {
         let (rows, mut chosen) = (x.rows(), vec![false; x.columns()]);
@@ -62,7 +62,7 @@ impl Model<'_> {
         self.check_averaged(x)?;
         let draws = evenly_spaced(self.draws, draws.max(1));
         let wanted = Wanted::Draws(&draws);
-        let is_live = |term: &&KeptTerm| !coefficients(term, wanted).is_empty();
+        let is_live = |term: &&KeptTerm| coefficients(term, wanted).next().is_some();
         let live: Vec<&KeptTerm> = self.terms.iter().filter(is_live).collect();
         let mut table: Vec<f64> = (0..x.columns())
             .flat_map(|v| x.column(v))

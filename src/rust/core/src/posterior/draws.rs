@@ -49,21 +49,29 @@ pub(super) fn cost<'a>(factors: impl IntoIterator<Item = &'a Factor>) -> f64 {
 }
 
 /// A term's coefficient in each of the wanted draws that has it, after that draw's place.
-pub(super) fn coefficients(term: &KeptTerm, wanted: Wanted) -> Vec<(usize, f64)> {
-    match wanted {
-        Wanted::Mean(count) => vec![(0, term.coefficients.iter().sum::<f64>() / count as f64)],
-        Wanted::Draws(draws) => {
-            let first = draws.partition_point(|&draw| draw < term.first_draw);
-            let own = |place: usize| {
-                let coefficient = term.coefficients.get(draws[place] - term.first_draw)?;
-                Some((place, *coefficient))
-            };
-            (first..draws.len()).map_while(own).collect()
-        }
-    }
+#[inline]
+pub(super) fn coefficients<'a>(
+    term: &'a KeptTerm,
+    wanted: Wanted<'a>,
+) -> impl Iterator<Item = (usize, f64)> + 'a {
+    let (mean, draws) = match wanted {
+        Wanted::Mean(count) => (
+            Some(term.coefficients.iter().sum::<f64>() / count as f64),
+            &[][..],
+        ),
+        Wanted::Draws(draws) => (None, draws),
+    };
+    let first = draws.partition_point(|&draw| draw < term.first_draw);
+    let own = move |place: usize| {
+        let coefficient = term.coefficients.get(draws[place] - term.first_draw)?;
+        Some((place, *coefficient))
+    };
+    mean.map(|mean| (0, mean))
+        .into_iter()
+        .chain((first..draws.len()).map_while(own))
 }
 
-impl Model<'_> {
+impl Model {
     /// Adds some terms to a block's sums: predictors by wanted draws by lines.
     pub(super) fn add_terms<'t>(
         &self,
@@ -77,8 +85,8 @@ impl Model<'_> {
             (block.lines(), lines(block.rows()), Scratch::default());
         for term in terms {
             progress.check()?;
-            let coefficients = coefficients(term, wanted);
-            if !coefficients.is_empty() {
+            let mut coefficients = coefficients(term, wanted).peekable();
+            if coefficients.peek().is_some() {
                 evaluate(self.simd, &term.factors, block, &mut scratch, &mut values);
             }
             for (place, coefficient) in coefficients {

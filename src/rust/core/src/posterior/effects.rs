@@ -51,7 +51,7 @@ struct Crossed<'a> {
 }
 
 struct Dependence<'a> {
-    model: &'a Model<'a>,
+    model: &'a Model,
     request: &'a EffectsRequest<'a>,
     grid: &'a Block,
     offset: &'a [Line],
@@ -222,7 +222,7 @@ impl Dependence<'_> {
     }
 }
 
-impl Model<'_> {
+impl Model {
     /// Whether f is extrapolated at any of the rows or grid points of an effect.
     pub fn extrapolates_in(&self, x: Table, request: &EffectsRequest) -> bool {
         let mut chosen = request.variables.iter().zip(0..request.grid.columns());

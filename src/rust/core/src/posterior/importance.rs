@@ -79,7 +79,7 @@ impl ImportanceRequest<'_> {
     }
 }
 
-impl Model<'_> {
+impl Model {
     /// The wanted variables or pairs that a surface reads.
     fn surface_subjects(&self, request: &ImportanceRequest) -> Vec<Vec<usize>> {
         let read = |&v: &usize| self.surfaces.iter().any(|surface| surface.reads(v));

@@ -1,6 +1,6 @@
 //! The records of a fit's runs, read back as one model.
 
-use crate::design::{Block, Encoder, Encoding, Scratch, Table};
+use crate::design::{Block, Encoder, Encoding, OwnedTable, Scratch, Table};
 use crate::error::{intact, require, Result};
 use crate::format1::background::{self, Background};
 use crate::memory;
@@ -12,6 +12,7 @@ use crate::parts::{linear, terms, Batch, LeftOut, Rest, Stated, Stored, Surface,
 use crate::record::{unknown, Record};
 use crate::simd::{lines, Line, Simd};
 use crate::threads::Progress;
+use std::mem::size_of;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -41,12 +42,16 @@ pub struct Saved<'a> {
     pub shards: Vec<Table<'a>>,
     pub draws: usize,
     pub predictors: usize,
+    /// The bytes that surfaces may hold between calls.
+    pub room: usize,
 }
 
-pub struct Model<'a> {
+pub struct Model {
     pub encoding: Encoding,
     /// An intercept is a term with no factors.
     pub terms: Vec<KeptTerm>,
+    /// The factors of all terms.
+    pub factors: usize,
     /// The parts that are not columns.
     pub surfaces: Vec<Box<dyn Surface>>,
     /// They are among the surfaces too.
@@ -59,7 +64,8 @@ pub struct Model<'a> {
     pub(super) clamp: bool,
     pub(super) extrapolate: bool,
     runs: Vec<Place>,
-    shards: Vec<Table<'a>>,
+    /// The rows of each shard, column by column.
+    shards: Vec<OwnedTable>,
     shard_weight: f64,
 }
 
@@ -160,11 +166,13 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
             }
         }
     }
-    let mut surfaces: Vec<Box<dyn Surface>> = Vec::new();
+    let (mut surfaces, mut processes) = (Vec::<Box<dyn Surface>>::new(), Vec::new());
     for records in by_shard.iter().filter(|records| !records.is_empty()) {
-        for kriging in Kriging::unpack(records, &saved.encoding.flexible_part())? {
-            surfaces.push(Box::new(kriging));
-        }
+        processes.extend(Kriging::unpack(records, &saved.encoding.flexible_part())?);
+    }
+    let room = saved.room / processes.len().max(1);
+    for kriging in processes {
+        surfaces.push(Box::new(kriging.with_room(room)));
     }
     if let Some(old) = Background::unpack(&old, &saved.encoding, saved.predictors, saved.draws)? {
         surfaces.push(Box::new(old));
@@ -172,9 +180,9 @@ fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> 
     Ok(surfaces)
 }
 
-impl<'a> Model<'a> {
+impl Model {
     /// Trusts nothing in `saved`.
-    pub fn new(saved: Saved<'a>) -> Result<Self> {
+    pub fn new(saved: Saved) -> Result<Self> {
         let shard_weight = 1.0 / count_shards(&saved)? as f64;
         let sound = saved
             .shards
@@ -228,6 +236,7 @@ impl<'a> Model<'a> {
             .for_each(|v| used[v] = true);
         Ok(Self {
             encoding: saved.encoding,
+            factors: terms.iter().map(|term| term.factors.len()).sum(),
             terms,
             surfaces,
             groups,
@@ -238,14 +247,56 @@ impl<'a> Model<'a> {
             clamp: saved.clamp,
             extrapolate: saved.extrapolate,
             runs,
-            shards: saved.shards,
+            shards: saved
+                .shards
+                .iter()
+                .map(|x| x.copy())
+                .collect::<Result<_>>()?,
             shard_weight,
         })
     }
 
     /// The rows of all shards, if any part reads them.
     pub fn fitted_rows(&self) -> usize {
-        self.shards.iter().map(|x| x.rows()).sum()
+        self.shards.iter().map(|x| x.view().rows()).sum()
+    }
+
+    /// Of the terms, and of what the surfaces hold from earlier calls.
+    pub fn bytes(&self) -> usize {
+        let cached = self.surfaces.iter().map(|surface| surface.cached_bytes());
+        self.terms.len() * size_of::<KeptTerm>()
+            + self.factors * size_of::<Factor>()
+            + cached.sum::<usize>()
+    }
+
+    fn batch<'b>(
+        &'b self,
+        wanted: Wanted<'b>,
+        threads: usize,
+        progress: &'b Progress,
+    ) -> Batch<'b> {
+        Batch {
+            blocks: &[],
+            wanted,
+            functions_only: false,
+            rest: self,
+            simd: self.simd,
+            threads,
+            progress,
+        }
+    }
+
+    /// Readies the surfaces for any row.
+    pub(super) fn prepare(
+        &self,
+        wanted: Wanted,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<()> {
+        let batch = self.batch(wanted, threads, progress);
+        self.surfaces
+            .iter()
+            .try_for_each(|surface| surface.prepare(batch))
     }
 
     /// How many values [`Self::group_effects`] gives.
@@ -297,15 +348,7 @@ impl<'a> Model<'a> {
             own_mean: zeros(),
             own_sd: zeros(),
         };
-        let batch = Batch {
-            blocks: &[],
-            wanted: Wanted::Draws(&[]),
-            functions_only: false,
-            rest: self,
-            simd: self.simd,
-            threads,
-            progress,
-        };
+        let batch = self.batch(Wanted::Draws(&[]), threads, progress);
         self.surfaces
             .iter()
             .try_for_each(|surface| surface.leave_out(batch, rows, &mut out))?;
@@ -340,12 +383,8 @@ impl<'a> Model<'a> {
         let mut sums: Vec<_> = blocks.iter().map(zeros).collect();
         let batch = Batch {
             blocks,
-            wanted,
             functions_only,
-            rest: self,
-            simd: self.simd,
-            threads,
-            progress,
+            ..self.batch(wanted, threads, progress)
         };
         if surfaces.len() < 2 || sums.iter().map(Vec::len).sum::<usize>() > MOST_APART {
             surfaces
@@ -373,10 +412,10 @@ impl<'a> Model<'a> {
     }
 }
 
-impl Rest for Model<'_> {
+impl Rest for Model {
     fn rows(&self, run: usize, rows: &[usize]) -> Block {
         self.encoder()
-            .block(self.shards[self.runs[run].shard], rows)
+            .block(self.shards[self.runs[run].shard].view(), rows)
     }
 
     fn common_shift(&self, run: usize, block: &Block, draws: &[usize]) -> Vec<Line> {

@@ -35,7 +35,7 @@ impl Corners {
 
 #[derive(Clone)]
 pub(super) struct Samples<'a> {
-    model: &'a Model<'a>,
+    model: &'a Model,
     a: Block,
     b: Block,
     pub corners: Arc<Corners>,
@@ -47,7 +47,7 @@ pub(super) struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     /// Each variable follows its own column of `x`. The most used get the most even coordinates.
-    pub fn new(model: &'a Model<'a>, x: Table, points: usize, progress: &Progress) -> Result<Self> {
+    pub fn new(model: &'a Model, x: Table, points: usize, progress: &Progress) -> Result<Self> {
         let mut uses = vec![0; x.columns()];
         for term in &model.terms {
             for v in term.factors.iter().flat_map(Factor::variables) {

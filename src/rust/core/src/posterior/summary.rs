@@ -1,9 +1,11 @@
 //! Posterior means and intervals at new rows.
 
 use super::model::Model;
+use super::predict::Pass;
 use crate::design::Table;
 use crate::error::{require, Result};
 use crate::family::{Link, Outcome};
+use crate::parts::Wanted;
 use crate::quantile::quantile;
 use crate::threads::Progress;
 
@@ -20,6 +22,8 @@ pub struct Request<'a> {
     /// Each of these has one value a row, or none.
     pub offset: &'a [f64],
     pub weights: &'a [f64],
+    /// In ascending order. The link and the outcome have the parameters of these alone.
+    pub draws: &'a [usize],
     pub response_scale: bool,
     pub interval: Interval,
     pub level: f64,
@@ -36,7 +40,7 @@ pub struct Summary {
     pub upper: Vec<f64>,
 }
 
-impl Model<'_> {
+impl Model {
     pub fn summarise(&self, x: Table, request: &Request, progress: &Progress) -> Result<Summary> {
         let Request {
             link,
@@ -62,46 +66,54 @@ impl Model<'_> {
         } else {
             links
         };
-        let mean_only = interval == Interval::None
-            && outputs == 1
-            && (link.is_identity() || !request.response_scale);
+        let is_linear = link.is_identity() || !request.response_scale;
+        let mean_only = interval == Interval::None && outputs == 1 && is_linear;
         let fields = if interval == Interval::None { 2 } else { 4 };
         let width = fields * outputs;
-        let by_row = self.map_rows(
-            x,
-            mean_only,
-            width,
-            request.threads,
-            progress,
-            |row, values, out, scratch| {
-                let cells = values.len() / self.predictors;
-                if let Some(offset) = offset.get(row) {
-                    values[..links * cells]
-                        .iter_mut()
-                        .for_each(|value| *value += offset);
-                }
-                if interval == Interval::Prediction {
-                    let weight = weights.get(row).copied().unwrap_or(1.0);
-                    out[2..4].copy_from_slice(
-                        &outcome.predictive_interval(values, weight, tails, scratch)?,
-                    );
-                }
-                if request.response_scale {
-                    link.to_response(values, cells, &|draw| draw)
-                } else {
-                    link.to_link(values, cells)
-                }
-                for (draws, out) in values.chunks_mut(cells).zip(out.chunks_mut(fields)) {
-                    out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
-                    let above = draws.iter().filter(|&&draw| draw > out[0]).count();
-                    out[1] = above as f64 / draws.len() as f64;
-                    if interval == Interval::Credible {
-                        out[2..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
-                    }
-                }
-                Ok(())
+        let pass = Pass {
+            wanted: if mean_only {
+                Wanted::Mean(self.draws)
+            } else {
+                Wanted::Draws(request.draws)
             },
-        )?;
+            predictors: if is_linear && interval != Interval::Prediction {
+                links
+            } else {
+                self.predictors
+            },
+            width,
+            threads: request.threads,
+        };
+        if interval == Interval::None {
+            self.prepare(pass.wanted, pass.threads, progress)?;
+        }
+        let by_row = self.map_rows(x, pass, progress, |row, values, out, scratch| {
+            let cells = values.len() / self.predictors;
+            if let Some(offset) = offset.get(row) {
+                values[..links * cells]
+                    .iter_mut()
+                    .for_each(|value| *value += offset);
+            }
+            if interval == Interval::Prediction {
+                let weight = weights.get(row).copied().unwrap_or(1.0);
+                out[2..4]
+                    .copy_from_slice(&outcome.predictive_interval(values, weight, tails, scratch)?);
+            }
+            if request.response_scale {
+                link.to_response(values, cells, &|draw| draw)
+            } else {
+                link.to_link(values, cells)
+            }
+            for (draws, out) in values.chunks_mut(cells).zip(out.chunks_mut(fields)) {
+                out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
+                let above = draws.iter().filter(|&&draw| draw > out[0]).count();
+                out[1] = above as f64 / draws.len() as f64;
+                if interval == Interval::Credible {
+                    out[2..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
+                }
+            }
+            Ok(())
+        })?;
         let field = |field: usize| {
             let of_output = |k: usize| by_row.chunks(width).map(move |row| row[k * fields + field]);
             (0..outputs)

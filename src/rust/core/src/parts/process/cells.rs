@@ -48,6 +48,18 @@ impl Cells {
             .collect()
     }
 
+    /// Every cell, with no rows.
+    pub fn all(&self) -> Vec<Cell> {
+        match &self.tree {
+            Some(tree) => Vec::from_iter(
+                tree.cells(CELL_ROWS)
+                    .into_iter()
+                    .map(|span| (span, Vec::new())),
+            ),
+            None => vec![(0..0, Vec::new())],
+        }
+    }
+
     /// The cells that own any of these ascending sites.
     pub fn owning(&self, sites: &[u32]) -> Vec<Cell> {
         let Some(tree) = &self.tree else {

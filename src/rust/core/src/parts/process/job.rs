@@ -5,6 +5,7 @@ use super::fitted::Fitted;
 use super::local::{Local, Noisy};
 use super::paths::Paths;
 use super::points::Points;
+use super::weights::{Cache, Weights};
 use crate::design::Block;
 use crate::error::Result;
 use crate::parts::Batch;
@@ -12,21 +13,22 @@ use crate::simd::{flat, flat_mut, Line, Strip, Tile, STRIP, WIDTH};
 use crate::threads;
 use crate::whole::CeilDiv;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The most values of the sites' draws that are held at once.
 const HELD_VALUES: usize = 8_000_000;
 /// The most rows that one thread is asked for at a time.
-const TASK_ROWS: usize = 8192;
+const TASK_ROWS: usize = 16 * STRIP;
 /// The fitted rows whose residuals are found together.
 const RESIDUAL_ROWS: usize = 16 * STRIP;
 
-pub(super) enum Residual<'a> {
+pub(super) enum Residual {
     /// Of the draws' mean terms.
     Mean,
     /// Of each draw's terms.
     Each,
     /// Of each draw's terms, its path from the prior and its fresh noise.
-    LessPaths(Paths<'a>),
+    LessPaths(Arc<Paths>),
 }
 
 pub(super) struct Job<'a> {
@@ -40,12 +42,13 @@ pub(super) struct Job<'a> {
     pub predictor: usize,
     /// Among the fit's draws.
     pub draws: &'a [usize],
-    pub residual: Residual<'a>,
+    pub residual: Residual,
+    pub cache: &'a Cache,
 }
 
 /// One cell's system.
-pub(super) struct Solved<'a> {
-    pub support: &'a [u32],
+pub(super) struct Solved {
+    pub support: Vec<u32>,
     pub local: Local,
     /// For each 16 draws, the inverse covariance times their residuals.
     pub solutions: Vec<Vec<Strip>>,
@@ -140,13 +143,13 @@ impl Job<'_> {
         Ok(out)
     }
 
-    fn solve<'s, 'r>(
+    fn solve<'r>(
         &self,
-        support: &'s [u32],
+        support: Vec<u32>,
         residual: impl Fn(u32) -> &'r [Strip],
-    ) -> Result<Solved<'s>> {
+    ) -> Result<Solved> {
         let mut local = Local::default();
-        local.factorise(&self.of, support);
+        local.factorise(&self.of, &support);
         let mut solutions =
             vec![vec![Strip::default(); local.padded_rows()]; self.count().ceil_div(STRIP)];
         for (place, &row) in support.iter().enumerate() {
@@ -166,74 +169,110 @@ impl Job<'_> {
         })
     }
 
-    /// Solves each cell's system, and gives it to `work` with some of the cell's
-    /// rows. `visit` then gets those rows and the result, on this thread.
-    pub fn run<T: Send>(
+    /// The cells, in batches whose solutions can be held at once.
+    pub fn batches<'c>(&self, cells: &'c [Cell]) -> impl Iterator<Item = &'c [Cell]> {
+        let held = HELD_VALUES / (SUPPORT * self.count().max(STRIP));
+        cells.chunks(held.max(self.batch.threads))
+    }
+
+    /// Solves the system of each cell of a batch, and gives it to `work`.
+    pub fn solve_each<T: Send>(
         &self,
-        cells: &[Cell],
-        work: impl Fn(&Solved, &[u32]) -> Result<T> + Sync,
-        mut visit: impl FnMut(&[u32], T),
-    ) -> Result<()> {
-        let Batch {
-            threads,
-            progress,
-            simd,
-            ..
-        } = self.batch;
-        let supports = threads::map(cells.iter().collect(), threads, progress, |cell| {
-            Ok(self.fitted.cells.support(simd, cell.0.clone()))
+        cells: Vec<&Cell>,
+        work: impl Fn(Solved, &Cell) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let (threads, progress) = (self.batch.threads, self.batch.progress);
+        let supports = threads::map(cells.clone(), threads, progress, |cell| {
+            Ok(self.fitted.cells.support(self.of.simd, cell.0.clone()))
         })?;
-        let tasks = cells.iter().zip(&supports).flat_map(|(cell, support)| {
-            cell.1
-                .chunks(TASK_ROWS)
-                .map(move |rows| (rows, &support[..]))
-        });
-        let tasks: Vec<(&[u32], &[u32])> = tasks.collect();
         // Neighbouring cells share most of their support, and so its residuals.
-        for tasks in tasks.chunks((HELD_VALUES / (SUPPORT * self.count().max(STRIP))).max(threads))
-        {
-            let mut rows: Vec<u32> = tasks.iter().flat_map(|task| task.1).copied().collect();
-            rows.sort_unstable();
-            rows.dedup();
-            let residuals = threads::map(
-                rows.chunks(RESIDUAL_ROWS).collect(),
-                threads,
-                progress,
-                |sites| self.residuals(sites),
-            )?;
-            let residuals: Vec<Vec<Strip>> = residuals.into_iter().flatten().collect();
-            let residual = |row: u32| &residuals[rows.partition_point(|&other| other < row)][..];
-            let results = threads::map(tasks.to_vec(), threads, progress, |(rows, support)| {
-                work(&self.solve(support, residual)?, rows)
-            })?;
-            tasks
-                .iter()
-                .zip(results)
-                .for_each(|(task, result)| visit(task.0, result));
+        let mut sites = supports.concat();
+        sites.sort_unstable();
+        sites.dedup();
+        let tasks = sites.chunks(RESIDUAL_ROWS).collect();
+        let residuals = threads::map(tasks, threads, progress, |sites| self.residuals(sites))?;
+        let residuals: Vec<Vec<Strip>> = residuals.into_iter().flatten().collect();
+        let residual = |site: u32| &residuals[sites.partition_point(|&other| other < site)][..];
+        let tasks = cells.into_iter().zip(supports).collect();
+        threads::map(tasks, threads, progress, |(cell, support)| {
+            work(self.solve(support, residual)?, cell)
+        })
+    }
+
+    /// The key of its weights in the cache.
+    pub fn key(&self) -> &[usize] {
+        match self.residual {
+            Residual::Mean => &[],
+            _ => self.draws,
+        }
+    }
+
+    /// The weights of each cell of a batch: from the cache, or else solved and offered to it.
+    pub fn weights(&self, cells: &[Cell]) -> Result<Vec<Arc<Weights>>> {
+        let key = self.key();
+        let held = Vec::from_iter(cells.iter().map(|cell| self.cache.get(key, cell.0.start)));
+        let missing = cells.iter().zip(&held).filter(|own| own.1.is_none());
+        let solved = self.solve_each(missing.map(|own| own.0).collect(), |solved, cell| {
+            let weights = Weights::new(solved.support, solved.solutions, key.is_empty());
+            let weights = Arc::new(weights);
+            self.cache.put(key, cell.0.start, &weights);
+            Ok(weights)
+        })?;
+        let mut solved = solved.into_iter();
+        Ok(Vec::from_iter(
+            held.into_iter()
+                .filter_map(|own| own.or_else(|| solved.next())),
+        ))
+    }
+
+    /// Gives `visit` some of the points at a time, on this thread, and the process there: for each
+    /// 16 of them, a tile for each 16 draws.
+    pub fn krige(
+        &self,
+        targets: &Points,
+        mut visit: impl FnMut(&[u32], Vec<Vec<Tile>>),
+    ) -> Result<()> {
+        let (threads, progress) = (self.batch.threads, self.batch.progress);
+        for cells in self.batches(&self.fitted.cells.holding(targets)) {
+            let weights = self.weights(cells)?;
+            let tasks = cells.iter().zip(&weights).flat_map(|(cell, weights)| {
+                cell.1.chunks(TASK_ROWS).map(move |rows| (rows, &**weights))
+            });
+            let tasks: Vec<(&[u32], &Weights)> = tasks.collect();
+            for tasks in
+                tasks.chunks((HELD_VALUES / (TASK_ROWS * self.count().max(STRIP))).max(threads))
+            {
+                let results =
+                    threads::map(tasks.to_vec(), threads, progress, |(rows, weights)| {
+                        self.krige_cell(weights, targets, rows)
+                    })?;
+                for (task, tiles) in tasks.iter().zip(results) {
+                    visit(task.0, tiles);
+                }
+            }
         }
         Ok(())
     }
 
-    /// The process at some of the points: for each 16 of them, a tile for each 16 draws.
-    pub fn krige(&self, solved: &Solved, targets: &Points, rows: &[u32]) -> Result<Vec<Vec<Tile>>> {
-        let (simd, mut points) = (self.of.simd, Vec::new());
-        let mut covariances = vec![Strip::default(); solved.local.padded_rows()];
+    fn krige_cell(
+        &self,
+        weights: &Weights,
+        targets: &Points,
+        rows: &[u32],
+    ) -> Result<Vec<Vec<Tile>>> {
+        let (simd, mut support, mut points) = (self.of.simd, Vec::new(), Vec::new());
+        self.of.points.gather(&weights.support, &mut support);
+        let mut covariances = vec![Strip::default(); STRIP * weights.support.len().ceil_div(STRIP)];
         let at = |rows: &[u32]| {
             self.batch.progress.check()?;
             targets.gather(rows, &mut points);
-            for (support, tile) in solved
-                .local
-                .points
-                .chunks(targets.dimension())
-                .zip(covariances.chunks_mut(STRIP))
-            {
-                simd.distances(support, &points, tile);
+            let sites = support.chunks(targets.dimension());
+            for (sites, tile) in sites.zip(covariances.chunks_mut(STRIP)) {
+                simd.distances(sites, &points, tile);
             }
             simd.covariances(&self.of.polynomial, &mut covariances);
             let mut tiles = self.paths_at(&points);
-            for (solution, tile) in solved.solutions.iter().zip(&mut tiles) {
-                simd.add_outer(&covariances, solution, tile);
-            }
+            weights.add(simd, &covariances, &mut tiles);
             Ok(tiles)
         };
         rows.chunks(STRIP).map(at).collect()

@@ -1,7 +1,7 @@
 //! The process at new rows, by Matheron's rule: a draw is a path from the prior, plus the
 //! kriging of what that path, fresh noise and the draw's terms leave of the response.
 
-use super::cells::MOST_WHOLE;
+use super::cells::{Cell, MOST_WHOLE, SUPPORT};
 use super::features::{features, Feature};
 use super::fitted::Fitted;
 use super::job::{Job, Residual, Solved};
@@ -9,6 +9,7 @@ use super::kept::Kept;
 use super::local::Noisy;
 use super::paths::{Paths, WAVES};
 use super::points::Points;
+use super::weights::{Cache, Weights};
 use crate::design::{Block, Encoding};
 use crate::error::Result;
 use crate::parts::{Batch, LeftOut, Stored, Surface, Wanted};
@@ -18,6 +19,8 @@ use std::sync::OnceLock;
 
 /// The work of one fitted row, or one wave, in one draw at one new row.
 const UNIT_COST: f64 = 0.4;
+/// The most cells that are solved before any row asks for them: a few seconds' work.
+const MOST_AHEAD: usize = 128;
 
 /// The draws of some runs that share a covariance, and so the Cholesky factors that krige them.
 pub(crate) struct Kriging {
@@ -28,6 +31,7 @@ pub(crate) struct Kriging {
     predictor: usize,
     weight: f64,
     fitted: OnceLock<Fitted>,
+    cache: Cache,
 }
 
 impl Kriging {
@@ -52,6 +56,7 @@ impl Kriging {
                     predictor,
                     weight: stored.weight,
                     fitted: OnceLock::new(),
+                    cache: Cache::new(0),
                 });
             }
         }
@@ -66,7 +71,7 @@ impl Kriging {
         Points::new(&self.features, &self.kept.covariance.relevances, blocks)
     }
 
-    fn job<'a>(&'a self, batch: Batch<'a>, draws: &'a [usize], residual: Residual<'a>) -> Job<'a> {
+    fn job<'a>(&'a self, batch: Batch<'a>, draws: &'a [usize], residual: Residual) -> Job<'a> {
         let fitted = self.fitted.get_or_init(|| {
             let rows = Vec::from_iter(0..self.kept.data.response.len());
             let block = batch.rest.rows(self.runs[0].0, &rows);
@@ -88,7 +93,47 @@ impl Kriging {
             predictor: self.predictor,
             draws,
             residual,
+            cache: &self.cache,
         }
+    }
+
+    /// Lets it keep so many bytes of weights between calls.
+    pub fn with_room(self, bytes: usize) -> Self {
+        Self {
+            cache: Cache::new(bytes),
+            ..self
+        }
+    }
+
+    /// Its own among the wanted draws, and the place of each in the sums.
+    fn own(&self, wanted: Wanted) -> (Vec<usize>, Vec<usize>) {
+        let all = self.draws();
+        let Wanted::Draws(draws) = wanted else {
+            return (all, vec![0]);
+        };
+        let places = draws.iter().copied().zip(0..);
+        places
+            .filter(|own| all.binary_search(&own.0).is_ok())
+            .unzip()
+    }
+
+    /// For the wanted values, of which `draws` are its own.
+    fn job_for<'a>(&'a self, batch: Batch<'a>, draws: &'a [usize]) -> Job<'a> {
+        let mut job = self.job(batch, draws, Residual::Mean);
+        if let Wanted::Draws(_) = batch.wanted {
+            job.residual = Residual::LessPaths(self.cache.paths(draws, || {
+                let all = self.draws();
+                let places = draws
+                    .iter()
+                    .map(|draw| all.partition_point(|other| other < draw));
+                Paths::new(
+                    &self.kept,
+                    job.of.points.dimension(),
+                    &Vec::from_iter(places),
+                )
+            }));
+        }
+        job
     }
 }
 
@@ -112,42 +157,44 @@ impl Surface for Kriging {
         UNIT_COST * ((rows + WAVES) * self.kept.units.len()) as f64
     }
 
-    fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()> {
-        // The wanted draws: their places among those of the process, and in the sums.
-        let all = self.draws();
-        let (own, slots, weight): (Vec<_>, Vec<_>, _) = match batch.wanted {
-            Wanted::Mean(count) => {
-                let weight = self.weight * all.len() as f64 / count as f64;
-                ((0..all.len()).collect(), vec![0], weight)
-            }
-            Wanted::Draws(draws) => {
-                let find = |(slot, draw)| Some((all.binary_search(draw).ok()?, slot));
-                let (own, slots) = draws.iter().enumerate().filter_map(find).unzip();
-                (own, slots, self.weight)
-            }
-        };
-        if own.is_empty() || batch.blocks.is_empty() {
+    fn cached_bytes(&self) -> usize {
+        self.cache.bytes()
+    }
+
+    fn prepare(&self, batch: Batch) -> Result<()> {
+        let (draws, _) = self.own(batch.wanted);
+        if draws.is_empty() || self.cache.room == 0 {
             return Ok(());
         }
-        let draws = &Vec::from_iter(own.iter().map(|&place| all[place]));
-        let targets = self.points(batch.blocks);
-        let residual = match batch.wanted {
-            Wanted::Mean(_) => Residual::Mean,
-            Wanted::Draws(_) => {
-                Residual::LessPaths(Paths::new(&self.kept, targets.dimension(), &own))
-            }
+        let job = self.job_for(batch, &draws);
+        let cells = job.fitted.cells.all();
+        // The paths and the mean's weights take their share too.
+        let bytes =
+            (cells.len() + 1) * (Weights::size(SUPPORT, job.key()) + Weights::size(SUPPORT, &[]));
+        if cells.len() > MOST_AHEAD || bytes > self.cache.room {
+            return Ok(());
+        }
+        for cells in job.batches(&cells) {
+            job.weights(cells)?;
+        }
+        Ok(())
+    }
+
+    fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()> {
+        let (draws, slots) = self.own(batch.wanted);
+        if draws.is_empty() || batch.blocks.is_empty() {
+            return Ok(());
+        }
+        let weight = match batch.wanted {
+            Wanted::Mean(count) => self.weight * draws.len() as f64 / count as f64,
+            Wanted::Draws(_) => self.weight,
         };
         let rows_of = |(b, block): (usize, &Block)| (0..block.rows()).map(move |row| (b, row));
         let places: Vec<(usize, usize)> =
             batch.blocks.iter().enumerate().flat_map(rows_of).collect();
-        let (job, first) = (
-            self.job(batch, draws, residual),
-            self.predictor * batch.wanted.count(),
-        );
-        job.run(
-            &job.fitted.cells.holding(&targets),
-            |solved, rows| job.krige(solved, &targets, rows),
-            |rows, tiles| {
+        let first = self.predictor * batch.wanted.count();
+        self.job_for(batch, &draws)
+            .krige(&self.points(batch.blocks), |rows, tiles| {
                 for (i, &target) in rows.iter().enumerate() {
                     let (block, row) = places[target as usize];
                     let size = batch.blocks[block].lines() * WIDTH;
@@ -159,8 +206,7 @@ impl Surface for Kriging {
                         sums[(first + slot) * size + row] += weight * value;
                     }
                 }
-            },
-        )
+            })
     }
 
     /// With Q the inverse covariance and r the sites' mean residuals, the other sites predict the
@@ -173,7 +219,7 @@ impl Surface for Kriging {
         let mut sites = Vec::from_iter(rows.iter().map(|&row| fitted.site_of_row[row]));
         sites.sort_unstable();
         sites.dedup();
-        let surprises = |solved: &Solved, sites: &[u32]| {
+        let surprises = |solved: Solved, (_, sites): &Cell| {
             let precisions = solved.local.precisions(batch.simd);
             let of_site = |&site: &u32| {
                 let place = solved.support.partition_point(|&other| other < site);
@@ -186,11 +232,13 @@ impl Surface for Kriging {
         let (mut found, place_of) = (vec![(0.0, Vec::new()); sites.len()], |site: u32| {
             sites.partition_point(|&other| other < site)
         });
-        job.run(&fitted.cells.owning(&sites), surprises, |own, results| {
-            for (&site, result) in own.iter().zip(results) {
+        for cells in job.batches(&fitted.cells.owning(&sites)) {
+            let results = job.solve_each(cells.iter().collect(), surprises)?;
+            let owned = cells.iter().flat_map(|cell| &cell.1);
+            for (&site, result) in owned.zip(results.into_iter().flatten()) {
                 found[place_of(site)] = result;
             }
-        })?;
+        }
         let (means, block) = (
             job.site_means(&sites)?,
             batch.rest.rows(self.runs[0].0, rows),

@@ -27,6 +27,7 @@ mod sites;
 mod tests;
 mod tree;
 mod vecchia;
+mod weights;
 
 #[cfg(test)]
 pub(crate) use current::Ingredient;

@@ -26,10 +26,11 @@ const MOST_LOG_G: f64 = 3.0;
 const WAVE_STREAM: u64 = 2;
 const FIRST_SITE_STREAM: u64 = 3;
 
-pub(super) struct Paths<'a> {
-    kept: &'a Kept,
+pub(super) struct Paths {
+    seed: u32,
+    units: Vec<f64>,
     /// The wanted draws, counted from the run's first.
-    draws: &'a [usize],
+    draws: Vec<usize>,
     /// In turns, one after another.
     frequencies: Vec<f64>,
     /// For each 16 of the draws, the coefficient of each wave.
@@ -64,8 +65,8 @@ fn least_log_g(kept: &Kept) -> f64 {
         .max(-24.0)
 }
 
-impl<'a> Paths<'a> {
-    pub fn new(kept: &'a Kept, dimension: usize, draws: &'a [usize]) -> Self {
+impl Paths {
+    pub fn new(kept: &Kept, dimension: usize, draws: &[usize]) -> Self {
         let (rng, least) = (&mut stream(kept.seed, WAVE_STREAM), least_log_g(kept));
         let (step, mut frequencies) = ((MOST_LOG_G - least) / FREQUENCIES as f64, Vec::new());
         let mut coefficients = vec![vec![Strip::default(); WAVES]; draws.len().ceil_div(STRIP)];
@@ -92,11 +93,16 @@ impl<'a> Paths<'a> {
             }
         }
         Self {
-            kept,
-            draws,
+            seed: kept.seed,
+            units: kept.units.clone(),
+            draws: draws.to_vec(),
             frequencies,
             coefficients,
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * (self.frequencies.len() + self.units.len() + self.coefficients.len() * WAVES * STRIP)
     }
 
     /// Adds the paths at 16 points to a tile for each 16 draws, which has a strip for each point.
@@ -110,8 +116,8 @@ impl<'a> Paths<'a> {
 
     /// The noise of a site in each wanted draw.
     pub fn noise(&self, site: u32, variance: f64) -> impl Iterator<Item = f64> + '_ {
-        let rng = &mut stream(self.kept.seed, FIRST_SITE_STREAM + u64::from(site));
-        let values = centred(&self.kept.units, variance.sqrt(), rng);
+        let rng = &mut stream(self.seed, FIRST_SITE_STREAM + u64::from(site));
+        let values = centred(&self.units, variance.sqrt(), rng);
         self.draws.iter().map(move |&draw| values[draw])
     }
 }

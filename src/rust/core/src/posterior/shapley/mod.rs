@@ -44,7 +44,7 @@ pub struct Shapley {
 
 /// One set of draws, or their mean.
 struct Pass<'a> {
-    model: &'a Model<'a>,
+    model: &'a Model,
     game: &'a Game<'a>,
     wanted: Wanted<'a>,
     evaluations: usize,
@@ -243,7 +243,7 @@ fn shrink_spread(sums: &mut Sums, errors: &Sums, anchors: &[usize], draws: usize
     }
 }
 
-impl Model<'_> {
+impl Model {
     /// The most rows that explaining `x` evaluates, with one for each donor of an imputed row.
     pub fn count_cases(&self, x: Table) -> usize {
         let gapped = self

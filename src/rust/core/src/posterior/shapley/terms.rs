@@ -256,7 +256,7 @@ impl<'a> Task<'a> {
     }
 }
 
-impl Model<'_> {
+impl Model {
     /// The values of some terms at all cases, in each of two sets of draws.
     pub(super) fn term_values(
         &self,
@@ -269,7 +269,8 @@ impl Model<'_> {
         let zeros =
             |cases| wanted.map(|own| Sums::new(game.players, self.predictors * own.count(), cases));
         lineups.sort_by_cached_key(TermPlayers::sorting_key);
-        let of_term = |lineup: &TermPlayers| wanted.map(|own| coefficients(lineup.term, own));
+        let of_term =
+            |lineup: &TermPlayers| wanted.map(|own| Vec::from_iter(coefficients(lineup.term, own)));
         let coefficients: Vec<_> = lineups.iter().map(of_term).collect();
         let size = (TASK_PAIRS / game.references / WIDTH).clamp(1, MAX_TASK_CASES / WIDTH) * WIDTH;
         let all = Vec::from_iter(0..game.cases);
