@@ -70,7 +70,7 @@ link_changes <- function(found, model) {
 
 scale_changes <- function(fit, scale, found, request) {
   draws <- request$draws
-  parameters <- lapply(parameter_draws(fit), take_rows, choose_draws(fit, draws))
+  parameters <- parameter_draws(fit, choose_draws(fit, draws))
   transformed <- function(link) {
     link <- aperm(array(link, c(nrow(found), draws, ncol(found) / draws)), c(2L, 1L, 3L))
     t(unbounded_scale(fit, scale, link, parameters))
@@ -158,8 +158,13 @@ group_means <- function(values, group) {
 # Halves every path in turn, in each bin at the median of the partner that parts its steps most.
 find_paths <- function(steps, step, bin, partners) {
   path <- rep(1L, length(bin))
+  # Without an interaction every row takes the same steps, and there is nothing to part.
+  gaps <- steps - steps[match(step, step), , drop = FALSE]
+  if (length(partners) == 0L || isTRUE(max(abs(gaps)) <= 1e-9 * max(abs(steps)))) {
+    return(path)
+  }
   depth <- min(floor(log2(length(bin) / max(bin) / path_rows)), 5)
-  for (level in seq_len(if (length(partners) > 0L) max(depth, 0) else 0)) {
+  for (level in seq_len(max(depth, 0))) {
     group <- (path - 1L) * max(bin) + bin
     sizes <- tabulate(group)
     sides <- vapply(partners, function(scores) {

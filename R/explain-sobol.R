@@ -155,7 +155,7 @@ centred_link <- function(link) {
 
 # The same on another scale. A function that is constant is left exactly 0.
 centred_scale <- function(fit, scale, link, draws) {
-  values <- unbounded_scale(fit, scale, link, lapply(parameter_draws(fit), take_rows, draws))
+  values <- unbounded_scale(fit, scale, link, parameter_draws(fit, draws))
   values <- values - values[, 1L]
   values - rowMeans(values)
 }

@@ -108,11 +108,11 @@ row_number_faults <- function(predictors) {
 # Without a `format`, `as.Date()` takes the day in "31/01/2024" for the year, and "24-01-31" for
 # the year 24.
 early_date_faults <- function(columns) {
-  century <- as.double(as.Date(c("0000-01-01", "0100-01-01")))
   unlist(lapply(columns, function(x) {
     if (!inherits(x, c("Date", "POSIXt"))) {
       return(NULL)
     }
+    century <- as.double(as.Date(c("0000-01-01", "0100-01-01")))
     days <- as.double(x) / if (inherits(x, "Date")) 1 else 86400
     early <- which(days >= century[[1L]] & days < century[[2L]])
     if (length(early) > 0L) {

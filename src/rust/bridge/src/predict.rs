@@ -11,7 +11,7 @@ use mlabs_core::posterior::{Interval, Model, Request};
 
 /// A bound in nanoseconds, known only for terms alone, within their range, and no interval.
 fn prediction_time(model: &Model, x: Table, interval: Interval) -> f64 {
-    if !model.surfaces.is_empty() || interval != Interval::None || model.extrapolates_at(x) {
+    if !model.surfaces.is_empty() || !interval.is_none() || model.extrapolates_at(x) {
         return f64::INFINITY;
     }
     let coefficients: usize = model.terms.iter().map(|term| term.coefficients.len()).sum();
@@ -85,10 +85,9 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
             let (x, given) = (fields::table(&x)?, Fields::given(&request)?);
             let draws = given.counts("draws")?;
             let link = read_link(&given, draws.len())?;
-            let outcome = read_outcome(&given, draws.len())?;
+            let outcome;
             let request = Request {
                 link: link.as_ref(),
-                outcome: outcome.as_ref(),
                 offset: &given.numbers("offset")?,
                 weights: &given.numbers("weights")?,
                 draws: &draws,
@@ -96,17 +95,16 @@ fn summarise(model: Robj, x: Robj, request: Robj) -> List {
                 interval: match given.text("interval")?.as_str() {
                     "none" => Interval::None,
                     "credible" => Interval::Credible,
-                    "prediction" => Interval::Prediction,
+                    "prediction" => {
+                        outcome = read_outcome(&given, draws.len())?;
+                        Interval::Prediction(outcome.as_ref())
+                    }
                     _ => return Err(given.invalid("interval")),
                 },
                 level: given.number("level")?,
                 threads: given.count("threads")?,
             };
-            let values = if request.interval == Interval::None {
-                2
-            } else {
-                4
-            };
+            let values = if request.interval.is_none() { 2 } else { 4 };
             let summary = watch_unless_brief(
                 prediction_time(model, x, request.interval),
                 needs::prediction(model, x, values, request.threads),

@@ -1,6 +1,6 @@
 //! Some draws of f at observed rows, and their differences when a few columns change.
 
-use super::draws::coefficients;
+use super::draws::{coefficients, HELD_VALUES};
 use super::model::Model;
 use crate::design::{evenly_spaced, Block, Encoder, Table};
 use crate::error::{require, Result};
@@ -9,6 +9,7 @@ use crate::parts::terms::kept::KeptTerm;
 use crate::parts::Wanted;
 use crate::simd::{flat, Line};
 use crate::threads::{self, Progress};
+use crate::whole::CeilDiv;
 
 pub struct Change<'a> {
     pub columns: Vec<usize>,
@@ -16,9 +17,16 @@ pub struct Change<'a> {
     pub values: Table<'a>,
 }
 
+impl Change<'_> {
+    /// Trades its columns between the two blocks.
+    fn exchange(&self, block: &mut Block, other: &mut Block) {
+        self.columns.iter().for_each(|&v| block.exchange(v, other));
+    }
+}
+
 impl Model {
-    /// The rows of `x` after a change. `table` is a copy of `x`, and is left as one.
-    fn changed(&self, x: Table, table: &mut [f64], base: &Block, change: &Change) -> Result<Block> {
+    /// A block of the changed columns alone. `table` is a copy of `x`, and is left as one.
+    fn changed(&self, x: Table, table: &mut [f64], change: &Change) -> Result<Block> {
         let (rows, mut chosen) = (x.rows(), vec![false; x.columns()]);
         require(
             change.values.rows() == rows
@@ -39,14 +47,12 @@ impl Model {
                 };
             }
         }
-        let mut new = Encoder::new(&self.encoding, Some(&chosen), self.clamp)
+        let new = Encoder::new(&self.encoding, Some(&chosen), self.clamp)
             .block(Table::new(table, x.columns())?, &Vec::from_iter(0..rows));
-        let mut block = base.clone();
         for &v in &change.columns {
-            block.exchange(v, &mut new);
             table[v * rows..][..rows].copy_from_slice(x.column(v));
         }
-        Ok(block)
+        Ok(new)
     }
 
     /// f at `x`, and then its difference under each change: rows by at most `draws` draws by
@@ -68,34 +74,72 @@ impl Model {
             .flat_map(|v| x.column(v))
             .copied()
             .collect();
-        let mut blocks = vec![self.encoder().block(x, &Vec::from_iter(0..x.rows()))];
-        for change in changes {
-            progress.check()?;
-            blocks.push(self.changed(x, &mut table, &blocks[0], change)?);
-        }
-        let surfaces = self.clamped_surfaces(&blocks, wanted, true, threads, progress)?;
-        let (base, unchanged) = (&blocks[0], surfaces[0].clone());
-        let tasks = blocks.iter().zip(surfaces).enumerate().collect();
-        let all = threads::map(tasks, threads, progress, |(place, (block, mut sums))| {
-            let Some(change) = place.checked_sub(1).map(|place| &changes[place]) else {
-                self.add_terms(live.iter().copied(), block, wanted, &mut sums, progress)?;
-                return Ok(sums);
-            };
-            let reads = |term: &&KeptTerm| {
-                let mut read = term.factors.iter().flat_map(Factor::variables);
-                read.any(|v| change.columns.contains(&v))
-            };
-            let readers: Vec<&KeptTerm> = live.iter().copied().filter(reads).collect();
-            let mut before = unchanged.clone();
-            self.add_terms(readers.iter().copied(), base, wanted, &mut before, progress)?;
-            self.add_terms(readers, block, wanted, &mut sums, progress)?;
-            self.simd.add_scaled(-1.0, &before, &mut sums);
-            Ok(sums)
-        })?;
-        let mut out = Vec::with_capacity(all.len() * self.predictors * draws.len() * x.rows());
-        for sums in all {
-            let add = |draw: &[Line]| out.extend(&flat(draw)[..x.rows()]);
-            sums.chunks(base.lines()).for_each(add);
+        let base = [self.encoder().block(x, &Vec::from_iter(0..x.rows()))];
+        let surfaces_at =
+            |blocks: &[Block]| self.clamped_surfaces(blocks, wanted, true, threads, progress);
+        let (unchanged, base) = (surfaces_at(&base)?.concat(), &base[0]);
+        let mut out =
+            Vec::with_capacity((changes.len() + 1) * self.predictors * draws.len() * x.rows());
+        let mut append = |sums: &[Line]| {
+            sums.chunks(base.lines())
+                .for_each(|draw| out.extend(&flat(draw)[..x.rows()]));
+        };
+        let mut sums = unchanged.clone();
+        self.add_terms(live.iter().copied(), base, wanted, &mut sums, progress)?;
+        append(&sums);
+        let moves_surface = |change: &Change| {
+            change
+                .columns
+                .iter()
+                .any(|&v| self.surfaces.iter().any(|own| own.reads(v)))
+        };
+        // Only a surface needs a whole block for each change. For the terms, a thread changes its one.
+        for changes in changes.chunks((HELD_VALUES / (3 * table.len())).max(threads)) {
+            let (mut tasks, mut whole) = (Vec::new(), Vec::new());
+            for change in changes {
+                progress.check()?;
+                let new = self.changed(x, &mut table, change)?;
+                if moves_surface(change) {
+                    let mut block = base.clone();
+                    change.exchange(&mut block, &mut new.clone());
+                    whole.push(block);
+                }
+                tasks.push((change, new, None));
+            }
+            let moving = tasks.iter_mut().filter(|task| moves_surface(task.0));
+            for (task, mut sums) in moving.zip(surfaces_at(&whole)?) {
+                self.simd.add_scaled(-1.0, &unchanged, &mut sums);
+                task.2 = Some(sums);
+            }
+            let shares = tasks
+                .chunks_mut(changes.len().ceil_div(threads.max(1)))
+                .collect();
+            let all = threads::map(shares, threads, progress, |tasks| {
+                let (mut block, mut all) = (base.clone(), Vec::new());
+                for (change, new, surfaces) in tasks {
+                    let reads = |term: &&KeptTerm| {
+                        let mut read = term.factors.iter().flat_map(Factor::variables);
+                        read.any(|v| change.columns.contains(&v))
+                    };
+                    let readers: Vec<&KeptTerm> = live.iter().copied().filter(reads).collect();
+                    let mut before = vec![Line::default(); unchanged.len()];
+                    let mut sums = surfaces.take().unwrap_or_else(|| before.clone());
+                    self.add_terms(
+                        readers.iter().copied(),
+                        &block,
+                        wanted,
+                        &mut before,
+                        progress,
+                    )?;
+                    change.exchange(&mut block, new);
+                    self.add_terms(readers, &block, wanted, &mut sums, progress)?;
+                    change.exchange(&mut block, new);
+                    self.simd.add_scaled(-1.0, &before, &mut sums);
+                    all.push(sums);
+                }
+                Ok(all)
+            })?;
+            all.iter().flatten().for_each(|sums| append(sums));
         }
         Ok(out)
     }

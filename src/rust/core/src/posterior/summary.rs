@@ -9,23 +9,28 @@ use crate::parts::Wanted;
 use crate::quantile::quantile;
 use crate::threads::Progress;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Interval {
+#[derive(Clone, Copy)]
+pub enum Interval<'a> {
     None,
     Credible,
-    Prediction,
+    Prediction(&'a dyn Outcome),
+}
+
+impl Interval<'_> {
+    pub fn is_none(self) -> bool {
+        matches!(self, Self::None)
+    }
 }
 
 pub struct Request<'a> {
     pub link: &'a dyn Link,
-    pub outcome: &'a dyn Outcome,
     /// Each of these has one value a row, or none.
     pub offset: &'a [f64],
     pub weights: &'a [f64],
     /// In ascending order. The link and the outcome have the parameters of these alone.
     pub draws: &'a [usize],
     pub response_scale: bool,
-    pub interval: Interval,
+    pub interval: Interval<'a>,
     pub level: f64,
     pub threads: usize,
 }
@@ -44,7 +49,6 @@ impl Model {
     pub fn summarise(&self, x: Table, request: &Request, progress: &Progress) -> Result<Summary> {
         let Request {
             link,
-            outcome,
             offset,
             weights,
             interval,
@@ -67,8 +71,8 @@ impl Model {
             links
         };
         let is_linear = link.is_identity() || !request.response_scale;
-        let mean_only = interval == Interval::None && outputs == 1 && is_linear;
-        let fields = if interval == Interval::None { 2 } else { 4 };
+        let mean_only = interval.is_none() && outputs == 1 && is_linear;
+        let fields = if interval.is_none() { 2 } else { 4 };
         let width = fields * outputs;
         let pass = Pass {
             wanted: if mean_only {
@@ -76,7 +80,7 @@ impl Model {
             } else {
                 Wanted::Draws(request.draws)
             },
-            predictors: if is_linear && interval != Interval::Prediction {
+            predictors: if is_linear && !matches!(interval, Interval::Prediction(_)) {
                 links
             } else {
                 self.predictors
@@ -84,7 +88,7 @@ impl Model {
             width,
             threads: request.threads,
         };
-        if interval == Interval::None {
+        if interval.is_none() {
             self.prepare(pass.wanted, pass.threads, progress)?;
         }
         let by_row = self.map_rows(x, pass, progress, |row, values, out, scratch| {
@@ -94,7 +98,7 @@ impl Model {
                     .iter_mut()
                     .for_each(|value| *value += offset);
             }
-            if interval == Interval::Prediction {
+            if let Interval::Prediction(outcome) = interval {
                 let weight = weights.get(row).copied().unwrap_or(1.0);
                 out[2..4]
                     .copy_from_slice(&outcome.predictive_interval(values, weight, tails, scratch)?);
@@ -108,7 +112,7 @@ impl Model {
                 out[0] = draws.iter().sum::<f64>() / draws.len() as f64;
                 let above = draws.iter().filter(|&&draw| draw > out[0]).count();
                 out[1] = above as f64 / draws.len() as f64;
-                if interval == Interval::Credible {
+                if let Interval::Credible = interval {
                     out[2..].copy_from_slice(&tails.map(|tail| quantile(draws, tail)));
                 }
             }

@@ -30,6 +30,8 @@ const CHEAP_WORK: f64 = 64.0;
 const CHEAP_TIMES: usize = 10;
 /// The divisor of the trend's budget of evaluations: each one reads every term at several depths.
 const TREND_COST: usize = 10;
+/// The divisor of the intervals' budget: each evaluation is of many draws, and they need less precision.
+const INTERVAL_COST: usize = 3;
 /// The fewest reference rows for sampling the trend. Below it, the variables out of range split it.
 const MIN_FOR_TREND: usize = 8;
 
@@ -283,7 +285,11 @@ impl Model {
         };
         let is_exact =
             pass(wanted[0], request.evaluations).complete(&mut means, &large, request.link)?;
-        pass(wanted[1], request.evaluations).complete(&mut draws, &large, request.link)?;
+        pass(wanted[1], request.evaluations / INTERVAL_COST).complete(
+            &mut draws,
+            &large,
+            request.link,
+        )?;
         let outputs = request.link.links(self.predictors);
         let zeros = || vec![0.0; x.rows() * outputs * game.players];
         let mut out = Shapley {
