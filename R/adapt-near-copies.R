@@ -46,8 +46,10 @@ copy_radius <- function(points, value) {
   probes <- unique(round(seq(1, nrow(points), length.out = clump_limits$probes)))
   norms <- rowSums(points^2)
   squares <- norms - 2 * tcrossprod(points, points[probes, , drop = FALSE])
+  nearest <- matrix(row(squares)[order(col(squares), squares)], nrow(squares))
   clumps <- vapply(seq_along(probes), function(k) {
-    near <- setdiff(order(squares[, k])[seq_len(clump_limits$size + 1L)], probes[[k]])
+    near <- nearest[seq_len(clump_limits$size + 1L), k]
+    near <- near[near != probes[[k]]]
     distance <- sqrt(pmax(squares[near, k] + norms[[probes[[k]]]], 1e-12))
     gaps <- distance[-1L] / distance[-length(near)]
     last <- which.max(gaps)

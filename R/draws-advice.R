@@ -57,7 +57,7 @@ warn_of_doubts <- function(result) {
   warn_of_unseen_effects(fit)
   is_wanted <- !isFALSE(getOption("mlabs.warn_convergence"))
   if (is_wanted && (!result$plainly_agree || length(unsettled_parameters(fit)) > 0L)) {
-    verdict <- judge_convergence(fit)
+    verdict <- judge_convergence(fit, result$cores %or% 1L)
     if (!verdict$converged) {
       warn_mlabs("convergence", convergence_advice(fit, verdict))
     }

@@ -6,6 +6,9 @@ convergence_limits <- list(
   rhat = 1.2
 )
 
+# The draws that are read for each part of a chain.
+judged_draws <- 32L
+
 # At most `most` rows, spread over the range of the response.
 monitored_rows <- function(fit, most) {
   count <- min(most, nrow(fit$frame))
@@ -25,19 +28,20 @@ chain_parts <- function(draws) {
 #' @return `mc_error`, `mc_error_f`, `converged`, any `fault` of the predictions in words, and the
 #'   R-hat of each `unsettled` parameter.
 #' @noRd
-judge_convergence <- function(fit) {
+judge_convergence <- function(fit, cores = 1L) {
   parts <- chain_parts(chain_draws(fit))
   if (min(tabulate(parts)) < 2L) {
     fault <- "there are too few `draws` to tell whether the chains agree"
     return(list(mc_error = NA_real_, mc_error_f = NA_real_, converged = FALSE, fault = fault))
   }
   rows <- monitored_rows(fit, 64L)
+  sizes <- lapply(fit$chains[[1L]], function(chain) vapply(chain$runs, run_draws, 1L))
+  chosen <- choose_draws(fit, min(length(parts), judged_draws * max(parts, 8L)))
   watched <- get_family(fit$family)$against_noise(
-    link_draws(fit, encode_fitted(fit, rows), cores = 1L), parameter_draws(fit),
+    link_draws(fit, encode_fitted(fit, rows), cores, chosen = chosen), parameter_draws(fit, chosen),
     fit$response$weights[rows]
   )
-  sizes <- lapply(fit$chains[[1L]], function(chain) vapply(chain$runs, run_draws, 1L))
-  spread <- chain_spread(watched$draws, sizes, mean(watched$noise))
+  spread <- chain_spread(watched$draws, sizes, mean(watched$noise), chosen)
   fault <- if (!isTRUE(spread$error <= convergence_limits$error)) {
     paste0(
       "the chains disagree, with a Monte Carlo error of ", percent(spread$error), " of the ",
@@ -90,21 +94,24 @@ percent <- function(share) {
 #'   deviation, `error`, and of the posterior one, `error_f`; and the share of the posterior
 #'   variance that lies `between` the parts of the chains.
 #' @noRd
-chain_spread <- function(values, sizes, noise) {
+chain_spread <- function(values, sizes, noise, chosen = seq_len(nrow(values))) {
   draws <- vapply(sizes, sum, 1)
   means <- colMeans(values)
   centred <- values - rep(means, each = nrow(values))
-  # The variance of the mean of all draws, if these groups of them were independent.
+  posterior <- mean(centred^2)
+  # The variance of the mean of all draws, if these groups of them were independent. Those that were
+  # not chosen are taken to be worth as much as independent ones.
   of_mean <- function(groups) {
-    sum((rowsum(centred, groups) / tabulate(groups))^2) / ncol(values) /
+    groups <- match(groups[chosen], sort(unique(groups[chosen])))
+    seen <- sum((rowsum(centred, groups) / tabulate(groups))^2) / ncol(values) /
       (max(groups) * max(max(groups) - 1, 1))
+    max(seen - posterior * (1 / length(chosen) - 1 / sum(draws)), seen * length(chosen) / sum(draws))
   }
   parts <- chain_parts(draws)
   by_parts <- of_mean(parts)
   # The chains of a run share its adaptation, whose error shows only between runs.
   runs <- rep(sequence(lengths(sizes)), unlist(sizes))
   by_any <- max(by_parts, of_mean(rep(seq_along(draws), draws)), of_mean(runs))
-  posterior <- mean(centred^2)
   # Without noise, the chains need only agree to a small share of the signal.
   signal <- mean((means - mean(means))^2)
   list(

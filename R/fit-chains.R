@@ -30,7 +30,7 @@ start_afresh <- function(shards) {
 #' @param cores A count of threads.
 #' @param verbose `TRUE` or `FALSE`: whether to show progress.
 #' @param x The training matrix, if it is at hand.
-#' @return The `fit`, and whether the new draws `plainly_agree()`.
+#' @return The `fit`, whether the new draws `plainly_agree()`, and the `cores`.
 #' @noRd
 run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
   bar <- new_progress(verbose)
@@ -61,7 +61,8 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
     results[[number]] <- step$results
   }
   warn_if_capped(unlist(results, recursive = FALSE), fit$prior)
-  list(fit = fit, plainly_agree = plainly_agree(lapply(results, utils::head, length(draws)), fit))
+  agree <- plainly_agree(lapply(results, utils::head, length(draws)), fit)
+  list(fit = fit, plainly_agree = agree, cores = cores)
 }
 
 # Gives the `fit` with its chains' new states, how many `runs` are called for, and for each shard

@@ -51,7 +51,9 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   fit <- restore_order(fit, ordered$rows, frame)
   fit$fixed_length <- !is.null(run$warmup)
   x[ordered$rows, ] <- ordered$x
-  rm(ordered)
+  rm(ordered, columns)
+  # R would not collect the preparation's copies of large data while the core runs.
+  if (length(x) > 2e6) gc()
   run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
 }
 

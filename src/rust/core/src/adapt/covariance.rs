@@ -179,8 +179,10 @@ impl<'a> CovarianceLearner<'a> {
         let vecchia = vecchia.map(Arc::new);
         for chain in chains {
             for k in self.predictors.clone() {
-                chain.predictors[k].process.set(vecchia.clone());
-                chain.predictors[k].write_fitted(&mut chain.fitted[k]);
+                let (own, fitted) = (&mut chain.predictors[k], &mut chain.fitted[k]);
+                own.add_process(-1.0, fitted);
+                own.process.set(vecchia.clone());
+                own.add_process(1.0, fitted);
             }
         }
     }
@@ -313,12 +315,18 @@ impl<'a> CovarianceLearner<'a> {
                 covariance.scale((most / covariance.variance()).min(1.0));
             });
         }
-        let mut covariance = vecchia.covariance.clone();
-        adam.prune(&mut covariance);
-        if round.selects || covariance != vecchia.covariance {
-            *vecchia = Vecchia::new(data, vecchia.seed, covariance, self.threads, self.progress)?;
+        let before = vecchia.covariance.clone();
+        vecchia.change(|covariance| adam.prune(covariance));
+        if round.selects || (!is_trial && before != vecchia.covariance) {
+            *vecchia = self.selected(chains, vecchia)?;
         }
         Ok(height)
+    }
+
+    /// With the sites and neighbours of its present covariance.
+    fn selected(&self, chains: &[Chain], own: &Vecchia) -> Result<Vecchia> {
+        let (data, covariance) = (&chains[0].problem.data, own.covariance.clone());
+        Vecchia::new(data, own.seed, covariance, self.threads, self.progress)
     }
 
     fn pays(&self, height: Height, rows: usize) -> bool {
@@ -357,8 +365,8 @@ impl<'a> CovarianceLearner<'a> {
                 rate: TRIAL_RATE,
                 alone,
                 // Between rounds, only where that costs less than the steps do.
-                selects: round + 1 == TRIAL_ROUNDS
-                    || vecchia.blocks() < TRIAL_STEPS as usize * BATCH,
+                selects: round + 1 < TRIAL_ROUNDS
+                    && vecchia.blocks() < TRIAL_STEPS as usize * BATCH,
             };
             height = self.climb(chains, &mut vecchia, own, rng)?;
             if self.prior.optional && height.gain < 0.0 && round > 0 {
@@ -413,9 +421,10 @@ impl<'a> CovarianceLearner<'a> {
             None if is_separable && windows <= self.first => {
                 Some(self.begin(chains, self.prior.start.powi(2), rng)?)
             }
-            None if windows == self.first => {
-                threads::with_helpers(self.threads, || self.open(chains, rng))?
-            }
+            None if windows == self.first => threads::with_helpers(self.threads, || {
+                let kept = self.open(chains, rng)?;
+                kept.map(|own| self.selected(chains, &own)).transpose()
+            })?,
             Some(present) if is_due => {
                 let mut vecchia = Vecchia::clone(&present);
                 let round = Round {

@@ -17,6 +17,8 @@ const STAGE_GROWTH: usize = 4;
 /// A warm-up of given length has a window for this many moves, and at least this many windows.
 const WINDOW_MOVES: u64 = 100;
 const FEWEST_WINDOWS: u64 = 4;
+/// From so many rows, a chain's columns take tens of megabytes.
+const CROWDED_ROWS: usize = 100_000;
 
 /// The rows of each stage, the last being all of them. Early stages find the
 /// broad shape of f at a fraction of the cost, and with less risk of sticking.
@@ -36,6 +38,13 @@ fn stage_rows(rows: usize, request: &Request, rng: &mut Rng) -> Vec<Vec<usize>> 
 /// noise, thus rises steadily with its gain, and does not jump with the seed.
 fn strictness(run: u32) -> f64 {
     f64::from(run.wrapping_add(1).reverse_bits()) / f64::from(1_u32 << 31)
+}
+
+/// On many rows only the chains that are at work hold their columns. That changes no result.
+fn rest(chain: &mut Chain) {
+    if chain.problem.data.rows >= CROWDED_ROWS {
+        chain.vacate();
+    }
 }
 
 /// Warms the requested chains up together. The result does not depend on the threads.
@@ -81,6 +90,7 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
                     .get(place)
                     .map_or(Ok(()), |own| chain.restore(own, progress))
             })?;
+            rest(&mut chain);
             Ok(chain)
         };
         let mut chains = threads::map(
@@ -116,8 +126,11 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
             threads::map(chains.iter_mut().collect(), *threads, progress, |chain| {
                 chain.sweep_length = sweep;
                 threads::with_helpers(within, || {
+                    chain.refill();
                     chain.advance(moves, Some(done.clone()), progress)
-                })
+                })?;
+                rest(chain);
+                Ok(())
             })?;
             let found = Finding::pooled(&chains);
             length.record(moves, found);

@@ -4,6 +4,7 @@
 //! so no result depends on the number of threads.
 
 use super::extra::Extra;
+use super::pilot::Pilot;
 use super::store::Store;
 use super::whitener::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
@@ -12,6 +13,7 @@ use crate::simd::{flat, flat_mut, lines, narrowed, Line, Simd, WIDTH};
 use crate::whole::CeilDiv;
 use rayon::prelude::*;
 use std::mem::{swap, take};
+use std::ops::Range;
 use std::sync::Arc;
 
 const BLOCK_LINES: usize = BLOCK_ROWS / WIDTH;
@@ -56,6 +58,13 @@ impl Panel<'_> {
     }
 }
 
+fn add_products(sum: &mut Products, part: &Products) {
+    let columns = sum.columns.iter_mut().zip(&part.columns);
+    columns.for_each(|(sum, part)| *sum += part);
+    sum.square += part.square;
+    sum.response += part.response;
+}
+
 /// The panels of one thread, and its working space.
 struct Share<'a> {
     panels: Vec<Panel<'a>>,
@@ -72,6 +81,9 @@ pub(super) struct Columns<'a> {
     whole: Vec<Line>,
     narrow: Vec<f32>,
     total_weight: f64,
+    /// The first panels, and the products that the last pass found in them.
+    pilot_panels: usize,
+    pub pilot: Products,
 }
 
 impl<'a> Columns<'a> {
@@ -105,6 +117,8 @@ impl<'a> Columns<'a> {
             whole: lines(data.rows),
             narrow: Vec::new(),
             total_weight: 0.0,
+            pilot_panels: Pilot::blocks(data.blocks.len()),
+            pilot: Products::default(),
         }
     }
 
@@ -116,6 +130,10 @@ impl<'a> Columns<'a> {
         self.total_weight
     }
 
+    pub fn has_pilot(&self) -> bool {
+        self.pilot_panels > 0
+    }
+
     /// Runs `pass` on each panel, and adds up the products that it leaves.
     #[inline]
     fn sum(
@@ -123,8 +141,23 @@ impl<'a> Columns<'a> {
         out: &mut Products,
         pass: impl Fn(&mut Panel, &mut [Line], &mut Scratch) + Sync,
     ) {
-        let run = |share: &mut Share| {
-            for panel in &mut share.panels {
+        self.sum_unless(out, pass, |_| false);
+    }
+
+    /// The same, but it stops and says so if `stop` holds for the pilot's products.
+    #[inline]
+    fn sum_unless(
+        &mut self,
+        out: &mut Products,
+        pass: impl Fn(&mut Panel, &mut [Line], &mut Scratch) + Sync,
+        stop: impl FnOnce(&Products) -> bool,
+    ) -> bool {
+        let run = |share: &mut Share, rows: Range<usize>| {
+            for panel in share
+                .panels
+                .iter_mut()
+                .filter(|own| rows.contains(&own.first))
+            {
                 pass(
                     panel,
                     &mut share.values[..panel.block.lines()],
@@ -132,22 +165,32 @@ impl<'a> Columns<'a> {
                 );
             }
         };
+        let first = self.pilot_panels * BLOCK_ROWS;
+        if self.has_pilot() {
+            self.shares
+                .iter_mut()
+                .for_each(|share| run(share, 0..first));
+            self.pilot.clone_from(&self.shares[0].panels[0].products);
+            let panels = self.shares.iter().flat_map(|share| &share.panels);
+            for panel in panels.take(self.pilot_panels).skip(1) {
+                add_products(&mut self.pilot, &panel.products);
+            }
+            if stop(&self.pilot) {
+                return true;
+            }
+        }
         match self.shares.as_mut_slice() {
-            [only] => run(only),
-            shares => shares.par_iter_mut().for_each(run),
+            [only] => run(only, first..usize::MAX),
+            shares => shares
+                .par_iter_mut()
+                .for_each(|share| run(share, first..usize::MAX)),
         }
         let mut panels = self.panels();
         if let Some(first) = panels.next() {
             swap(out, &mut first.products);
         }
-        for Panel { products, .. } in panels {
-            out.columns
-                .iter_mut()
-                .zip(&products.columns)
-                .for_each(|(sum, part)| *sum += part);
-            out.square += products.square;
-            out.response += products.response;
-        }
+        panels.for_each(|panel| add_products(out, &panel.products));
+        false
     }
 
     /// Runs `pass` on each panel with its stretch of `whole`.
@@ -169,32 +212,55 @@ impl<'a> Columns<'a> {
     }
 
     /// Makes `whole`, whitened, the candidate, and gives its products with the first `count` columns.
-    fn meet_whole(&mut self, whitener: &dyn Whitener, count: usize, out: &mut Products) {
+    fn meet_whole(
+        &mut self,
+        whitener: &dyn Whitener,
+        count: usize,
+        out: &mut Products,
+        stop: impl FnOnce(&Products) -> bool,
+    ) -> bool {
         let (simd, mut whole) = (self.simd, take(&mut self.narrow));
         let diverted = whitener.divert(flat_mut(&mut self.whole));
         whole.clear();
         whole.extend(flat(&self.whole).iter().map(|&value| value as f32));
         whitener.prepare(&mut whole);
-        self.sum(out, |panel, values, _| {
+        let pass = |panel: &mut Panel, values: &mut [Line], _: &mut Scratch| {
             whitener.whiten(&whole, panel.first, values);
             panel.meet(simd, values, count);
-        });
-        self.extra.meet(simd, &diverted, count, out);
+        };
+        // Extra rows are no random sample, and could make up for the pilot's loss.
+        let stopped = self.sum_unless(out, pass, |own| diverted.is_empty() && stop(own));
+        if !stopped {
+            self.extra.meet(simd, &diverted, count, out);
+        }
         self.narrow = whole;
+        stopped
     }
 
     /// Makes the column the candidate, and gives its products.
     #[inline]
     pub fn try_out(&mut self, column: &impl Column, out: &mut Products) {
-        let (simd, count) = (self.simd, self.shares[0].panels[0].seen.columns.len());
+        self.try_out_unless(column, out, |_| false);
+    }
+
+    /// The same, but it stops and says so if `stop` holds for the pilot's products.
+    #[inline]
+    pub fn try_out_unless(
+        &mut self,
+        column: &impl Column,
+        out: &mut Products,
+        stop: impl FnOnce(&Products) -> bool,
+    ) -> bool {
+        let (simd, count) = (self.simd, self.count());
         let Some(whitener) = self.whitener.clone() else {
-            return self.sum(out, |panel, values, scratch| {
+            let pass = |panel: &mut Panel, values: &mut [Line], scratch: &mut Scratch| {
                 column(panel.block, scratch, values);
                 panel.meet(simd, values, count);
-            });
+            };
+            return self.sum_unless(out, pass, stop);
         };
         self.write_candidate(column);
-        self.meet_whole(whitener.as_ref(), count, out);
+        self.meet_whole(whitener.as_ref(), count, out, stop)
     }
 
     /// Makes the column the candidate as it is, and finds no products.
@@ -225,7 +291,7 @@ impl<'a> Columns<'a> {
             self.fill(|panel, values, _| {
                 simd.weigh(&panel.plain.columns[j], &UNIT_WEIGHTS, values)
             });
-            self.meet_whole(whitener.as_ref(), j, out);
+            self.meet_whole(whitener.as_ref(), j, out, |_| false);
             self.extra.keep(j);
             return self.panels().for_each(|panel| panel.seen.keep(j));
         }
@@ -335,6 +401,18 @@ impl<'a> Columns<'a> {
                 panel.plain.keep(j);
             }
         }
+    }
+
+    /// Frees the columns from `first` on, unless they are whitened.
+    pub fn vacate(&mut self, first: usize) {
+        if self.whitener.is_none() {
+            self.panels()
+                .for_each(|panel| panel.seen.columns.truncate(first));
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.shares[0].panels[0].seen.columns.len()
     }
 
     pub fn swap_remove(&mut self, j: usize) {

@@ -5,7 +5,7 @@
 //! the coefficients' scale cannot grow. The exact likelihood leaves such rows free.
 
 use super::columns::Column;
-use super::judge::Judge;
+use super::judge::{Judge, HOPELESS};
 use super::ridge::Regression;
 use crate::fault::log_ratio;
 use crate::linalg::Products;
@@ -14,8 +14,6 @@ use crate::simd::{padded, Line, Margins, Simd, WIDTH};
 use crate::whole::CeilDiv;
 use std::mem::swap;
 
-/// A move that loses so many nats is refused before all its rows are read.
-const HOPELESS: f64 = 40.0;
 /// A step of a coefficient is from e^-3 of its prior's standard deviation to all of it.
 const LOG_STEPS: f64 = 3.0;
 /// Stands in for a term's squared z-score.
@@ -127,7 +125,9 @@ impl Judge for Conditional<'_, '_> {
         self.accept();
         let j = self.regression.coefficients.len();
         self.regression.columns.keep(j);
-        self.regression.system.record(j, &Products::default());
+        self.regression
+            .systems()
+            .for_each(|own| own.record(j, &Products::default()));
         self.regression.coefficients.push(coefficient);
     }
 
@@ -153,7 +153,8 @@ impl Judge for Conditional<'_, '_> {
         let regression = &mut *self.regression;
         regression.columns.swap_remove(j);
         regression.coefficients.swap_remove(j);
-        regression.system.truncate(regression.coefficients.len());
+        let count = regression.coefficients.len();
+        regression.systems().for_each(|own| own.truncate(count));
     }
 
     fn signal(&self, _: usize) -> f64 {

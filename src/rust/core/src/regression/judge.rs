@@ -2,6 +2,9 @@
 
 use super::columns::Column;
 
+/// A move that loses so many nats on some of the rows is refused before the rest are read.
+pub(super) const HOPELESS: f64 = 40.0;
+
 /// Scores changes to the columns by their gain in log likelihood, and makes them. Each change that
 /// is made must be the last that was scored.
 pub trait Judge {

@@ -5,6 +5,7 @@ mod columns;
 mod conditional;
 mod extra;
 mod judge;
+mod pilot;
 mod ridge;
 mod store;
 mod whitener;

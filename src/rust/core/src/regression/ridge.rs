@@ -2,6 +2,7 @@
 
 use super::columns::{Column, Columns};
 use super::judge::Judge;
+use super::pilot::Pilot;
 use super::whitener::Whitener;
 use super::working::{Latents, Working};
 use crate::design::Data;
@@ -20,7 +21,8 @@ pub struct Regression<'a> {
     /// One a column. Stale while structural moves run, which integrate them out.
     pub coefficients: Vec<f64>,
     pub(super) columns: Columns<'a>,
-    pub(super) system: Collapsed,
+    system: Collapsed,
+    pilot: Option<Pilot>,
     noise_variance: f64,
     /// Of the column on trial.
     products: Products,
@@ -34,6 +36,7 @@ impl<'a> Regression<'a> {
         columns.set_response(&working.response);
         Self {
             coefficients: Vec::new(),
+            pilot: columns.has_pilot().then(|| Pilot::new(data.simd)),
             columns,
             system: Collapsed::new(data.simd),
             noise_variance: working.noise_variance,
@@ -45,7 +48,32 @@ impl<'a> Regression<'a> {
     pub fn write_column(&mut self, j: usize, column: &impl Column) {
         self.columns.try_out(column, &mut self.products);
         self.columns.keep(j);
+        self.record(j);
+    }
+
+    /// Of all the rows, and of any pilot.
+    pub(super) fn systems(&mut self) -> impl Iterator<Item = &mut Collapsed> {
+        std::iter::once(&mut self.system).chain(self.pilot.as_mut().map(|own| &mut own.system))
+    }
+
+    fn record(&mut self, j: usize) {
         self.system.record(j, &self.products);
+        if let Some(pilot) = &mut self.pilot {
+            pilot.system.record(j, &self.columns.pilot);
+        }
+    }
+
+    /// Frees the values of the columns from `first` on, and keeps their products. Until each has
+    /// been given to [`Self::refill`] in turn, nothing may read the rows.
+    pub fn vacate(&mut self, first: usize) {
+        self.columns.vacate(first);
+    }
+
+    pub fn refill(&mut self, j: usize, column: &impl Column) {
+        if j == self.columns.count() {
+            self.columns.write_candidate(column);
+            self.columns.keep(j);
+        }
     }
 
     /// Adds a given column, outside a structural move.
@@ -59,7 +87,7 @@ impl<'a> Regression<'a> {
         (count..self.system.size())
             .rev()
             .for_each(|j| self.columns.swap_remove(j));
-        self.system.truncate(count);
+        self.systems().for_each(|own| own.truncate(count));
     }
 
     /// sigma^2 / sd^2 for a coefficient of this prior standard deviation.
@@ -90,7 +118,7 @@ impl<'a> Regression<'a> {
             for j in 0..self.system.size() {
                 progress.check()?;
                 self.columns.reweigh(j, &mut self.products);
-                self.system.record(j, &self.products);
+                self.record(j);
             }
         } else if changed == Latents::Response {
             self.columns.set_response(&working.response);
@@ -98,9 +126,13 @@ impl<'a> Regression<'a> {
             self.system
                 .cross_mut()
                 .copy_from_slice(&self.products.columns);
+            if let Some(pilot) = &mut self.pilot {
+                let cross = pilot.system.cross_mut();
+                cross.copy_from_slice(&self.columns.pilot.columns);
+            }
         }
         let ridges: Vec<f64> = sds.map(|sd| self.ridge(sd)).collect();
-        self.system.factorise(&ridges);
+        self.systems().for_each(|own| own.factorise(&ridges));
         Ok(())
     }
 
@@ -122,27 +154,45 @@ impl Judge for Regression<'_> {
     #[inline]
     fn try_adding(&mut self, column: &impl Column, sd: f64) -> (Contribution, f64) {
         self.columns.try_out(column, &mut self.products);
-        let new = self.system.score(&self.products, self.ridge(sd), None);
+        let ridge = self.ridge(sd);
+        self.pilot.iter_mut().for_each(|own| own.ridge = ridge);
+        let new = self.system.score(&self.products, ridge, None);
         (new, new.gain_over(Contribution::NONE, self.noise_variance))
     }
 
     fn add(&mut self, new: Contribution) {
         self.columns.keep(self.system.size());
         self.system.push(&self.products, new);
+        if let Some(pilot) = &mut self.pilot {
+            pilot.add(&self.columns.pilot);
+        }
     }
 
     #[inline]
     fn try_replacing(&mut self, j: usize, column: &impl Column, sd: f64) -> (Contribution, f64) {
-        self.columns.try_out(column, &mut self.products);
+        let (ridge, variance) = (self.ridge(sd), self.noise_variance);
+        let refuses = |products: &Products| {
+            self.pilot.as_mut().is_some_and(|own| {
+                own.ridge = ridge;
+                own.refuses(j, products, variance)
+            })
+        };
+        if self
+            .columns
+            .try_out_unless(column, &mut self.products, refuses)
+        {
+            return (Contribution::NONE, f64::NEG_INFINITY);
+        }
         let held = self.system.held(j);
-        let new = self
-            .system
-            .score(&self.products, self.ridge(sd), Some((j, held)));
+        let new = self.system.score(&self.products, ridge, Some((j, held)));
         (new, new.gain_over(held, self.noise_variance))
     }
 
     fn replace(&mut self, j: usize, new: Contribution) {
         self.system.replace(j, &self.products, new);
+        if let Some(pilot) = &mut self.pilot {
+            pilot.replace(j, &self.columns.pilot);
+        }
         self.columns.keep(j);
     }
 
@@ -162,7 +212,7 @@ impl Judge for Regression<'_> {
     }
 
     fn remove(&mut self, j: usize) {
-        self.system.swap_remove(j);
+        self.systems().for_each(|own| own.swap_remove(j));
         self.columns.swap_remove(j);
     }
 }

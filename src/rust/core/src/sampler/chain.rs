@@ -23,7 +23,7 @@ const SHARED_RESCALINGS: usize = 2;
 const PERIOD: usize = 200;
 /// The structural moves of a periodic predictor that are accepted or refused together.
 const PERIODIC_MOVES: usize = 20;
-/// Even a short warm-up has this many sweeps, and as many periodic updates.
+/// Even a short warm-up has this many sweeps, and as many periodic updates, or half with a process.
 const WARMUP_SWEEPS: f64 = 40.0;
 
 pub(crate) struct Chain<'a> {
@@ -114,7 +114,7 @@ impl<'a> Chain<'a> {
         self.since_periodic += sweep.moves;
         let rounds = 1 + usize::from(self.predictors[0].is_whitened());
         // A restored predictor may lack its process's values until it has had a sweep.
-        if first || self.since_periodic >= (rounds * PERIOD).min(longest_period) {
+        if first || self.since_periodic >= rounds * PERIOD.min(longest_period) {
             self.since_periodic = if first { rounds * PERIOD } else { 0 };
             for k in self.with_cadence(Cadence::Periodic) {
                 for _ in 0..if first { 0 } else { rounds } {
@@ -241,6 +241,19 @@ impl<'a> Chain<'a> {
         }
         self.fitted[k] = fitted;
         Ok(())
+    }
+
+    /// Frees the terms' columns while other chains run. [`Self::refill`] must precede the next move.
+    pub fn vacate(&mut self) {
+        for own in &mut self.predictors {
+            own.regression.vacate(own.terms.first);
+        }
+    }
+
+    pub fn refill(&mut self) {
+        for own in &mut self.predictors {
+            own.terms.refill(&mut own.regression);
+        }
     }
 
     /// Puts predictor `k` back to zero.

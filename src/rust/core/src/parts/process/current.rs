@@ -9,8 +9,7 @@ use super::features::features;
 use super::kept::{Kept, SEEDS, TAG};
 use super::local::noise_of;
 use super::pseudo::{Likelihood, PseudoSums};
-use super::sites::Sites;
-use super::vecchia::{Vecchia, VecchiaCache};
+use super::vecchia::{Nugget, Vecchia, VecchiaCache};
 use crate::design::Data;
 use crate::error::Result;
 use crate::fault::log_ratio;
@@ -39,7 +38,7 @@ struct Factors {
     noisy: Arc<SparseCholesky>,
     ratio: f64,
     /// Of the process alone.
-    path: SparseCholesky,
+    path: Arc<SparseCholesky>,
 }
 
 pub(crate) struct Process<'a> {
@@ -101,17 +100,22 @@ impl<'a> Process<'a> {
             return Ok(Some(factors.noisy.clone()));
         }
         let noise = noise_of(&working.weights, self.data.rows);
-        let (rotation, count) = (vecchia.sites.rotation(&noise), vecchia.sites.count());
+        let (count, threads) = (vecchia.sites.count(), self.threads);
         let path = match self.factors.take() {
             Some(factors) => factors.path,
             None => {
                 let weight: f64 = noise.iter().map(|noise| noise.recip()).sum();
                 let least = (count as f64 / (ratio * weight)).min(vecchia.covariance.variance());
-                let nugget = Sites::apart(count).rotation(&vec![PATH_NUGGET * least; count]);
-                vecchia.factorise(1.0, nugget, self.threads, progress)?
+                // A power of 4, so that the chains mostly agree on it.
+                let nugget = 4_f64.powf((PATH_NUGGET * least).log(4.0).round());
+                vecchia.shared_factor(Nugget::Sites(nugget), threads, progress)?
             }
         };
-        let noisy = Arc::new(vecchia.factorise(ratio, rotation, self.threads, progress)?);
+        let noisy = if ratio == 1.0 && noise.iter().all(|&own| own == 1.0) {
+            vecchia.shared_factor(Nugget::UnitRows, threads, progress)?
+        } else {
+            Arc::new(vecchia.factorise(ratio, vecchia.sites.rotation(&noise), threads, progress)?)
+        };
         self.factors = Some(Factors {
             noisy: noisy.clone(),
             ratio,

@@ -5,7 +5,7 @@ use super::tree::scrambled;
 use crate::simd::{flat, Simd, Strip, STRIP};
 use crate::whole::CeilDiv;
 
-/// The neighbours are sselected greedily, in this many rounds.
+/// The neighbours are selected greedily, in this many rounds.
 const ROUNDS: usize = 4;
 
 /// How near each candidate is to each of 16 members, against 1 for the member's nearest.

@@ -23,6 +23,25 @@ pub(crate) struct Vecchia {
     pub(super) points: Points,
     pub(super) conditioning: Arc<Conditioning>,
     simd: Simd,
+    factors: Shared,
+}
+
+/// The factors that are the same in several chains. A copy has none.
+#[derive(Default)]
+struct Shared(Mutex<Vec<(Nugget, Arc<SparseCholesky>)>>);
+
+impl Clone for Shared {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Nugget {
+    /// Of each site.
+    Sites(f64),
+    /// Every row has a variance of 1.
+    UnitRows,
 }
 
 impl Vecchia {
@@ -44,12 +63,14 @@ impl Vecchia {
             points,
             conditioning: Arc::new(conditioning),
             simd: data.simd,
+            factors: Shared::default(),
         })
     }
 
     /// The sites and their neighbours stay as they are.
     pub fn change(&mut self, edit: impl FnOnce(&mut Covariance)) {
         edit(&mut self.covariance);
+        self.factors = Shared::default();
         self.points.rescale(&self.covariance.relevances);
     }
 
@@ -65,6 +86,31 @@ impl Vecchia {
             polynomial: self.covariance.polynomial(ratio),
             noise,
         }
+    }
+
+    /// The factor of the covariance plus a nugget, which the first chain to ask makes for all.
+    pub(super) fn shared_factor(
+        &self,
+        nugget: Nugget,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Arc<SparseCholesky>> {
+        let mut all = self
+            .factors
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = all.iter().find(|own| own.0 == nugget) {
+            return Ok(found.1.clone());
+        }
+        let count = self.sites.count();
+        let rotation = match nugget {
+            Nugget::Sites(variance) => Sites::apart(count).rotation(&vec![variance; count]),
+            Nugget::UnitRows => self.sites.rotation(&vec![1.0; self.sites.of_row.len()]),
+        };
+        let new = Arc::new(self.factorise(1.0, rotation, threads, progress)?);
+        all.push((nugget, new.clone()));
+        Ok(new)
     }
 
     pub(super) fn factorise(

@@ -2,7 +2,7 @@
 //! the number of terms, and then each term.
 
 use super::component::SCALES;
-use super::current::Terms;
+use super::current::{product, Terms};
 use super::prior::spec::COORDINATES;
 use super::prior::{Component, FactorSpec};
 use super::tag::TAG;
@@ -78,6 +78,13 @@ impl Terms<'_> {
             point,
             members,
         })
+    }
+
+    /// Evaluates again the columns that the regression has vacated.
+    pub fn refill(&self, regression: &mut Regression) {
+        for (j, term) in (self.first..).zip(&self.terms) {
+            regression.refill(j, &product(&term.factors, self.data.simd));
+        }
     }
 
     /// Validates and restores a saved state. There must be no terms yet.
