@@ -25,6 +25,7 @@ reference:
                mlabs_explain, mlabs_contrasts, plot.mlabs_importance, plot.mlabs_effects,
                plot.mlabs_explanation]
   - title: Work with other packages
-    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_tables, mlabs_caret, mlabs_mlr3]
+    contents: [mlabs_draws, mlabs_intervals, mlabs_tidiers, mlabs_tables, mlabs_caret, mlabs_mlr3,
+               mlabs_butcher]
   - title: Test problems
     contents: [sim_friedman, sim_hwang]

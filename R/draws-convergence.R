@@ -90,6 +90,7 @@ percent <- function(share) {
 #' @param values A matrix of draws by rows.
 #' @param sizes A list: for each chain, the number of draws in each of its runs.
 #' @param noise The variance of an observation about its prediction.
+#' @param chosen An integer vector: the positions of the draws that `values` has.
 #' @return The Monte Carlo error of the posterior mean as a share of the predictive standard
 #'   deviation, `error`, and of the posterior one, `error_f`; and the share of the posterior
 #'   variance that lies `between` the parts of the chains.

@@ -46,7 +46,7 @@
 #'   means over all the draws.
 #' @param evaluations A whole number: about how many mixed rows to evaluate the background at.
 #'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000. Groups cost
-#'   less, and get ten times as many.
+#'   less, and get ten times as many. The intervals get a third.
 #' @return A list of class `mlabs_explanation`:
 #'   * `values`: the posterior means, a matrix of rows by predictors.
 #'   * `lwr` and `upr`: their credible intervals.

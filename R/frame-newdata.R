@@ -11,6 +11,7 @@
 encode_newdata <- function(fit, newdata = NULL, offset = NULL) {
   design <- fit$design
   if (is.null(newdata)) {
+    check_unstripped(fit)
     x <- training_matrix(fit)
   } else {
     newdata <- as_new_columns(newdata, design)
@@ -155,4 +156,17 @@ new_offset <- function(newdata, design, rows) {
   }
   values <- do.call(c, lapply(design$offsets, follow_recipe, newdata, rows))
   Reduce(`+`, lapply(values, check_row_numbers, "offset", rows))
+}
+
+is_stripped <- function(fit) {
+  isTRUE(fit[["stripped"]])
+}
+
+check_unstripped <- function(fit) {
+  if (is_stripped(fit)) {
+    abort_mlabs(
+      "stripped", "The fit has been stripped by butcher, and only predicts `newdata`. Use the fit ",
+      "that it was made from."
+    )
+  }
 }

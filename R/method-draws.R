@@ -86,7 +86,8 @@ as_draws_rvars.mlabs <- function(x, ...) {
 #' @exportS3Method rstantools::posterior_linpred
 posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, offset = NULL,
                                     ndraws = draws, ..., draws = NULL) {
-  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
+  check_fit(object, "object", takes_stripped = TRUE)
+  object <- check_draw_options(object, ..., known = names(formals()))
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
   on_scale(object, at, if (check_flag(transform, "transform")) "response" else "link")
 }
@@ -95,7 +96,8 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = draws, ...,
                                   draws = NULL) {
-  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
+  check_fit(object, "object", takes_stripped = TRUE)
+  object <- check_draw_options(object, ..., known = names(formals()))
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
   name_classes(get_family(object$family)$expected(at$link, at$parameters), object)
 }
@@ -104,7 +106,8 @@ posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws 
 #' @exportS3Method rstantools::posterior_predict
 posterior_predict.mlabs <- function(object, newdata = NULL, offset = NULL, weights = NULL,
                                     ndraws = draws, ..., draws = NULL, seed = NULL) {
-  object <- check_draw_options(check_fit(object, "object"), ..., known = names(formals()))
+  check_fit(object, "object", takes_stripped = TRUE)
+  object <- check_draw_options(object, ..., known = names(formals()))
   rows <- encode_observations(object, newdata, offset, weights)
   at <- draws_at(object, rows, ndraws)
   noisy <- function() draw_responses(object, at, rows$weights)

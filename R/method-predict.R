@@ -3,6 +3,8 @@
 #' Posterior means, with credible or prediction intervals. Each row's result depends on that row
 #' alone, uses no random numbers, and takes memory in proportion to the result.
 #'
+#' The first call on a fit does work that later calls reuse: see `vignette("large-data")`.
+#'
 #' Under a log link, a few extreme draws can decide the mean of a value that the data do not bound,
 #' as far beyond the fitted range. The posterior median is then given in its place, with a warning
 #' of class `mlabs_warning_unbounded`.
@@ -62,7 +64,7 @@ predict.mlabs <- function(object, newdata = NULL,
                           re.form = NULL, ndraws = NULL) { # nolint: object_name_linter.
   check_dots_empty(..., known = names(formals()))
   check_na_pass(na.action)
-  object <- keep_groups(check_fit(object, "object"), re_formula, re.form)
+  object <- keep_groups(check_fit(object, "object", takes_stripped = TRUE), re_formula, re.form)
   object <- thinned(object, ndraws)
   type <- check_prediction_type(type, object)
   interval <- check_interval(interval)

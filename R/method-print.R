@@ -14,8 +14,13 @@
 #' print(mlabs(dist ~ speed, cars, seed = 1))
 #' @export
 print.mlabs <- function(x, digits = 3, ...) {
-  check_fit(x, "x")
+  check_fit(x, "x", takes_stripped = TRUE)
   digits <- check_count(digits, "digits", max = 22L)
+  if (is_stripped(x)) {
+    fields <- describe_fit(x)
+    print_fields(c(fields[names(fields) != "Rows"], Stripped = "it only predicts new rows"))
+    return(invisible(x))
+  }
   means <- vapply(c(trace_draws(x)["terms"], parameter_traces(x)), mean, 1)
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
   print_fields(c(

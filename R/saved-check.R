@@ -6,8 +6,9 @@ format_version <- 3L
 #'
 #' @param fit Anything.
 #' @param name A string: the argument's name.
+#' @param takes_stripped `TRUE` or `FALSE`: whether the caller needs only what predicts new rows.
 #' @noRd
-check_fit <- function(fit, name = "fit") {
+check_fit <- function(fit, name = "fit", takes_stripped = FALSE) {
   if (!inherits(fit, "mlabs") || !is.list(fit)) {
     abort_mlabs(
       "argument", quote_name(name), " must be a fit from mlabs(), not ", kind_of(fit), "."
@@ -25,6 +26,9 @@ check_fit <- function(fit, name = "fit") {
       "outputs", "This takes a fit of one response, and not of several or of curves. Give it one ",
       "of `fit$components`, or see ?mlabs_outputs for what takes them all."
     )
+  }
+  if (!takes_stripped) {
+    check_unstripped(fit)
   }
   part <- remembered(fit, "damage", function() c(damaged_part(unclass(fit), fit_checks), ""))[[1L]]
   if (nzchar(part)) {

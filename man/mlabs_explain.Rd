@@ -42,7 +42,7 @@ means over all the draws.}
 
 \item{evaluations}{A whole number: about how many mixed rows to evaluate the background at.
 \code{NULL} takes 100 for each fitted row, but at least 20,000 and at most 100,000. Groups cost
-less, and get ten times as many.}
+less, and get ten times as many. The intervals get a third.}
 
 \item{cores}{A whole number: the most threads to use.}
 

@@ -28,7 +28,8 @@
   cores = getOption("mc.cores", 2L),
   ...,
   along = NULL,
-  simultaneous = FALSE
+  simultaneous = FALSE,
+  ndraws = NULL
 )
 
 posterior_epred.mlabs_outputs(

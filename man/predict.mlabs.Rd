@@ -18,7 +18,8 @@
   na.action = "na.pass",
   probs = c(0.1, 0.5, 0.9),
   re_formula = NULL,
-  re.form = NULL
+  re.form = NULL,
+  ndraws = NULL
 )
 }
 \arguments{
@@ -62,6 +63,10 @@ trials that \code{newdata} shows. Otherwise they are 1, with a warning if that c
 \item{re_formula, re.form}{Which groups count, under brms's name or lme4's. \code{NULL} keeps all, and
 draws a new group from the population. \code{NA} or \code{~0} keeps none. A formula such as
 \code{~ (1 | school)} keeps those that it names. See \link{mlabs_terms}.}
+
+\item{ndraws}{A whole number, or \code{NULL} for all: how many evenly spaced draws to summarise. Fewer
+take less time, and give less precise intervals. A plain mean that is linear in the draws is
+quicker from all of them, and ignores it.}
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns
@@ -78,6 +83,8 @@ Posterior means, with credible or prediction intervals. Each row's result depend
 alone, uses no random numbers, and takes memory in proportion to the result.
 }
 \details{
+The first call on a fit does work that later calls reuse: see \code{vignette("large-data")}.
+
 Under a log link, a few extreme draws can decide the mean of a value that the data do not bound,
 as far beyond the fitted range. The posterior median is then given in its place, with a warning
 of class \code{mlabs_warning_unbounded}.

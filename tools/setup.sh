@@ -59,8 +59,9 @@ suggested_packages() {
 # Debian lacks these, or has them too old. Whatever uses them skips them if absent.
 need_suggested_packages() {
   local names
-  names=$(suggested_packages bayestestR coda collapse DALEX datawizard dials emmeans ggeffects \
-    insight marginaleffects mlr3 modelsummary paradox parameters parsnip performance tune workflows)
+  names=$(suggested_packages bayestestR butcher coda collapse DALEX datawizard dials emmeans \
+    ggeffects insight marginaleffects mlr3 modelsummary paradox parameters parsnip performance tune \
+    workflows)
   # shellcheck disable=SC2086
   need_r_packages $names "$@"
   need_commands pandoc:pandoc

@@ -91,16 +91,51 @@ shards <- function(replicate) {
   }))
 }
 
-# What it costs to use a fit of Boston's 506 rows.
+# The mean time of a call, over enough of them for the clock, after a first one.
+repeated <- function(action) {
+  calls <- ceiling(0.5 / max(seconds(action()), 0.005))
+  seconds(for (call in seq_len(calls)) action()) / calls
+}
+
+# CatBoost's time to score one row, or NA.
+catboost_row <- function(data, row) {
+  if (!nzchar(system.file(package = "catboost"))) {
+    message("Skipped catboost: it is not installed.")
+    return(NA_real_)
+  }
+  pool <- function(rows, ...) {
+    catboost::catboost.load_pool(list2DF(lapply(rows[names(rows) != "y"], as.double)), ...)
+  }
+  model <- catboost::catboost.train(pool(data, label = data$y), params = list(
+    thread_count = 1, logging_level = "Silent", allow_writing_files = FALSE
+  ))
+  repeated(function() catboost::catboost.predict(model, pool(row), thread_count = 1))
+}
+
+# What it costs to use a fit that has a Gaussian process.
 use <- function(replicate) {
-  data <- datasets$packaged("MASS", "Boston")
-  new <- data[rep_len(seq_len(nrow(data)), 1000), ]
-  time <- seconds(fit <- mlabs::mlabs(medv ~ ., data, seed = replicate))
-  typical <- function(action, rows) stats::median(base::replicate(5, seconds(action(fit, rows))))
-  data.frame(
-    fit = time, one = typical(stats::predict, new[1, ]), many = typical(stats::predict, new),
-    explain = typical(mlabs::mlabs_explain, new)
+  set.seed(replicate)
+  boston <- datasets$packaged("MASS", "Boston")
+  names(boston)[names(boston) == "medv"] <- "y"
+  wave <- data.frame(matrix(stats::runif(8 * 4000), ncol = 8))
+  wave$y <- sin(2 * rowSums(wave)) + stats::rnorm(4000, 0, 0.1)
+  splits <- list(
+    Boston = list(boston, boston[rep_len(seq_len(nrow(boston)), 1000), ]),
+    Wave = list(wave[1:3000, ], wave[3001:4000, ])
   )
+  do.call(rbind, unname(Map(names(splits), splits, f = function(data, split) {
+    new <- split[[2]]
+    row <- new[1, ]
+    time <- seconds(fit <- mlabs::mlabs(y ~ ., split[[1]], seed = replicate))
+    score <- function(...) repeated(function() stats::predict(fit, ...))
+    data.frame(
+      data, n = nrow(split[[1]]), fit = time, first = seconds(stats::predict(fit, row)),
+      one = score(row), catboost = catboost_row(split[[1]], row), many = score(new),
+      intervals = score(new, interval = "prediction"),
+      thinned = score(new, interval = "prediction", ndraws = 100),
+      explain = seconds(mlabs::mlabs_explain(fit, new))
+    )
+  })))
 }
 
 # Each instruction set's vector loops, beside the plain loop and the processor's limit.

@@ -76,11 +76,15 @@ parallel <- function() {
 }
 
 use <- function() {
-  times <- md$number(colMeans(store$read("speed_use")[c("fit", "one", "many", "explain")]), 2)
-  md$wrap(
-    "Boston's 506 rows take ", times[[1]], " s to fit. Predicting one row then takes ", times[[2]],
-    " s, predicting 1,000 takes ", times[[3]], " s, and their Shapley values ", times[[4]], " s."
+  rows <- means("use", "data")
+  steps <- c(
+    fit = "Fit", first = "First prediction", one = "One row", catboost = "One row, by CatBoost",
+    many = "1,000 rows", intervals = "With prediction intervals",
+    thinned = "The same with `ndraws = 100`", explain = "Their Shapley values"
   )
+  times <- lapply(seq_len(nrow(rows)), function(k) md$number(unlist(rows[k, names(steps)]), 2))
+  names(times) <- paste0(rows$data, ", ", md$count(rows$n), " rows")
+  md$table(data.frame(Seconds = steps, times, check.names = FALSE))
 }
 
 blocks <- list(

@@ -8,6 +8,8 @@ mod judge;
 mod pilot;
 mod ridge;
 mod store;
+#[cfg(test)]
+mod tests;
 mod whitener;
 mod working;
 

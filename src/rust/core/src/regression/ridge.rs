@@ -22,7 +22,7 @@ pub struct Regression<'a> {
     pub coefficients: Vec<f64>,
     pub(super) columns: Columns<'a>,
     system: Collapsed,
-    pilot: Option<Pilot>,
+    pub(super) pilot: Option<Pilot>,
     noise_variance: f64,
     /// Of the column on trial.
     products: Products,
