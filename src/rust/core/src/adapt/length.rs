@@ -207,7 +207,9 @@ impl Length {
             .runs
             .unwrap_or(affordable.min(draws / RUN_DRAWS).max(1));
         let left = (budget / runs as f64 - made).min(made / runs as f64);
-        let sampling = left.max(LEAST_SAMPLING * made);
+        // Moves on a subsample say nothing of what all the rows need.
+        let last = self.history.last().map_or(0, |window| window.0);
+        let sampling = left.max(LEAST_SAMPLING * last as f64);
         (
             runs,
             self.fixed.sampling.unwrap_or(draws.max(sampling as u64)),
@@ -252,6 +254,16 @@ mod tests {
         assert!(settled.runs_and_sampling(250).0 > 2);
         assert_eq!(settled.runs_and_sampling(20).0, 2);
         assert_eq!(climbing.runs_and_sampling(250).0, 1);
+    }
+
+    #[test]
+    fn moves_on_a_subsample_do_not_lengthen_the_sampling() {
+        let sampling = |earlier: u64| {
+            let mut length = adapted(1e5, 50.0, 0.0);
+            length.made += earlier;
+            length.runs_and_sampling(250).1
+        };
+        assert_eq!(sampling(10_000), sampling(100_000));
     }
 
     #[test]
