@@ -8,7 +8,7 @@ use super::metric::Metric;
 use crate::design::{Block, Encoding};
 use crate::error::{intact, Result};
 use crate::linalg::inverse_root;
-use crate::parts::{Batch, Stored, Surface, Wanted};
+use crate::parts::{Batch, Detail, Stored, Surface, Wanted};
 use crate::record::Tag;
 use crate::simd::{flat, flat_mut, Line, Simd, WIDTH};
 use crate::threads;
@@ -197,7 +197,7 @@ impl Surface for Background {
     fn add_values(&self, batch: Batch, sums: &mut [Vec<Line>]) -> Result<()> {
         let (simd, draws) = (batch.simd, self.chosen(batch.wanted));
         let coefficients: Vec<&[f64]> = draws.iter().map(|draw| &draw.coefficients[..]).collect();
-        let widened = !batch.functions_only && matches!(batch.wanted, Wanted::Draws(_));
+        let widened = batch.detail != Detail::Functions && matches!(batch.wanted, Wanted::Draws(_));
         let add = |(block, sums): (&Block, &mut Vec<Line>)| {
             let (size, correlations) = (block.lines(), self.metric.correlations(block));
             let mut values = vec![Line::default(); draws.len() * size];

@@ -12,4 +12,4 @@ mod surface;
 pub mod terms;
 
 pub use stated::{Scales, Stated};
-pub use surface::{Batch, LeftOut, Rest, Stored, Surface, Wanted};
+pub use surface::{Batch, Detail, LeftOut, Rest, Stored, Surface, Wanted};

@@ -73,13 +73,22 @@ pub trait Rest: Sync {
     fn common_shift(&self, run: usize, block: &Block, draws: &[usize]) -> Vec<Line>;
 }
 
+/// How much of a part's values is needed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Values,
+    /// Without whatever only widens intervals, and is no function of the row.
+    Functions,
+    /// Only their sum over each block's rows, which may be spread over the rows in any way.
+    Totals,
+}
+
 /// Rows at which to evaluate. Setting a part up can cost more than a row, so they come in bulk.
 #[derive(Clone, Copy)]
 pub struct Batch<'a> {
     pub blocks: &'a [Block],
     pub wanted: Wanted<'a>,
-    /// Whether to leave out whatever only widens intervals, and is no function of the row.
-    pub functions_only: bool,
+    pub detail: Detail,
     pub rest: &'a dyn Rest,
     pub simd: Simd,
     pub threads: usize,

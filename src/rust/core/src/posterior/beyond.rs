@@ -9,7 +9,7 @@
 use super::model::Model;
 use crate::design::{Block, Exit, Table, Variable};
 use crate::error::Result;
-use crate::parts::Wanted;
+use crate::parts::{Detail, Wanted};
 use crate::random;
 use crate::simd::{flat, flat_mut, Line, WIDTH};
 use crate::threads::{self, Progress};
@@ -155,7 +155,7 @@ impl Model {
     ) -> Result<Vec<Vec<BySecant>>> {
         let inside = |exits| Block::inside(exits, &DEPTHS, &self.encoding);
         let blocks: Vec<Block> = exits.chunks(TASK_EXITS).map(inside).collect();
-        let sums = self.clamped_surfaces(&blocks, wanted, false, threads, progress)?;
+        let sums = self.clamped_surfaces(&blocks, wanted, Detail::Values, threads, progress)?;
         let tasks = blocks.iter().zip(sums).collect();
         let slopes = threads::map(tasks, threads, progress, |(block, mut sums)| {
             self.add_terms(&self.terms, block, wanted, &mut sums, progress)?;
@@ -178,10 +178,11 @@ impl Model {
         &self,
         blocks: &[Block],
         wanted: Wanted,
+        detail: Detail,
         threads: usize,
         progress: &Progress,
     ) -> Result<Vec<Vec<Line>>> {
-        let mut sums = self.clamped_surfaces(blocks, wanted, false, threads, progress)?;
+        let mut sums = self.clamped_surfaces(blocks, wanted, detail, threads, progress)?;
         if self.extrapolate {
             self.add_beyond(blocks, wanted, &mut sums, threads, progress)?;
         }

@@ -6,7 +6,7 @@ use crate::design::{evenly_spaced, Block, Encoder, Table};
 use crate::error::{require, Result};
 use crate::parts::terms::basis::Factor;
 use crate::parts::terms::kept::KeptTerm;
-use crate::parts::Wanted;
+use crate::parts::{Detail, Wanted};
 use crate::simd::{flat, Line};
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
@@ -75,8 +75,9 @@ impl Model {
             .copied()
             .collect();
         let base = [self.encoder().block(x, &Vec::from_iter(0..x.rows()))];
-        let surfaces_at =
-            |blocks: &[Block]| self.clamped_surfaces(blocks, wanted, true, threads, progress);
+        let surfaces_at = |blocks: &[Block]| {
+            self.clamped_surfaces(blocks, wanted, Detail::Functions, threads, progress)
+        };
         let (unchanged, base) = (surfaces_at(&base)?.concat(), &base[0]);
         let mut out =
             Vec::with_capacity((changes.len() + 1) * self.predictors * draws.len() * x.rows());

@@ -11,7 +11,7 @@ use crate::design::{Block, Encoder, Scratch, Table};
 use crate::error::{require, Result};
 use crate::family::Link;
 use crate::parts::terms::basis::{evaluate, Factor};
-use crate::parts::Wanted;
+use crate::parts::{Detail, Wanted};
 use crate::simd::{flat, flat_mut, lines, padded, Line};
 use crate::threads::Progress;
 use std::ops::Range;
@@ -309,6 +309,7 @@ impl Model {
                 surfaces: self.surface_values(
                     &blocks,
                     Wanted::Draws(&chosen),
+                    request.link.map_or(Detail::Totals, |_| Detail::Values),
                     request.threads,
                     progress,
                 )?,

@@ -8,7 +8,7 @@ use crate::parts::groups::{self, KeptGroups};
 use crate::parts::process::{self, Kriging};
 use crate::parts::terms::basis::{evaluate, Factor};
 use crate::parts::terms::kept::{self, KeptTerm};
-use crate::parts::{linear, terms, Batch, LeftOut, Rest, Stated, Stored, Surface, Wanted};
+use crate::parts::{linear, terms, Batch, Detail, LeftOut, Rest, Stated, Stored, Surface, Wanted};
 use crate::record::{unknown, Record};
 use crate::simd::{lines, Line, Simd};
 use crate::threads::Progress;
@@ -278,7 +278,7 @@ impl Model {
         Batch {
             blocks: &[],
             wanted,
-            functions_only: false,
+            detail: Detail::Values,
             rest: self,
             simd: self.simd,
             threads,
@@ -360,12 +360,12 @@ impl Model {
         &self,
         blocks: &[Block],
         wanted: Wanted,
-        functions_only: bool,
+        detail: Detail,
         threads: usize,
         progress: &Progress,
     ) -> Result<Vec<Vec<Line>>> {
         let all = Vec::from_iter(self.surfaces.iter().map(|surface| &**surface));
-        self.sum_of(&all, blocks, wanted, functions_only, threads, progress)
+        self.sum_of(&all, blocks, wanted, detail, threads, progress)
     }
 
     /// The same for some of them.
@@ -374,7 +374,7 @@ impl Model {
         surfaces: &[&dyn Surface],
         blocks: &[Block],
         wanted: Wanted,
-        functions_only: bool,
+        detail: Detail,
         threads: usize,
         progress: &Progress,
     ) -> Result<Vec<Vec<Line>>> {
@@ -383,7 +383,7 @@ impl Model {
         let mut sums: Vec<_> = blocks.iter().map(zeros).collect();
         let batch = Batch {
             blocks,
-            functions_only,
+            detail,
             ..self.batch(wanted, threads, progress)
         };
         if surfaces.len() < 2 || sums.iter().map(Vec::len).sum::<usize>() > MOST_APART {

@@ -5,7 +5,7 @@ use super::model::Model;
 use crate::design::{Block, Encoder, Scratch, Table, DONORS};
 use crate::error::{require, Result};
 use crate::parts::terms::basis::evaluate;
-use crate::parts::Wanted;
+use crate::parts::{Detail, Wanted};
 use crate::simd::{flat, lines, Line, WIDTH};
 use crate::threads::{self, Progress};
 use crate::whole::CeilDiv;
@@ -204,7 +204,8 @@ impl Model {
                     .into_iter()
                     .flatten()
                     .collect();
-                let surfaces = self.surface_values(&blocks, kind.wanted, threads, progress)?;
+                let surfaces =
+                    self.surface_values(&blocks, kind.wanted, Detail::Values, threads, progress)?;
                 let mut ready = blocks.chunks(turns).zip(surfaces.chunks(turns));
                 let tasks = rows.chunks(size).map(|rows| {
                     let places: Vec<_> =

@@ -7,7 +7,7 @@ use crate::design::Scratch;
 use crate::design::{Block, Table};
 use crate::error::Result;
 use crate::parts::terms::basis::{evaluate, Factor};
-use crate::parts::Wanted;
+use crate::parts::{Detail, Wanted};
 use crate::simd::{flat, lines, Line, WIDTH};
 use crate::threads::Progress;
 use std::collections::{BTreeMap, BTreeSet};
@@ -120,7 +120,7 @@ impl<'a> Samples<'a> {
             let values = self.model.clamped_surfaces(
                 &blocks,
                 Wanted::Draws(draws),
-                true,
+                Detail::Functions,
                 threads,
                 progress,
             )?;

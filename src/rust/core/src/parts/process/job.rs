@@ -1,10 +1,9 @@
-//! Kriges what the terms leave of the response, cell by cell, for some draws.
+//! Solves for what the terms leave of the response, cell by cell, in some draws.
 
 use super::cells::{Cell, SUPPORT};
 use super::fitted::Fitted;
 use super::local::{Local, Noisy};
 use super::paths::Paths;
-use super::points::Points;
 use super::weights::{Cache, Weights};
 use crate::design::Block;
 use crate::error::Result;
@@ -16,9 +15,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The most values of the sites' draws that are held at once.
-const HELD_VALUES: usize = 8_000_000;
-/// The most rows that one thread is asked for at a time.
-const TASK_ROWS: usize = 16 * STRIP;
+pub(super) const HELD_VALUES: usize = 8_000_000;
 /// The fitted rows whose residuals are found together.
 const RESIDUAL_ROWS: usize = 16 * STRIP;
 
@@ -64,13 +61,9 @@ impl Job<'_> {
         }
     }
 
-    /// The paths at 16 points, or zeros: a tile for each 16 draws.
-    fn paths_at(&self, points: &[Strip]) -> Vec<Tile> {
-        let mut tiles = vec![Tile::default(); self.count().ceil_div(STRIP)];
-        if let Residual::LessPaths(paths) = &self.residual {
-            paths.add(self.of.simd, points, &mut tiles);
-        }
-        tiles
+    /// A tile for each 16 draws.
+    pub fn zeros(&self) -> Vec<Tile> {
+        vec![Tile::default(); self.count().ceil_div(STRIP)]
     }
 
     /// The columns and groups at a block of fitted rows: its lines in each draw, or their mean.
@@ -130,7 +123,9 @@ impl Job<'_> {
         };
         for (sites, out) in sites.chunks(STRIP).zip(out.chunks_mut(STRIP)) {
             self.of.points.gather(sites, &mut points);
-            let tiles = self.paths_at(&points);
+            let (mut tiles, mut waves) = (self.zeros(), Vec::new());
+            paths.append_waves(self.of.simd, &points, &mut waves);
+            paths.add(self.of.simd, &waves, &mut tiles);
             for (lane, (&site, own)) in sites.iter().zip(out).enumerate() {
                 let path = tiles.iter().flat_map(|tile| flat(&tile[lane]));
                 let noise = paths.noise(site, self.of.noise[site as usize]);
@@ -223,58 +218,5 @@ impl Job<'_> {
             held.into_iter()
                 .filter_map(|own| own.or_else(|| solved.next())),
         ))
-    }
-
-    /// Gives `visit` some of the points at a time, on this thread, and the process there: for each
-    /// 16 of them, a tile for each 16 draws.
-    pub fn krige(
-        &self,
-        targets: &Points,
-        mut visit: impl FnMut(&[u32], Vec<Vec<Tile>>),
-    ) -> Result<()> {
-        let (threads, progress) = (self.batch.threads, self.batch.progress);
-        for cells in self.batches(&self.fitted.cells.holding(targets)) {
-            let weights = self.weights(cells)?;
-            let tasks = cells.iter().zip(&weights).flat_map(|(cell, weights)| {
-                cell.1.chunks(TASK_ROWS).map(move |rows| (rows, &**weights))
-            });
-            let tasks: Vec<(&[u32], &Weights)> = tasks.collect();
-            for tasks in
-                tasks.chunks((HELD_VALUES / (TASK_ROWS * self.count().max(STRIP))).max(threads))
-            {
-                let results =
-                    threads::map(tasks.to_vec(), threads, progress, |(rows, weights)| {
-                        self.krige_cell(weights, targets, rows)
-                    })?;
-                for (task, tiles) in tasks.iter().zip(results) {
-                    visit(task.0, tiles);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn krige_cell(
-        &self,
-        weights: &Weights,
-        targets: &Points,
-        rows: &[u32],
-    ) -> Result<Vec<Vec<Tile>>> {
-        let (simd, mut support, mut points) = (self.of.simd, Vec::new(), Vec::new());
-        self.of.points.gather(&weights.support, &mut support);
-        let mut covariances = vec![Strip::default(); STRIP * weights.support.len().ceil_div(STRIP)];
-        let at = |rows: &[u32]| {
-            self.batch.progress.check()?;
-            targets.gather(rows, &mut points);
-            let sites = support.chunks(targets.dimension());
-            for (sites, tile) in sites.zip(covariances.chunks_mut(STRIP)) {
-                simd.distances(sites, &points, tile);
-            }
-            simd.covariances(&self.of.polynomial, &mut covariances);
-            let mut tiles = self.paths_at(&points);
-            weights.add(simd, &covariances, &mut tiles);
-            Ok(tiles)
-        };
-        rows.chunks(STRIP).map(at).collect()
     }
 }

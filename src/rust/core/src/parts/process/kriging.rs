@@ -9,10 +9,11 @@ use super::kept::Kept;
 use super::local::Noisy;
 use super::paths::{Paths, WAVES};
 use super::points::Points;
+use super::targets::Targets;
 use super::weights::{Cache, Weights};
 use crate::design::{Block, Encoding};
 use crate::error::Result;
-use crate::parts::{Batch, LeftOut, Stored, Surface, Wanted};
+use crate::parts::{Batch, Detail, LeftOut, Stored, Surface, Wanted};
 use crate::simd::{flat, flat_mut, Line, STRIP, WIDTH};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -193,8 +194,13 @@ impl Surface for Kriging {
         let places: Vec<(usize, usize)> =
             batch.blocks.iter().enumerate().flat_map(rows_of).collect();
         let first = self.predictor * batch.wanted.count();
+        let targets = Targets {
+            points: self.points(batch.blocks),
+            groups: (batch.detail == Detail::Totals)
+                .then(|| places.iter().map(|own| own.0).collect()),
+        };
         self.job_for(batch, &draws)
-            .krige(&self.points(batch.blocks), |rows, tiles| {
+            .krige(&targets, |(rows, tiles)| {
                 for (i, &target) in rows.iter().enumerate() {
                     let (block, row) = places[target as usize];
                     let size = batch.blocks[block].lines() * WIDTH;

@@ -23,6 +23,7 @@ mod points;
 mod prior;
 mod pseudo;
 mod sites;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -105,12 +105,17 @@ impl Paths {
         8 * (self.frequencies.len() + self.units.len() + self.coefficients.len() * WAVES * STRIP)
     }
 
-    /// Adds the paths at 16 points to a tile for each 16 draws, which has a strip for each point.
-    pub fn add(&self, simd: Simd, points: &[Strip], tiles: &mut [Tile]) {
-        let mut waves = vec![Strip::default(); WAVES];
-        simd.waves(&self.frequencies, points, &mut waves);
+    /// Appends each wave at 16 points.
+    pub fn append_waves(&self, simd: Simd, points: &[Strip], out: &mut Vec<Strip>) {
+        let start = out.len();
+        out.resize(start + WAVES, Strip::default());
+        simd.waves(&self.frequencies, points, &mut out[start..]);
+    }
+
+    /// Adds the paths at those waves to a tile for each 16 draws, which has a strip for each point.
+    pub fn add(&self, simd: Simd, waves: &[Strip], tiles: &mut [Tile]) {
         for (coefficients, tile) in self.coefficients.iter().zip(tiles) {
-            simd.add_outer(&waves, coefficients, tile);
+            simd.add_outer(waves, coefficients, tile);
         }
     }
 

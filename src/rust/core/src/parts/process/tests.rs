@@ -11,7 +11,7 @@ use super::points::Points;
 use super::pseudo::PseudoData;
 use super::vecchia::Vecchia;
 use crate::design::{Block, Data, Encoder, Encoding, Table};
-use crate::parts::{Batch, LeftOut, Rest, Stored, Surface, Wanted};
+use crate::parts::{Batch, Detail, LeftOut, Rest, Stored, Surface, Wanted};
 use crate::random::{self, Rng};
 use crate::regression::Whitener;
 use crate::simd::{flat, lines, narrowed, Line, Simd};
@@ -215,7 +215,7 @@ impl Rows {
         work(Batch {
             blocks,
             wanted,
-            functions_only: false,
+            detail: Detail::Values,
             rest: self,
             simd,
             threads: 1,

@@ -15,7 +15,7 @@ use crate::design::{evenly_spaced, Block, Table, DONORS};
 use crate::error::{require, Result};
 use crate::family::Link;
 use crate::parts::terms::basis::Factor;
-use crate::parts::{Surface, Wanted};
+use crate::parts::{Detail, Surface, Wanted};
 use crate::quantile::quantile;
 use crate::simd::{flat, Line};
 use crate::threads::Progress;
@@ -109,7 +109,8 @@ impl Pass<'_> {
         let players = game.players_of(read.chain(factors.flat_map(Factor::variables)));
         let plan = Plan::new(game, players, game.cases, evaluations);
         let errors = self.add_sampled(sums, &plan, &Vec::from_iter(0..game.cases), |blocks| {
-            let mut values = model.sum_of(surfaces, blocks, wanted, false, threads, progress)?;
+            let mut values =
+                model.sum_of(surfaces, blocks, wanted, Detail::Values, threads, progress)?;
             for (block, values) in blocks.iter().zip(&mut values) {
                 model.add_terms(terms(), block, wanted, values, progress)?;
             }
