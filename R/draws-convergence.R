@@ -106,7 +106,8 @@ chain_spread <- function(values, sizes, noise, chosen = seq_len(nrow(values))) {
     groups <- match(groups[chosen], sort(unique(groups[chosen])))
     seen <- sum((rowsum(centred, groups) / tabulate(groups))^2) / ncol(values) /
       (max(groups) * max(max(groups) - 1, 1))
-    max(seen - posterior * (1 / length(chosen) - 1 / sum(draws)), seen * length(chosen) / sum(draws))
+    share <- length(chosen) / sum(draws)
+    max(seen - posterior * (1 - share) / length(chosen), seen * share)
   }
   parts <- chain_parts(draws)
   by_parts <- of_mean(parts)

@@ -210,8 +210,8 @@ summarise_rows <- function(fit, rows, scale = "response", interval = "none", lev
 summarise_draws_at <- function(fit, x, request) {
   ask <- function(fit) {
     chosen <- choose_draws(fit)
-    draws <- list(family = fit$family, draws = chosen - 1, parameters = parameter_draws(fit, chosen))
-    core_summarise(core_model(fit), x, c(draws, request))
+    draws <- list(draws = chosen - 1, parameters = parameter_draws(fit, chosen))
+    core_summarise(core_model(fit), x, c(list(family = fit$family), draws, request))
   }
   summary <- ask(fit)
   if (has_log_link(fit, request$scale)) {

@@ -17,7 +17,7 @@ cache_room <- function() {
   floor(megabytes * 1e6 / 2)
 }
 
-# These say how one call reads the fit, and nothing that is kept depends on them unless its name does.
+# These say how one call reads the fit. A value that depends on one must say so in its name.
 marks_of_call <- c("smoothed", "left_out", "chosen")
 
 #' The value of `compute()`, from the cache if it has been asked of this fit before
@@ -69,6 +69,7 @@ trim_cache <- function(room = cache_room()) {
 #' @noRd
 remembered_model <- function(fit, name, compute) {
   keyed <- function() structure(compute(), key = core_new_model_key())
-  model <- remembered(fit, name, keyed, function(model) utils::object.size(model[c("shards", "rows")]))
+  size <- function(model) utils::object.size(model[c("shards", "rows")])
+  model <- remembered(fit, name, keyed, size)
   c(model, list(key = attr(model, "key"), room = cache_room()))
 }

@@ -70,7 +70,7 @@ strip <- function(fit, verbose, drop) {
   stripped$stripped <- TRUE
   if (check_flag(verbose, "verbose")) {
     saved <- max(utils::object.size(fit) - utils::object.size(stripped), 0)
-    message("Dropped ", format_count(round(saved / 1000)), " kB. The fit now only predicts new rows.")
+    message("Dropped ", format_count(round(saved / 1000)), " kB. The fit only predicts new rows.")
   }
   stripped
 }

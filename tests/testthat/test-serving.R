@@ -4,8 +4,10 @@ test_that("a stripped fit of any family predicts new rows as it did", {
   new <- mixed_data()[1:8, ]
   for (fit in family_fits()) {
     small <- unserialize(serialize(stripped(fit), NULL))
-    expect_identical(predict(small, new, interval = "credible"), predict(fit, new, interval = "credible"))
-    expect_identical(posterior_predict.mlabs(small, new, seed = 1L), posterior_predict.mlabs(fit, new, seed = 1L))
+    results <- lapply(list(small, fit), function(own) {
+      list(predict(own, new, interval = "credible"), posterior_predict.mlabs(own, new, seed = 1L))
+    })
+    expect_identical(results[[1L]], results[[2L]])
   }
 })
 
@@ -86,5 +88,6 @@ test_that("plumber serves a stripped fit on a local port", {
     if (length(reply) > 0L || !server$is_alive()) break
   }
   found <- as.double(regmatches(reply, gregexpr("-?[0-9][0-9.e+-]*", reply))[[1L]])
-  expect_equal(found, c(predict(fit, data.frame(x = 0.3, z = 0.5, g = "b"), interval = "prediction")))
+  row <- data.frame(x = 0.3, z = 0.5, g = "b")
+  expect_equal(found, c(predict(fit, row, interval = "prediction")))
 })

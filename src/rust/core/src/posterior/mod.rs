@@ -9,12 +9,14 @@ mod importance;
 mod model;
 mod predict;
 mod samples;
+mod saved;
 mod shapley;
 mod summary;
 
 pub use changes::Change;
 pub use effects::EffectsRequest;
 pub use importance::{Importance, ImportanceRequest, Index};
-pub use model::{Model, Run, Saved};
+pub use model::Model;
+pub use saved::{Run, Saved};
 pub use shapley::{Shapley, ShapleyRequest};
 pub use summary::{Interval, Request, Summary};

@@ -4,7 +4,6 @@
 //! so no result depends on the number of threads.
 
 use super::extra::Extra;
-use super::pilot::Pilot;
 use super::store::Store;
 use super::whitener::Whitener;
 use crate::design::{Block, Data, Scratch, BLOCK_ROWS};
@@ -17,6 +16,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 const BLOCK_LINES: usize = BLOCK_ROWS / WIDTH;
+/// The blocks of all rows for each of the pilot's, and the fewest on which a pilot pays.
+const PILOT_SHARE: usize = 16;
+const FEWEST_FOR_PILOT: usize = 4;
 static UNIT_WEIGHTS: [Line; BLOCK_LINES] = [Line([1.0; WIDTH]); BLOCK_LINES];
 
 /// Writes a column's values at a block's rows. Those past the last row must be finite.
@@ -117,7 +119,8 @@ impl<'a> Columns<'a> {
             whole: lines(data.rows),
             narrow: Vec::new(),
             total_weight: 0.0,
-            pilot_panels: Pilot::blocks(data.blocks.len()),
+            pilot_panels: usize::from(blocks.len() >= FEWEST_FOR_PILOT)
+                * (blocks.len() / PILOT_SHARE).max(1),
             pilot: Products::default(),
         }
     }

@@ -8,10 +8,6 @@ use super::judge::HOPELESS;
 use crate::linalg::{Collapsed, Contribution, Products};
 use crate::simd::Simd;
 
-/// The blocks of all rows for each of its own, and the fewest that it pays on.
-const SHARE: usize = 16;
-const FEWEST_BLOCKS: usize = 4;
-
 pub(super) struct Pilot {
     pub system: Collapsed,
     /// Of the column on trial.
@@ -19,11 +15,6 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    /// How many of these blocks it reads; 0 if there is no pilot.
-    pub fn blocks(all: usize) -> usize {
-        usize::from(all >= FEWEST_BLOCKS) * (all / SHARE).max(1)
-    }
-
     pub fn new(simd: Simd) -> Self {
         Self {
             system: Collapsed::new(simd),

@@ -119,8 +119,24 @@ pub(super) fn transposed_times<L: Lanes>(
     vector: &[Line],
     out: &mut [f64],
 ) {
-    for (j, out) in out.iter_mut().enumerate() {
-        *out = dot::<L>(&matrix[j * stride..][..vector.len()], vector);
+    // One sum alone would wait for each addition.
+    const GROUP: usize = 4;
+    let column = |j: usize| &matrix[j * stride..][..vector.len()];
+    let (grouped, rest) = out.split_at_mut(out.len() / GROUP * GROUP);
+    for (group, out) in grouped.chunks_exact_mut(GROUP).enumerate() {
+        let columns: [&[Line]; GROUP] = std::array::from_fn(|k| column(GROUP * group + k));
+        let mut sums = [L::splat(0.0); GROUP];
+        for (i, line) in vector.iter().enumerate() {
+            for k in 0..GROUP {
+                sums[k] = L::load(&columns[k][i]).mul_add(L::load(line), sums[k]);
+            }
+        }
+        for k in 0..GROUP {
+            out[k] = sums[k].sum();
+        }
+    }
+    for (j, out) in (grouped.len()..).zip(rest) {
+        *out = dot::<L>(column(j), vector);
     }
 }
 
