@@ -65,6 +65,10 @@ on_scale <- function(fit, draws, scale) {
 }
 
 name_classes <- function(draws, fit) {
+  # With no rows the core cannot say how many outputs there are.
+  if (length(draws) == 0L) {
+    dim(draws) <- c(dim(draws)[1:2], if (count_outputs(fit) > 1L) count_outputs(fit))
+  }
   if (length(dim(draws)) == 3L) {
     dimnames(draws) <- list(NULL, NULL, as.character(fit$levels))
   }

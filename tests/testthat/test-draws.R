@@ -83,7 +83,9 @@ test_that("a process is drawn afresh, so its likelihood is the sampler's in dist
       data[1:3], responses[[family]],
       family = family, prior = mlabs_prior(background = TRUE), iter = 8000L, draws = 200L
     )
-    found <- rowSums(log_lik.mlabs(fit))
+    # As new rows, since fitted ones read any fine variation as noise.
+    at <- draws_at(fit, replace(encode_newdata(fit), "fitted", FALSE))
+    found <- rowSums(get_family(family)$log_lik(fit$response, at$link, at$parameters))
     traced <- trace_draws(fit)$log_lik
     # The 200 draws are worth about 30 independent ones. Several classes' processes are rebuilt
     # from Gaussian sites, one class at a time, which can move their mean by a whole sd more.
@@ -91,6 +93,13 @@ test_that("a process is drawn afresh, so its likelihood is the sampler's in dist
     expect_near(mean(found), mean(traced), se * sd(traced), label = family)
     expect_near(log(sd(found)), log(sd(traced)), sqrt(1 / 30), label = family)
   }
+})
+
+test_that("each class has its own path of the process, or the paths would cancel in the odds", {
+  data <- transform(toy_data(), y = cut(y, 3L))
+  fit <- quick_fit(y ~ x + z, data, prior = mlabs_prior(background = TRUE))
+  parts <- Filter(function(part) part$tag == "process", fit$chains[[1L]][[1L]]$runs[[1L]]$parts)
+  expect_length(unique(vapply(parts, function(part) part$numbers[[1L]], 1)), 3L)
 })
 
 test_that("predictive draws have the noise that the weights ask for", {

@@ -25,6 +25,8 @@ const PATH_NUGGET: f64 = 1e-3;
 /// The longest kriging step, as a multiple of the exact inverse's bound. Under 2, a draw never
 /// makes the residual larger.
 const MOST_OVERSHOOT: f64 = 1.5;
+/// The distance between the seeds of two predictors: more than a fit has batches.
+const PREDICTOR_SEEDS: u32 = 1_000_003;
 
 /// The random ingredients of a draw of the values, for a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -188,8 +190,12 @@ impl<'a> Process<'a> {
         for value in &mut data.response {
             *value = center + scale * *value;
         }
+        // Classes share a covariance. With one path too, their uncertainty would cancel in the odds.
+        let own = (predictor as u32)
+            .wrapping_mul(PREDICTOR_SEEDS)
+            .wrapping_add(batch);
         let kept = Kept {
-            seed: vecchia.seed.wrapping_add(batch).wrapping_add(1) % SEEDS as u32,
+            seed: vecchia.seed.wrapping_add(own).wrapping_add(1) % SEEDS as u32,
             covariance: vecchia.covariance.clone(),
             units: self.kept_units.iter().map(|unit| scale * unit).collect(),
             data,
