@@ -63,6 +63,8 @@ struct Round {
     alone: bool,
     /// Whether neighbours are selected again afterwards.
     selects: bool,
+    /// Whether it ends a trial, whose neighbours are needed again only if the process is kept.
+    decides: bool,
 }
 
 /// Moving averages over a round's last steps.
@@ -317,7 +319,7 @@ impl<'a> CovarianceLearner<'a> {
         }
         let before = vecchia.covariance.clone();
         vecchia.change(|covariance| adam.prune(covariance));
-        if round.selects || (!is_trial && before != vecchia.covariance) {
+        if round.selects || (!round.decides && before != vecchia.covariance) {
             *vecchia = self.selected(chains, vecchia)?;
         }
         Ok(height)
@@ -365,6 +367,7 @@ impl<'a> CovarianceLearner<'a> {
                 rate: TRIAL_RATE,
                 alone,
                 // Between rounds, only where that costs less than the steps do.
+                decides: round + 1 == TRIAL_ROUNDS,
                 selects: round + 1 < TRIAL_ROUNDS
                     && vecchia.blocks() < TRIAL_STEPS as usize * BATCH,
             };
@@ -431,6 +434,7 @@ impl<'a> CovarianceLearner<'a> {
                     steps: STEPS / rounds.max(1),
                     rate: RATE * (0.2 + 1.6 * (1.0 - round as f64 / rounds.max(1) as f64)).min(1.0),
                     alone: false,
+                    decides: false,
                     // The last round is among these, so that a saved state gives the same neighbours.
                     selects: (rounds - round) % ROUNDS_PER_SELECTION == 0,
                 };
