@@ -26,6 +26,10 @@ const ROUNDS_SHARE: f64 = 0.6;
 const TRIAL_ROUNDS: usize = 3;
 const TRIAL_STEPS: u64 = 10;
 const TRIAL_RATE: f64 = 0.4;
+/// A step reads few of many rows, so a trial that is still in doubt gets one more round for so many
+/// blocks, up to a limit. The features that matter can take that long to emerge.
+const BLOCKS_PER_ROUND: usize = 128;
+const MOST_TRIAL_ROUNDS: usize = 8;
 /// The steps of all later rounds together, and their size at first.
 const STEPS: u64 = 96;
 const RATE: f64 = 0.3;
@@ -61,10 +65,6 @@ struct Round {
     rate: f64,
     /// Whether the process is to explain the response without the terms.
     alone: bool,
-    /// Whether neighbours are selected again afterwards.
-    selects: bool,
-    /// Whether it ends a trial, whose neighbours are needed again only if the process is kept.
-    decides: bool,
 }
 
 /// Moving averages over a round's last steps.
@@ -72,6 +72,8 @@ struct Round {
 struct Height {
     gain: f64,
     log_likelihood: f64,
+    /// Whether the round switched a feature off, which calls for new neighbours.
+    has_pruned: bool,
 }
 
 /// Of one predictor, or of all classes together, in one stage.
@@ -319,9 +321,7 @@ impl<'a> CovarianceLearner<'a> {
         }
         let before = vecchia.covariance.clone();
         vecchia.change(|covariance| adam.prune(covariance));
-        if round.selects || (!round.decides && before != vecchia.covariance) {
-            *vecchia = self.selected(chains, vecchia)?;
-        }
+        height.has_pruned = before != vecchia.covariance;
         Ok(height)
     }
 
@@ -361,19 +361,22 @@ impl<'a> CovarianceLearner<'a> {
         rng: &mut Rng,
     ) -> Result<(Vecchia, Height)> {
         let (mut vecchia, mut height) = (self.begin(chains, variance, rng)?, Height::default());
-        for round in 0..TRIAL_ROUNDS {
-            let own = Round {
-                steps: TRIAL_STEPS,
-                rate: TRIAL_RATE,
-                alone,
-                // Between rounds, only where that costs less than the steps do.
-                decides: round + 1 == TRIAL_ROUNDS,
-                selects: round + 1 < TRIAL_ROUNDS
-                    && vecchia.blocks() < TRIAL_STEPS as usize * BATCH,
-            };
+        let most = MOST_TRIAL_ROUNDS.min(TRIAL_ROUNDS + vecchia.blocks() / BLOCKS_PER_ROUND);
+        let own = Round {
+            steps: TRIAL_STEPS,
+            rate: TRIAL_RATE,
+            alone,
+        };
+        for done in 1..=most {
             height = self.climb(chains, &mut vecchia, own, rng)?;
-            if self.prior.optional && height.gain < 0.0 && round > 0 {
+            let fails = self.prior.optional && height.gain < 0.0 && done > 1;
+            let passes = done >= TRIAL_ROUNDS && self.pays(height, chains[0].problem.data.rows);
+            if fails || passes || done == most {
                 break;
+            }
+            // Otherwise only where that costs less than the steps do.
+            if height.has_pruned || vecchia.blocks() < TRIAL_STEPS as usize * BATCH {
+                vecchia = self.selected(chains, &vecchia)?;
             }
         }
         Ok((vecchia, height))
@@ -430,18 +433,19 @@ impl<'a> CovarianceLearner<'a> {
             })?,
             Some(present) if is_due => {
                 let mut vecchia = Vecchia::clone(&present);
-                let round = Round {
+                let own = Round {
                     steps: STEPS / rounds.max(1),
                     rate: RATE * (0.2 + 1.6 * (1.0 - round as f64 / rounds.max(1) as f64)).min(1.0),
                     alone: false,
-                    decides: false,
-                    // The last round is among these, so that a saved state gives the same neighbours.
-                    selects: (rounds - round) % ROUNDS_PER_SELECTION == 0,
                 };
-                threads::with_helpers(self.threads, || {
-                    self.climb(chains, &mut vecchia, round, rng)
-                })?;
-                Some(vecchia)
+                // The last round is among these, so that a saved state gives the same neighbours.
+                let selects = (rounds - round) % ROUNDS_PER_SELECTION == 0;
+                Some(threads::with_helpers(self.threads, || {
+                    match self.climb(chains, &mut vecchia, own, rng)?.has_pruned || selects {
+                        true => self.selected(chains, &vecchia),
+                        false => Ok(vecchia),
+                    }
+                })?)
             }
             _ => return Ok(()),
         };
