@@ -39,7 +39,7 @@ local_shares <- function(fit, free, rows, request, totals, scale) {
     order_values(values[[v]], is_coded, rowMeans(base[, seq_len(request$draws), drop = FALSE]))
   })
   shares <- matrix(0, request$draws, length(totals))
-  for (batch in split(seq_along(read), floor(seq_along(read) * 3 * nrow(base) * width / 8e6))) {
+  for (batch in split(seq_along(read), floor(seq_along(read) * 3 * nrow(base) * width / 2e6))) {
     cuts <- lapply(scores[batch], cut_at_knots)
     changes <- Map(knot_changes, read[batch], cuts, MoreArgs = list(fit, free, values))
     gains <- evaluate(unlist(changes, recursive = FALSE))[-1L]
@@ -63,8 +63,12 @@ fewer_rows <- function(fit, rows, most) {
 # then its gains. The first centres the classes, and the second is for an `unbounded_scale()`.
 link_changes <- function(found, model) {
   lapply(seq_len(dim(found)[[3L]]), function(k) {
-    values <- matrix(found[, , k], ncol = model$predictors)
-    matrix(values - if (model$predictors > 1L) rowMeans(values) else 0, nrow(found))
+    values <- found[, , k]
+    if (model$predictors > 1L) {
+      values <- values - rowMeans(matrix(values, ncol = model$predictors))
+    }
+    dim(values) <- dim(found)[1:2]
+    values
   })
 }
 
