@@ -29,7 +29,8 @@ fit_controls <- function(fit, x, columns, values, prior) {
     seen <- x[rows, , drop = FALSE]
     # The rows are in random order, so a shift unties the column from itself.
     seen[, own[[j]]] <- seen[c(seq_along(rows)[-1L], 1L), own[[j]]]
-    run <- pilot_run(fit, seen, values[rows, j], prior, moves, control_run$draws)
+    # A control's coefficient has either sign, so it would break the direction of a variable.
+    run <- pilot_run(fit, seen, values[rows, j], prior, moves, control_run$draws, "unread")
     is_by_factor <- isTRUE(level_counts(design$columns)[others[settings$by]] > 0L)
     is_fixed <- is_by_factor || isTRUE(exp(-2 * run$gain / length(rows)) < control_run$left)
     # A term can single out a few rows of any column, so that shows nothing.

@@ -54,9 +54,11 @@ adaptation_request <- function(fit, chains, run) {
 
 # What a fit keeps of an adaptation, in the form of the `choices` argument.
 record_choices <- function(adapted, fit) {
+  cycles <- as.character(cycle_names(fit$encoding$shapes))
+  readings <- replace(adapted$readings, adapted$readings == "cycle", cycles)
   features <- paste0(
     fit$design$columns$name[adapted$variables + 1L],
-    c(value = "", warped = " (warped)", missing = " (missing)")[adapted$readings]
+    ifelse(readings == "value", "", paste0(" (", readings, ")"))
   )
   name_covariance <- function(own) {
     if (length(own) == 0L) {

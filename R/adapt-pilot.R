@@ -6,9 +6,10 @@
 #' @param x,y Some rows of the training matrix, and a number for each.
 #' @param prior The user's prior.
 #' @param moves,draws Counts.
+#' @param monotonicity A string: `"kept"`, or `"unread"` for terms that follow no monotone variable.
 #' @return The run, with its `gain` in log likelihood over a constant; `NULL` if `y` is one.
 #' @noRd
-pilot_run <- function(fit, x, y, prior, moves, draws) {
+pilot_run <- function(fit, x, y, prior, moves, draws, monotonicity = "kept") {
   if (length(y) < 3L || all(y == y[[1L]])) {
     return(NULL)
   }
@@ -16,6 +17,7 @@ pilot_run <- function(fit, x, y, prior, moves, draws) {
   y <- (y - mean(y)) / stats::sd(y)
   prior <- resolve_prior(prior, count_flexible(fit$design), "gaussian", n = length(y))
   prior$predictors[[1L]]$integrated <- NULL
+  prior$predictors[[1L]]$monotonicity <- monotonicity
   run <- list(warmup = moves %/% 2, sampling = moves - moves %/% 2, draws = draws)
   chains <- list(list(stream = 0))
   task <- c(

@@ -79,7 +79,8 @@ fit_fold <- function(job, study) {
   settings[c("prior", "seed")] <- job[c("prior", "seed")]
   # A fold whose own rows never reach 0, say, must still give the held-out zeros a chance.
   settings$form <- if (get_family(study$family)$models_zeros) study$response$form
-  rows <- list(frame = frame_rows(study$frame, !held_out), dropped = c(0L, 0L))
+  is_fitted <- if (study$is_forecast) study$folds[, 1L] < job$fold else !held_out
+  rows <- list(frame = frame_rows(study$frame, is_fitted), dropped = c(0L, 0L))
   scores <- if (is.null(study$outputs)) score_one_output else score_outputs
   scores <- scores(study, rows, held_out, settings)
   data.frame(scores, seconds = proc.time()[["elapsed"]] - started, check.names = FALSE)

@@ -8,14 +8,21 @@
 #' they run in turn in this R process. The chains of each fit share up to `cores` threads. Neither
 #' changes the scores.
 #'
+#' Random folds judge new rows among the known ones. To judge new groups, give `groups`. To judge
+#' forecasts, give `time`: the rows are cut into `folds + 1` stretches of about equal size, of which
+#' the first is only fitted. Rows at one time stay together.
+#'
 #' Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 #' from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are
 #' counts.
 #'
 #' @inheritParams mlabs
 #' @param priors A list of priors, or one prior. Those without a name are named by their settings.
-#' @param folds A whole number of random folds, or a vector with the fold of each row of `data`,
-#'   which can keep groups of rows together.
+#' @param folds A whole number of random folds, or a vector with the fold of each row of `data`.
+#' @param groups A label for each row, or `NULL`: the folds then keep the rows of a group together.
+#'   Like `weights`, it may name a column of `data`.
+#' @param time A number, date or time for each row, or `NULL`: each fold is then a stretch of time,
+#'   and is predicted from the rows before it. It may name a column of `data`.
 #' @param repeats A whole number: how many times to deal random folds.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it. The
 #'   same seed deals the same folds whatever the priors.
@@ -32,11 +39,15 @@
 #'     error (`_se`, which treats one repetition's folds as independent), the share of fits that
 #'     `converged` and the total `seconds`.
 #'   * `best`: the prior with the least `log_loss`.
-#'   * `folds`: a matrix of each row's fold, with a column for each repetition.
+#'   * `folds`: a matrix of each row's fold, with a column for each repetition. It is 0 for a row
+#'     that is never held out.
 #' @seealso [mlabs_loo], which needs no refitting, and [mlabs_caret()].
 #' @examples
 #' priors <- list(default = mlabs_prior(), additive = mlabs_prior(max_order = 1, oblique = FALSE))
 #' mlabs_cv(Ozone ~ ., airquality, priors, iter = 5000, seed = 1)
+#'
+#' # Each month from those before it
+#' mlabs_cv(Ozone ~ Temp + Wind, airquality, folds = 4, time = Month, iter = 2000, seed = 1)
 #'
 #' # The 144 settings of the paper's search, to pass as `priors`
 #' degrees <- c(as.list(0:3), combn(0:3, 2, simplify = FALSE), list(0:2, 0:3))
@@ -48,7 +59,7 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
                      na.action = NULL, # nolint: object_name_linter.
                      chains = 4, iter = NULL, warmup = NULL, draws = 1000,
                      cores = getOption("mc.cores", 2L), seed = NULL, verbose = interactive(),
-                     shards = 1, ..., along = NULL) {
+                     shards = 1, ..., along = NULL, groups = NULL, time = NULL) {
   check_dots_empty(..., known = names(formals()))
   priors <- check_priors(priors)
   settings <- check_settings(
@@ -66,11 +77,10 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
   study <- new_study(frame, read$variables$design, family, settings, priors)
   study$outputs <- read$rows$outputs
   key <- new_key(settings$seed)
-  study$folds <- if (length(folds) == 1L) {
-    deal_folds(study, check_count(folds, "folds", 2L, nrow(frame)), repeats, key)
-  } else {
-    given_folds(folds, repeats, frame, read$data, read$variables$rows)
-  }
+  envs <- list(parent.frame(), environment(read$formula))
+  given <- lapply(c(groups = "groups", time = "time"), fold_variable, environment(), read, envs)
+  study$is_forecast <- !is.null(given$time)
+  study$folds <- choose_folds(study, folds, repeats, given, read, key)
   check_fold_classes(study)
   summarise_study(run_study(study, priors, key), priors, study$folds)
 }

@@ -110,7 +110,9 @@ chain_positions <- function(fit) {
 
 # The posterior standard deviation of each value that `summarise_rows()` gives.
 posterior_sds <- function(fit, rows, scale) {
-  fit <- smoothed(fit)
+  if (has_fine_variation(fit)) {
+    fit <- smoothed(fit)
+  }
   sds <- matrix(0, nrow(rows$x), count_outputs(fit, scale))
   for (block in row_blocks(fit, nrow(rows$x))) {
     values <- on_scale(fit, draws_at(fit, subset_encoded(rows, block)), scale)

@@ -9,7 +9,7 @@
 #'   positions among the core's columns.
 #' @noRd
 encode_new_groups <- function(fit, newdata, offset, weights) {
-  groupings <- which(fit$design$columns$is_grouping %or% FALSE)
+  groupings <- group_columns(fit$design)
   if (length(groupings) == 0L) {
     abort_mlabs("argument", "`new_groups` needs a fit with groups, such as (1 | id).")
   }

@@ -1,7 +1,7 @@
 # The draws of what the formula states, under the names that users know.
 
 # The sampler traces them as the elements of these vectors.
-stated_traces <- c(".linear", ".groups")
+stated_traces <- c(".linear", ".groups", ".series")
 
 is_stated_trace <- function(names) {
   sub("[[][0-9]+[]]$", "", names) %in% stated_traces
@@ -78,7 +78,7 @@ deviation_draws <- function(fit) {
 }
 
 stated_draws <- function(fit) {
-  cbind(coefficient_draws(fit), deviation_draws(fit))
+  cbind(coefficient_draws(fit), deviation_draws(fit), series_draws(fit))
 }
 
 # All that a summary describes but f: draws by named quantities.

@@ -22,7 +22,7 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
 }
 
 model_name <- function(fit, ...) {
-  paste(c("model", is_smoothed(fit) && has_fine_variation(fit), ...), collapse = " ")
+  paste(c("model", is_smoothed(fit) && has_fine_variation(fit), drops_series(fit), ...), collapse = " ")
 }
 
 describe_model <- function(fit, shards = seq_along(fit$chains)) {
@@ -32,7 +32,8 @@ describe_model <- function(fit, shards = seq_along(fit$chains)) {
     draws <- vapply(runs, run_draws, 1L)
     describe <- function(run, draws, first) {
       fine <- if (is_smoothed(fit)) run$noise$fine[1L]
-      list(parts = run$parts, draws = draws, first = first, shard = place - 1L, fine = fine %or% 0)
+      parts <- Filter(function(part) part$tag != "series" || !drops_series(fit), run$parts)
+      list(parts = parts, draws = draws, first = first, shard = place - 1L, fine = fine %or% 0)
     }
     Map(describe, runs, draws, cumsum(draws) - draws)
   })
@@ -63,9 +64,9 @@ link_model <- function(fit) {
   })
 }
 
-# The process is rebuilt from the rows that it was fitted to.
+# The process, and the errors of `ar1()`, are rebuilt from the rows that they were fitted to.
 has_process_draws <- function(runs) {
-  "process" %in% unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag")))
+  any(c("process", "series") %in% unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag"))))
 }
 
 #' The traced quantities: a named list with a value per draw in each element
@@ -80,7 +81,8 @@ has_process_draws <- function(runs) {
 trace_draws <- function(fit, shards = seq_along(fit$chains), hidden = FALSE) {
   runs <- unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE)
   is_sharp <- hidden && !is_smoothed(fit)
-  traces <- if (is_sharp) lapply(runs, `[[`, "trace") else lapply(runs, smoothed_trace)
+  precision <- if (has_series(fit)) mean_precision(fit) else 1
+  traces <- if (is_sharp) lapply(runs, `[[`, "trace") else lapply(runs, smoothed_trace, precision)
   names <- names(traces[[1L]])
   names <- names[hidden | !startsWith(names, ".")]
   lapply(stats::setNames(nm = names), function(name) {

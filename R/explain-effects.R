@@ -75,6 +75,7 @@ mlabs_effects <- function(fit, variables, type = c("response", "link", "spread",
 
 # The `grid` and the `draws` at it, the `type`, and the variables' `observed` values.
 partial_dependence <- function(fit, variables, type, grid, points, newdata, rows, ndraws, cores) {
+  fit <- without_series(fit)
   chosen <- check_variables(variables, fit)
   type <- check_explained_scale(type, c("response", "link"), fit)
   points <- check_count(points %or% (50L %/% length(variables)), "points", min = 2L)

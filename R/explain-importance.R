@@ -92,6 +92,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
     return(output_importance(fit, along, others))
   }
   check_along_applies(check_fit(fit), along)
+  fit <- without_series(fit)
   type <- check_explained_scale(type, "link", fit)
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
@@ -124,7 +125,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
 
 # The variables of the formula that groups read, in every draw.
 always_read <- function(design) {
-  c(grouping_labels(design), slope_labels(design$stated$groups))
+  c(design$columns$name[group_columns(design)], slope_labels(design$stated$groups))
 }
 
 observed_columns <- c("observed", "observed_lwr", "observed_upr")

@@ -72,7 +72,7 @@
 mlabs_explain <- function(fit, newdata = NULL, reference = NULL, level = 0.95, rows = 32,
                           offset = NULL, ndraws = 128, evaluations = NULL,
                           cores = getOption("mc.cores", 2L)) {
-  check_fit(fit)
+  fit <- without_series(check_fit(fit))
   if (is.null(newdata)) {
     fit <- smoothed(fit)
   }

@@ -57,6 +57,8 @@
 #' @param formula A formula, read as [lm()] reads it. Only its variables matter: the model always
 #'   has an intercept and finds interactions itself, so `x + z`, `x * z` and `x:z` are the same.
 #'   `linear(x)` and `(1 | id)` add a coefficient and groups: see [mlabs_terms].
+#'   `increasing(x)`, `decreasing(x)` and `cyclic(x, period)` give a variable a shape: see
+#'   [mlabs_shapes]. `ar1(t)` adds errors that are correlated in time: see [mlabs_series].
 #' @param data A data frame, list or matrix that holds the variables. Those that it lacks are
 #'   looked up where the formula was written.
 #' @param x A matrix or data frame of predictors, or a vector if there is only one.
@@ -92,6 +94,8 @@
 #'   [mlabs_choices].
 #' @param along A number for each column of a matrix response, which makes its rows curves; or
 #'   `NULL`. See [mlabs_outputs].
+#' @param shapes A formula such as `~ increasing(dose) + cyclic(hour, 24)`, which gives known shapes
+#'   to columns of `x`; or `NULL`. Columns without names are `x1`, `x2` and so on.
 #'
 #' @return An object of class `mlabs`. Use it through [predict.mlabs()] and the other methods.
 #' @references Park, S. and Lee, J. Multivariate Lévy adaptive B-spline regression.
@@ -134,7 +138,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
                           verbose = interactive(), shards = 1, ..., choices = list(),
-                          along = NULL) {
+                          along = NULL, shapes = NULL) {
   if (missing(x) || missing(y) || is_formula(y)) {
     abort_mlabs("argument", "Call mlabs(formula, data), or mlabs(x, y) with both `x` and `y`.")
   }
@@ -143,7 +147,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
   )
   na_action <- check_na_action(na.action, parent.frame())
-  variables <- split_off_outputs(xy_frame(x, y, offset), family, along, na_action)
+  variables <- split_off_outputs(xy_frame(x, y, offset, shapes), family, along, na_action)
   diagnose_variables(variables, family, x)
   rows <- select_rows(variables, row_names(x), weights, subset, na_action)
   fit_rows(match.call(), NULL, variables$design, rows, family, settings)

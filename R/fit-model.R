@@ -47,6 +47,10 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
+  fit$encoding$shapes <- known_shapes(fit, ordered$x)
+  if (has_series(fit)) {
+    fit$prior$predictors <- lapply(fit$prior$predictors, without_process)
+  }
   fit <- adapt_rows_and_prior(fit, ordered$x, settings, ordered$rows)
   fit <- restore_order(fit, ordered$rows, frame)
   fit$fixed_length <- !is.null(run$warmup)

@@ -14,7 +14,7 @@ smooth_markers <- c("s", "te", "ti", "t2", "lo", "gp")
 #'
 #' @param expr A call.
 #' @param env The formula's environment.
-#' @return A list of expressions, or `NULL` if the call is no smooth.
+#' @return A list of expressions, named as the arguments are, or `NULL` if the call is no smooth.
 #' @noRd
 smoothed_variables <- function(expr, env) {
   if (!special_name(expr, env) %in% smooth_markers) {
@@ -22,7 +22,7 @@ smoothed_variables <- function(expr, env) {
   }
   arguments <- as.list(expr)[-1L]
   names <- fill_names(names(arguments), character(length(arguments)))
-  variables <- Filter(is.language, unname(arguments[names %in% c("", "x", "by")]))
+  variables <- Filter(is.language, stats::setNames(arguments, names)[names %in% c("", "x", "by")])
   if (length(variables) == 0L) {
     abort_term(expr, "is a smooth of no variable. Write the predictor's name alone.")
   }
@@ -36,7 +36,7 @@ is_bar <- function(expr) {
 }
 
 is_structured_bar <- function(expr, name) {
-  structures <- c("ar1", "us", "cs", "diag", "toep", "ou", "rr", "mat", "gau", "homdiag")
+  structures <- c("us", "cs", "diag", "toep", "ou", "rr", "mat", "gau", "homdiag")
   name %in% structures && length(expr) > 1L && is_bar(expr[[2L]])
 }
 
@@ -58,7 +58,8 @@ refused_terms <- c(
     "ordinary predictors: every effect may then differ between strata, but the scale is shared."
   ),
   tt = "asks for an effect that changes with time, which is not offered. Write the variable alone.",
-  mo = "asks for a monotonic effect, which is not offered. Write the variable alone.",
+  mo = "asks for a monotonic effect. Write increasing(x) or decreasing(x), to give its direction.",
+  ar = "asks for autocorrelated errors. Write ar1(t), or ar1(t | id) for several series.",
   me = "asks for measurement error, which is not offered. Write the variable alone.",
   mi = "is not needed: rows with a missing predictor are kept. Write the variable alone."
 )

@@ -95,13 +95,15 @@ label_inputs <- function(calls) {
   setdiff(unlist(lapply(calls, all.vars)), unlist(others))
 }
 
+# Those of the groups, and then that of the series if it is another.
 grouping_labels <- function(design) {
-  vapply(design$stated$groups, `[[`, "", "label")
+  unique(c(vapply(design$stated$groups, `[[`, "", "label"), design$stated$series$label))
 }
 
 # The groupings' columns, and the variables that they are made of.
 grouping_inputs <- function(design) {
-  c(grouping_labels(design), unlist(lapply(design$stated$groups, `[[`, "joins")))
+  groupings <- c(design$stated$groups, list(design$stated$series))
+  c(grouping_labels(design), unlist(lapply(groupings, `[[`, "joins")))
 }
 
 slope_labels <- function(groupings) {

@@ -1,5 +1,5 @@
-# The terms that a formula states outright: `linear()` and the bars of groups. Unlike the rest of
-# the formula they are expanded as `lm()` expands them, interactions included.
+# The terms that a formula states outright: `linear()`, the bars of groups and `ar1()`. Unlike the
+# rest of the formula the first two are expanded as `lm()` expands them, interactions included.
 
 # A stated term's key is its text behind a control character of its own.
 stated_key <- function(expr, seen) {
@@ -28,26 +28,40 @@ split_stated <- function(found, seen) {
     )
   }
   calls <- unname(seen$stated[keys[is_stated]])
+  is_series <- vapply(calls, called_name, "") == "ar1"
+  series <- read_series(calls[is_series])
+  calls <- calls[!is_series]
   check_stated_size(calls)
   bars <- vapply(calls, is_bar, NA)
   inside <- unlist(lapply(calls[!bars], linear_arguments), recursive = FALSE)
   groups <- read_groupings(calls[bars], seen)
   # Only a variable that stands by itself is flexible as well: `.` does not count.
-  claimed <- unlist(lapply(c(inside, lapply(calls[bars], `[[`, 3L)), all.vars))
+  claimed <- unlist(lapply(c(inside, lapply(calls[bars], `[[`, 3L), series$variables), all.vars))
   flexible <- setdiff(keys[!is_stated], setdiff(claimed, names(seen$named)))
   linear <- expand_terms(inside, seen, beside = flexible)
   slopes <- lapply(groups, function(grouping) lapply(grouping$blocks, `[[`, "keys"))
-  keys <- unique(c(flexible, linear$keys, unlist(slopes)))
+  time <- if (!is.null(series)) variable_key(series$time, seen)
+  keys <- unique(c(flexible, linear$keys, unlist(slopes), time))
   of_groups <- vapply(groups, grouping_key, "", keys, seen)
   describe <- function(grouping, label) {
     joins <- vapply(grouping$variables, expression_label, "")
     list(name = grouping$name, label = label, joins = joins, blocks = grouping$blocks)
   }
   groups <- Map(describe, groups, key_labels(of_groups, seen))
-  list(
-    keys = c(keys, of_groups),
-    stated = list(flexible = length(flexible), linear = linear, groups = groups)
-  )
+  stated <- list(flexible = length(flexible), linear = linear, groups = groups)
+  of_series <- if (!is.null(series$variables)) {
+    grouping <- list(variables = series$variables)
+    grouping$name <- paste(vapply(series$variables, expression_label, ""), collapse = ":")
+    grouping_key(grouping, keys, seen)
+  }
+  stated$series <- if (!is.null(series)) {
+    list(
+      name = series$name, time = key_labels(time, seen),
+      label = as.character(key_labels(of_series, seen)),
+      joins = vapply(series$variables, expression_label, "")
+    )
+  }
+  list(keys = unique(c(keys, of_groups, of_series)), stated = stated)
 }
 
 linear_arguments <- function(expr) {
@@ -79,8 +93,9 @@ variable_key <- function(expr, seen) {
   if (is.symbol(expr)) {
     return(as.character(expr))
   }
-  if (is_bar(expr) || special_name(expr, seen$env) %in% c("linear", "offset", smooth_markers)) {
-    abort_term(expr, "cannot stand inside linear() or a group's term. Add it with `+`.")
+  markers <- c("linear", "ar1", "offset", shape_markers, smooth_markers)
+  if (is_bar(expr) || special_name(expr, seen$env) %in% markers) {
+    abort_term(expr, "cannot stand inside linear(), a shape, ar1() or a group's term. Add it with `+`.")
   }
   read_call(expr, seen)
 }
@@ -128,7 +143,9 @@ expand_terms <- function(exprs, seen, beside = character()) {
 # The labels of the variables that the stated terms read.
 stated_labels <- function(design) {
   stated <- design$stated
-  unique(c(stated$linear$labels, slope_labels(stated$groups), grouping_labels(design)))
+  unique(c(
+    stated$linear$labels, slope_labels(stated$groups), stated$series$time, grouping_labels(design)
+  ))
 }
 
 # How many of the core's columns, from the first, the terms and the process may read.
@@ -136,16 +153,24 @@ count_flexible <- function(design) {
   sum(design$widths[seq_len(design$stated$flexible %or% length(design$widths))])
 }
 
-# A formula's right side with the variables of each stated term in its place.
-unstate <- function(expr) {
-  if (called_name(expr) == "linear") {
+# A formula's right side with the variables of each stated term and shape in its place.
+unstate <- function(expr, env) {
+  name <- special_name(expr, env)
+  if (name == "cyclic") {
+    return(match.call(function(x, period) NULL, expr)$x)
+  }
+  if (name == "ar1") {
+    series <- read_series(list(expr))
+    return(call("(", sum_of_calls(c(series$time, series$variables))))
+  }
+  if (name %in% c("linear", shape_markers)) {
     return(call("(", sum_of_calls(as.list(expr)[-1L])))
   }
   if (is_bar(expr)) {
     return(sum_of_calls(c(term_variables(formula_terms(list(expr[[2L]]))), expr[[3L]])))
   }
-  if (is_call_to(expr, c("+", "-", "("))) {
-    expr[-1L] <- lapply(as.list(expr)[-1L], unstate)
+  if (is_call_to(expr, c("+", "-", "(", "*", ":", "/", "^", "%in%"))) {
+    expr[-1L] <- lapply(as.list(expr)[-1L], unstate, env)
   }
   expr
 }

@@ -8,8 +8,8 @@
 #' @param response A character vector: the columns that the response is made of.
 #' @return `labels`, one per predictor; `calls`, `NULL` for a plain column and otherwise its
 #'   expression; `offsets`, a list of expressions; `from_dot`, which labels only `.` brought in;
-#'   `removed`, the names that are subtracted; `stated`, as from `split_stated()`; and whether the
-#'   formula keeps its `intercept`.
+#'   `removed`, the names that are subtracted; `stated`, as from `split_stated()`; `shapes`, as
+#'   from `split_shapes()`; and whether the formula keeps its `intercept`.
 #' @noRd
 formula_variables <- function(formula, columns, response = all.vars(formula[[2L]])) {
   seen <- new.env(parent = emptyenv())
@@ -19,8 +19,11 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   seen$calls <- list()
   seen$offsets <- list()
   seen$stated <- list()
+  seen$shapes <- list()
   seen$intercept <- TRUE
-  found <- split_stated(read_sum(formula[[3L]], seen), seen)
+  shaped <- split_shapes(read_sum(formula[[3L]], seen), seen)
+  found <- split_stated(shaped, seen)
+  check_claims(shaped$claims, found, seen)
   keys <- found$keys
   calls <- unname(seen$calls[match(keys, names(seen$calls))])
   labels <- keys
@@ -29,7 +32,8 @@ formula_variables <- function(formula, columns, response = all.vars(formula[[2L]
   list(
     labels = labels, calls = calls, offsets = unname(seen$offsets),
     from_dot = !is_call & !labels %in% c(names(seen$named), stated_labels(found)),
-    removed = setdiff(names(seen$named), keys), stated = found$stated, intercept = seen$intercept
+    removed = setdiff(names(seen$named), keys), stated = found$stated, intercept = seen$intercept,
+    shapes = shaped$shapes
   )
 }
 
@@ -110,13 +114,17 @@ read_interaction <- function(expr, seen) {
 
 # A call's key is its text behind a control character, to keep it apart from a column so named.
 read_call <- function(expr, seen) {
-  if (special_name(expr, seen$env) == "linear") {
+  name <- special_name(expr, seen$env)
+  if (name %in% c("linear", "ar1")) {
     return(stated_key(expr, seen))
+  }
+  if (name %in% shape_markers) {
+    return(read_shape(expr, seen))
   }
   check_foreign_term(expr, seen$env)
   smoothed <- smoothed_variables(expr, seen$env)
   if (!is.null(smoothed)) {
-    return(unlist(lapply(smoothed, read_term, seen), use.names = FALSE))
+    return(read_smooth(expr, smoothed, seen))
   }
   key <- paste0("\001", deparse1(expr, backtick = TRUE))
   if (called_name(expr) == "offset" && length(expr) == 2L) {

@@ -8,7 +8,8 @@
 read_text_dates <- function(variables) {
   design <- variables$design
   predictors <- variables$predictors
-  is_flexible <- !design$is_call & !design$labels %in% stated_labels(design)
+  stated <- setdiff(stated_labels(design), design$stated$series$time)
+  is_flexible <- !design$is_call & !design$labels %in% stated
   needs_prototype <- vapply(predictors, inherits, NA, "POSIXt") |
     design$labels %in% grouping_labels(design)
   prototypes <- lapply(predictors[needs_prototype], prototype_of)

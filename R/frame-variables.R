@@ -35,6 +35,7 @@ formula_frame <- function(formula, data, offset) {
     has_offset = !is.null(offsets$value), named = TRUE, response = response$recipe
   )
   design$stated <- variables$stated
+  design$shapes <- variables$shapes
   if (!variables$intercept && !is.null(design$stated)) {
     warn_mlabs(
       "formula", "The intercept is kept, though the formula removes it. So the coefficients of a ",
@@ -55,8 +56,9 @@ formula_frame <- function(formula, data, offset) {
 #' @param x A matrix, data frame or vector.
 #' @param y The response.
 #' @param offset `NULL` or a numeric vector.
+#' @param shapes `NULL` or a formula.
 #' @noRd
-xy_frame <- function(x, y, offset) {
+xy_frame <- function(x, y, offset, shapes = NULL) {
   if (is.atomic(x) && !is.null(x) && is.null(dim(x))) {
     x <- list2DF(list(x1 = x))
     named <- FALSE
@@ -69,12 +71,14 @@ xy_frame <- function(x, y, offset) {
   labels <- as.character(names(x))
   label <- make.unique(c(labels, "y"))[[length(labels) + 1L]]
   check_labels(labels, label, labels)
+  design <- list(
+    labels = labels, is_call = logical(length(x)), has_offset = !is.null(offset), named = named
+  )
+  design$shapes <- read_shapes_argument(shapes, labels)
   read_text_dates(list(
     response = y, label = label, predictors = as.list(x), rows = rows,
     offset = check_row_numbers(offset, "offset", rows), from_dot = rep(TRUE, length(x)),
-    design = list(
-      labels = labels, is_call = logical(length(x)), has_offset = !is.null(offset), named = named
-    )
+    design = design
   ))
 }
 

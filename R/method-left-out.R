@@ -21,7 +21,7 @@ map_left_out <- function(fit, use, rows = seq_len(nrow(fit$frame)), ndraws = NUL
   shards <- lapply(seq_along(model$shards), function(shard) {
     if (length(model$shards) == 1L) model else core_model(fit, shard)
   })
-  parameters <- lapply(parameter_draws(fit), take_rows, chosen)
+  parameters <- parameter_draws(fit, chosen)
   encoded <- encode_fitted(fit, rows)
   lapply(row_blocks(fit, length(rows)), function(block) {
     own <- subset_encoded(encoded, block)
@@ -66,7 +66,7 @@ left_out_normals <- function(fit, shards, encoded, rows, link, chosen) {
       values[chosen, match(position[at], wanted), , drop = FALSE]
     })
     own <- subset_encoded(encoded, at)
-    shift <- offset_draws(fit, own, list(predictors = model$predictors, draws = length(chosen)))
+    shift <- offset_draws(fit, own, model, length(chosen))
     whole <- link[, at, , drop = FALSE]
     part <- if (length(shards) == 1L) whole else link_array(fit, own, model, chosen)
     normals$mean[, at, ] <- whole + (found$sd > 0) * (found$mean + shift - part) / length(shards)

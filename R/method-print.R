@@ -52,7 +52,8 @@ describe_fit <- function(fit) {
   columns <- fit$design$columns
   is_grouping <- rep_len(columns$is_grouping %or% FALSE, length(columns$name))
   predictors <- columns$name[!is_grouping]
-  groups <- paste(format_count(lengths(columns$levels)), "of", columns$name)[is_grouping]
+  groups <- paste(format_count(lengths(columns$levels)), "of", columns$name)
+  groups <- groups[group_columns(fit$design)]
   c(
     Response = names(fit$frame)[[1L]],
     Family = get_family(fit$family)$describe(fit$levels),
@@ -60,10 +61,23 @@ describe_fit <- function(fit) {
       paste0(format_count(length(predictors)), " (", enumerate(predictors, 6L), ")")
     },
     Groups = if (length(groups) > 0L) toString(groups),
+    Shapes = describe_shapes(fit),
+    Errors = if (has_series(fit)) describe_series(fit),
     Rows = paste0(format_count(nrow(fit$frame)), describe_dropped(fit$dropped)),
     Prior = format(fit$prior),
     Draws = describe_run(fit)
   )
+}
+
+describe_shapes <- function(fit) {
+  describe <- function(own) {
+    shape <- c("decreasing", "", "increasing")[[own$direction + 2]]
+    cycles <- paste("repeats by", paste(cycle_names(list(own)), collapse = " and "))
+    if (length(own$calendar) > 0L) cycles <- paste("may follow the", enumerate(own$calendar))
+    paste(fit$design$columns$name[[own$variable + 1L]], if (nzchar(shape)) shape else cycles)
+  }
+  shapes <- vapply(fit$encoding$shapes, describe, "")
+  if (length(shapes) > 0L) paste(c(utils::head(shapes, 6L), if (length(shapes) > 6L) "..."), collapse = "; ")
 }
 
 describe_run <- function(fit) {

@@ -42,6 +42,9 @@ simulate.mlabs <- function(object, nsim = 1, seed = NULL, newdata = NULL, offset
     note_zeroed_groups(object)
   }
   encode <- if (check_flag(new_groups, "new_groups")) encode_new_groups else encode_observations
+  if (new_groups) {
+    object <- without_series(object)
+  }
   rows <- encode(object, newdata, offset, weights)
   check_limit(
     as.double(nsim) * nrow(rows$x), "matrix_cells", "values to return (`nsim` times rows)",
@@ -93,6 +96,12 @@ simulate_columns <- function(fit, rows, nsim) {
   draws <- draws_at(fit, rows, chosen = chosen)
   if (!is.null(rows$new_groups)) {
     draws$link <- draws$link + new_group_draws(fit, rows, chosen)
+  }
+  is_left_out <- drops_series(fit_for_rows(fit, rows))
+  if (is_left_out && rows$fitted && (has_noise_scale(fit$family) || !is.null(rows$new_groups))) {
+    errors <- new_series_draws(fit, chosen)
+    draws$link[seq_along(errors)] <- draws$link[seq_along(errors)] + errors
+    draws$parameters <- parameter_draws(replace(fit, "smoothed", FALSE), chosen)
   }
   if (!is.null(fit$response$shares)) {
     return(asplit(draw_responses(fit, draws, rows$weights), 1L))

@@ -53,6 +53,8 @@
 #'   * `coefficients`: the same for those of [coef.mlabs()], if there are any.
 #'   * `groups`: the same for the standard deviations and correlations between groups, if there
 #'     are any. `sd(1 | id)` is that of the intercepts.
+#'   * `series`: the same for the correlation and size of the errors of `ar1()`, if there are any.
+#'     See [mlabs_series].
 #'   * `mc_error`, `mc_error_f` and `converged`: the Monte Carlo errors as defined below, and
 #'     `FALSE` if the fit earns the warning.
 #'   * `adaptation`: the gist of what the fit chose from its data, in words. See [mlabs_choices].
@@ -69,7 +71,10 @@ summary.mlabs <- function(object, level = 0.95, ...) {
   level <- check_level(level)
   verdict <- judge_convergence(object)
   loo <- left_out_scores(object)
-  stated <- list(coefficients = coefficient_draws(object), groups = deviation_draws(object))
+  stated <- list(
+    coefficients = coefficient_draws(object), groups = deviation_draws(object),
+    series = series_draws(object)
+  )
   structure(
     c(list(
       fit = describe_fit(object),
@@ -92,7 +97,10 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits", max = 22L)
   print_fields(x$fit)
   cat("\n", x$notes[["loo"]], "\n", sep = "")
-  headings <- c(coefficients = "Coefficients:\n", groups = "Groups:\n", parameters = "")
+  headings <- c(
+    coefficients = "Coefficients:\n", groups = "Groups:\n", series = "Autocorrelation:\n",
+    parameters = ""
+  )
   for (name in intersect(names(headings), names(x))) {
     cat("\n", headings[[name]], sep = "")
     shown <- x[[name]]

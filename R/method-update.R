@@ -59,7 +59,7 @@ formula.mlabs <- function(x, ...) {
   design <- x$design
   formula <- if (is.null(x$formula)) frame_formula(x, ".") else bare_call(x$formula)
   if (length(design$labels) <= most_spelt_out) {
-    plain <- is_plain_flexible(design)
+    plain <- is_plain_flexible(x)
     dot <- c(design$labels[plain], if (!any(plain)) ".")
     formula[[3L]] <- replace_dot(formula[[3L]], sum_of_names(dot))
   }
@@ -71,10 +71,10 @@ formula.mlabs <- function(x, ...) {
 #' @export
 terms.mlabs <- function(x, ...) {
   design <- check_fit(x, "x")$design
-  columns <- frame_predictors(x$frame, design)[is_plain_flexible(design)]
+  columns <- frame_predictors(x$frame, design)[is_plain_flexible(x)]
   formula <- formula.mlabs(x)
-  if (!is.null(design$stated)) {
-    formula[[3L]] <- unstate(formula[[3L]])
+  if (!is.null(design$stated) || !is.null(design$shapes)) {
+    formula[[3L]] <- unstate(formula[[3L]], environment(formula))
   }
   if (length(columns) == 0L) {
     formula[[3L]] <- replace_dot(formula[[3L]], 1)
@@ -131,8 +131,10 @@ formula_environment <- function(fit, caller) {
 most_spelt_out <- 500L
 
 # The variables that `.` can have stood for.
-is_plain_flexible <- function(design) {
-  !design$is_call & seq_along(design$labels) <= (design$stated$flexible %or% Inf)
+is_plain_flexible <- function(fit) {
+  design <- fit$design
+  is_flexible <- seq_along(design$labels) <= (design$stated$flexible %or% Inf)
+  !design$is_call & is_flexible & (is.null(fit$formula) | !design$labels %in% shape_labels(design))
 }
 
 bare_call <- function(formula) {

@@ -9,7 +9,7 @@
 #' @noRd
 state_groups <- function(fit, x) {
   design <- fit$design
-  at <- which(design$columns$is_grouping %or% FALSE)
+  at <- group_columns(design)
   groups <- Map(function(grouping, j) {
     check_grouping(grouping, fit, x[, j])
     list(name = grouping$name, variable = j - 1L, columns = slope_columns(grouping, fit, x))

@@ -211,7 +211,12 @@ resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
   resolved <- lapply(predictors, resolve)
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
   prior[names(shared)] <- shared
-  prior$predictors <- lapply(resolved, function(own) c(own$predictor, prior["max_terms"]))
+  complete <- function(own, predictor) {
+    # A width of grades that followed a monotone variable could reverse a grade's cumulative chance.
+    monotonicity <- switch(predictor$kind, spread = "ignored", width = "unread", "kept")
+    c(own$predictor, prior["max_terms"], monotonicity = monotonicity)
+  }
+  prior$predictors <- Map(complete, resolved, predictors)
   prior
 }
 

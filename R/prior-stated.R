@@ -12,8 +12,9 @@ state_parts <- function(fit, x, find_controls) {
     return(fit)
   }
   fit$encoding$flexible <- count_flexible(fit$design)
-  fit$encoding$groupings <- length(stated$groups)
+  fit$encoding$groupings <- length(grouping_labels(fit$design))
   groups <- state_groups(fit, x)
+  series <- state_series(fit, x)
   columns <- model_columns(stated$linear, fit$design, fit$frame)
   values <- column_values(columns, x)
   linear <- orthonormal_columns(columns, values)
@@ -25,6 +26,7 @@ state_parts <- function(fit, x, find_controls) {
     linear = linear$columns, controls = find_controls(fit, linear$columns, values),
     groups = groups, scales = lapply(predictors, stated_scales, fit$response)
   )
+  fit$prior$stated$series <- series
   if (has_spread(fit) && length(linear$columns) > 0L) {
     fit$prior$stated$spread <- spread_of_linear / sqrt(length(linear$columns))
   }
@@ -47,9 +49,13 @@ stated_scales <- function(predictor, response) {
   list(linear = linear * unit, control = 0.5 * unit, groups = unit)
 }
 
+without_process <- function(predictor) {
+  predictor[names(predictor) != "integrated"]
+}
+
 without_flexible_parts <- function(predictor) {
+  predictor <- without_process(predictor)
   predictor$max_terms <- 0L
-  predictor$integrated <- NULL
   predictor$intercept_sd <- predictor$intercept_sd %or% 100
   predictor
 }

@@ -18,7 +18,7 @@ cache_room <- function() {
 }
 
 # These say how one call reads the fit. A value that depends on one must say so in its name.
-marks_of_call <- c("smoothed", "left_out", "chosen")
+marks_of_call <- c("smoothed", "without_series", "left_out", "chosen")
 
 #' The value of `compute()`, from the cache if it has been asked of this fit before
 #'

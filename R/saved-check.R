@@ -206,6 +206,13 @@ fit_checks <- list(
     rows <- seq_len(nrow(fit$frame))
     fit$format_version < 3L || identical(sort(fit[["order"]], na.last = TRUE), rows)
   },
+  shapes = function(fit) {
+    is_known <- function(own) {
+      own$variable %in% (seq_along(fit$design$columns$name) - 1L) && own$direction %in% -1:1 &&
+        is.numeric(own$periods) && is.character(own$calendar)
+    }
+    all(shape_labels(fit$design) %in% fit$design$labels, vapply(fit$encoding$shapes, is_known, NA))
+  },
   adapted = function(fit) is.null(fit[["adapted"]]) || is_list_of_lists(fit$adapted, 3L),
   levels = valid_levels,
   na.action = valid_na_action,

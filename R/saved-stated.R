@@ -1,4 +1,4 @@
-# Checks what a fit holds of its linear terms and groups, for `check_fit()`. The core checks their
+# Checks what a fit holds of its linear terms, groups and series, for `check_fit()`. The core checks their
 # draws.
 
 is_label <- function(x) is_labels(x) && length(x) == 1L
@@ -54,9 +54,21 @@ valid_stated <- function(fit) {
     identical(lengths(design$columns$levels[at]), as.integer(fit$encoding$levels[at])),
     is_each(stated$scales, valid_scales), is_each(stated$linear, valid_linear),
     is_each(stated$controls, is.list), is_each(stated$groups, valid_slopes, design),
-    identical(sort(vapply(stated$groups, `[[`, 1, "variable")), at - 1),
+    identical(sort(vapply(stated$groups, `[[`, 1, "variable")), group_columns(design) - 1),
+    valid_series(stated$series, design), sum(startsWith(traced, ".series[")) == 2L * has_series(fit),
     is_traced(".linear[", 1L + length(stated$linear)),
     is_traced(".groups[", sum(vapply(stated$groups, count_deviations, 1)))
+  )
+}
+
+valid_series <- function(series, design) {
+  if (is.null(series) || is.null(design$stated$series)) {
+    return(is.null(series) && is.null(design$stated$series))
+  }
+  columns <- design$labels[label_of_column(design)][c(series$time, series$group) + 1]
+  all(
+    identical(columns, series_labels(design)), is_label(design$stated$series$name),
+    is_finite_number(series$step), is_flags(series$regular, 1L)
   )
 }
 

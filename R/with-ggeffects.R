@@ -19,7 +19,7 @@ ggeffects_predictions <- function(model, data_grid = NULL, terms = NULL, ci_leve
   # The grid holds a group that nobody asked for at its first level.
   asked <- if (endsWith(type, "random")) c(trimws(sub("[[].*", "", terms)), names(condition))
   is_asked <- vapply(grouping_variable_names(model, FALSE), function(own) all(own %in% asked), NA)
-  model$left_out <- which(!is_asked)
+  model <- replace(without_series(model), "left_out", list(which(!is_asked)))
   corrects <- isTRUE(bias_correction) && link_gives_mean(model)
   if (isTRUE(bias_correction) && !corrects) {
     abort_mlabs("argument", "This fit has no `bias_correction`. Use `margin = \"empirical\"`.")

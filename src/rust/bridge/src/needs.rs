@@ -26,6 +26,8 @@ const FEATURE_BYTES: f64 = 64e3;
 const SURFACE_BYTES: f64 = 32e6;
 /// The most that is held of all surfaces' values, and of their inputs.
 const HELD_BYTES: f64 = 256e6;
+/// One row of a series: its time, its filters and its pseudo-observation.
+const SERIES_BYTES: f64 = 256.0;
 /// A stored draw of one effect of one group.
 const EFFECT_BYTES: f64 = 4.0;
 /// The terms allowed for when a chain moves on to more rows, and remakes them without a check.
@@ -105,7 +107,7 @@ fn effects_of_draw(prior: &Prior, rows: f64) -> f64 {
 }
 
 /// What one chain holds of the parts that the formula states, but for the draws of the groups'
-/// effects. Groups also whiten, which takes a second copy of the terms.
+/// effects. Groups and series also whiten, which takes a second copy of the terms.
 fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
     let of_grouping = |own: &Grouping| {
         let (levels, k) = (own.levels as f64, own.slopes.len() as f64);
@@ -114,6 +116,7 @@ fn stated(prior: &Prior, rows: f64, terms: f64, draws: f64) -> f64 {
             + 40.0 * draws * k * k
     };
     48.0 * draws * prior.stated.linear.columns.len() as f64
+        + f64::from(prior.stated.timing.is_some()) * rows * (SERIES_BYTES + 4.0 * terms)
         + prior.stated.groupings.iter().map(of_grouping).sum::<f64>()
 }
 
@@ -163,7 +166,13 @@ fn of_chains(encoding: &Encoding, response: &Response, prior: &Prior, plan: &Cha
     let running = at_once * prior.predictors.len() as f64;
     let variables = encoding.variables.iter();
     let row_bytes: f64 = variables
-        .map(|variable| if variable.levels > 0 { 4.0 } else { 16.0 })
+        .map(|variable| {
+            if variable.levels > 0 {
+                4.0
+            } else {
+                16.0 * (1 + variable.shape.cycles.len()) as f64
+            }
+        })
         .sum();
     let draws = plan.draws.iter().copied().max().unwrap_or(0) as f64;
     // A stored term has at least 8 numbers.

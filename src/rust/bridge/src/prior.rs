@@ -10,8 +10,8 @@ use mlabs_core::parts::linear::LinearPrior;
 use mlabs_core::parts::process::ProcessPrior;
 use mlabs_core::parts::terms::basis::KernelKind;
 use mlabs_core::parts::terms::prior::{
-    Component, Form, KernelForm, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior,
-    Weights,
+    Component, Form, KernelForm, Monotonicity, PhiPrior, Placement, SplineForm, TermsPrior,
+    VariablePrior, Weights,
 };
 use mlabs_core::sampler::{PredictorPrior, Prior};
 
@@ -123,6 +123,11 @@ fn predictor(list: &Fields) -> Result<PredictorPrior> {
                 .map(component)
                 .collect::<Result<_>>()?,
             max_terms: list.count("max_terms")?,
+            monotonicity: match list.get("monotonicity").as_str() {
+                Some("kept") => Monotonicity::Kept,
+                Some("unread") => Monotonicity::Unread,
+                _ => Monotonicity::Ignored,
+            },
         },
         process: has_process
             .then(|| process(&list.list("integrated")?))

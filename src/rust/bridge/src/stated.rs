@@ -7,6 +7,7 @@ use mlabs_core::design::Encoding;
 use mlabs_core::error::{intact, Result};
 use mlabs_core::parts::groups::{Grouping, Slope};
 use mlabs_core::parts::linear::{self, Combination, LinearColumns};
+use mlabs_core::parts::series::Timing;
 use mlabs_core::parts::terms::basis::{Factor, Plain};
 use mlabs_core::parts::terms::{self, kept};
 use mlabs_core::parts::{Scales, Stated};
@@ -123,6 +124,17 @@ fn scales(list: &Fields) -> Result<Scales> {
     })
 }
 
+fn timing(list: &Fields, encoding: &Encoding) -> Result<Timing> {
+    let (time, group) = (list.count("time")?, list.counts("group")?.pop());
+    Timing::new(
+        encoding,
+        time,
+        group,
+        list.number("step")?,
+        list.flag("regular")?,
+    )
+}
+
 /// `owner` is a prior or a model. Either has `clamp`, and may have `stated`.
 pub fn read_stated(owner: &Fields, encoding: &Encoding) -> Result<Stated> {
     if owner.get("stated").is_null() {
@@ -135,6 +147,9 @@ pub fn read_stated(owner: &Fields, encoding: &Encoding) -> Result<Stated> {
             .iter()
             .map(|own| grouping(own, encoding))
             .collect::<Result<_>>()?,
+        timing: (!list.get("series").is_null())
+            .then(|| timing(&list.list("series")?, encoding))
+            .transpose()?,
         linear: linear_columns(&list, encoding, owner.flag("clamp")?)?,
         spread: list
             .numbers("spread")?

@@ -3,7 +3,7 @@
 use crate::boundary::{doubles, integers};
 use crate::fields::Fields;
 use extendr_api::prelude::*;
-use mlabs_core::design::{Encoding, Evening, Variable};
+use mlabs_core::design::{Clock, Cycle, Encoding, Evening, KnownShape, Variable};
 use mlabs_core::error::{intact, Result};
 use mlabs_core::reader::Reader;
 use mlabs_core::record::Record;
@@ -35,6 +35,28 @@ pub fn write_encoding(encoding: &Encoding) -> List {
     )
 }
 
+fn read_shape(list: &Fields) -> Result<KnownShape> {
+    let mut cycles = Vec::from_iter(list.numbers("periods")?.into_iter().map(Cycle::Period));
+    for name in list.texts("calendar")? {
+        cycles.push(match name.as_str() {
+            "day" => Cycle::Day,
+            "week" => Cycle::Week,
+            "year" => Cycle::Year,
+            _ => return Err(list.invalid("calendar")),
+        });
+    }
+    Ok(KnownShape {
+        direction: list.number("direction")?,
+        cycles,
+        is_periodic: !list.flag("trend")?,
+        clock: Clock {
+            day: list.number("day")?,
+            changes: list.numbers("changes")?,
+            offsets: list.numbers("offsets")?,
+        },
+    })
+}
+
 pub fn read_encoding(list: &Fields) -> Result<Encoding> {
     let (levels, gaps, points) = (
         list.counts("levels")?,
@@ -55,6 +77,7 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
                 values: values.take(points[v])?.to_vec(),
                 ranks: ranks.take(points[v])?.to_vec(),
                 evening: Evening::Ranks,
+                shape: KnownShape::default(),
             })
         })
         .collect::<Result<_>>()?;
@@ -73,6 +96,14 @@ pub fn read_encoding(list: &Fields) -> Result<Encoding> {
         encoding.flexible + encoding.groupings <= levels.len(),
         "it has too few predictors",
     )?;
+    if !list.get("shapes").is_null() {
+        for own in list.lists("shapes")? {
+            let variable = encoding.variables[..encoding.flexible].get_mut(own.count("variable")?);
+            let variable = variable.ok_or_else(|| list.invalid("shapes"))?;
+            variable.shape = read_shape(&own)?;
+            variable.shape.check(variable.levels)?;
+        }
+    }
     Ok(encoding)
 }
 

@@ -12,6 +12,7 @@ mod fault;
 pub mod format1;
 pub mod linalg;
 pub mod memory;
+pub mod normal;
 pub mod parts;
 pub mod posterior;
 pub mod quantile;

@@ -9,6 +9,7 @@ use super::table::Table;
 use super::variable::Scale;
 use crate::simd::{flat, flat_mut, lines, Line, WIDTH};
 use crate::whole::CeilDiv;
+use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// Bound on an unclamped input, in training ranges, which keeps its polynomials finite.
@@ -18,6 +19,8 @@ const MAX_UNCLAMPED: f64 = 1e6;
 struct Column {
     /// Indexed by [`Scale`]; empty for a categorical or unused variable.
     scaled: [Vec<Line>; 2],
+    /// The cosine and then the sine of the place in each cycle.
+    circles: Vec<Vec<Line>>,
     /// Level codes from 0, with missing as the last; empty for a numeric or unused variable.
     levels: Vec<u32>,
     /// The rows where a numeric variable was missing and has been imputed.
@@ -26,6 +29,19 @@ struct Column {
     unclamped: Vec<f64>,
     /// The training median, on the raw scale.
     median: f64,
+}
+
+impl Column {
+    /// Every number that it has for each row.
+    fn numbers(&self) -> impl Iterator<Item = &Vec<Line>> {
+        self.scaled.iter().chain(&self.circles)
+    }
+
+    /// The places for the numbers of another column.
+    fn places_for(&mut self, other: &Self) -> impl Iterator<Item = &mut Vec<Line>> {
+        self.circles.resize(other.circles.len(), Vec::new());
+        self.scaled.iter_mut().chain(&mut self.circles)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -46,6 +62,12 @@ impl Block {
     #[inline]
     pub fn column(&self, variable: usize, scale: Scale) -> &[Line] {
         &self.columns[variable].scaled[scale as usize]
+    }
+
+    /// The cosine and the sine of a variable's place in one of its cycles.
+    #[inline]
+    pub fn circle(&self, variable: usize, cycle: usize) -> [&[Line]; 2] {
+        [0, 1].map(|k| &self.columns[variable].circles[2 * cycle + k][..])
     }
 
     /// A number on the raw scale, also beyond the training range.
@@ -141,6 +163,7 @@ impl<'a> Encoder<'a> {
                 continue;
             }
             let (mut raw, mut even) = (lines(rows.len()), lines(rows.len()));
+            column.circles = vec![raw.clone(); 2 * variable.shape.cycles.len()];
             for (i, &row) in rows.iter().enumerate() {
                 let mut value = values[row];
                 if value.is_nan() {
@@ -152,6 +175,14 @@ impl<'a> Encoder<'a> {
                     .scaled(value, Scale::Raw)
                     .clamp(-MAX_UNCLAMPED, MAX_UNCLAMPED);
                 flat_mut(&mut even)[i] = variable.scaled(value, Scale::Even);
+                if !column.circles.is_empty() {
+                    let phases = variable.shape.phases(value);
+                    for (circle, phase) in column.circles.chunks_mut(2).zip(phases) {
+                        let (sin, cos) = (TAU * phase).sin_cos();
+                        flat_mut(&mut circle[0])[i] = cos;
+                        flat_mut(&mut circle[1])[i] = sin;
+                    }
+                }
             }
             if self.clamp && !flat(&raw).iter().all(|x| (0.0..=1.0).contains(x)) {
                 column.unclamped = flat(&raw)[..rows.len()].to_vec();

@@ -51,7 +51,8 @@ impl<'a> Donors<'a> {
                 &self.ranked[v * count..][..count],
             );
             let own = ranked(variable, x.column(v)[row]);
-            if own.is_nan() {
+            // Through the donors, f would follow such a variable in ways that its shape forbids.
+            if own.is_nan() || variable.shape.is_monotone() || variable.shape.is_periodic {
                 continue;
             }
             let most = if variable.levels > 0 {

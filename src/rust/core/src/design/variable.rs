@@ -1,5 +1,6 @@
 //! What the training data says of one predictor's scale.
 
+use super::shape::KnownShape;
 use crate::error::{intact, require, Result};
 
 /// The most points at which a predictor's distribution is tabulated.
@@ -62,6 +63,7 @@ pub struct Variable {
     /// Their mid-ranks, ascending from 0 to 1.
     pub ranks: Vec<f64>,
     pub evening: Evening,
+    pub shape: KnownShape,
 }
 
 /// Linear interpolation in an ascending table, constant beyond its ends.
@@ -86,6 +88,7 @@ impl Variable {
             values: Vec::new(),
             ranks: Vec::new(),
             evening: Evening::None,
+            shape: KnownShape::default(),
         };
         variable.check_column(column)?;
         if levels == 0 {

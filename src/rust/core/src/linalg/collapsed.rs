@@ -46,6 +46,15 @@ impl Contribution {
         self.residual_product * self.residual_product / self.schur
     }
 
+    /// The posterior mean and standard deviation of the column's coefficient.
+    #[inline]
+    pub fn posterior(self, noise_variance: f64) -> [f64; 2] {
+        [
+            self.residual_product / self.schur,
+            (noise_variance / self.schur).sqrt(),
+        ]
+    }
+
     /// The change in log marginal likelihood when this takes the other's
     /// place. A column is worth t^2 / (2 sigma^2 s) + log(ridge / s) / 2.
     #[inline]
@@ -296,9 +305,30 @@ impl Collapsed {
         for entry in &mut flat_mut(&mut self.candidate)[..size] {
             *entry += noise_sd * random::normal(rng);
         }
-        out.resize(size, 0.0);
+        self.unwhiten(&self.candidate, out);
+    }
+
+    /// R' times a vector.
+    fn unwhiten(&self, vector: &[Line], out: &mut Vec<f64>) {
+        out.resize(self.size(), 0.0);
         self.simd
-            .transposed_times(&self.root.lines, self.root.stride, &self.candidate, out);
+            .transposed_times(&self.root.lines, self.root.stride, vector, out);
+    }
+
+    /// The coefficients' posterior mean.
+    pub fn mean(&self, out: &mut Vec<f64>) {
+        self.unwhiten(&self.whitened, out);
+    }
+
+    /// Column `j` of A^-1.
+    pub fn covariance(&self, j: usize, out: &mut Vec<f64>) {
+        self.unwhiten(&self.root.column(j)[..self.whitened.len()], out);
+    }
+
+    /// -A^-1 g: how the other coefficients move for a unit of the candidate that was last scored.
+    pub fn displacement(&self, out: &mut Vec<f64>) {
+        self.unwhiten(&self.candidate, out);
+        out.iter_mut().for_each(|value| *value = -*value);
     }
 }
 

@@ -2,14 +2,17 @@
 //! its saved state, its recorded draws and their values at new rows.
 //!
 //! `linear` and `terms` are columns of the regression, `groups` are partially centred on those
-//! columns, and the `process` is integrated out.
+//! columns, and the `process`, or else the `series`, is integrated out.
 
 pub mod groups;
 pub mod linear;
 pub mod process;
+mod pseudo;
+pub mod series;
 mod stated;
 mod surface;
 pub mod terms;
 
+pub(crate) use pseudo::Likelihood;
 pub use stated::{Scales, Stated};
 pub use surface::{Batch, Detail, LeftOut, Rest, Stored, Surface, Wanted};

@@ -1,6 +1,7 @@
 //! The parts that the formula states, and that are therefore always in the model.
 
 use super::groups::grouping::Grouping;
+use super::series::times::Timing;
 use super::terms::basis::{evaluate, Factor};
 use crate::design::{Block, Scratch};
 use crate::simd::{lines, Line, Simd, WIDTH};
@@ -60,7 +61,7 @@ pub struct Scales {
     /// The prior standard deviations of a named column's coefficient, and of a control's.
     pub linear: f64,
     pub control: f64,
-    /// The prior mean of a random effect's standard deviation.
+    /// The prior mean of the standard deviation of a random effect, or of an autoregression.
     pub groups: f64,
 }
 
@@ -69,6 +70,8 @@ pub struct Stated {
     pub linear: LinearColumns,
     /// In descending order of their number of levels.
     pub groupings: Vec<Grouping>,
+    /// Present if the first predictor has autocorrelated errors.
+    pub timing: Option<Timing>,
     /// One for each predictor that has these parts. Such predictors come first.
     pub scales: Vec<Scales>,
     /// If the next predictor is a spread that has the linear columns, their prior standard deviation.

@@ -111,6 +111,11 @@ pub struct LeftOut {
 pub trait Surface: Send + Sync {
     fn reads(&self, variable: usize) -> bool;
 
+    /// Whether it holds its variables within their training range, so that f has to go on from there.
+    fn is_clamped(&self) -> bool {
+        true
+    }
+
     /// Its prior variance, if it is rebuilt from what the columns of this run and predictor leave.
     fn variance(&self, _run: usize, _predictor: usize) -> f64 {
         0.0

@@ -12,6 +12,7 @@ mod samples;
 mod saved;
 mod shapley;
 mod summary;
+mod trend;
 
 pub use changes::Change;
 pub use effects::EffectsRequest;

@@ -32,6 +32,8 @@ pub struct Model {
     pub simd: Simd,
     /// Whether any part reads each variable.
     pub used: Vec<bool>,
+    /// Whether f reads each flexible variable clamped. Linear terms and cycles go on by themselves.
+    pub(super) clamped: Vec<bool>,
     pub(super) clamp: bool,
     pub(super) extrapolate: bool,
     runs: Vec<Place>,
@@ -103,7 +105,12 @@ impl Model {
         factors
             .flat_map(Factor::variables)
             .for_each(|v| used[v] = true);
+        let flexible = saved.encoding.variables[..saved.encoding.flexible].iter();
         Ok(Self {
+            clamped: flexible
+                .zip(&used)
+                .map(|(own, &used)| used && own.levels == 0 && !own.shape.is_periodic)
+                .collect(),
             encoding: saved.encoding,
             factors: terms.iter().map(|term| term.factors.len()).sum(),
             terms,

@@ -5,6 +5,7 @@ use crate::error::{intact, Result};
 use crate::format1::background::{self, Background};
 use crate::parts::groups::{self, KeptGroups};
 use crate::parts::process::{self, Kriging};
+use crate::parts::series::{self, KeptSeries};
 use crate::parts::terms::kept::{self, KeptTerm};
 use crate::parts::{linear, terms, Stated, Stored, Surface};
 use crate::record::{unknown, Record};
@@ -101,6 +102,7 @@ pub(super) fn unpack_groups(saved: &Saved, weight: f64) -> Result<Vec<Arc<KeptGr
 }
 
 pub(super) fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn Surface>>> {
+    let (mut surfaces, timing) = (Vec::<Box<dyn Surface>>::new(), saved.stated.timing.as_ref());
     let (mut old, mut by_shard) = (Vec::new(), vec![Vec::new(); saved.runs.len()]);
     for (index, run) in saved.runs.iter().enumerate() {
         for record in &run.records {
@@ -121,12 +123,14 @@ pub(super) fn unpack_surfaces(saved: &Saved, weight: f64) -> Result<Vec<Box<dyn 
                 old.push(stored);
             } else if record.tag == process::TAG.name {
                 by_shard[run.shard].push(stored);
+            } else if let Some(timing) = timing.filter(|_| record.tag == series::TAG.name) {
+                surfaces.push(Box::new(KeptSeries::unpack(&stored, timing)?));
             } else if !is_columns(record) {
                 return Err(unknown(record));
             }
         }
     }
-    let (mut surfaces, mut processes) = (Vec::<Box<dyn Surface>>::new(), Vec::new());
+    let mut processes = Vec::new();
     for records in by_shard.iter().filter(|records| !records.is_empty()) {
         processes.extend(Kriging::unpack(records, &saved.encoding.flexible_part())?);
     }

@@ -5,7 +5,7 @@
 //! the coefficients' scale cannot grow. The exact likelihood leaves such rows free.
 
 use super::columns::Column;
-use super::judge::{Judge, HOPELESS};
+use super::judge::{Coefficient, Judge, HOPELESS};
 use super::ridge::Regression;
 use crate::fault::log_ratio;
 use crate::linalg::Products;
@@ -115,10 +115,10 @@ impl<'r, 'a> Conditional<'r, 'a> {
 impl Judge for Conditional<'_, '_> {
     type Trial = f64;
 
-    fn try_adding(&mut self, column: &impl Column, sd: f64) -> (f64, f64) {
+    fn try_adding(&mut self, column: &impl Column, prior: Coefficient) -> (f64, f64) {
         self.regression.columns.write_candidate(column);
-        let gain = self.gain(sd * self.fresh, 0, 0.0);
-        (sd * self.fresh, log_ratio(Held::Structure, gain, 1.0))
+        let gain = self.gain(prior.sd * self.fresh, 0, 0.0);
+        (prior.sd * self.fresh, log_ratio(Held::Structure, gain, 1.0))
     }
 
     fn add(&mut self, coefficient: f64) {
@@ -131,7 +131,7 @@ impl Judge for Conditional<'_, '_> {
         self.regression.coefficients.push(coefficient);
     }
 
-    fn try_replacing(&mut self, j: usize, column: &impl Column, _: f64) -> (f64, f64) {
+    fn try_replacing(&mut self, j: usize, column: &impl Column, _: Coefficient) -> (f64, f64) {
         self.regression.columns.write_candidate(column);
         let coefficient = self.regression.coefficients[j];
         let gain = self.gain(coefficient, j, -coefficient);

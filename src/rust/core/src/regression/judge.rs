@@ -5,18 +5,30 @@ use super::columns::Column;
 /// A move that loses so many nats on some of the rows is refused before the rest are read.
 pub(super) const HOPELESS: f64 = 40.0;
 
+/// The prior of a column's coefficient.
+#[derive(Debug, Clone, Copy)]
+pub struct Coefficient {
+    pub sd: f64,
+    /// 1 or -1, or 0 for any; `None` if the column is ruled out. Only a constrained judge reads it.
+    pub sign: Option<f64>,
+}
+
 /// Scores changes to the columns by their gain in log likelihood, and makes them. Each change that
 /// is made must be the last that was scored.
 pub trait Judge {
     /// What scoring a column found, and keeping it needs.
     type Trial: Copy;
 
-    /// `sd` is that of the prior of the column's coefficient.
-    fn try_adding(&mut self, column: &impl Column, sd: f64) -> (Self::Trial, f64);
+    fn try_adding(&mut self, column: &impl Column, prior: Coefficient) -> (Self::Trial, f64);
     fn add(&mut self, new: Self::Trial);
 
     /// For a column in the place of column `j`.
-    fn try_replacing(&mut self, j: usize, column: &impl Column, sd: f64) -> (Self::Trial, f64);
+    fn try_replacing(
+        &mut self,
+        j: usize,
+        column: &impl Column,
+        prior: Coefficient,
+    ) -> (Self::Trial, f64);
     fn replace(&mut self, j: usize, new: Self::Trial);
 
     fn try_removing(&mut self, j: usize) -> f64;

@@ -3,6 +3,7 @@
 
 mod columns;
 mod conditional;
+mod constrained;
 mod extra;
 mod judge;
 mod pilot;
@@ -17,7 +18,10 @@ pub use columns::Column;
 #[cfg(test)]
 pub(crate) use conditional::Held;
 pub use conditional::{Conditional, Outcomes};
-pub use judge::Judge;
+pub use constrained::Constrained;
+#[cfg(test)]
+pub(crate) use constrained::Truncation;
+pub use judge::{Coefficient, Judge};
 pub use ridge::Regression;
 pub use whitener::{Whitener, LEAST_WEIGHT};
 pub use working::{Latents, Working};

@@ -1,7 +1,7 @@
 //! The regression with its coefficients integrated out.
 
 use super::columns::{Column, Columns};
-use super::judge::Judge;
+use super::judge::{Coefficient, Judge};
 use super::pilot::Pilot;
 use super::whitener::Whitener;
 use super::working::{Latents, Working};
@@ -21,9 +21,9 @@ pub struct Regression<'a> {
     /// One a column. Stale while structural moves run, which integrate them out.
     pub coefficients: Vec<f64>,
     pub(super) columns: Columns<'a>,
-    system: Collapsed,
+    pub(super) system: Collapsed,
     pub(super) pilot: Option<Pilot>,
-    noise_variance: f64,
+    pub(super) noise_variance: f64,
     /// Of the column on trial.
     products: Products,
 }
@@ -152,9 +152,9 @@ impl Judge for Regression<'_> {
     type Trial = Contribution;
 
     #[inline]
-    fn try_adding(&mut self, column: &impl Column, sd: f64) -> (Contribution, f64) {
+    fn try_adding(&mut self, column: &impl Column, prior: Coefficient) -> (Contribution, f64) {
         self.columns.try_out(column, &mut self.products);
-        let ridge = self.ridge(sd);
+        let ridge = self.ridge(prior.sd);
         self.pilot.iter_mut().for_each(|own| own.ridge = ridge);
         let new = self.system.score(&self.products, ridge, None);
         (new, new.gain_over(Contribution::NONE, self.noise_variance))
@@ -169,8 +169,13 @@ impl Judge for Regression<'_> {
     }
 
     #[inline]
-    fn try_replacing(&mut self, j: usize, column: &impl Column, sd: f64) -> (Contribution, f64) {
-        let (ridge, variance) = (self.ridge(sd), self.noise_variance);
+    fn try_replacing(
+        &mut self,
+        j: usize,
+        column: &impl Column,
+        prior: Coefficient,
+    ) -> (Contribution, f64) {
+        let (ridge, variance) = (self.ridge(prior.sd), self.noise_variance);
         let refuses = |products: &Products| {
             self.pilot.as_mut().is_some_and(|own| {
                 own.ridge = ridge;

@@ -7,6 +7,11 @@ use crate::threads::Progress;
 
 const ROWS: usize = 12_000;
 
+const UNIT: super::Coefficient = super::Coefficient {
+    sd: 1.0,
+    sign: Some(0.0),
+};
+
 fn hinge(knot: f64) -> impl Column {
     move |block: &Block, _: &mut Scratch, out: &mut [Line]| {
         let inputs = flat(block.column(0, Scale::Raw));
@@ -27,14 +32,14 @@ fn gains(data: &Data, working: &Working, has_pilot: bool) -> Vec<f64> {
     regression
         .load(working, Latents::Response, None, sds, progress)
         .unwrap();
-    let (new, _) = regression.try_adding(&hinge(0.2), 1.0);
+    let (new, _) = regression.try_adding(&hinge(0.2), UNIT);
     regression.add(new);
-    let (new, _) = regression.try_replacing(1, &hinge(0.5), 1.0);
+    let (new, _) = regression.try_replacing(1, &hinge(0.5), UNIT);
     regression.replace(1, new);
     regression.remove(0);
     let to = |step: u32| {
         regression
-            .try_replacing(0, &hinge(f64::from(step) / 200.0), 1.0)
+            .try_replacing(0, &hinge(f64::from(step) / 200.0), UNIT)
             .1
     };
     (0..200).map(to).collect()

@@ -53,6 +53,10 @@ impl Predictor<'_> {
 
         let (terms, old) = (self.terms.checkpoint(&self.regression), fitted.to_vec());
         let values = self.process.values.clone();
+        let series = self
+            .series
+            .as_ref()
+            .map(|own| (own.point, own.values.clone()));
         let effects = self.groups.as_ref().map(|own| own.effects.clone());
         self.move_columns(schedule, sweep, fitted, rng)?;
 
@@ -76,6 +80,9 @@ impl Predictor<'_> {
         if !random::accept(rng, ratio) {
             self.terms.roll_back(&mut self.regression, terms);
             self.process.values = values;
+            if let Some((own, old)) = self.series.as_mut().zip(series) {
+                (own.point, own.values) = old;
+            }
             if let Some((groups, effects)) = self.groups.as_mut().zip(effects) {
                 groups.effects = effects;
             }

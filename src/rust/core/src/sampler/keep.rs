@@ -3,7 +3,7 @@
 use super::chain::Chain;
 use crate::design::evenly_spaced;
 use crate::family::{Cadence, Family, Parameter};
-use crate::parts::process::Likelihood;
+use crate::parts::Likelihood;
 
 /// Scalar summaries, each with one value a kept draw.
 pub type Trace = Vec<(String, Vec<f64>)>;
@@ -43,15 +43,18 @@ impl Chain<'_> {
     }
 
     /// What the formula states, of each predictor in turn. R names the elements.
-    fn stated_parameters(&self) -> [Parameter; 2] {
+    fn stated_parameters(&self) -> [Parameter; 3] {
         let stated = self.problem.prior.stated.scales.len();
         let predictors = self.predictors.iter().take(stated);
         let linear = predictors.clone().flat_map(|own| own.linear.reported());
         let groups =
             predictors.filter_map(|own| Some(own.groups.as_ref()?.reported(own.units.scale)));
+        let (first, scale) = (&self.predictors[0], self.predictors[0].units.scale);
+        let series = first.series.iter().flat_map(|own| own.reported(scale));
         [
             Parameter::Vector(".linear", linear.collect()),
             Parameter::Vector(".groups", groups.flatten().collect()),
+            Parameter::Vector(".series", series.collect()),
         ]
     }
 
@@ -77,13 +80,17 @@ impl Chain<'_> {
                 .keep(&predictor.regression, k, draw, units.scale);
             predictor.groups.iter_mut().for_each(|own| own.keep());
             let step = STEP * predictor.working.noise_variance.sqrt();
-            predictor
-                .process
-                .keep(&predictor.working, &self.fitted[k], || {
-                    self.family.focus(k, &self.fitted);
-                    let moved = moved.get_or_insert_with(|| self.fitted.clone());
-                    likelihood(self.family.as_ref(), moved, k, step)
-                });
+            let expand = || {
+                self.family.focus(k, &self.fitted);
+                let moved = moved.get_or_insert_with(|| self.fitted.clone());
+                likelihood(self.family.as_ref(), moved, k, step)
+            };
+            match &mut predictor.series {
+                Some(own) => own.keep(&predictor.working, &self.fitted[k], expand),
+                None => predictor
+                    .process
+                    .keep(&predictor.working, &self.fitted[k], expand),
+            }
         }
         let first = &self.predictors[0];
         let mut traced = vec![

@@ -6,12 +6,14 @@ use crate::family::{Family, Latents, Standardisation, Working};
 use crate::parts::groups::{self, Groups};
 use crate::parts::linear::{self, Linear};
 use crate::parts::process::{self, Process};
+use crate::parts::series::{self, Order, Series};
 use crate::parts::terms::moves::Move;
 use crate::parts::terms::{self, Terms};
 use crate::random::Rng;
 use crate::record::Record;
-use crate::regression::{Conditional, Outcomes, Regression};
+use crate::regression::{Conditional, Outcomes, Regression, Whitener};
 use crate::threads::Progress;
+use std::sync::Arc;
 
 /// What a predictor is told of one sweep.
 #[derive(Clone, Copy)]
@@ -35,6 +37,8 @@ pub(crate) struct Predictor<'a> {
     pub terms: Terms<'a>,
     pub groups: Option<Groups<'a>>,
     pub process: Process<'a>,
+    /// Never beside a process that is on.
+    pub series: Option<Series>,
     /// Whether the chain draws phi, for all its predictors at once.
     shares_phi: bool,
 }
@@ -57,7 +61,15 @@ impl<'a> Predictor<'a> {
             .get(index)
             .filter(|_| !stated.groupings.is_empty());
         let groups = scales.map(|own| Groups::new(&stated.groupings, own.groups, data));
+        let (follows_noise, noise) = (family.latents(index) == Latents::None, problem.prior.noise);
+        let timing = stated
+            .timing
+            .as_ref()
+            .zip(stated.scales.first())
+            .filter(|_| index == 0);
+        let noise = follows_noise.then_some([noise.df, noise.variance]);
         Ok(Self {
+            series: timing.map(|(own, scales)| Series::new(own, data, scales.groups, noise)),
             index,
             units,
             working,
@@ -72,13 +84,13 @@ impl<'a> Predictor<'a> {
             linear,
             groups: groups.transpose()?,
             shares_phi: problem.prior.is_shared,
-            process: Process::off(data, family.latents(index) == Latents::None, threads),
+            process: Process::off(data, follows_noise, threads),
         })
     }
 
-    /// Whether the process is on.
+    /// Whether it has a process that is on, or a series.
     pub fn is_whitened(&self) -> bool {
-        self.process.vecchia().is_some()
+        self.process.vecchia().is_some() || self.series.is_some()
     }
 
     /// Whether it has terms to move given their coefficients, and a column that stays.
@@ -91,10 +103,25 @@ impl<'a> Predictor<'a> {
         self.terms.first == 1 && self.groups.is_none() && !self.is_whitened()
     }
 
+    /// For whichever of the two it has, plus the working noise.
+    pub fn whitener(&mut self, sweep: Sweep) -> Result<Option<Arc<dyn Whitener>>> {
+        match &self.series {
+            Some(own) => Ok(Some(Arc::new(own.innovations(&self.working)))),
+            None => self
+                .process
+                .whitener(&self.working, sweep.changed, sweep.progress),
+        }
+    }
+
+    /// Adds the values of the process, or of the series.
     pub fn add_process(&self, sign: f64, fitted: &mut [f64]) {
         fitted
             .iter_mut()
-            .zip(&self.process.values)
+            .zip(
+                self.series
+                    .as_ref()
+                    .map_or(&self.process.values, |own| &own.values),
+            )
             .for_each(|(sum, value)| *sum += sign * value);
     }
 
@@ -119,6 +146,7 @@ impl<'a> Predictor<'a> {
         fitted: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
+        self.update_groups_of_series(fitted, rng);
         self.move_columns(schedule, sweep, fitted, rng)?;
         if let Some(groups) = &mut self.groups {
             groups.update(&self.working, fitted, rng);
@@ -135,6 +163,32 @@ impl<'a> Predictor<'a> {
         Ok(())
     }
 
+    /// With the series integrated out, so its values must be drawn next.
+    fn update_groups_of_series(&mut self, fitted: &mut [f64], rng: &mut Rng) {
+        let series = self.series.as_ref().filter(|_| self.groups.is_some());
+        let Some(own) = series.map(|own| own.innovations(&self.working)) else {
+            return;
+        };
+        self.add_process(-1.0, fitted);
+        if let Some(groups) = &mut self.groups {
+            groups.update_whitened(
+                &self.working,
+                |levels| own.lies_within(levels),
+                |column| own.apply(column),
+                fitted,
+                rng,
+            );
+        }
+        self.add_process(1.0, fitted);
+    }
+
+    /// A series that follows the noise is updated along with it instead.
+    fn update_series(&mut self, sum: &[f64], order: Order, rng: &mut Rng) {
+        if let Some(own) = self.series.as_mut().filter(|own| !own.follows_noise()) {
+            own.update(&self.working, sum, order, rng);
+        }
+    }
+
     /// Makes the structural moves, and then draws all that they integrate out. This
     /// must stay reversible under the working likelihood, as `correction` relies on it.
     pub fn move_columns(
@@ -145,14 +199,14 @@ impl<'a> Predictor<'a> {
         rng: &mut Rng,
     ) -> Result<()> {
         self.add_process(-1.0, fitted);
+        self.update_series(fitted, Order::Forward, rng);
+        let whitener = self.whitener(sweep)?;
         let Self {
             working,
             regression,
             terms,
-            process,
             ..
         } = self;
-        let whitener = process.whitener(working, sweep.changed, sweep.progress)?;
         let sds = self.linear.sds.iter().copied().chain(terms.sds());
         let groups = self.groups.as_ref();
         let held = groups.map(|own| own.hold(fitted, working, whitener.clone(), regression));
@@ -161,15 +215,10 @@ impl<'a> Predictor<'a> {
             None => (&*working, whitener),
         };
         regression.load(seen, sweep.changed, whitener, sds, sweep.progress)?;
-        let has_terms = terms.prior.max_terms > 0;
-        for _ in 0..if has_terms { sweep.moves } else { 0 } {
-            sweep.progress.check()?;
-            terms.step(regression, schedule, rng);
-        }
+        terms.step_and_draw(regression, schedule, sweep.moves, sweep.progress, rng)?;
         if sweep.warmup.is_some() {
             terms.measure(regression);
         }
-        regression.draw_coefficients(rng);
         if !regression.coefficients.iter().all(|beta| beta.is_finite()) {
             return Err(Error::Numerical("the coefficients overflowed; check the response, weights and offset for extreme values".into()));
         }
@@ -177,7 +226,11 @@ impl<'a> Predictor<'a> {
         if let Some((groups, held)) = self.groups.as_mut().zip(held) {
             groups.release(held, fitted);
         }
-        process.draw(working, fitted, rng);
+        self.update_series(fitted, Order::Backward, rng);
+        match &mut self.series {
+            Some(own) => own.draw(&self.working, fitted, rng),
+            None => self.process.draw(&self.working, fitted, rng),
+        }
         self.add_process(1.0, fitted);
         Ok(())
     }
@@ -206,7 +259,16 @@ impl<'a> Predictor<'a> {
         let process = self.process.kept(self.index, center, scale, batch);
         let columns = [self.linear.kept(self.index), self.terms.kept(self.index)];
         let groups = self.groups.iter().map(|own| own.kept(self.index, scale));
-        columns.into_iter().chain(groups).chain(process).collect()
+        let series = self
+            .series
+            .iter()
+            .map(|own| own.kept(self.index, center, scale));
+        columns
+            .into_iter()
+            .chain(groups)
+            .chain(process)
+            .chain(series)
+            .collect()
     }
 
     pub fn save(&self) -> Vec<Record> {
@@ -219,6 +281,7 @@ impl<'a> Predictor<'a> {
             .into_iter()
             .chain(groups)
             .chain([self.process.save(self.index)])
+            .chain(self.series.iter().map(|own| own.save(self.index)))
             .collect()
     }
 
@@ -236,6 +299,9 @@ impl<'a> Predictor<'a> {
             .restore(regression, terms::TAG.require(records, index)?)?;
         if let Some(own) = &mut self.groups {
             own.restore(groups::TAG.require(records, index)?)?;
+        }
+        if let Some(own) = &mut self.series {
+            own.restore(series::TAG.require(records, index)?)?;
         }
         match process::TAG.find(records, index) {
             Some(record) => self.process.restore(record, &problem.vecchias, progress),

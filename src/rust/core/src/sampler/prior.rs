@@ -35,7 +35,9 @@ impl Prior {
         };
         let count = |own: &PredictorPrior| own.terms.components.len();
         let is_like = |own| !self.is_shared || count(own) == count(&self.predictors[0]);
-        let is_valid = self.predictors.iter().all(|own| sound(own) && is_like(own));
+        let is_valid = self.predictors.iter().all(|own| sound(own) && is_like(own))
+            && (self.stated.timing.is_none()
+                || self.predictors.iter().all(|own| own.process.is_none()));
         require(
             self.predictors.len() == predictors && is_valid,
             "the prior is not valid; make it with mlabs_prior()",

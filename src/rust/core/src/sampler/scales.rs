@@ -4,6 +4,7 @@ use super::predictor::{Predictor, Sweep};
 use crate::error::Result;
 use crate::family::{Family, Latents};
 use crate::fault::log_ratio;
+use crate::parts::series::Order;
 use crate::random::{self, Rng};
 use crate::simd::{flat, lines, narrowed};
 use std::ops::Range;
@@ -64,7 +65,7 @@ pub(super) fn rescale(
 
 impl Predictor<'_> {
     /// For a family with no latent variables, draws the noise variance with the
-    /// process integrated out; false if the process is off.
+    /// process or series integrated out; false if there is neither.
     ///
     /// The process keeps its ratio to the noise, so its whitener lasts. The whitened
     /// residuals are then plain noise, on which the family's own update is exact.
@@ -75,15 +76,18 @@ impl Predictor<'_> {
         sweep: &mut Sweep,
         rng: &mut Rng,
     ) -> Result<bool> {
-        let Some(whitener) = self
-            .process
-            .whitener(&self.working, sweep.changed, sweep.progress)?
-        else {
+        if !self.is_whitened() {
+            return Ok(false);
+        }
+        let mut residual = self.columns_sum(fitted);
+        if let Some(series) = &mut self.series {
+            series.update(&self.working, &residual, Order::Forward, rng);
+        }
+        let Some(whitener) = self.whitener(*sweep)? else {
             return Ok(false);
         };
         // The regression reloads for a new whitener by itself, and the process need not make another.
         sweep.changed = Latents::None;
-        let mut residual = self.columns_sum(fitted);
         let working = &mut self.working;
         residual
             .iter_mut()

@@ -21,7 +21,36 @@ impl Column {
     }
 }
 
-impl Exit<'_> {
+impl<'a> Exit<'a> {
+    /// From each variable's signed excess; `None` if there is none.
+    fn new(block: &'a Block, row: usize, mut direction: Vec<(usize, f64)>) -> Option<Self> {
+        let distance = direction.iter().map(|own| own.1.abs()).reduce(f64::max)?;
+        direction.iter_mut().for_each(|own| own.1 /= distance);
+        Some(Self {
+            block,
+            row,
+            distance,
+            direction,
+        })
+    }
+
+    /// The exits that add up to it: one for each monotone variable, and one for all the others.
+    pub fn parts(self, encoding: &Encoding) -> Vec<Self> {
+        let excesses = self
+            .direction
+            .iter()
+            .map(|&(v, share)| (v, share * self.distance));
+        let (monotone, free): (Vec<_>, Vec<_>) =
+            excesses.partition(|own| encoding.variables[own.0].shape.is_monotone());
+        if monotone.is_empty() {
+            return vec![self];
+        }
+        let parts = monotone.into_iter().map(|own| vec![own]).chain([free]);
+        parts
+            .filter_map(|own| Self::new(self.block, self.row, own))
+            .collect()
+    }
+
     /// Twice the fraction of training rows in the half of the range next to this edge, and at most
     /// 1. It is low at the end of a long tail.
     pub fn support(&self, encoding: &Encoding) -> f64 {
@@ -40,7 +69,7 @@ impl Exit<'_> {
         let mut key = Vec::new();
         for column in &self.block.columns {
             key.extend(column.levels.get(self.row).map(|&level| u64::from(level)));
-            for values in column.scaled.iter().filter(|values| !values.is_empty()) {
+            for values in column.numbers().filter(|values| !values.is_empty()) {
                 key.push(flat(values)[self.row].to_bits());
             }
             key.push(u64::from(column.is_gap(self.row)));
@@ -64,22 +93,13 @@ impl Block {
                 }
             }
         }
-        let exit = |(row, mut direction): (usize, Vec<(usize, f64)>)| {
-            let distance = direction.iter().map(|own| own.1.abs()).reduce(f64::max)?;
-            direction.iter_mut().for_each(|own| own.1 /= distance);
-            let exit = Exit {
-                block: self,
-                row,
-                distance,
-                direction,
-            };
-            Some((row, exit))
-        };
+        let exit = |(row, own)| Some((row, Exit::new(self, row, own)?));
         excesses.into_iter().enumerate().filter_map(exit).collect()
     }
 
     /// For each exit in turn, its row moved back by each of the depths. A pair that is [clamped
     /// jointly](Self::clamp_pair) has its own way out of the range, so it stays at the edge.
+    /// A monotone variable that does not move stands at its median, so that nothing here follows it.
     pub fn inside(exits: &[&Exit], depths: &[f64], encoding: &Encoding) -> Self {
         let rows = exits.len() * depths.len();
         let sources = || {
@@ -94,7 +114,7 @@ impl Block {
                 column.median = from.median;
                 column.levels.extend(from.levels.get(exit.row));
                 column.gaps.extend(from.is_gap(exit.row).then_some(i));
-                for (to, from) in column.scaled.iter_mut().zip(&from.scaled) {
+                for (to, from) in column.places_for(from).zip(from.numbers()) {
                     if let Some(&value) = flat(from).get(exit.row) {
                         if to.is_empty() {
                             *to = lines(rows);
@@ -104,7 +124,18 @@ impl Block {
                 }
             }
         }
+        let monotone = Vec::from_iter(
+            (0..encoding.flexible).filter(|&v| encoding.variables[v].shape.is_monotone()),
+        );
         for (i, (exit, depth)) in sources().zip(depths.iter().cycle()).enumerate() {
+            for &v in monotone.iter().filter(|&&v| v != exit.direction[0].0) {
+                let (variable, scales) = (&encoding.variables[v], [Scale::Raw, Scale::Even]);
+                for (values, scale) in block.columns[v].scaled.iter_mut().zip(scales) {
+                    if let Some(value) = flat_mut(values).get_mut(i) {
+                        *value = variable.scaled(variable.quantile(0.5), scale);
+                    }
+                }
+            }
             for &(v, share) in &exit.direction {
                 let (column, variable) = (&mut block.columns[v], &encoding.variables[v]);
                 let [raw, even] = &mut column.scaled;

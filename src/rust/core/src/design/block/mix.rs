@@ -16,7 +16,7 @@ impl Column {
         if !self.levels.is_empty() {
             column.levels = rows.iter().map(|&row| self.levels[row]).collect();
         }
-        for (to, from) in column.scaled.iter_mut().zip(&self.scaled) {
+        for (to, from) in column.places_for(self).zip(self.numbers()) {
             if !from.is_empty() {
                 *to = lines(rows.len());
                 for (value, &row) in flat_mut(to).iter_mut().zip(rows) {

@@ -4,11 +4,10 @@ pub mod count;
 pub mod gumbel;
 pub mod log_gamma;
 pub mod metropolis;
-pub mod normal;
 pub mod polya_gamma;
 pub mod positive;
-pub mod truncated;
 
+pub use crate::normal::{self, truncated};
 pub(crate) use crate::slice;
 
 #[inline]

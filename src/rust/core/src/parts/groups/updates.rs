@@ -1,5 +1,6 @@
 //! Draws of the effects and their covariances, given the other parts.
 
+use super::covariance::Covariance;
 use super::current::{Groups, Step};
 use super::layout::Members;
 use super::small;
@@ -74,47 +75,99 @@ fn squared_mahalanobis(cholesky: &[f64], x: &[f64], mean: &[f64]) -> f64 {
     (0..k).map(|j| entry(j).powi(2)).sum()
 }
 
+/// Draws a grouping's covariance with its effects integrated out, and then the effects, given what
+/// the other parts leave of each row and its precision.
+///
+/// With H = Z'WZ, s = Z'Wr and the prior precision Q, a level's effects have precision M = H + Q
+/// and mean M^-1 s. With them integrated out, it adds (s'M^-1 s - log |M| + log |Q|) / 2 to the log
+/// likelihood of the covariance.
+fn draw_grouping(
+    members: &Members,
+    covariance: &mut Covariance,
+    effects: &mut [f64],
+    residuals: impl Iterator<Item = f64> + Clone,
+    weights: &[f64],
+    rng: &mut Rng,
+) {
+    let (k, grams) = (members.width(), members.grams(weights));
+    members.sum(residuals.zip(weights).map(|(r, w)| w * r), effects);
+    covariance.update(rng, |precision, log_root| {
+        let (mut cholesky, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
+        let mut total = members.count as f64 * log_root;
+        small::by_width!(k, {
+            let solved = &mut solved[..k];
+            for (gram, sums) in grams.chunks_exact(k * k).zip(effects.chunks_exact(k)) {
+                let determinant = small::factorise(gram, precision, k, &mut cholesky);
+                solved.copy_from_slice(sums);
+                small::forward(&cholesky, solved);
+                total += 0.5 * small::dot(solved, solved) - determinant.ln();
+            }
+        });
+        log_ratio(Step::MarginalCovariance, total, 1.0)
+    });
+    let ((precision, _), mut cholesky) = (covariance.precision(), vec![0.0; k * k]);
+    for (gram, own) in grams.chunks(k * k).zip(effects.chunks_mut(k)) {
+        small::factorise(gram, &precision, k, &mut cholesky);
+        small::forward(&cholesky, own);
+        for value in own.iter_mut() {
+            *value += log_ratio(Step::Effects, random::normal(rng), 1.0);
+        }
+        small::backward(&cholesky, own);
+    }
+}
+
 impl Groups<'_> {
     /// The Gibbs update under an exact working response. It keeps `fitted` up to date.
-    ///
-    /// With H = Z'WZ / sigma^2, s = Z'Wr / sigma^2 and the prior precision Q, a level's effects
-    /// have precision M = H + Q and mean M^-1 s. With them integrated out, it adds
-    /// (s'M^-1 s - log |M| + log |Q|) / 2 to the log likelihood of the covariance.
     pub fn update(&mut self, working: &Working, fitted: &mut [f64], rng: &mut Rng) {
         let weights = (0..fitted.len()).map(|row| working.weight(row) / working.noise_variance);
         let weights: Vec<f64> = weights.collect();
         let groupings = self.layout.members.iter().zip(&mut self.covariances);
         for ((members, covariance), effects) in groupings.zip(&mut self.effects) {
             members.add(-1.0, effects, fitted);
-            let (k, grams) = (members.width(), members.grams(&weights));
-            let rows = working.response.iter().zip(&*fitted).zip(&weights);
-            members.sum(rows.map(|((z, f), w)| w * (z - f)), effects);
-            covariance.update(rng, |precision, log_root| {
-                let (mut cholesky, mut solved) = (vec![0.0; k * k], vec![0.0; k]);
-                let mut total = members.count as f64 * log_root;
-                small::by_width!(k, {
-                    let solved = &mut solved[..k];
-                    for (gram, sums) in grams.chunks_exact(k * k).zip(effects.chunks_exact(k)) {
-                        let determinant = small::factorise(gram, precision, k, &mut cholesky);
-                        solved.copy_from_slice(sums);
-                        small::forward(&cholesky, solved);
-                        total += 0.5 * small::dot(solved, solved) - determinant.ln();
-                    }
-                });
-                log_ratio(Step::MarginalCovariance, total, 1.0)
-            });
-            let ((precision, _), mut cholesky) = (covariance.precision(), vec![0.0; k * k]);
-            for (gram, own) in grams.chunks(k * k).zip(effects.chunks_mut(k)) {
-                small::factorise(gram, &precision, k, &mut cholesky);
-                small::forward(&cholesky, own);
-                for value in own.iter_mut() {
-                    *value += log_ratio(Step::Effects, random::normal(rng), 1.0);
-                }
-                small::backward(&cholesky, own);
-            }
+            let residuals = working.response.iter().zip(&*fitted).map(|(z, f)| z - f);
+            draw_grouping(members, covariance, effects, residuals, &weights, rng);
             members.add(1.0, effects, fitted);
         }
         self.trade(rng);
+    }
+
+    /// The same under correlated noise, for each grouping whose levels that noise keeps apart. Given
+    /// the noise's values, their effects could hardly move.
+    pub fn update_whitened(
+        &mut self,
+        working: &Working,
+        keeps_apart: impl Fn(&[u32]) -> bool,
+        whiten: impl Fn(&[f64]) -> Vec<f64>,
+        sum: &mut [f64],
+        rng: &mut Rng,
+    ) {
+        let weights = vec![working.noise_variance.recip(); sum.len()];
+        let groupings = self
+            .layout
+            .members
+            .iter()
+            .zip(&mut self.covariances)
+            .zip(&mut self.effects);
+        for ((members, covariance), effects) in
+            groupings.filter(|own| keeps_apart(&own.0 .0.levels))
+        {
+            members.add(-1.0, effects, sum);
+            let residuals = Vec::from_iter(working.response.iter().zip(&*sum).map(|(z, f)| z - f));
+            let whitened = Members {
+                count: members.count,
+                levels: members.levels.clone(),
+                slopes: members.slopes.iter().map(|slope| whiten(slope)).collect(),
+            };
+            draw_grouping(
+                &whitened,
+                covariance,
+                effects,
+                whiten(&residuals).into_iter(),
+                &weights,
+                rng,
+            );
+            members.add(1.0, effects, sum);
+        }
     }
 
     /// The update under any likelihood. It interweaves the centred and non-centred updates of the

@@ -19,6 +19,8 @@ enum Reading {
         center: f64,
         sd: f64,
     },
+    /// A point on the circle of one of the variable's cycles.
+    Cycle(usize),
     Gap,
     /// The coordinates of each level.
     Levels(Vec<f32>),
@@ -81,7 +83,8 @@ fn levels(variable: usize, count: usize) -> Feature {
     }
 }
 
-/// A number is a feature as it is, again warped if it has a long tail, and by its gaps.
+/// A number is a feature as it is, again warped if it has a long tail, by its gaps, and in
+/// each of its cycles. The process would break the direction of a monotone one, and never reads it.
 pub fn features(encoding: &Encoding) -> Vec<Feature> {
     let mut all = Vec::new();
     for (v, variable) in encoding.variables.iter().enumerate() {
@@ -89,10 +92,14 @@ pub fn features(encoding: &Encoding) -> Vec<Feature> {
             all.extend((variable.states() > 1).then(|| levels(v, variable.states())));
             continue;
         }
+        if variable.shape.is_monotone() {
+            continue;
+        }
+        let has_trend = !variable.shape.is_periodic;
         let reading = |warp| number(variable, encoding.reference().column(v), warp);
         let readings = [
-            (variable.values.len() > 1).then(|| reading(None)),
-            variable.warp().map(Some).map(reading),
+            (variable.values.len() > 1 && has_trend).then(|| reading(None)),
+            variable.warp().filter(|_| has_trend).map(Some).map(reading),
             (variable.gaps && !variable.values.is_empty()).then_some(Reading::Gap),
         ];
         all.extend(readings.into_iter().flatten().map(|reading| Feature {
@@ -100,15 +107,21 @@ pub fn features(encoding: &Encoding) -> Vec<Feature> {
             width: 1,
             reading,
         }));
+        all.extend((0..variable.shape.cycles.len()).map(|cycle| Feature {
+            variable: v,
+            width: 2,
+            reading: Reading::Cycle(cycle),
+        }));
     }
     all
 }
 
 impl Feature {
-    /// What it reads of its variable: `value`, `warped` or `missing`.
+    /// What it reads of its variable: `value`, `warped`, `cycle` or `missing`.
     pub fn kind(&self) -> &'static str {
         match self.reading {
             Reading::Number { warp: Some(_), .. } => "warped",
+            Reading::Cycle(_) => "cycle",
             Reading::Gap => "missing",
             _ => "value",
         }
@@ -121,6 +134,17 @@ impl Feature {
                 let raw = &flat(block.column(self.variable, Scale::Raw))[..block.rows()];
                 for (out, &raw) in out.iter_mut().step_by(stride).zip(raw) {
                     *out = ((warped(*warp, raw) - center) / sd) as f32;
+                }
+            }
+            Reading::Cycle(cycle) => {
+                for (axis, values) in block.circle(self.variable, *cycle).into_iter().enumerate() {
+                    for (out, &value) in out[axis..]
+                        .iter_mut()
+                        .step_by(stride)
+                        .zip(&flat(values)[..block.rows()])
+                    {
+                        *out = value as f32;
+                    }
                 }
             }
             Reading::Gap => block

@@ -6,8 +6,8 @@
 //! response is relative. Version 1 kriges from every row apart, and version 2 from the sites.
 
 use super::covariance::Covariance;
-use super::pseudo::PseudoData;
 use crate::error::{intact, Result};
+use crate::parts::pseudo::PseudoData;
 use crate::parts::Stored;
 use crate::reader::Reader;
 use crate::record::{Record, Tag};

@@ -21,7 +21,6 @@ mod neighbours;
 mod paths;
 mod points;
 mod prior;
-mod pseudo;
 mod sites;
 mod targets;
 #[cfg(test)]
@@ -37,7 +36,6 @@ pub(crate) use kept::SEEDS;
 pub use kept::TAG;
 pub(crate) use kriging::Kriging;
 pub use prior::ProcessPrior;
-pub(crate) use pseudo::Likelihood;
 #[cfg(test)]
 pub(crate) use sites::Pooling;
 pub(crate) use vecchia::{Vecchia, VecchiaCache};

@@ -4,7 +4,7 @@ use super::basis::{evaluate, Factor};
 use super::component::ComponentState;
 use super::guide::{Guide, Screen};
 use super::kept::{pack, KeptTerm};
-use super::prior::{FactorSpec, Geometry, TermsPrior};
+use super::prior::{FactorSpec, Geometry, Monotonicity, TermsPrior};
 use crate::design::{Block, Data, Scratch};
 use crate::record::Record;
 use crate::regression::{Column, Judge, Regression, Working};
@@ -45,6 +45,8 @@ pub(crate) struct Terms<'a> {
     /// Term j is column `first + j` of the regression.
     pub terms: Vec<Term>,
     pub first: usize,
+    /// Whether some coefficients may have to keep a sign.
+    pub is_constrained: bool,
     pub components: Vec<ComponentState<'a>>,
     pub guide: Guide,
     /// The term on trial.
@@ -83,6 +85,12 @@ impl<'a> Terms<'a> {
             screen: shared.screen.as_ref(),
             terms: Vec::new(),
             first,
+            is_constrained: prior.monotonicity != Monotonicity::Ignored
+                && shared
+                    .geometry
+                    .variables
+                    .iter()
+                    .any(|own| own.shape.is_monotone()),
             components: prior.components.iter().map(state).collect(),
             guide: Guide::default(),
             candidate: Term::default(),

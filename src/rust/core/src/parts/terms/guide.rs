@@ -13,7 +13,7 @@ use crate::simd::{flat, lines, padded, NarrowLine, Simd, WIDTH};
 const LEAST_VARIABLES: usize = 6;
 /// The weight of one refresh in the moving average of the scores.
 const RATE: f64 = 0.2;
-/// A categorical variable is scored as if mildly promising.
+/// A categorical or cyclic variable is scored as if mildly promising.
 const CATEGORICAL_SCORE: f64 = 5.0;
 
 /// Each variable on its even scale and the square of that, centred and of unit length.
@@ -52,7 +52,7 @@ impl Screen {
         let rows = evenly_spaced(data.rows, BLOCK_ROWS);
         let categorical: Vec<bool> = variables
             .iter()
-            .map(|variable| variable.levels > 0)
+            .map(|variable| variable.levels > 0 || !variable.shape.cycles.is_empty())
             .collect();
         let mut probes = Vec::new();
         for (v, &skip) in categorical.iter().enumerate() {

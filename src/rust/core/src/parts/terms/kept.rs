@@ -3,13 +3,13 @@
 //! `codes` has, for each term: its first draw, number of draws and number of
 //! factors. Each factor follows as its variable and then
 //! - for a categorical variable, its members, 30 to a word;
-//! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale,
-//!   its curve's two codes, and whether it has a value at missing inputs.
+//! - otherwise its partner + 1 (0 for none), whether the two are tied, its scale or else 2 + its
+//!   cycle, its curve's two codes, and whether it has a value at missing inputs.
 //!
 //! `numbers` has, for each term, its coefficients; then for each numeric factor its curve's
-//! numbers, its plane if it is oblique, and its value at missing inputs if it has one.
+//! numbers, its plane if it is oblique or its two weights on a cycle, and its value at missing inputs if it has one.
 
-use super::basis::{Curve, Factor, Numeric, Oblique};
+use super::basis::{Curve, Factor, Numeric, Oblique, Turn};
 use super::tag::TAG;
 use crate::design::{Scale, Variable};
 use crate::error::{intact, Result};
@@ -52,7 +52,14 @@ impl Unpacker<'_> {
         }
         let partner = self.codes.index(self.variables.len() + 1)?.checked_sub(1);
         let tied = self.codes.index(2)? == 1;
-        let scale = [Scale::Raw, Scale::Even][self.codes.index(2)?];
+        let reading = self
+            .codes
+            .index(2 + self.variables[variable].shape.cycles.len())?;
+        let scale = if reading == 1 {
+            Scale::Even
+        } else {
+            Scale::Raw
+        };
         let curve = Curve::read(&mut self.codes, &mut self.numbers)?;
         let mut oblique = None;
         if let Some(partner) = partner {
@@ -66,14 +73,21 @@ impl Unpacker<'_> {
                 tied,
             });
         }
+        let mut turn = None;
+        if let Some(cycle) = reading.checked_sub(2) {
+            turn = Some(Turn {
+                cycle,
+                weights: self.numbers.array()?,
+            });
+        }
         let missing = if self.codes.index(2)? == 1 {
             Some(self.numbers.number()?)
         } else {
             None
         };
-        Ok(Factor::Numeric(Numeric::new(
-            variable, oblique, scale, curve, missing, self.clamp,
-        )))
+        Ok(Factor::Numeric(
+            Numeric::new(variable, oblique, scale, curve, missing, self.clamp).on(turn),
+        ))
     }
 
     /// The next term, which must end within `draws`.
@@ -113,6 +127,7 @@ impl Packer {
             Factor::Numeric(Numeric {
                 variable,
                 oblique,
+                turn,
                 scale,
                 curve,
                 missing,
@@ -124,7 +139,7 @@ impl Packer {
                     *variable,
                     partner,
                     usize::from(oblique.is_some_and(|oblique| oblique.tied)),
-                    *scale as usize,
+                    turn.map_or(*scale as usize, |own| 2 + own.cycle),
                     kind,
                     detail,
                     usize::from(missing.is_some()),
@@ -132,6 +147,9 @@ impl Packer {
                 self.0
                     .numbers
                     .extend(oblique.iter().flat_map(|oblique| oblique.plane));
+                self.0
+                    .numbers
+                    .extend(turn.iter().flat_map(|own| own.weights));
                 self.0.numbers.extend(missing);
             }
             Factor::Plain(_) => unreachable!("a sampled term has no plain factor"),

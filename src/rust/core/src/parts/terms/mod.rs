@@ -6,6 +6,7 @@ pub(crate) mod component;
 mod current;
 pub(crate) mod guide;
 pub mod kept;
+mod monotone;
 pub(crate) mod moves;
 pub mod prior;
 mod state;

@@ -183,7 +183,7 @@ impl<'a> Game<'a> {
             pool: encoder.block(table, &Vec::from_iter(0..table.rows())),
             sources: request.sources,
             used: &model.used,
-            clamped: model.clamped(),
+            clamped: &model.clamped,
             players: request.players,
             cases: cases.len(),
             references,

@@ -140,7 +140,7 @@ impl Pass<'_> {
         let blocks = [self.game.whole(rows)];
         let values = self.trend(&blocks)?;
         let mut sums = Sums::new(self.game.players, self.layers(), rows.len());
-        for (row, exit) in blocks[0].exits(self.model.clamped()) {
+        for (row, exit) in blocks[0].exits(&self.model.clamped) {
             let total: f64 = exit.direction.iter().map(|own| own.1.abs()).sum();
             for &(v, excess) in &exit.direction {
                 let players = self.game.players_of([v].into_iter());

@@ -5,7 +5,8 @@ use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
 use crate::parts::process::ProcessPrior;
 use crate::parts::terms::prior::{
-    Component, Form, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior, Weights,
+    Component, Form, Monotonicity, PhiPrior, Placement, SplineForm, TermsPrior, VariablePrior,
+    Weights,
 };
 use crate::random;
 use crate::sampler::problem::Problem;
@@ -46,6 +47,7 @@ fn prior_of(components: Vec<Component>, adaptive: bool) -> Prior {
         terms: TermsPrior {
             components,
             max_terms: 1000,
+            monotonicity: Monotonicity::Kept,
         },
         process: None,
     };

@@ -64,6 +64,7 @@ fn stating(mut prior: Prior, groupings: usize) -> Prior {
         },
         groupings: all,
         spread: None,
+        timing: None,
         scales: vec![Scales {
             linear: 0.8,
             control: 0.5,

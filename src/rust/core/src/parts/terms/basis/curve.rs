@@ -47,6 +47,22 @@ impl Curve {
         }
     }
 
+    /// 1 for a hinge or step that rises, -1 for one that falls, and otherwise 0.
+    #[inline]
+    pub(super) fn facing(&self) -> f64 {
+        match self {
+            Self::Spline(Spline {
+                shape: Shape::HingeUp | Shape::StepUp,
+                ..
+            }) => 1.0,
+            Self::Spline(Spline {
+                shape: Shape::HingeDown | Shape::StepDown,
+                ..
+            }) => -1.0,
+            _ => 0.0,
+        }
+    }
+
     /// Appends the curve's numbers, and gives its two codes.
     pub fn write(&self, numbers: &mut Vec<f64>) -> [usize; 2] {
         match self {

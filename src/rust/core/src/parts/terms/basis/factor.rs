@@ -21,11 +21,31 @@ pub struct Oblique {
     pub tied: bool,
 }
 
+/// The input of a factor on one of its variable's cycles: a cosine from 0 to 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Turn {
+    pub cycle: usize,
+    /// The weights of the cosine and the sine of the place in the cycle.
+    pub weights: [f64; 2],
+}
+
+impl Turn {
+    /// Its peak is at this place, in turns.
+    pub fn new(cycle: usize, peak: f64) -> Self {
+        let (sin, cos) = (std::f64::consts::TAU * peak).sin_cos();
+        Self {
+            cycle,
+            weights: [0.5 * cos, 0.5 * sin],
+        }
+    }
+}
+
 /// A curve of one numeric input.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Numeric {
     pub variable: usize,
     pub oblique: Option<Oblique>,
+    pub turn: Option<Turn>,
     pub scale: Scale,
     pub curve: Curve,
     /// The value where an input is missing; `None` reads the imputed input.
@@ -52,11 +72,29 @@ impl Numeric {
         Self {
             variable,
             oblique,
+            turn: None,
             scale,
             curve,
             missing,
             evaluator: curve.evaluator(range),
         }
+    }
+
+    /// The same factor on a cycle, if one is given. It may not be oblique.
+    #[inline]
+    pub fn on(self, turn: Option<Turn>) -> Self {
+        Self { turn, ..self }
+    }
+
+    /// Each variable that it reads, and whether a monotone curve rises in it: 1, -1, or 0 if it is flat.
+    #[inline]
+    pub fn facings(&self) -> impl Iterator<Item = (usize, f64)> {
+        let facing = self.curve.facing();
+        let first = self.oblique.map_or(1.0, |own| own.plane[0].signum());
+        let second = self
+            .oblique
+            .map(|own| (own.partner, facing * own.plane[1].signum()));
+        std::iter::once((self.variable, facing * first)).chain(second)
     }
 
     #[inline]
@@ -88,6 +126,18 @@ impl Numeric {
                         (plane[0] * a + plane[1] * b + plane[2]).clamp(MIN_OBLIQUE, MAX_OBLIQUE);
                 }
             }
+            x = projected;
+        } else if let Some(Turn { cycle, weights }) = self.turn {
+            let (projected, plane) = (
+                &mut scratch.input[..out.len()],
+                [weights[0], weights[1], 0.5],
+            );
+            simd.project(
+                block.circle(self.variable, cycle),
+                plane,
+                [0.0, 1.0],
+                projected,
+            );
             x = projected;
         }
         let Some(missing) = self.missing else {

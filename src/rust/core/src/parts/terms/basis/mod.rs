@@ -9,7 +9,7 @@ mod spline;
 mod tests;
 
 pub use curve::Curve;
-pub use factor::{evaluate, Factor, Numeric, Oblique};
+pub use factor::{evaluate, Factor, Numeric, Oblique, Turn};
 pub use kernel::{Kernel, KernelKind};
 pub use plain::Plain;
 pub use spline::{Shape, Spline};

@@ -66,7 +66,7 @@ impl Terms<'_> {
         }
         let (new, gain) = judge.try_adding(
             &product(&self.candidate.factors, self.data.simd),
-            self.components[component].phi,
+            self.coefficient(&self.candidate),
         );
         if random::accept(rng, log_ratio(kind, gain, odds)) {
             judge.add(new);

@@ -8,7 +8,7 @@
 use super::kind::Move;
 use crate::parts::terms::current::Terms;
 use crate::parts::terms::prior::spec::ANGLE;
-use crate::parts::terms::prior::{subset, FactorSpec, VariablePrior};
+use crate::parts::terms::prior::{subset, Component, FactorSpec, Geometry, VariablePrior};
 use crate::random::{self, Rng};
 use crate::regression::Judge;
 
@@ -67,7 +67,7 @@ impl Terms<'_> {
                 state.remove_spec(&spec);
                 copy_closely(
                     from,
-                    state.prior.forms[from.form].coordinates(),
+                    &copied(state.prior, self.geometry, from),
                     &mut spec,
                     rng,
                 );
@@ -86,7 +86,7 @@ impl Terms<'_> {
         child.iter().for_each(|spec| state.remove_spec(spec));
         let over_prior = |parent: &[FactorSpec]| {
             let of_factor = |(spec, [variable, labels]): (&FactorSpec, &[f64; 2])| {
-                let coordinates = state.prior.forms[spec.form].coordinates();
+                let coordinates = &copied(state.prior, self.geometry, spec);
                 let kin = parent.iter().filter(|from| from.variable == spec.variable);
                 let sum: f64 = kin
                     .map(|from| {
@@ -113,19 +113,21 @@ fn copied_members(spec: &FactorSpec) -> Option<&[bool]> {
     members.filter(|members| members.len() <= MAX_COPIED_LEVELS)
 }
 
-/// The coordinates that a close copy keeps near, and how near.
-fn windows<'a>(
-    from: &'a FactorSpec,
-    coordinates: &'a [usize],
-) -> impl Iterator<Item = (usize, f64)> + 'a {
-    PERTURBATIONS.into_iter().filter(move |(coordinate, _)| {
-        let matters =
-            coordinates.contains(coordinate) || (*coordinate == ANGLE && from.partner.is_some());
-        matters && from.members.is_none()
-    })
+/// For each of the [`PERTURBATIONS`], whether a close copy keeps that coordinate near.
+fn copied(prior: &Component, geometry: &Geometry, spec: &FactorSpec) -> [bool; 3] {
+    let has_angle =
+        spec.partner.is_some() || !geometry.variables[spec.variable].shape.cycles.is_empty();
+    let coordinates = prior.forms[spec.form].coordinates();
+    PERTURBATIONS.map(|(own, _)| coordinates.contains(&own) || (own == ANGLE && has_angle))
 }
 
-fn copy_closely(from: &FactorSpec, coordinates: &[usize], to: &mut FactorSpec, rng: &mut Rng) {
+/// Those coordinates, and how near.
+fn windows(copied: &[bool]) -> impl Iterator<Item = (usize, f64)> + '_ {
+    let all = PERTURBATIONS.into_iter().zip(copied);
+    all.filter(|own| *own.1).map(|own| own.0)
+}
+
+fn copy_closely(from: &FactorSpec, coordinates: &[bool], to: &mut FactorSpec, rng: &mut Rng) {
     if from.members.is_some() {
         if copied_members(from).is_some() {
             to.members.clone_from(&from.members);
@@ -133,7 +135,7 @@ fn copy_closely(from: &FactorSpec, coordinates: &[usize], to: &mut FactorSpec, r
         return;
     }
     (to.form, to.scale, to.partner) = (from.form, from.scale, from.partner);
-    for (coordinate, half_width) in windows(from, coordinates) {
+    for (coordinate, half_width) in windows(coordinates) {
         let step = half_width * (2.0 * random::uniform(rng) - 1.0);
         to.point[coordinate] = (from.point[coordinate] + step).rem_euclid(1.0);
     }
@@ -142,7 +144,7 @@ fn copy_closely(from: &FactorSpec, coordinates: &[usize], to: &mut FactorSpec, r
 }
 
 /// The density of [`copy_closely`] over the prior's, leaving out the prior of the labels.
-fn copy_ratio(from: &FactorSpec, coordinates: &[usize], to: &FactorSpec) -> f64 {
+fn copy_ratio(from: &FactorSpec, coordinates: &[bool], to: &FactorSpec) -> f64 {
     if from.members.is_some() {
         return match copied_members(from) {
             Some(members) if from.members == to.members => subset::probability(members).recip(),
@@ -159,5 +161,5 @@ fn copy_ratio(from: &FactorSpec, coordinates: &[usize], to: &FactorSpec) -> f64 
     };
     let same_way = (from.point[FACING] >= 0.5) == (to.point[FACING] >= 0.5);
     let facing = if same_way { SAME_WAY } else { 1.0 - SAME_WAY };
-    2.0 * facing * windows(from, coordinates).map(within).product::<f64>()
+    2.0 * facing * windows(coordinates).map(within).product::<f64>()
 }

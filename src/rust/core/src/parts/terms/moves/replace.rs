@@ -26,11 +26,10 @@ impl Terms<'_> {
     /// What the candidate would contribute in the place of term `j`, and its gain.
     #[inline]
     pub(super) fn try_in_place<J: Judge>(&self, judge: &mut J, j: usize) -> (J::Trial, f64) {
-        let phi = self.components[self.candidate.component].phi;
         judge.try_replacing(
             self.first + j,
             &product(&self.candidate.factors, self.data.simd),
-            phi,
+            self.coefficient(&self.candidate),
         )
     }
 

@@ -1,9 +1,11 @@
 //! Chooses among the structural moves.
 
 use super::kind::Move;
+use crate::error::Result;
 use crate::parts::terms::current::Terms;
 use crate::random::{self, Rng};
-use crate::regression::{Conditional, Judge};
+use crate::regression::{Conditional, Constrained, Judge, Regression};
+use crate::threads::Progress;
 
 /// The structural moves and their probabilities. On a subset of levels, a shift flips or swaps.
 pub(crate) const SCHEDULE: [(Move, f64); 9] = [
@@ -40,6 +42,36 @@ impl Terms<'_> {
                 rng,
             );
         }
+    }
+
+    /// Makes so many moves, and leaves the regression with a draw of the coefficients. Taken
+    /// together that is reversible.
+    pub fn step_and_draw(
+        &mut self,
+        regression: &mut Regression,
+        schedule: &[(Move, f64)],
+        moves: usize,
+        progress: &Progress,
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let moves = 0..if self.prior.max_terms > 0 { moves } else { 0 };
+        if !self.is_constrained {
+            for _ in moves {
+                progress.check()?;
+                self.step(regression, schedule, rng);
+            }
+            regression.draw_coefficients(rng);
+            return Ok(());
+        }
+        let judge = &mut Constrained::new(regression, self.signs());
+        judge.draw_coefficients(rng);
+        for _ in moves {
+            progress.check()?;
+            self.step(judge, schedule, rng);
+            judge.settle(rng);
+        }
+        judge.draw_coefficients(rng);
+        Ok(())
     }
 
     /// Makes one structural move, drawn from the schedule.

@@ -33,7 +33,7 @@ impl Terms<'_> {
         let knots = self.components[self.candidate.component].prior.forms[spec.form].coordinates();
         let extra = |present: bool| if present { knots.len().ceil_div(2) } else { 0 };
         let (angles, gaps) = (
-            extra(spec.active_partner(geometry).is_some()),
+            extra(spec.reads_angle(geometry)),
             extra(spec.meets_gaps(geometry)),
         );
         let pick = random::index(rng, knots.len() + angles + gaps);

@@ -3,7 +3,7 @@
 //! A factor's continuous state is a point that is uniform on the cube. So a symmetric walk on the
 //! cube has a prior ratio of 1, and so has a change of variable or form that keeps the point.
 
-use super::knots::SplineForm;
+use super::knots::{Placement, SplineForm};
 use super::lark::KernelForm;
 use crate::parts::terms::basis::Curve;
 
@@ -20,6 +20,23 @@ impl Form {
             Self::Spline(form) => form.is_valid(clamp),
             Self::Kernel(form) => form.is_valid(),
         }
+    }
+
+    /// Its stand-in for a monotone variable: a bump becomes a step.
+    #[inline]
+    pub fn monotone(self) -> Self {
+        let degree = match self {
+            Self::Spline(SplineForm {
+                placement: Placement::Hinge | Placement::Ramp | Placement::Power,
+                ..
+            }) => return self,
+            Self::Spline(form) => form.degree,
+            Self::Kernel(_) => 2,
+        };
+        Self::Spline(SplineForm {
+            placement: Placement::Step,
+            degree,
+        })
     }
 
     /// The coordinates of the cube that the curve depends on. One is listed

@@ -61,7 +61,9 @@ impl<'a> Geometry<'a> {
         Oblique {
             partner: pair[1],
             plane: [along_a, along_b, 0.5 - along_a * mean_a - along_b * mean_b],
-            tied: correlation.abs() > TIED_CORRELATION,
+            // A joint clamp moves one variable as the other changes, which no monotone f may do.
+            tied: correlation.abs() > TIED_CORRELATION
+                && !pair.iter().any(|&v| self.variables[v].shape.is_monotone()),
         }
     }
 }

@@ -29,11 +29,21 @@ pub struct Component {
     pub variables: VariablePrior,
 }
 
+/// What the terms may do with the variables that are monotone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Monotonicity {
+    Kept,
+    Ignored,
+    /// No term follows them.
+    Unread,
+}
+
 #[derive(Debug, Clone)]
 pub struct TermsPrior {
     pub components: Vec<Component>,
     /// The prior is truncated to this many terms.
     pub max_terms: usize,
+    pub monotonicity: Monotonicity,
 }
 
 impl Component {

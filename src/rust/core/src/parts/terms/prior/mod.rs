@@ -17,7 +17,7 @@ pub use form::Form;
 pub use geometry::Geometry;
 pub use knots::{Placement, SplineForm};
 pub use lark::KernelForm;
-pub use levy::{Component, TermsPrior, VariablePrior};
+pub use levy::{Component, Monotonicity, TermsPrior, VariablePrior};
 pub use phi::PhiPrior;
 pub use spec::FactorSpec;
 pub use urn::{cumulate, locate, Urn, Weights};

@@ -3,11 +3,12 @@
 use super::form::Form;
 use super::geometry::Geometry;
 use crate::design::{Evening, Scale};
-use crate::parts::terms::basis::{Curve, Factor, Numeric, Shape, Spline};
+use crate::parts::terms::basis::{Curve, Factor, Numeric, Shape, Spline, Turn};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// Coordinates 0 to 4 place the curve. Then come the oblique angle and the rule for missing inputs.
+/// Coordinates 0 to 4 place the curve. Then come the angle, which is an oblique direction or picks a
+/// cycle and a place in it, and the rule for missing inputs.
 pub const ANGLE: usize = 5;
 pub const GAP: usize = 6;
 pub const COORDINATES: usize = 7;
@@ -43,10 +44,35 @@ fn triangular_quantile(probability: f64) -> f64 {
 }
 
 impl FactorSpec {
+    /// The angle picks evenly among the variable's cycles and its trend. Gives the cycle, if it
+    /// picks one, and what is left of the angle, from 0 to 1.
+    #[inline]
+    fn reading(&self, geometry: &Geometry) -> (Option<usize>, f64) {
+        let shape = &geometry.variables[self.variable].shape;
+        let count = shape.cycles.len() + usize::from(!shape.is_periodic);
+        let place = self.point[ANGLE] * count as f64;
+        let picked = (place as usize).min(count - 1);
+        (
+            (picked < shape.cycles.len()).then_some(picked),
+            place - picked as f64,
+        )
+    }
+
     #[inline]
     pub fn active_partner(&self, geometry: &Geometry) -> Option<usize> {
-        self.partner
-            .filter(|&partner| partner != self.variable && geometry.variables[partner].levels == 0)
+        self.partner.filter(|&partner| {
+            let own = &geometry.variables[partner];
+            partner != self.variable
+                && own.levels == 0
+                && !own.shape.is_periodic
+                && self.reading(geometry).0.is_none()
+        })
+    }
+
+    #[inline]
+    pub fn reads_angle(&self, geometry: &Geometry) -> bool {
+        !geometry.variables[self.variable].shape.cycles.is_empty()
+            || self.active_partner(geometry).is_some()
     }
 
     /// Whether an input of the factor had missing values in training.
@@ -76,15 +102,26 @@ impl FactorSpec {
         } else {
             Scale::Raw
         };
+        let (cycle, angle) = self.reading(geometry);
         let oblique =
-            partner.map(|partner| geometry.oblique([variable, partner], scale, TAU * point[ANGLE]));
+            partner.map(|partner| geometry.oblique([variable, partner], scale, TAU * angle));
+        // On a cycle the input is above the anchor on the arc from the first coordinate to the angle.
+        let half_arc = 0.5 * (angle - point[0] + f64::from(angle < point[0]));
+        let turn = cycle.map(|cycle| Turn::new(cycle, point[0] + half_arc));
+        let is_monotone = |v: usize| geometry.variables[v].shape.is_monotone();
+        let form = &if is_monotone(variable) || partner.is_some_and(is_monotone) {
+            form.monotone()
+        } else {
+            *form
+        };
         let table = &geometry.variables[variable];
         let mut curve = form.curve(point, |probability| match (oblique, scale) {
+            _ if turn.is_some() => 0.5 + 0.5 * (TAU * half_arc).cos(),
             (Some(_), _) => triangular_quantile(probability),
             (None, Scale::Even) if table.evening == Evening::Ranks => probability,
             (None, _) => table.scaled(table.quantile(probability), scale),
         });
-        if let (Form::Spline(form), None) = (form, oblique) {
+        if let (Form::Spline(form), None, None) = (form, oblique, turn) {
             let beside = |at| {
                 Some(
                     table
@@ -100,8 +137,6 @@ impl FactorSpec {
         }
         let missing = learned
             .then(|| ((point[GAP] - IMPUTED_BELOW) / (INDICATOR_ABOVE - IMPUTED_BELOW)).min(1.0));
-        Factor::Numeric(Numeric::new(
-            variable, oblique, scale, curve, missing, clamped,
-        ))
+        Factor::Numeric(Numeric::new(variable, oblique, scale, curve, missing, clamped).on(turn))
     }
 }

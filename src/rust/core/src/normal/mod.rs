@@ -1,5 +1,7 @@
 //! The standard normal distribution function, on the log scale.
 
+pub mod truncated;
+
 use statrs::function::erf::{erfc, erfc_inv};
 use std::f64::consts::SQRT_2;
 use std::sync::OnceLock;

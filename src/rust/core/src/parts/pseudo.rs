@@ -29,7 +29,7 @@ pub(crate) struct Likelihood {
 
 impl Likelihood {
     /// That of a working response, times its noise variance.
-    pub(super) fn normal(working: &Working, fitted: &[f64]) -> Self {
+    pub fn normal(working: &Working, fitted: &[f64]) -> Self {
         let rows = 0..fitted.len();
         let gradient = |row| working.weight(row) * (working.response[row] - fitted[row]);
         Self {

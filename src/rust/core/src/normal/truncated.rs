@@ -1,6 +1,6 @@
 //! Draws from the standard normal distribution restricted to an interval.
 
-use super::normal::{log_density, log_mass};
+use super::{log_density, log_mass};
 use crate::random::{exponential, normal, uniform, Rng};
 
 /// Sums of up to this many draws are exact.
