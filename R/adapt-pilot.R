@@ -7,9 +7,10 @@
 #' @param prior The user's prior.
 #' @param moves,draws Counts.
 #' @param monotonicity A string: `"kept"`, or `"unread"` for terms that follow no monotone variable.
+#' @param stated The stated parts of the prior, as from `state_parts()`, or `NULL`.
 #' @return The run, with its `gain` in log likelihood over a constant; `NULL` if `y` is one.
 #' @noRd
-pilot_run <- function(fit, x, y, prior, moves, draws, monotonicity = "kept") {
+pilot_run <- function(fit, x, y, prior, moves, draws, monotonicity = "kept", stated = NULL) {
   if (length(y) < 3L || all(y == y[[1L]])) {
     return(NULL)
   }
@@ -18,6 +19,7 @@ pilot_run <- function(fit, x, y, prior, moves, draws, monotonicity = "kept") {
   prior <- resolve_prior(prior, count_flexible(fit$design), "gaussian", n = length(y))
   prior$predictors[[1L]]$integrated <- NULL
   prior$predictors[[1L]]$monotonicity <- monotonicity
+  prior$stated <- stated
   run <- list(warmup = moves %/% 2, sampling = moves - moves %/% 2, draws = draws)
   chains <- list(list(stream = 0))
   task <- c(

@@ -12,10 +12,7 @@ deal_folds <- function(study, folds, repeats, key) {
 
 # Values for each row of the data, at those that are fitted; `NULL` if they do not fit.
 at_fitted_rows <- function(values, read) {
-  rows <- read$variables$rows
-  if (is.atomic(values) && length(values) == rows) {
-    values[match(row.names(read$rows$frame), row_names(read$data) %or% seq_len(rows))]
-  }
+  if (is.atomic(values) && length(values) == read$variables$rows) values[read$rows$positions]
 }
 
 given_folds <- function(folds, read) {
@@ -60,7 +57,9 @@ deal_groups <- function(groups, folds, repeats, key) {
   codes <- match(groups, unique(groups))
   sizes <- tabulate(codes)
   if (length(sizes) < folds) {
-    abort_mlabs("argument", "`groups` has ", length(sizes), " groups, too few for ", folds, " folds.")
+    abort_mlabs(
+      "argument", "`groups` has ", length(sizes), " groups, too few for ", folds, " folds."
+    )
   }
   deal <- function(repetition) {
     dealt <- integer(length(sizes))
@@ -125,8 +124,9 @@ check_fold_classes <- function(study) {
   is_late <- study$is_forecast & tapply(study$folds[, 1L], study$response$y, min) > 0L
   if (any(is_late)) {
     abort_response(
-      names(study$frame)[[1L]], "has a class that the first stretch of `time` lacks, so it cannot be ",
-      "forecast: ", enumerate(quote_value(study$levels[is_late])), ". Use fewer `folds`, or merge it."
+      names(study$frame)[[1L]], "has a class that the first stretch of `time` lacks, so it ",
+      "cannot be forecast: ", enumerate(quote_value(study$levels[is_late])),
+      ". Use fewer `folds`, or merge it."
     )
   }
   spread <- tapply(study$folds[, 1L], study$response$y, function(folds) length(unique(folds)))

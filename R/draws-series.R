@@ -1,5 +1,10 @@
 # The draws of `ar1()`: its parameters, and new errors for a simulation.
 
+# Whether the errors of `ar1()` add to noise on the link's scale, and so are reported as part of it.
+series_is_noise <- function(fit) {
+  has_series(fit) && fit$family %in% c("continuous", "gaussian", "student", "lognormal")
+}
+
 # The variance of a row of the mean weight, over that of a row of weight 1, is one over this.
 mean_precision <- function(fit) {
   if (weights_are_precisions(fit$family)) mean(fit$response$weights %or% 1) else 1
@@ -18,7 +23,7 @@ series_draws <- function(fit) {
     return(draws)
   }
   own <- cbind(`cor(ar1)` = draws[, 2L], `sd(ar1)` = draws[, 1L])
-  if (!has_noise_scale(fit$family)) {
+  if (!series_is_noise(fit)) {
     return(own)
   }
   share <- mean_precision(fit) * (draws[, 1L] / trace_draws(fit)$sigma)^2

@@ -11,7 +11,7 @@ has_fine_variation <- function(fit) {
 # A fit whose draws read that variation as noise.
 smoothed <- function(fit) {
   fit$smoothed <- TRUE
-  if (has_series(fit) && has_noise_scale(fit$family)) without_series(fit) else fit
+  if (series_is_noise(fit)) without_series(fit) else fit
 }
 
 is_smoothed <- function(fit) {
@@ -23,7 +23,7 @@ fit_for_rows <- function(fit, rows) {
   if (isTRUE(rows$fitted)) smoothed(fit) else fit
 }
 
-# `precision` is the mean weight of the rows.
+# `precision` is the mean weight of the rows, or 0 if no series counts as noise.
 smoothed_trace <- function(run, precision) {
   trace <- run$trace
   added <- run$noise$fine[2L] %or% (sqrt(precision) * trace[[".series[1]"]])

@@ -22,7 +22,8 @@ core_model <- function(fit, shards = seq_along(fit$chains)) {
 }
 
 model_name <- function(fit, ...) {
-  paste(c("model", is_smoothed(fit) && has_fine_variation(fit), drops_series(fit), ...), collapse = " ")
+  flags <- c(is_smoothed(fit) && has_fine_variation(fit), drops_series(fit))
+  paste(c("model", flags, ...), collapse = " ")
 }
 
 describe_model <- function(fit, shards = seq_along(fit$chains)) {
@@ -66,7 +67,8 @@ link_model <- function(fit) {
 
 # The process, and the errors of `ar1()`, are rebuilt from the rows that they were fitted to.
 has_process_draws <- function(runs) {
-  any(c("process", "series") %in% unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag"))))
+  tags <- unlist(lapply(runs, function(run) lapply(run$parts, `[[`, "tag")))
+  any(c("process", "series") %in% tags)
 }
 
 #' The traced quantities: a named list with a value per draw in each element
@@ -81,7 +83,7 @@ has_process_draws <- function(runs) {
 trace_draws <- function(fit, shards = seq_along(fit$chains), hidden = FALSE) {
   runs <- unlist(lapply(fit$chains[shards], shard_runs), recursive = FALSE)
   is_sharp <- hidden && !is_smoothed(fit)
-  precision <- if (has_series(fit)) mean_precision(fit) else 1
+  precision <- if (series_is_noise(fit)) mean_precision(fit) else 0
   traces <- if (is_sharp) lapply(runs, `[[`, "trace") else lapply(runs, smoothed_trace, precision)
   names <- names(traces[[1L]])
   names <- names[hidden | !startsWith(names, ".")]

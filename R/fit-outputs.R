@@ -7,7 +7,7 @@ minor_share <- 1e-3
 # Fits one output or several, and warns of what cannot be reported.
 fit_rows <- function(call, formula, design, rows, family, settings) {
   if (is.null(rows$outputs)) {
-    return(warn_of_doubts(fit_model(call, formula, design, rows, family, settings)))
+    return(add_notices(warn_of_doubts(fit_model(call, formula, design, rows, family, settings))))
   }
   warn_of_components(fit_outputs(call, formula, design, rows, family, settings))
 }

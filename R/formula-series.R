@@ -16,7 +16,8 @@ read_series <- function(calls) {
   inside <- if (length(expr) == 2L && is.null(names(expr))) expr[[2L]]
   is_grouped <- is_call_to(inside, "|")
   # glmmTMB writes `ar1(0 + t | id)`.
-  time <- Filter(function(own) !identical(own, 0), summands(if (is_grouped) inside[[2L]] else inside))
+  time <- summands(if (is_grouped) inside[[2L]] else inside)
+  time <- Filter(function(own) !identical(own, 0), time)
   if (length(time) != 1L || !is_one_variable(time[[1L]]) ||
         (is_grouped && is_call_to(inside[[3L]], c("+", "*")))) {
     abort_term(

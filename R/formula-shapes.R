@@ -162,7 +162,8 @@ read_shapes_argument <- function(shapes, labels) {
   found <- if (inherits(shapes, "formula") && length(shapes) == 2L) {
     formula_variables(stats::as.formula(call("~", 1, shapes[[2L]]), environment(shapes)), labels)
   }
-  if (length(found$shapes) == 0L || any(lengths(c(found$calls, found[c("stated", "offsets")])) > 0L)) {
+  others <- c(found$calls, found[c("stated", "offsets")])
+  if (length(found$shapes) == 0L || any(lengths(others) > 0L)) {
     abort_mlabs(
       "argument", "`shapes` must be a formula that gives shapes to columns of `x`, as in ",
       "~ increasing(dose) + cyclic(hour, 24)."

@@ -95,7 +95,9 @@ variable_key <- function(expr, seen) {
   }
   markers <- c("linear", "ar1", "offset", shape_markers, smooth_markers)
   if (is_bar(expr) || special_name(expr, seen$env) %in% markers) {
-    abort_term(expr, "cannot stand inside linear(), a shape, ar1() or a group's term. Add it with `+`.")
+    abort_term(
+      expr, "cannot stand inside linear(), a shape, ar1() or a group's term. Add it with `+`."
+    )
   }
   read_call(expr, seen)
 }

@@ -16,9 +16,10 @@ describe_predictors <- function(columns, design) {
   }
   is_grouping <- seq_along(columns) > length(columns) - length(labels)
   described <- describe_columns(columns[!is_grouping])
+  has_effects <- seq_along(labels) <= length(design$stated$groups)
   groupings <- list(
     name = labels, kind = rep("factor", length(labels)),
-    levels = unname(Map(grouping_levels, columns[is_grouping], labels)),
+    levels = unname(Map(grouping_levels, columns[is_grouping], labels, has_effects)),
     units = character(length(labels))
   )
   c(Map(c, described, groupings), list(is_grouping = is_grouping))
@@ -114,11 +115,13 @@ fill_left_out <- function(fit, newdata) {
   if (length(absent) > 0L && !any(absent %in% population_variables(fit))) {
     abort_mlabs(
       "data", "`newdata` has no column ", enumerate(quote_name(absent)), ". ",
-      missing_column_cause(absent[[1L]], newdata), " To leave out groups and ar1(), give `re_formula = NA`."
+      missing_column_cause(absent[[1L]], newdata),
+      " To leave out groups and ar1(), give `re_formula = NA`."
     )
   }
   known <- trained_inputs(fit)
-  spare <- intersect(setdiff(needed_variables(fit, NULL, TRUE), needed_variables(fit)), names(known))
+  spare <- setdiff(needed_variables(fit, NULL, TRUE), needed_variables(fit))
+  spare <- intersect(spare, names(known))
   rows <- if (is.data.frame(newdata)) nrow(newdata) else max(vapply(newdata, NROW, 1L), 0L)
   newdata <- as.list(newdata)
   newdata[spare] <- lapply(known[spare], take_rows, rep(1L, rows))

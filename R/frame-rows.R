@@ -7,7 +7,8 @@
 #' @param weights,subset The arguments' values, or `NULL`.
 #' @param na_action A function, its name, or `NULL` to keep rows with missing predictors.
 #' @return The `frame` (response, predictors, then `(weights)` and `(offset)` if any), its
-#'   `na.action` as in `lm()`, the counts of rows `dropped`, and the `inputs` at the fitted rows.
+#'   `na.action` as in `lm()`, the counts of rows `dropped`, the fitted rows' `positions` in the data,
+#'   and the `inputs` there.
 #' @noRd
 select_rows <- function(variables, row_names, weights, subset, na_action) {
   rows <- variables$rows
@@ -43,9 +44,9 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   is_blank <- chosen %in% variables$blank
   selected <- drop_rows(frame, na_action, stated_labels(variables$design), is_blank)
   warn_emptied(columns, .subset(selected$frame, 1L + seq_along(predictors)))
+  selected$positions <- chosen[!seq_along(chosen) %in% selected$na.action]
   if (length(variables$inputs) > 0L) {
-    kept <- chosen[!seq_along(chosen) %in% selected$na.action]
-    selected$inputs <- lapply(variables$inputs, take_rows, kept)
+    selected$inputs <- lapply(variables$inputs, take_rows, selected$positions)
   }
   selected$outputs <- variables$outputs
   selected

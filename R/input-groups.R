@@ -1,11 +1,12 @@
 # A grouping's column in the core's matrix. Its codes are those of the fitted levels, then one for
 # the population, and then any number that stand for new levels.
 
-grouping_levels <- function(x, label) {
+# Effects need several groups, but `ar1()` may have one series.
+grouping_levels <- function(x, label, has_effects) {
   levels <- group_labels(unique(x))
   levels <- levels[!duplicated(group_keys(levels))]
   check_limit(length(levels), "groups", paste("groups in", quote_name(label)), "Use fewer.")
-  if (length(levels) < 2L) {
+  if (has_effects && length(levels) < 2L) {
     abort_mlabs(
       "data", "All the fitted rows are in one group of ", quote_name(label), ". Leave its term out."
     )

@@ -30,6 +30,7 @@ print.mlabs <- function(x, digits = 3, ...) {
     Means = means, Hint = family_hint(x)
   ))
   print_estimates(stated_draws(x), digits)
+  if (length(x[["notices"]]) > 0L) cat("", strwrap(x$notices), sep = "\n")
   invisible(x)
 }
 
@@ -77,7 +78,8 @@ describe_shapes <- function(fit) {
     paste(fit$design$columns$name[[own$variable + 1L]], if (nzchar(shape)) shape else cycles)
   }
   shapes <- vapply(fit$encoding$shapes, describe, "")
-  if (length(shapes) > 0L) paste(c(utils::head(shapes, 6L), if (length(shapes) > 6L) "..."), collapse = "; ")
+  shapes <- c(utils::head(shapes, 6L), if (length(shapes) > 6L) "...")
+  if (length(shapes) > 0L) paste(shapes, collapse = "; ")
 }
 
 describe_run <- function(fit) {

@@ -98,7 +98,7 @@ simulate_columns <- function(fit, rows, nsim) {
     draws$link <- draws$link + new_group_draws(fit, rows, chosen)
   }
   is_left_out <- drops_series(fit_for_rows(fit, rows))
-  if (is_left_out && rows$fitted && (has_noise_scale(fit$family) || !is.null(rows$new_groups))) {
+  if (is_left_out && rows$fitted && (series_is_noise(fit) || !is.null(rows$new_groups))) {
     errors <- new_series_draws(fit, chosen)
     draws$link[seq_along(errors)] <- draws$link[seq_along(errors)] + errors
     draws$parameters <- parameter_draws(replace(fit, "smoothed", FALSE), chosen)

@@ -85,7 +85,10 @@ summary.mlabs <- function(object, level = 0.95, ...) {
     ), lapply(Filter(ncol, stated), describe_draws, fit = object, level = level),
     list(
       adaptation = describe_choices(fit_choices(object)), loo = loo,
-      notes = c(loo = describe_left_out(object, loo), coefficients = describe_shared(object))
+      notes = c(
+        loo = describe_left_out(object, loo), coefficients = describe_shared(object),
+        object[["notices"]]
+      )
     )),
     class = "summary.mlabs"
   )

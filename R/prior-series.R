@@ -12,7 +12,9 @@ state_series <- function(fit, x) {
   if (is.null(series)) {
     return(NULL)
   }
-  refuse <- function(...) abort_mlabs("formula", "In the formula, ", quote_name(series$name), " ", ...)
+  refuse <- function(...) {
+    abort_mlabs("formula", "In the formula, ", quote_name(series$name), " ", ...)
+  }
   check_series_applies(fit, refuse)
   time <- which(design$labels[label_of_column(design)] == series$time)
   if (length(time) != 1L || design$columns$kind[[time]] %in% c("factor", "logical")) {
@@ -32,6 +34,11 @@ state_series <- function(fit, x) {
       "their own noise. If they belong to different series, name those, as in ar1(t | id)."
     )
   }
+  timing(x, time, group, gaps)
+}
+
+# `gaps` are those between successive times within the series.
+timing <- function(x, time, group, gaps) {
   step <- stats::quantile(gaps[gaps > 0], 0.5, type = 1L, names = FALSE)
   steps <- (x[, time] - min(x[, time])) / step
   list(

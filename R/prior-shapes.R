@@ -49,7 +49,8 @@ check_shape_applies <- function(shape, name, kind, family) {
     abort_mlabs(
       "formula", "The ", family, " family has no one function that could be increasing or ",
       "decreasing in ", quote_name(name), ". ",
-      if (family == "hurdle") "Fit its two parts apart." else "For grades, use `family = \"ordinal\"`."
+      if (family == "hurdle") "Fit its two parts apart.",
+      if (family == "multinomial") "For grades, use `family = \"ordinal\"`."
     )
   }
 }

@@ -1,5 +1,5 @@
-# Checks what a fit holds of its linear terms, groups and series, for `check_fit()`. The core checks their
-# draws.
+# Checks what a fit holds of its linear terms, groups and series, for `check_fit()`. The core checks
+# their draws.
 
 is_label <- function(x) is_labels(x) && length(x) == 1L
 
@@ -55,7 +55,8 @@ valid_stated <- function(fit) {
     is_each(stated$scales, valid_scales), is_each(stated$linear, valid_linear),
     is_each(stated$controls, is.list), is_each(stated$groups, valid_slopes, design),
     identical(sort(vapply(stated$groups, `[[`, 1, "variable")), group_columns(design) - 1),
-    valid_series(stated$series, design), sum(startsWith(traced, ".series[")) == 2L * has_series(fit),
+    valid_series(stated$series, design),
+    sum(startsWith(traced, ".series[")) == 2L * has_series(fit),
     is_traced(".linear[", 1L + length(stated$linear)),
     is_traced(".groups[", sum(vapply(stated$groups, count_deviations, 1)))
   )

@@ -81,7 +81,8 @@ fitted_sources <- function(fit) {
 # The columns of the data that label the groups: all together, or for each grouping.
 grouping_variable_names <- function(fit, flatten = TRUE) {
   design <- fit$design
-  names <- inputs_by_label(design)[match(vapply(design$stated$groups, `[[`, "", "label"), design$labels)]
+  labels <- vapply(design$stated$groups, `[[`, "", "label")
+  names <- inputs_by_label(design)[match(labels, design$labels)]
   if (flatten) unique(unlist(names)) else names
 }
 

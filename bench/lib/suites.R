@@ -9,6 +9,6 @@
 #   describes   the methods whose further results are wanted
 
 all <- do.call(c, lapply(
-  c("unseen", "paper", "development", "families", "distributions", "effects", "curves"),
+  c("unseen", "paper", "development", "families", "distributions", "effects", "curves", "shapes"),
   function(file) module(file, "suites")$suites
 ))

@@ -6,7 +6,7 @@
 //! start. The replicates are independent, so the z-scores need no allowance for
 //! autocorrelation, and a move can be tested alone though it is not ergodic.
 
-use super::problems::{adaptive_prior, with_rows, Layout, NOISE, NUMERIC, ROWS, TIGHT};
+use super::problems::{adaptive_prior, with_rows, Layout, Shaped, NOISE, NUMERIC, ROWS, TIGHT};
 use crate::family::{
     build_with, Family, NoisePrior, Parameter, Response, Settings, Standardisation,
 };
@@ -138,6 +138,18 @@ fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
                 terms.adopt(&mut predictor.regression, index, specs, coefficient);
             }
         }
+        for (coefficient, sign) in predictor
+            .regression
+            .coefficients
+            .iter_mut()
+            .zip(terms.signs())
+        {
+            *coefficient = if sign == 0.0 {
+                *coefficient
+            } else {
+                coefficient.copysign(sign)
+            };
+        }
         if chain.problem.prior.is_shared {
             shared = Terms::pooled([&*terms].into_iter());
             terms.swap_urns(&mut shared);
@@ -151,6 +163,9 @@ fn draw_from_prior(chain: &mut Chain, vecchia: &Arc<Vecchia>, rng: &mut Rng) {
         }
         if let Some(groups) = &mut predictor.groups {
             groups.draw_from_prior(rng);
+        }
+        if let Some(series) = &mut predictor.series {
+            series.draw_from_prior(&predictor.working, rng);
         }
         predictor.write_fitted(fitted);
     }
@@ -224,8 +239,23 @@ fn statistics(chain: &Chain) -> Vec<f64> {
         out.push(others().count() as f64);
     }
     out.extend(predictor.groups.iter().flat_map(|own| own.statistics()));
+    let signs = terms.signs();
+    out.push(signs.iter().map(|sign| sign.abs()).sum());
+    let signed = predictor
+        .regression
+        .coefficients
+        .iter()
+        .zip(signs)
+        .map(|(beta, sign)| beta * sign);
+    assert!(signed.clone().all(|beta| beta >= 0.0), "a sign is broken");
+    out.push(signed.map(f64::ln_1p).sum());
+    if let Some(series) = &predictor.series {
+        out.extend(series.point.map(f64::tanh));
+        out.push(series.point[1].abs().tanh());
+    }
     if predictor.is_whitened() {
-        let values = &predictor.process.values;
+        let values = &mut vec![0.0; f.len()];
+        predictor.add_process(1.0, values);
         out.push(values.iter().map(|value| value.abs().ln_1p()).sum());
         out.push(
             values
@@ -240,6 +270,7 @@ fn statistics(chain: &Chain) -> Vec<f64> {
 pub struct Geweke<'a> {
     pub prior: Prior,
     pub layout: Layout,
+    pub shapes: &'static [Shaped],
     pub simulator: &'a dyn Simulator,
     pub replicates: usize,
     /// Fresh responses a replicate, each followed by two sweeps.
@@ -256,6 +287,7 @@ impl<'a> Geweke<'a> {
         Self {
             prior: adaptive_prior(TIGHT),
             layout: NUMERIC,
+            shapes: &[],
             simulator,
             replicates: 3000,
             rounds: 10,
@@ -285,8 +317,13 @@ impl<'a> Geweke<'a> {
         prior
             .predictors
             .resize(self.simulator.predictors(), prior.predictors[0].clone());
-        let changes: Vec<Vec<f64>> =
-            with_rows(&prior, self.layout, self.rows, self.distinct, |problem| {
+        let changes: Vec<Vec<f64>> = with_rows(
+            &prior,
+            self.layout,
+            self.shapes,
+            self.rows,
+            self.distinct,
+            |problem| {
                 let count = features(problem.data.encoding).len();
                 let covariance = Covariance {
                     variances: [0.03, 0.1, 0.27, 0.3, 0.3],
@@ -297,7 +334,8 @@ impl<'a> Geweke<'a> {
                 (0..self.replicates)
                     .map(|replicate| self.replicate(problem, &vecchia, schedule, replicate as u64))
                     .collect()
-            });
+            },
+        );
         let z_score = |i: usize| {
             let (sum, squares) = changes.iter().fold((0.0, 1e-12), |(sum, squares), change| {
                 (sum + change[i], squares + change[i] * change[i])
@@ -319,13 +357,25 @@ impl<'a> Geweke<'a> {
         let rng = &mut random::test_stream(2, replicate);
         let mut parameters = self.simulator.parameters(rng);
         let flat = vec![vec![0.0; self.rows]; self.simulator.predictors()];
-        let mut chain = Chain::new(
-            problem,
-            self.simulator.family(&flat, &parameters, rng),
-            random::test_stream(3, replicate),
-            1,
-        )
-        .unwrap();
+        // The prior is conditioned on there being a sign for every term.
+        let mut chain = loop {
+            let mut chain = Chain::new(
+                problem,
+                self.simulator.family(&flat, &parameters, rng),
+                random::test_stream(3, replicate),
+                1,
+            )
+            .unwrap();
+            draw_from_prior(&mut chain, vecchia, rng);
+            let terms = &chain.predictors[0].terms;
+            if terms
+                .terms
+                .iter()
+                .all(|own| terms.sign(&own.factors).is_some())
+            {
+                break chain;
+            }
+        };
         (chain.schedule, chain.sweep_length) = (schedule, self.moves / 2);
         for predictor in &mut chain.predictors {
             // Far from the urn, so that a missing correction shows.
@@ -341,7 +391,6 @@ impl<'a> Geweke<'a> {
                     .collect(),
             );
         }
-        draw_from_prior(&mut chain, vecchia, rng);
         let mut start = Vec::new();
         for round in 0..self.rounds {
             chain.set_family(self.simulator.family(&chain.fitted, &parameters, rng));

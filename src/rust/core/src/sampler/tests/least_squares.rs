@@ -17,7 +17,7 @@ const DRAWS: usize = 600;
 fn z_score() -> f64 {
     let mut prior = plain(0);
     prior.stated.linear.columns.truncate(1);
-    with_rows(&prior, LAYOUT, ROWS, ROWS, |problem| {
+    with_rows(&prior, LAYOUT, &[], ROWS, ROWS, |problem| {
         let (rng, data) = (&mut test_stream(91, 0), &problem.data);
         let column = weighted_column(data, &prior.stated, 1, &[1.0; ROWS]);
         let x = &flat(&column)[..ROWS];

@@ -9,6 +9,7 @@ mod noise;
 mod prior_recovery;
 pub(crate) mod problems;
 mod process;
+mod shapes;
 mod sharing;
 mod stated;
 mod widths;

@@ -1,6 +1,6 @@
 //! Small designs, and priors tight enough to have a joint distribution worth testing.
 
-use crate::design::{Data, Encoding, Table};
+use crate::design::{Cycle, Data, Encoding, KnownShape, Table};
 use crate::family::NoisePrior;
 use crate::parts::linear::LinearPrior;
 use crate::parts::process::ProcessPrior;
@@ -30,6 +30,33 @@ pub const MIXED: Layout = &[
     (3, true),
     (0, true),
 ];
+
+/// A shape for a numeric column. A seasonal one has two cycles and a trend.
+#[derive(Clone, Copy)]
+pub enum Shaped {
+    Increasing,
+    Decreasing,
+    Cyclic,
+    Seasonal,
+}
+
+impl Shaped {
+    fn known(self) -> KnownShape {
+        let (direction, periods, is_periodic) = match self {
+            Self::Increasing => (1.0, &[][..], false),
+            Self::Decreasing => (-1.0, &[][..], false),
+            Self::Cyclic => (0.0, &[0.7][..], true),
+            Self::Seasonal => (0.0, &[0.3, 2.0][..], false),
+        };
+        let cycles = periods.iter().copied().map(Cycle::Period).collect();
+        KnownShape {
+            direction,
+            cycles,
+            is_periodic,
+            ..KnownShape::default()
+        }
+    }
+}
 
 pub fn weights(shares: &[f64], concentration: f64) -> Weights {
     let total: f64 = shares.iter().sum();
@@ -159,13 +186,15 @@ pub(in crate::sampler) fn with_problem<T>(
     layout: Layout,
     work: impl FnOnce(&Problem) -> T,
 ) -> T {
-    with_rows(prior, layout, ROWS, ROWS, work)
+    with_rows(prior, layout, &[], ROWS, ROWS, work)
 }
 
-/// The same with so many rows. Those after the `distinct` ones repeat them, the first most often.
+/// The same with `shapes` for its first columns, and so many rows.
+/// Those after the `distinct` ones repeat them, the first most often.
 pub(in crate::sampler) fn with_rows<T>(
     prior: &Prior,
     layout: Layout,
+    shapes: &[Shaped],
     rows: usize,
     distinct: usize,
     work: impl FnOnce(&Problem) -> T,
@@ -184,7 +213,10 @@ pub(in crate::sampler) fn with_rows<T>(
         &Progress::default(),
     );
     let levels: Vec<usize> = layout.iter().map(|column| column.0).collect();
-    let encoding = Encoding::learn(x, &levels, progress).unwrap();
+    let mut encoding = Encoding::learn(x, &levels, progress).unwrap();
+    for (variable, shape) in encoding.variables.iter_mut().zip(shapes) {
+        variable.shape = shape.known();
+    }
     prior.check(prior.predictors.len(), layout.len()).unwrap();
     let data = Data::new(
         &encoding,
