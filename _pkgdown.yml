@@ -9,13 +9,14 @@ news:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [mlabs, effects, simulations, real-data, method, large-data]
+    contents: [mlabs, effects, shapes, simulations, real-data, method, large-data]
 
 reference:
   - title: Fit
-    contents: [mlabs, mlabs_terms, mlabs_inputs, mlabs_families, mlabs_continue, update.mlabs]
+    contents: [mlabs, mlabs_terms, mlabs_shapes, mlabs_series, mlabs_inputs, mlabs_families,
+               mlabs_outputs, mlabs_continue, update.mlabs]
   - title: Priors
-    contents: [mlabs_prior, mlabs_prior_paper, mlabs_prior_lark]
+    contents: [mlabs_prior, mlabs_prior_paper, mlabs_prior_lark, mlabs_choices]
   - title: Predict
     contents: [predict.mlabs, fitted.mlabs, family.mlabs, simulate.mlabs, survfit.mlabs]
   - title: Check and compare

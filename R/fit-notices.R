@@ -85,7 +85,8 @@ autocorrelation_notice <- function(fit) {
   paste0(
     "The errors look autocorrelated along ", quote_name(names[[1L]]), ", so credible intervals ",
     "are too narrow, and the fit may follow noise. Add ar1(",
-    paste(vapply(names, quote_term, ""), collapse = " | "), ") to the formula."
+    paste(vapply(names, quote_term, ""), collapse = " | "), ") to the formula, or cyclic() if ",
+    "they follow a season."
   )
 }
 
@@ -134,9 +135,9 @@ is_plainly_correlated <- function(values, codes) {
 # give the few peaks of a season little say.
 has_falling_spectrum <- function(values) {
   found <- stats::spec.pgram(values, taper = 0.2, fast = FALSE, plot = FALSE)
-  powers <- found$spec[found$freq > 1 / 16]
+  powers <- found$spec[found$freq > 1 / 20]
   slope <- suppressWarnings(stats::cor(rank(powers), seq_along(powers)))
-  isTRUE(slope * sqrt(length(powers)) < -2.3)
+  isTRUE(slope * sqrt(length(powers)) < -2.1)
 }
 
 # In a long series the fit itself follows correlated errors, and leaves none in its residuals. So a

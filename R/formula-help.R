@@ -90,7 +90,7 @@
 #' `new_groups = TRUE` draws new effects for all groups.
 #'
 #' [mlabs_loo] and the default folds of [mlabs_cv()] judge new rows of known groups. To judge new
-#' groups, give `folds` that keep groups whole. `shards` keep the groups of one grouping whole, if
+#' groups, give `mlabs_cv()` the `groups`. `shards` keep the groups of one grouping whole, if
 #' it has 10 levels a shard. Groups that are split get effects that are shrunk too much.
 #'
 #' @references Hahn, P. R., Murray, J. S. and Carvalho, C. M. (2020). Bayesian regression tree

@@ -8,7 +8,8 @@
 #' | Column | Treatment |
 #' |---|---|
 #' | Numeric, integer, logical | Numbers. Their units do not matter. Infinite values are an error. |
-#' | `Date`, `POSIXct`, `POSIXlt`, `difftime` | Numbers. New data need the same class, or text. |
+#' | `Date`, `POSIXt` | Numbers with a [calendar][mlabs_shapes]. New data need that class, or text. |
+#' | `difftime` | Numbers. New data need the same class. |
 #' | Text that spells dates, year first | Dates or times: see below. |
 #' | Factor, text | One variable; a term picks out a subset of its levels. Blank text is missing. |
 #' | Ordered factor | The position of the level among those that had rows in training. |

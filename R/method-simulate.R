@@ -9,6 +9,7 @@
 #' [predict.mlabs()]. `new_groups = TRUE` draws new effects for every group in every simulation,
 #' from that draw's standard deviations and correlations. The rows of one group share them. This is
 #' what lme4 does by default and under `re.form = NA`, so that spelling alone gives a message.
+#' For the errors of `ar1()`, see [mlabs_series].
 #'
 #' @inheritParams mlabs_draws
 #' @param object A fit made by [mlabs()].

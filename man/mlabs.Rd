@@ -49,7 +49,8 @@ mlabs(x, ...)
   shards = 1,
   ...,
   choices = list(),
-  along = NULL
+  along = NULL,
+  shapes = NULL
 )
 }
 \arguments{
@@ -59,7 +60,9 @@ mlabs(x, ...)
 
 \item{formula}{A formula, read as \code{\link[=lm]{lm()}} reads it. Only its variables matter: the model always
 has an intercept and finds interactions itself, so \code{x + z}, \code{x * z} and \code{x:z} are the same.
-\code{linear(x)} and \code{(1 | id)} add a coefficient and groups: see \link{mlabs_terms}.}
+\code{linear(x)} and \code{(1 | id)} add a coefficient and groups: see \link{mlabs_terms}.
+\code{increasing(x)}, \code{decreasing(x)} and \code{cyclic(x, period)} give a variable a shape: see
+\link{mlabs_shapes}. \code{ar1(t)} adds errors that are correlated in time: see \link{mlabs_series}.}
 
 \item{data}{A data frame, list or matrix that holds the variables. Those that it lacks are
 looked up where the formula was written.}
@@ -111,6 +114,9 @@ if the chains are too short to give that many.}
 
 \item{y}{The response, with one value for each row of \code{x}. A matrix gives several: see
 \link{mlabs_outputs}.}
+
+\item{shapes}{A formula such as \code{~ increasing(dose) + cyclic(hour, 24)}, which gives known shapes
+to columns of \code{x}; or \code{NULL}. Columns without names are \code{x1}, \code{x2} and so on.}
 }
 \value{
 An object of class \code{mlabs}. Use it through \code{\link[=predict.mlabs]{predict.mlabs()}} and the other methods.

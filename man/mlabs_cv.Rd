@@ -24,21 +24,24 @@ mlabs_cv(
   verbose = interactive(),
   shards = 1,
   ...,
-  along = NULL
+  along = NULL,
+  groups = NULL,
+  time = NULL
 )
 }
 \arguments{
 \item{formula}{A formula, read as \code{\link[=lm]{lm()}} reads it. Only its variables matter: the model always
 has an intercept and finds interactions itself, so \code{x + z}, \code{x * z} and \code{x:z} are the same.
-\code{linear(x)} and \code{(1 | id)} add a coefficient and groups: see \link{mlabs_terms}.}
+\code{linear(x)} and \code{(1 | id)} add a coefficient and groups: see \link{mlabs_terms}.
+\code{increasing(x)}, \code{decreasing(x)} and \code{cyclic(x, period)} give a variable a shape: see
+\link{mlabs_shapes}. \code{ar1(t)} adds errors that are correlated in time: see \link{mlabs_series}.}
 
 \item{data}{A data frame, list or matrix that holds the variables. Those that it lacks are
 looked up where the formula was written.}
 
 \item{priors}{A list of priors, or one prior. Those without a name are named by their settings.}
 
-\item{folds}{A whole number of random folds, or a vector with the fold of each row of \code{data},
-which can keep groups of rows together.}
+\item{folds}{A whole number of random folds, or a vector with the fold of each row of \code{data}.}
 
 \item{repeats}{A whole number: how many times to deal random folds.}
 
@@ -84,6 +87,12 @@ same seed deals the same folds whatever the priors.}
 
 \item{along}{A number for each column of a matrix response, which makes its rows curves; or
 \code{NULL}. See \link{mlabs_outputs}.}
+
+\item{groups}{A label for each row, or \code{NULL}: the folds then keep the rows of a group together.
+Like \code{weights}, it may name a column of \code{data}.}
+
+\item{time}{A number, date or time for each row, or \code{NULL}: each fold is then a stretch of time,
+and is predicted from the rows before it. It may name a column of \code{data}.}
 }
 \value{
 A list of class \code{mlabs_cv}:
@@ -99,7 +108,8 @@ each under a normal with its predictive mean and spread.
 error (\verb{_se}, which treats one repetition's folds as independent), the share of fits that
 \code{converged} and the total \code{seconds}.
 \item \code{best}: the prior with the least \code{log_loss}.
-\item \code{folds}: a matrix of each row's fold, with a column for each repetition.
+\item \code{folds}: a matrix of each row's fold, with a column for each repetition. It is 0 for a row
+that is never held out.
 }
 }
 \description{
@@ -112,6 +122,10 @@ Fits run side by side on the workers of a parallel \code{\link[future:plan]{futu
 they run in turn in this R process. The chains of each fit share up to \code{cores} threads. Neither
 changes the scores.
 
+Random folds judge new rows among the known ones. To judge new groups, give \code{groups}. To judge
+forecasts, give \code{time}: the rows are cut into \code{folds + 1} stretches of about equal size, of which
+the first is only fitted. Rows at one time stay together.
+
 Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are
 counts.
@@ -119,6 +133,9 @@ counts.
 \examples{
 priors <- list(default = mlabs_prior(), additive = mlabs_prior(max_order = 1, oblique = FALSE))
 mlabs_cv(Ozone ~ ., airquality, priors, iter = 5000, seed = 1)
+
+# Each month from those before it
+mlabs_cv(Ozone ~ Temp + Wind, airquality, folds = 4, time = Month, iter = 2000, seed = 1)
 
 # The 144 settings of the paper's search, to pass as `priors`
 degrees <- c(as.list(0:3), combn(0:3, 2, simplify = FALSE), list(0:2, 0:3))

@@ -11,7 +11,8 @@ that names the column or argument, before any sampling.
 \tabular{ll}{
    Column \tab Treatment \cr
    Numeric, integer, logical \tab Numbers. Their units do not matter. Infinite values are an error. \cr
-   \code{Date}, \code{POSIXct}, \code{POSIXlt}, \code{difftime} \tab Numbers. New data need the same class, or text. \cr
+   \code{Date}, \code{POSIXt} \tab Numbers with a \link[=mlabs_shapes]{calendar}. New data need that class, or text. \cr
+   \code{difftime} \tab Numbers. New data need the same class. \cr
    Text that spells dates, year first \tab Dates or times: see below. \cr
    Factor, text \tab One variable; a term picks out a subset of its levels. Blank text is missing. \cr
    Ordered factor \tab The position of the level among those that had rows in training. \cr

@@ -161,10 +161,11 @@ scale, plus a part that keeps growing for what the damping holds back. It is fix
 draw, so a draw is one continuous function.
 }
 
-A season is not repeated, though the interval allows for it: to forecast one, give the month or
-the day of the year as a predictor too. Under a log link the growing uncertainty also raises the
-mean response. \code{\link[=mlabs_effects]{mlabs_effects()}} follows the same rule. \code{\link[=mlabs_importance]{mlabs_importance()}}, and fits made by
-mlabs 0.1.0, hold a predictor at the nearer end of its range.
+A shift of level is no slope, so it is not carried on. Only a date's calendar and \code{cyclic()} are
+repeated, and a monotone effect stays so: see \link{mlabs_shapes}. Under a log link the growing
+uncertainty also raises the mean response. \code{\link[=mlabs_effects]{mlabs_effects()}} follows the same rule.
+\code{\link[=mlabs_importance]{mlabs_importance()}}, and fits made by mlabs 0.1.0, hold a predictor at the nearer end of its
+range.
 
 If an oblique factor's pair has a correlation over 0.9 in size, the factor has no trend. Both
 move towards their medians until both are in range, since moving one alone would swamp the small

@@ -97,7 +97,7 @@ identity, that is the typical group and not the mean over groups. \code{\link[=s
 \code{new_groups = TRUE} draws new effects for all groups.
 
 \link{mlabs_loo} and the default folds of \code{\link[=mlabs_cv]{mlabs_cv()}} judge new rows of known groups. To judge new
-groups, give \code{folds} that keep groups whole. \code{shards} keep the groups of one grouping whole, if
+groups, give \code{mlabs_cv()} the \code{groups}. \code{shards} keep the groups of one grouping whole, if
 it has 10 levels a shard. Groups that are split get effects that are shrunk too much.
 }
 }

@@ -52,6 +52,7 @@ By default each group keeps its own effects. \code{re_formula = NA} sets them to
 \code{\link[=predict.mlabs]{predict.mlabs()}}. \code{new_groups = TRUE} draws new effects for every group in every simulation,
 from that draw's standard deviations and correlations. The rows of one group share them. This is
 what lme4 does by default and under \code{re.form = NA}, so that spelling alone gives a message.
+For the errors of \code{ar1()}, see \link{mlabs_series}.
 }
 
 \examples{

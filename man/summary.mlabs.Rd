@@ -30,6 +30,8 @@ An object of class \code{summary.mlabs}, with these elements:
 \item \code{coefficients}: the same for those of \code{\link[=coef.mlabs]{coef.mlabs()}}, if there are any.
 \item \code{groups}: the same for the standard deviations and correlations between groups, if there
 are any. \code{sd(1 | id)} is that of the intercepts.
+\item \code{series}: the same for the correlation and size of the errors of \code{ar1()}, if there are any.
+See \link{mlabs_series}.
 \item \code{mc_error}, \code{mc_error_f} and \code{converged}: the Monte Carlo errors as defined below, and
 \code{FALSE} if the fit earns the warning.
 \item \code{adaptation}: the gist of what the fit chose from its data, in words. See \link{mlabs_choices}.

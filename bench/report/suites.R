@@ -129,6 +129,34 @@ curves <- function() {
   ))
 }
 
+# Each method's error, with the share that its intervals hold. `methods` names the columns.
+errors_and_coverage <- function(suite, methods) {
+  cells <- vapply(names(methods), function(name) {
+    own <- function(measure) compare$means_of(suite, name, measure)[, 1]
+    held <- own("covers")
+    paste0(md$fixed(own("rmse"), 3), ifelse(is.na(held), "", paste0(" (", md$percent(held), ")")))
+  }, character(length(compare$suites[[suite]]$tasks)))
+  colnames(cells) <- methods
+  cbind(Task = rownames(compare$means_of(suite, "mlabs", "rmse")), cells)
+}
+
+monotone <- function() {
+  methods <- c(mlabs = "mlabs", mlabs_free = "Unconstrained", scam = "scam", lightgbm = "LightGBM")
+  seconds <- compare$means_of("monotone", names(methods)[1:2], "seconds")
+  md$table(cbind(
+    errors_and_coverage("monotone", methods),
+    `Time over unconstrained` = md$fixed(seconds[, "mlabs"] / seconds[, "mlabs_free"], 1)
+  ))
+}
+
+trends <- function() md$table(errors_and_coverage("trends", c(mlabs = "mlabs", gamm = "`gamm()`")))
+
+forecasts <- function() {
+  md$table(errors_and_coverage("forecasts", c(
+    mlabs = "mlabs", mlabs_independent = "Without `ar1()`", gam = "`gam()`", lightgbm = "LightGBM"
+  )))
+}
+
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
     rows <- store$read(suite)
@@ -144,5 +172,5 @@ versions <- function() {
 blocks <- list(
   every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
   mixed = mixed, treatment = treatment, varying = varying, curves = curves,
-  versions = versions
+  monotone = monotone, trends = trends, forecasts = forecasts, versions = versions
 )
