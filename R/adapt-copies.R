@@ -23,10 +23,11 @@ choose_copies <- function(fit, x, fixed) {
 #' @param groups A list with each grouping's codes.
 #' @noRd
 find_copies <- function(x, response, is_number, surely = FALSE, groups = list()) {
-  if (holds_tallies(response)) {
+  # Times tie by rounding and at the end of follow-up, and a hazard has no noise to collapse.
+  if (holds_tallies(response) || (!surely && !is.null(response$entry))) {
     return(NULL)
   }
-  parts <- Filter(length, response[c("y", "upper", "offset")])
+  parts <- Filter(length, response[c("y", "upper", "offset", "entry")])
   value <- first_alike(length(parts), function(j) parts[[j]])
   near <- find_near_copies(x, is_number, value)
   if (!is.null(near) && could_mislead(length(unique(near)), length(near), response$family)) {
@@ -50,24 +51,13 @@ find_exact_copies <- function(x, response, value, is_number, surely, groups) {
     return(NULL)
   }
   tabled <- is_table(x[unique(cell), , drop = FALSE], is_number)
-  if (!tabled && agree_too_often(cell, value, first, counts, response$y, groups)) first
+  y <- seen_bounds(response)
+  if (!tabled && agree_too_often(cell, value, first, counts, y, groups)) first
 }
 
 # Without a noise scale to collapse, a few copies do no harm.
 could_mislead <- function(distinct, rows, family) {
   distinct > most_table_levels && distinct < rows * if (has_noise_scale(family)) 1 else 0.85
-}
-
-# For each row, the first that agrees with it in `column(1)` to `column(count)`.
-first_alike <- function(count, column) {
-  first <- 0
-  for (j in seq_len(count)) {
-    values <- column(j)
-    key <- first + length(values) * as.double(match(values, values))
-    first <- match(key, key)
-    if (anyDuplicated(first) == 0L) break
-  }
-  first
 }
 
 holds_tallies <- function(response) {

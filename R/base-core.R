@@ -64,6 +64,10 @@ core_family_values <- function(link, request) {
   core_value(.Call(wrap__family_values, link, request))
 }
 
+core_survival_values <- function(link, request) {
+  core_value(.Call(wrap__survival_values, link, request))
+}
+
 core_migrate_run <- function(old) {
   core_value(.Call(wrap__migrate_run, old))
 }

@@ -25,3 +25,15 @@ frame_rows <- function(frame, rows) {
 name_rows <- function(frame, flags) {
   paste(if (sum(flags) == 1L) "row" else "rows", enumerate(attr(frame, "row.names")[flags]))
 }
+
+# For each row, the first that agrees with it in `column(1)` to `column(count)`.
+first_alike <- function(count, column) {
+  first <- 0
+  for (j in seq_len(count)) {
+    values <- column(j)
+    key <- first + length(values) * as.double(match(values, values))
+    first <- match(key, key)
+    if (anyDuplicated(first) == 0L) break
+  }
+  first
+}

@@ -3,6 +3,7 @@
 deal_folds <- function(study, folds, repeats, key) {
   y <- study$response$y
   strata <- if (is.null(study$levels)) numeric(length(y)) else y
+  if (study$family == "hazard") strata <- surv_spans(study$frame[[1L]], "")$status
   dealt <- matrix(0L, length(y), repeats)
   with_key(key, for (repetition in seq_len(repeats)) {
     dealt[order(strata, stats::runif(length(y))), repetition] <- rep_len(sample(folds), length(y))

@@ -82,6 +82,7 @@ fit_fold <- function(job, study) {
   is_fitted <- if (study$is_forecast) study$folds[, 1L] < job$fold else !held_out
   rows <- list(frame = frame_rows(study$frame, is_fitted), dropped = c(0L, 0L))
   scores <- if (is.null(study$outputs)) score_one_output else score_outputs
+  if (study$family == "hazard") scores <- score_hazards
   scores <- scores(study, rows, held_out, settings)
   data.frame(scores, seconds = proc.time()[["elapsed"]] - started, check.names = FALSE)
 }
@@ -93,4 +94,27 @@ score_one_output <- function(study, rows, held_out, settings) {
     settings$cores
   )
   c(scores, list(converged = judge_convergence(fit)$converged))
+}
+
+# The loss is of a subject's whole history, under all causes.
+score_hazards <- function(study, rows, held_out, settings) {
+  fits <- if (is.null(settings$causes)) {
+    list(fit_model(quote(mlabs()), NULL, study$design, rows, study$family, settings)$fit)
+  } else {
+    fit_causes(quote(mlabs()), NULL, study$design, rows, study$family, settings)$components
+  }
+  held <- frame_rows(study$frame, held_out)
+  subjects <- held[["(id)"]] %or% seq_len(nrow(held))
+  log_lik <- Reduce(`+`, lapply(fits, function(fit) {
+    encoded <- encode_fitted(fit, held_out, study$frame)
+    check_known_strata(fit, encoded$x, split_variables(frame_predictors(held, fit$design)))
+    response <- encode_new_response(fit, held[[1L]], held[["(weights)"]])
+    map_row_blocks(fit, encoded, width = sum(chain_draws(fit)), function(at, block) {
+      get_family("hazard")$log_lik(subset_response(response, block), at$link, at$parameters)
+    })
+  }))
+  list(
+    log_loss = -mean(apply(rowsum(log_lik, match(subjects, subjects)), 1L, log_mean_exp)),
+    converged = all(vapply(fits, function(fit) judge_convergence(fit)$converged, NA))
+  )
 }

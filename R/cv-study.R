@@ -12,6 +12,8 @@
 #' forecasts, give `time`: the rows are cut into `folds + 1` stretches of about equal size, of which
 #' the first is only fitted. Rows at one time stay together.
 #'
+#' The rows of a subject of `id` stay together, and are scored as one.
+#'
 #' Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 #' from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are
 #' counts.
@@ -59,7 +61,7 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
                      na.action = NULL, # nolint: object_name_linter.
                      chains = 4, iter = NULL, warmup = NULL, draws = 1000,
                      cores = getOption("mc.cores", 2L), seed = NULL, verbose = interactive(),
-                     shards = 1, ..., along = NULL, groups = NULL, time = NULL) {
+                     shards = 1, ..., along = NULL, groups = NULL, time = NULL, id = NULL) {
   check_dots_empty(..., known = names(formals()))
   priors <- check_priors(priors)
   settings <- check_settings(
@@ -80,6 +82,9 @@ mlabs_cv <- function(formula, data, priors = list(default = mlabs_prior()), fold
   envs <- list(parent.frame(), environment(read$formula))
   given <- lapply(c(groups = "groups", time = "time"), fold_variable, environment(), read, envs)
   study$is_forecast <- !is.null(given$time)
+  if (length(folds) == 1L && !study$is_forecast) {
+    given$groups <- given$groups %or% frame[["(id)"]]
+  }
   study$folds <- choose_folds(study, folds, repeats, given, read, key)
   check_fold_classes(study)
   summarise_study(run_study(study, priors, key), priors, study$folds)
@@ -118,6 +123,10 @@ new_study <- function(frame, design, family, settings, priors) {
   check_enough_data(nrow(frame), length(design$labels), c(0L, 0L), label)
   y <- if (is.factor(frame[[1L]])) droplevels(frame[[1L]]) else frame[[1L]]
   family <- resolve_family(family, y, label, priors)
+  if (has_causes(y)) {
+    settings$causes <- seen_causes(y)
+    y <- with_first_cause(y, settings$causes[1L])
+  }
   encoded <- encode_frame(family, frame, y)
   list(
     frame = frame, design = design, family = family, response = encoded$response,

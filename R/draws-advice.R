@@ -80,8 +80,8 @@ warn_of_unseen_effects <- function(fit) {
     scales <- sqrt(2) * scales[-1L]
   }
   if (has_noise_scale(fit$family)) {
-    y <- if (get_family(fit$family)$log_axes) log(seen_times(fit$response)) else fit$response$y
-    scales <- scales * stats::sd(y)
+    y <- seen_bounds(fit$response)
+    scales <- scales * stats::sd(if (get_family(fit$family)$log_axes) log(y) else y)
   }
   count <- length(stated$linear)
   squares <- lapply(stated$linear, function(own) c(own$weights^2, numeric(count))[seq_len(count)])
@@ -94,9 +94,4 @@ warn_of_unseen_effects <- function(fit) {
       "one end of its interval, are the prior's."
     )
   }
-}
-
-# A bound of each time that is neither zero nor infinite.
-seen_times <- function(response) {
-  ifelse(response$y > 0, response$y, response$upper)
 }

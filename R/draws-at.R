@@ -44,7 +44,7 @@ draws_at <- function(fit, rows, ndraws = NULL, chosen = choose_draws(fit, ndraws
     link <- link - as.vector(rowMeans(link, dims = 2L))
     dimnames(link) <- list(NULL, NULL, as.character(fit$levels))
   }
-  list(link = link, parameters = parameter_draws(fit, chosen))
+  list(link = with_strata(link, fit, rows$x), parameters = parameter_draws(fit, chosen))
 }
 
 #' Draws on the scale of the link or of the response: draws by rows, and by classes

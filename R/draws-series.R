@@ -2,7 +2,8 @@
 
 # Whether the errors of `ar1()` add to noise on the link's scale, and so are reported as part of it.
 series_is_noise <- function(fit) {
-  has_series(fit) && fit$family %in% c("continuous", "gaussian", "student", "lognormal")
+  has_series(fit) &&
+    fit$family %in% c("continuous", "gaussian", "student", "lognormal", "censored")
 }
 
 # The variance of a row of the mean weight, over that of a row of weight 1, is one over this.

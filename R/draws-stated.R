@@ -21,14 +21,15 @@ by_predictor <- function(fit, names) {
   paste0(rep(owners, each = length(names)), names, recycle0 = TRUE)
 }
 
-# Draws by named coefficients. The intercept means something only if f has no flexible part.
+# Draws by named coefficients. The intercept means something only if f has no flexible part, and
+# no baseline beside it.
 coefficient_draws <- function(fit) {
   draws <- stated_trace(fit, ".linear")
   if (ncol(draws) == 0L) {
     return(draws)
   }
   names <- c("(Intercept)", column_names(fit$prior$stated$linear))
-  shown <- seq_along(names) > 1L | fit$design$stated$flexible == 0L
+  shown <- seq_along(names) > 1L | (fit$design$stated$flexible == 0L && !has_hazard(fit))
   if (count_outputs(fit, "link") == 1L) {
     names <- by_predictor(fit, names)
   } else {

@@ -128,6 +128,8 @@ read_parameters <- function(fit) {
   })
   # Mixtures cannot be averaged, and every shard has seen a fair sample of the noise.
   skewed <- noise_by_draw(shard_runs(fit$chains[[1L]]), "skewed", skewed_numbers)
+  cuts <- fit$response$cuts
+  draws$.cuts <- if (!is.null(cuts)) matrix(cuts, sum(chain_draws(fit)), length(cuts), byrow = TRUE)
   c(draws, if (any(skewed != 0)) list(.skewed = skewed))
 }
 

@@ -19,6 +19,7 @@ has_log_link <- function(fit, scale) {
 #' @noRd
 bound_means <- function(fit, means, exceeding, medians, offset = NULL, is_grid = FALSE) {
   seen <- c(fit$response$y, fit$response$upper)
+  if (has_hazard(fit)) seen <- 1 / diff(fit$response$cuts)
   exposure <- exp(pmax((offset %or% 0) - min(fit$response$offset %or% 0), 0))
   greatest <- max(seen[is.finite(seen)]) * exposure
   share <- unbounded_limits$shares[1L + (means > greatest)]

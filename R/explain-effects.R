@@ -28,7 +28,9 @@
 #' @param type A string: whether to average on the `"response"` or the `"link"` scale, as in
 #'   [predict.mlabs()]. For the continuous family, `"spread"` averages the standard deviation of the
 #'   noise in a row of weight 1. For the hurdle and beta families, `"zero"` averages the chance of a
-#'   zero.
+#'   zero. For times to an event, `"survival"`, `"hazard"`, `"cumhaz"`, `"incidence"` and `"rmst"`
+#'   give standardised curves, from 400 draws unless `ndraws` is given.
+#' @param times A numeric vector: the times of those curves. `NULL` takes 41 over the follow-up.
 #' @param grid A named list with the values to use for some or all of `variables`, or `NULL`. By
 #'   default a predictor takes its observed values or levels, or if there are more than `points` of
 #'   them, values over its range: evenly spaced, or for a skewed predictor closer where its rows
@@ -44,6 +46,7 @@
 #'   posterior mean `fit`, and the band `lwr` and `upr`. A predictor that has one of those names
 #'   gets `.1` added to it. For several responses a first column names the `response`. For curves
 #'   there is a row for each point `along` at each point of a grid, whose default size is 7.
+#'   Standardised curves have columns `time` and any `cause`, and a grid of 5, or 20 for one time.
 #' @seealso [plot.mlabs_effects()], and [mlabs_importance()] to choose the predictors.
 #' @examples
 #' fit <- mlabs(Ozone ~ ., airquality, seed = 1)
@@ -53,9 +56,14 @@
 #' @export
 mlabs_effects <- function(fit, variables, type = c("response", "link", "spread", "zero"),
                           grid = NULL, points = NULL, newdata = NULL, level = 0.95, rows = 1000,
-                          ndraws = NULL, cores = getOption("mc.cores", 2L), along = NULL) {
+                          ndraws = NULL, cores = getOption("mc.cores", 2L), along = NULL,
+                          times = NULL) {
   variables <- if (!missing(variables)) variables
   arguments <- mget(c("variables", "type", "grid", "points", "newdata", "rows", "ndraws", "cores"))
+  if (!is.null(times) || (is.character(type) && isTRUE(type %in% curve_types))) {
+    arguments$type <- check_choice(if (missing(type)) "survival" else type, curve_types, "type")
+    return(curve_effects(fit, times, check_level(level), arguments))
+  }
   if (is_outputs(fit)) {
     return(output_effects(fit, along, c(arguments, list(level = level))))
   }

@@ -93,7 +93,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   }
   check_along_applies(check_fit(fit), along)
   fit <- without_series(fit)
-  type <- check_explained_scale(type, "link", fit)
+  type <- check_explained_scale(type, "link", fit, if (has_hazard(fit)) "change")
   pairs <- check_flag(pairs, "pairs")
   level <- check_level(level)
   request <- list(draws = check_most_draws(ndraws), threads = check_cores(cores))

@@ -99,36 +99,53 @@ effect_draws <- function(fit, chosen, grid, rows, request) {
   if (request$scale == "response" && has_spread(fit)) {
     request$scale <- "link"
   }
-  model <- if (request$scale == "link") link_model(fit) else core_model(fit)
-  alone <- lapply(fit$design$columns, `[`, chosen$column)
-  held <- encode_columns(grid[!chosen$is_input], alone, nrow(grid))
-  inputs <- grid_inputs(grid, chosen$observed)[chosen$is_input]
-  moved <- subset_design(fit$design, chosen$moved)
-  columns <- which(chosen$moved[label_of_column(fit$design)])
+  model <- if (request$scale == "link" || has_hazard(fit)) link_model(fit) else core_model(fit)
   if (length(chosen$others) == 0L && !any(chosen$offsets)) {
-    followed <- if (any(chosen$moved)) follow_inputs(moved, inputs)
+    moves <- grid_moves(fit, chosen, grid)
+    followed <- if (any(chosen$moved)) follow_inputs(moves$design, moves$inputs)
     if (!anyNA(followed)) {
-      request[c("variables", "offset")] <- list(c(chosen$column, columns) - 1L, rows$offset)
-      return(core_effects(model, rows$x, cbind(held, followed), request))
+      request[c("variables", "offset")] <- list(c(chosen$column, moves$columns) - 1L, rows$offset)
+      return(core_effects(model, rows$x, cbind(moves$held, followed), request))
     }
   }
   # The moved columns differ from row to row, so each point has rows of its own.
+  draws <- map_grid_rows(fit, chosen, grid, rows, function(rows) {
+    mean_over_rows(fit, model, rows, request)
+  })
+  do.call(rbind, draws)
+}
+
+# At a grid's points: the columns that are `held`, and the `inputs` of the `design` whose `columns`
+# follow them.
+grid_moves <- function(fit, chosen, grid) {
+  alone <- lapply(fit$design$columns, `[`, chosen$column)
+  list(
+    held = encode_columns(grid[!chosen$is_input], alone, nrow(grid)),
+    inputs = grid_inputs(grid, chosen$observed)[chosen$is_input],
+    design = subset_design(fit$design, chosen$moved),
+    columns = which(chosen$moved[label_of_column(fit$design)])
+  )
+}
+
+# What `use` makes of the `rows` when they are moved to each point of the grid.
+map_grid_rows <- function(fit, chosen, grid, rows, use) {
+  moves <- grid_moves(fit, chosen, grid)
   undefined <- character()
-  draws <- lapply(seq_len(nrow(grid)), function(point) {
-    values <- c(lapply(inputs, `[`, rep(point, nrow(rows$x))), rows$inputs)
+  results <- lapply(seq_len(nrow(grid)), function(point) {
+    values <- c(lapply(moves$inputs, `[`, rep(point, nrow(rows$x))), rows$inputs)
     if (any(chosen$moved)) {
-      rows$x[, columns] <- followed <- follow_inputs(moved, values)
-      undefined <<- c(undefined, undefined_columns(followed, moved, values))
+      rows$x[, moves$columns] <- followed <- follow_inputs(moves$design, values)
+      undefined <<- c(undefined, undefined_columns(followed, moves$design, values))
     }
     if (any(chosen$offsets)) {
       rows$offset <- new_offset(values, fit$design, nrow(rows$x))
       check_finite(rows$offset, "offset")
     }
-    rows$x[, chosen$column] <- rep(held[point, ], each = nrow(rows$x))
-    mean_over_rows(fit, model, rows, request)
+    rows$x[, chosen$column] <- rep(moves$held[point, ], each = nrow(rows$x))
+    use(rows)
   })
   warn_undefined(undefined)
-  do.call(rbind, draws)
+  results
 }
 
 # The mean prediction of each function and draw, with the functions varying fastest.

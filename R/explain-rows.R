@@ -60,8 +60,8 @@ check_most_draws <- function(ndraws) {
 
 # One of the `usual` scales, or another that the family has. A vector that starts with them is a
 # default.
-check_explained_scale <- function(type, usual, fit) {
-  choices <- c(usual, "spread", "zero")
+check_explained_scale <- function(type, usual, fit, others = NULL) {
+  choices <- c(usual, "spread", "zero", others)
   is_default <- length(type) > 1L && identical(type, choices[seq_along(type)])
   type <- check_choice(if (is_default) choices else type, choices, "type")
   switch(type, spread = check_has_spread(fit), zero = check_models_zeros(fit))
@@ -70,6 +70,9 @@ check_explained_scale <- function(type, usual, fit) {
 
 # The scale on which a `"spread"` or the chance of a `"zero"` has its variance split.
 unbounded_scale <- function(fit, scale, link, parameters) {
+  if (scale == "change") {
+    return(matrix(link[, , 2L], nrow(link)))
+  }
   values <- get_family(fit$family)[[scale]](link, parameters)
   if (scale == "spread") log(values) else stats::qlogis(pmin(pmax(values, 1e-15), 1 - 1e-15))
 }

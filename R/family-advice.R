@@ -41,12 +41,13 @@ encode_frame <- function(family, frame, y = frame[[1L]]) {
   )
 }
 
-# The narrowest family that takes the response. No other takes columns of counts or censored times.
+# The narrowest family that takes the response. No other takes columns of counts.
 suitable_family <- function(y, asked) {
   takes <- function(family) {
     is.list(tryCatch(get_family(family)$encode(y, NULL, NULL, ""), mlabs_error = function(e) NULL))
   }
   candidates <- c(
+    if (inherits(y, "Surv")) c("hazard", "censored"),
     if (asked %in% c("gamma", "lognormal")) "hurdle", "negbin", "beta", "gamma", "hurdle",
     "continuous"
   )

@@ -20,8 +20,11 @@
 #' | `"negbin"` | Counts that vary more | Mean | Counts |
 #' | `"hurdle"` | Zero, or else an amount or a count | Mean | Counts |
 #' | `"lognormal"` | [survival::Surv()] or times | Median time | Counts |
+#' | `"hazard"` | Times to events: see [mlabs_survival] | Hazard, or curves | Counts |
+#' | `"censored"`, `gaussian()` | A `Surv` of numbers that are not times | Mean | Counts |
 #'
-#' With `family = NULL`, a `Surv` is log-normal; a factor or text with three or more observed
+#' With `family = NULL`, a `Surv` is log-normal, or a hazard if it has starts or causes. A factor or
+#' text with three or more observed
 #' classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
 #' and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
 #' `print()` suggests `"ordinal"` for an ordered factor, and `"hurdle"` or `"beta"` for a heap of
@@ -178,8 +181,13 @@
 #' The log of the time is normal about the link with standard deviation `sigma`, which has the
 #' Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
 #' or to an interval, and is taken to be independent of the time given the predictors. Late entry
-#' and competing risks are not offered. A prediction interval is of a new, uncensored time, and a
+#' and competing risks need `"hazard"`. A prediction interval is of a new, uncensored time, and a
 #' censored row has no residual. [survfit.mlabs()] gives survival curves with bands.
+#'
+#' @section Censored numbers:
+#' A `Surv` under `gaussian()` is normal about the link, as in a Tobit model, and may be negative.
+#' Write `Surv(y, seen, type = "left")` for readings under a detection limit, or
+#' `Surv(low, high, type = "interval2")`. Predictions are of the value itself, without censoring.
 #'
 #' @section Approximations:
 #' The sampler shortens four kinds of latent draw:
@@ -190,13 +198,14 @@
 #' * Those variables mix slowly for a count of 40 times `size` or more, and for a logit row with 40
 #'   or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 #'   is within 0.2% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-#' * Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
-#'   variables, their sum is drawn at once, with its exact mean and variance and nearly its
+#' * Where a row of the probit, ordinal, log-normal or censored family stands for more than 32 like
+#'   latent variables, their sum is drawn at once, with its exact mean and variance and nearly its
 #'   skewness.
 #' * In the probit and ordinal families and at censored times, the fractional part of a weight has
 #'   one latent variable with the mean, variance and skewness that it needs.
 #'
-#' A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none. Their
+#' A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none, and a
+#' hazard only reads its integral over time from a fine table. Their
 #' moves are proposed under a normal approximation, and accepted or refused by the exact
 #' likelihood.
 #'

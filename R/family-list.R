@@ -14,7 +14,9 @@ family_list <- function() {
     gamma = family_gamma,
     beta = family_beta,
     ordinal = family_ordinal,
-    hurdle = family_hurdle
+    hurdle = family_hurdle,
+    hazard = family_hazard,
+    censored = family_censored
   )
 }
 
@@ -42,10 +44,15 @@ takes_many_classes <- function(family) {
 #' @param name A string: the response's name, for errors.
 #' @param priors A list of the priors that the family will be fitted under.
 #' @noRd
-resolve_family <- function(family, y, name, priors = list()) {
+resolve_family <- function(family, y = NULL, name = "", priors = list()) {
   if (is.null(family)) {
     return(default_family(y, name, family_for_numbers(priors)))
   }
+  family <- family_name(family)
+  if (family == "gaussian" && inherits(y, "Surv")) "censored" else family
+}
+
+family_name <- function(family) {
   if (is.function(family)) {
     family <- tryCatch(family(), error = function(condition) NULL)
   }
@@ -74,7 +81,7 @@ family_for_numbers <- function(priors) {
 
 default_family <- function(y, name, for_numbers) {
   if (inherits(y, "Surv")) {
-    return("lognormal")
+    return(if (has_starts(y) || has_causes(y)) "hazard" else "lognormal")
   }
   if (is.matrix(y) && ncol(y) == 2L) {
     abort_response(

@@ -57,7 +57,8 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
 #'
 #' @param kind What it is measured against: `"noise"`, a scale that the response supplies; or
 #'   nothing, as the link of a `"class"` or of a `"count"`, or the log of a `"spread"` or of some
-#'   grades' `"width"`. Grades and a hurdle's zeros take the prior of a count.
+#'   grades' `"width"`, or a log hazard's `"change"` over time. Grades, hazards and a hurdle's zeros
+#'   take the prior of a count.
 #' @param unit A number: the change in it that is about as telling as one standard deviation of
 #'   normal noise.
 #' @param in_link `TRUE` or `FALSE`: whether `type = "link"` reports it and the offset is added to
@@ -67,7 +68,7 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
 #' @noRd
 new_predictor <- function(kind, unit, in_link = TRUE,
                           most_process = if (kind == "class") 10 else 1e6) {
-  stopifnot(kind %in% c("noise", "class", "count", "spread", "width"))
+  stopifnot(kind %in% c("noise", "class", "count", "spread", "width", "change"))
   list(kind = kind, unit = unit, in_link = in_link, most_process = most_process)
 }
 

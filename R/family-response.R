@@ -14,13 +14,16 @@ new_response <- function(family, y, weights, offset, upper = NULL, classes = 0L,
   response
 }
 
+# Those that have a number for each row.
+row_fields <- c("y", "upper", "weights", "offset", "entry", "slack", "strata")
+
 #' Keep some rows of an encoded response
 #'
 #' @param response A list from a family's `encode()`.
 #' @param rows An integer or logical vector.
 #' @noRd
 subset_response <- function(response, rows) {
-  by_row <- intersect(c("y", "upper", "weights", "offset"), names(response))
+  by_row <- intersect(row_fields, names(response))
   response[by_row] <- lapply(response[by_row], function(values) values[rows])
   response$shares <- response$shares[rows, , drop = FALSE]
   response
@@ -42,7 +45,9 @@ abort_response <- function(name, ...) {
 # One plain value a row. Dates and durations become their numbers.
 response_vector <- function(y, name) {
   if (inherits(y, "Surv")) {
-    abort_response(name, "holds survival times, which need `family = \"lognormal\"`.")
+    abort_response(
+      name, "is a `Surv`, which needs `family = \"lognormal\"`, `\"hazard\"` or gaussian()."
+    )
   }
   if (inherits(y, c("Date", "POSIXt", "difftime"))) {
     return(as.double(y))

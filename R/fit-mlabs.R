@@ -67,8 +67,9 @@
 #' @param family `NULL` to choose from the response; `gaussian()`, `poisson()`, `Gamma("log")`,
 #'   `binomial("probit")` or `binomial("logit")`; or one of the strings `"continuous"`,
 #'   `"gaussian"`, `"student"`, `"gamma"`, `"beta"`, `"probit"`, `"logit"`, `"multinomial"`,
-#'   `"ordinal"`, `"poisson"`, `"negbin"`, `"hurdle"` and `"lognormal"`. Numbers get `"continuous"`,
-#'   which learns the spread and shape of the noise. See [mlabs_families].
+#'   `"ordinal"`, `"poisson"`, `"negbin"`, `"hurdle"`, `"lognormal"`, `"hazard"` and
+#'   `"censored"`. Numbers get `"continuous"`, which learns the spread and shape of the noise. See
+#'   [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
 #'   continuous, Gaussian, Student and gamma families, as in [lm()], and otherwise counts of the
 #'   row, which may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency
@@ -96,6 +97,8 @@
 #'   `NULL`. See [mlabs_outputs].
 #' @param shapes A formula such as `~ increasing(dose) + cyclic(hour, 24)`, which gives known shapes
 #'   to columns of `x`; or `NULL`. Columns without names are `x1`, `x2` and so on.
+#' @param id A label for each row, or `NULL`: in the hazard family, whose row it is. Like `weights`,
+#'   it may name a column of `data`, which `.` then leaves out. See [mlabs_survival].
 #'
 #' @return An object of class `mlabs`. Use it through [predict.mlabs()] and the other methods.
 #' @references Park, S. and Lee, J. Multivariate Lévy adaptive B-spline regression.
@@ -119,7 +122,7 @@ mlabs.formula <- function(formula, data = NULL, family = NULL, weights = NULL, s
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
                           verbose = interactive(), shards = 1, ..., choices = list(),
-                          along = NULL) {
+                          along = NULL, id = NULL) {
   check_dots_empty(..., known = names(formals()), .hint = prior_hint)
   settings <- check_settings(
     prior, chains, iter, warmup, draws, missing(draws), cores, seed, verbose, shards, choices
@@ -138,7 +141,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
                           prior = mlabs_prior(), chains = 4, iter = NULL, warmup = NULL,
                           draws = 1000, cores = getOption("mc.cores", 2L), seed = NULL,
                           verbose = interactive(), shards = 1, ..., choices = list(),
-                          along = NULL, shapes = NULL) {
+                          along = NULL, shapes = NULL, id = NULL) {
   if (missing(x) || missing(y) || is_formula(y)) {
     abort_mlabs("argument", "Call mlabs(formula, data), or mlabs(x, y) with both `x` and `y`.")
   }
@@ -149,7 +152,7 @@ mlabs.default <- function(x, y, family = NULL, weights = NULL, subset = NULL, of
   na_action <- check_na_action(na.action, parent.frame())
   variables <- split_off_outputs(xy_frame(x, y, offset, shapes), family, along, na_action)
   diagnose_variables(variables, family, x)
-  rows <- select_rows(variables, row_names(x), weights, subset, na_action)
+  rows <- select_rows(variables, row_names(x), weights, subset, na_action, id)
   fit_rows(match.call(), NULL, variables$design, rows, family, settings)
 }
 

@@ -47,6 +47,8 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
+  fit$joined <- rows$joined
+  fit <- add_strata(fit, ordered$x)
   fit$encoding$shapes <- known_shapes(fit, ordered$x)
   if (has_series(fit)) {
     fit$prior$predictors <- lapply(fit$prior$predictors, without_process)

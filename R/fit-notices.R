@@ -12,7 +12,10 @@ add_notices <- function(fit) {
   if (fit$family %in% c("multinomial", "hurdle") || nrow(fit$frame) < 10L) {
     return(fit)
   }
-  notices <- c(autocorrelation = autocorrelation_notice(fit), shape = contradiction_notice(fit))
+  notices <- c(
+    autocorrelation = autocorrelation_notice(fit), shape = contradiction_notice(fit),
+    misfit = misfit_notice(fit), proportionality = proportionality_notice(fit)
+  )
   for (class in names(notices)) {
     warn_mlabs(class, notices[[class]])
   }
@@ -26,7 +29,7 @@ contradiction_notice <- function(fit) {
     return(NULL)
   }
   rows <- monitored_rows(fit, notice_limits$rows)
-  residuals <- quantile_residuals(fit, rows) / sqrt(variance_inflation(fit))
+  residuals <- completed_residuals(fit, rows) / sqrt(variance_inflation(fit))
   x <- encode_fitted(fit, rows)$x
   is_contradicted <- function(own) {
     steepest_fall(own$direction * residuals, x[, own$variable + 1L]) > notice_limits$z
@@ -72,12 +75,13 @@ steepest_fall <- function(residuals, x) {
 }
 
 autocorrelation_notice <- function(fit) {
-  series <- if (!has_series(fit) && fit$prior$kind == "default") find_series(fit)
+  is_checked <- !has_series(fit) && !has_curves(fit) && fit$prior$kind == "default"
+  series <- if (is_checked) find_series(fit)
   if (is.null(series)) {
     return(NULL)
   }
   rows <- utils::head(series$rows, notice_limits$rows)
-  if (!is_plainly_correlated(quantile_residuals(fit, rows), series$codes[rows]) &&
+  if (!is_plainly_correlated(completed_residuals(fit, rows), series$codes[rows]) &&
         !pilot_finds_correlation(fit, series)) {
     return(NULL)
   }
@@ -144,7 +148,7 @@ has_falling_spectrum <- function(values) {
 # short run with `ar1()` says which of the two explains them.
 pilot_finds_correlation <- function(fit, series) {
   rows <- utils::head(series$rows, notice_limits$pilot_rows)
-  y <- seen_values(fit$response)[rows] - fit$response$offset[rows] %or% 0
+  y <- seen_bounds(fit$response)[rows] - fit$response$offset[rows] %or% 0
   scores <- stats::qnorm((rank(y) - 0.5) / length(y))
   is_long <- length(rows) >= notice_limits$length * length(unique(series$codes[rows]))
   if (!is_long || !has_falling_spectrum(scores)) {

@@ -6,6 +6,9 @@ minor_share <- 1e-3
 
 # Fits one output or several, and warns of what cannot be reported.
 fit_rows <- function(call, formula, design, rows, family, settings) {
+  if (has_causes(rows$frame[[1L]])) {
+    return(warn_of_components(fit_causes(call, formula, design, rows, family, settings)))
+  }
   if (is.null(rows$outputs)) {
     return(add_notices(warn_of_doubts(fit_model(call, formula, design, rows, family, settings))))
   }
@@ -67,7 +70,10 @@ warn_of_components <- function(fit) {
   }
   for (name in names(doubted)) {
     withCallingHandlers(
-      warn_of_doubts(list(fit = doubted[[name]], plainly_agree = FALSE)),
+      {
+        own <- warn_of_doubts(list(fit = doubted[[name]], plainly_agree = FALSE))
+        if (is_causes(fit)) fit$components[[name]] <- add_notices(own)
+      },
       mlabs_warning = function(condition) {
         condition$message <- paste0("In ", quote_name(name), ": ", conditionMessage(condition))
         warning(condition)

@@ -51,13 +51,12 @@ is_random_effect <- function(expr, env) {
 refused_terms <- c(
   cluster = paste(
     "asks for robust standard errors, which are not offered. Leave it out, and the rows are taken",
-    "as independent; or write the group as in (1 | id), or as an ordinary predictor."
+    "as independent; or write the group as in (1 | id). For a subject's rows, give `id`."
   ),
-  strata = paste(
-    "asks for a baseline or scale for each stratum, which is not offered. Write its variables as",
-    "ordinary predictors: every effect may then differ between strata, but the scale is shared."
+  tt = paste(
+    "asks for an effect that changes with time. Write the variable alone: under",
+    "`family = \"hazard\"` its effect changes where the data show it."
   ),
-  tt = "asks for an effect that changes with time, which is not offered. Write the variable alone.",
   mo = "asks for a monotonic effect. Write increasing(x) or decreasing(x), to give its direction.",
   ar = "asks for autocorrelated errors. Write ar1(t), or ar1(t | id) for several series.",
   me = "asks for measurement error, which is not offered. Write the variable alone.",

@@ -95,14 +95,15 @@ label_inputs <- function(calls) {
   setdiff(unlist(lapply(calls, all.vars)), unlist(others))
 }
 
-# Those of the groups, and then that of the series if it is another.
+# Those of the groups, and then those of the series and the strata if they are others.
 grouping_labels <- function(design) {
-  unique(c(vapply(design$stated$groups, `[[`, "", "label"), design$stated$series$label))
+  stated <- design$stated
+  unique(c(vapply(stated$groups, `[[`, "", "label"), stated$series$label, stated$strata$label))
 }
 
 # The groupings' columns, and the variables that they are made of.
 grouping_inputs <- function(design) {
-  groupings <- c(design$stated$groups, list(design$stated$series))
+  groupings <- c(design$stated$groups, list(design$stated$series, design$stated$strata))
   c(grouping_labels(design), unlist(lapply(groupings, `[[`, "joins")))
 }
 

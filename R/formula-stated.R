@@ -1,5 +1,5 @@
-# The terms that a formula states outright: `linear()`, the bars of groups and `ar1()`. Unlike the
-# rest of the formula the first two are expanded as `lm()` expands them, interactions included.
+# The terms that a formula states outright: `linear()`, the bars of groups, `ar1()` and
+# `strata()`. The first two are expanded as `lm()` expands them, interactions included.
 
 # A stated term's key is its text behind a control character of its own.
 stated_key <- function(expr, seen) {
@@ -28,15 +28,17 @@ split_stated <- function(found, seen) {
     )
   }
   calls <- unname(seen$stated[keys[is_stated]])
-  is_series <- vapply(calls, called_name, "") == "ar1"
-  series <- read_series(calls[is_series])
-  calls <- calls[!is_series]
+  kinds <- vapply(calls, called_name, "")
+  series <- read_series(calls[kinds == "ar1"])
+  strata <- read_strata(calls[kinds == "strata"])
+  calls <- calls[!kinds %in% c("ar1", "strata")]
   check_stated_size(calls)
   bars <- vapply(calls, is_bar, NA)
   inside <- unlist(lapply(calls[!bars], linear_arguments), recursive = FALSE)
   groups <- read_groupings(calls[bars], seen)
   # Only a variable that stands by itself is flexible as well: `.` does not count.
-  claimed <- unlist(lapply(c(inside, lapply(calls[bars], `[[`, 3L), series$variables), all.vars))
+  claimed <- c(inside, lapply(calls[bars], `[[`, 3L), series$variables, strata)
+  claimed <- unlist(lapply(claimed, all.vars))
   flexible <- setdiff(keys[!is_stated], setdiff(claimed, names(seen$named)))
   linear <- expand_terms(inside, seen, beside = flexible)
   slopes <- lapply(groups, function(grouping) lapply(grouping$blocks, `[[`, "keys"))
@@ -49,19 +51,21 @@ split_stated <- function(found, seen) {
   }
   groups <- Map(describe, groups, key_labels(of_groups, seen))
   stated <- list(flexible = length(flexible), linear = linear, groups = groups)
-  of_series <- if (!is.null(series$variables)) {
-    grouping <- list(variables = series$variables)
-    grouping$name <- paste(vapply(series$variables, expression_label, ""), collapse = ":")
-    grouping_key(grouping, keys, seen)
+  # Series and strata are groupings without effects.
+  key_of <- function(variables) {
+    name <- paste(vapply(variables, expression_label, ""), collapse = ":")
+    if (length(variables) > 0L) grouping_key(list(variables = variables, name = name), keys, seen)
+  }
+  label <- function(variables) {
+    key <- key_of(variables)
+    joins <- vapply(variables, expression_label, "")
+    list(label = as.character(key_labels(key, seen)), joins = joins)
   }
   stated$series <- if (!is.null(series)) {
-    list(
-      name = series$name, time = key_labels(time, seen),
-      label = as.character(key_labels(of_series, seen)),
-      joins = vapply(series$variables, expression_label, "")
-    )
+    c(list(name = series$name, time = key_labels(time, seen)), label(series$variables))
   }
-  list(keys = unique(c(keys, of_groups, of_series)), stated = stated)
+  stated$strata <- if (!is.null(strata)) label(strata)
+  list(keys = unique(c(keys, of_groups, key_of(series$variables), key_of(strata))), stated = stated)
 }
 
 linear_arguments <- function(expr) {
@@ -93,10 +97,10 @@ variable_key <- function(expr, seen) {
   if (is.symbol(expr)) {
     return(as.character(expr))
   }
-  markers <- c("linear", "ar1", "offset", shape_markers, smooth_markers)
+  markers <- c("linear", "ar1", "strata", "offset", shape_markers, smooth_markers)
   if (is_bar(expr) || special_name(expr, seen$env) %in% markers) {
     abort_term(
-      expr, "cannot stand inside linear(), a shape, ar1() or a group's term. Add it with `+`."
+      expr, "cannot stand inside linear(), a shape or another special term. Add it with `+`."
     )
   }
   read_call(expr, seen)
@@ -164,6 +168,9 @@ unstate <- function(expr, env) {
   if (name == "ar1") {
     series <- read_series(list(expr))
     return(call("(", sum_of_calls(c(series$time, series$variables))))
+  }
+  if (name == "strata") {
+    return(call("(", sum_of_calls(read_strata(list(expr)))))
   }
   if (name %in% c("linear", shape_markers)) {
     return(call("(", sum_of_calls(as.list(expr)[-1L])))

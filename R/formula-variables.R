@@ -115,7 +115,7 @@ read_interaction <- function(expr, seen) {
 # A call's key is its text behind a control character, to keep it apart from a column so named.
 read_call <- function(expr, seen) {
   name <- special_name(expr, seen$env)
-  if (name %in% c("linear", "ar1")) {
+  if (name %in% c("linear", "ar1", "strata")) {
     return(stated_key(expr, seen))
   }
   if (name %in% shape_markers) {

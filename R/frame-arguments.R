@@ -3,7 +3,7 @@
 #' The rows and variables that a formula and its companions choose
 #'
 #' @param arguments The environment of a function with the arguments `formula`, `data`, `family`,
-#'   `weights`, `subset`, `offset` and `na.action`.
+#'   `weights`, `subset`, `offset`, `id` and `na.action`.
 #' @param caller The environment that it was called from.
 #' @return The checked `formula` and `data`, the `variables` from `formula_frame()` and the `rows`
 #'   from `select_rows()`.
@@ -12,16 +12,16 @@ read_formula_arguments <- function(arguments, caller) {
   formula <- check_formula(arguments$formula, caller)
   data <- if (!is.null(arguments$data)) as_columns(arguments$data, "data")
   given <- lapply(
-    c(weights = "weights", subset = "subset", offset = "offset"), evaluate_argument, arguments,
-    data, list(caller, environment(formula))
+    c(weights = "weights", subset = "subset", offset = "offset", id = "id"), evaluate_argument,
+    arguments, data, list(caller, environment(formula))
   )
-  variables <- formula_frame(formula, data, given$offset)
+  variables <- formula_frame(formula, data, given$offset, given$id$expr)
   variables$design$locals <- capture_locals(formula, names(data), variables$rows)
   na_action <- check_na_action(arguments$na.action, caller)
   variables <- split_off_outputs(variables, arguments$family, arguments$along, na_action)
   diagnose_variables(variables, arguments$family, data)
   rows <- select_rows(
-    variables, row_names(data), given$weights$value, given$subset$value, na_action
+    variables, row_names(data), given$weights$value, given$subset$value, na_action, given$id$value
   )
   list(formula = formula, data = data, variables = variables, rows = rows)
 }

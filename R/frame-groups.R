@@ -96,7 +96,7 @@ needed_variables <- function(fit, left_out = fit[["left_out"]], has_errors = !dr
   stated <- design$stated
   kept <- stated$groups[!seq_along(stated$groups) %in% left_out]
   labels <- c(stated$linear$labels, slope_labels(kept), vapply(kept, `[[`, "", "label"))
-  labels <- c(labels, if (has_errors) series_labels(design))
+  labels <- c(labels, if (has_errors) series_labels(design), stated$strata$label)
   is_needed <- design$labels %in% labels | seq_along(design$labels) <= (stated$flexible %or% Inf)
   offsets <- unlist(lapply(design$offsets, `[[`, "inputs"))
   unique(as.character(c(unlist(inputs_by_label(design)[is_needed]), offsets)))

@@ -49,8 +49,10 @@ stack_responses <- function(fit, y, label) {
   if (!is.matrix(fitted)) {
     return(c(fitted, y))
   }
-  both <- rbind(unclass(fitted), unclass(y))
-  structure(both, class = oldClass(fitted), type = attr(fitted, "type"))
+  if (has_causes(y)) {
+    y <- with_first_cause(y, attr(fitted, "states")[[1L]])
+  }
+  like_surv(rbind(unclass(fitted), unclass(y)), fitted)
 }
 
 # Whether the response was given as classes, and not as numbers of successes.

@@ -88,6 +88,7 @@ diagnosed_matrix <- function(fit, newdata) {
     warn_hidden_levels(fit, newdata)
   }
   diagnose_newdata(fit, newdata, columns)
+  check_known_strata(fit, x, columns)
   x
 }
 

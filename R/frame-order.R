@@ -10,7 +10,7 @@
 #'   is coded by.
 #' @noRd
 order_by_content <- function(x, response, columns, key) {
-  by_row <- Filter(length, response[c("y", "upper", "weights", "offset")])
+  by_row <- Filter(length, response[row_fields])
   by_row <- c(by_row, if (!is.null(response$shares)) matrix_columns(response$shares))
   is_factor <- level_counts(columns) > 0L
   ranks <- refine_ranks(numeric(nrow(x)), by_row, identity)

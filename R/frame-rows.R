@@ -4,13 +4,13 @@
 #'
 #' @param variables A list as from `formula_frame()` or `xy_frame()`.
 #' @param row_names The data's `row.names` attribute, or `NULL`.
-#' @param weights,subset The arguments' values, or `NULL`.
+#' @param weights,subset,id The arguments' values, or `NULL`.
 #' @param na_action A function, its name, or `NULL` to keep rows with missing predictors.
-#' @return The `frame` (response, predictors, then `(weights)` and `(offset)` if any), its
-#'   `na.action` as in `lm()`, the counts of rows `dropped`, the fitted rows' `positions` in the data,
-#'   and the `inputs` there.
+#' @return The `frame` (response, predictors, then any `(weights)`, `(offset)` and `(id)`), its
+#'   `na.action` as in `lm()`, the counts of rows `dropped`, the fitted rows' `positions` in the
+#'   data, the `inputs` there, and any rows that were `joined`.
 #' @noRd
-select_rows <- function(variables, row_names, weights, subset, na_action) {
+select_rows <- function(variables, row_names, weights, subset, na_action, id = NULL) {
   rows <- variables$rows
   predictors <- variables$predictors
   response <- check_response(variables$response, variables$label, rows)
@@ -26,6 +26,7 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
   check_unique(c("(weights)", "(offset)"), c(names(columns), "(weights)", "(offset)"))
   columns[["(weights)"]] <- weights
   columns[["(offset)"]] <- variables$offset
+  if (!is.null(id)) columns[["(id)"]] <- check_ids(id, rows)
   frame <- new_frame(columns, if (is.null(row_names)) .set_row_names(rows) else row_names)
   chosen <- seq_len(rows)
   if (!is.null(subset)) {
@@ -42,9 +43,12 @@ select_rows <- function(variables, row_names, weights, subset, na_action) {
     chosen <- chosen[copies]
   }
   is_blank <- chosen %in% variables$blank
+  warn_of_lost_starts(frame)
   selected <- drop_rows(frame, na_action, stated_labels(variables$design), is_blank)
   warn_emptied(columns, .subset(selected$frame, 1L + seq_along(predictors)))
   selected$positions <- chosen[!seq_along(chosen) %in% selected$na.action]
+  check_subjects(selected$frame, variables$design)
+  selected <- join_spans(selected)
   if (length(variables$inputs) > 0L) {
     selected$inputs <- lapply(variables$inputs, take_rows, selected$positions)
   }

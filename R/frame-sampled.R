@@ -15,7 +15,7 @@ training_matrix <- function(fit) {
 shard_data <- function(fit, x, shard) {
   rows <- fit$order
   rows <- rows[(fit$shard[rows] %or% 1L) == shard & !rows %in% fit$wild]
-  response <- subset_response(fit$response, rows)
+  response <- without_slack(subset_response(fit$response, rows))
   data <- if (is.null(fit[["copies"]])) {
     c(one_class_a_row(rows, response), power = 1)
   } else {

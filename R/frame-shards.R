@@ -39,9 +39,9 @@ deal_shards <- function(shards, y, key, copies = NULL) {
   shard
 }
 
-# The response, with 0 for a time whose end was not seen.
+# The response, with 0 for a value that is censored on the right.
 seen_values <- function(response) {
-  replace(response$y, response$upper == Inf, 0)
+  replace(pmax(response$y, -.Machine$double.xmax), response$upper == Inf, 0)
 }
 
 # Shards are averaged, so one that has not seen something pulls it towards its prior.
@@ -52,7 +52,7 @@ check_shards_see_all <- function(fit, x) {
   }
   is_missed <- function(rows) length(rows) > 0L && length(unique(shard[rows])) < max(shard)
   any_missed <- function(kinds) any(vapply(kinds, is_missed, NA))
-  lacked <- c(hurdle = "positive value", lognormal = "event")[fit$family]
+  lacked <- c(hurdle = "positive value", lognormal = "event", hazard = "event")[fit$family]
   if (!is.na(lacked) && is_missed(which(seen_values(fit$response) > 0))) {
     abort_mlabs("argument", "Some of the `shards` have no ", lacked, " to fit. Use fewer shards.")
   }
@@ -77,6 +77,9 @@ rows_by_outcome <- function(fit) {
   observed <- as.matrix(family$observed(fit$response))
   if (family$classes == "two") {
     observed <- cbind(observed, 1 - observed)
+  }
+  if (has_hazard(fit)) {
+    return(split(seq_len(nrow(observed)), fit$response$strata %or% 0))
   }
   if (!has_noise_scale(fit$family)) lapply(matrix_columns(observed > 0), which)
 }

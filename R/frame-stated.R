@@ -7,7 +7,8 @@ lacks_stated <- function(frame, labels, dropped) {
   if (any(lacks)) {
     warn_mlabs(
       "data", "Rows with no ", enumerate(quote_name(labels[vapply(gaps, any, NA)])), " are ",
-      "dropped, since linear terms, groups and ar1() need a value: ", format_count(sum(lacks)), "."
+      "dropped, since linear terms, groups, ar1() and strata() need a value: ",
+      format_count(sum(lacks)), "."
     )
   }
   lacks

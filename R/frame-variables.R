@@ -6,16 +6,17 @@
 #' @param formula A two-sided formula.
 #' @param data A list from `as_columns()`, or `NULL`.
 #' @param offset `NULL`, or the `offset` argument as from `evaluate_argument()`.
+#' @param id The expression given as `id`, whose columns `.` leaves out.
 #' @return `response`, its `label`, a list of `predictors`, the total `offset`, `from_dot` (see
 #'   `formula_variables()`), the `inputs` of transformations that are no predictors themselves, the
 #'   positions of the `blank` rows, and `design`.
 #' @noRd
-formula_frame <- function(formula, data, offset) {
+formula_frame <- function(formula, data, offset, id = NULL) {
   env <- environment(formula)
   blank <- if (any(all.vars(formula[[2L]]) %in% names(data))) blank_rows(data)
   data <- clear_rows(data, blank)
   response <- learn_response(formula[[2L]], data, env)
-  variables <- formula_variables(formula, names(data), response$columns)
+  variables <- formula_variables(formula, names(data), c(response$columns, all.vars(id)))
   labels <- variables$labels
   # A misspelt name after a minus sign would leave its column in the model.
   find_columns(variables$removed, data, env)

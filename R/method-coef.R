@@ -6,7 +6,8 @@
 #' `(Intercept)` is reported only if the formula has no flexible predictor, since otherwise the
 #' flexible part can take any share of it. In a multinomial fit each class after the first has
 #' coefficients for its log odds against the first, named as in `virginica:width`. A hurdle fit has
-#' a second set for the probit of a positive value, named as in `positive:width`.
+#' a second set for the probit of a positive value, named as in `positive:width`. Those of a hazard
+#' are log hazard ratios, with a set for each of several causes, named as in `death:age`.
 #'
 #' @param object A fit made by [mlabs()].
 #' @param parm Names or positions of coefficients. By default all.
@@ -22,7 +23,7 @@
 #' @importFrom stats coef
 #' @export
 coef.mlabs <- function(object, ...) {
-  draws <- coefficient_draws(check_fit(object, "object"))
+  draws <- all_coefficients(object)
   if (ncol(draws) > 0L) colMeans(draws)
 }
 
@@ -59,8 +60,15 @@ vcov.mlabs <- function(object, ...) {
   stats::cov(require_coefficients(object))
 }
 
+all_coefficients <- function(fit) {
+  if (is_causes(fit)) {
+    return(by_cause(fit, coefficient_draws))
+  }
+  coefficient_draws(check_fit(fit, "object"))
+}
+
 require_coefficients <- function(fit) {
-  draws <- coefficient_draws(check_fit(fit, "object"))
+  draws <- all_coefficients(fit)
   if (ncol(draws) == 0L) {
     abort_mlabs(
       "argument", "The fit has no coefficients. Put a variable inside linear() to give it one, as ",

@@ -16,6 +16,8 @@
 #'   takes the weights of the fitted rows, or the trials that `newdata` shows, and otherwise 1. For
 #'   new binomial responses they are the trials.
 #' @param ndraws,draws A whole number: how many evenly spaced draws to return. `NULL` returns all.
+#' @param type,times A string and a numeric vector, or `NULL`: for times to an event, a curve as in
+#'   [predict.mlabs()], by default survival. Its times are a third dimension.
 #' @param pars,regex_pars Character vectors: names of quantities, and regular expressions for more.
 #'   If both are `NULL`, all are taken.
 #' @param seed A whole number, which leaves R's generator untouched, or `NULL` to draw from it.
@@ -26,7 +28,7 @@
 #'   draws by quantities. The others give a matrix of draws by rows:
 #'   * `posterior_linpred()`: the linear predictor, with the offset.
 #'   * `posterior_epred()`: the expected response, whose mean is `predict(type = "response")`. For
-#'     survival it is the mean time, where `predict()` gives the median.
+#'     log-normal times it is the mean time, where `predict()` gives the median.
 #'   * `posterior_predict()`: new responses, drawn with R's generator. Binomial ones are numbers of
 #'     successes after `cbind(successes, failures)`, and otherwise shares. Classes and grades
 #'     are their positions, or after columns of counts, counts with the classes as a third
@@ -95,9 +97,13 @@ posterior_linpred.mlabs <- function(object, transform = FALSE, newdata = NULL, o
 #' @rdname mlabs_draws
 #' @exportS3Method rstantools::posterior_epred
 posterior_epred.mlabs <- function(object, newdata = NULL, offset = NULL, ndraws = draws, ...,
-                                  draws = NULL) {
+                                  draws = NULL, type = NULL, times = NULL) {
   check_fit(object, "object", takes_stripped = TRUE)
   object <- check_draw_options(object, ..., known = names(formals()))
+  if (!is.null(type) || !is.null(times)) {
+    request <- curve_request(object, check_choice(type %or% "survival", curve_types, "type"), times)
+    return(curve_draws(thinned(object, ndraws), encode_causes(object, newdata, offset), request))
+  }
   at <- draws_at(object, encode_newdata(object, newdata, offset), ndraws)
   name_classes(get_family(object$family)$expected(at$link, at$parameters), object)
 }

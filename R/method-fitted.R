@@ -18,6 +18,7 @@
 #'   the [family.mlabs()] of the fit. For survival times these three are of the logarithm. A
 #'   censored time has no residual. In the continuous family the first two are divided by the row's
 #'   own spread over `sigma()`, so their spread is even and stays in the response's units.
+#'   A hazard's are those of its count of events, so `"response"` gives `"martingale"` residuals.
 #'   Classes, grades, shares and hurdles have only the first.
 #'   `"quantile"` is the normal score of the chance of a smaller response, with ties broken at
 #'   random but repeatably; it is near standard normal if the model suits the data.
@@ -47,8 +48,9 @@ residuals.mlabs <- function(object,
                             ...) {
   check_dots_empty(..., known = names(formals()))
   check_fit(object, "object")
+  if (has_hazard(object) && identical(type, "martingale")) type <- "response"
   type <- check_choice(type, residual_types, "type")
-  if (type == "quantile") {
+  if (type == "quantile" || has_hazard(object)) {
     return(glm_residuals(object, type))
   }
   fitted <- predict.mlabs(object)
@@ -60,6 +62,9 @@ residual_types <- c("response", "pearson", "deviance", "working", "quantile")
 
 # `fitted` and the result are padded for excluded rows.
 glm_residuals <- function(fit, type, fitted) {
+  if (has_hazard(fit) && type != "quantile") {
+    return(pad_excluded(fit, event_residuals(events_by_row(fit), type), rows = NULL))
+  }
   observed <- pad_excluded(fit, get_family(fit$family)$observed(fit$response))
   if (type == "response") {
     return(observed - fitted)

@@ -78,10 +78,13 @@ predictive_error.mlabs <- function(object, newdata = NULL, ...) {
 bayes_R2.mlabs <- function(object, ...) {
   check_numeric_fit(object, "bayes_R2")
   check_draw_options(object, ..., known = character())
+  if (has_hazard(object)) {
+    abort_mlabs("argument", "A hazard has no such R-squared. See summary() and concordance().")
+  }
   weights <- object$response$weights
   share <- proportions(if (is.null(weights)) rep(1, nrow(object$frame)) else weights)
   variance <- function(draws) drop((draws - drop(draws %*% share))^2 %*% share)
-  if (get_family(object$family)$log_axes) {
+  if (!is.null(object$response$upper)) {
     fitted <- posterior_linpred.mlabs(object, ...)
     noise <- parameter_traces(object)$sigma^2
   } else {
@@ -142,18 +145,6 @@ check_numeric_fit <- function(fit, generic) {
       "argument", generic, "() needs numbers, and ", lack, " use predict() or posterior_epred()."
     )
   }
-}
-
-# A row that cannot be predicted has no interval.
-central_intervals <- function(draws, level) {
-  ends <- vapply(seq_len(ncol(draws)), function(j) {
-    if (anyNA(draws[, j])) c(NA, NA) else interval_ends(draws[, j], level)
-  }, numeric(2L))
-  structure(t(ends), dimnames = list(colnames(draws), end_labels(level)))
-}
-
-end_labels <- function(level) {
-  paste0(signif(50 + c(-50, 50) * level, 10L), "%")
 }
 
 # A response on the scale of `posterior_predict()`.

@@ -14,6 +14,9 @@ left_out_scores <- function(fit) {
   join <- function(name) do.call(rbind, lapply(blocks, `[[`, name))
   observed <- join("observed")
   predicted <- join("predicted")
+  if (has_hazard(fit)) {
+    return(c(partial_scores(fit, rows, predicted), rows = length(rows)))
+  }
   share <- proportions(fit$response$weights[rows] %or% rep(1, length(rows)))
   # A scale that keeps squares finite in any units.
   unit <- max(abs(observed), .Machine$double.xmin)
@@ -39,12 +42,14 @@ left_out_means <- function(fit, block) {
     ratios[is.na(ratios)] <- 1
     proportions(pmin(ratios, mean(ratios) * sqrt(length(ratios))))
   })
-  values <- on_scale(fit, at, if (family$log_axes) "link" else "response")
-  observed <- if (family$log_axes) {
-    log(family$as_simulated(response, take_rows(at$link, 1L), lapply(at$parameters, take_rows, 1L)))
+  is_censorable <- !is.null(response$upper)
+  values <- if (is_censorable) at$link else on_scale(fit, at, "response")
+  observed <- if (is_censorable && !has_hazard(fit)) {
+    family$as_simulated(response, take_rows(at$link, 1L), lapply(at$parameters, take_rows, 1L))
   } else {
     family$observed(response)
   }
+  if (family$log_axes) observed <- log(observed)
   by_row <- function(values) matrix(values, length(block$rows))
   list(observed = by_row(observed), predicted = by_row(colSums(values * as.vector(weights))))
 }
@@ -52,6 +57,7 @@ left_out_means <- function(fit, block) {
 describe_left_out <- function(fit, scores) {
   family <- get_family(fit$family)
   measure <- if (family$classes == "none") "root mean squared error" else "error rate"
+  if (has_hazard(fit)) measure <- "partial log loss for each event"
   paste0(
     "Leave-one-out ", measure, if (family$log_axes) " of the log", ": ",
     format(scores[["error"]], digits = 3L), "; R-squared: ",

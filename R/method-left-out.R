@@ -31,12 +31,14 @@ map_left_out <- function(fit, use, rows = seq_len(nrow(fit$frame)), ndraws = NUL
       dim(link) <- dim(link)[1:2]
     }
     response <- subset_response(fit$response, rows[block])
-    log_lik <- function(link) get_family(fit$family)$log_lik(response, link, parameters)
+    log_lik <- function(link) {
+      get_family(fit$family)$log_lik(response, with_strata(link, fit, own$x), parameters)
+    }
     use(list(
       rows = rows[block], log_lik = integrate_link(link, normals, log_lik),
       draw = function() {
         link[] <- stats::rnorm(length(link), normals$mean, normals$sd)
-        list(link = link, parameters = parameters)
+        list(link = with_strata(link, fit, own$x), parameters = parameters)
       }
     ))
   })

@@ -11,7 +11,7 @@
 #'
 #' A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 #' fit has shards, whose combined draws only approximate the posterior, use [mlabs_cv()]. A row with
-#' a weight is left out whole.
+#' a weight is left out whole, and so are all rows of a subject of `id`.
 #'
 #' @param x A fit made by [mlabs()].
 #' @param ... For `loo()`, named arguments of [loo::loo.matrix()]. For `waic()` it must be empty.
@@ -26,9 +26,9 @@ NULL
 #' @rdname mlabs_loo
 #' @exportS3Method loo::loo
 loo.mlabs <- function(x, ...) { # nolint: object_name_linter.
-  check_fit(x, "x")
   check_loo_options(...)
-  log_lik <- marginal_log_lik(x)
+  log_lik <- subject_log_lik(x)
+  x <- cause_fits(x)[[1L]]
   estimate <- function(..., r_eff = relative_efficiency(log_lik, chain_positions(x))) {
     loo::loo(log_lik, r_eff = r_eff, ...)
   }
@@ -39,7 +39,15 @@ loo.mlabs <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method loo::waic
 waic.mlabs <- function(x, ...) { # nolint: object_name_linter.
   check_dots_empty(...)
-  structure(loo::waic(marginal_log_lik(check_fit(x, "x"))), yhash = response_signature(x))
+  structure(loo::waic(subject_log_lik(x)), yhash = response_signature(cause_fits(x)[[1L]]))
+}
+
+# Draws by rows, or by the subjects of `id` in the order in which they first come.
+subject_log_lik <- function(fit) {
+  if (is_causes(fit)) check_outputs(fit) else check_fit(fit, "x")
+  log_lik <- Reduce(`+`, lapply(cause_fits(fit), marginal_log_lik))
+  id <- fit$frame[["(id)"]]
+  if (is.null(id)) log_lik else unname(t(rowsum(t(log_lik), match(id, id))))
 }
 
 # loo drops what it does not know, such as a second fit or `newdata`. brms's `pointwise` only

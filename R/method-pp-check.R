@@ -41,9 +41,9 @@ pp_check.mlabs <- function(object, type = plotfun, ndraws = nreps, ..., # nolint
     left_out$draws %or% replicate_as_observed(object, ndraws)
   }
   if (startsWith(type, "km_")) {
-    arguments$status_y <- event_status(object)
+    arguments$status_y <- event_status(object$response, "Kaplan-Meier curves need")
     observed <- object$response$y
-  } else if (get_family(object$family)$log_axes) {
+  } else if (has_curves(object)) {
     observed <- log(observed)
     replicated <- log(replicated)
   } else if (grepl("^(bars|rootogram)", type) && is_count_columns(object$frame[[1L]])) {
@@ -121,14 +121,4 @@ expected_as_drawn <- function(fit, ndraws) {
   check_numeric_fit(fit, "ppc_error_binned")
   # Survival times are compared by their logarithms, whose mean is that of the median.
   posterior_linpred.mlabs(fit, transform = TRUE, ndraws = ndraws)
-}
-
-event_status <- function(fit) {
-  response <- fit$response
-  if (is.null(response$upper) || any(is.finite(response$upper) & response$upper > response$y)) {
-    abort_mlabs(
-      "argument", "Kaplan-Meier curves need survival times that are censored only on the right."
-    )
-  }
-  as.integer(is.finite(response$upper))
 }

@@ -17,7 +17,10 @@
 #'   or the median survival time; `"link"` gives the linear predictor; `"class"` gives the most
 #'   probable class. For classes, `"prob"` is another name for `"response"`. `"quantile"` and `"sd"`
 #'   describe a new observation, with both its noise and the uncertainty of the fit. `"zero"` gives
-#'   the probability of an exact zero, in the hurdle and beta families.
+#'   the probability of an exact zero, in the hurdle and beta families. For times to an event,
+#'   `"survival"`, `"hazard"`, `"cumhaz"`, `"incidence"` and `"rmst"` give curves at `times`: see
+#'   [mlabs_survival], which also says what the hazard family's `"response"` is.
+#' @param times A numeric vector: the times at which to give a curve.
 #' @param interval A string. `"credible"`, or `"confidence"`, is an interval for the value that
 #'   `type` names, and `"prediction"` one for a new observation.
 #' @param level A number between 0 and 1: the probability in the equal-tailed interval.
@@ -61,7 +64,7 @@ predict.mlabs <- function(object, newdata = NULL,
                           offset = NULL, weights = NULL, cores = getOption("mc.cores", 2L),
                           se.fit = FALSE, ..., na.action = "na.pass", # nolint: object_name.
                           probs = c(0.1, 0.5, 0.9), re_formula = NULL,
-                          re.form = NULL, ndraws = NULL) { # nolint: object_name_linter.
+                          re.form = NULL, ndraws = NULL, times = NULL) { # nolint: object_name.
   check_dots_empty(..., known = names(formals()))
   check_na_pass(na.action)
   object <- keep_groups(check_fit(object, "object", takes_stripped = TRUE), re_formula, re.form)
@@ -71,8 +74,15 @@ predict.mlabs <- function(object, newdata = NULL,
   level <- check_level(level)
   cores <- check_cores(cores)
   check_request(object, type, interval)
-  check_extras(type, interval, check_flag(se.fit, "se.fit"), has_probs = !missing(probs))
+  check_extras(object, type, interval, check_flag(se.fit, "se.fit"), !missing(probs), times)
   check_grade_errors(object, interval, se.fit)
+  if (is_curve_type(object, type, interval)) {
+    asked <- if (type == "quantile") probs else times
+    return(predict_curves(object, newdata, offset, type, asked, interval, level, se.fit))
+  }
+  if (has_hazard(object) && interval == "prediction") {
+    return(predict_times(object, newdata, offset, level))
+  }
   pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
   if (type %in% c("quantile", "sd")) {
     rows <- encode_observations(object, newdata, offset, weights)
@@ -94,11 +104,20 @@ predict.mlabs <- function(object, newdata = NULL,
   list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
 }
 
-check_extras <- function(type, interval, has_se, has_probs) {
-  if (has_se && !type %in% c("response", "link", "zero")) {
+is_curve_type <- function(fit, type, interval) {
+  type %in% curve_types ||
+    (type == "quantile" && has_curves(fit) && (has_hazard(fit) || interval == "credible"))
+}
+
+check_extras <- function(fit, type, interval, has_se, has_probs, times) {
+  is_curve <- is_curve_type(fit, type, interval)
+  if (!is.null(times) && !type %in% curve_types) {
+    abort_mlabs("argument", "`times` needs the `type` ", toString(quote_value(curve_types)), ".")
+  }
+  if (has_se && !is_curve && !type %in% c("response", "link", "zero")) {
     abort_mlabs("argument", "`se.fit` cannot go with `type = \"", type, "\"`.")
   }
-  if (type %in% c("quantile", "sd") && interval != "none") {
+  if (type %in% c("quantile", "sd") && !is_curve && interval != "none") {
     abort_mlabs("argument", "`interval` cannot go with `type = \"", type, "\"`.")
   }
   if (has_probs && type != "quantile") {
@@ -132,7 +151,13 @@ check_prediction_type <- function(type, fit) {
   if (is_one_of("numeric", "raw")) {
     return("response")
   }
-  check_choice(type, c("response", "link", "class", "quantile", "sd", "zero"), "type")
+  usual <- c("response", "link", "class", "quantile", "sd", "zero")
+  if (identical(type, usual)) {
+    return("response")
+  }
+  # Abbreviations that meant one of the usual types still do.
+  is_usual <- is.character(type) && isTRUE(!is.na(pmatch(type, usual)))
+  check_choice(type, c(usual, if (!is_usual) curve_types), "type")
 }
 
 # Takes the names that `lm()` and parsnip use as well.
@@ -257,17 +282,24 @@ as_classes <- function(codes, fit) {
   factor(match(fit$levels, levels)[codes], seq_along(levels), levels, ordered = is.ordered(y))
 }
 
-# After `na.exclude`, results for the fitted rows get an NA for each row that was dropped.
-pad_excluded <- function(fit, result) {
-  if (!inherits(fit$na.action, "exclude")) {
-    return(result)
+# Results for the fitted rows, for the rows of the data: one for each of those that were joined, and
+# after `na.exclude` an NA for each that was dropped.
+pad_excluded <- function(fit, result, rows = fit[["joined"]]$rows) {
+  if (inherits(fit$na.action, "exclude")) {
+    rows <- rows %or% seq_len(NROW(result))
+    all_rows <- seq_len(length(rows) + length(fit$na.action))
+    rows <- rows[match(all_rows, all_rows[-unclass(fit$na.action)])]
   }
-  all_rows <- seq_len(NROW(result) + length(fit$na.action))
-  rows <- match(all_rows, all_rows[-unclass(fit$na.action)])
-  if (length(dim(result)) == 3L) result[rows, , , drop = FALSE] else take_rows(result, rows)
+  if (is.null(rows) || length(dim(result)) < 3L) {
+    return(if (is.null(rows)) result else take_rows(result, rows))
+  }
+  array(matrix(result, nrow(result))[rows, ], c(length(rows), dim(result)[-1L]), dimnames(result))
 }
 
 check_grade_errors <- function(fit, interval, has_se) {
+  if (has_se && interval == "prediction" && has_hazard(fit)) {
+    abort_mlabs("argument", "`se.fit` is of the hazard, and a prediction `interval` is of a time.")
+  }
   if (has_se && interval == "prediction" && get_family(fit$family)$ordered) {
     abort_mlabs(
       "argument", "`se.fit` is of each grade's probability, and a prediction `interval` is of the ",

@@ -77,3 +77,13 @@ describe_widths <- function(fit) {
     "follow no one score, so the cut points vary; compare `family = \"multinomial\"`"
   }
 }
+
+count_events <- function(fit) {
+  format_count(round(sum((fit$response$weights %or% 1) * is.finite(fit$response$upper))))
+}
+
+describe_changes <- function(fit) {
+  if (has_hazard(fit) && mean(parameter_draws(fit)$.changing) > 0.9) {
+    "some change with time; mlabs_importance(fit, type = \"change\") says which"
+  }
+}

@@ -25,7 +25,7 @@ print.mlabs <- function(x, digits = 3, ...) {
   means <- paste(names(means), vapply(means, format, "", digits = digits), collapse = ", ")
   print_fields(c(
     describe_fit(x), Noise = if (has_spread(x)) describe_noise(x),
-    Grades = describe_widths(x),
+    Grades = describe_widths(x), Effects = describe_changes(x),
     Wild = if (!is.null(x$wild)) paste0(describe_wild_rows(x, x$wild), ", set aside"),
     Means = means, Hint = family_hint(x)
   ))
@@ -53,8 +53,8 @@ describe_fit <- function(fit) {
   columns <- fit$design$columns
   is_grouping <- rep_len(columns$is_grouping %or% FALSE, length(columns$name))
   predictors <- columns$name[!is_grouping]
-  groups <- paste(format_count(lengths(columns$levels)), "of", columns$name)
-  groups <- groups[group_columns(fit$design)]
+  sizes <- paste(format_count(lengths(columns$levels)), "of", columns$name)
+  groups <- sizes[group_columns(fit$design)]
   c(
     Response = names(fit$frame)[[1L]],
     Family = get_family(fit$family)$describe(fit$levels),
@@ -64,7 +64,13 @@ describe_fit <- function(fit) {
     Groups = if (length(groups) > 0L) toString(groups),
     Shapes = describe_shapes(fit),
     Errors = if (has_series(fit)) describe_series(fit),
-    Rows = paste0(format_count(nrow(fit$frame)), describe_dropped(fit$dropped)),
+    Strata = if (length(strata_column(fit$design)) > 0L) sizes[[strata_column(fit$design)]],
+    Rows = paste0(
+      format_count(nrow(fit$frame)),
+      if (!is.null(fit[["joined"]])) paste(", joined from", format_count(count_given(fit))),
+      describe_dropped(fit$dropped)
+    ),
+    Events = if (has_hazard(fit) && !is_stripped(fit)) count_events(fit),
     Prior = format(fit$prior),
     Draws = describe_run(fit)
   )

@@ -61,7 +61,7 @@
 #'   * `loo`: the leave-one-out `error` and `r_squared`, and how many `rows` they are of. The error
 #'     is a root mean square, or for classes the share that is misclassified; their R-squared is
 #'     that of the Brier score. Survival times are logged, and censored ones drawn within their
-#'     bounds.
+#'     bounds. A hazard is scored by its partial likelihood: see [mlabs_survival].
 #' @seealso [plot.mlabs()] for traces, and [mlabs_draws] for the draws themselves.
 #' @examples
 #' summary(mlabs(dist ~ speed, cars, seed = 1))
@@ -170,8 +170,4 @@ describe_draws <- function(fit, draws, level) {
   }
   table <- as.data.frame(t(apply(draws, 2L, describe)))
   stats::setNames(table, c("mean", "sd", "lwr", "upr", "rhat", "ess_bulk", "ess_tail"))
-}
-
-interval_ends <- function(values, level) {
-  stats::quantile(values, 0.5 + c(-0.5, 0.5) * level, names = FALSE)
 }

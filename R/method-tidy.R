@@ -138,6 +138,9 @@ new_residuals <- function(fit, newdata, type, fitted) {
     message("`.resid` is left out. ", cause)
     NULL
   }
+  if (has_hazard(fit)) {
+    return(NULL)
+  }
   if (type != "response") {
     return(omit("New rows have only `type.residuals = \"response\"`."))
   }
@@ -170,14 +173,17 @@ as_data_frame <- function(data, name) {
 
 # Makes the results for the fitted rows line up with data that do or do not hold the dropped rows.
 pad_to_rows <- function(fit, rows) {
-  if (!rows %in% (nrow(fit$frame) + c(0L, length(fit$na.action)))) {
+  if (rows == nrow(fit$frame)) {
+    fit[c("joined", "na.action", "dropped")] <- list(NULL, NULL, 0L * fit$dropped)
+  }
+  if (!rows %in% (count_given(fit) + c(0L, length(fit$na.action)))) {
     abort_mlabs(
       "argument", "`data` has ", format_count(rows), " rows, but ", format_count(nrow(fit$frame)),
       " were fitted. Give other rows as `newdata`."
     )
   }
   if (!is.null(fit$na.action)) {
-    class(fit$na.action) <- if (rows > nrow(fit$frame)) "exclude" else "omit"
+    class(fit$na.action) <- if (rows > count_given(fit)) "exclude" else "omit"
   }
   fit
 }

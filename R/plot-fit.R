@@ -15,6 +15,9 @@
 #' log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
 #' Shares and hurdles have quantile residuals. At most 5,000 rows are drawn.
 #'
+#' For a hazard the last three are survival in thirds of the rows by risk, fitted as lines and
+#' observed as points; deviance residuals; and observed over expected events by risk.
+#'
 #' @param x A fit made by [mlabs()].
 #' @param which A character vector: the panels to draw.
 #' @param ... Graphical parameters for [par()], which hold while the panels are drawn.
@@ -38,7 +41,9 @@ plot.mlabs <- function(x, which = c("trace", "fitted", "residuals", "calibration
   for (name in names(trace)) {
     plot_trace(trace[[name]], name, chain_draws(x))
   }
-  if (length(panels) > 0L) {
+  if (length(panels) > 0L && has_hazard(x)) {
+    hazard_panels(x, panels)
+  } else if (length(panels) > 0L) {
     shown <- fitted_rows(x)
     draw <- if (is.null(x$levels)) {
       list(fitted = plot_observed, residuals = plot_residuals, calibration = plot_coverage)
@@ -76,11 +81,8 @@ observed_points <- function(shown) {
   if (!any(censored)) {
     return(list(y = shown$observed, symbol = 16L))
   }
-  on_left <- shown$response$y == 0
-  list(
-    y = ifelse(on_left, shown$response$upper, shown$response$y),
-    symbol = ifelse(censored, ifelse(on_left, 6L, 2L), 16L)
-  )
+  symbol <- ifelse(is_left_censored(shown$response), 6L, 2L)
+  list(y = seen_bounds(shown$response), symbol = ifelse(censored, symbol, 16L))
 }
 
 point_colour <- function() {

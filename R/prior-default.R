@@ -38,6 +38,9 @@ default_settings <- function(prior, size, predictor) {
   if (predictor$kind == "spread") {
     return(spread_settings(settings))
   }
+  if (predictor$kind == "change") {
+    return(change_settings(settings))
+  }
   # A width's first term must overcome long odds, so grades that follow one score keep one.
   if (predictor$kind == "width") {
     return(replace(settings, c("count", "intercept_sd"), list(c(1e-4, 0.05), NULL)))
@@ -74,6 +77,14 @@ spread_settings <- function(settings) {
   settings$max_order <- min(settings$max_order, 2L)
   settings$phi <- list(kind = "gamma_precision", shape = 3, rate = 1.5)
   settings$intercept_sd <- 1
+  settings
+}
+
+# Hazards are proportional unless the data show otherwise, and then few and simple terms change.
+change_settings <- function(settings) {
+  settings$count <- c(0.3, 0.5)
+  settings$max_order <- min(max(settings$max_order - 1L, 1L), 2L)
+  settings$phi <- list(kind = "gamma_precision", shape = 3, rate = 0.75)
   settings
 }
 

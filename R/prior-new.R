@@ -213,9 +213,15 @@ resolve_prior <- function(prior, p, family, levels = NULL, n = Inf) {
   shared <- resolved[[1L]][names(resolved[[1L]]) != "predictor"]
   prior[names(shared)] <- shared
   complete <- function(own, predictor) {
-    # A width of grades that followed a monotone variable could reverse a grade's cumulative chance.
-    monotonicity <- switch(predictor$kind, spread = "ignored", width = "unread", "kept")
-    c(own$predictor, prior["max_terms"], monotonicity = monotonicity)
+    # A width of grades, or a change over time, that followed a monotone variable could reverse it.
+    monotonicity <- switch(predictor$kind, spread = "ignored", width = , change = "unread", "kept")
+    own <- c(own$predictor, prior["max_terms"], monotonicity = monotonicity)
+    if (predictor$kind == "change") {
+      # The baseline has the change that all rows share, and a change is an interaction with time.
+      own[c("intercept_sd", "integrated")] <- NULL
+      if (prior$kind != "default" || prior$max_order == 1L) own$max_terms <- 0L
+    }
+    own
   }
   prior$predictors <- Map(complete, resolved, predictors)
   prior

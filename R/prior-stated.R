@@ -20,7 +20,7 @@ state_parts <- function(fit, x, find_controls) {
   linear <- orthonormal_columns(columns, values)
   values <- values[, linear$kept, drop = FALSE]
   check_sharded_columns(linear$columns, values, fit$shard)
-  takes_stated <- function(own) !own$kind %in% c("spread", "width")
+  takes_stated <- function(own) own$kind %in% c("noise", "class", "count")
   predictors <- unname(Filter(takes_stated, fit_predictors(fit)))
   fit$prior$stated <- list(
     linear = linear$columns, controls = find_controls(fit, linear$columns, values),
@@ -32,6 +32,7 @@ state_parts <- function(fit, x, find_controls) {
   }
   if (stated$flexible == 0L) {
     fit$prior$predictors <- lapply(fit$prior$predictors, without_flexible_parts)
+    if (has_hazard(fit)) fit$prior$predictors[[2L]]$intercept_sd <- NULL
   }
   fit
 }

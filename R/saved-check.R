@@ -23,8 +23,10 @@ check_fit <- function(fit, name = "fit", takes_stripped = FALSE) {
   }
   if (is_outputs(fit)) {
     abort_mlabs(
-      "outputs", "This takes a fit of one response, and not of several or of curves. Give it one ",
-      "of `fit$components`, or see ?mlabs_outputs for what takes them all."
+      "outputs", "This takes a fit of one response, and not ",
+      if (is_causes(fit)) "of competing risks" else "of several or of curves",
+      ". Give it one of `fit$components`, or see ?mlabs_",
+      if (is_causes(fit)) "survival" else "outputs", " for what takes them all."
     )
   }
   if (!takes_stripped) {
@@ -169,10 +171,16 @@ valid_prior <- function(fit) {
   )
 }
 
+# The rows that were kept, before any were joined.
+count_given <- function(fit) {
+  max(nrow(fit$frame), length(fit[["joined"]]$rows))
+}
+
 valid_na_action <- function(fit) {
   omitted <- unclass(fit$na.action)
   is_counts(fit$dropped, 2L) && is_counts(c(integer(), omitted), length(omitted)) &&
-    sum(fit$dropped) <= length(omitted) && all(omitted <= nrow(fit$frame) + length(omitted))
+    sum(fit$dropped) <= length(omitted) &&
+    all(omitted <= count_given(fit) + length(omitted))
 }
 
 is_list_of_lists <- function(x, depth) {
@@ -191,11 +199,23 @@ fit_checks <- list(
     all(vapply(fit$inputs, function(x) is.atomic(x) && NROW(x) == nrow(fit$frame), NA))
   },
   response = function(fit) {
-    by_row <- Filter(Negate(is.null), fit$response[c("y", "upper", "weights", "offset")])
+    by_row <- Filter(Negate(is.null), fit$response[row_fields])
     all(
       identical(fit$response$family, fit$family), is_counts(fit$response$classes, 1L),
       "y" %in% names(by_row), lengths(by_row) == nrow(fit$frame), vapply(by_row, is.double, NA),
       !anyNA(fit$response$y), dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
+    )
+  },
+  joined = function(fit) {
+    rows <- fit[["joined"]]$rows
+    length(rows) == NROW(fit[["joined"]]$y) && all(rows %in% seq_len(nrow(fit$frame)))
+  },
+  `response$cuts` = function(fit) {
+    strata <- lengths(fit$design$columns$levels[strata_column(fit$design)])
+    !has_hazard(fit) || all(
+      is.double(fit$response$cuts), length(fit$response$cuts) > 1L, diff(fit$response$cuts) > 0,
+      !is.null(fit$response$entry), !is.null(fit$response$slack),
+      identical(sort(as.integer(fit$response$ranks)), seq_len(sum(strata)))
     )
   },
   copies = function(fit) {

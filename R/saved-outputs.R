@@ -4,6 +4,14 @@ is_outputs <- function(fit) {
   inherits(fit, "mlabs_outputs")
 }
 
+is_causes <- function(fit) {
+  inherits(fit, "mlabs_causes")
+}
+
+cause_fits <- function(fit) {
+  if (is_causes(fit)) fit$components else list(fit)
+}
+
 is_curves <- function(fit) {
   !is.null(fit[["along"]])
 }
@@ -30,7 +38,9 @@ output_checks <- list(
       sum(vapply(shard_runs(own$chains[[1L]]), run_draws, 1L))
     }, 1L)
     count <- ncol(if (is_curves(fit)) fit$basis$loadings else fit$frame[[1L]])
-    all(draws == draws[[1L]]) && length(names(draws)) == count
+    causes <- if (is_causes(fit)) attr(fit$frame[[1L]], "states")
+    all(draws == draws[[1L]]) && length(names(draws)) == length(draws) &&
+      if (is_causes(fit)) all(names(draws) %in% causes) else length(draws) == count
   },
   basis = function(fit) {
     basis <- fit$basis

@@ -57,7 +57,7 @@ axe_data.mlabs <- function(x, verbose = FALSE, ...) {
     fit$response <- subset_response(fit$response, rows)
     fit$order <- seq_along(rows)
     fit$dropped[] <- 0L
-    fit[c("copies", "wild", "na.action")] <- NULL
+    fit[c("copies", "wild", "na.action", "joined")] <- NULL
     fit["shard"] <- list(fit$shard[rows])
     fit
   })
@@ -87,7 +87,7 @@ telling_rows <- function(fit) {
     x <- replace(as.double(x), !is.finite(x), NA)
     c(which.min(x), which.max(x), match(TRUE, is.na(x), 1L), match(TRUE, x != round(x), 1L))
   }
-  response <- fit$response[c("y", "upper", "weights", "offset")]
+  response <- fit$response[row_fields]
   columns <- c(fit$frame, fit[["inputs"]], response, fit["shard"])
   sampled <- utils::head(fit$order, 200L)
   sort(unique(c(sampled, unlist(lapply(Filter(length, columns), of_column), use.names = FALSE))))

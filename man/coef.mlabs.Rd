@@ -37,7 +37,8 @@ under the names that \code{\link[=lm]{lm()}} gives them. See \link{mlabs_terms}.
 \code{(Intercept)} is reported only if the formula has no flexible predictor, since otherwise the
 flexible part can take any share of it. In a multinomial fit each class after the first has
 coefficients for its log odds against the first, named as in \code{virginica:width}. A hurdle fit has
-a second set for the probit of a positive value, named as in \code{positive:width}.
+a second set for the probit of a positive value, named as in \code{positive:width}. Those of a hazard
+are log hazard ratios, with a set for each of several causes, named as in \code{death:age}.
 }
 \examples{
 fit <- mlabs(len ~ linear(supp) + dose, ToothGrowth, seed = 1)

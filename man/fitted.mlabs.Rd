@@ -31,6 +31,7 @@
 the \code{\link[=family.mlabs]{family.mlabs()}} of the fit. For survival times these three are of the logarithm. A
 censored time has no residual. In the continuous family the first two are divided by the row's
 own spread over \code{sigma()}, so their spread is even and stays in the response's units.
+A hazard's are those of its count of events, so \code{"response"} gives \code{"martingale"} residuals.
 Classes, grades, shares and hurdles have only the first.
 \code{"quantile"} is the normal score of the chance of a smaller response, with ties broken at
 random but repeatably; it is near standard normal if the model suits the data.}

@@ -27,7 +27,8 @@ mlabs(x, ...)
   shards = 1,
   ...,
   choices = list(),
-  along = NULL
+  along = NULL,
+  id = NULL
 )
 
 \method{mlabs}{default}(
@@ -50,7 +51,8 @@ mlabs(x, ...)
   ...,
   choices = list(),
   along = NULL,
-  shapes = NULL
+  shapes = NULL,
+  id = NULL
 )
 }
 \arguments{
@@ -70,8 +72,9 @@ looked up where the formula was written.}
 \item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{Gamma("log")},
 \code{binomial("probit")} or \code{binomial("logit")}; or one of the strings \code{"continuous"},
 \code{"gaussian"}, \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"probit"}, \code{"logit"}, \code{"multinomial"},
-\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"} and \code{"lognormal"}. Numbers get \code{"continuous"},
-which learns the spread and shape of the noise. See \link{mlabs_families}.}
+\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"}, \code{"lognormal"}, \code{"hazard"} and
+\code{"censored"}. Numbers get \code{"continuous"}, which learns the spread and shape of the noise. See
+\link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
 continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the
@@ -111,6 +114,9 @@ if the chains are too short to give that many.}
 
 \item{along}{A number for each column of a matrix response, which makes its rows curves; or
 \code{NULL}. See \link{mlabs_outputs}.}
+
+\item{id}{A label for each row, or \code{NULL}: in the hazard family, whose row it is. Like \code{weights},
+it may name a column of \code{data}, which \code{.} then leaves out. See \link{mlabs_survival}.}
 
 \item{y}{The response, with one value for each row of \code{x}. A matrix gives several: see
 \link{mlabs_outputs}.}

@@ -26,7 +26,8 @@ mlabs_cv(
   ...,
   along = NULL,
   groups = NULL,
-  time = NULL
+  time = NULL,
+  id = NULL
 )
 }
 \arguments{
@@ -48,8 +49,9 @@ looked up where the formula was written.}
 \item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{Gamma("log")},
 \code{binomial("probit")} or \code{binomial("logit")}; or one of the strings \code{"continuous"},
 \code{"gaussian"}, \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"probit"}, \code{"logit"}, \code{"multinomial"},
-\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"} and \code{"lognormal"}. Numbers get \code{"continuous"},
-which learns the spread and shape of the noise. See \link{mlabs_families}.}
+\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"}, \code{"lognormal"}, \code{"hazard"} and
+\code{"censored"}. Numbers get \code{"continuous"}, which learns the spread and shape of the noise. See
+\link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
 continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the
@@ -93,6 +95,9 @@ Like \code{weights}, it may name a column of \code{data}.}
 
 \item{time}{A number, date or time for each row, or \code{NULL}: each fold is then a stretch of time,
 and is predicted from the rows before it. It may name a column of \code{data}.}
+
+\item{id}{A label for each row, or \code{NULL}: in the hazard family, whose row it is. Like \code{weights},
+it may name a column of \code{data}, which \code{.} then leaves out. See \link{mlabs_survival}.}
 }
 \value{
 A list of class \code{mlabs_cv}:
@@ -125,6 +130,8 @@ changes the scores.
 Random folds judge new rows among the known ones. To judge new groups, give \code{groups}. To judge
 forecasts, give \code{time}: the rows are cut into \code{folds + 1} stretches of about equal size, of which
 the first is only fitted. Rows at one time stay together.
+
+The rows of a subject of \code{id} stay together, and are scored as one.
 
 Classes are dealt evenly among random folds. Transformations in the formula are computed once,
 from all rows. So is whether shares can be exactly 0 or 1, and whether a hurdle's values are

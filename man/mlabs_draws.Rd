@@ -36,7 +36,9 @@ posterior_epred.mlabs(
   offset = NULL,
   ndraws = draws,
   ...,
-  draws = NULL
+  draws = NULL,
+  type = NULL,
+  times = NULL
 )
 
 posterior_predict.mlabs(
@@ -80,6 +82,9 @@ and one with the log of no exposure gets a count of 0.}
 
 \item{ndraws, draws}{A whole number: how many evenly spaced draws to return. \code{NULL} returns all.}
 
+\item{type, times}{A string and a numeric vector, or \code{NULL}: for times to an event, a curve as in
+\code{\link[=predict.mlabs]{predict.mlabs()}}, by default survival. Its times are a third dimension.}
+
 \item{weights}{A positive number for each row, with the meaning that it has in \code{\link[=mlabs]{mlabs()}}. \code{NULL}
 takes the weights of the fitted rows, or the trials that \code{newdata} shows, and otherwise 1. For
 new binomial responses they are the trials.}
@@ -93,7 +98,7 @@ draws by quantities. The others give a matrix of draws by rows:
 \itemize{
 \item \code{posterior_linpred()}: the linear predictor, with the offset.
 \item \code{posterior_epred()}: the expected response, whose mean is \code{predict(type = "response")}. For
-survival it is the mean time, where \code{predict()} gives the median.
+log-normal times it is the mean time, where \code{predict()} gives the median.
 \item \code{posterior_predict()}: new responses, drawn with R's generator. Binomial ones are numbers of
 successes after \code{cbind(successes, failures)}, and otherwise shares. Classes and grades
 are their positions, or after columns of counts, counts with the classes as a third

@@ -15,7 +15,8 @@ mlabs_effects(
   rows = 1000,
   ndraws = NULL,
   cores = getOption("mc.cores", 2L),
-  along = NULL
+  along = NULL,
+  times = NULL
 )
 }
 \arguments{
@@ -28,7 +29,8 @@ scale, with a warning if others come from the same variable.}
 \item{type}{A string: whether to average on the \code{"response"} or the \code{"link"} scale, as in
 \code{\link[=predict.mlabs]{predict.mlabs()}}. For the continuous family, \code{"spread"} averages the standard deviation of the
 noise in a row of weight 1. For the hurdle and beta families, \code{"zero"} averages the chance of a
-zero.}
+zero. For times to an event, \code{"survival"}, \code{"hazard"}, \code{"cumhaz"}, \code{"incidence"} and \code{"rmst"}
+give standardised curves, from 400 draws unless \code{ndraws} is given.}
 
 \item{grid}{A named list with the values to use for some or all of \code{variables}, or \code{NULL}. By
 default a predictor takes its observed values or levels, or if there are more than \code{points} of
@@ -52,6 +54,8 @@ variable has several columns, and 100 for \code{observed}.}
 \item{cores}{A whole number: the most threads to use.}
 
 \item{along}{A numeric vector: for a fit of curves, the points to give. \code{NULL} takes up to 50.}
+
+\item{times}{A numeric vector: the times of those curves. \code{NULL} takes 41 over the follow-up.}
 }
 \value{
 A data frame of class \code{mlabs_effects} with a row for each grid point, the first predictor
@@ -59,6 +63,7 @@ varying fastest. It has a column for each predictor, then \code{class} for a mul
 posterior mean \code{fit}, and the band \code{lwr} and \code{upr}. A predictor that has one of those names
 gets \code{.1} added to it. For several responses a first column names the \code{response}. For curves
 there is a row for each point \code{along} at each point of a grid, whose default size is 7.
+Standardised curves have columns \code{time} and any \code{cause}, and a grid of 5, or 20 for one time.
 }
 \description{
 Partial dependence: the chosen predictors are set to each point of a grid in every row, the

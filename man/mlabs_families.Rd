@@ -25,10 +25,13 @@ a shape and a rate.
    \code{"negbin"} \tab Counts that vary more \tab Mean \tab Counts \cr
    \code{"hurdle"} \tab Zero, or else an amount or a count \tab Mean \tab Counts \cr
    \code{"lognormal"} \tab \code{\link[survival:Surv]{survival::Surv()}} or times \tab Median time \tab Counts \cr
+   \code{"hazard"} \tab Times to events: see \link{mlabs_survival} \tab Hazard, or curves \tab Counts \cr
+   \code{"censored"}, \code{gaussian()} \tab A \code{Surv} of numbers that are not times \tab Mean \tab Counts \cr
 }
 
 
-With \code{family = NULL}, a \code{Surv} is log-normal; a factor or text with three or more observed
+With \code{family = NULL}, a \code{Surv} is log-normal, or a hazard if it has starts or causes. A factor or
+text with three or more observed
 classes is multinomial; one with two, a logical, and numbers that are all 0 or 1 are probit;
 and other numbers are continuous, or Gaussian under the paper's, the LABS and the LARK priors.
 \code{print()} suggests \code{"ordinal"} for an ordered factor, and \code{"hurdle"} or \code{"beta"} for a heap of
@@ -214,8 +217,15 @@ at all is predicted to be zero.
 The log of the time is normal about the link with standard deviation \code{sigma}, which has the
 Gaussian family's prior on standardised log times. Censoring may be on the right, on the left
 or to an interval, and is taken to be independent of the time given the predictors. Late entry
-and competing risks are not offered. A prediction interval is of a new, uncensored time, and a
+and competing risks need \code{"hazard"}. A prediction interval is of a new, uncensored time, and a
 censored row has no residual. \code{\link[=survfit.mlabs]{survfit.mlabs()}} gives survival curves with bands.
+}
+
+\section{Censored numbers}{
+
+A \code{Surv} under \code{gaussian()} is normal about the link, as in a Tobit model, and may be negative.
+Write \code{Surv(y, seen, type = "left")} for readings under a detection limit, or
+\code{Surv(low, high, type = "interval2")}. Predictions are of the value itself, without censoring.
 }
 
 \section{Approximations}{
@@ -228,14 +238,15 @@ variance.
 \item Those variables mix slowly for a count of 40 times \code{size} or more, and for a logit row with 40
 or more successes to each failure. Such a row's likelihood is replaced by a normal mixture that
 is within 0.2\% of it, except in a tail of chance under 1e-7, where the mixture is heavier.
-\item Where a row of the probit, ordinal or log-normal family stands for more than 32 like latent
-variables, their sum is drawn at once, with its exact mean and variance and nearly its
+\item Where a row of the probit, ordinal, log-normal or censored family stands for more than 32 like
+latent variables, their sum is drawn at once, with its exact mean and variance and nearly its
 skewness.
 \item In the probit and ordinal families and at censored times, the fractional part of a weight has
 one latent variable with the mean, variance and skewness that it needs.
 }
 
-A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none. Their
+A hurdle has the short cuts of its halves. The Poisson, gamma and beta families have none, and a
+hazard only reads its integral over time from a fine table. Their
 moves are proposed under a normal approximation, and accepted or refused by the exact
 likelihood.
 

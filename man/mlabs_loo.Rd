@@ -31,7 +31,7 @@ covariance was learned from all the rows, which leaves a little optimism.
 
 A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 fit has shards, whose combined draws only approximate the posterior, use \code{\link[=mlabs_cv]{mlabs_cv()}}. A row with
-a weight is left out whole.
+a weight is left out whole, and so are all rows of a subject of \code{id}.
 }
 \examples{
 \dontshow{if (requireNamespace("loo")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -34,6 +34,9 @@ has seen these rows, so a flexible one covers a little more. For classes it is t
 Residuals allow for weights and, for counts, for the fitted variance. Survival times are on the
 log scale, and a censored one is an open triangle at its bound, pointing to where the time lies.
 Shares and hurdles have quantile residuals. At most 5,000 rows are drawn.
+
+For a hazard the last three are survival in thirds of the rows by risk, fitted as lines and
+observed as points; deviance residuals; and observed over expected events by risk.
 }
 \examples{
 plot(mlabs(Ozone ~ ., airquality, seed = 1))

@@ -19,7 +19,8 @@
   probs = c(0.1, 0.5, 0.9),
   re_formula = NULL,
   re.form = NULL,
-  ndraws = NULL
+  ndraws = NULL,
+  times = NULL
 )
 }
 \arguments{
@@ -33,7 +34,9 @@ missing values and new levels.}
 or the median survival time; \code{"link"} gives the linear predictor; \code{"class"} gives the most
 probable class. For classes, \code{"prob"} is another name for \code{"response"}. \code{"quantile"} and \code{"sd"}
 describe a new observation, with both its noise and the uncertainty of the fit. \code{"zero"} gives
-the probability of an exact zero, in the hurdle and beta families.}
+the probability of an exact zero, in the hurdle and beta families. For times to an event,
+\code{"survival"}, \code{"hazard"}, \code{"cumhaz"}, \code{"incidence"} and \code{"rmst"} give curves at \code{times}: see
+\link{mlabs_survival}, which also says what the hazard family's \code{"response"} is.}
 
 \item{interval}{A string. \code{"credible"}, or \code{"confidence"}, is an interval for the value that
 \code{type} names, and \code{"prediction"} one for a new observation.}
@@ -67,6 +70,8 @@ draws a new group from the population. \code{NA} or \code{~0} keeps none. A form
 \item{ndraws}{A whole number, or \code{NULL} for all: how many evenly spaced draws to summarise. Fewer
 take less time, and give less precise intervals. A plain mean that is linear in the draws is
 quicker from all of them, and ignores it.}
+
+\item{times}{A numeric vector: the times at which to give a curve.}
 }
 \value{
 A numeric vector with one value for each row; with an interval, a matrix with columns

@@ -38,7 +38,7 @@ See \link{mlabs_series}.
 \item \code{loo}: the leave-one-out \code{error} and \code{r_squared}, and how many \code{rows} they are of. The error
 is a root mean square, or for classes the share that is misclassified; their R-squared is
 that of the Brier score. Survival times are logged, and censored ones drawn within their
-bounds.
+bounds. A hazard is scored by its partial likelihood: see \link{mlabs_survival}.
 }
 }
 \description{

@@ -12,11 +12,13 @@ survfit.mlabs(
   offset = NULL,
   ...,
   se.fit = TRUE,
-  conf.type = "log"
+  conf.type = "log",
+  start.time = NULL
 )
 }
 \arguments{
-\item{formula}{A fit made by \code{\link[=mlabs]{mlabs()}} with \code{family = "lognormal"}. The generic fixes its name.}
+\item{formula}{A fit made by \code{\link[=mlabs]{mlabs()}} with \code{family = "hazard"} or \code{"lognormal"}. The generic
+fixes its name.}
 
 \item{newdata}{A data frame or matrix with one row for each curve.}
 
@@ -34,6 +36,8 @@ thinned to 200 if there are more. The curves are exact at these times; \code{sum
 
 \item{conf.type}{A string: \code{"none"} leaves out the band. survival's other names all give the same
 band, since quantiles do not depend on the scale.}
+
+\item{start.time}{A number, or \code{NULL}: the curves are then of those who survive to it.}
 }
 \value{
 A \link[survival:survfit.object]{survival::survfit.object} like that of a Cox model. Its \code{surv}, \code{lower} and \code{upper}
@@ -42,10 +46,12 @@ each. \code{std.err} and \code{std.chaz} are the posterior standard deviations o
 the cumulative hazard. From these survival approximates a band of \code{conf.type} \code{"log"} when it
 plots the hazard or another level. The numbers at risk and of events describe the training
 data, with an event that was censored to the left or to an interval counted at its upper bound.
+Under competing risks \code{pstate} takes the place of \code{surv}, and it and the band are arrays of
+times by rows by \code{states}.
 }
 \description{
 Gives the posterior mean chance of surviving past each time, with a pointwise equal-tailed
-band, from a fit of the log-normal family.
+band. Under competing risks it gives the chance of each state: free of events, or each cause.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -56,5 +62,5 @@ plot(curves, conf.int = TRUE, col = 1:2, xlab = "Days", ylab = "Survival")
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{mlabs_families}
+\link{mlabs_survival}
 }

@@ -14,7 +14,7 @@ use mlabs_core::threads::Progress;
 const NANOSECONDS: f64 = 200.0;
 
 /// A family's link or outcome, from the `family` and `parameters` of a request.
-fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) -> Result<T> {
+pub fn read<T>(request: &Fields, draws: usize, side: fn(&str, &Draws) -> Result<T>) -> Result<T> {
     let mut parameters = Vec::new();
     if !request.get("parameters").is_null() {
         let stored = Fields::stored(&request.get("parameters"))?;

@@ -15,6 +15,7 @@ mod reserve;
 mod simd;
 mod stated;
 mod stored;
+mod survival;
 
 use extendr_api::prelude::*;
 
@@ -27,4 +28,5 @@ extendr_module! {
     use model;
     use predict;
     use simd;
+    use survival;
 }

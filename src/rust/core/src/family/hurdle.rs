@@ -213,6 +213,7 @@ impl Outcome for Halves {
             y,
             upper: y,
             weight: 1.0,
+            ..seen
         };
         let (sign, positive) = if seen.y == 0.0 {
             (-1.0, vec![0.0; self.draws])

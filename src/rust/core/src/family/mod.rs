@@ -6,15 +6,16 @@
 
 mod beta;
 mod binomial;
+mod censored;
 pub(crate) mod continuous;
 mod counts;
 mod gamma;
 mod gaussian;
+pub mod hazard;
 mod hurdle;
 mod link;
 mod logistic;
 mod logit;
-mod lognormal;
 mod math;
 mod mixture;
 mod multinomial;
@@ -55,7 +56,9 @@ fn entry(name: &str) -> Result<Entry> {
         "student" => Ok(student::ENTRY),
         "negbin" => Ok(negbin::ENTRY),
         "poisson" => Ok(poisson::ENTRY),
-        "lognormal" => Ok(lognormal::ENTRY),
+        "lognormal" => Ok(censored::LOGNORMAL),
+        "censored" => Ok(censored::NORMAL),
+        "hazard" => Ok(hazard::ENTRY),
         "gamma" => Ok(gamma::ENTRY),
         "beta" => Ok(beta::ENTRY),
         "ordinal" => Ok(ordinal::ENTRY),

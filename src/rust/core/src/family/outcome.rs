@@ -16,6 +16,7 @@ const MIN_SAMPLES: usize = 2000;
 pub struct Observation {
     pub y: f64,
     pub upper: f64,
+    pub entry: f64,
     pub weight: f64,
 }
 

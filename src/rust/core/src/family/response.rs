@@ -9,9 +9,14 @@ pub struct Response {
     pub family: String,
     /// The value, successes, class (from 0), count or lower time of each row.
     pub y: Vec<f64>,
-    /// The upper time of each row of a survival response; otherwise empty. A time
-    /// censored on the left has `y` 0, and one censored on the right is infinite here.
+    /// The upper bound of each row, if rows can be censored; otherwise empty. One censored on the
+    /// right is infinite here. One censored on the left has `y` 0 if a time, or else minus infinity.
     pub upper: Vec<f64>,
+    /// For a hazard: when each row starts and its stratum from 0, either of which may be empty; and
+    /// the ends of the intervals. `form` counts the strata.
+    pub entry: Vec<f64>,
+    pub strata: Vec<f64>,
+    pub cuts: Vec<f64>,
     /// Precisions (Gaussian, Student, gamma), trials (binomial) or counts of each row;
     /// empty if all are 1. Successes, trials and counts may be fractions.
     pub weights: Vec<f64>,
@@ -38,6 +43,9 @@ impl Response {
             family: self.family.clone(),
             y: pick(&self.y),
             upper: pick(&self.upper),
+            entry: pick(&self.entry),
+            strata: pick(&self.strata),
+            cuts: self.cuts.clone(),
             weights: pick(&self.weights),
             offset: pick(&self.offset),
             classes: self.classes,
@@ -48,13 +56,20 @@ impl Response {
     pub(super) fn check(&self) -> Result<()> {
         require(self.rows() > 0, "the response has no rows")?;
         require(
-            [&self.upper, &self.weights, &self.offset]
-                .iter()
-                .all(|part| part.is_empty() || part.len() == self.rows()),
+            [
+                &self.upper,
+                &self.entry,
+                &self.strata,
+                &self.weights,
+                &self.offset,
+            ]
+            .iter()
+            .all(|part| part.is_empty() || part.len() == self.rows()),
             "the response, weights and offset differ in length",
         )?;
+        let is_value = |&y: &f64| y.is_finite() || (y < 0.0 && self.family == "censored");
         require(
-            self.y.iter().chain(&self.offset).all(|v| v.is_finite()),
+            self.y.iter().all(is_value) && self.offset.iter().all(|v| v.is_finite()),
             "the response and offset must be finite",
         )?;
         require(

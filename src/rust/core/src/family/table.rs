@@ -84,7 +84,12 @@ impl<'a> LinkTable<'a> {
         score: impl Fn(&[f64], Observation) -> Vec<f64>,
     ) -> Result<Vec<f64>> {
         require(response.rows() > 0, "the response has no rows")?;
-        for part in [&response.y, &response.upper, &response.weights] {
+        for part in [
+            &response.y,
+            &response.upper,
+            &response.entry,
+            &response.weights,
+        ] {
             self.check_rows(part)?;
         }
         self.map_rows(1, progress, |row, values| {
@@ -92,6 +97,7 @@ impl<'a> LinkTable<'a> {
             let seen = Observation {
                 y,
                 upper: response.upper.get(row).copied().unwrap_or(y),
+                entry: response.entry.get(row).copied().unwrap_or(0.0),
                 weight: response.weights.get(row).copied().unwrap_or(1.0),
             };
             *values = score(values, seen);
@@ -119,6 +125,13 @@ impl<'a> LinkTable<'a> {
             }
         })?;
         failure.map_or(Ok(out), Err)
+    }
+
+    /// What `read` makes of each row's draws, one row after another.
+    pub fn join(&self, progress: &Progress, read: impl Fn(&[f64]) -> Vec<f64>) -> Result<Vec<f64>> {
+        let mut out = Vec::new();
+        self.map_rows(0, progress, |_, values| out.extend(read(values)))?;
+        Ok(out)
     }
 
     /// `weights` has one value a row, or none.

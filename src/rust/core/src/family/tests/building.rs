@@ -124,7 +124,8 @@ fn unsuitable_responses_are_refused() {
         refuses(name, |r| r.offset = vec![INF; 4]);
         refuses(name, |r| *r = r.subset(&[]));
     }
-    let is_bounded = |name: &&str| !["continuous", "gaussian", "student"].contains(name);
+    let is_bounded =
+        |name: &&str| !["continuous", "gaussian", "student", "censored"].contains(name);
     for name in NAMES.into_iter().filter(is_bounded) {
         refuses(name, |r| r.y[0] = -1.0);
     }
@@ -138,6 +139,10 @@ fn unsuitable_responses_are_refused() {
     refuses("negbin", |r| r.y[0] = 0.5);
     refuses("multinomial", |r| r.y[0] = 3.0);
     refuses("multinomial", |r| r.offset = vec![1.0; 4]);
+    refuses("censored", |r| r.upper[1] = INF);
+    refuses("hazard", |r| r.cuts[1] = 0.0);
+    refuses("hazard", |r| r.strata[0] = 2.0);
+    refuses("hazard", |r| r.upper[0] = 5.0);
     refuses("lognormal", |r| r.upper.clear());
     refuses("lognormal", |r| r.upper[0] = 0.5);
     refuses("lognormal", |r| r.upper[1] = 0.0);

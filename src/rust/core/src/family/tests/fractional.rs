@@ -40,6 +40,7 @@ fn family(name: &str, rows: Rows) -> Box<dyn Family> {
         weights: column(3),
         classes: 3,
         form: usize::from(name == "hurdle"),
+        ..Response::default()
     };
     if matches!(name, "probit" | "logit") {
         response.y = rows.iter().map(|row| row[0] * row[3]).collect();

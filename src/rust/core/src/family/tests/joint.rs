@@ -83,6 +83,7 @@ impl Model {
                 let mean = link[0].exp() * gamma(rng, known[0], known[0]);
                 Poisson::new(mean).map_or(0.0, |counts| counts.sample(rng))
             }
+            "censored" => return censor(row, link[0] + known[0] * normal(rng)),
             _ => return censor(row, link[0] + known[0] * normal(rng)).map(f64::exp),
         };
         [y; 2]
@@ -127,7 +128,7 @@ impl Simulator for Model {
     fn parameters(&self, rng: &mut Rng) -> Vec<f64> {
         let sigma = gamma(rng, 0.5 * NOISE.df, 0.5 * NOISE.df * NOISE.variance).powf(-0.5);
         match self.name {
-            "gaussian" | "lognormal" => vec![sigma],
+            "gaussian" | "lognormal" | "censored" => vec![sigma],
             "student" => {
                 let mut draws = std::iter::repeat_with(|| gamma(rng, DF.shape, DF.rate));
                 vec![sigma, draws.find(|&df| df >= 2.0).unwrap()]
@@ -260,6 +261,11 @@ fn multinomial() {
 #[test]
 fn negbin() {
     check("negbin", &[Fault::Precision, Fault::Prior]);
+}
+
+#[test]
+fn censored() {
+    check("censored", &[Fault::Censoring]);
 }
 
 #[test]

@@ -15,7 +15,7 @@ const NOISE: NoisePrior = NoisePrior {
     df: 0.01,
     variance: 0.01,
 };
-const NAMES: [&str; 13] = [
+const NAMES: [&str; 15] = [
     "continuous",
     "gaussian",
     "student",
@@ -29,6 +29,8 @@ const NAMES: [&str; 13] = [
     "beta",
     "ordinal",
     "hurdle",
+    "censored",
+    "hazard",
 ];
 
 /// Four rows with weights, an offset where allowed, and each kind of censoring.
@@ -43,6 +45,12 @@ fn example(name: &str) -> Response {
     match name {
         "multinomial" => (response.y[3], response.classes, response.offset) = (1.0, 3, Vec::new()),
         "lognormal" => response.upper = vec![1.0, 5.0, INF, 55.0],
+        "censored" => (response.y[1], response.upper) = (-INF, vec![1.0, 5.0, INF, 55.0]),
+        "hazard" => {
+            (response.y[1], response.upper) = (0.2, vec![1.0, 0.2, INF, 40.0]);
+            (response.entry, response.cuts) = (vec![0.0, 0.0, 0.5, 3.0], vec![0.0, 1.0, 9.0, 40.0]);
+            (response.strata, response.form) = (vec![0.0, 0.0, 1.0, 0.0], 2);
+        }
         "gamma" => response.y[1] = 0.01,
         "beta" => (response.y, response.form) = (vec![0.3, 0.0, 1.0, 0.85], 3),
         "ordinal" => (response.y[3], response.classes) = (1.0, 3),

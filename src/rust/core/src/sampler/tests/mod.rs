@@ -2,6 +2,7 @@
 
 mod correction;
 pub(crate) mod harness;
+mod hazard;
 mod lark;
 mod least_squares;
 mod moves;

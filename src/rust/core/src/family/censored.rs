@@ -1,7 +1,7 @@
-//! Survival times whose logarithm is normal about the link. A censored time
+//! Numbers that are normal about the link, or survival times whose logarithm is. A censored value
 //! is a latent variable, drawn within its bounds. Weights count rows.
 
-use super::link::Inverse;
+use super::link::{Identity, Inverse};
 use super::math::normal::{self, log_mass};
 use super::math::{slice, truncated};
 use super::noise::{standardisation_of, Noise, Normal};
@@ -15,13 +15,60 @@ use crate::random::Rng;
 use crate::regression::{Latents, Working};
 use std::iter::repeat;
 
-pub(super) const ENTRY: Entry = Entry {
-    build: |response, settings| Ok(Box::new(Lognormal::new(response, settings)?)),
+pub(super) const LOGNORMAL: Entry = Entry {
+    build: |response, settings| Ok(Box::new(Censored::new(response, settings, Scale::Log)?)),
     link: |_| Ok(Box::new(Inverse(f64::exp))),
-    outcome: |draws| Ok(Box::new(Times(Additive::new(draws, repeat(Normal))?))),
+    outcome: |draws| {
+        Ok(Box::new(Values(
+            Additive::new(draws, repeat(Normal))?,
+            Scale::Log,
+        )))
+    },
 };
 
-/// Bounds on a row's log time less its offset; equal if the time is uncensored.
+pub(super) const NORMAL: Entry = Entry {
+    build: |response, settings| Ok(Box::new(Censored::new(response, settings, Scale::Own)?)),
+    link: |_| Ok(Box::new(Identity)),
+    outcome: |draws| {
+        Ok(Box::new(Values(
+            Additive::new(draws, repeat(Normal))?,
+            Scale::Own,
+        )))
+    },
+};
+
+/// On which the response is normal.
+#[derive(Clone, Copy, PartialEq)]
+enum Scale {
+    Own,
+    Log,
+}
+
+impl Scale {
+    fn of(self, y: f64) -> f64 {
+        match self {
+            Self::Own => y,
+            Self::Log => y.ln(),
+        }
+    }
+
+    fn back(self, value: f64) -> f64 {
+        match self {
+            Self::Own => value,
+            Self::Log => value.exp(),
+        }
+    }
+
+    /// The log of the derivative of [`Self::back`].
+    fn log_slope(self, value: f64) -> f64 {
+        match self {
+            Self::Own => 0.0,
+            Self::Log => value,
+        }
+    }
+}
+
+/// Bounds on a row's value on that scale, less its offset; equal if it is uncensored.
 #[derive(Clone, Copy)]
 struct Row {
     index: usize,
@@ -56,47 +103,48 @@ impl Row {
 }
 
 /// The rows' bounds are standardised.
-struct Lognormal {
+struct Censored {
     seen: Vec<Row>,
     censored: Vec<Row>,
     /// The total weight of the uncensored rows.
     events: f64,
     noise: Noise,
-    /// The uncensored log times, in the user's units.
-    log_times: Vec<f64>,
+    /// [`Scale::log_slope`] at each uncensored row.
+    log_slopes: Vec<f64>,
 }
 
-/// The log density of a time whose logarithm is `error` standard deviations from the link.
-fn uncensored_log_density(error: f64, log_sigma: f64, log_time: f64) -> f64 {
-    normal::log_density(error) - log_sigma - log_time
+/// The log density of a value that is `error` standard deviations from the link.
+fn uncensored_log_density(error: f64, log_sigma: f64, log_slope: f64) -> f64 {
+    normal::log_density(error) - log_sigma - log_slope
 }
 
-fn log_times(response: &Response) -> Result<Vec<Row>> {
+fn read_bounds(response: &Response, scale: Scale) -> Result<Vec<Row>> {
     require(
         !response.upper.is_empty(),
-        "survival times need upper bounds",
+        "censored values need upper bounds",
     )?;
     let (counts, offset) = (response.positive_weights()?, response.baseline(0.0));
     (0..response.rows())
         .map(|index| {
-            let (lower, upper) = (response.y[index], response.upper[index]);
+            let [lower, upper] = [response.y[index], response.upper[index]].map(|y| scale.of(y));
             require(
-                (0.0..=upper).contains(&lower) && upper > 0.0 && (lower > 0.0 || upper.is_finite()),
-                "survival times must be positive, with their bounds in order",
+                lower <= upper && (lower.is_finite() || upper.is_finite()),
+                "bounds must be in order with one of them finite, and times must be positive",
             )?;
             Ok(Row {
                 index,
-                lower: lower.ln() - offset[index],
-                upper: upper.ln() - offset[index],
+                lower: lower - offset[index],
+                upper: upper - offset[index],
                 count: counts[index],
             })
         })
         .collect()
 }
 
-impl Lognormal {
-    fn new(response: &Response, settings: &Settings) -> Result<Self> {
-        let rows = log_times(response)?;
+impl Censored {
+    fn new(response: &Response, settings: &Settings, scale: Scale) -> Result<Self> {
+        let rows = read_bounds(response, scale)?;
+        let log_slope = |row: &Row| scale.log_slope(scale.of(response.y[row.index]));
         let (typical, counts): (Vec<_>, Vec<_>) =
             rows.iter().map(|r| (r.typical(), r.count)).unzip();
         let noise = Noise::new(settings, standardisation_of(&typical, &counts), 1.0)?;
@@ -108,7 +156,7 @@ impl Lognormal {
         let (seen, censored): (Vec<_>, Vec<_>) = standardised.partition(|r| r.lower == r.upper);
         Ok(Self {
             events: seen.iter().map(|row| row.count).sum(),
-            log_times: seen.iter().map(|row| response.y[row.index].ln()).collect(),
+            log_slopes: seen.iter().map(log_slope).collect(),
             seen,
             censored,
             noise,
@@ -131,7 +179,7 @@ impl Lognormal {
     }
 }
 
-impl Family for Lognormal {
+impl Family for Censored {
     fn standardisation(&self, _: usize) -> Standardisation {
         self.noise.standardisation
     }
@@ -171,9 +219,9 @@ impl Family for Lognormal {
     fn log_densities(&self, fitted: &[Vec<f64>]) -> Vec<f64> {
         let (fitted, sd) = (&fitted[0], self.noise.variance().sqrt());
         let (log_sigma, mut out) = (self.noise.sigma().ln(), vec![0.0; fitted.len()]);
-        for (row, log_time) in self.seen.iter().zip(&self.log_times) {
+        for (row, log_slope) in self.seen.iter().zip(&self.log_slopes) {
             let error = (row.lower - fitted[row.index]) / sd;
-            out[row.index] = row.count * uncensored_log_density(error, log_sigma, *log_time);
+            out[row.index] = row.count * uncensored_log_density(error, log_sigma, *log_slope);
         }
         for row in &self.censored {
             let (lower, upper) = row.error_bounds(fitted, sd.recip());
@@ -191,16 +239,16 @@ impl Family for Lognormal {
     }
 }
 
-/// The fitted value is the median time, and a new time is never censored.
-struct Times(Additive<Normal>);
+/// The fitted value is the median, and a new value is never censored.
+struct Values(Additive<Normal>, Scale);
 
-impl Outcome for Times {
+impl Outcome for Values {
     fn log_densities(&self, link: &[f64], seen: Observation) -> Vec<f64> {
-        let ends = [seen.y.ln(), seen.upper.ln()];
+        let ends = [seen.y, seen.upper].map(|y| self.1.of(y));
         let density = |(link, (sigma, _)): (&f64, &(f64, Normal))| {
             let [lower, upper] = ends.map(|end| (end - link) / sigma);
             if seen.y == seen.upper {
-                seen.weight * uncensored_log_density(lower, sigma.ln(), ends[0])
+                seen.weight * uncensored_log_density(lower, sigma.ln(), self.1.log_slope(ends[0]))
             } else {
                 seen.weight * log_mass(lower, upper)
             }
@@ -209,13 +257,13 @@ impl Outcome for Times {
     }
 
     fn simulate(&self, link: &[f64], _: f64, rng: &mut Rng) -> Vec<f64> {
-        let log_times = self.0.simulate(link, 1.0, rng);
-        log_times.into_iter().map(f64::exp).collect()
+        let values = self.0.simulate(link, 1.0, rng).into_iter();
+        values.map(|value| self.1.back(value)).collect()
     }
 
     fn to_expected(&self, fitted: &mut [f64]) {
         for (median, (sigma, _)) in fitted.iter_mut().zip(&self.0.noises) {
-            *median *= (0.5 * sigma * sigma).exp();
+            *median *= self.1.log_slope(0.5 * sigma * sigma).exp();
         }
     }
 
@@ -226,7 +274,7 @@ impl Outcome for Times {
         probs: [f64; 2],
         scratch: &mut Vec<f64>,
     ) -> Result<[f64; 2]> {
-        let log_times = self.0.predictive_interval(link, 1.0, probs, scratch)?;
-        Ok(log_times.map(f64::exp))
+        let ends = self.0.predictive_interval(link, 1.0, probs, scratch)?;
+        Ok(ends.map(|end| self.1.back(end)))
     }
 }
