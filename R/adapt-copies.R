@@ -23,8 +23,7 @@ choose_copies <- function(fit, x, fixed) {
 #' @param groups A list with each grouping's codes.
 #' @noRd
 find_copies <- function(x, response, is_number, surely = FALSE, groups = list()) {
-  # Times tie by rounding and at the end of follow-up, and a hazard has no noise to collapse.
-  if (holds_tallies(response) || (!surely && !is.null(response$entry))) {
+  if (holds_tallies(response)) {
     return(NULL)
   }
   parts <- Filter(length, response[c("y", "upper", "offset", "entry")])

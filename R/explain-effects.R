@@ -86,6 +86,12 @@ partial_dependence <- function(fit, variables, type, grid, points, newdata, rows
   fit <- without_series(fit)
   chosen <- check_variables(variables, fit)
   type <- check_explained_scale(type, c("response", "link"), fit)
+  for (name in intersect(variables, only_in_strata(fit$design))) {
+    abort_mlabs(
+      "argument", quote_name(name), " makes strata, which are no part of the link. Compare their ",
+      "curves, with `type = \"survival\"`."
+    )
+  }
   points <- check_count(points %or% (50L %/% length(variables)), "points", min = 2L)
   grid <- build_grid(grid, chosen$observed, points, fit$design$terms$calls)
   check_limit(

@@ -118,6 +118,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
     shares <- local_shares(fit, free, rows, request, table$total, type)
     ends <- apply(shares, 2L, interval_ends, level)
     table[observed_columns] <- list(colMeans(shares), ends[1L, ], ends[2L, ])
+    table <- table[!names %in% only_in_strata(fit$design), , drop = FALSE]
   }
   table <- table[order(-table[[if (pairs) "total" else "observed"]], -table$total), , drop = FALSE]
   structure(table, row.names = seq_len(nrow(table)), class = c("mlabs_importance", "data.frame"))

@@ -19,3 +19,11 @@ read_strata <- function(calls) {
 strata_column <- function(design) {
   match(design$stated$strata$label, design$columns$name)
 }
+
+# The names of the variables that make the strata, and that nothing else reads.
+only_in_strata <- function(design) {
+  stated <- design$stated
+  groups <- unlist(lapply(stated$groups, `[`, c("label", "joins")))
+  others <- c(design$labels[seq_len(stated$flexible %or% 0L)], stated$linear$labels, groups)
+  setdiff(unlist(stated$strata), others)
+}

@@ -69,6 +69,9 @@ glm_residuals <- function(fit, type, fitted) {
   if (type == "response") {
     return(observed - fitted)
   }
+  if (type == "quantile" && has_hazard(fit)) {
+    return(pad_excluded(fit, -completed_residuals(fit, seq_len(nrow(fit$frame)))))
+  }
   if (type == "quantile") {
     return(pad_excluded(fit, quantile_residuals(fit)))
   }

@@ -38,9 +38,9 @@ output_checks <- list(
       sum(vapply(shard_runs(own$chains[[1L]]), run_draws, 1L))
     }, 1L)
     count <- ncol(if (is_curves(fit)) fit$basis$loadings else fit$frame[[1L]])
-    causes <- if (is_causes(fit)) attr(fit$frame[[1L]], "states")
+    causes <- attr(fit$frame[[1L]], "states")
     all(draws == draws[[1L]]) && length(names(draws)) == length(draws) &&
-      if (is_causes(fit)) all(names(draws) %in% causes) else length(draws) == count
+      if (is.null(causes)) length(draws) == count else all(names(draws) %in% causes)
   },
   basis = function(fit) {
     basis <- fit$basis

@@ -3,7 +3,7 @@
 #
 #   Rscript bench/speed.R --sections=rows,threads
 #
-#   --sections    some of rows, threads, shards, use and loops; by default all but loops
+#   --sections    some of rows, threads, shards, use, events and loops; by default all but loops
 #   --replicates  a count or a range such as 3:5
 
 source("bench/lib/module.R")

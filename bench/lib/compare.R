@@ -66,7 +66,10 @@ against_best <- function(found) {
 #' The suites in which mlabs's loss meets a peer's.
 contests <- setdiff(
   names(suites),
-  c("search", "mixed", "treatment", "varying", "curves", "monotone", "trends", "forecasts")
+  c(
+    "search", "mixed", "treatment", "varying", "curves", "monotone", "trends", "forecasts",
+    "hazards", "trials"
+  )
 )
 
 #' The paper's figures under one of its headings, all of which it tuned.

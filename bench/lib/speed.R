@@ -45,8 +45,21 @@ timed_fit <- function(name, n, replicate) {
   time <- seconds(result <- methods[[name]]$predict(split))
   data.frame(
     n = as.integer(n), method = name, seconds = time, rmse = scores$rmse(result$fit, split$truth),
-    peak_mb = as.numeric(sub(" kB", "", system_field("/proc/self/status", "VmHWM"))) * 1024 / 1e6
+    peak_mb = peak_mb()
   )
+}
+
+peak_mb <- function() {
+  as.numeric(sub(" kB", "", system_field("/proc/self/status", "VmHWM"))) * 1024 / 1e6
+}
+
+# The value of this module's function `name`.
+in_new_process <- function(..., name) {
+  callr::r(args = list(name, list(...)), func = function(name, arguments) {
+    loader <- new.env()
+    sys.source("bench/lib/module.R", loader)
+    suppressWarnings(do.call(loader$module("speed")[[name]], arguments))
+  })
 }
 
 # The most rows that each method is given.
@@ -62,14 +75,7 @@ rows <- function(replicate) {
   })
   runs <- expand.grid(name = installed, n = 10^(2:6), stringsAsFactors = FALSE)
   runs <- runs[runs$n <= most_rows[runs$name], ]
-  in_new_process <- function(name, n, replicate) {
-    loader <- new.env()
-    sys.source("bench/lib/module.R", loader)
-    suppressWarnings(loader$module("speed")$timed_fit(name, n, replicate))
-  }
-  do.call(rbind, unname(Map(runs$name, runs$n, f = function(name, n) {
-    callr::r(in_new_process, list(name, n, replicate))
-  })))
+  do.call(rbind, unname(Map(in_new_process, runs$name, runs$n, replicate, name = "timed_fit")))
 }
 
 threads <- function(replicate) {
@@ -138,7 +144,28 @@ use <- function(replicate) {
   })))
 }
 
+#' A fit of 100,000 times to an event, or of as many counts with the same link.
+timed_events <- function(family, replicate) {
+  data <- friedman(1e5, replicate)$train
+  rate <- exp(as.vector(scale(data$y)) / 2)
+  data$y <- if (family == "poisson") {
+    stats::rpois(1e5, rate)
+  } else {
+    time <- sqrt(stats::rexp(1e5, rate))
+    end <- stats::runif(1e5, 0, 3)
+    survival::Surv(pmin(time, end), time <= end)
+  }
+  loadNamespace("survival")
+  data.frame(family, seconds = seconds(mlabs::mlabs(y ~ ., data, family)), peak_mb = peak_mb())
+}
+
+events <- function(replicate) {
+  do.call(rbind, lapply(c("poisson", "hazard"), in_new_process, name = "timed_events", replicate))
+}
+
 # Each instruction set's vector loops, beside the plain loop and the processor's limit.
 loops <- function(replicate) data.frame(bridge("wrap__time_loops"))
 
-sections <- list(rows = rows, threads = threads, shards = shards, use = use, loops = loops)
+sections <- list(
+  rows = rows, threads = threads, shards = shards, use = use, events = events, loops = loops
+)

@@ -9,6 +9,9 @@
 #   describes   the methods whose further results are wanted
 
 all <- do.call(c, lapply(
-  c("unseen", "paper", "development", "families", "distributions", "effects", "curves", "shapes"),
+  c(
+    "unseen", "paper", "development", "families", "distributions", "effects", "curves", "shapes",
+    "hazards"
+  ),
   function(file) module(file, "suites")$suites
 ))

@@ -38,6 +38,16 @@ study_families <- local({
       end <- rexp(n, 0.25)
       survival::Surv(pmin(time, end), time <= end)
     }),
+    # Its baseline is Weibull, and what it predicts is survival to time 1.
+    hazard = list(mean = function(link) exp(-exp(link)), draw = function(link, w) {
+      time <- (rexp(length(link)) / exp(link))^(1 / 1.4)
+      end <- rexp(length(link), 0.25)
+      survival::Surv(pmin(time, end), time <= end)
+    }),
+    censored = list(mean = identity, draw = function(link, w) {
+      y <- rnorm(length(link), link)
+      survival::Surv(pmax(y, -0.5), y > -0.5, type = "left")
+    }),
     ordinal = classes(function(link) {
       cbind(pnorm(-0.5 - link), pnorm(0.5 - link) - pnorm(-0.5 - link), pnorm(link - 0.5))
     }),
@@ -99,9 +109,11 @@ audit_study <- function(family, feature, n) {
     family = family, weights = if (feature == "weights") train$w,
     shards = if (feature == "shards") 2L else 1L, cores = 1L, seed = sample.int(1e6, 1L)
   )
-  band <- predict(fit, study$new, interval = "credible", re_formula = NA, cores = 1L)
+  times <- if (family == "hazard") 1
+  type <- if (is.null(times)) "response" else "survival"
+  band <- predict(fit, study$new, type, "credible", re_formula = NA, cores = 1L, times = times)
   if (length(dim(band)) == 3L) {
-    band <- band[, "3", ]
+    band <- band[, if (is.null(times)) "3" else 1L, ]
   }
   z_of <- function(name, truth) {
     draws <- as.matrix(fit)

@@ -6,7 +6,7 @@ lacks <- list(
     offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes",
     residuals = "classes"
   ),
-  ordinal = c(sd = "no distances")
+  ordinal = c(sd = "no distances"), hazard = c(sd = "quantile")
 )
 
 data <- toy_data(120L)
@@ -129,7 +129,11 @@ for (name in names(responses)) {
       if (ability %in% names(lacks[[name]])) {
         expect_mlabs_error(abilities[[ability]](fit, name), lacks[[name]][[ability]])
       } else {
-        abilities[[ability]](fit, name)
+        # Some of these fits are wrong on purpose, and intervals of times reach beyond the data.
+        suppressWarnings(
+          abilities[[ability]](fit, name),
+          classes = c("mlabs_warning_misfit", "mlabs_warning_follow_up")
+        )
       }
     })
   }
