@@ -75,6 +75,16 @@ parallel <- function() {
   ))
 }
 
+events <- function() {
+  rows <- means("events", "family")
+  is_hazard <- rows$family == "hazard"
+  ratio <- function(values) md$fixed(values[is_hazard] / values[!is_hazard], 1)
+  md$wrap(
+    "A hazard of 100,000 subjects takes ", ratio(rows$seconds), " times the time and ",
+    ratio(rows$peak_mb), " times the memory of a Poisson fit of as many rows."
+  )
+}
+
 use <- function() {
   rows <- means("use", "data")
   steps <- c(
@@ -89,5 +99,5 @@ use <- function() {
 
 blocks <- list(
   unseen_machine = function() machine("unseen"), speed_machine = function() machine("speed"),
-  rows_picture = rows_picture, million = million, parallel = parallel, use = use
+  rows_picture = rows_picture, million = million, events = events, parallel = parallel, use = use
 )

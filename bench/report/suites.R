@@ -157,6 +157,27 @@ forecasts <- function() {
   )))
 }
 
+hazards <- function() {
+  brier <- compare$means("hazards", "brier")[, c("mlabs", "coxph", "ranger", "BART")]
+  seconds <- compare$means("hazards", "seconds")
+  ratios <- cbind(compare$against_best(brier)$ratio, seconds[, "mlabs"] / seconds[, "BART"])
+  table <- cbind(brier, `Over the best` = ratios[, 1], `Time over BART's` = ratios[, 2])
+  table <- rbind(table, `Geometric mean` = apply(table, 2, compare$geometric_mean))
+  md$table(cbind(Data = rownames(table), apply(table, 2, md$fixed, 3)))
+}
+
+trials <- function() {
+  both <- beside("trials", "coxph")
+  widths <- compare$means("trials", "width")
+  table <- cbind(
+    Trial = rownames(widths), `Hazard ratio held` = both("covers_ratio", md$percent),
+    `Its width over Cox's` = md$fixed(widths[, "mlabs"] / widths[, "coxph"], 2),
+    `Survival held` = both("covers", md$percent)
+  )
+  table[is.na(widths[, "mlabs"]), 2:3] <- "-"
+  md$table(table)
+}
+
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
     rows <- store$read(suite)
@@ -172,5 +193,6 @@ versions <- function() {
 blocks <- list(
   every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
   mixed = mixed, treatment = treatment, varying = varying, curves = curves,
-  monotone = monotone, trends = trends, forecasts = forecasts, versions = versions
+  monotone = monotone, trends = trends, forecasts = forecasts, hazards = hazards, trials = trials,
+  versions = versions
 )
