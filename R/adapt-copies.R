@@ -8,6 +8,9 @@ most_table_levels <- 12L
 
 # `fixed` is `TRUE`, `FALSE`, or `NULL` to let the data decide.
 choose_copies <- function(fit, x, fixed) {
+  if (is_exact(fit)) {
+    return(find_repeated_runs(fit, x))
+  }
   if (fixed %or% (fit$prior$kind == "default")) {
     # Classes and counts tie within a group because of its effect.
     groups <- if (!has_noise_scale(fit$family)) grouping_codes(x, fit$design)

@@ -9,11 +9,12 @@ basis_limits <- list(components = 24L, left = 1e-5, rough = 0.3, spare = 2L, wor
 #'
 #' @param values A matrix of curves by points, with at least one value in each row.
 #' @param along A number for each point.
+#' @param is_exact `TRUE` or `FALSE`: whether the curves are known to have no noise.
 #' @return The sorted points that were ever observed, `along`; there the mean curve, `center`, and
 #'   the orthonormal `loadings`; each curve's `scores`; and the `share` of the variance that they
 #'   leave which is uncertainty of the function, and not noise.
 #' @noRd
-curve_basis <- function(values, along) {
+curve_basis <- function(values, along, is_exact = FALSE) {
   seen <- intersect(order(along), which(colSums(!is.na(values)) > 0L))
   if (length(seen) < 2L) {
     abort_mlabs("response", "Curves need values at two or more points of `along`.")
@@ -25,7 +26,7 @@ curve_basis <- function(values, along) {
   curves <- unname(values[rows, seen, drop = FALSE]) / unit
   gaps <- is.na(curves)
   curves <- fill_gaps(curves, along)
-  found <- principal_components(curves, gaps)
+  found <- principal_components(curves, gaps, is_exact)
   basis <- cbind(colMeans(curves), found$v[, seq_len(found$rank), drop = FALSE])
   share <- 1
   if (found$is_noisy) {
@@ -43,7 +44,7 @@ curve_basis <- function(values, along) {
 
 # The singular value decomposition of the centred curves, with the `rank` to keep and whether the
 # rest `is_noisy`. Noise is cut at the threshold of Gavish and Donoho (2014).
-principal_components <- function(curves, gaps) {
+principal_components <- function(curves, gaps, is_exact = FALSE) {
   centred <- curves - along_rows(colMeans(curves), curves)
   found <- svd(centred)
   if (found$d[[1L]] <= 1e-13) {
@@ -57,7 +58,8 @@ principal_components <- function(curves, gaps) {
   kept <- found$v[, seq_len(above), drop = FALSE]
   rest <- replace(centred - tcrossprod(centred %*% kept, kept), gaps, NA)
   likeness <- mean(rest[, -1L] * rest[, -ncol(rest)], na.rm = TRUE) / mean(rest^2, na.rm = TRUE)
-  is_noisy <- above < most && ncol(curves) >= 10L && !isTRUE(likeness >= basis_limits$rough)
+  is_noisy <- !is_exact && above < most && ncol(curves) >= 10L &&
+    !isTRUE(likeness >= basis_limits$rough)
   rank <- if (is_noisy) min(above + basis_limits$spare, most) else most
   c(found, list(rank = rank, is_noisy = is_noisy))
 }

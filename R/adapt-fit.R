@@ -12,12 +12,14 @@ adapt_rows_and_prior <- function(fit, x, settings, order) {
   choices <- settings$choices
   check_choices_apply(choices, fit)
   fit$choices <- choices
+  if (is_exact(fit)) check_exact_applies(fit, settings)
   fit$copies <- choose_copies(fit, x, choices$copies)
   together <- unsplit_groups(x, fit$design, settings$shards) %or% fit[["copies"]]
   fit["shard"] <- list(deal_shards(settings$shards, seen_values(fit$response), fit$key, together))
   check_shards_see_all(fit, x)
   fit$wild <- choose_wild_rows(fit, x, fixed_wild_rows(choices$wild, order))
-  if (choices$weak_signal %or% has_weak_signal(fit, x, settings$prior)) {
+  was_weak <- if (!is.null(settings$start$fit)) isTRUE(settings$start$fit$prior$weak_signal)
+  if (choices$weak_signal %or% was_weak %or% has_weak_signal(fit, x, settings$prior)) {
     terms <- fit$prior$predictors[[1L]]$components[[1L]]
     fit$prior$predictors[[1L]]$components[[1L]] <- many_weak_terms(terms, weak_signal$rate)
     fit$prior$weak_signal <- TRUE
@@ -47,7 +49,7 @@ adaptation_request <- function(fit, chains, run) {
     key = fit$key, streams = vapply(chains, `[[`, 1, "stream"), draws = max(run$draws),
     states = Filter(length, lapply(chains, `[[`, "state")), warmup = run$warmup,
     sampling = run$sampling, runs = run$runs, run = length(fit[["adapted"]]),
-    noise = choices$noise, covariances = covariances
+    noise = choices$noise, covariances = covariances, extension = run$extension
   )
   list(prior = prior, control = control)
 }
@@ -74,7 +76,7 @@ record_choices <- function(adapted, fit) {
 
 # The process's fine variation, as docs/format.md describes it, or `NULL`.
 record_fine <- function(adapted, fit) {
-  if (has_noise_scale(fit$family) && adapted$fine[[1L]] > 0) adapted$fine
+  if (has_noise_scale(fit$family) && !is_exact(fit) && adapted$fine[[1L]] > 0) adapted$fine
 }
 
 # What the core needs to sample `chains` from their states, which have been sampled `batch` times.

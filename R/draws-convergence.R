@@ -38,7 +38,7 @@ judge_convergence <- function(fit, cores = 1L) {
   sizes <- lapply(fit$chains[[1L]], function(chain) vapply(chain$runs, run_draws, 1L))
   chosen <- choose_draws(fit, min(length(parts), judged_draws * max(parts, 8L)))
   watched <- get_family(fit$family)$against_noise(
-    link_draws(fit, encode_fitted(fit, rows), cores, chosen = chosen), parameter_draws(fit, chosen),
+    link_draws(fit, judged_rows(fit, rows), cores, chosen = chosen), parameter_draws(fit, chosen),
     fit$response$weights[rows]
   )
   spread <- chain_spread(watched$draws, sizes, mean(watched$noise), chosen)
@@ -58,10 +58,23 @@ judge_convergence <- function(fit, cores = 1L) {
   )
 }
 
+# All draws of an exact fit agree at its runs, so it is judged midway between them.
+judged_rows <- function(fit, rows) {
+  encoded <- encode_fitted(fit, rows)
+  if (is_exact(fit)) {
+    numbers <- level_counts(fit$design$columns) == 0L
+    others <- encoded$x[c(seq_along(rows)[-1L], 1L), numbers]
+    encoded$x[, numbers] <- encoded$x[, numbers] / 2 + others / 2
+  }
+  encoded
+}
+
 # The R-hats that exceed the limit, greatest first, among all that a fit reports besides f.
 unsettled_parameters <- function(fit) {
   positions <- chain_positions(fit)
   draws <- parameter_table(fit)
+  # The noise of an exact fit only stands for rounding.
+  if (is_exact(fit)) draws <- draws[, 0L]
   rhat <- vapply(matrix_columns(draws), function(values) {
     split_rhat(array(values[positions], dim(positions)))
   }, 1)

@@ -21,10 +21,18 @@
 #'
 #' # Sobol indices
 #'
-#' These take the predictors to be **independent, each distributed as its own column** of the fitted
-#' rows or of `newdata`, missing values included. That suits a designed experiment. If predictors
-#' are strongly dependent, the function is judged at combinations that the data never showed. The
-#' integrals use up to 4,096 fixed quasi-random points, and fewer for a very large model.
+#' These take the predictors to be **independent**, each distributed as `inputs` says, or else as its
+#' own column of the fitted rows or of `newdata`, missing values included. That suits a designed
+#' experiment. If predictors are strongly dependent, the function is judged at combinations that the
+#' data never showed.
+#'
+#' The integrals use up to 4,096 quasi-random points, and fewer for a very large model. They are
+#' scrambled anew for each of 4 to 16 groups of draws, so the intervals hold the error of
+#' integration as well as that of the fit.
+#'
+#' Beyond the fitted range of a flexible predictor, the function is held at its value on the edge.
+#' That gets a warning of class `mlabs_warning_range`, unless the inputs overshoot by no more than a
+#' random design of as many rows would leave uncovered: six mean spacings, and 15% at most.
 #'
 #' # What counts as a predictor
 #'
@@ -54,6 +62,9 @@
 #'   the log odds of a zero. A hurdle's link holds only the size of its positive values.
 #' @param along A numeric vector: for a fit of curves, the points at which to give the indices.
 #'   `NULL` gives those of the whole curve.
+#' @param inputs A named list with a distribution for every variable of the fit, or `NULL`. A number
+#'   takes a range, as in `c(0, 1)`, which is uniform; a quantile function, such as `qnorm`; or one
+#'   fixed value. A factor takes chances that are named by its levels, as in `c(a = 0.2, b = 0.8)`.
 #' @return A data frame of class `mlabs_importance`, in descending order of `observed`, which
 #'   is printed first:
 #'   * `variable`: the predictor.
@@ -66,7 +77,8 @@
 #'
 #'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term or
 #'   the background. `inclusion` is how often they share a term, and `total` is the share of the
-#'   variance that lies in interactions which hold both. These are Sobol indices alone.
+#'   variance that lies in interactions which hold both. `second_order` is the share of the two
+#'   alone, without any third. These are Sobol indices, each with its `_lwr` and `_upr`.
 #'
 #'   For several responses a first column names the `response`. For curves the values are the
 #'   components' own, weighted by their variance. With `along` there is a row for each `variable`
@@ -86,7 +98,11 @@
 #' @export
 mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, ndraws = NULL,
                              cores = getOption("mc.cores", 2L),
-                             type = c("link", "spread", "zero"), along = NULL) {
+                             type = c("link", "spread", "zero"), along = NULL, inputs = NULL) {
+  if (!is.null(inputs)) {
+    if (!is.null(newdata)) abort_mlabs("argument", "Give `inputs` or `newdata`, but not both.")
+    newdata <- sample_inputs(check_fit(as_one_output(fit)), inputs)
+  }
   if (is_outputs(fit)) {
     others <- mget(c("pairs", "newdata", "level", "ndraws", "cores", "type"))
     return(output_importance(fit, along, others))
@@ -100,6 +116,7 @@ mlabs_importance <- function(fit, pairs = FALSE, newdata = NULL, level = 0.95, n
   free <- free_variables(fit)
   names <- free$name
   rows <- averaged_rows(fit, newdata, 50000L, offset = FALSE, inputs = names[free$is_input])
+  if (!is.null(newdata)) warn_beyond_range(fit, rows$x)
   indices <- function(request) {
     if (any(free$tied) || type != "link") {
       return(tied_importance(fit, free, rows, request, type))
@@ -161,7 +178,8 @@ summarise_pairs <- function(found, names, level) {
   table <- summarise_indices(found, factor(match(key, key[first]), seq_along(first)), level)
   data.frame(
     variable = names[found$variable[first] + 1], partner = names[found$partner[first] + 1],
-    table[c("inclusion", "total", "total_lwr", "total_upr")]
+    table[c("inclusion", "total", "total_lwr", "total_upr")], second_order = table$first_order,
+    second_order_lwr = table$first_order_lwr, second_order_upr = table$first_order_upr
   )
 }
 

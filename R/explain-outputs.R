@@ -43,27 +43,31 @@ sobol_rows <- 2000L
 # Sobol indices of the posterior mean at each point, by the estimators of Jansen (1999).
 importance_along <- function(fit, basis, arguments) {
   check_curve_type(arguments$type, "link")
-  if (!isFALSE(arguments$pairs) || !is.null(arguments$newdata)) {
-    abort_mlabs("argument", "`along` cannot be used with `pairs` or `newdata`.")
+  if (!isFALSE(arguments$pairs)) {
+    abort_mlabs("argument", "`along` cannot be used with `pairs`.")
   }
-  labels <- fit$components[[1L]]$design$labels
+  design <- fit$components[[1L]]$design
+  rows <- encode_components(fit, arguments$newdata, offset = FALSE)
+  if (!is.null(arguments$newdata)) warn_beyond_range(fit$components[[1L]], rows[[1L]]$x)
+  # A sample has, for each variable, the rows that its values come from.
   shuffled <- function() {
-    frame <- frame_rows(fit$frame[-1L], rep_len(seq_len(nrow(fit$frame)), sobol_rows))
-    for (label in labels) frame[[label]] <- take_rows(frame[[label]], sample.int(sobol_rows))
-    new_frame(c(list(numeric(sobol_rows)), frame), .set_row_names(sobol_rows))
+    all <- rep_len(sample.int(nrow(rows[[1L]]$x)), sobol_rows)
+    lapply(stats::setNames(nm = design$labels), function(label) all[sample.int(sobol_rows)])
   }
   samples <- with_key(fit$key, list(shuffled(), shuffled()))
-  scores <- function(frame) {
-    at <- function(own) {
-      rows <- encode_fitted(own, seq_len(sobol_rows), frame)
-      summarise_rows(own, rows, cores = check_cores(arguments$cores))
+  scores <- function(sample) {
+    columns <- rep(seq_len(sum(design$widths)), each = sobol_rows)
+    cells <- cbind(unlist(sample[label_of_column(design)]), columns)
+    at <- function(own, rows) {
+      x <- matrix(rows$x[cells], sobol_rows)
+      summarise_rows(own, list(x = x), cores = check_cores(arguments$cores))
     }
-    stack_outputs(lapply(fit$components, at)) / max(abs(fit$basis$scores))
+    stack_outputs(Map(at, fit$components, rows)) / max(abs(fit$basis$scores))
   }
   distance <- function(a, b) rowSums((basis$loadings %*% crossprod(a - b)) * basis$loadings)
   ends <- lapply(samples, scores)
   whole <- pmax(distance(ends[[1L]], ends[[2L]]), .Machine$double.xmin)
-  table <- do.call(rbind, lapply(labels, function(label) {
+  table <- do.call(rbind, lapply(design$labels, function(label) {
     mixed <- scores(replace(samples[[1L]], label, samples[[2L]][label]))
     total <- pmin(distance(ends[[1L]], mixed) / whole, 1)
     first <- pmin(pmax(1 - distance(ends[[2L]], mixed) / whole, 0), total)

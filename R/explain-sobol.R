@@ -4,7 +4,10 @@
 #
 # A and B are two samples of the variables, and D is the change in f at A when one is taken from B.
 # E[D^2] / 2 is its total variance, and Cov(f(B), D) its first-order variance. For a pair, D is the
-# double difference and E[D^2] / 4 the variance of the interactions that hold both.
+# double difference, Cov(f(B), D) their second-order variance, and E[D^2] / 4 the variance of the
+# interactions that hold both. Groups of draws have independently scrambled samples.
+
+sobol_replicates <- 4L
 
 #' Indices in the shape that `core_importance()` gives them
 #'
@@ -24,10 +27,15 @@ tied_importance <- function(fit, free, rows, request, scale) {
   # Every draw is predicted at every point, so more draws leave room for fewer points.
   work <- (2 + length(read$subjects)) * model$draws * model$predictors
   points <- 2^max(8, min(12, floor(log2(min(5e7 / work, 4e6 / ncol(rows$x))))))
-  mixture <- sample_mixtures(fit, free, rows, points, read$ranked)
+  groups <- split(draws, ceiling(seq_along(draws) * sobol_replicates / length(draws)))
+  mixtures <- lapply(seq_along(groups), function(replicate) {
+    sample_mixtures(replace(fit, "key", list(fit$key + replicate)), free, rows, points, read$ranked)
+  })
   at <- function(from_b) {
-    link <- link_array(fit, list(x = mixture$at(from_b)), model, draws, request$threads)
-    if (scale == "link") centred_link(link) else centred_scale(fit, scale, link, draws)
+    do.call(rbind, Map(groups, mixtures, f = function(draws, mixture) {
+      link <- link_array(fit, list(x = mixture$at(from_b)), model, draws, request$threads)
+      if (scale == "link") centred_link(link) else centred_scale(fit, scale, link, draws)
+    }))
   }
   at_a <- at(integer())
   at_b <- at(seq_along(free$name))
@@ -49,7 +57,7 @@ tied_importance <- function(fit, free, rows, request, scale) {
       first_order = pmin(pmax(rowMeans(at_b / unit * change) / variance, 0), total)
     )
   }, read$subjects, read$bounds)
-  warn_undefined(mixture$undefined())
+  warn_undefined(mixtures[[1L]]$undefined())
   fields <- stats::setNames(nm = c("variable", "partner", "in_term", "total", "first_order"))
   found <- lapply(fields, function(field) as.double(unlist(lapply(indices, `[[`, field))))
   c(found, list(draws = length(draws)))

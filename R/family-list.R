@@ -16,7 +16,8 @@ family_list <- function() {
     ordinal = family_ordinal,
     hurdle = family_hurdle,
     hazard = family_hazard,
-    censored = family_censored
+    censored = family_censored,
+    exact = family_exact
   )
 }
 

@@ -65,11 +65,13 @@ new_family <- function(predictors, weights, classes, spelling, as_glm, resembles
 #'   it. Those that are come first. If there are several they are classes, and are centred.
 #' @param most_process A number: the greatest standard deviation of its process, in `unit`s. On the
 #'   log of an amount, a large one passes for noise and then swamps the mean of new rows.
+#' @param is_exact `TRUE` or `FALSE`: whether it must pass through the response.
 #' @noRd
 new_predictor <- function(kind, unit, in_link = TRUE,
-                          most_process = if (kind == "class") 10 else 1e6) {
+                          most_process = if (kind == "class") 10 else 1e6,
+                          is_exact = FALSE) {
   stopifnot(kind %in% c("noise", "class", "count", "spread", "width", "change"))
-  list(kind = kind, unit = unit, in_link = in_link, most_process = most_process)
+  mget(c("kind", "unit", "in_link", "most_process", "is_exact"))
 }
 
 # The `predictors` of a family that has only one.

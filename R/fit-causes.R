@@ -16,7 +16,8 @@ fit_causes <- function(call, formula, design, rows, family, settings) {
   fit_one <- function(cause, seed) {
     rows$frame[[1L]] <- with_first_cause(frame[[1L]], cause)
     if (!is.null(rows$joined)) rows$joined$y <- with_first_cause(rows$joined$y, cause)
-    fit_model(quote(mlabs()), NULL, design, rows, family, replace(settings, "seed", seed))$fit
+    own <- component_start(replace(settings, "seed", seed), cause)
+    fit_model(quote(mlabs()), NULL, design, rows, family, own)$fit
   }
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,

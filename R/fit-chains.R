@@ -12,10 +12,12 @@ new_chains <- function(shards, chains) {
   })
 }
 
-# The chains keep their draws, and start again from nothing on streams that none has used.
+# The chains keep their draws, and start again from nothing on streams that none has used. The
+# states that they leave are kept for a fit with added rows.
 start_afresh <- function(shards) {
   lapply(shards, lapply, function(chain) {
     chain$stream <- chain$stream + length(shards) * length(shards[[1L]])
+    chain$earlier <- c(chain[["earlier"]], list(chain$state))
     chain["state"] <- list(NULL)
     chain
   })
@@ -30,9 +32,10 @@ start_afresh <- function(shards) {
 #' @param cores A count of threads.
 #' @param verbose `TRUE` or `FALSE`: whether to show progress.
 #' @param x The training matrix, if it is at hand.
+#' @param start `NULL`, or a `fit` of fewer rows whose states the runs start from, and the `effort`.
 #' @return The `fit`, whether the new draws `plainly_agree()`, and the `cores`.
 #' @noRd
-run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
+run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit), start = NULL) {
   bar <- new_progress(verbose)
   on.exit(bar$close())
   # Runs the tasks as the progress bar goes from one of the `marks` to the next.
@@ -50,6 +53,10 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
   while (length(results) < plan$runs %or% 1L) {
     number <- length(results) + 1L
     if (number > 1L) fit$chains <- start_afresh(fit$chains)
+    if (!is.null(start)) {
+      fit$chains <- take_states(fit$chains, start$fit, number)
+      plan$extension <- list(encoding = start$fit$encoding, effort = start$effort)
+    }
     step <- adapt_run(fit, moves_of_run(plan, number), run_all)
     if (number == 1L) {
       plan$runs <- step$runs
@@ -61,7 +68,7 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
     results[[number]] <- step$results
   }
   warn_if_capped(unlist(results, recursive = FALSE), fit$prior)
-  agree <- plainly_agree(lapply(results, utils::head, length(draws)), fit)
+  agree <- !is_exact(fit) && plainly_agree(lapply(results, utils::head, length(draws)), fit)
   list(fit = fit, plainly_agree = agree, cores = cores)
 }
 
@@ -69,7 +76,7 @@ run_chains <- function(fit, plan, cores, verbose, x = training_matrix(fit)) {
 # the moves of `warmup` and of `sampling` and any `fine` variation.
 adapt_run <- function(fit, run, run_all) {
   shards <- length(fit$chains)
-  if (!is.null(fit$chains[[1L]][[1L]]$state) && run$warmup == 0L) {
+  if (!is.null(fit$chains[[1L]][[1L]]$state) && is.null(run$extension) && run$warmup == 0L) {
     sampling <- rep(run$sampling, shards)
     fine <- lapply(fit$chains, function(chains) utils::tail(chains[[1L]]$runs, 1L)[[1L]]$noise$fine)
     return(list(fit = fit, warmup = numeric(shards), sampling = sampling, fine = fine, runs = 1L))
@@ -126,7 +133,7 @@ add_run <- function(chain, result, warmup, sampling, fine) {
   new <- c(list(iter = warmup + sampling, warmup = warmup), result[c("parts", "trace")])
   noise <- Filter(length, list(skewed = result$skewed, fine = fine))
   new$noise <- if (length(noise) > 0L) noise
-  list(stream = chain$stream, state = result$state, runs = c(chain$runs, list(new)))
+  replace(chain, c("state", "runs"), list(result$state, c(chain$runs, list(new))))
 }
 
 warn_if_capped <- function(results, prior) {

@@ -1,4 +1,4 @@
-#' Add draws to a fit
+#' Add draws or rows to a fit
 #'
 #' By default every chain gets as much work again, in independent runs with an adaptation and
 #' warm-ups of their own. The new draws join the old, and the seed's share in a prediction falls as
@@ -14,7 +14,23 @@
 #' A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
 #' warm-up of its own, and a message says so.
 #'
+#' # Adding rows
+#'
+#' With `newdata` the result is a fit of the old rows and the new, whose draws replace the old. The
+#' new rows may bring new levels, groups, strata and a wider range. Transformations such as
+#' `scale(x)` keep the values that they learned.
+#'
+#' The chains start where the old ones stopped, so they adapt and sample with 25% of a new fit's
+#' moves, or with the new rows' share among all if that is more. They start afresh if the response
+#' has a new class, or the fit is from mlabs 0.2.0 or earlier. `iter` and `warmup` are as in
+#' [mlabs()].
+#'
 #' @inheritParams mlabs
+#' @param newdata A data frame or matrix of rows to add, or `NULL`. It holds their response too,
+#'   which after `mlabs(x, y)` is the column `y`.
+#' @param y The response of the new rows as the model sees it, if `newdata` lacks it; or `NULL`.
+#' @param weights,offset,id A value for each new row, or `NULL`. They are needed if the fit has them
+#'   and they cannot be computed from columns of `newdata`.
 #' @param fit A fit made by [mlabs()].
 #' @param iter A whole number: the further moves in each chain, `warmup` included. Where chains go
 #'   on, `NULL` takes `warmup` plus the number of moves that the present draws span.
@@ -22,15 +38,29 @@
 #'   kept.
 #' @param draws A whole number: the new draws, in all chains together. `NULL` takes as many as the
 #'   fit has, if `iter` allows.
-#' @return The longer fit. Its call is unchanged, so [update()] starts again with the first length.
+#' @return The longer fit. Its call is unchanged, so [update()] starts again with the first length
+#'   and the first rows.
 #' @seealso [summary.mlabs()] for the convergence check.
 #' @examples
 #' fit <- mlabs(dist ~ speed, cars, draws = 200, seed = 1)
 #' mlabs_continue(fit)
 #' mlabs_continue(fit, iter = 20000, warmup = 10000)
+#' mlabs_continue(fit, newdata = data.frame(speed = c(28, 30), dist = c(110, 135)))
 #' @export
 mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
-                           cores = getOption("mc.cores", 2L), verbose = interactive()) {
+                           cores = getOption("mc.cores", 2L), verbose = interactive(),
+                           newdata = NULL, y = NULL, weights = NULL, offset = NULL, id = NULL) {
+  others <- mget(c("y", "weights", "offset", "id"))
+  if (!is.null(newdata)) {
+    if (is_outputs(fit)) check_outputs(fit) else check_fit(fit)
+    return(fit_with_rows(fit, with_new_rows(fit, newdata, others), list(
+      iter = iter, warmup = if (!missing(warmup)) warmup, draws = draws, cores = cores,
+      verbose = verbose
+    )))
+  }
+  for (name in names(Filter(Negate(is.null), others))) {
+    abort_mlabs("argument", quote_name(name), " is of new rows, so it needs `newdata`.")
+  }
   if (is_outputs(fit)) {
     given <- intersect(names(match.call()), c("iter", "warmup", "draws", "cores", "verbose"))
     return(continue_outputs(fit, mget(given)))

@@ -7,7 +7,8 @@
 #' @param design A list, as in the value of `formula_frame()`.
 #' @param rows A list from `select_rows()`.
 #' @param family The `family` argument.
-#' @param settings A list from `check_settings()`, in which a fold may have the `form` of all rows.
+#' @param settings A list from `check_settings()`, in which a fold may have the `form` of all rows,
+#'   and a fit with added rows its `start`.
 #' @return As `run_chains()`.
 #' @noRd
 fit_model <- function(call, formula, design, rows, family, settings) {
@@ -34,7 +35,8 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   run <- plan_run(settings)
   key <- new_key(settings$seed)
 
-  ordered <- order_by_content(x, encoded$response, design$columns, key)
+  start <- usable_start(settings$start, encoded$levels)
+  ordered <- order_by_content(x, encoded$response, design$columns, key, start$fit$design$columns)
   design$columns <- ordered$columns
   flexible <- max(count_flexible(design), 1L)
   fit <- list(
@@ -47,6 +49,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
+  if (is_exact(fit)) fit$encoding <- widen_ranges(fit$encoding)
   fit$joined <- rows$joined
   fit <- add_strata(fit, ordered$x)
   fit$encoding$shapes <- known_shapes(fit, ordered$x)
@@ -60,7 +63,7 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   rm(ordered, columns)
   # R would not collect the preparation's copies of large data while the core runs.
   if (length(x) > 2e6) gc()
-  run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x)
+  run_chains(structure(fit, class = "mlabs"), run, settings$cores, settings$verbose, x, start)
 }
 
 check_enough_data <- function(rows, columns, dropped, response) {

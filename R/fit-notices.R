@@ -9,7 +9,7 @@ notice_limits <- list(
 
 # Warns of each finding, and keeps it for `print()` and `summary()`.
 add_notices <- function(fit) {
-  if (fit$family %in% c("multinomial", "hurdle") || nrow(fit$frame) < 10L) {
+  if (fit$family %in% c("multinomial", "hurdle", "exact") || nrow(fit$frame) < 10L) {
     return(fit)
   }
   notices <- c(

@@ -22,7 +22,7 @@ fit_outputs <- function(call, formula, design, rows, family, settings) {
   family <- resolve_family(family %or% family_for_numbers(list(settings$prior)))
   values <- rows$outputs$values[frame[[1L]], , drop = FALSE]
   along <- rows$outputs$along
-  basis <- if (!is.null(along)) curve_basis(values, along)
+  basis <- if (!is.null(along)) curve_basis(values, along, family == "exact")
   targets <- basis$scores %or% values
   labels <- colnames(targets) %or% paste0("component", seq_len(ncol(targets)))
   shares <- proportions(colSums((targets / max(abs(targets), na.rm = TRUE))^2, na.rm = TRUE))
@@ -35,6 +35,7 @@ fit_outputs <- function(call, formula, design, rows, family, settings) {
     if (!is.null(basis) && shares[[k]] < minor_share && is.null(own$choices$runs)) {
       own$choices$runs <- 1L
     }
+    own <- component_start(own, labels[[k]])
     rows <- component_rows(rows, targets[, k], labels[[k]])
     fit <- fit_model(quote(mlabs()), NULL, design, rows, family, own)$fit
     bar$update(k / ncol(targets))

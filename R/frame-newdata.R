@@ -94,6 +94,12 @@ diagnosed_matrix <- function(fit, newdata) {
 
 # The predictors of new data, one for each of the core's columns; `NULL` if there is no row.
 new_variables <- function(newdata, design) {
+  variables <- new_predictors(newdata, design)
+  if (!is.null(variables)) as_trained_columns(split_variables(variables), design)
+}
+
+# The same, with one for each of the design's labels.
+new_predictors <- function(newdata, design) {
   labels <- design$labels
   check_repeatable(design$terms, names(newdata))
   given <- new_columns(union(labels[!design$is_call], design$terms$inputs), newdata)
@@ -112,7 +118,7 @@ new_variables <- function(newdata, design) {
   for (j in which(design$widths != 1L | vapply(variables, is.matrix, NA))) {
     variables[[j]] <- align_matrix(variables[[j]], labels[[j]], design, j)
   }
-  as_trained_columns(split_variables(variables), design)
+  variables
 }
 
 # Dates and groups may be text in training and not in new data, or the other way round.

@@ -6,10 +6,11 @@
 #' @param x,response The training matrix and the encoded response.
 #' @param columns A list from `describe_predictors()`.
 #' @param key The fit's key.
+#' @param known The `columns` of an earlier fit, whose levels stay first; or `NULL`.
 #' @return The `rows` in that order, the matrix `x` of those rows, and the `columns` whose levels it
 #'   is coded by.
 #' @noRd
-order_by_content <- function(x, response, columns, key) {
+order_by_content <- function(x, response, columns, key, known = NULL) {
   by_row <- Filter(length, response[row_fields])
   by_row <- c(by_row, if (!is.null(response$shares)) matrix_columns(response$shares))
   is_factor <- level_counts(columns) > 0L
@@ -17,6 +18,7 @@ order_by_content <- function(x, response, columns, key) {
   ranks <- refine_ranks(ranks, which(!is_factor), function(j) x[, j])
   for (j in which(is_factor)) {
     levels <- order_levels(x[, j], ranks, columns$levels[[j]])
+    levels <- levels[order(match(columns$levels[[j]][levels], known$levels[[j]]))]
     columns$levels[[j]] <- columns$levels[[j]][levels]
     x[, j] <- match(x[, j], levels)
     ranks <- refine_ranks(ranks, j, function(j) x[, j])

@@ -1,6 +1,6 @@
 # Reads a response that has several columns: several responses, or a curve in each row.
 
-output_families <- c("continuous", "gaussian", "student")
+output_families <- c("continuous", "gaussian", "student", "exact")
 
 #' Put each row's position in the place of a response that has several outputs
 #'

@@ -70,6 +70,7 @@ correlate_noise <- function(noise, correlation) {
 #' @param along A numeric vector, or `NULL` for the points that were fitted.
 #' @return `along`, `center`, `loadings`, the `names` of the points, and the `rest` that the basis
 #'   leaves of each fitted curve, scaled so that a column's mean square allows for its gaps.
+#'   `left` is that rest unscaled.
 #' @noRd
 basis_at <- function(fit, along = NULL) {
   basis <- fit$basis
@@ -87,13 +88,36 @@ basis_at <- function(fit, along = NULL) {
   values <- fit$frame[[1L]][, match(basis$along, fit$along), drop = FALSE]
   rest <- values - along_rows(basis$center, values) - tcrossprod(basis$scores, basis$loadings)
   freedom <- pmax(colSums(!is.na(rest)) - ncol(basis$loadings) * basis$share - 1, 1)
-  rest <- replace(rest, is.na(rest), 0) * along_rows(sqrt(nrow(rest) / freedom), rest)
+  left <- replace(rest, is.na(rest), 0)
+  rest <- left * along_rows(sqrt(nrow(rest) / freedom), rest)
   nearest <- round(stats::approx(basis$along, seq_along(basis$along), held)$y)
   list(
     along = along, names = names, center = between(basis$center),
     loadings = matrix(vapply(matrix_columns(basis$loadings), between, along), length(along)),
-    rest = unname(rest[, nearest, drop = FALSE])
+    rest = unname(rest[, nearest, drop = FALSE]), left = unname(left[, nearest, drop = FALSE])
   )
+}
+
+# What the basis leaves of an exact curve is known at its run, and fades out halfway to the next.
+# Gives the `known` part, as rows by points, and each row's share of the rest that stays `unknown`.
+near_runs <- function(fit, rows, basis) {
+  x <- rows[[1L]]$x
+  if (!is_exact(fit) || nrow(x) == 0L) {
+    return(list(known = 0, unknown = rep(1, nrow(x))))
+  }
+  runs <- training_matrix(fit$components[[1L]])
+  widths <- apply(runs, 2L, function(own) suppressWarnings(diff(range(own, na.rm = TRUE))))
+  widths[!widths > 0] <- 1
+  scaled <- function(x) replace(t(x) / widths, is.na(t(x)), -1e3)
+  runs <- scaled(runs)
+  distances <- function(point) sqrt(colSums((runs - point)^2))
+  nearest <- apply(scaled(x), 2L, function(point) {
+    all <- distances(point)
+    others <- distances(runs[, which.min(all)])
+    c(which.min(all), min(2 * min(all) / min(others[others > 1e-5], Inf), 1))
+  })
+  known <- (1 - nearest[2L, ]^2)^2
+  list(known = known * basis$left[nearest[1L, ], , drop = FALSE], unknown = sqrt(1 - known))
 }
 
 # Draws by points: what the basis misses of the function. Their mean is zero.
@@ -134,6 +158,8 @@ output_draws <- function(fit, rows, along, ndraws, noisy) {
   }
   curves <- tcrossprod(matrix(values, ncol = dim(values)[[3L]]), basis$loadings)
   errors <- basis_errors(fit, basis)[rep(chosen, shape[[2L]]), , drop = FALSE]
+  near <- near_runs(fit, rows, basis)
+  errors <- errors * rep(near$unknown, each = shape[[1L]]) + rep(near$known, each = shape[[1L]])
   curves <- curves + errors + along_rows(basis$center, curves)
   if (noisy) {
     others <- basis$rest[sample.int(nrow(basis$rest), nrow(curves), TRUE), , drop = FALSE]

@@ -2,8 +2,8 @@
 #'
 #' [mlabs()] takes a matrix as its response: `mlabs(cbind(a, b) ~ ., data)` or `mlabs(x, Y)` for
 #' several responses, and `mlabs(x, Y, along = times)` for a curve in each row. The `family` is
-#' `"continuous"`, `"gaussian"` or `"student"`. Columns of counts need it spelt out, since they
-#' could count successes or classes. A row is kept if any of its outputs is known, unless
+#' `"continuous"`, `"gaussian"`, `"student"` or `"exact"`. Columns of counts need it spelt out, since
+#' they could count successes or classes. A row is kept if any of its outputs is known, unless
 #' `na.action` drops it.
 #'
 #' # Several responses
@@ -22,6 +22,7 @@
 #'
 #' What the components miss of the function is part of every draw and band. Bands are normal about
 #' the posterior mean. A simultaneous band holds a row's whole curve, at the points asked for.
+#' Under `"exact"` nothing is smoothed, and what the components miss of a run is put back near it.
 #'
 #' # Other tools
 #'
@@ -84,7 +85,8 @@ predict.mlabs_outputs <- function(object, newdata = NULL, type = c("response", "
     MoreArgs = list(interval = own_interval, level = level, cores = check_cores(cores))
   ))
   if (!is.null(basis)) {
-    result <- tcrossprod(result, basis$loadings) + along_rows(basis$center, result)
+    result <- tcrossprod(result, basis$loadings) + along_rows(basis$center, result) +
+      near_runs(object, rows, basis)$known
     colnames(result) <- basis$names
   }
   if (interval != "none" && is.null(basis)) {
@@ -103,6 +105,7 @@ band_halves <- function(fit, rows, basis, noisy, level, simultaneous) {
   unit <- max(abs(fit$basis$scores))
   errors <- basis_errors(fit, basis) / unit / if (noisy) sqrt(fit$basis$share) else 1
   correlation <- if (noisy) noise_correlation(fit)
+  unknown <- near_runs(fit, rows, basis)$unknown
   halves <- matrix(0, nrow(rows[[1L]]$x), length(basis$along))
   with_key(fit$key + 1, for (block in row_blocks(first, nrow(halves))) {
     own <- lapply(rows, function(rows) {
@@ -113,7 +116,8 @@ band_halves <- function(fit, rows, basis, noisy, level, simultaneous) {
     for (i in seq_along(block)) {
       scores <- matrix(draws[, i, ], length(all)) / unit
       scores <- scores - along_rows(colMeans(scores), scores)
-      halves[block[[i]], ] <- unit * half_width(scores, basis$loadings, errors, level, simultaneous)
+      missed <- unknown[[block[[i]]]] * errors
+      halves[block[[i]], ] <- unit * half_width(scores, basis$loadings, missed, level, simultaneous)
     }
   })
   halves

@@ -25,6 +25,9 @@
 #' @importFrom stats update
 #' @export
 update.mlabs <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  if (is.list(object) && !is.null(object[["added"]]) && !any(c("data", "x") %in% ...names())) {
+    warn_mlabs("data", "update() repeats the first call, without the rows that were added since.")
+  }
   object <- check_fit(as_one_output(object), "object")
   call <- object$call
   changes <- match.call(expand.dots = FALSE)$...

@@ -30,6 +30,11 @@ least_noise <- function(n) {
   min(2e-10 * n^2, 0.01)
 }
 
+# The noise variance that an exact fit aims at, just above that floor.
+least_nugget <- function(n) {
+  1e-10 + 4e-12 * n
+}
+
 default_settings <- function(prior, size, predictor) {
   settings <- list(
     max_order = prior$max_order, count = c(2, 0.2), variables = c(0.5, min(2, sqrt(size$p) / 10)),
@@ -48,6 +53,9 @@ default_settings <- function(prior, size, predictor) {
   # Many classes would each need a process, which takes several times as long and gains little.
   if (prior$background %or% (wants_process(prior) && size$classes <= 1L)) {
     settings$process <- process_prior(predictor, optional = is.null(prior$background))
+  }
+  if (predictor$is_exact) {
+    settings$process <- c(process_prior(predictor, FALSE), nugget = least_nugget(size$n))
   }
   settings
 }

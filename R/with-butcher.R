@@ -38,7 +38,9 @@ axe_call.mlabs <- function(x, verbose = FALSE, ...) {
 #' @exportS3Method butcher::axe_ctrl
 axe_ctrl.mlabs <- function(x, verbose = FALSE, ...) {
   strip(x, verbose, function(fit) {
-    fit$chains <- lapply(fit$chains, lapply, replace, "state", list(NULL))
+    fit$chains <- lapply(fit$chains, lapply, function(chain) {
+      list(stream = chain$stream, state = NULL, runs = chain$runs)
+    })
     fit$adapted <- NULL
     fit
   })

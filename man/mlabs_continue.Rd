@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-continue.R
 \name{mlabs_continue}
 \alias{mlabs_continue}
-\title{Add draws to a fit}
+\title{Add draws or rows to a fit}
 \usage{
 mlabs_continue(
   fit,
@@ -10,7 +10,12 @@ mlabs_continue(
   warmup = 0,
   draws = NULL,
   cores = getOption("mc.cores", 2L),
-  verbose = interactive()
+  verbose = interactive(),
+  newdata = NULL,
+  y = NULL,
+  weights = NULL,
+  offset = NULL,
+  id = NULL
 )
 }
 \arguments{
@@ -28,9 +33,18 @@ fit has, if \code{iter} allows.}
 \item{cores}{A whole number: the most threads to use. It does not change the result.}
 
 \item{verbose}{\code{TRUE} or \code{FALSE}: whether a long fit shows a progress bar.}
+
+\item{newdata}{A data frame or matrix of rows to add, or \code{NULL}. It holds their response too,
+which after \code{mlabs(x, y)} is the column \code{y}.}
+
+\item{y}{The response of the new rows as the model sees it, if \code{newdata} lacks it; or \code{NULL}.}
+
+\item{weights, offset, id}{A value for each new row, or \code{NULL}. They are needed if the fit has them
+and they cannot be computed from columns of \code{newdata}.}
 }
 \value{
-The longer fit. Its call is unchanged, so \code{\link[=update]{update()}} starts again with the first length.
+The longer fit. Its call is unchanged, so \code{\link[=update]{update()}} starts again with the first length
+and the first rows.
 }
 \description{
 By default every chain gets as much work again, in independent runs with an adaptation and
@@ -48,10 +62,22 @@ cannot be trusted: draws from chains that had not settled would otherwise stay i
 A fit that mlabs 0.1.0 made with a background goes on under the present Gaussian process, after a
 warm-up of its own, and a message says so.
 }
+\section{Adding rows}{
+With \code{newdata} the result is a fit of the old rows and the new, whose draws replace the old. The
+new rows may bring new levels, groups, strata and a wider range. Transformations such as
+\code{scale(x)} keep the values that they learned.
+
+The chains start where the old ones stopped, so they adapt and sample with 30\% of a new fit's
+moves, or with the new rows' share among all if that is more. They start afresh if the response
+has a new class, or the fit is from mlabs 0.2.0 or earlier. \code{iter} and \code{warmup} are as in
+\code{\link[=mlabs]{mlabs()}}.
+}
+
 \examples{
 fit <- mlabs(dist ~ speed, cars, draws = 200, seed = 1)
 mlabs_continue(fit)
 mlabs_continue(fit, iter = 20000, warmup = 10000)
+mlabs_continue(fit, newdata = data.frame(speed = c(28, 30), dist = c(110, 135)))
 }
 \seealso{
 \code{\link[=summary.mlabs]{summary.mlabs()}} for the convergence check.

@@ -12,7 +12,8 @@ mlabs_importance(
   ndraws = NULL,
   cores = getOption("mc.cores", 2L),
   type = c("link", "spread", "zero"),
-  along = NULL
+  along = NULL,
+  inputs = NULL
 )
 }
 \arguments{
@@ -39,6 +40,10 @@ the log odds of a zero. A hurdle's link holds only the size of its positive valu
 
 \item{along}{A numeric vector: for a fit of curves, the points at which to give the indices.
 \code{NULL} gives those of the whole curve.}
+
+\item{inputs}{A named list with a distribution for every variable of the fit, or \code{NULL}. A number
+takes a range, as in \code{c(0, 1)}, which is uniform; a quantile function, such as \code{qnorm}; or one
+fixed value. A factor takes chances that are named by its levels, as in \code{c(a = 0.2, b = 0.8)}.}
 }
 \value{
 A data frame of class \code{mlabs_importance}, in descending order of \code{observed}, which
@@ -55,7 +60,8 @@ and the background does not count, so judge by the shares.
 
 With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term or
 the background. \code{inclusion} is how often they share a term, and \code{total} is the share of the
-variance that lies in interactions which hold both. These are Sobol indices alone.
+variance that lies in interactions which hold both. \code{second_order} is the share of the two
+alone, without any third. These are Sobol indices, each with its \verb{_lwr} and \verb{_upr}.
 
 For several responses a first column names the \code{response}. For curves the values are the
 components' own, weighted by their variance. With \code{along} there is a row for each \code{variable}
@@ -82,10 +88,18 @@ near copies apart, both have wide intervals. A fixed sample of up to 1,000 rows 
 }
 
 \section{Sobol indices}{
-These take the predictors to be \strong{independent, each distributed as its own column} of the fitted
-rows or of \code{newdata}, missing values included. That suits a designed experiment. If predictors
-are strongly dependent, the function is judged at combinations that the data never showed. The
-integrals use up to 4,096 fixed quasi-random points, and fewer for a very large model.
+These take the predictors to be \strong{independent}, each distributed as \code{inputs} says, or else as its
+own column of the fitted rows or of \code{newdata}, missing values included. That suits a designed
+experiment. If predictors are strongly dependent, the function is judged at combinations that the
+data never showed.
+
+The integrals use up to 4,096 quasi-random points, and fewer for a very large model. They are
+scrambled anew for each of 4 to 16 groups of draws, so the intervals hold the error of
+integration as well as that of the fit.
+
+Beyond the fitted range of a flexible predictor, the function is held at its value on the edge.
+That gets a warning of class \code{mlabs_warning_range}, unless the inputs overshoot by no more than a
+random design of as many rows would leave uncovered: six mean spacings, and 15\% at most.
 }
 
 \section{What counts as a predictor}{

@@ -131,8 +131,8 @@ rows by outputs.
 \description{
 \code{\link[=mlabs]{mlabs()}} takes a matrix as its response: \code{mlabs(cbind(a, b) ~ ., data)} or \code{mlabs(x, Y)} for
 several responses, and \code{mlabs(x, Y, along = times)} for a curve in each row. The \code{family} is
-\code{"continuous"}, \code{"gaussian"} or \code{"student"}. Columns of counts need it spelt out, since they
-could count successes or classes. A row is kept if any of its outputs is known, unless
+\code{"continuous"}, \code{"gaussian"}, \code{"student"} or \code{"exact"}. Columns of counts need it spelt out, since
+they could count successes or classes. A row is kept if any of its outputs is known, unless
 \code{na.action} drops it.
 }
 \section{Several responses}{
@@ -150,6 +150,7 @@ should have values over most of the range. Between the points the components are
 
 What the components miss of the function is part of every draw and band. Bands are normal about
 the posterior mean. A simultaneous band holds a row's whole curve, at the points asked for.
+Under \code{"exact"} nothing is smoothed, and what the components miss of a run is put back near it.
 }
 
 \section{Other tools}{

@@ -35,7 +35,8 @@ toy_responses <- function(data) {
     gamma = exp(data$y), beta = pmax(plogis(2 * data$y) - 0.2, 0),
     ordinal = cut(data$y, 3L, c("low", "mid", "high"), ordered_result = TRUE),
     hurdle = exp(data$y) * (data$y > -0.7), hazard = survival::Surv(exp(-data$y), data$z < 0.8),
-    censored = survival::Surv(pmax(data$y, -0.8), data$y > -0.8, type = "left")
+    censored = survival::Surv(pmax(data$y, -0.8), data$y > -0.8, type = "left"),
+    exact = sin(6 * data$x)
   )
 }
 

@@ -6,7 +6,8 @@ lacks <- list(
     offsets = "cancels", intervals = "no order", quantiles = "classes", sd = "classes",
     residuals = "classes"
   ),
-  ordinal = c(sd = "no distances"), hazard = c(sd = "quantile")
+  ordinal = c(sd = "no distances"), hazard = c(sd = "quantile"),
+  exact = c(weights = "every run", linear = "every run", groups = "every run", shards = "every run")
 )
 
 data <- toy_data(120L)
@@ -110,6 +111,13 @@ abilities <- list(
     longer <- mlabs_continue(fit, iter = 500L, draws = 40L, cores = 1L)
     expect_identical(sum(chain_draws(longer)), 140L)
     expect_gt(cor(score(longer), score(fit)), 0.98)
+  },
+  rows = function(fit, family) {
+    rows <- replace(data, "y", list(responses[[family]]))
+    longer <- mlabs_continue(fit_family(family, y = rows$y[1:100], rows = rows[1:100, ]), cores = 1L,
+                             newdata = rows[101:120, ])
+    expect_identical(longer$response, fit$response)
+    expect_gt(cor(score(longer), score(fit)), 0.95)
   },
   shards = function(fit, family) {
     sharded <- fit_family(family, y ~ x + gappy, weights = rep(1:2, 60L), shards = 2L)

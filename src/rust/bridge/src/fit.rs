@@ -7,7 +7,7 @@ use crate::prior::read_prior;
 use crate::reserve::provide;
 use crate::stored::{read_encoding, read_records, write_encoding, write_records};
 use extendr_api::prelude::*;
-use mlabs_core::adapt::{self, Adaptation, Fixed, Request};
+use mlabs_core::adapt::{self, Adaptation, Extension, Fixed, Request};
 use mlabs_core::design::Encoding;
 use mlabs_core::error::{require, Error, Result};
 use mlabs_core::family::noise_model::NoiseKind;
@@ -98,6 +98,18 @@ fn read_request(control: &Fields, threads: usize) -> Result<Request> {
                 .collect::<Result<_>>()?,
         },
         threads,
+        extension: (!control.get("extension").is_null())
+            .then(|| read_extension(&control.list("extension")?))
+            .transpose()?,
+    })
+}
+
+fn read_extension(list: &Fields) -> Result<Extension> {
+    let effort = list.number("effort")?;
+    require(effort > 0.0 && effort <= 1.0, "the effort must be a share")?;
+    Ok(Extension {
+        encoding: read_encoding(&list.list("encoding")?)?,
+        effort,
     })
 }
 

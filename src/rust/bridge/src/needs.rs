@@ -321,7 +321,7 @@ pub fn importance(model: &Model, x: Table, request: &ImportanceRequest) -> Need 
     let thread = samples + 2.0 * values * draws.min(128.0);
     Need {
         least: x.rows() as f64 * (8.0 + 4.0 * used),
-        step: x.rows() as f64 * (16.0 + ENCODED_BYTES * used)
+        step: x.rows() as f64 * (16.0 + (4.0 + ENCODED_BYTES) * used)
             + draws * (4.0 * values + 256.0 * subjects)
             + 192.0 * coefficients(model)
             + thread * ((request.threads as f64).min(draws) + 1.0)

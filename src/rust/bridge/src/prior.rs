@@ -107,6 +107,7 @@ fn process(list: &Fields) -> Result<ProcessPrior> {
         most: list.number("most")?,
         start: list.number("start")?,
         optional: list.number("optional")? != 0.0,
+        nugget: list.numbers("nugget")?.pop(),
     })
 }
 

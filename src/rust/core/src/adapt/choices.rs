@@ -1,5 +1,6 @@
 //! What adaptation is asked, and what it answers.
 
+use crate::design::Encoding;
 use crate::family::noise_model::NoiseKind;
 use crate::parts::process::covariance::Covariance;
 use crate::record::Record;
@@ -29,6 +30,22 @@ pub struct Request {
     pub run: u32,
     pub fixed: Fixed,
     pub threads: usize,
+    pub extension: Option<Extension>,
+}
+
+/// For chains whose states are of a fit to fewer rows.
+#[derive(Debug, Clone)]
+pub struct Extension {
+    /// Of that fit.
+    pub encoding: Encoding,
+    /// The share of a new fit's work that is to be done.
+    pub effort: f64,
+}
+
+impl Request {
+    pub(super) fn effort(&self) -> f64 {
+        self.extension.as_ref().map_or(1.0, |own| own.effort)
+    }
 }
 
 #[derive(Debug, Clone)]

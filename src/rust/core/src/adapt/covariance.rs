@@ -5,7 +5,7 @@
 //! the covariance climbs its posterior given the chains' residuals, which is stochastic EM.
 
 use super::adam::Adam;
-use super::choices::Fixed;
+use super::choices::Request;
 use super::length::Finding;
 use crate::error::{require, Result};
 use crate::parts::process::covariance::Covariance;
@@ -56,6 +56,13 @@ const LARGE_GAIN: f64 = 0.05;
 const SEPARABLE: f64 = 6.0;
 /// The least weight of a row in Laplace's approximation.
 const LEAST_CURVATURE: f64 = 1e-3;
+/// A response without noise is fitted exactly after this share of the rounds on many rows, and half
+/// of it on so many. Until then the noise lets in terms that are only roughly right, which an exact
+/// process would keep out for good. Few rows cannot find such terms.
+const NOISY_SHARE: f64 = 0.8;
+const NOISY_ROWS: f64 = 150.0;
+/// The share of the relevances with which a feature then comes back.
+const LEAST_RETURNED: f64 = 1e-3;
 /// With fewer rows, a step is too brief to share among threads.
 const THREADED_ROWS: usize = 256;
 
@@ -65,6 +72,8 @@ struct Round {
     rate: f64,
     /// Whether the process is to explain the response without the terms.
     alone: bool,
+    /// Whether it is to leave only the nugget of a response without noise.
+    is_exact: bool,
 }
 
 /// Moving averages over a round's last steps.
@@ -85,6 +94,7 @@ pub(super) struct CovarianceLearner<'a> {
     rounds: u64,
     adam: Option<Adam>,
     strictness: f64,
+    effort: f64,
     threads: usize,
     progress: &'a Progress,
 }
@@ -104,6 +114,18 @@ fn first_covariance(usage: &[f64], variance: f64) -> Covariance {
             .iter()
             .map(|share| FIRST_RELEVANCE * share / total)
             .collect(),
+    }
+}
+
+/// The roughest function starts on what was noise. Rows that are one site could not both be fitted,
+/// so if there are any, the features that were off come back.
+fn take_over_noise(covariance: &mut Covariance, present: &Vecchia) {
+    covariance.variances[0] += 1.0;
+    if present.sites.count() < present.sites.of_row.len() {
+        let least = LEAST_RETURNED * covariance.relevances.iter().sum::<f64>();
+        for own in covariance.relevances.iter_mut().filter(|own| **own == 0.0) {
+            *own = least;
+        }
     }
 }
 
@@ -132,10 +154,9 @@ impl<'a> CovarianceLearner<'a> {
     /// One for each predictor whose covariance is to be learned. Fixed ones are given to the chains.
     pub fn all(
         chains: &mut [Chain],
-        fixed: &Fixed,
+        request: &Request,
         strictness: f64,
         windows: u64,
-        threads: usize,
         rng: &mut Rng,
         progress: &'a Progress,
     ) -> Result<Vec<Self>> {
@@ -157,14 +178,15 @@ impl<'a> CovarianceLearner<'a> {
                 rounds: (ROUNDS_SHARE * windows as f64).round() as u64,
                 adam: None,
                 strictness,
+                effort: request.effort(),
                 threads: if problem.data.rows < THREADED_ROWS {
                     1
                 } else {
-                    threads
+                    request.threads
                 },
                 progress,
             };
-            if let Some(Some(covariance)) = fixed.covariances.get(predictor) {
+            if let Some(Some(covariance)) = request.fixed.covariances.get(predictor) {
                 require(
                     covariance.relevances.len() == count,
                     "the fixed covariance needs one relevance for each feature",
@@ -285,7 +307,8 @@ impl<'a> CovarianceLearner<'a> {
         let is_smooth = chains[0].approximations[self.predictors.start].is_some();
         let noise = &residuals[0].noise;
         let mean_weight = noise.iter().map(|noise| noise.recip()).sum::<f64>() / noise.len() as f64;
-        let mut height = Height::default();
+        let (mut height, mut prior) = (Height::default(), self.prior);
+        prior.nugget = prior.nugget.filter(|_| round.is_exact);
         for step in 0..round.steps {
             let blocks =
                 rand::seq::index::sample(rng, vecchia.blocks(), BATCH.min(vecchia.blocks()));
@@ -310,17 +333,18 @@ impl<'a> CovarianceLearner<'a> {
             height.gain += share * (gain - height.gain);
             height.log_likelihood += share * (evidence.log_likelihood - height.log_likelihood);
             vecchia.change(|covariance| {
-                let gradients = self
-                    .prior
-                    .gradients(covariance, profiled.then_some(evidence.unit));
+                let gradients = prior.gradients(covariance, profiled.then_some(evidence.unit));
                 adam.step(covariance, &mut evidence, &gradients, round.rate);
                 let most =
                     (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
-                covariance.scale((most / covariance.variance()).min(1.0));
+                let wanted = prior.nugget.map_or(1.0, |own| evidence.unit / own);
+                covariance.scale((most / covariance.variance()).min(wanted));
             });
         }
         let before = vecchia.covariance.clone();
-        vecchia.change(|covariance| adam.prune(covariance));
+        if prior.nugget.is_none() {
+            vecchia.change(|covariance| adam.prune(covariance));
+        }
         height.has_pruned = before != vecchia.covariance;
         Ok(height)
     }
@@ -366,6 +390,7 @@ impl<'a> CovarianceLearner<'a> {
             steps: TRIAL_STEPS,
             rate: TRIAL_RATE,
             alone,
+            is_exact: false,
         };
         for done in 1..=most {
             height = self.climb(chains, &mut vecchia, own, rng)?;
@@ -422,11 +447,16 @@ impl<'a> CovarianceLearner<'a> {
         let present = processes.find_map(|own| own.vecchia()).cloned();
         let (round, rounds) = (windows.saturating_sub(self.first), self.rounds);
         let is_due = windows >= self.first && round <= rounds;
+        let rows = chains[0].problem.data.rows as f64;
+        let noisy = f64::from(self.effort == 1.0) * NOISY_SHARE * rows / (rows + NOISY_ROWS);
+        let first_exact = ((noisy * rounds as f64) as u64).max(1);
         let is_separable = self.prior.start > 0.0 && -found.height < SEPARABLE * found.information;
         let next = match present {
             None if is_separable && windows <= self.first => {
                 Some(self.begin(chains, self.prior.start.powi(2), rng)?)
             }
+            // A warm start has had its trial, and repeats it as often as its effort allows.
+            None if self.effort < 1.0 && random::uniform(rng) > self.effort => return Ok(()),
             None if windows == self.first => threads::with_helpers(self.threads, || {
                 let kept = self.open(chains, rng)?;
                 kept.map(|own| self.selected(chains, &own)).transpose()
@@ -434,10 +464,15 @@ impl<'a> CovarianceLearner<'a> {
             Some(present) if is_due => {
                 let mut vecchia = Vecchia::clone(&present);
                 let own = Round {
-                    steps: STEPS / rounds.max(1),
+                    steps: (self.effort * (STEPS / rounds.max(1)) as f64).ceil() as u64,
                     rate: RATE * (0.2 + 1.6 * (1.0 - round as f64 / rounds.max(1) as f64)).min(1.0),
                     alone: false,
+                    is_exact: self.prior.nugget.is_some() && round >= first_exact,
                 };
+                if own.is_exact && round == first_exact {
+                    vecchia.change(|covariance| take_over_noise(covariance, &present));
+                    vecchia = self.selected(chains, &vecchia)?;
+                }
                 // The last round is among these, so that a saved state gives the same neighbours.
                 let selects = (rounds - round) % ROUNDS_PER_SELECTION == 0;
                 Some(threads::with_helpers(self.threads, || {

@@ -3,7 +3,7 @@
 //! The rules read only the size of the data and the chains' progress, never the clock or the
 //! threads. All lengths are settled before the first draw is kept, so stopping biases nothing.
 
-use super::choices::Fixed;
+use super::choices::{Fixed, Request};
 use crate::family::{Cadence, Latents};
 use crate::sampler::{Chain, Inputs};
 
@@ -104,6 +104,8 @@ pub(super) fn sweep_length(chains: &[Chain]) -> usize {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Length {
     fixed: Fixed,
+    /// The share of the moves that a warm start saves.
+    saving: f64,
     rows: f64,
     variables: f64,
     has_latents: bool,
@@ -120,9 +122,10 @@ pub(super) struct Length {
 }
 
 impl Length {
-    pub fn new(inputs: &Inputs, fixed: &Fixed) -> Self {
+    pub fn new(inputs: &Inputs, request: &Request) -> Self {
         Self {
-            fixed: fixed.clone(),
+            fixed: request.fixed.clone(),
+            saving: 1.0 - request.effort(),
             variables: inputs.encoding.flexible.max(1) as f64,
             classes: f64::from(inputs.prior.is_shared) * inputs.prior.predictors.len() as f64,
             stretch: 1.0,
@@ -155,7 +158,7 @@ impl Length {
             1.0 + self.last.terms / EXPENSIVE_TERMS + f64::from(self.last.is_whitened) * whitening;
         let size = LEAST_SIZE + (1.0 + self.rows / EXPENSIVE_ROWS).powf(-2.0 / 3.0);
         let width = (0.5 + self.variables / 20.0).powf(0.2);
-        let share = (1.0 + self.classes / EXPENSIVE_CLASSES).powf(-0.7);
+        let share = (1.0 - self.saving) * (1.0 + self.classes / EXPENSIVE_CLASSES).powf(-0.7);
         UNIT * size * width * share * ((LEAST_INFORMATION + self.information) / cost).sqrt()
     }
 

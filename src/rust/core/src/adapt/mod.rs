@@ -12,5 +12,5 @@ mod length;
 mod noise;
 mod windows;
 
-pub use choices::{Adaptation, Fixed, Request};
+pub use choices::{Adaptation, Extension, Fixed, Request};
 pub use windows::adapt;

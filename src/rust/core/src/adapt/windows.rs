@@ -68,7 +68,7 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
     let roots = Vec::from_iter(stages.iter().map(|rows| (rows.len() as f64).sqrt()));
     let total: f64 = roots.iter().map(|root| root.recip()).sum();
     progress.expect(roots.iter().map(|&root| WINDOWS * root as u64).sum());
-    let (mut length, mut states) = (Length::new(inputs, fixed), request.states.clone());
+    let (mut length, mut states) = (Length::new(inputs, request), request.states.clone());
     let (mut noise, mut covariances) = (None, Vec::new());
     let mut fine = [0.0; 2];
     for (rows, root) in stages.iter().zip(&roots) {
@@ -85,10 +85,10 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
                 random::stream(request.key, stream),
                 within,
             )?;
-            threads::with_helpers(within, || {
-                states
-                    .get(place)
-                    .map_or(Ok(()), |own| chain.restore(own, progress))
+            threads::with_helpers(within, || match (states.get(place), &request.extension) {
+                (Some(own), Some(earlier)) => chain.resume(own, &earlier.encoding, progress),
+                (Some(own), None) => chain.restore(own, progress),
+                (None, _) => Ok(()),
             })?;
             rest(&mut chain);
             Ok(chain)
@@ -104,27 +104,20 @@ pub fn adapt(inputs: &Inputs, request: &Request, progress: &Progress) -> Result<
             root.recip() / total,
             rows.len() == inputs.response.rows(),
         );
-        let windows = given.map_or(WINDOWS, |all| {
-            (all / WINDOW_MOVES).clamp(FEWEST_WINDOWS, WINDOWS)
-        });
+        // Every window has a fixed cost, so a warm start has fewer.
+        let most = FEWEST_WINDOWS.max((WINDOWS as f64 * request.effort().powf(0.6)).ceil() as u64);
+        let windows = given.map_or(most, |all| (all / WINDOW_MOVES).clamp(FEWEST_WINDOWS, most));
         let mut noise_learner = NoiseLearner::new(&mut chains, fixed.noise, strictness);
-        let mut learners = CovarianceLearner::all(
-            &mut chains,
-            fixed,
-            strictness,
-            windows,
-            *threads,
-            rng,
-            progress,
-        )?;
+        let mut learners =
+            CovarianceLearner::all(&mut chains, request, strictness, windows, rng, progress)?;
         for window in 0..windows {
-            let moves = given.map_or(length.window(), |all| {
+            let moves = given.map_or(length.window() * WINDOWS / windows, |all| {
                 all * (window + 1) / windows - all * window / windows
             });
             let done = window as f64 / windows as f64..(window + 1) as f64 / windows as f64;
             let sweep = sweep_length(&chains);
             threads::map(chains.iter_mut().collect(), *threads, progress, |chain| {
-                chain.sweep_length = sweep;
+                (chain.sweep_length, chain.effort) = (sweep, request.effort());
                 threads::with_helpers(within, || {
                     chain.refill();
                     chain.advance(moves, Some(done.clone()), progress)

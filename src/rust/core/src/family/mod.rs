@@ -49,7 +49,7 @@ pub use traits::{Cadence, Family, Local, Smooth};
 fn entry(name: &str) -> Result<Entry> {
     match name {
         "continuous" => Ok(continuous::ENTRY),
-        "gaussian" => Ok(gaussian::ENTRY),
+        "gaussian" | "exact" => Ok(gaussian::ENTRY),
         "probit" => Ok(probit::ENTRY),
         "logit" => Ok(logit::ENTRY),
         "multinomial" => Ok(multinomial::ENTRY),

@@ -14,9 +14,10 @@ fn base(dimension: usize, points: usize) -> usize {
         .unwrap_or(points)
 }
 
-/// One coordinate of each point, in [0, 1]. Early dimensions are the most even.
-pub(super) fn coordinates(dimension: usize, points: usize) -> Vec<f64> {
-    let mut rng = random::stream([0; 32], dimension as u64);
+/// One coordinate of each point, in [0, 1]. Early dimensions are the most even. Each
+/// replicate is scrambled independently.
+pub(super) fn coordinates(dimension: usize, points: usize, replicate: u8) -> Vec<f64> {
+    let mut rng = random::stream([replicate; 32], dimension as u64);
     let base = base(dimension, points);
     let (mut values, mut digits) = (vec![0.0; points], (0..base).collect::<Vec<_>>());
     let mut place = 1;
@@ -39,7 +40,7 @@ mod tests {
 
     #[test]
     fn integrates_far_better_than_random_points() {
-        let (a, b) = (coordinates(0, 4096), coordinates(5, 4096));
+        let (a, b) = (coordinates(0, 4096, 0), coordinates(5, 4096, 0));
         let mean = a.iter().zip(&b).map(|(a, b)| a * b).sum::<f64>() / 4096.0;
         // Random points would have a standard error of 0.0034.
         assert!((mean - 0.25).abs() < 5e-4, "{mean}");
@@ -47,7 +48,7 @@ mod tests {
 
     #[test]
     fn a_late_dimension_has_one_point_in_each_stratum() {
-        let mut strata: Vec<usize> = coordinates(1000, 64)
+        let mut strata: Vec<usize> = coordinates(1000, 64, 0)
             .iter()
             .map(|u| (u * 64.0) as usize)
             .collect();

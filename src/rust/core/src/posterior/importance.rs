@@ -3,18 +3,23 @@
 //! These are the estimators of Jansen and Saltelli. A and B are two samples of the inputs, and D is
 //! the change in f at A when one variable is taken from B. Then E[D^2] / 2 is that variable's total
 //! variance and Cov(f(B), D) its first-order variance. For a pair, D is the double difference and
-//! E[D^2] / 4 is the variance of all interactions that hold both. Only what reads the variables
+//! Cov(f(B), D) is their second-order variance, and
+//! E[D^2] / 4 the variance of all interactions that hold both. Only what reads the variables
 //! enters D, so an absent effect is exactly 0. The terms are summed before squaring, as their
 //! coefficients may cancel.
+//!
+//! Groups of draws have independently scrambled samples. So the spread of an index over the draws
+//! holds the error of integration too, and its mean has less of that error than any one draw.
 
 use super::draws::{cost, indices, map_batches, Draw, BUDGET};
 use super::model::Model;
-use super::samples::{Corners, Samples};
+use super::samples::{Corners, Marginals, Samples};
 use crate::design::Table;
 use crate::error::Result;
 use crate::parts::terms::basis::Factor;
-use crate::simd::WIDTH;
+use crate::simd::{STRIP, WIDTH};
 use crate::threads::Progress;
+use crate::whole::CeilDiv;
 use std::collections::BTreeMap;
 
 const MAX_POINTS: usize = 4096;
@@ -22,6 +27,8 @@ const MIN_POINTS: usize = 256;
 /// The number of draws assumed when the budget sets the points. It then sets the draws themselves.
 const USUAL_DRAWS: usize = 100;
 const MIN_DRAWS: usize = 20;
+/// The fewest and the most samples. Each serves a strip of draws or more, if there are enough.
+const REPLICATES: [usize; 2] = [4, 16];
 /// The most values in a sample, which bounds the memory for wide data.
 const SAMPLE_VALUES: usize = 2_000_000;
 
@@ -41,7 +48,7 @@ pub struct Index {
     pub variables: Vec<usize>,
     /// Whether a term reads them, and not a surface alone.
     pub in_term: bool,
-    /// The first-order index; 0 for a pair.
+    /// The first-order index, or for a pair the second-order one.
     pub first_order: f64,
     pub total: f64,
 }
@@ -156,10 +163,7 @@ impl Model {
                     }
                 };
                 let total = share(simd.dot(change, change) / f64::from(1 << variables.len()));
-                let first_order = match variables.len() {
-                    1 => share(simd.dot(&at_b[d], change)).min(total),
-                    _ => 0.0,
-                };
+                let first_order = share(simd.dot(&at_b[d], change)).min(total);
                 indices[d].push(Index {
                     variables: variables.clone(),
                     in_term: !part.terms.is_empty(),
@@ -195,13 +199,20 @@ impl Model {
                 .draws
                 .unwrap_or((affordable / points).max(MIN_DRAWS)),
         );
-        let mut samples = Samples::new(self, x, points, progress)?;
-        samples.visit_corners(&all, &indices(&draws), request.threads, progress)?;
-        for draw in &mut draws {
-            draw.terms.retain(|term| !term.factors.is_empty());
+        let marginals = Marginals::new(self, x, progress)?;
+        let replicates = (draws.len() / STRIP).clamp(REPLICATES[0], REPLICATES[1]);
+        let (size, mut found) = (draws.len().ceil_div(replicates).max(1), Vec::new());
+        for (replicate, draws) in (0..).zip(draws.chunks_mut(size)) {
+            let mut samples = Samples::new(self, &marginals, points, replicate);
+            samples.visit_corners(&all, &indices(draws), request.threads, progress)?;
+            for (place, draw) in draws.iter_mut().enumerate() {
+                draw.place = place;
+                draw.terms.retain(|term| !term.factors.is_empty());
+            }
+            found.extend(map_batches(draws, request.threads, progress, |batch| {
+                self.indices(samples.clone(), batch, request, progress)
+            })?);
         }
-        map_batches(&draws, request.threads, progress, |batch| {
-            self.indices(samples.clone(), batch, request, progress)
-        })
+        Ok(found)
     }
 }

@@ -45,9 +45,15 @@ pub(super) struct Samples<'a> {
     scratch: Scratch,
 }
 
-impl<'a> Samples<'a> {
-    /// Each variable follows its own column of `x`. The most used get the most even coordinates.
-    pub fn new(model: &'a Model, x: Table, points: usize, progress: &Progress) -> Result<Self> {
+/// The distribution of each variable that is used, as a column of some rows.
+pub(super) struct Marginals {
+    source: Block,
+    /// The variables from the most used to the least, each with the order of its rows.
+    orders: Vec<(usize, Vec<u32>)>,
+}
+
+impl Marginals {
+    pub fn new(model: &Model, x: Table, progress: &Progress) -> Result<Self> {
         let mut uses = vec![0; x.columns()];
         for term in &model.terms {
             for v in term.factors.iter().flat_map(Factor::variables) {
@@ -56,23 +62,32 @@ impl<'a> Samples<'a> {
         }
         let mut variables: Vec<usize> = (0..x.columns()).filter(|&v| model.used[v]).collect();
         variables.sort_by_key(|&v| std::cmp::Reverse(uses[v]));
-        let mut order: Vec<usize> = (0..x.rows()).collect();
-        let source = model.encoder().block(x, &order);
-        let mut blocks = [0, 1].map(|_| Block::blank(points, x.columns()));
-        for (rank, &v) in variables.iter().enumerate() {
-            progress.check()?;
-            order.sort_by(|&i, &j| x.column(v)[i].total_cmp(&x.column(v)[j]));
-            let row_at = |u: f64| order[((u * x.rows() as f64) as usize).min(x.rows() - 1)];
+        let sorted = |v: usize| {
+            let (mut order, column) = (Vec::from_iter(0..x.rows() as u32), x.column(v));
+            order.sort_by(|&i, &j| column[i as usize].total_cmp(&column[j as usize]));
+            progress.check().map(|()| (v, order))
+        };
+        Ok(Self {
+            source: model.encoder().block(x, &Vec::from_iter(0..x.rows())),
+            orders: variables.into_iter().map(sorted).collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl<'a> Samples<'a> {
+    /// The most used variables get the most even coordinates.
+    pub fn new(model: &'a Model, marginals: &Marginals, points: usize, replicate: u8) -> Self {
+        let mut blocks = [0, 1].map(|_| Block::blank(points, model.used.len()));
+        for (rank, (v, order)) in marginals.orders.iter().enumerate() {
+            let place = |u: f64| ((u * order.len() as f64) as usize).min(order.len() - 1);
             for (side, block) in blocks.iter_mut().enumerate() {
-                let rows: Vec<usize> = halton::coordinates(2 * rank + side, points)
-                    .into_iter()
-                    .map(row_at)
-                    .collect();
-                block.gather(v, &source, &rows);
+                let coordinates = halton::coordinates(2 * rank + side, points, replicate);
+                let rows = coordinates.into_iter().map(|u| order[place(u)] as usize);
+                block.gather(*v, &marginals.source, &Vec::from_iter(rows));
             }
         }
         let [a, b] = blocks;
-        Ok(Self {
+        Self {
             model,
             a,
             b,
@@ -80,7 +95,7 @@ impl<'a> Samples<'a> {
             exchanged: BTreeSet::new(),
             swapped: false,
             scratch: Scratch::default(),
-        })
+        }
     }
 
     /// Evaluates the surfaces wherever the differences in these variables or pairs will need them.

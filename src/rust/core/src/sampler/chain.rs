@@ -38,6 +38,8 @@ pub(crate) struct Chain<'a> {
     pub schedule: &'a [(Move, f64)],
     /// Structural moves a sweep.
     pub sweep_length: usize,
+    /// The share of a whole warm-up that a warm start needs.
+    pub effort: f64,
     /// Since the working responses were last replaced.
     pub sweeps: u64,
     /// The moves since the last periodic update.
@@ -67,6 +69,7 @@ impl<'a> Chain<'a> {
             rng,
             schedule: &SCHEDULE,
             sweep_length: 10,
+            effort: 1.0,
             sweeps: 0,
             since_periodic: 0,
             problem,
@@ -87,7 +90,8 @@ impl<'a> Chain<'a> {
         warmup: Option<Range<f64>>,
         progress: &Progress,
     ) -> Result<()> {
-        let longest = |done: &Range<f64>| moves as f64 / (WARMUP_SWEEPS * (done.end - done.start));
+        let sweeps = WARMUP_SWEEPS * self.effort;
+        let longest = |done: &Range<f64>| moves as f64 / (sweeps * (done.end - done.start));
         let longest = warmup
             .as_ref()
             .map_or(usize::MAX, |done| longest(done).ceil() as usize);

@@ -9,6 +9,7 @@ mod negligible;
 mod predictor;
 mod prior;
 mod problem;
+mod resume;
 mod run;
 mod scales;
 mod sharing;

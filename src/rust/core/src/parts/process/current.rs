@@ -5,11 +5,11 @@
 
 use super::cholesky::SparseCholesky;
 use super::covariance::Covariance;
-use super::features::features;
+use super::features::{features, Feature};
 use super::kept::{Kept, SEEDS, TAG};
 use super::local::noise_of;
 use super::vecchia::{Nugget, Vecchia, VecchiaCache};
-use crate::design::Data;
+use crate::design::{Data, Encoding};
 use crate::error::Result;
 use crate::fault::log_ratio;
 use crate::parts::pseudo::{Likelihood, PseudoSums};
@@ -27,6 +27,9 @@ const PATH_NUGGET: f64 = 1e-3;
 const MOST_OVERSHOOT: f64 = 1.5;
 /// The distance between the seeds of two predictors: more than a fit has batches.
 const PREDICTOR_SEEDS: u32 = 1_000_003;
+
+/// The share of the relevances with which a new feature starts.
+const NEW_RELEVANCE: f64 = 0.02;
 
 /// The random ingredients of a draw of the values, for a planted fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,6 +59,29 @@ pub(crate) struct Process<'a> {
     pub values: Vec<f64>,
     kept_sums: PseudoSums,
     kept_units: Vec<f64>,
+}
+
+/// A state that was saved under an earlier encoding, without its values. A feature that is new
+/// starts with a small relevance.
+pub(crate) fn carry(record: &Record, earlier: &Encoding, present: &Encoding) -> Result<Record> {
+    let (reader, old) = (&mut TAG.read(record)?, features(earlier));
+    let mut numbers = reader.take(record.numbers.len().min(2))?.to_vec();
+    if !reader.is_empty() {
+        let mut covariance = Covariance::read(reader, old.len())?;
+        let least = NEW_RELEVANCE * covariance.relevances.iter().sum::<f64>();
+        let relevance = |new: &Feature| {
+            let is_same = |own: &Feature| own.variable == new.variable && own.kind() == new.kind();
+            old.iter()
+                .position(is_same)
+                .map_or(least, |f| covariance.relevances[f])
+        };
+        covariance.relevances = features(present).iter().map(relevance).collect();
+        covariance.write(&mut numbers);
+        if covariance.relevances.iter().all(|&own| own == 0.0) {
+            numbers.truncate(1);
+        }
+    }
+    Ok(TAG.record(record.predictor, numbers))
 }
 
 impl<'a> Process<'a> {

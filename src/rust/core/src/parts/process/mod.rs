@@ -31,7 +31,7 @@ mod weights;
 
 #[cfg(test)]
 pub(crate) use current::Ingredient;
-pub(crate) use current::Process;
+pub(crate) use current::{carry, Process};
 pub(crate) use kept::SEEDS;
 pub use kept::TAG;
 pub(crate) use kriging::Kriging;

@@ -24,6 +24,8 @@ pub struct ProcessPrior {
     pub optional: bool,
     /// The standard deviation with which it starts if classes prove separable; 0 if there are none.
     pub start: f64,
+    /// For a response without noise: the noise variance that the process is to leave.
+    pub nugget: Option<f64>,
 }
 
 /// The gradients of a symmetric Dirichlet prior on the shares, plus a gradient in their total.
@@ -47,6 +49,7 @@ impl ProcessPrior {
             && self.most > 0.0
             && (self.scale * self.most).is_finite()
             && (0.0..1e6).contains(&self.start)
+            && self.nugget.map_or(true, |own| own > 0.0 && own < 1.0)
     }
 
     /// Of the logarithm of the process's variance, up to a constant and the truncation.
@@ -65,16 +68,16 @@ impl ProcessPrior {
         let for_noise = unit.map_or(0.0, |_| 0.5 - 0.5 / (1.0 + covariance.variance()));
         let in_total =
             -(relevances.iter().sum::<f64>() / RELEVANCE_MEDIAN).ln() / RELEVANCE_LOG_SD.powi(2);
-        gradients_of(
-            variances,
-            VARIANCE_CONCENTRATION,
-            0.5 - ratio / (1.0 + ratio) - 2.0 * for_noise,
-        )
-        .chain(gradients_of(
-            relevances,
-            RELEVANCE_CONCENTRATION.min(MOST_CONCENTRATION / relevances.len() as f64),
-            in_total,
-        ))
-        .collect()
+        let in_variance = match self.nugget {
+            Some(_) => 0.0,
+            None => 0.5 - ratio / (1.0 + ratio) - 2.0 * for_noise,
+        };
+        gradients_of(variances, VARIANCE_CONCENTRATION, in_variance)
+            .chain(gradients_of(
+                relevances,
+                RELEVANCE_CONCENTRATION.min(MOST_CONCENTRATION / relevances.len() as f64),
+                in_total,
+            ))
+            .collect()
     }
 }

@@ -6,6 +6,7 @@ use super::current::{product, Terms};
 use super::prior::spec::COORDINATES;
 use super::prior::{Component, FactorSpec};
 use super::tag::TAG;
+use crate::design::{Encoding, Variable};
 use crate::error::{intact, Result};
 use crate::reader::Reader;
 use crate::record::Record;
@@ -47,8 +48,49 @@ impl Terms<'_> {
         TAG.record(predictor, out)
     }
 
-    fn read_spec(&self, component: &Component, reader: &mut Reader<f64>) -> Result<FactorSpec> {
-        let variables = self.geometry.variables;
+    /// A state that was saved under an earlier encoding, without the terms whose variables have
+    /// changed their kind.
+    pub fn carry(&self, record: &Record, earlier: &Encoding) -> Result<Record> {
+        let (reader, present) = (&mut TAG.read(record)?, self.geometry.variables);
+        intact(
+            earlier.variables.len() == present.len(),
+            "its predictors have changed",
+        )?;
+        let mut out = reader.take(2 * self.components.len())?.to_vec();
+        let place = out.len();
+        out.push(0.0);
+        for _ in 0..reader.index(usize::MAX)? {
+            let (index, coefficient) = (reader.index(self.components.len())?, reader.number()?);
+            let component = &self.prior.components[index];
+            let order = reader.index(component.max_order())?;
+            let (mut term, mut lasts) = (vec![index as f64, coefficient, order as f64], true);
+            for _ in 0..=order {
+                let mut spec = Self::read_spec(&earlier.variables, component, reader)?;
+                let (old, new) = (&earlier.variables[spec.variable], &present[spec.variable]);
+                lasts &= (old.levels == 0) == (new.levels == 0) && old.levels <= new.levels;
+                lasts &= old.shape.cycles.len() == new.shape.cycles.len();
+                spec.members = spec.members.map(|members| {
+                    let is_member = |state: usize| match state < new.levels {
+                        true => state < old.levels && members[state],
+                        false => old.gaps && members[old.levels],
+                    };
+                    (0..new.states()).map(is_member).collect()
+                });
+                write_spec(&spec, &mut term);
+            }
+            if lasts {
+                out[place] += 1.0;
+                out.extend(term);
+            }
+        }
+        Ok(TAG.record(record.predictor, out))
+    }
+
+    fn read_spec(
+        variables: &[Variable],
+        component: &Component,
+        reader: &mut Reader<f64>,
+    ) -> Result<FactorSpec> {
         let variable = reader.index(variables.len())?;
         let partner = reader.index(variables.len() + 1)?.checked_sub(1);
         let (form, scale) = (
@@ -107,7 +149,7 @@ impl Terms<'_> {
             let component = &prior.components[index];
             let order = reader.index(component.max_order())? + 1;
             let specs = (0..order)
-                .map(|_| self.read_spec(component, reader))
+                .map(|_| Self::read_spec(self.geometry.variables, component, reader))
                 .collect::<Result<_>>()?;
             self.adopt(regression, index, specs, coefficient);
         }

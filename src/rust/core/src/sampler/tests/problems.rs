@@ -163,6 +163,7 @@ pub fn adaptive_prior(phi: PhiPrior) -> Prior {
 pub fn with_process() -> Prior {
     let mut prior = adaptive_prior(TIGHT);
     prior.predictors[0].process = Some(ProcessPrior {
+        nugget: None,
         scale: 1.0,
         most: 1e6,
         optional: false,
