@@ -39,19 +39,21 @@ find_repeated_runs <- function(fit, x) {
   if (anyDuplicated(first) > 0L) first
 }
 
-# A code for each value, which is shared by those that differ by rounding alone.
+# Each value as the least of those that differ from it by rounding alone.
 nearly_equal <- function(values) {
   sorted <- sort(unique(values))
   if (length(sorted) < 2L) {
     return(values)
   }
   size <- pmin(abs(sorted[-1L]), diff(range(sorted)))
-  cumsum(c(TRUE, diff(sorted) > exact_tolerances$input * size))[match(values, sorted)]
+  is_first <- c(TRUE, diff(sorted) > exact_tolerances$input * size)
+  sorted[is_first][cumsum(is_first)][match(values, sorted)]
 }
 
-# A design stops short of the ends of its inputs' ranges, by about the spacing of its runs. So the
-# range within which f is not extrapolated is wider by the spacing near each end.
-widen_ranges <- function(encoding) {
+# No step may fall between runs that count as one. A design stops short of the ends of its inputs'
+# ranges, so the range within which f is not extrapolated is wider by the spacing near each end.
+exact_encoding <- function(x, levels) {
+  encoding <- core_encode(matrix(apply(x, 2L, nearly_equal), nrow(x)), levels)
   is_dense <- encoding$points >= 5L
   last <- cumsum(encoding$points)[is_dense]
   first <- last - encoding$points[is_dense] + 1L

@@ -45,6 +45,7 @@ describe_model <- function(fit, shards = seq_along(fit$chains)) {
   list(
     encoding = fit$encoding, clamp = fit$prior$clamp, draws = sum(chain_draws(fit)),
     extrapolate = isTRUE(fit$prior$extrapolate), predictors = count_predictors(fit), runs = runs,
+    skips_shifts = isTRUE(fit$prior$skips_shifts),
     stated = fit$prior$stated, shards = lapply(seen, `[[`, "x"), rows = lapply(seen, `[[`, "rows")
   )
 }

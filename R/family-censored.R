@@ -32,8 +32,8 @@ surv_bounds <- function(y, name, family) {
   type <- attr(y, "type")
   if (!is_surv_type(y, c("right", "left", "interval"))) {
     abort_response(
-      name, "is a `Surv` of type ", quote_value(paste0(type, "")), ". Late entry and competing ",
-      "risks need `family = \"hazard\"`."
+      name, "is a `Surv` of type ", quote_value(paste0(type, "")), ". Use ",
+      "`family = \"hazard\"` for late entry and competing risks."
     )
   }
   y <- unclass(y)

@@ -17,7 +17,10 @@ family_hazard <- function() {
     describe = function(levels) "Hazard with a learned baseline; the link is a log hazard",
     observed = uncensored_values, as_simulated = complete_spans, residual = NULL,
     against_noise = function(link, parameters, weights) {
-      list(draws = matrix(link[, , 1L], nrow(link)), noise = rep(1, ncol(link)))
+      # The chance of outliving the typical row, since a link may wander where nothing happens.
+      link <- matrix(link[, , 1L], nrow(link))
+      draws <- stats::plogis(rowMeans(link) - link)
+      list(draws = draws, noise = colMeans(draws * (1 - draws)))
     },
     scales = c(response = "Hazard of", link = "Log hazard of")
   )
@@ -39,6 +42,7 @@ has_causes <- function(y) is_surv_type(y, c("mright", "mcounting"))
 surv_spans <- function(y, name) {
   if (!inherits(y, "Surv")) {
     y <- cbind(numeric_response(y, name, "hazard"), 1)
+    check_response_varies(y[, 1L], name)
   } else if (is_surv_type(y, c("left", "interval"))) {
     abort_response(
       name, "is censored on the left or to an interval, which the hazard family does not take. ",

@@ -39,17 +39,17 @@ fit_model <- function(call, formula, design, rows, family, settings) {
   ordered <- order_by_content(x, encoded$response, design$columns, key, start$fit$design$columns)
   design$columns <- ordered$columns
   flexible <- max(count_flexible(design), 1L)
+  encode <- if (family == "exact") exact_encoding else core_encode
   fit <- list(
     format_version = format_version, call = plain_call(call, family), formula = formula,
     family = family, levels = encoded$levels,
     prior = resolve_prior(settings$prior, flexible, family, encoded$levels, shard_rows),
     design = design, frame = frame_rows(frame, ordered$rows), na.action = rows$na.action,
     dropped = rows$dropped, response = subset_response(encoded$response, ordered$rows),
-    encoding = core_encode(ordered$x, level_counts(design$columns)), key = key, shard = NULL,
+    encoding = encode(ordered$x, level_counts(design$columns)), key = key, shard = NULL,
     chains = new_chains(settings$shards, settings$chains)
   )
   fit$inputs <- rows$inputs
-  if (is_exact(fit)) fit$encoding <- widen_ranges(fit$encoding)
   fit$joined <- rows$joined
   fit <- add_strata(fit, ordered$x)
   fit$encoding$shapes <- known_shapes(fit, ordered$x)

@@ -10,10 +10,11 @@ misfit_notice <- function(fit) {
   if (fit$family != "lognormal" || !all(response$upper == response$y | response$upper == Inf)) {
     return(NULL)
   }
-  events <- events_by_period(fit, monitored_rows(fit, notice_limits$rows), period_limits$periods)
+  rows <- monitored_rows(fit, notice_limits$rows)
+  events <- events_by_period(fit, rows, period_limits$periods)
   observed <- colSums(events$observed)
   expected <- colSums(events$expected)
-  squares <- (observed - expected)^2 / expected
+  squares <- (observed - expected)^2 / colSums(events$expected * response$weights[rows] %or% 1)
   worst <- which.max(squares)
   chance <- stats::pchisq(sum(squares), max(length(squares) - 2L, 1L), lower.tail = FALSE)
   if (isTRUE(chance < 1e-3 && max(abs(log(observed / expected))) > log(period_limits$ratio))) {
@@ -35,7 +36,8 @@ proportionality_notice <- function(fit) {
   rows <- monitored_rows(fit, notice_limits$rows)
   events <- events_by_period(fit, rows, period_limits$periods)
   values <- column_values(columns, training_matrix(fit))[rows, , drop = FALSE]
-  changing <- abs(vapply(matrix_columns(values), trend_of_ratio, 1, events)) > notice_limits$z
+  weights <- fit$response$weights[rows] %or% 1
+  changing <- abs(apply(values, 2L, trend_of_ratio, events, weights)) > notice_limits$z
   if (any(changing, na.rm = TRUE)) {
     paste0(
       "The hazard ratio of ", enumerate(quote_name(column_names(columns[which(changing)]))),
@@ -46,9 +48,9 @@ proportionality_notice <- function(fit) {
 }
 
 # The score test, as a z-score, of a trend over the periods in the log hazard ratio of `x`.
-trend_of_ratio <- function(x, events) {
+trend_of_ratio <- function(x, events, weights) {
   x <- outer(x, colSums(x * events$expected) / colSums(events$expected), "-")
-  information <- colSums(x^2 * events$expected)
+  information <- colSums(x^2 * events$expected * weights)
   trend <- seq_along(information) - stats::weighted.mean(seq_along(information), information)
   sum(trend * colSums(x * events$observed)) / sqrt(sum(trend^2 * information))
 }

@@ -51,7 +51,8 @@ is_random_effect <- function(expr, env) {
 refused_terms <- c(
   cluster = paste(
     "asks for robust standard errors, which are not offered. Leave it out, and the rows are taken",
-    "as independent; or write the group as in (1 | id). For a subject's rows, give `id`."
+    "as independent; or write the group as in (1 | id), or as an ordinary predictor. To say whose",
+    "rows they are, give `id`."
   ),
   tt = paste(
     "asks for an effect that changes with time. Write the variable alone: under",

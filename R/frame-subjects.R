@@ -120,7 +120,12 @@ add_strata <- function(fit, x) {
   column <- strata_column(fit$design)
   if (!has_hazard(fit)) {
     asked <- c(if (length(column) > 0L) "strata()", if ("(id)" %in% names(fit$frame)) "`id`")
-    for (what in asked) abort_mlabs("argument", what, " needs `family = \"hazard\"`.")
+    for (what in asked) {
+      abort_mlabs(
+        "argument", what, " needs `family = \"hazard\"`. In this family write the variable as an ",
+        "ordinary predictor, or as a group, as in (1 | id)."
+      )
+    }
   }
   if (length(column) == 0L) {
     return(fit)

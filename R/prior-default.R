@@ -20,7 +20,8 @@ resolve_default_prior <- function(prior, size, predictor) {
       components = list(component), integrated = settings$process,
       intercept_sd = settings$intercept_sd
     ),
-    noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE, extrapolate = TRUE
+    noise_df = 0.01, noise_variance = least_noise(size$n), clamp = TRUE, extrapolate = TRUE,
+    skips_shifts = TRUE
   ))
 }
 

@@ -70,6 +70,12 @@ fits <- list(
   copies = mlabs(
     y ~ x + z, data[rep(seq_len(n), 2L), ], chains = 2, iter = 2000, draws = 8, seed = 1
   ),
+  hazard = fit(survival::Surv(-z, exp(y), z < 0.8) ~ x + linear(flag) + strata(size) + (1 | id)),
+  censored = fit(survival::Surv(pmax(y, 0), y > 0, type = "left") ~ x + z, family = gaussian()),
+  exact = fit(sin(6 * z) * exposure ~ z + exposure, family = "exact"),
+  shapes = fit(y ~ decreasing(z) + cyclic(x, 1) + day),
+  series = fit(y ~ x + ar1(exposure | size)),
+  added = mlabs_continue(fit(y ~ x + group), newdata = transform(data[8:20, ], group = "d")),
   xy = mlabs(data[c("x", "z")], data$y, chains = 1, iter = 2000, draws = 8, seed = 1)
 )
 
@@ -85,8 +91,15 @@ newdata$x[[4L]] <- 1.2
 newdata$id[[5L]] <- 99L
 predictions <- lapply(fits, predict, newdata, interval = "credible")
 densities <- lapply(fits, function(fit) colMeans(rstantools::log_lik(fit)))
-saveRDS(
-  list(fits = fits, newdata = newdata, predictions = predictions, densities = densities), path,
-  compress = "xz"
+outputs <- list(
+  responses = fit(cbind(gappy, skewed) ~ x + z, family = "continuous"),
+  curves = fit(exp(-outer(z, 1:6)) ~ z, along = 1:6),
+  causes = fit(survival::Surv(exposure, size) ~ x + linear(flag))
 )
+curves <- lapply(list(fits$hazard, outputs$causes), predict, newdata, "incidence", times = 1.5)
+saveRDS(compress = "xz", file = path, list(
+  fits = fits, newdata = newdata, predictions = predictions, densities = densities,
+  outputs = outputs, output_predictions = lapply(outputs, predict, newdata, interval = "credible"),
+  curves = curves
+))
 cat("Wrote", path, "\n")

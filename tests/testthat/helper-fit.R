@@ -13,7 +13,10 @@ quick_fit <- function(...) {
   call[[1L]] <- quote(mlabs::mlabs)
   defaults <- list(chains = 2L, iter = 1000L, draws = 40L, cores = 1L, seed = 1L)
   unset <- defaults[setdiff(names(defaults), names(call))]
-  eval(as.call(c(as.list(call), unset)), parent.frame())
+  # Toy times are seldom log-normal.
+  suppressWarnings(
+    eval(as.call(c(as.list(call), unset)), parent.frame()), classes = "mlabs_warning_misfit"
+  )
 }
 
 # testthat copies the namespace before helper-seed.R wraps this.
@@ -25,7 +28,7 @@ once <- function(make) {
   function() made <<- if (is.null(made)) make() else made
 }
 
-# A response for each family.
+# A response for each family that has noise.
 toy_responses <- function(data) {
   list(
     continuous = data$y * (1 + 3 * data$z),
@@ -35,8 +38,7 @@ toy_responses <- function(data) {
     gamma = exp(data$y), beta = pmax(plogis(2 * data$y) - 0.2, 0),
     ordinal = cut(data$y, 3L, c("low", "mid", "high"), ordered_result = TRUE),
     hurdle = exp(data$y) * (data$y > -0.7), hazard = survival::Surv(exp(-data$y), data$z < 0.8),
-    censored = survival::Surv(pmax(data$y, -0.8), data$y > -0.8, type = "left"),
-    exact = sin(6 * data$x)
+    censored = survival::Surv(pmax(data$y, -0.8), data$y > -0.8, type = "left")
   )
 }
 

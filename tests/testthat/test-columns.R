@@ -13,14 +13,15 @@ test_that("tibbles and data tables fit as plain data frames do", {
 
 test_that("each type of column fits as its plain equivalent", {
   whole <- as.integer(d$x * 100)
-  time <- as.POSIXct("2020-01-01", tz = "UTC") + 3600 * whole
+  time <- as.POSIXct("2020-01-01", tz = "UTC") + 600 * whole
   pairs <- list(
     list(whole, as.double(whole)),
     list(d$x > 0.5, as.double(d$x > 0.5)),
     list(ifelse(d$x > 0.5, c(" TRUE", "true"), "False"), d$x > 0.5),
     list(as.character(d$g), d$g),
     list(cut(d$x, 6L, ordered_result = TRUE), cut(d$x, 6L, labels = FALSE)),
-    list(as.Date("1970-01-01") + whole, whole),
+    # These span no cycle of the calendar.
+    list(as.Date("1970-01-01") + whole %/% 15L, whole %/% 15L),
     list(time, as.double(time)),
     list(as.POSIXlt(time), as.double(time)),
     list(as.difftime(whole, units = "hours"), whole),

@@ -196,7 +196,9 @@ test_that("pp_check() gives each type the draws, weights and columns that it nee
   expect_gt(mean(bands$ll <= data$y & data$y <= bands$hh), 0.9 - 4.5 * sqrt(0.9 * 0.1 / 60))
   expect_gt(nrow(check(family_fits()$probit, "error_binned", ndraws = 1)$data), 3L)
   survival <- family_fits()$lognormal
-  expect_equal(event_status(survival), unname(model.frame(survival)$y[, "status"]))
+  expect_equal(
+    event_status(survival$response, ""), unname(model.frame(survival)$y[, "status"])
+  )
 })
 
 test_that("pp_check() counts successes where the type needs whole numbers", {

@@ -45,7 +45,7 @@ test_that("repeated and nearly equal runs may agree, and are named if they do no
   new <- design_of(200L, 2L)
   error <- function(fit) root_mean_square(predict(fit, new) - ripple(new))
   expect_lt(error(fit), 3 * error(emulator))
-  expect_mlabs_error(exact_fit(x, ripple(x) + (1:30 == 27L)), "rows 2 and 27", "\"continuous\"")
+  expect_mlabs_error(exact_fit(x, ripple(x) + (1:30 == 27L)), "rows 2, 27", "\"continuous\"")
 })
 
 test_that("a full grid with a factor and a weak input is fitted exactly", {

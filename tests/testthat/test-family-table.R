@@ -12,7 +12,7 @@ lacks <- list(
 
 data <- toy_data(120L)
 data$y <- data$y + withr::with_seed(2L, rnorm(120L, 0, 0.3))
-responses <- toy_responses(data)
+responses <- c(toy_responses(data), list(exact = sin(6 * data$x)))
 data$gappy <- replace(data$z, 1:3, NA)
 new <- data.frame(x = c(0.25, 0.5, 0.8), z = 0.5)
 

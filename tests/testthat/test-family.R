@@ -23,7 +23,7 @@ test_that("R families are accepted or pointed to the nearest", {
     negbin = quasipoisson(), negbin = "negative binomial", poisson = poisson("sqrt"),
     logit = binomial("cloglog"), logit = quasibinomial,
     gamma = Gamma(), gamma = gaussian("log"), student = "t", gaussian = "gausian",
-    lognormal = "weibull", beta = "Beta regression", ordinal = "Ordered Categorical",
+    hazard = "weibull", beta = "Beta regression", ordinal = "Ordered Categorical",
     hurdle = "zero inflated Poisson", hurdle = "Tweedie"
   )
   for (i in seq_along(nearest)) {
@@ -54,7 +54,9 @@ test_that("log_lik() and the sampler agree, with weights, offsets and gaps", {
       y ~ x + g + offset(shift), data,
       family = name, weights = w, prior = mlabs_prior(background = FALSE)
     )
-    by_row <- get_family(name)$log_lik(fit$response, link_draws(fit), parameter_draws(fit))
+    # The sampler moves a hazard's events back if their weights tie them.
+    at <- draws_at(fit, encode_newdata(fit))
+    by_row <- get_family(name)$log_lik(without_slack(fit$response), at$link, at$parameters)
     expect_identical(dim(by_row), c(40L, 60L))
     expect_equal(rowSums(by_row), trace_draws(fit)$log_lik, tolerance = 1e-4, label = name)
   }
@@ -117,7 +119,9 @@ test_that("simulation follows R's seed, and an unknown link gives an unknown res
   for (name in names(family_list())) {
     family <- get_family(name)
     link <- array(rep(c(0.3, NA), each = 50L), c(50L, 2L, length(family$predictors(1:3))))
-    parameters <- c(learned, lapply(list(df = 5, size = 3, precision = 9, cut = 0), rep, 50L))
+    link <- with_strata(link, list(family = name), matrix(0, 2L))
+    parameters <- list(df = 5, size = 3, precision = 9, cut = 0, .baseline = 0, .profile = 0)
+    parameters <- c(learned, lapply(parameters, rep, 50L), list(.cuts = cbind(numeric(50L), 1)))
     draw <- function(seed) withr::with_seed(seed, family$simulate(link, parameters, NULL))
     expect_identical(draw(1L), draw(1L))
     expect_false(identical(draw(1L), draw(2L)))

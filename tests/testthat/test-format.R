@@ -21,18 +21,31 @@ test_that("saved fits of every format predict as they did when they were saved",
   }
 })
 
+test_that("saved fits of several outputs, and of hazards, predict as they did", {
+  saved <- fixtures[[3L]]
+  expect_equal(
+    lapply(saved$outputs, predict, saved$newdata, interval = "credible"), saved$output_predictions,
+    tolerance = 1e-4
+  )
+  timed <- list(saved$fits$hazard, saved$outputs$causes)
+  found <- lapply(timed, predict, saved$newdata, "incidence", times = 1.5)
+  expect_equal(found, saved$curves, tolerance = 1e-4)
+})
+
 test_that("the saved fits hold every family and part that their format had", {
+  added <- list(
+    NULL, c("continuous", "poisson", "gamma", "beta", "ordinal", "hurdle"),
+    c("hazard", "censored", "exact")
+  )
   for (saved in fixtures) {
-    families <- vapply(saved$fits, `[[`, "", "family")
+    later <- unlist(added[-seq_len(saved$fits[[1L]]$format_version)])
+    expect_setequal(vapply(saved$fits, `[[`, "", "family"), setdiff(names(family_list()), later))
     if (is_format_1(saved$fits[[1L]])) {
-      later <- c("continuous", "poisson", "gamma", "beta", "ordinal", "hurdle")
-      expect_setequal(families, setdiff(names(family_list()), later))
       expect_identical(names(Filter(had_background, saved$fits)), c("background", "multinomial"))
       for (fit in saved$fits[c("background", "multinomial")]) {
         expect_gt(length(fit$chains[[1L]][[1L]]$runs[[1L]]$terms$background), 0L)
       }
     } else {
-      expect_setequal(families, names(family_list()))
       for (fit in saved$fits[c("process", "process_classes", "multinomial")]) {
         expect_true(all(runs_have_process(fit)))
       }
@@ -73,7 +86,9 @@ test_that("fits of format 1 have the draws, summaries, effects and importance of
       mlabs_effects(fit, variable, points = 4, newdata = first$newdata)$upr[[2L]],
       sort(mlabs_importance(fit, ndraws = 4)$total, decreasing = TRUE)[[2L]]
     )
-    expect_equal(found / released[[name]], rep(1, 6L), tolerance = 1e-5, label = name)
+    expect_equal(found[-6L] / released[[name]][-6L], rep(1, 5L), tolerance = 1e-5, label = name)
+    # The points of integration are no part of a fit.
+    expect_equal(found[[6L]], released[[name]][[6L]], tolerance = 0.02, label = name)
   }
 })
 

@@ -23,12 +23,12 @@ test_that("the user's own function keeps its meaning, whatever its name", {
 
 test_that("other spellings of groups are refused with what to write", {
   formulas <- c(
-    y ~ x | g, y ~ x + s(g, bs = "re"), y ~ x + frailty(g), y ~ ar1(0 + x | g), y ~ x + Error(g)
+    y ~ x | g, y ~ x + s(g, bs = "re"), y ~ x + frailty(g), y ~ cs(0 + x | g), y ~ x + Error(g)
   )
   for (formula in formulas) {
     expect_mlabs_error(mlabs(formula, d), "(1 | id)")
   }
-  for (formula in c(y ~ x + strata(g), y ~ x:survival::strata(g), y ~ x + cluster(g))) {
+  for (formula in c(y ~ x + strata(g), y ~ x + survival::strata(g), y ~ x + cluster(g))) {
     expect_mlabs_error(mlabs(formula, d), "ordinary predictor")
   }
   expect_mlabs_error(mlabs(y ~ x + stats::lag(z), d), "would not shift")

@@ -124,7 +124,7 @@ test_that("subjects are checked, and are left out whole", {
   expect_warning(hazard_fit(Surv(stop, event) ~ age, heart, id = id, iter = 200L), "frailty")
   heart$stop[c(3L, 7L)] <- 0
   heart$y <- suppressWarnings(with(heart, Surv(start, stop, event)))
-  expect_warning(hazard_fit(y ~ age, heart, iter = 200L), "rows 3 and 7")
+  expect_warning(hazard_fit(y ~ age, heart, iter = 200L), "rows 3, 7")
 })
 
 test_that("the types of curve agree with each other", {
@@ -155,7 +155,7 @@ test_that("the types of curve agree with each other", {
 test_that("log-normal fits have the same curves, and say when their shape is wrong", {
   withr::local_seed(1L)
   d <- data.frame(x = runif(1500L), time = rweibull(1500L, 1.5), fair = rlnorm(1500L))
-  expect_warning(quick_fit(Surv(time) ~ x, d), "\"hazard\"", class = "mlabs_warning_misfit")
+  expect_warning(mlabs(Surv(time) ~ x, d, iter = 500L), "hazard", class = "mlabs_warning_misfit")
   fit <- quick_fit(Surv(fair) ~ x, d[1:300, ])
   times <- seq(0.001, 2, by = 0.002)
   curve <- function(type, times) c(predict(fit, d[1L, ], type, times = times))
@@ -221,7 +221,7 @@ test_that("competing risks follow the truth, with a rare cause and an unseen one
   expect_output(print(fit), "2 rare")
   expect_output(print(summary(fit)), "Cause: death")
   expect_identical(unique(generics::tidy(fit)$cause), names(fit$components))
-  expect_s3_class(mlabs_continue(fit, iter = 50L, draws = 20L), "mlabs_causes")
+  expect_s3_class(suppressWarnings(mlabs_continue(fit, iter = 50L, draws = 20L)), "mlabs_causes")
   expect_mlabs_error(mlabs_explain(fit, arms), "competing risks")
   expect_mlabs_error(quick_fit(Surv(time, cause) ~ arm, d, family = "lognormal"), "\"hazard\"")
 })

@@ -1,7 +1,8 @@
 test_that("plots of a fit label their axes in every family, and restore the layout", {
   for (fit in family_fits()) {
-    last <- if (is.null(fit$levels)) "Fitted y" else "Observed share"
-    expect_labels(plot(fit), "Log likelihood", "Number of terms", "Observed y", last)
+    own <- c("Observed y", if (is.null(fit$levels)) "Fitted y" else "Observed share")
+    if (has_hazard(fit)) own <- c("Fitted log hazard", "Observed over expected events")
+    expect_labels(plot(fit), "Log likelihood", "Number of terms", own)
   }
   withr::local_pdf(NULL)
   before <- par("mfrow", "mar", "cex")

@@ -27,7 +27,8 @@ test_that("fractional weights of censored times agree with survreg()", {
   time <- rlnorm(600L)
   data <- data.frame(x = rep(0:1, 300L), w = ifelse(time < 1.5, 1.4, 0.4))
   data$y <- survival::Surv(pmin(time, 1.5), time < 1.5)
-  fit <- counted_fit(y ~ x, data, weights = w)
+  # The weights bend the times away from a log-normal shape.
+  fit <- suppressWarnings(counted_fit(y ~ x, data, weights = w), classes = "mlabs_warning_misfit")
   reference <- survival::survreg(y ~ 1, data, weights = w, dist = "lognormal")
   expect_lt(abs(mean(predict(fit, type = "link")) - coef(reference)[[1L]]), 0.03)
   expect_equal(sigma(fit), reference$scale, tolerance = 0.03)

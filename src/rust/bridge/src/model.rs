@@ -37,6 +37,7 @@ fn unpack(stored: &Robj, key: usize, room: usize) -> Result<Entry> {
         encoding,
         clamp: model.flag("clamp")?,
         extrapolate: model.flag("extrapolate")?,
+        skips_shifts: model.flag("skips_shifts")?,
         runs: model
             .lists("runs")?
             .iter()

@@ -174,7 +174,7 @@ impl Model {
                     }
                     let trend = match is_monotone {
                         true => Trend::monotone(slopes, &randoms, support),
-                        false => Trend::free(slopes, &randoms, support),
+                        false => Trend::free(slopes, &randoms, support, self.skips_shifts),
                     };
                     for (b, row, exit) in targets {
                         progress.check()?;

@@ -36,6 +36,7 @@ pub struct Model {
     pub(super) clamped: Vec<bool>,
     pub(super) clamp: bool,
     pub(super) extrapolate: bool,
+    pub(super) skips_shifts: bool,
     runs: Vec<Place>,
     /// The rows of each shard, column by column.
     shards: Vec<OwnedTable>,
@@ -122,6 +123,7 @@ impl Model {
             used,
             clamp: saved.clamp,
             extrapolate: saved.extrapolate,
+            skips_shifts: saved.skips_shifts,
             runs,
             shards: saved
                 .shards

@@ -29,6 +29,8 @@ pub struct Saved<'a> {
     pub clamp: bool,
     /// Whether f then goes on from the edge.
     pub extrapolate: bool,
+    /// Whether a level shift is left out of that trend. In format 2 it is not.
+    pub skips_shifts: bool,
     pub stated: Stated,
     pub runs: Vec<Run>,
     /// The rows of each shard. They may be left out if all parts are columns.

@@ -126,9 +126,14 @@ fn dot(a: &BySecant, b: &BySecant) -> f64 {
 
 impl Trend {
     /// `normals` has standard normal values for each draw, and `support` is that of the exit.
-    pub fn free(slopes: &[BySecant], normals: &[BySecant], support: f64) -> Self {
+    pub fn free(
+        slopes: &[BySecant],
+        normals: &[BySecant],
+        support: f64,
+        skips_shifts: bool,
+    ) -> Self {
         let (mean, amplitudes) = (mean(slopes), amplitudes(slopes));
-        let shifts = shifts(&mean);
+        let shifts = shifts(&mean).map(|own| if skips_shifts { own } else { 0.0 });
         let steady = |own: &BySecant| std::array::from_fn(|k| own[k] - shifts[k]);
         let draw = |(own, normals): (&BySecant, &BySecant)| {
             [
