@@ -9,7 +9,7 @@ news:
 articles:
   - title: Vignettes
     navbar: ~
-    contents: [mlabs, effects, shapes, survival, simulations, real-data, method, large-data]
+    contents: [mlabs, effects, shapes, survival, emulator, simulations, real-data, method, large-data]
 
 reference:
   - title: Fit

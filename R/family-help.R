@@ -9,6 +9,7 @@
 #' |---|---|---|---|
 #' | `"continuous"` | Numbers | Mean | Precisions |
 #' | `"gaussian"`, `gaussian()` | Numbers with even, normal noise | Mean | Precisions |
+#' | `"exact"` | Numbers without noise | The function | None |
 #' | `"student"` | Numbers with outliers | Centre | Precisions |
 #' | `"gamma"`, `Gamma("log")` | Positive amounts | Mean | Precisions |
 #' | `"beta"` | Shares from 0 to 1 | Mean | Counts |
@@ -90,6 +91,19 @@
 #' data that has no noise. The other priors have R = 0.01, unless they are given one. The prior
 #' applies to the response standardised by its mean and standard deviation, and to weights scaled
 #' to a mean of 1, so the units of neither matter.
+#'
+#' @section Exact:
+#' For a deterministic simulator. The fit passes through its runs, and its band closes at them.
+#' `vignette("emulator")` shows a whole study.
+#'
+#' It is the Gaussian family with a Gaussian process that adaptation scales until `sigma` is about
+#' 1e-5 of the response's standard deviation, which only absorbs rounding. Each input's range is
+#' widened by the spacing of the runs near its ends, since a design stops short of them. Convergence
+#' is judged midway between runs.
+#'
+#' Runs whose inputs agree to six digits count once. If their responses differ by over 0.01% of the
+#' response's range, that is an error. There can be no `weights`, `shards`, `linear()`, groups,
+#' `ar1()` or monotone shapes.
 #'
 #' @section Student-t:
 #' y is the link plus \eqn{\sigma / \sqrt{w}}{sigma / sqrt(w)} times a t variable with `df`

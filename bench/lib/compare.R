@@ -25,7 +25,7 @@ recorded <- function(suite) {
   }
   rows$method[rows$method %in% c("DiceKriging", "kernlab")] <- "gp"
   losses <- rows[intersect(c("rmse", "log_loss", "crps", "discordance"), names(rows))]
-  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses)
+  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses, NA)
   rows
 }
 
@@ -68,7 +68,7 @@ contests <- setdiff(
   names(suites),
   c(
     "search", "mixed", "treatment", "varying", "curves", "monotone", "trends", "forecasts",
-    "hazards", "trials"
+    "hazards", "trials", "emulators", "sensitivity", "optima"
   )
 )
 

@@ -11,7 +11,7 @@
 all <- do.call(c, lapply(
   c(
     "unseen", "paper", "development", "families", "distributions", "effects", "curves", "shapes",
-    "hazards"
+    "hazards", "emulators"
   ),
   function(file) module(file, "suites")$suites
 ))

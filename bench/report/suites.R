@@ -178,6 +178,40 @@ trials <- function() {
   md$table(table)
 }
 
+emulators <- function() {
+  each <- function(measure) compare$means("emulators", measure)
+  runs <- sub(".* on ", "", rownames(each("error")))
+  spread <- function(values, center, format) {
+    vapply(split(values, runs)[c("5", "10")], function(own) {
+      paste0(format(center(own)), " (", format(min(own)), " to ", format(max(own)), ")")
+    }, "")
+  }
+  over <- function(measure, peer) {
+    spread(each(measure)[, "mlabs"] / each(measure)[, peer], compare$geometric_mean, md$fixed)
+  }
+  held <- function(method) spread(each("covers")[, method], mean, md$percent)
+  table <- rbind(
+    `Error over kriging's` = over("error", "gp"),
+    `Error over BASS's` = over("error", "BASS"),
+    `CRPS over kriging's` = over("crps", "gp"), `95% bands hold` = held("mlabs"),
+    `Kriging's hold` = held("gp"), `BASS's hold` = held("BASS"),
+    `Seconds to fit and draw` = spread(each("seconds")[, "mlabs"], mean, md$fixed)
+  )
+  colnames(table) <- paste(colnames(table), "runs an input")
+  md$table(cbind(`Mean (range)` = rownames(table), table))
+}
+
+sensitivity <- function() {
+  md$table(errors_and_coverage("sensitivity", c(mlabs = "mlabs", BASS = "BASS")))
+}
+
+optima <- function() {
+  rows <- store$read("optima")
+  both <- function(own) toString(md$number(c(stats::median(own), mean(own)), 2))
+  table <- tapply(rows$regret, rows[c("task", "method")], both)
+  md$table(cbind(Task = rownames(table), mlabs = table[, "mlabs"], Kriging = table[, "DiceKriging"]))
+}
+
 versions <- function() {
   rows <- unique(do.call(rbind, lapply(names(compare$suites), function(suite) {
     rows <- store$read(suite)
@@ -194,5 +228,5 @@ blocks <- list(
   every_suite = every_suite, losses = losses, variants = variants, coverage = coverage,
   mixed = mixed, treatment = treatment, varying = varying, curves = curves,
   monotone = monotone, trends = trends, forecasts = forecasts, hazards = hazards, trials = trials,
-  versions = versions
+  emulators = emulators, sensitivity = sensitivity, optima = optima, versions = versions
 )

@@ -98,6 +98,7 @@ test_that("saved fits of every format can be summarised and explained", {
     # From format 2, a fit has the variable that several columns were computed from.
     listed <- fit$design$columns$name
     if (!is_format_1(fit)) listed <- sub(":size$", "", sub("^(poly|bend)[(]z.*", "z", listed))
+    listed <- setdiff(listed, only_in_strata(fit$design))
     expect_setequal(mlabs_importance(fit, ndraws = 2L)$variable, listed)
     explained <- mlabs_explain(fit, rows = 4, ndraws = 2, evaluations = 100)
     expect_equal(c(pad_excluded(fit, explained$prediction)), c(predict(fit, type = "link")))
@@ -122,8 +123,10 @@ test_that("saved fits of every format go on, and the longer fit is saved in the 
       expect_silent(again <- mlabs_continue(again, iter = 100L, draws = 4L))
       expect_identical(sum(chain_draws(again)), sum(chain_draws(fit)) + 8L)
       old <- which(sequence(chain_draws(again)) <= rep(chain_draws(fit), chain_draws(again)))
-      # A gap's filling, a new group and the trend beyond the range go by the draw's number, which
-      # has changed.
+      # A gap's filling, a new group, the trend beyond the range and the errors of `ar1()` go by the
+      # draw's number, which has changed.
+      again <- without_series(again)
+      fit <- without_series(fit)
       plain <- complete.cases(saved$newdata[c("x", "z")]) & saved$newdata$x < 1
       rows <- encode_newdata(fit, saved$newdata[plain & (saved$newdata$id %or% 1L) != 99L, ])
       found <- draws_at(again, rows, chosen = old)
