@@ -39,7 +39,7 @@ methods_of <- function(ways, use) {
 }
 
 emulators <- list(
-  title = "Emulators", replicates = 10,
+  title = "Emulators", replicates = 3, more = c(mlabs = 10, DiceKriging = 10),
   tasks = do.call(c, lapply(c(5, 10), function(each) {
     tasks <- lapply(simulators$all, design_task, each)
     stats::setNames(tasks, paste(names(tasks), "on", each))

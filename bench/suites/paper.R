@@ -57,18 +57,21 @@ suite <- function(title, tasks, own, others, replicates, ...) {
   )
 }
 
+# The replicates of the methods that the vignettes set beside the paper's tables.
+tabled <- c(mlabs = 20, BASS = 20, earth = 20, BART = 20)
+
 suites <- list(
   simulation = suite(
     "The paper's simulations", simulations, c("mlabs_paper", "mlabs_lark"),
     c("BASS", "DiceKriging"), 5,
-    more = c(mlabs = 50, mlabs_paper = 50), describes = "mlabs"
+    more = c(tabled, mlabs_paper = 20), describes = "mlabs"
   ),
   search = list(
     title = "The paper's search", tasks = simulations["Non-smooth surface at RSNR 5"],
     methods = variants$methods[c("mlabs", "mlabs_paper", "mlabs_searched")], score = scores$usual,
     replicates = 5
   ),
-  sweep = suite("Many useless predictors", c(sweep(1), sweep(10)), NULL, "BASS", 1),
+  sweep = suite("Many useless predictors", c(sweep(1), sweep(10)), NULL, "BASS", 1, more = tabled),
   regression = suite(
     "The paper's regressions",
     from_folder("Bodyfat", "Boston", "Concrete", "Residential", "Tecator", "Chemical"),
