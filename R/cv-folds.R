@@ -43,7 +43,10 @@ fold_variable <- function(name, arguments, read, envs) {
   if (name == "time") {
     value <- as_base_type(if (is.character(value)) text_as_dates(value)$value else value, name)
   }
-  value <- at_fitted_rows(value, read)
+  check_fold_values(at_fitted_rows(value, read), name)
+}
+
+check_fold_values <- function(value, name) {
   if (is.null(value) || anyNA(value) || (name == "time" && column_kind(value) == "factor")) {
     abort_mlabs(
       "argument", quote_name(name), " must have ",

@@ -21,8 +21,8 @@
 #'
 #' # Sobol indices
 #'
-#' These take the predictors to be **independent**, each distributed as `inputs` says, or else as its
-#' own column of the fitted rows or of `newdata`, missing values included. That suits a designed
+#' These take the predictors to be **independent**, each distributed as `inputs` says, or else as
+#' its own column of the fitted rows or of `newdata`, missing values included. That suits a designed
 #' experiment. If predictors are strongly dependent, the function is judged at combinations that the
 #' data never showed.
 #'

@@ -43,21 +43,23 @@ input_quantiles <- function(input, name, trained, chances) {
     level_quantiles(input, levels(factor(trained)), chances, refuse)
   } else if (length(numbers) > 0L && !anyNA(numbers)) {
     as.numeric(level_quantiles(input, names(input), chances, refuse))
-  } else if (is.numeric(unclass(input)) && length(input) %in% 1:2 && all(is.finite(input)) &&
-               !is.unsorted(input)) {
+  } else if (length(input) %in% 1:2 && is_rising(input)) {
     input[[1L]] + (input[[length(input)]] - input[[1L]]) * chances
   } else {
     refuse("must be a range such as c(0, 1), one value, or a quantile function such as qnorm.")
   }
 }
 
+is_rising <- function(values) {
+  is.numeric(unclass(values)) && all(is.finite(values)) && !is.unsorted(values)
+}
+
 call_quantiles <- function(input, chances, refuse) {
   values <- tryCatch(input(chances), error = function(error) {
     refuse("could not be called on probabilities: ", conditionMessage(error))
   })
-  is_number <- is.numeric(unclass(values)) && !is.factor(values)
-  if (!is.atomic(values) || length(values) != length(chances) || anyNA(values) ||
-        (is_number && (!all(is.finite(values)) || is.unsorted(values)))) {
+  is_valid <- if (is_text(values) || is.logical(values)) !anyNA(values) else is_rising(values)
+  if (!is_valid || length(values) != length(chances)) {
     refuse("must be a quantile function: a finite value for each probability, which never falls.")
   }
   values
@@ -68,8 +70,8 @@ level_quantiles <- function(input, levels, chances, refuse) {
     input <- stats::setNames(rep(1 / length(input), length(input)), input)
   }
   labels <- names(input) %or% if (length(input) == length(levels)) levels
-  if (!is.numeric(input) || length(labels) == 0L || !all(labels %in% levels) ||
-        !isTRUE(all(input >= 0) && abs(sum(input) - 1) < 0.011)) {
+  are_chances <- is.numeric(input) && isTRUE(all(input >= 0, abs(sum(input) - 1) < 0.011))
+  if (!all(are_chances, length(labels) > 0L, labels %in% levels)) {
     refuse(
       "must have chances that add up to 1, named by its levels ",
       enumerate(quote_value(levels), 10L), "."

@@ -42,8 +42,8 @@
 #' `residuals()` those of the data. `Surv()` makes a start missing if it is not before its stop;
 #' such rows are dropped, with a warning that names them.
 #'
-#' Tied events are taken to lie midway from the time before, as if rounded up. An event at time zero
-#' is put at half the least positive time.
+#' Tied events are taken to have been rounded up, and are moved about halfway back to the time
+#' before. An event at time zero is put at half the least positive time.
 #'
 #' # Predictions
 #'

@@ -77,18 +77,24 @@ encode_hazard <- function(y, weights, offset, name) {
   counts <- weights %or% rep(1, length(exit))
   response <- new_response("hazard", exit, weights, offset, upper = ifelse(is_event, exit, Inf))
   response$entry <- spans$entry
-  response$slack <- slack_of_ties(spans$entry, exit, counts * (spans$status > 0))
+  response$slack <- slack_of_ties(spans$entry, exit, counts * (spans$status > 0), counts)
   response$cuts <- choose_cuts(min(spans$entry), exit, counts * is_event)
   list(response = response)
 }
 
-# Tied events were rounded up, so on average they came midway from the time before. Taken as they
-# stand they would add time at risk that nobody lived, and bias survival upwards.
-slack_of_ties <- function(entry, exit, events) {
+# Tied events were rounded up. Taken as they stand they would add time at risk that nobody lived, and
+# bias survival upwards. So each is moved to its mean time since the time before, under the constant
+# hazard that gives their share of those at risk. That is midway, if the share is small.
+slack_of_ties <- function(entry, exit, events, counts) {
   times <- sort(unique(exit))
   place <- match(exit, times)
-  is_tied <- events > 0 & rowsum(events, place)[place] >= 2
-  is_tied * (exit - pmax(c(-Inf, times)[place], entry)) / 2
+  ended <- c(rowsum(events, place))
+  entered <- findInterval(times, sort(entry), left.open = TRUE)
+  entered <- c(0, cumsum(counts[order(entry)]))[entered + 1L]
+  at_risk <- entered - c(0, cumsum(rowsum(counts, place)))[seq_along(times)]
+  share <- pmax(ended / (pmax(at_risk, ended) + 0.5), 1e-4)
+  unlived <- (ended >= 2) * (1 / share + 1 / log1p(-share))
+  (events > 0) * unlived[place] * (exit - pmax(c(-Inf, times)[place], entry))
 }
 
 # Observed times that share out the events, and a quarter as much the follow-up, about evenly.

@@ -84,6 +84,11 @@
 #' out of the sampling, and `print()` names them; they keep their fitted values and residuals. The
 #' Gaussian family fits them, with a warning of class `mlabs_warning_wild`.
 #'
+#' More outliers than that pull the mean towards them. The continuous family gives a warning of
+#' class `mlabs_warning_outliers` if at least three rows, and 1.5% of all, have errors beyond six
+#' robust standard deviations, and under half as many lie between three and six. `"student"` then
+#' fits the other rows.
+#'
 #' @section Gaussian:
 #' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight
 #' w. With n rows, \eqn{\sigma^2}{sigma^2} is inverse gamma with shape 0.005 and rate 0.005 R, where

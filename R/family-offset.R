@@ -12,7 +12,7 @@ check_offset_scale <- function(response, design, argument) {
   names <- unlist(lapply(unlist(calls), all.names))
   is_logged <- any(grepl("log|^ln|ln$", names, ignore.case = TRUE, useBytes = TRUE))
   has_log_link <- get_family(response$family)$spelling$link == "log" && is.null(response$entry)
-  if (!has_log_link || is.null(offset) || is_logged || any(offset < 0)) {
+  if (any(!has_log_link, is.null(offset), is_logged, offset < 0)) {
     return(invisible())
   }
   # True log exposures never span 50, and 10 nats of log likelihood would be decisive evidence.

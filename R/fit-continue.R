@@ -52,8 +52,7 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
                            newdata = NULL, y = NULL, weights = NULL, offset = NULL, id = NULL) {
   others <- mget(c("y", "weights", "offset", "id"))
   if (!is.null(newdata)) {
-    if (is_outputs(fit)) check_outputs(fit) else check_fit(fit)
-    return(fit_with_rows(fit, with_new_rows(fit, newdata, others), list(
+    return(fit_with_rows(check_any_fit(fit), with_new_rows(fit, newdata, others), list(
       iter = iter, warmup = if (!missing(warmup)) warmup, draws = draws, cores = cores,
       verbose = verbose
     )))
@@ -65,8 +64,12 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
     given <- intersect(names(match.call()), c("iter", "warmup", "draws", "cores", "verbose"))
     return(continue_outputs(fit, mget(given)))
   }
-  restarts <- had_background(check_fit(fit))
-  adds_runs <- is.null(iter) && missing(warmup) && isFALSE(fit[["fixed_length"]])
+  adds_runs <- is.null(iter) & missing(warmup) & isFALSE(check_fit(fit)[["fixed_length"]])
+  add_draws(fit, iter, warmup, draws, adds_runs, check_cores(cores), check_flag(verbose, "verbose"))
+}
+
+add_draws <- function(fit, iter, warmup, draws, adds_runs, cores, verbose) {
+  restarts <- had_background(fit)
   fit <- as_current_format(fit)
   warmup <- check_count(warmup, "warmup", min = 0L)
   run <- plan_more(fit, iter, warmup, draws, adds_runs)
@@ -83,7 +86,7 @@ mlabs_continue <- function(fit, iter = NULL, warmup = 0, draws = NULL,
   } else if (warmup > 0L) {
     fit$adapted <- NULL
   }
-  result <- run_chains(fit, run, check_cores(cores), check_flag(verbose, "verbose"))
+  result <- run_chains(fit, run, cores, verbose)
   if (warmup > 0L) {
     result$fit$chains <- lapply(result$fit$chains, lapply, keep_last_run)
   } else {

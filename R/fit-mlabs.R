@@ -68,8 +68,8 @@
 #'   `binomial("probit")` or `binomial("logit")`; or one of the strings `"continuous"`,
 #'   `"gaussian"`, `"student"`, `"gamma"`, `"beta"`, `"probit"`, `"logit"`, `"multinomial"`,
 #'   `"ordinal"`, `"poisson"`, `"negbin"`, `"hurdle"`, `"lognormal"`, `"hazard"`,
-#'   `"censored"` and `"exact"`. Numbers get `"continuous"`, which learns the spread and shape of the
-#'   noise. See [mlabs_families].
+#'   `"censored"` and `"exact"`. Numbers get `"continuous"`, which learns the spread and shape of
+#'   the noise. See [mlabs_families].
 #' @param weights A non-negative number for each row, or `NULL`. They are precisions for the
 #'   continuous, Gaussian, Student and gamma families, as in [lm()], and otherwise counts of the
 #'   row, which may be fractions: see [mlabs_families]. Zero drops the row. hardhat's frequency

@@ -11,7 +11,7 @@
 with_new_rows <- function(fit, newdata, given) {
   one <- replace(as_one_output(fit), "frame", fit["frame"])
   design <- one$design
-  columns <- as_columns(newdata, "newdata")
+  columns <- if (is.list(newdata) || is.matrix(newdata)) as_columns(newdata, "newdata")
   newdata <- as_new_columns(newdata, design)
   # This says what is wrong with the new predictors. New levels are not.
   encoded <- suppressWarnings(
@@ -97,6 +97,7 @@ added_predictors <- function(newdata, design) {
 # The new rows' `weights` or `id`: as given, or else from the columns that gave the fit's own.
 added_argument <- function(fit, name, value, newdata, count) {
   expr <- fit$call[[name]]
+  expr <- if (is_label(expr)) as.name(expr) else expr
   inputs <- if (is.language(expr)) all.vars(expr)
   if (is.null(value) && length(inputs) > 0L && all(inputs %in% names(newdata))) {
     value <- evaluate_quietly(eval(expr, newdata, globalenv()))

@@ -14,7 +14,8 @@ add_notices <- function(fit) {
   }
   notices <- c(
     autocorrelation = autocorrelation_notice(fit), shape = contradiction_notice(fit),
-    misfit = misfit_notice(fit), proportionality = proportionality_notice(fit)
+    misfit = misfit_notice(fit), proportionality = proportionality_notice(fit),
+    outliers = outlier_notice(fit)
   )
   for (class in names(notices)) {
     warn_mlabs(class, notices[[class]])
@@ -107,25 +108,30 @@ time_names <- paste0(
 #'   the `rows` that have both, in order.
 #' @noRd
 find_series <- function(fit) {
+  times <- time_columns(fit)
+  x <- if (length(times) > 0L) training_matrix(fit)
+  factors <- which(fit$design$columns$kind == "factor")
+  for (time in times) {
+    for (group in c(list(integer()), utils::head(rev(factors), 5L))) {
+      codes <- if (length(group) > 0L) x[, group] else numeric(nrow(x))
+      rows <- order(codes, x[, time], na.last = NA)
+      gaps <- diff(x[rows, time])[diff(codes[rows]) == 0]
+      if (all(length(gaps) >= 20L, gaps > 0)) {
+        return(list(time = time, group = group, codes = codes, rows = rows))
+      }
+    }
+  }
+}
+
+# Up to three columns that look like time, the likeliest first.
+time_columns <- function(fit) {
   columns <- fit$design$columns
   is_named <- grepl(time_names, columns$name, ignore.case = TRUE, useBytes = TRUE)
   is_dated <- columns$kind %in% c("date", "time")
   counts_rows <- function(x) is.numeric(x) && isTRUE(all(abs(diff(x)) == 1)) && !anyDuplicated(x)
   is_index <- vapply(split_variables(frame_predictors(fit$frame, fit$design)), counts_rows, NA)
   times <- c(which(is_dated), which(is_named & !columns$kind %in% c("factor", "logical")))
-  times <- utils::head(unique(c(times, which(is_index))), 3L)
-  x <- if (length(times) > 0L) training_matrix(fit)
-  groups <- c(list(integer()), utils::head(rev(which(columns$kind == "factor")), 5L))
-  for (time in times) {
-    for (group in groups) {
-      codes <- if (length(group) > 0L) x[, group] else numeric(nrow(x))
-      rows <- order(codes, x[, time], na.last = NA)
-      gaps <- diff(x[rows, time])[diff(codes[rows]) == 0]
-      if (length(gaps) >= 20L && all(gaps > 0)) {
-        return(list(time = time, group = group, codes = codes, rows = rows))
-      }
-    }
-  }
+  utils::head(unique(c(times, which(is_index))), 3L)
 }
 
 is_plainly_correlated <- function(values, codes) {

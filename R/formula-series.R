@@ -13,13 +13,17 @@ read_series <- function(calls) {
   if (length(calls) > 1L) {
     abort_term(expr, "is a second ar1(), and a fit can have only one.")
   }
+  series_of_call(expr)
+}
+
+series_of_call <- function(expr) {
   inside <- if (length(expr) == 2L && is.null(names(expr))) expr[[2L]]
   is_grouped <- is_call_to(inside, "|")
   # glmmTMB writes `ar1(0 + t | id)`.
   time <- summands(if (is_grouped) inside[[2L]] else inside)
   time <- Filter(function(own) !identical(own, 0), time)
-  if (length(time) != 1L || !is_one_variable(time[[1L]]) ||
-        (is_grouped && is_call_to(inside[[3L]], c("+", "*")))) {
+  is_crossed <- is_grouped && is_call_to(inside[[3L]], c("+", "*"))
+  if (any(length(time) != 1L, !vapply(time, is_one_variable, NA), is_crossed)) {
     abort_term(
       expr, "must hold a time, as in ar1(t), and may name what tells several series apart, as in ",
       "ar1(t | id) or ar1(t | site:id)."

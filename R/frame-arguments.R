@@ -15,6 +15,9 @@ read_formula_arguments <- function(arguments, caller) {
     c(weights = "weights", subset = "subset", offset = "offset", id = "id"), evaluate_argument,
     arguments, data, list(caller, environment(formula))
   )
+  if (is_label(given$id$value) && given$id$value %in% names(data)) {
+    given$id <- list(expr = as.name(given$id$value), value = data[[given$id$value]])
+  }
   variables <- formula_frame(formula, data, given$offset, given$id$expr)
   variables$design$locals <- capture_locals(formula, names(data), variables$rows)
   na_action <- check_na_action(arguments$na.action, caller)

@@ -8,7 +8,7 @@
 #' | Column | Treatment |
 #' |---|---|
 #' | Numeric, integer, logical | Numbers. Their units do not matter. Infinite values are an error. |
-#' | `Date`, `POSIXt` | Numbers with a [calendar][mlabs_shapes]. New data need that class, or text. |
+#' | `Date`, `POSIXt` | Numbers with a [calendar][mlabs_shapes]. New data may hold text. |
 #' | `difftime` | Numbers. New data need the same class. |
 #' | Text that spells dates, year first | Dates or times: see below. |
 #' | Factor, text | One variable; a term picks out a subset of its levels. Blank text is missing. |

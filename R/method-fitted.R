@@ -62,15 +62,12 @@ residual_types <- c("response", "pearson", "deviance", "working", "quantile")
 
 # `fitted` and the result are padded for excluded rows.
 glm_residuals <- function(fit, type, fitted) {
-  if (has_hazard(fit) && type != "quantile") {
-    return(pad_excluded(fit, event_residuals(events_by_row(fit), type), rows = NULL))
+  if (has_hazard(fit)) {
+    return(hazard_residuals(fit, type))
   }
   observed <- pad_excluded(fit, get_family(fit$family)$observed(fit$response))
   if (type == "response") {
     return(observed - fitted)
-  }
-  if (type == "quantile" && has_hazard(fit)) {
-    return(pad_excluded(fit, -completed_residuals(fit, seq_len(nrow(fit$frame)))))
   }
   if (type == "quantile") {
     return(pad_excluded(fit, quantile_residuals(fit)))
@@ -97,6 +94,13 @@ glm_residuals <- function(fit, type, fitted) {
   )
   # A probability that rounds to 0 or 1 has no variance.
   replace(scaled, which(error == 0), 0)
+}
+
+hazard_residuals <- function(fit, type) {
+  if (type == "quantile") {
+    return(pad_excluded(fit, -completed_residuals(fit, seq_len(nrow(fit$frame)))))
+  }
+  pad_excluded(fit, event_residuals(events_by_row(fit), type), rows = NULL)
 }
 
 pearson_unit <- function(fit, family, fitted) {

@@ -2,8 +2,8 @@
 #'
 #' [mlabs()] takes a matrix as its response: `mlabs(cbind(a, b) ~ ., data)` or `mlabs(x, Y)` for
 #' several responses, and `mlabs(x, Y, along = times)` for a curve in each row. The `family` is
-#' `"continuous"`, `"gaussian"`, `"student"` or `"exact"`. Columns of counts need it spelt out, since
-#' they could count successes or classes. A row is kept if any of its outputs is known, unless
+#' `"continuous"`, `"gaussian"`, `"student"` or `"exact"`. Columns of counts need it spelt out,
+#' since they could count successes or classes. A row is kept if any of its outputs is known, unless
 #' `na.action` drops it.
 #'
 #' # Several responses

@@ -83,6 +83,11 @@ predict.mlabs <- function(object, newdata = NULL,
   if (has_hazard(object) && interval == "prediction") {
     return(predict_times(object, newdata, offset, level))
   }
+  predict_rows(object, newdata, offset, weights, type, interval, level, probs, se.fit, cores)
+}
+
+predict_rows <- function(object, newdata, offset, weights, type, interval, level, probs, has_se,
+                         cores) {
   pad <- function(values) if (is.null(newdata)) pad_excluded(object, values) else values
   if (type %in% c("quantile", "sd")) {
     rows <- encode_observations(object, newdata, offset, weights)
@@ -98,7 +103,7 @@ predict.mlabs <- function(object, newdata = NULL,
   if (type == "class") {
     result <- most_probable(result, object)
   }
-  if (!se.fit) {
+  if (!has_se) {
     return(pad(result))
   }
   list(fit = pad(result), se.fit = pad(posterior_sds(object, rows, scale)))
@@ -114,10 +119,10 @@ check_extras <- function(fit, type, interval, has_se, has_probs, times) {
   if (!is.null(times) && !type %in% curve_types) {
     abort_mlabs("argument", "`times` needs the `type` ", toString(quote_value(curve_types)), ".")
   }
-  if (has_se && !is_curve && !type %in% c("response", "link", "zero")) {
+  if (all(has_se, !is_curve, !type %in% c("response", "link", "zero"))) {
     abort_mlabs("argument", "`se.fit` cannot go with `type = \"", type, "\"`.")
   }
-  if (type %in% c("quantile", "sd") && !is_curve && interval != "none") {
+  if (all(type %in% c("quantile", "sd"), !is_curve, interval != "none")) {
     abort_mlabs("argument", "`interval` cannot go with `type = \"", type, "\"`.")
   }
   if (has_probs && type != "quantile") {
@@ -132,7 +137,7 @@ check_na_pass <- function(action) {
 }
 
 check_prediction_type <- function(type, fit) {
-  is_one_of <- function(...) is.character(type) && length(type) == 1L && type %in% c(...)
+  is_one_of <- function(...) is.character(type) && isTRUE(type %in% c(...))
   if (is_one_of("prob", "probs", "probability", "probabilities")) {
     if (is.null(fit$levels)) {
       abort_mlabs(

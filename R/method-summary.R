@@ -87,7 +87,7 @@ summary.mlabs <- function(object, level = 0.95, ...) {
       adaptation = describe_choices(fit_choices(object)), loo = loo,
       notes = c(
         loo = describe_left_out(object, loo), coefficients = describe_shared(object),
-        object[["notices"]]
+        exact = if (is_exact(object)) optimism_note, object[["notices"]]
       )
     )),
     class = "summary.mlabs"
@@ -121,6 +121,11 @@ print.summary.mlabs <- function(x, digits = 3, ...) {
   cat("", strwrap(remarks), sep = "\n")
   invisible(x)
 }
+
+optimism_note <- paste(
+  "Without noise the terms cannot forget a run, so the leave-one-out error may be far too small.",
+  "mlabs_cv() fits again without each fold."
+)
 
 describe_shared <- function(fit) {
   is_shared <- function(column) length(own_flexible_columns(column, fit$design)) > 0L

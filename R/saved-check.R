@@ -187,6 +187,28 @@ is_list_of_lists <- function(x, depth) {
   is.list(x) && (depth == 1L || all(vapply(x, is_list_of_lists, NA, depth - 1L)))
 }
 
+valid_joined <- function(fit) {
+  rows <- fit[["joined"]]$rows
+  length(rows) == NROW(fit[["joined"]]$y) && all(rows %in% seq_len(nrow(fit$frame)))
+}
+
+valid_hazard <- function(fit) {
+  strata <- lengths(fit$design$columns$levels[strata_column(fit$design)])
+  !has_hazard(fit) || all(
+    is.double(fit$response$cuts), length(fit$response$cuts) > 1L, diff(fit$response$cuts) > 0,
+    !is.null(fit$response$entry), !is.null(fit$response$slack),
+    identical(sort(as.integer(fit$response$ranks)), seq_len(sum(strata)))
+  )
+}
+
+valid_shapes <- function(fit) {
+  is_known <- function(own) {
+    own$variable %in% (seq_along(fit$design$columns$name) - 1L) && own$direction %in% -1:1 &&
+      is.numeric(own$periods) && is.character(own$calendar)
+  }
+  all(shape_labels(fit$design) %in% fit$design$labels, vapply(fit$encoding$shapes, is_known, NA))
+}
+
 # In the order in which they are run: each may rely on those before it.
 fit_checks <- list(
   format_version = function(fit) {
@@ -206,18 +228,8 @@ fit_checks <- list(
       !anyNA(fit$response$y), dim(fit$response$shares) == c(nrow(fit$frame), fit$response$classes)
     )
   },
-  joined = function(fit) {
-    rows <- fit[["joined"]]$rows
-    length(rows) == NROW(fit[["joined"]]$y) && all(rows %in% seq_len(nrow(fit$frame)))
-  },
-  `response$cuts` = function(fit) {
-    strata <- lengths(fit$design$columns$levels[strata_column(fit$design)])
-    !has_hazard(fit) || all(
-      is.double(fit$response$cuts), length(fit$response$cuts) > 1L, diff(fit$response$cuts) > 0,
-      !is.null(fit$response$entry), !is.null(fit$response$slack),
-      identical(sort(as.integer(fit$response$ranks)), seq_len(sum(strata)))
-    )
-  },
+  joined = valid_joined,
+  `response$cuts` = valid_hazard,
   copies = function(fit) {
     copies <- fit[["copies"]]
     is.null(copies) || (is_counts(copies, nrow(fit$frame)) && identical(copies[copies], copies))
@@ -226,13 +238,7 @@ fit_checks <- list(
     rows <- seq_len(nrow(fit$frame))
     fit$format_version < 3L || identical(sort(fit[["order"]], na.last = TRUE), rows)
   },
-  shapes = function(fit) {
-    is_known <- function(own) {
-      own$variable %in% (seq_along(fit$design$columns$name) - 1L) && own$direction %in% -1:1 &&
-        is.numeric(own$periods) && is.character(own$calendar)
-    }
-    all(shape_labels(fit$design) %in% fit$design$labels, vapply(fit$encoding$shapes, is_known, NA))
-  },
+  shapes = valid_shapes,
   adapted = function(fit) is.null(fit[["adapted"]]) || is_list_of_lists(fit$adapted, 3L),
   levels = valid_levels,
   na.action = valid_na_action,

@@ -29,6 +29,10 @@ check_outputs <- function(fit) {
   invisible(fit)
 }
 
+check_any_fit <- function(fit) {
+  if (is_outputs(fit)) check_outputs(fit) else check_fit(fit)
+}
+
 output_checks <- list(
   frame = function(fit) {
     is.data.frame(fit$frame) && is.matrix(fit$frame[[1L]]) && is.double(fit$frame[[1L]])

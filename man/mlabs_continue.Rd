@@ -67,7 +67,7 @@ With \code{newdata} the result is a fit of the old rows and the new, whose draws
 new rows may bring new levels, groups, strata and a wider range. Transformations such as
 \code{scale(x)} keep the values that they learned.
 
-The chains start where the old ones stopped, so they adapt and sample with 30\% of a new fit's
+The chains start where the old ones stopped, so they adapt and sample with 25\% of a new fit's
 moves, or with the new rows' share among all if that is more. They start afresh if the response
 has a new class, or the fit is from mlabs 0.2.0 or earlier. \code{iter} and \code{warmup} are as in
 \code{\link[=mlabs]{mlabs()}}.

@@ -49,9 +49,9 @@ looked up where the formula was written.}
 \item{family}{\code{NULL} to choose from the response; \code{gaussian()}, \code{poisson()}, \code{Gamma("log")},
 \code{binomial("probit")} or \code{binomial("logit")}; or one of the strings \code{"continuous"},
 \code{"gaussian"}, \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"probit"}, \code{"logit"}, \code{"multinomial"},
-\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"}, \code{"lognormal"}, \code{"hazard"} and
-\code{"censored"}. Numbers get \code{"continuous"}, which learns the spread and shape of the noise. See
-\link{mlabs_families}.}
+\code{"ordinal"}, \code{"poisson"}, \code{"negbin"}, \code{"hurdle"}, \code{"lognormal"}, \code{"hazard"},
+\code{"censored"} and \code{"exact"}. Numbers get \code{"continuous"}, which learns the spread and shape of
+the noise. See \link{mlabs_families}.}
 
 \item{weights}{A non-negative number for each row, or \code{NULL}. They are precisions for the
 continuous, Gaussian, Student and gamma families, as in \code{\link[=lm]{lm()}}, and otherwise counts of the

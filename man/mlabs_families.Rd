@@ -14,6 +14,7 @@ a shape and a rate.
    \code{family} \tab Response \tab Prediction \tab \code{weights} \cr
    \code{"continuous"} \tab Numbers \tab Mean \tab Precisions \cr
    \code{"gaussian"}, \code{gaussian()} \tab Numbers with even, normal noise \tab Mean \tab Precisions \cr
+   \code{"exact"} \tab Numbers without noise \tab The function \tab None \cr
    \code{"student"} \tab Numbers with outliers \tab Centre \tab Precisions \cr
    \code{"gamma"}, \code{Gamma("log")} \tab Positive amounts \tab Mean \tab Precisions \cr
    \code{"beta"} \tab Shares from 0 to 1 \tab Mean \tab Counts \cr
@@ -95,6 +96,11 @@ median response as any other row, allowing for weights and offsets. They are not
 sets them apart, by a rare level or by an extreme value. The continuous family leaves wild rows
 out of the sampling, and \code{print()} names them; they keep their fitted values and residuals. The
 Gaussian family fits them, with a warning of class \code{mlabs_warning_wild}.
+
+More outliers than that pull the mean towards them. The continuous family gives a warning of
+class \code{mlabs_warning_outliers} if at least three rows, and 1.5\% of all, have errors beyond six
+robust standard deviations, and under half as many lie between three and six. \code{"student"} then
+fits the other rows.
 }
 
 \section{Gaussian}{
@@ -105,6 +111,21 @@ R is the lesser of 0.01 and \eqn{2 \times 10^{-10} n^2}{2e-10 n^2}. A small R le
 data that has no noise. The other priors have R = 0.01, unless they are given one. The prior
 applies to the response standardised by its mean and standard deviation, and to weights scaled
 to a mean of 1, so the units of neither matter.
+}
+
+\section{Exact}{
+
+For a deterministic simulator. The fit passes through its runs, and its band closes at them.
+\code{vignette("emulator")} shows a whole study.
+
+It is the Gaussian family with a Gaussian process that adaptation scales until \code{sigma} is about
+1e-5 of the response's standard deviation, which only absorbs rounding. Each input's range is
+widened by the spacing of the runs near its ends, since a design stops short of them. Convergence
+is judged midway between runs.
+
+Runs whose inputs agree to six digits count once. If their responses differ by over 0.01\% of the
+response's range, that is an error. There can be no \code{weights}, \code{shards}, \code{linear()}, groups,
+\code{ar1()} or monotone shapes.
 }
 
 \section{Student-t}{

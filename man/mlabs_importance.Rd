@@ -88,8 +88,8 @@ near copies apart, both have wide intervals. A fixed sample of up to 1,000 rows 
 }
 
 \section{Sobol indices}{
-These take the predictors to be \strong{independent}, each distributed as \code{inputs} says, or else as its
-own column of the fitted rows or of \code{newdata}, missing values included. That suits a designed
+These take the predictors to be \strong{independent}, each distributed as \code{inputs} says, or else as
+its own column of the fitted rows or of \code{newdata}, missing values included. That suits a designed
 experiment. If predictors are strongly dependent, the function is judged at combinations that the
 data never showed.
 

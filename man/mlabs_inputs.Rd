@@ -11,7 +11,7 @@ that names the column or argument, before any sampling.
 \tabular{ll}{
    Column \tab Treatment \cr
    Numeric, integer, logical \tab Numbers. Their units do not matter. Infinite values are an error. \cr
-   \code{Date}, \code{POSIXt} \tab Numbers with a \link[=mlabs_shapes]{calendar}. New data need that class, or text. \cr
+   \code{Date}, \code{POSIXt} \tab Numbers with a \link[=mlabs_shapes]{calendar}. New data may hold text. \cr
    \code{difftime} \tab Numbers. New data need the same class. \cr
    Text that spells dates, year first \tab Dates or times: see below. \cr
    Factor, text \tab One variable; a term picks out a subset of its levels. Blank text is missing. \cr

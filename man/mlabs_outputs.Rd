@@ -131,8 +131,8 @@ rows by outputs.
 \description{
 \code{\link[=mlabs]{mlabs()}} takes a matrix as its response: \code{mlabs(cbind(a, b) ~ ., data)} or \code{mlabs(x, Y)} for
 several responses, and \code{mlabs(x, Y, along = times)} for a curve in each row. The \code{family} is
-\code{"continuous"}, \code{"gaussian"}, \code{"student"} or \code{"exact"}. Columns of counts need it spelt out, since
-they could count successes or classes. A row is kept if any of its outputs is known, unless
+\code{"continuous"}, \code{"gaussian"}, \code{"student"} or \code{"exact"}. Columns of counts need it spelt out,
+since they could count successes or classes. A row is kept if any of its outputs is known, unless
 \code{na.action} drops it.
 }
 \section{Several responses}{

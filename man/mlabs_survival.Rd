@@ -101,8 +101,8 @@ on how follow-up was split. \code{nobs()} and \code{model.frame()} have the join
 \code{residuals()} those of the data. \code{Surv()} makes a start missing if it is not before its stop;
 such rows are dropped, with a warning that names them.
 
-Tied events are taken to lie midway from the time before, as if rounded up. An event at time zero
-is put at half the least positive time.
+Tied events are taken to have been rounded up, and are moved about halfway back to the time
+before. An event at time zero is put at half the least positive time.
 }
 
 \section{Predictions}{

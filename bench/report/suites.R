@@ -179,7 +179,7 @@ trials <- function() {
 }
 
 emulators <- function() {
-  each <- function(measure) compare$means("emulators", measure)
+  each <- function(measure, ...) compare$means_of("emulators", c("mlabs", ...), measure)
   runs <- sub(".* on ", "", rownames(each("error")))
   spread <- function(values, center, format) {
     vapply(split(values, runs)[c("5", "10")], function(own) {
@@ -187,9 +187,10 @@ emulators <- function() {
     }, "")
   }
   over <- function(measure, peer) {
-    spread(each(measure)[, "mlabs"] / each(measure)[, peer], compare$geometric_mean, md$fixed)
+    both <- each(measure, peer)
+    spread(both[, "mlabs"] / both[, peer], compare$geometric_mean, md$fixed)
   }
-  held <- function(method) spread(each("covers")[, method], mean, md$percent)
+  held <- function(method) spread(each("covers", method)[, method], mean, md$percent)
   table <- rbind(
     `Error over kriging's` = over("error", "gp"),
     `Error over BASS's` = over("error", "BASS"),
@@ -209,7 +210,8 @@ optima <- function() {
   rows <- store$read("optima")
   both <- function(own) toString(md$number(c(stats::median(own), mean(own)), 2))
   table <- tapply(rows$regret, rows[c("task", "method")], both)
-  md$table(cbind(Task = rownames(table), mlabs = table[, "mlabs"], Kriging = table[, "DiceKriging"]))
+  colnames(table)[colnames(table) == "DiceKriging"] <- "Kriging"
+  md$table(cbind(Task = rownames(table), table[, c("mlabs", "Kriging")]))
 }
 
 versions <- function() {

@@ -55,6 +55,13 @@ test_that("a full grid with a factor and a weak input is fitted exactly", {
   expect_lt(max(abs(predict(exact_fit(x, y), x) - y)), 2e-3)
 })
 
+test_that("a function that the terms fit by themselves is no trouble", {
+  withr::local_seed(1L)
+  for (y in list(runs$X1 + runs$X2, 1 * (runs$X1 > 0.5))) {
+    expect_lt(max(abs(fitted(exact_fit(runs, y)) - y)), 1e-3)
+  }
+})
+
 test_that("what would keep the fit from its runs is refused", {
   runs$y <- ripple(runs)
   expect_mlabs_error(mlabs(y ~ linear(X1) + X2, runs, "exact"), "linear()")

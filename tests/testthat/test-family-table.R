@@ -114,8 +114,8 @@ abilities <- list(
   },
   rows = function(fit, family) {
     rows <- replace(data, "y", list(responses[[family]]))
-    longer <- mlabs_continue(fit_family(family, y = rows$y[1:100], rows = rows[1:100, ]), cores = 1L,
-                             newdata = rows[101:120, ])
+    first <- fit_family(family, y = rows$y[1:100], rows = rows[1:100, ])
+    longer <- mlabs_continue(first, cores = 1L, newdata = rows[101:120, ])
     expect_identical(longer$response, fit$response)
     expect_gt(cor(score(longer), score(fit)), 0.95)
   },

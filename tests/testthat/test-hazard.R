@@ -54,6 +54,13 @@ test_that("times that are rounded up to a few visits bias neither", {
   expect_curves(fit, arms, c(0.5, 1), typical(c(0.5, 1)))
 })
 
+test_that("survival is right where most of those at risk have an event at one time", {
+  withr::local_seed(1L)
+  d <- data.frame(x = runif(2000L), time = 1 + rgeom(2000L, 0.8))
+  fit <- hazard_fit(Surv(pmin(time, 2), time <= 2) ~ linear(x), d, iter = 400L)
+  expect_curves(fit, arms[1L, ], 1:2, c(0.2, 0.04))
+})
+
 test_that("hazards that cross are followed, and a linear term that hides it is pointed out", {
   withr::local_seed(1L)
   d <- weibull_trial(800L, function(d) ifelse(d$arm == 1, 0.6, 1.8))
@@ -107,7 +114,8 @@ test_that("a fit does not depend on how follow-up is split, or on the unit of ti
   expect_same_draws(fit(Surv(tstart, time, event) ~ linear(arm) + ., split, id = split$id), whole)
   expect_equal(fitted(joined), fitted(whole)[split$id])
   expect_equal(c(rowsum(residuals(joined), split$id)), residuals(whole))
-  expect_identical(dim(predict(joined, NULL, "rmst", "credible", times = 1)), c(nrow(split), 1L, 3L))
+  bands <- predict(joined, type = "rmst", interval = "credible", times = 1)
+  expect_identical(dim(bands), c(nrow(split), 1L, 3L))
   days <- hazard_fit(Surv(365 * time, event) ~ linear(arm) + x, small)
   expect_curves(days, arms, 365, predict(small_fit, arms, "survival", times = 1))
 })
@@ -119,7 +127,7 @@ test_that("subjects are checked, and are left out whole", {
   folds <- mlabs_cv(Surv(start, stop, event) ~ transplant, heart, id = id, iter = 200L, folds = 2L)
   expect_true(is_constant_within(folds$folds[, 1L], heart$id))
   expect_true(all(is.finite(folds$scores$log_loss)))
-  expect_mlabs_error(hazard_fit(Surv(start, stop, event) ~ age, heart, id = surgery), "starts before")
+  expect_mlabs_error(hazard_fit(Surv(start, stop, event) ~ age, heart, id = surgery), "before")
   expect_mlabs_error(hazard_fit(Surv(stop, event) ~ age, heart, id = 1:2), "each of the 172")
   expect_warning(hazard_fit(Surv(stop, event) ~ age, heart, id = id, iter = 200L), "frailty")
   heart$stop[c(3L, 7L)] <- 0
@@ -129,7 +137,9 @@ test_that("subjects are checked, and are left out whole", {
 
 test_that("the types of curve agree with each other", {
   times <- seq(0, 2, by = 0.002)
-  draws <- function(type) posterior_epred.mlabs(small_fit, arms, NULL, 5L, type = type, times = times)
+  draws <- function(type) {
+    posterior_epred.mlabs(small_fit, arms, ndraws = 5L, type = type, times = times)
+  }
   integral <- function(values) unname(rowSums(values[, , -1L], dims = 2L)) * 0.002
   expect_equal(draws("survival"), exp(-draws("cumhaz")))
   expect_equal(draws("incidence"), 1 - draws("survival"))

@@ -337,7 +337,9 @@ impl<'a> CovarianceLearner<'a> {
                 adam.step(covariance, &mut evidence, &gradients, round.rate);
                 let most =
                     (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
-                let wanted = prior.nugget.map_or(1.0, |own| evidence.unit / own);
+                // Where the terms are exact by themselves, the process stays as large as the nugget.
+                let least = covariance.variance().recip();
+                let wanted = prior.nugget.map_or(1.0, |own| least.max(evidence.unit / own));
                 covariance.scale((most / covariance.variance()).min(wanted));
             });
         }

@@ -29,8 +29,8 @@ const USUAL_DRAWS: usize = 100;
 const MIN_DRAWS: usize = 20;
 /// The fewest and the most samples. Each serves a strip of draws or more, if there are enough.
 const REPLICATES: [usize; 2] = [4, 16];
-/// The most values in a sample, which bounds the memory for wide data.
-const SAMPLE_VALUES: usize = 2_000_000;
+/// The most values in a sample, which bounds the work for wide data.
+const SAMPLE_VALUES: usize = 200_000;
 
 pub struct ImportanceRequest<'a> {
     /// The variables whose pairs are wanted; `None` asks for single variables.
