@@ -42,10 +42,10 @@
 #' `x + z + I(x * z)`, is one predictor, and those columns move with it. A column that shares its
 #' variables with no other, such as `log(x)` alone, is listed under its own name, and so is each
 #' column of a matrix in the data and a column that depends on other rows, such as `rank(x)`. With a
-#' background, the `inclusion` of a variable with several columns is an upper bound.
+#' Gaussian process, the `inclusion` of a variable with several columns is an upper bound.
 #'
 #' The function is on the link scale, without the offset. For a multinomial fit the variances of the
-#' classes' centred functions are added. All shares include the background (see [mlabs_prior()]).
+#' classes' centred functions are added. All shares include the Gaussian process.
 #'
 #' @inheritParams predict.mlabs
 #' @param fit A fit made by [mlabs()].
@@ -59,7 +59,8 @@
 #' @param type A string: `"link"`, or for the continuous family `"spread"`, which splits the
 #'   variance of the log of the noise's standard deviation instead. That includes what a predictor
 #'   does to the spread through the mean. For the hurdle and beta families, `"zero"` splits that of
-#'   the log odds of a zero. A hurdle's link holds only the size of its positive values.
+#'   the log odds of a zero. A hurdle's link holds only the size of its positive values. For a
+#'   hazard, `"change"` splits that of the part which changes with time.
 #' @param along A numeric vector: for a fit of curves, the points at which to give the indices.
 #'   `NULL` gives those of the whole curve.
 #' @param inputs A named list with a distribution for every variable of the fit, or `NULL`. A number
@@ -69,15 +70,15 @@
 #'   is printed first:
 #'   * `variable`: the predictor.
 #'   * `inclusion`: the share of draws in which some term or group reads it. A term may be tiny,
-#'     and the background does not count, so judge by the shares.
+#'     and the Gaussian process does not count, so judge by the shares.
 #'   * `first_order`: the posterior mean share of the variance that it explains alone.
 #'   * `total`: the share that it explains alone and through all its interactions.
 #'   * `first_order_lwr`, `first_order_upr`, `total_lwr` and `total_upr`: their credible intervals.
 #'   * `observed`, `observed_lwr` and `observed_upr`: the share at the observed rows.
 #'
 #'   With `pairs = TRUE` there is a row for each `variable` and `partner` that ever share a term or
-#'   the background. `inclusion` is how often they share a term, and `total` is the share of the
-#'   variance that lies in interactions which hold both. `second_order` is the share of the two
+#'   the Gaussian process. `inclusion` is how often they share a term, and `total` is the share of
+#'   the variance that lies in interactions which hold both. `second_order` is the share of the two
 #'   alone, without any third. These are Sobol indices, each with its `_lwr` and `_upr`.
 #'
 #'   For several responses a first column names the `response`. For curves the values are the

@@ -24,7 +24,7 @@
 #' # What is exact
 #'
 #' The values of the terms, linear ones included, and of the offset are exact, but for a term that
-#' reads more than ten predictors. The background (see [mlabs_prior()]), groups and the trend beyond
+#' reads more than ten predictors. The Gaussian process, groups and the trend beyond
 #' the training range are evaluated for every set of predictors if `evaluations` allows, and
 #' otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
 #' they add to each predictor alone, and the values still add up. The fewer rows share the
@@ -44,7 +44,7 @@
 #' @param offset A number for each row of `newdata`, or `NULL`, as in [predict.mlabs()].
 #' @param ndraws A whole number: the most draws for the intervals, evenly spaced. The values are
 #'   means over all the draws.
-#' @param evaluations A whole number: about how many mixed rows to evaluate the background at.
+#' @param evaluations A whole number: about how many mixed rows to give the Gaussian process.
 #'   `NULL` takes 100 for each fitted row, but at least 20,000 and at most 100,000. Groups cost
 #'   less, and get ten times as many. The intervals get a third.
 #' @return A list of class `mlabs_explanation`:

@@ -82,9 +82,9 @@ encode_hazard <- function(y, weights, offset, name) {
   list(response = response)
 }
 
-# Tied events were rounded up. Taken as they stand they would add time at risk that nobody lived, and
-# bias survival upwards. So each is moved to its mean time since the time before, under the constant
-# hazard that gives their share of those at risk. That is midway, if the share is small.
+# Tied events were rounded up. Taken as they stand they would add time at risk that nobody lived,
+# and bias survival upwards. So each is moved to its mean time since the time before, under the
+# constant hazard that gives their share of those at risk. That is midway, if the share is small.
 slack_of_ties <- function(entry, exit, events, counts) {
   times <- sort(unique(exit))
   place <- match(exit, times)

@@ -75,7 +75,8 @@
 #' |---|---|
 #' | `s()`, `te()`, `ti()`, `t2()`, `lo()`, `gp()` | Their variables, `by` included. |
 #' | lme4's groups | See [mlabs_terms], which also has `linear()`. |
-#' | Other random effects, `frailty()`, `strata()` | An error that says what to write. |
+#' | `strata()` | Separate baselines of a hazard: see [mlabs_survival]. |
+#' | Other random effects, `frailty()` | An error that says what to write. |
 #' | `cluster()`, `tt()`, `mo()`, `me()`, `mi()` | An error that says what to write. |
 #'
 #' A smooth's other settings are ignored. A bar in the response, as in `y | trials(n)`, is an error
@@ -119,8 +120,8 @@
 #' # Memory and time
 #'
 #' A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
-#' row and term. A background adds about 1 kB a row. Each effect of each group takes 4 bytes a draw
-#' in the fit, and twice as much again while the fit is read. Work that clearly cannot have its
+#' row and term. A Gaussian process adds about 1 kB a row. Each effect of each group takes 4 bytes a
+#' draw in the fit, and twice as much again while the fit is read. Work that clearly cannot have its
 #' memory is refused before it starts, and work that outgrows it later is stopped. Either is an
 #' error, after which R goes on with the memory freed.
 #'

@@ -7,7 +7,8 @@
 #' Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
 #' to `log_lik()`, which holds the process at its draws, they would be too optimistic. A row's
 #' copies leave the process with it, and a row that counts several classes stays. The process's
-#' covariance was learned from all the rows, which leaves a little optimism.
+#' covariance was learned from all the rows, which leaves a little optimism. For an exact fit it
+#' leaves much: refit without each run, as `vignette("emulator")` does.
 #'
 #' A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 #' fit has shards, whose combined draws only approximate the posterior, use [mlabs_cv()]. A row with

@@ -5,7 +5,7 @@
 \alias{mlabs-package}
 \title{mlabs: Fast Bayesian Regression and Classification with Adaptive B-Splines}
 \description{
-Fits the multivariate Levy adaptive B-spline model of Park and Lee: a sum of products of B-splines whose number, degrees, knots and variables are all learned by reversible-jump Markov chain Monte Carlo. Needs no tuning, takes factors and missing values as they are, and gives credible and prediction intervals for continuous, positive, bounded, binary, categorical, ordinal, count and censored responses. The sampler is written in 'Rust' and runs on several threads.
+Fits the multivariate Levy adaptive B-spline model of Park and Lee: a sum of products of B-splines whose number, degrees, knots and variables are all learned by reversible-jump Markov chain Monte Carlo. Needs no tuning, takes factors and missing values as they are, and gives credible and prediction intervals for continuous, positive, bounded, binary, categorical, ordinal, count and censored responses, hazards, curves and simulators. The sampler is written in 'Rust' and runs on several threads.
 }
 \author{
 \strong{Maintainer}: Mlabs maintainers \email{maintainers@users.noreply.mlabs.example}

@@ -36,7 +36,8 @@ variable has several columns, and 100 for \code{observed}.}
 \item{type}{A string: \code{"link"}, or for the continuous family \code{"spread"}, which splits the
 variance of the log of the noise's standard deviation instead. That includes what a predictor
 does to the spread through the mean. For the hurdle and beta families, \code{"zero"} splits that of
-the log odds of a zero. A hurdle's link holds only the size of its positive values.}
+the log odds of a zero. A hurdle's link holds only the size of its positive values. For a
+hazard, \code{"change"} splits that of the part which changes with time.}
 
 \item{along}{A numeric vector: for a fit of curves, the points at which to give the indices.
 \code{NULL} gives those of the whole curve.}
@@ -51,7 +52,7 @@ is printed first:
 \itemize{
 \item \code{variable}: the predictor.
 \item \code{inclusion}: the share of draws in which some term or group reads it. A term may be tiny,
-and the background does not count, so judge by the shares.
+and the Gaussian process does not count, so judge by the shares.
 \item \code{first_order}: the posterior mean share of the variance that it explains alone.
 \item \code{total}: the share that it explains alone and through all its interactions.
 \item \code{first_order_lwr}, \code{first_order_upr}, \code{total_lwr} and \code{total_upr}: their credible intervals.
@@ -59,8 +60,8 @@ and the background does not count, so judge by the shares.
 }
 
 With \code{pairs = TRUE} there is a row for each \code{variable} and \code{partner} that ever share a term or
-the background. \code{inclusion} is how often they share a term, and \code{total} is the share of the
-variance that lies in interactions which hold both. \code{second_order} is the share of the two
+the Gaussian process. \code{inclusion} is how often they share a term, and \code{total} is the share of
+the variance that lies in interactions which hold both. \code{second_order} is the share of the two
 alone, without any third. These are Sobol indices, each with its \verb{_lwr} and \verb{_upr}.
 
 For several responses a first column names the \code{response}. For curves the values are the
@@ -109,10 +110,10 @@ A variable that the formula uses in several columns, as in \code{x + I(x^2)}, \c
 \code{x + z + I(x * z)}, is one predictor, and those columns move with it. A column that shares its
 variables with no other, such as \code{log(x)} alone, is listed under its own name, and so is each
 column of a matrix in the data and a column that depends on other rows, such as \code{rank(x)}. With a
-background, the \code{inclusion} of a variable with several columns is an upper bound.
+Gaussian process, the \code{inclusion} of a variable with several columns is an upper bound.
 
 The function is on the link scale, without the offset. For a multinomial fit the variances of the
-classes' centred functions are added. All shares include the background (see \code{\link[=mlabs_prior]{mlabs_prior()}}).
+classes' centred functions are added. All shares include the Gaussian process.
 }
 
 \examples{

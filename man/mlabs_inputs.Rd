@@ -78,7 +78,8 @@ out the columns that the response is made of, however it refers to them.\tabular
    Syntax of other packages \tab Here \cr
    \code{s()}, \code{te()}, \code{ti()}, \code{t2()}, \code{lo()}, \code{gp()} \tab Their variables, \code{by} included. \cr
    lme4's groups \tab See \link{mlabs_terms}, which also has \code{linear()}. \cr
-   Other random effects, \code{frailty()}, \code{strata()} \tab An error that says what to write. \cr
+   \code{strata()} \tab Separate baselines of a hazard: see \link{mlabs_survival}. \cr
+   Other random effects, \code{frailty()} \tab An error that says what to write. \cr
    \code{cluster()}, \code{tt()}, \code{mo()}, \code{me()}, \code{mi()} \tab An error that says what to write. \cr
 }
 
@@ -126,8 +127,8 @@ the limit can be a group, as in \code{(1 | id)}.
 
 \section{Memory and time}{
 A fit takes about 16 bytes for each row and predictor, and each running chain 4 bytes for each
-row and term. A background adds about 1 kB a row. Each effect of each group takes 4 bytes a draw
-in the fit, and twice as much again while the fit is read. Work that clearly cannot have its
+row and term. A Gaussian process adds about 1 kB a row. Each effect of each group takes 4 bytes a
+draw in the fit, and twice as much again while the fit is read. Work that clearly cannot have its
 memory is refused before it starts, and work that outgrows it later is stopped. Either is an
 error, after which R goes on with the memory freed.
 

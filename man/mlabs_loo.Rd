@@ -27,7 +27,8 @@ several models with \code{\link[loo:loo_compare]{loo::loo_compare()}}, which war
 Both integrate the Gaussian process out of each row's likelihood, given the other rows. Applied
 to \code{log_lik()}, which holds the process at its draws, they would be too optimistic. A row's
 copies leave the process with it, and a row that counts several classes stays. The process's
-covariance was learned from all the rows, which leaves a little optimism.
+covariance was learned from all the rows, which leaves a little optimism. For an exact fit it
+leaves much: refit without each run, as \code{vignette("emulator")} does.
 
 A flexible model can bend to a single row, which then has a high Pareto k. If many do, or if the
 fit has shards, whose combined draws only approximate the posterior, use \code{\link[=mlabs_cv]{mlabs_cv()}}. A row with
