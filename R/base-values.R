@@ -7,6 +7,8 @@
 is_labels <- function(x) is.character(x) && !anyNA(x)
 
 take_rows <- function(x, rows) {
+  # One that was read from a file would lose its class, unless its package is loaded.
+  if (inherits(x, "Surv")) requireNamespace("survival", quietly = TRUE)
   if (length(dim(x)) == 2L) x[rows, , drop = FALSE] else x[rows]
 }
 

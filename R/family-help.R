@@ -85,9 +85,9 @@
 #' Gaussian family fits them, with a warning of class `mlabs_warning_wild`.
 #'
 #' More outliers than that pull the mean towards them. The continuous family gives a warning of
-#' class `mlabs_warning_outliers` if at least three rows, and 1.5% of all, have errors beyond six
-#' robust standard deviations, and under half as many lie between three and six. `"student"` then
-#' fits the other rows.
+#' class `mlabs_warning_outliers` if at least three rows, and 1.5% to 25% of all, have errors
+#' beyond six robust standard deviations, and under half as many lie between three and six.
+#' `"student"` then fits the other rows.
 #'
 #' @section Gaussian:
 #' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight

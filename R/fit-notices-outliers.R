@@ -1,8 +1,8 @@
 # Notices gross outliers, which a mean has to follow. ?mlabs_families states the rule.
 
 # The rows that are read; the robust z-scores from which an error is large, and gross; and the least
-# number and share of gross ones.
-outlier_limits <- list(rows = 1000L, large = 3, gross = 6, count = 3L, share = 0.015)
+# number and share of gross ones, and the most that can be called outliers.
+outlier_limits <- list(rows = 1000L, large = 3, gross = 6, count = 3L, share = 0.015, most = 0.25)
 
 outlier_notice <- function(fit) {
   if (fit$family != "continuous" || all(parameter_draws(fit)$.learned == 0)) {
@@ -17,7 +17,8 @@ outlier_notice <- function(fit) {
   # A long tail, or noise that widens, thins out by degrees. Outliers stand apart.
   least <- c(outlier_limits$count, outlier_limits$share * length(y))
   stand_apart <- gross > 2 * (sum(sizes > outlier_limits$large) - gross)
-  if (isTRUE(all(gross >= least, stand_apart)) && max(tabulate(match(y, y))) < length(y) / 2) {
+  are_few <- gross <= outlier_limits$most * length(y)
+  if (isTRUE(all(gross >= least, are_few, stand_apart)) && max(tabulate(match(y, y))) < length(y) / 2) {
     paste0(
       "About ", percent(gross / length(y)), " of the responses lie far from the fit and from all ",
       "other errors. The fit is of their mean, so it follows them. If they are outliers, use ",

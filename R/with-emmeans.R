@@ -108,7 +108,7 @@ grid_terms <- function(fit, names) {
 written_interactions <- function(fit) {
   right <- fit$formula[[3L]]
   if (!any(c("*", ":", "^", "/") %in% all.names(right)) ||
-        most_terms(unstate(formula.mlabs(fit)[[3L]])) > most_spelt_out) {
+        most_terms(unstate(formula.mlabs(fit)[[3L]], environment(fit$formula))) > most_spelt_out) {
     return(list())
   }
   terms <- terms.mlabs(fit)

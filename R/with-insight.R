@@ -30,7 +30,7 @@ find_formula.mlabs <- function(x, ...) {
   formula <- formula.mlabs(x)
   random <- list()
   if (!is.null(x$design$stated)) {
-    parts <- split_bars(formula[[3L]])
+    parts <- split_bars(formula[[3L]], environment(formula))
     formula[[3L]] <- parts$rest %or% 1
     formula <- evaluate_quietly(stats::update(formula, . ~ .)) %or% formula
     random <- lapply(unlist(lapply(parts$bars, single_bars)), function(bar) {
@@ -151,14 +151,14 @@ get_predicted.mlabs <- function(x, data = NULL, predict = "expectation", ci = NU
 # nolint end
 
 # The `bars` of a formula's right side, and the `rest`, with `linear()` opened.
-split_bars <- function(expr) {
+split_bars <- function(expr, env) {
   if (is_bar(expr)) {
     return(list(bars = list(expr)))
   }
   if (!is_call_to(expr, c("+", "-", "("))) {
-    return(list(rest = unstate(expr)))
+    return(list(rest = unstate(expr, env)))
   }
-  parts <- lapply(as.list(expr)[-1L], split_bars)
+  parts <- lapply(as.list(expr)[-1L], split_bars, env)
   rest <- Filter(Negate(is.null), lapply(parts, `[[`, "rest"))
   is_whole <- length(rest) == length(parts) || (is_call_to(expr, "-") && is.null(parts[[1L]]$rest))
   list(

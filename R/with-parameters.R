@@ -49,6 +49,7 @@
 #' | Student-t | `sigma^2 * df / (df - 2)` |
 #' | Probit and ordinal; logit | 1; `pi^2 / 3`. After `cbind()`, divided by the mean trials |
 #' | Poisson; negative binomial | `log1p(1 / m)`; `log1p(1 / m + 1 / size)` |
+#' | Hazard | `pi^2 / 6`, that of the log of a unit exponential |
 #' | Gamma | `log1p(sigma^2)` |
 #' | Beta | `trigamma(m * precision) + trigamma((1 - m) * precision)` |
 #'

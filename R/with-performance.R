@@ -45,7 +45,7 @@ find_algorithm.mlabs <- function(x, ...) {
 # nolint end
 
 suitable_metrics <- function(fit) {
-  is_numeric <- count_outputs(fit) == 1L
+  is_numeric <- count_outputs(fit) == 1L && !has_hazard(fit)
   names(which(c(
     WAIC = TRUE, R2 = is_numeric, ICC = has_one_link_with_groups(fit), RMSE = is_numeric,
     SIGMA = "sigma" %in% names(parameter_draws(fit)), LOGLOSS = !is.null(fit$levels)

@@ -59,6 +59,7 @@ link_noise_variance <- function(fit, approximation) {
   trials <- if (is_count_columns(fit$frame[[1L]])) mean(rowSums(fit$frame[[1L]])) else 1
   switch(fit$family,
     ordinal = 1,
+    hazard = pi^2 / 6,
     probit = 1 / trials,
     logit = pi^2 / 3 / trials,
     poisson = of_log(1 / centre),

@@ -94,8 +94,8 @@ The variables of \code{linear()} and of groups count as any other does.
 
 \section{What is exact}{
 The values of the terms, linear ones included, and of the offset are exact, but for a term that
-reads more than ten predictors. The Gaussian process, groups and the trend beyond
-the training range are evaluated for every set of predictors if \code{evaluations} allows, and
+reads more than ten predictors. The Gaussian process, groups and the trend beyond the training
+range are evaluated for every set of predictors if \code{evaluations} allows, and
 otherwise in a fixed sample of orders and of the reference rows. That is still exact for what
 they add to each predictor alone, and the values still add up. The fewer rows share the
 \code{evaluations}, the smaller the error, which is not in the intervals. For hundreds of rows the

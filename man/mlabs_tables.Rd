@@ -50,6 +50,7 @@ which for counts is per unit of exposure:\tabular{ll}{
    Student-t \tab \code{sigma^2 * df / (df - 2)} \cr
    Probit and ordinal; logit \tab 1; \code{pi^2 / 3}. After \code{cbind()}, divided by the mean trials \cr
    Poisson; negative binomial \tab \code{log1p(1 / m)}; \code{log1p(1 / m + 1 / size)} \cr
+   Hazard \tab \code{pi^2 / 6}, that of the log of a unit exponential \cr
    Gamma \tab \code{log1p(sigma^2)} \cr
    Beta \tab \code{trigamma(m * precision) + trigamma((1 - m) * precision)} \cr
 }

@@ -14,7 +14,10 @@ test_that("a coefficient follows least squares and the sandwich, whatever the no
     uneven = rnorm(1000L, 0, 0.3 + 2 * data$arm), skewed = rlnorm(1000L) * (1 + data$arm)
   )
   for (name in names(noises)) {
-    fit <- arm_fit(y ~ x + linear(arm), transform(data, y = x + noises[[name]]))
+    fit <- suppressWarnings(
+      arm_fit(y ~ x + linear(arm), transform(data, y = x + noises[[name]])),
+      classes = "mlabs_warning_outliers"
+    )
     test <- t.test(noises[[name]] ~ data$arm)
     # Both see the same noise, so they differ by the error of f and of the draws alone.
     expect_lt(abs(coef(fit)[["arm"]] - diff(test$estimate)), 0.5 * test$stderr, label = name)

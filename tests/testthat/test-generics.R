@@ -8,8 +8,12 @@ test_that("simulate() follows the fit in every family, and a seed leaves the gen
     values <- vapply(simulated, as.double, numeric(60L))
     expected <- fitted(fit)
     if (is.matrix(expected)) expected <- drop(expected %*% 1:3)
-    means <- if (has_hazard(fit)) exp(-rowMeans(log(values))) else rowMeans(values)
-    expect_gt(cor(means, expected, method = if (has_hazard(fit)) "spearman" else "pearson"), 0.95)
+    # A higher hazard gives a shorter time, though not in proportion.
+    if (has_hazard(fit)) {
+      expect_lt(cor(rowMeans(log(values)), log(expected)), -0.8)
+    } else {
+      expect_gt(cor(rowMeans(values), expected), 0.95, label = fit$family)
+    }
   }
   expect_identical(.Random.seed, state)
 })

@@ -43,7 +43,7 @@ test_that("times are groups to the fraction of a second, in any zone and any bat
   fit <- fit_id(times)
   expect_identical(nrow(ranef(fit)$id), 6L)
   expect_groups(fit, .POSIXct(as.double(times), "UTC"))
-  expect_identical(codes(fit, times[[1L]]), rep(1, 60L))
+  expect_identical(codes(fit, times[[1L]]), rep(training_matrix(fit)[[1L, 2L]], 60L))
 })
 
 test_that("white space around or within a label does not split its group", {

@@ -251,3 +251,14 @@ test_that("censored numbers agree with a Tobit model, on both sides of zero", {
     expect_true(is.finite(summary(fit)$loo[["error"]]))
   }
 })
+
+test_that("a response that was read from a file needs no library(survival)", {
+  d <- withr::with_seed(1L, weibull_trial(60L))
+  d$y <- Surv(d$start, d$time, d$event)
+  d$y[1L] <- NA
+  rows <- in_new_process(function(d) {
+    options(mlabs.warn_convergence = FALSE)
+    nobs(mlabs(y ~ x, d, iter = 200L, chains = 1L, seed = 1L))
+  }, d)
+  expect_identical(rows, 59L)
+})

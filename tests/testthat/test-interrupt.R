@@ -23,11 +23,18 @@ interrupt_child <- function(work) {
   child$get_result()
 }
 
+# A shell tells its background jobs to ignore Ctrl-C, which a current R obeys and passes on.
+ignores_interrupts <- function() {
+  status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+  any(grepl("^SigIgn:.*[2367abef]$", status))
+}
+
 test_that("Ctrl-C stops a fit or a prediction, leaves no thread, and the next fit works", {
   skip_on_cran()
   skip_on_os("windows")
   skip_if_not_installed("callr")
   skip_if_not_installed("ps")
+  skip_if(ignores_interrupts(), "This process was started with Ctrl-C ignored")
   long_fit <- function(fit, d, start) {
     start()
     mlabs(y ~ ., d, iter = 2e9, cores = 2, verbose = TRUE)

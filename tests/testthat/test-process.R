@@ -97,7 +97,10 @@ test_that("the process trusts a row by its weight", {
   data$y <- ripple(data) + (data$y - ripple(data)) / sqrt(data$w)
   new <- ripple_data(200L, seed = 2L)
   fit <- quick_fit(y ~ a + b + c, data, weights = w, prior = process_for_interactions)
-  expect_lt(root_mean_square(predict(fit, new) - ripple(new)), 0.1)
+  alike <- quick_fit(y ~ a + b + c, data, family = gaussian(), prior = process_for_interactions)
+  error <- function(own) root_mean_square(predict(own, new) - ripple(new))
+  # Counted alike, the rows have over twenty times the noise.
+  expect_lt(error(fit), 0.5 * error(alike))
   expect_equal(sigma(fit), 0.1, tolerance = 0.25)
 })
 

@@ -146,3 +146,20 @@ test_that("performance divides the variance, and scores the fit", {
   expect_equal(performance::r2(fit)$R2_Bayes, median(bayes_R2.mlabs(fit)))
   expect_mlabs_error(performance::model_performance(fit, "AIC"), "`metrics`")
 })
+
+test_that("a table of hazard ratios has the scores that suit a hazard", {
+  skip_if_not_installed("performance", "0.13.0")
+  for (package in c("loo", "modelsummary", "survival")) skip_if_not_installed(package)
+  rows <- transform(toy_data(), arm = rep(0:1, 30L), id = rep(1:10, 6L))
+  fit <- quick_fit(
+    survival::Surv(exp(y), z < 0.8) ~ linear(arm) + increasing(x) + (1 | id), rows, "hazard"
+  )
+  scores <- performance::model_performance(fit, verbose = FALSE)
+  expect_named(scores, c("ELPD", "ELPD_SE", "LOOIC", "LOOIC_SE", "WAIC", "ICC"))
+  frailty <- nlme::VarCorr(fit)$id[[1L]]
+  expect_equal(scores$ICC, frailty / (frailty + pi^2 / 6))
+  table <- suppressMessages(
+    modelsummary::modelsummary(fit, "data.frame", fmt = 6L, exponentiate = TRUE, metrics = "all")
+  )
+  expect_equal(as.double(table[1L, 4L]), exp(median(as.matrix(fit)[, "arm"])), tolerance = 1e-4)
+})
