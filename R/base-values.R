@@ -6,6 +6,8 @@
 
 is_labels <- function(x) is.character(x) && !anyNA(x)
 
+is_label <- function(x) is_labels(x) && length(x) == 1L
+
 take_rows <- function(x, rows) {
   # One that was read from a file would lose its class, unless its package is loaded.
   if (inherits(x, "Surv")) requireNamespace("survival", quietly = TRUE)

@@ -169,3 +169,26 @@ map_row_blocks <- function(fit, rows, summarise, width = 1L) {
   })
   matrix(as.double(unlist(values)), ncol = width, byrow = TRUE)
 }
+
+# The core's `fit`, `lwr` and `upr`. A new row's band holds whether fine variation is f or noise.
+summarise_draws_at <- function(fit, x, request) {
+  ask <- function(fit) {
+    chosen <- choose_draws(fit)
+    draws <- list(draws = chosen - 1, parameters = parameter_draws(fit, chosen))
+    core_summarise(core_model(fit), x, c(list(family = fit$family), draws, request))
+  }
+  summary <- ask(fit)
+  if (has_log_link(fit, request$scale)) {
+    summary$fit <- bound_means(fit, summary$fit, summary$exceeding, function(chosen) {
+      rows <- subset_encoded(list(x = x, offset = request$offset), chosen)
+      map_row_blocks(fit, rows, function(at, block) {
+        apply(on_scale(fit, at, "response"), 2L, stats::median)
+      })
+    }, request$offset)
+  }
+  if (request$interval == "credible" && !is_smoothed(fit) && has_fine_variation(fit)) {
+    band <- ask(smoothed(fit))
+    summary[c("lwr", "upr")] <- list(pmin(band$lwr, summary$lwr), pmax(band$upr, summary$upr))
+  }
+  summary
+}

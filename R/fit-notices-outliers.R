@@ -10,8 +10,12 @@ outlier_notice <- function(fit) {
   }
   rows <- setdiff(monitored_rows(fit, outlier_limits$rows), fit$wild)
   y <- fit$response$y[rows]
-  errors <- (y - summarise_rows(fit, encode_fitted(fit, rows))) *
-    sqrt(fit$response$weights[rows] %or% 1)
+  at <- encode_fitted(fit, rows)
+  means <- summarise_draws_at(fit_for_rows(fit, at), at$x, list(
+    offset = at$offset, weights = NULL, scale = "response", interval = "none", level = 0.95,
+    threads = 1L
+  ))$fit
+  errors <- (y - means) * sqrt(fit$response$weights[rows] %or% 1)
   sizes <- abs(errors - stats::median(errors)) / stats::mad(errors)
   gross <- sum(sizes > outlier_limits$gross)
   # A long tail, or noise that widens, thins out by degrees. Outliers stand apart.

@@ -1,8 +1,6 @@
 # Checks what a fit holds of its linear terms, groups and series, for `check_fit()`. The core checks
 # their draws.
 
-is_label <- function(x) is_labels(x) && length(x) == 1L
-
 is_finite_number <- function(x) is.numeric(x) && length(x) == 1L && is.finite(x)
 
 is_each <- function(items, valid, ...) is.list(items) && all(vapply(items, valid, NA, ...))

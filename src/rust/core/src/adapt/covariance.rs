@@ -339,7 +339,9 @@ impl<'a> CovarianceLearner<'a> {
                     (MOST_VARIANCE / mean_weight).min(self.prior.most.powi(2) / evidence.unit);
                 // Where the terms are exact by themselves, the process stays as large as the nugget.
                 let least = covariance.variance().recip();
-                let wanted = prior.nugget.map_or(1.0, |own| least.max(evidence.unit / own));
+                let wanted = prior
+                    .nugget
+                    .map_or(1.0, |own| least.max(evidence.unit / own));
                 covariance.scale((most / covariance.variance()).min(wanted));
             });
         }

@@ -3,10 +3,8 @@
 //! The cumulative hazard is tabulated at each cut point and on a grid of g. Between grid points it is
 //! a quadratic spline, which is smooth, exact at g = 0, and elsewhere errs by about 10⁻⁵ |u|³.
 
-use super::steps::interval_of;
+use super::steps::{interval_of, MOST_CHANGE};
 
-/// g counts only up to this size.
-pub(super) const MOST_CHANGE: f64 = 4.0;
 const SPACING: f64 = 0.125;
 /// The grid point at which g is 0.
 const MIDDLE: usize = (MOST_CHANGE / SPACING) as usize + 1;

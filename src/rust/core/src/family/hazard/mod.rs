@@ -26,8 +26,8 @@ use crate::error::{intact, require, Result};
 use crate::random::Rng;
 use crate::regression::{Latents, Working};
 use baseline::Baseline;
-use exposure::{Exposure, Place, Span, MOST_CHANGE};
-use steps::are_cuts;
+use exposure::{Exposure, Place, Span};
+use steps::{are_cuts, MOST_CHANGE};
 
 pub(super) const ENTRY: Entry = Entry {
     build: |response, settings| Ok(Box::new(Hazard::new(response, settings)?)),

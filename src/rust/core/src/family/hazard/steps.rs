@@ -2,9 +2,11 @@
 //!
 //! A row's link has the draws of f, then those of g, and then its stratum as often.
 
-use super::exposure::MOST_CHANGE;
 use crate::error::{intact, Result};
-use crate::family::Draws;
+use crate::family::parameters::Draws;
+
+/// g counts only up to this size.
+pub(super) const MOST_CHANGE: f64 = 4.0;
 
 pub(super) fn are_cuts(cuts: &[f64]) -> bool {
     let is_gap = |pair: &[f64]| pair[0] < pair[1] && (pair[1] - pair[0]).is_finite();
