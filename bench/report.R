@@ -1,5 +1,5 @@
-# Rewrites the figures and pictures of docs/benchmarks.md and README.md, and inst/bench/summary.csv,
-# which the vignettes read. It needs mlabs installed.
+# Rewrites the figures and pictures of the docs and README.md, and the summary in
+# inst/bench that the vignettes read. It needs mlabs installed.
 #
 #   Rscript bench/report.R
 #
@@ -11,7 +11,8 @@ options(warn = 2) # or the README could hide a warning of its example
 files <- sub("[.]R$", "", list.files("bench/report"))
 blocks <- do.call(c, lapply(files, function(file) module(file, "report")$blocks))
 
-for (page in c("docs/benchmarks.md", "README.md")) {
+pages <- paste0("docs/", c("benchmarks", "benchmarks-by-model", "reproducing"), ".md")
+for (page in c(pages, "README.md")) {
   writeLines(module("markdown")$fill(readLines(page), blocks), page)
 }
 utils::write.csv(

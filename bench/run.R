@@ -106,8 +106,7 @@ if (isTRUE(given$drop)) {
 
 jobs <- own_jobs(jobs, given$part)
 jobs <- jobs[!is_recorded(jobs), ]
-# Only this suite's times are reported.
-if (any(jobs$suite == "unseen" & jobs$method == "mlabs")) module("speed")$record_machine("unseen")
+for (suite in unique(jobs$suite[jobs$method == "mlabs"])) module("speed")$record_machine(suite)
 problems <- unique(unlist(lapply(seq_len(nrow(jobs)), function(i) attempt(jobs[i, ]))))
 for (problem in problems) message(problem)
 quit(status = as.integer(any(grepl("^FAILED", problems))))

@@ -25,7 +25,8 @@ recorded <- function(suite) {
   }
   rows$method[rows$method %in% c("DiceKriging", "kernlab")] <- "gp"
   losses <- rows[intersect(c("rmse", "log_loss", "crps", "discordance"), names(rows))]
-  rows$loss <- Reduce(function(first, other) ifelse(is.na(first), other, first), losses, NA)
+  first_known <- function(first, other) ifelse(is.na(first), other, first)
+  rows$loss <- Reduce(first_known, losses, rep(NA_real_, nrow(rows)))
   rows
 }
 
@@ -96,6 +97,9 @@ summary <- function() {
   do.call(rbind, lapply(studies, function(suite) {
     rows <- recorded(suite)
     own <- rows[rows$method %in% c("mlabs", "mlabs_paper"), ]
+    if (suite %in% c("simulation", "sweep")) {
+      rows <- rows[rows$method %in% names(suites[[suite]]$more), ]
+    }
     rbind(summarise(shared(rows), suite, "shared"), summarise(own, suite, "all"))
   }))
 }

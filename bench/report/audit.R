@@ -1,22 +1,51 @@
-# The table of the audit.
+# The tables of the audit.
 
+md <- module("markdown")
 store <- module("store")
 
-#' A row for each family, for each feature, and for all studies. A gross fault is a band or an
-#' effect that is far beyond bad luck.
-summary <- function() {
+# A gross fault is a band or an effect that is far beyond bad luck.
+judged <- function() {
   rows <- store$read("audit")
   rows$gross <- rows$band_z > 3 | pmax(abs(rows$effect_z), abs(rows$group_z), na.rm = TRUE) > 3.3
-  by <- function(name) split(rows, factor(rows[[name]], unique(rows[[name]])))
-  parts <- c(by("family"), by("feature"), list(all = rows))
-  share <- function(of) sprintf("%.0f%%", 100 * vapply(parts, function(own) mean(of(own)), 1))
+  rows$gam.gross <- rows$gam.band_z > 3 | abs(rows$gam.effect_z) > 3.3
+  rows$effect <- abs(rows$effect_z) < 1.96
+  rows$gam.effect <- abs(rows$gam.effect_z) < 1.96
+  rows
+}
+
+#' A row for each feature in the families that `gam()` has, and for each of the other families.
+summary <- function() {
+  rows <- judged()
+  by <- function(rows, name) split(rows, factor(rows[[name]], unique(rows[[name]])))
+  both <- !is.na(rows$gam.holds)
+  parts <- c(
+    by(rows[both, ], "feature"), list(`**All with gam**` = rows[both, ]),
+    by(rows[!both, ], "family"), list(`**All**` = rows)
+  )
+  share <- function(name) {
+    vapply(parts, function(own) {
+      theirs <- mean(own[[paste0("gam.", name)]])
+      theirs <- if (!is.na(theirs)) paste0(" (", md$percent(theirs), ")")
+      paste0(md$percent(mean(own[[name]])), theirs)
+    }, "")
+  }
   data.frame(
-    Studies = names(parts), Number = vapply(parts, nrow, 1L),
-    `Gross faults` = share(function(own) own$gross),
-    `95% bands hold` = share(function(own) own$holds),
-    `95% intervals of the effect hold` = share(function(own) abs(own$effect_z) < 1.96),
+    Studies = names(parts), Number = vapply(parts, nrow, 1L), `Gross faults` = share("gross"),
+    `95% bands hold` = share("holds"), `95% intervals hold the effect` = share("effect"),
     check.names = FALSE
   )
 }
 
-blocks <- list(audit = function() module("markdown")$table(as.matrix(summary())))
+weakest <- function() {
+  rows <- judged()
+  kinds <- paste(rows$family, "with", sub("plain", "no feature", rows$feature))
+  held <- utils::head(sort(tapply(rows$holds, kinds, mean)), 5)
+  md$wrap(
+    "Bands hold least in ", toString(paste0(names(held), " (", md$percent(held), ")")),
+    ", each of ", min(table(kinds)), " studies. They hold under 80% in ", sum(rows$holds < 0.8),
+    " single studies of ", nrow(rows), ". The gross faults are: ",
+    if (any(rows$gross)) toString(kinds[rows$gross]) else "none", "."
+  )
+}
+
+blocks <- list(audit = function() md$table(as.matrix(summary())), audit_weakest = weakest)

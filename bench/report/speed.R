@@ -97,7 +97,16 @@ use <- function() {
   md$table(data.frame(Seconds = steps, times, check.names = FALSE))
 }
 
+# Every kind of hardware, with the results that came from it.
+machines <- function() {
+  rows <- store$read("machine")
+  lines <- vapply(rows$runs, function(runs) paste(machine(runs), collapse = " "), "")
+  sections <- split(rows$runs, sub("^Hardware: ", "", lines))
+  md$items(paste0(names(sections), " Results: ", vapply(sections, toString, ""), "."))
+}
+
 blocks <- list(
+  machines = machines,
   unseen_machine = function() machine("unseen"), speed_machine = function() machine("speed"),
   rows_picture = rows_picture, million = million, events = events, parallel = parallel, use = use
 )

@@ -3,6 +3,7 @@
 compare <- module("compare")
 md <- module("markdown")
 pictures <- module("pictures")
+store <- module("store")
 
 peers <- c("catboost", "lightgbm", "ranger", "dbarts", "gp", "glmnet")
 found <- sapply(
@@ -92,7 +93,19 @@ each_data_set <- function() {
   pictures$in_docs(file, "Each peer's error over that of mlabs, on each data set")
 }
 
+# What the README says of the draws' worth, and of the time to score a row.
+costs <- function() {
+  use <- store$read("speed_use")
+  md$wrap(
+    "Its 1,000 draws of a prediction are worth about ",
+    md$count(round(stats::median(found$ess[, "mlabs"]))), " independent ones, so the ends of ",
+    "credible intervals are rougher than the predictions. Scoring one row takes ",
+    md$number(1000 * mean(use$one), 1), " ms after a first call, where CatBoost takes ",
+    md$number(1000 * mean(use$catboost), 1), "."
+  )
+}
+
 blocks <- list(
   unseen_methods = by_method, unseen_data = by_data, unseen_mixing = mixing,
-  unseen_picture = each_data_set
+  unseen_picture = each_data_set, costs = costs
 )
