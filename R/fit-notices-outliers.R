@@ -22,7 +22,8 @@ outlier_notice <- function(fit) {
   least <- c(outlier_limits$count, outlier_limits$share * length(y))
   stand_apart <- gross > 2 * (sum(sizes > outlier_limits$large) - gross)
   are_few <- gross <= outlier_limits$most * length(y)
-  if (isTRUE(all(gross >= least, are_few, stand_apart)) && max(tabulate(match(y, y))) < length(y) / 2) {
+  has_heap <- max(tabulate(match(y, y))) >= length(y) / 2
+  if (isTRUE(all(gross >= least, are_few, stand_apart, !has_heap))) {
     paste0(
       "About ", percent(gross / length(y)), " of the responses lie far from the fit and from all ",
       "other errors. The fit is of their mean, so it follows them. If they are outliers, use ",
