@@ -1,7 +1,7 @@
 # What the vignettes share: chunk options, colours and panels.
 
 knitr::opts_chunk$set(
-  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 3.2, dpi = 90, fig.retina = 1,
+  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 3.2, dpi = 80, fig.retina = 1,
   fig.cap = ""
 )
 options(mc.cores = 2, width = 90)
