@@ -77,7 +77,9 @@ steepest_fall <- function(residuals, x) {
 
 autocorrelation_notice <- function(fit) {
   is_checked <- !has_series(fit) && !has_curves(fit) && fit$prior$kind == "default"
-  series <- if (is_checked) find_series(fit)
+  # A shard measures its groups from its own population, which shifts a whole series' residuals.
+  is_shifted <- length(fit$chains) > 1L && length(fit$design$stated$groups) > 0L
+  series <- if (is_checked && !is_shifted) find_series(fit)
   if (is.null(series)) {
     return(NULL)
   }

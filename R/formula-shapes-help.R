@@ -92,8 +92,9 @@ NULL
 #' # When it is left out
 #'
 #' A fit without `ar1()` looks for a predictor that is a date, counts the rows, or is named like
-#' `time`, `t`, `day` or `visit`. It must tell the rows apart, alone or with one factor. A warning
-#' of class `mlabs_warning_autocorrelation`, `print()` and `summary()` then speak up in two cases:
+#' `time`, `t`, `day` or `visit`. It must tell the rows apart, alone or with one factor. A fit
+#' with both groups and shards is not checked. A warning of class `mlabs_warning_autocorrelation`,
+#' `print()` and `summary()` then speak up in two cases:
 #'
 #' * Successive residuals have a correlation over 0.25 and over four standard errors.
 #' * In a long series, whose errors the fit may have followed, the response's spectrum goes on

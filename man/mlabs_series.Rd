@@ -42,8 +42,9 @@ errors. To judge forecasts, give \code{time} to \code{\link[=mlabs_cv]{mlabs_cv(
 
 \section{When it is left out}{
 A fit without \code{ar1()} looks for a predictor that is a date, counts the rows, or is named like
-\code{time}, \code{t}, \code{day} or \code{visit}. It must tell the rows apart, alone or with one factor. A warning
-of class \code{mlabs_warning_autocorrelation}, \code{print()} and \code{summary()} then speak up in two cases:
+\code{time}, \code{t}, \code{day} or \code{visit}. It must tell the rows apart, alone or with one factor. A fit
+with both groups and shards is not checked. A warning of class \code{mlabs_warning_autocorrelation},
+\code{print()} and \code{summary()} then speak up in two cases:
 \itemize{
 \item Successive residuals have a correlation over 0.25 and over four standard errors.
 \item In a long series, whose errors the fit may have followed, the response's spectrum goes on

@@ -36,7 +36,9 @@ abilities <- list(
     rows <- ifelse(ignored, order(rank(-data$y))[rank(data$y)], seq_len(120L))
     weights <- ifelse(ignored, 1e-3, 1)
     weighted <- fit_family(family, y = fit$frame$y[rows], weights = weights)
-    gap <- function(other) root_mean_square(predict(other) - predict(fit))
+    # A few of the highest hazards would decide their mean square.
+    type <- if (has_hazard(fit)) "link" else "response"
+    gap <- function(other) root_mean_square(predict(other, type = type) - predict(fit, type = type))
     expect_lt(gap(weighted), 0.8 * gap(fit_family(family, y = fit$frame$y[rows])))
   },
   offsets = function(fit, family) {

@@ -233,12 +233,15 @@ test_that("values that haven declares missing are missing", {
   coded$z <- haven::labelled_spss(replace(d$z, 4:9, -(1:6)), na_range = c(-Inf, -1))
   coded$g <- haven::labelled_spss(replace(coded$g, 10:12, "none"), na_values = "none")
   coded$y <- haven::labelled_spss(replace(d$y, 20L, 99), na_values = 99)
-  for (formula in c(y ~ ., y ~ sqrt(x) + scale(z))) {
-    plain <- quick_fit(formula, gaps)
-    expect_same_draws(quick_fit(formula, coded), plain)
-    expect_identical(predict(plain, coded), predict(plain, gaps))
-  }
-  expect_same_draws(quick_fit(coded[1:3], coded$y), quick_fit(y ~ ., gaps))
+  # The rows that lack x are far from the fit.
+  suppressWarnings(classes = "mlabs_warning_outliers", {
+    for (formula in c(y ~ ., y ~ sqrt(x) + scale(z))) {
+      plain <- quick_fit(formula, gaps)
+      expect_same_draws(quick_fit(formula, coded), plain)
+      expect_identical(predict(plain, coded), predict(plain, gaps))
+    }
+    expect_same_draws(quick_fit(coded[1:3], coded$y), quick_fit(y ~ ., gaps))
+  })
 })
 
 test_that("computed columns and those of a matrix get the same diagnosis", {
