@@ -48,14 +48,6 @@ fit_controls <- function(fit, x, columns, values, prior) {
   lapply(Filter(is_kept, controls), `[`, c("parts", "draws", "column"))
 }
 
-# The flexible columns that hold a linear column's own variables, if they hold them all.
-own_flexible_columns <- function(column, design) {
-  inputs <- inputs_by_label(design)[label_of_column(design)]
-  own <- unlist(inputs[vapply(column$factors, `[[`, 1L, "variable") + 1L])
-  flexible <- inputs[seq_len(count_flexible(design))]
-  if (all(own %in% unlist(flexible))) which(vapply(flexible, function(v) any(v %in% own), NA))
-}
-
 # What a whole group shares counts once, or any covariate that tells groups apart predicts it.
 one_row_a_group <- function(x, design, column) {
   is_shared <- function(codes) {

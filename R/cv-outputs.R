@@ -13,8 +13,9 @@ score_outputs <- function(study, rows, held_out, settings) {
   if (is.null(basis)) {
     sds <- stack_outputs(Map(describe_responses, fit$components, encoded, "sd", 0.5))
   } else {
-    means <- tcrossprod(means, basis$loadings) + along_rows(basis$center, means)
-    sds <- band_halves(fit, encoded, basis, TRUE, 2 * stats::pnorm(1) - 1, FALSE)
+    near <- near_runs(fit, encoded, basis)
+    means <- as_curves(means, basis) + near$known
+    sds <- band_halves(fit, encoded, basis, near$unknown, TRUE, 2 * stats::pnorm(1) - 1, FALSE)
   }
   errors <- observed - means
   rmse <- if (is.null(basis)) {

@@ -86,12 +86,16 @@ warn_of_unseen_effects <- function(fit) {
   count <- length(stated$linear)
   squares <- lapply(stated$linear, function(own) c(own$weights^2, numeric(count))[seq_len(count)])
   prior <- outer(sqrt(Reduce(`+`, squares)), scales)
-  unseen <- colnames(draws)[which(apply(draws, 2L, stats::sd) > most_prior_share * c(prior))]
+  unseen <- which(apply(draws, 2L, stats::sd) > most_prior_share * c(prior))
   if (length(unseen) > 0L) {
+    is_shared <- rep_len(are_also_flexible(stated$linear, fit$design), ncol(draws))[unseen]
     warn_mlabs(
-      "unidentified", "The data say little about ", enumerate(quote_name(unseen)), ", as happens ",
-      "when an arm has no events or a column separates the classes. The estimate, and at least ",
-      "one end of its interval, are the prior's."
+      "unidentified", "The data say little about ", enumerate(quote_name(colnames(draws)[unseen])),
+      ", as happens when an arm has no events or a column separates the classes. The estimate, ",
+      "and at least one end of its interval, are the prior's.",
+      if (any(is_shared)) {
+        " The flexible part shares the effect, which can be the whole cause: compare predictions."
+      }
     )
   }
 }

@@ -108,19 +108,6 @@ chain_positions <- function(fit) {
   outer(seq_len(min(draws)) - min(draws), cumsum(draws), "+")
 }
 
-# The posterior standard deviation of each value that `summarise_rows()` gives.
-posterior_sds <- function(fit, rows, scale) {
-  if (has_fine_variation(fit)) {
-    fit <- smoothed(fit)
-  }
-  sds <- matrix(0, nrow(rows$x), count_outputs(fit, scale))
-  for (block in row_blocks(fit, nrow(rows$x))) {
-    values <- on_scale(fit, draws_at(fit, subset_encoded(rows, block)), scale)
-    sds[block, ] <- apply(matrix(values, nrow(values)), 2L, stats::sd)
-  }
-  if (ncol(sds) == 1L) sds[, 1L] else structure(sds, dimnames = list(NULL, fit$levels))
-}
-
 #' New responses: draws by rows, and by classes if each class has a column of counts
 #'
 #' Where the response was given as counts, so are these.

@@ -102,17 +102,3 @@ quantile_residuals <- function(fit, chosen = seq_len(nrow(fit$frame))) {
 mean_spread <- function(fit, rows) {
   c(map_row_blocks(fit, rows, function(at, block) colMeans(on_scale(fit, at, "spread"))))
 }
-
-#' The median grade of a new response and its interval, as positions among the grades
-#'
-#' @param fit A checked ordinal fit.
-#' @param rows A list from `encode_observations()`.
-#' @param level A number between 0 and 1.
-#' @noRd
-grade_intervals <- function(fit, rows, level) {
-  if (level > 0.9995) {
-    abort_mlabs("argument", "The `level` of a prediction interval can be at most 0.9995.")
-  }
-  grades <- describe_responses(fit, rows, "quantile", 0.5 + c(0, -0.5, 0.5) * level)
-  structure(grades, dimnames = list(NULL, c("fit", "lwr", "upr")))
-}

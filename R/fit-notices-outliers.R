@@ -10,11 +10,7 @@ outlier_notice <- function(fit) {
   }
   rows <- setdiff(monitored_rows(fit, outlier_limits$rows), fit$wild)
   y <- fit$response$y[rows]
-  at <- encode_fitted(fit, rows)
-  means <- summarise_draws_at(fit_for_rows(fit, at), at$x, list(
-    offset = at$offset, weights = NULL, scale = "response", interval = "none", level = 0.95,
-    threads = 1L
-  ))$fit
+  means <- summarise_rows(fit, encode_fitted(fit, rows), cores = 1L)
   errors <- (y - means) * sqrt(fit$response$weights[rows] %or% 1)
   sizes <- abs(errors - stats::median(errors)) / stats::mad(errors)
   gross <- sum(sizes > outlier_limits$gross)

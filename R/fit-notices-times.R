@@ -28,8 +28,8 @@ misfit_notice <- function(fit) {
 }
 
 proportionality_notice <- function(fit) {
-  is_fixed <- function(column) length(own_flexible_columns(column, fit$design)) == 0L
-  columns <- if (has_hazard(fit)) Filter(is_fixed, fit$prior$stated$linear)
+  columns <- if (has_hazard(fit)) fit$prior$stated$linear
+  columns <- columns[!are_also_flexible(columns, fit$design)]
   if (length(columns) == 0L) {
     return(NULL)
   }

@@ -24,3 +24,16 @@ has_bare_offset <- function(fit) {
 frame_predictors <- function(frame, design) {
   .subset(frame, 1L + seq_along(design$labels))
 }
+
+# The flexible columns that hold a linear column's own variables, if they hold them all.
+own_flexible_columns <- function(column, design) {
+  inputs <- inputs_by_label(design)[label_of_column(design)]
+  own <- unlist(inputs[vapply(column$factors, `[[`, 1L, "variable") + 1L])
+  flexible <- inputs[seq_len(count_flexible(design))]
+  if (all(own %in% unlist(flexible))) which(vapply(flexible, function(v) any(v %in% own), NA))
+}
+
+# Whether each linear column is of variables that the flexible part sees too.
+are_also_flexible <- function(columns, design) {
+  lengths(lapply(columns, own_flexible_columns, design)) > 0L
+}

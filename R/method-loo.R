@@ -45,7 +45,7 @@ waic.mlabs <- function(x, ...) { # nolint: object_name_linter.
 
 # Draws by rows, or by the subjects of `id` in the order in which they first come.
 subject_log_lik <- function(fit) {
-  if (is_causes(fit)) check_outputs(fit) else check_fit(fit, "x")
+  check_fit_or_causes(fit, "x")
   log_lik <- Reduce(`+`, lapply(cause_fits(fit), marginal_log_lik))
   id <- fit$frame[["(id)"]]
   if (is.null(id)) log_lik else unname(t(rowsum(t(log_lik), match(id, id))))

@@ -98,6 +98,11 @@ basis_at <- function(fit, along = NULL) {
   )
 }
 
+# Rows by points, from rows by components.
+as_curves <- function(scores, basis) {
+  tcrossprod(scores, basis$loadings) + along_rows(basis$center, scores)
+}
+
 # What the basis leaves of an exact curve is known at its run, and fades out halfway to the next.
 # Gives the `known` part, as rows by points, and each row's share of the rest that stays `unknown`.
 near_runs <- function(fit, rows, basis) {
@@ -156,11 +161,10 @@ output_draws <- function(fit, rows, along, ndraws, noisy) {
   if (is.null(basis)) {
     return(if (noisy) stop_at_zero(fit, values) else values)
   }
-  curves <- tcrossprod(matrix(values, ncol = dim(values)[[3L]]), basis$loadings)
   errors <- basis_errors(fit, basis)[rep(chosen, shape[[2L]]), , drop = FALSE]
   near <- near_runs(fit, rows, basis)
   errors <- errors * rep(near$unknown, each = shape[[1L]]) + rep(near$known, each = shape[[1L]])
-  curves <- curves + errors + along_rows(basis$center, curves)
+  curves <- as_curves(matrix(values, ncol = dim(values)[[3L]]), basis) + errors
   if (noisy) {
     others <- basis$rest[sample.int(nrow(basis$rest), nrow(curves), TRUE), , drop = FALSE]
     curves <- curves + sqrt(1 - fit$basis$share) * sample(c(-1, 1), nrow(curves), TRUE) * others

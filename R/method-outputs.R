@@ -85,27 +85,28 @@ predict.mlabs_outputs <- function(object, newdata = NULL, type = c("response", "
     MoreArgs = list(interval = own_interval, level = level, cores = check_cores(cores))
   ))
   if (!is.null(basis)) {
-    result <- tcrossprod(result, basis$loadings) + along_rows(basis$center, result) +
-      near_runs(object, rows, basis)$known
+    near <- near_runs(object, rows, basis)
+    result <- as_curves(result, basis) + near$known
     colnames(result) <- basis$names
   }
   if (interval != "none" && is.null(basis)) {
     result <- aperm(result, c(1L, 3L, 2L))
   } else if (interval != "none") {
-    halves <- band_halves(object, rows, basis, interval == "prediction", level, simultaneous)
+    noisy <- interval == "prediction"
+    halves <- band_halves(object, rows, basis, near$unknown, noisy, level, simultaneous)
     result <- stack_outputs(list(fit = result, lwr = result - halves, upr = result + halves))
   }
   if (is.null(newdata)) pad_excluded(object, result) else result
 }
 
 # Half the width of each row's band at each point. Its random numbers are the fit's own.
-band_halves <- function(fit, rows, basis, noisy, level, simultaneous) {
+# `unknown` is from `near_runs()`.
+band_halves <- function(fit, rows, basis, unknown, noisy, level, simultaneous) {
   first <- fit$components[[1L]]
   all <- choose_draws(first, NULL)
   unit <- max(abs(fit$basis$scores))
   errors <- basis_errors(fit, basis) / unit / if (noisy) sqrt(fit$basis$share) else 1
   correlation <- if (noisy) noise_correlation(fit)
-  unknown <- near_runs(fit, rows, basis)$unknown
   halves <- matrix(0, nrow(rows[[1L]]$x), length(basis$along))
   with_key(fit$key + 1, for (block in row_blocks(first, nrow(halves))) {
     own <- lapply(rows, function(rows) {

@@ -194,62 +194,6 @@ check_request <- function(fit, type, interval) {
   }
 }
 
-#' Posterior means and intervals, shaped as `predict()` returns them
-#'
-#' @param fit A checked fit.
-#' @param rows A list from `encode_newdata()`, perhaps with `weights`.
-#' @param scale `"link"`, `"response"` or `"zero"`.
-#' @inheritParams predict.mlabs
-#' @noRd
-summarise_rows <- function(fit, rows, scale = "response", interval = "none", level = 0.95,
-                           cores = default_cores()) {
-  if (interval == "prediction" && get_family(fit$family)$ordered) {
-    return(grade_intervals(fit, rows, level))
-  }
-  fit <- fit_for_rows(fit, rows)
-  count <- nrow(rows$x)
-  # The core gets a stand-in for each offset or weight that it cannot use.
-  unbounded <- which(!is.finite(rows$offset))
-  weights <- if (interval == "prediction") rows$weights
-  if (!is.null(fit$levels)) {
-    weights <- check_trials(weights)
-  }
-  no_trials <- which(is.na(weights) | weights == 0)
-  stand_in <- function(values, at) if (length(at) > 0L) replace(values, at, 1) else values
-  summary <- if (count > 0L) {
-    summarise_draws_at(fit, rows$x, list(
-      offset = stand_in(rows$offset, unbounded), weights = stand_in(weights, no_trials),
-      scale = scale, interval = interval, level = level, threads = cores
-    ))
-  }
-  values <- as.double(c(summary$fit, summary$lwr, summary$upr))
-  if (length(unbounded) + length(no_trials) > 0L) {
-    values <- matrix(values, count)
-    values[unbounded, ] <- limit_of_offset(fit, rows$offset[unbounded], scale)
-    values[no_trials, -1L] <- NA
-    dim(values) <- NULL
-  }
-  axes <- c(
-    if (count_outputs(fit, scale) > 1L) list(as.character(fit$levels)),
-    if (interval != "none") list(c("fit", "lwr", "upr"))
-  )
-  if (length(axes) == 0L) values else array(values, c(count, lengths(axes)), c(list(NULL), axes))
-}
-
-# An infinite offset decides a prediction alone, and a missing one leaves it unknown.
-limit_of_offset <- function(fit, offset, scale) {
-  if (fit$family == "hurdle") {
-    offset <- as.double(offset)
-    return(switch(scale, link = offset, zero = ifelse(offset < 0, 1, NA), exp(offset)))
-  }
-  width <- count_outputs(fit)
-  if (width > 1L || length(offset) == 0L || scale == "zero") {
-    return(NA_real_)
-  }
-  offset[is.na(offset)] <- NA
-  if (scale == "link") offset else c(get_family(fit$family)$mean(t(as.double(offset))))
-}
-
 most_probable <- function(probability, fit) {
   codes <- if (is.matrix(probability)) max.col(probability, "first") else 1L + (probability > 0.5)
   as_classes(codes, fit)

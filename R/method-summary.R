@@ -128,8 +128,8 @@ optimism_note <- paste(
 )
 
 describe_shared <- function(fit) {
-  is_shared <- function(column) length(own_flexible_columns(column, fit$design)) > 0L
-  shared <- column_names(Filter(is_shared, fit$prior$stated$linear))
+  columns <- fit$prior$stated$linear
+  shared <- column_names(columns[are_also_flexible(columns, fit$design)])
   if (length(shared) > 0L) {
     paste0(
       "The flexible part shares the effect of ", enumerate(quote_name(shared)), ", so the ",

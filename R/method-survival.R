@@ -34,10 +34,7 @@ predict_curves <- function(fit, newdata, offset, type, asked, interval, level, h
 
 # The median of a new time, and its interval.
 predict_times <- function(fit, newdata, offset, level) {
-  if (level > 0.9995) {
-    abort_mlabs("argument", "The `level` of a prediction interval can be at most 0.9995.")
-  }
-  probs <- 0.5 + c(0, -0.5, 0.5) * level
+  probs <- interval_probs(level)
   times <- predict_curves(fit, newdata, offset, "quantile", probs, "none", level, FALSE)
   structure(times, dimnames = list(NULL, c("fit", "lwr", "upr")))
 }
@@ -56,7 +53,7 @@ choose_cause <- function(fit, cause) {
 
 # As `check_fit()`, for a fit of one cause or of several.
 check_timed_fit <- function(fit, name, purpose) {
-  if (is_causes(fit)) check_outputs(fit) else check_fit(fit, name)
+  check_fit_or_causes(fit, name)
   if (!has_curves(fit)) {
     abort_mlabs("argument", purpose, " a fit with `family = \"hazard\"` or `\"lognormal\"`.")
   }

@@ -33,6 +33,11 @@ check_any_fit <- function(fit) {
   if (is_outputs(fit)) check_outputs(fit) else check_fit(fit)
 }
 
+# As `check_fit()`, which refuses several outputs, but for several causes too.
+check_fit_or_causes <- function(fit, name) {
+  if (is_causes(fit)) check_outputs(fit) else check_fit(fit, name)
+}
+
 output_checks <- list(
   frame = function(fit) {
     is.data.frame(fit$frame) && is.matrix(fit$frame[[1L]]) && is.double(fit$frame[[1L]])

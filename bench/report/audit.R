@@ -38,13 +38,17 @@ summary <- function() {
 
 weakest <- function() {
   rows <- judged()
-  kinds <- paste(rows$family, "with", sub("plain", "no feature", rows$feature))
+  features <- c(
+    plain = "alone", groups = "with groups", weights = "with weights", offset = "with an offset",
+    missing = "with missing values", shards = "in shards", copies = "with repeated rows"
+  )
+  kinds <- paste0("`", rows$family, "` ", features[rows$feature])
   held <- utils::head(sort(tapply(rows$holds, kinds, mean)), 5)
   md$wrap(
-    "Bands hold least in ", toString(paste0(names(held), " (", md$percent(held), ")")),
+    "Bands hold least for ", toString(paste0(names(held), " (", md$percent(held), ")")),
     ", each of ", min(table(kinds)), " studies. They hold under 80% in ", sum(rows$holds < 0.8),
-    " single studies of ", nrow(rows), ". The gross faults are: ",
-    if (any(rows$gross)) toString(kinds[rows$gross]) else "none", "."
+    " single studies of ", nrow(rows), ".",
+    if (any(rows$gross)) paste0(" The gross faults are for ", toString(kinds[rows$gross]), ".")
   )
 }
 

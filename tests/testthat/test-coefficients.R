@@ -75,3 +75,11 @@ test_that("an arm without events is named, and one with events is not", {
     }
   }
 })
+
+test_that("a vague coefficient that the flexible part shares is said to be shared", {
+  withr::local_seed(1L)
+  data <- data.frame(x = runif(100L), arm = 0:1)
+  data$event <- data$x < 0.7 & data$arm == 0
+  expect_warning(arm_fit(event ~ x + arm + linear(arm), data), "flexible part shares the effect")
+  expect_warning(arm_fit(event ~ x + linear(arm), data), "are the prior's[.]$")
+})

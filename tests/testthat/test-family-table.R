@@ -122,8 +122,9 @@ abilities <- list(
     expect_gt(cor(score(longer), score(fit)), 0.95)
   },
   shards = function(fit, family) {
-    sharded <- fit_family(family, y ~ x + gappy, weights = rep(1:2, 60L), shards = 2L)
-    expect_gt(cor(score(sharded), score(fit)), 0.85)
+    arguments <- list(family, y ~ x + gappy, weights = rep(1:2, 60L))
+    sharded <- do.call(fit_family, c(arguments, shards = 2L))
+    expect_gt(cor(score(sharded), score(do.call(fit_family, arguments))), 0.85)
   }
 )
 

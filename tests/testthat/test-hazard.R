@@ -64,7 +64,11 @@ test_that("survival is right where most of those at risk have an event at one ti
 test_that("hazards that cross are followed, and a linear term that hides it is pointed out", {
   withr::local_seed(1L)
   d <- weibull_trial(800L, function(d) ifelse(d$arm == 1, 0.6, 1.8))
-  fit <- hazard_fit(Surv(time, event) ~ linear(arm) + arm + x, d, iter = 8000L)
+  # The flexible part may take so much of the effect that the coefficient is vague.
+  fit <- suppressWarnings(
+    hazard_fit(Surv(time, event) ~ linear(arm) + arm + x, d, iter = 8000L),
+    classes = "mlabs_warning_unidentified"
+  )
   times <- c(0.2, 1, 1.8)
   expect_curves(fit, arms, times, exp(-rbind(times^1.8, times^0.6 * exp(-0.6))))
   expect_output(print(fit), "change with time")
