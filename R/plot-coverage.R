@@ -26,7 +26,7 @@ plot_coverage <- function(fit, shown) {
   colours <- group_colours(2L)[match(table$level, unique(table$level))]
   graphics::plot(
     table$group, table$covered, xlim = c(1, 5), ylim = 0:1, pch = 16L, col = colours,
-    xlab = "Narrowest to widest intervals", ylab = "Share in the 50% and 90% intervals"
+    xlab = "Narrowest to widest intervals", ylab = "Coverage at 50% and 90%"
   )
   if (nrow(table) > 0L) {
     graphics::segments(

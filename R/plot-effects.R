@@ -87,7 +87,10 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
   columns <- max(1, min(length(groups), count_across(names(groups), 4)))
   legend_rows <- if (is.null(group)) 0 else ceiling(length(groups) / columns) + length(key)
   label <- attr(x, "variables")[[along]]
+  # The room for the legend gets no ticks, which could name a chance above 1.
+  ticks <- if (legend_rows > 0 && !any(c("ylim", "log") %in% names(list(...)))) pretty(heights)
   open_plot(list(
+    yaxp = if (length(ticks) > 1L) c(range(ticks), length(ticks) - 1L),
     x = if (discrete) c(0.5, nlevels(values) + 0.5) else range(values),
     y = heights + c(0, min(0.1 * legend_rows, 1) * diff(heights)),
     xaxt = if (discrete) "n" else "s", xlab = if (upright) "" else label,

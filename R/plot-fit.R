@@ -1,8 +1,9 @@
 #' Diagnostic plots of a fit
 #'
 #' The panels are:
-#' * `"trace"`: each chain's log likelihood, number of terms and family parameters. Chains that
-#'   have settled overlap and show no trend.
+#' * `"trace"`: each chain's log likelihood, number of terms and family parameters. Dotted lines part
+#'   the fit's runs. Each run adapts for itself, so all chains may step together there. Within a
+#'   run, chains that have settled overlap and show no trend.
 #' * `"fitted"`: observed against fitted values, or for classes the fitted probability of each
 #'   observed class.
 #' * `"residuals"`: residuals against fitted values, or for classes a calibration plot: the share of
@@ -39,7 +40,7 @@ plot.mlabs <- function(x, which = c("trace", "fitted", "residuals", "calibration
   old <- set_panels(length(trace) + length(panels), ...)
   on.exit(graphics::par(old))
   for (name in names(trace)) {
-    plot_trace(trace[[name]], name, chain_draws(x))
+    plot_trace(trace[[name]], name, x)
   }
   if (length(panels) > 0L && has_hazard(x)) {
     hazard_panels(x, panels)
@@ -65,7 +66,8 @@ fitted_rows <- function(fit) {
   )
 }
 
-plot_trace <- function(values, name, draws) {
+plot_trace <- function(values, name, fit) {
+  draws <- chain_draws(fit)
   titles <- c(log_lik = "Log likelihood", terms = "Number of terms")
   graphics::plot(
     sequence(draws), values, type = "n", xlab = "Draw (a colour for each chain)",
@@ -73,6 +75,8 @@ plot_trace <- function(values, name, draws) {
   )
   colours <- grDevices::adjustcolor(group_colours(length(draws)), 0.75)
   Map(graphics::lines, split(values, rep(seq_along(draws), draws)), col = colours)
+  ends <- cumsum(vapply(fit$chains[[1L]][[1L]]$runs, run_draws, 1L))
+  graphics::abline(v = utils::head(ends, -1L) + 0.5, lty = 3L)
 }
 
 # Each row's value and plotting symbol. A censored time stands at its finite bound.

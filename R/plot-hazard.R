@@ -27,7 +27,7 @@ plot_survival <- function(events, link) {
   colours <- group_colours(max(groups))
   graphics::matplot(
     events$breaks, curves(events$expected), type = "l", lty = 1L, col = colours, ylim = 0:1,
-    xlab = "Time (a colour for each third of the risk)", ylab = "Survival: fitted and observed"
+    xlab = "Time", ylab = "Survival, by thirds of risk"
   )
   graphics::matpoints(events$breaks, curves(events$observed), pch = 16L, cex = 0.7, col = colours)
 }
@@ -50,7 +50,7 @@ plot_event_counts <- function(events, link) {
   at <- as.vector(tapply(link, groups, mean))
   graphics::plot(
     at, ratio, ylim = range(1, ends, finite = TRUE), pch = 16L, col = group_colours(1L),
-    xlab = "Fitted log hazard", ylab = "Observed over expected events"
+    xlab = "Fitted log hazard", ylab = "Events over expected"
   )
   graphics::segments(at, ends[, 1L], y1 = ends[, 2L], col = group_colours(1L))
   graphics::abline(h = 1, lty = 2L)

@@ -59,3 +59,12 @@ plotted_text <- function(code) {
 expect_labels <- function(code, ...) {
   testthat::expect_identical(setdiff(c(...), plotted_text(code)), character())
 }
+
+# The arguments of each call that a plot makes of one graphics routine.
+drawn <- function(code, routine) {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  force(code)
+  calls <- lapply(grDevices::recordPlot()[[1L]], function(entry) as.list(entry[[2L]]))
+  lapply(Filter(function(call) identical(call[[1L]]$name, routine), calls), `[`, -1L)
+}

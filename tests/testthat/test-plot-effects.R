@@ -1,15 +1,6 @@
 d <- transform(toy_data(), treated = rep(0:1, 30L))
 fit <- quick_fit(I(100 * y) ~ x + z + treated, d, gaussian())
 
-# The arguments of each call that a plot makes of one graphics routine.
-drawn <- function(code, routine) {
-  withr::local_pdf(NULL)
-  grDevices::dev.control("enable")
-  force(code)
-  calls <- lapply(grDevices::recordPlot()[[1L]], function(entry) as.list(entry[[2L]]))
-  lapply(Filter(function(call) identical(call[[1L]]$name, routine), calls), `[`, -1L)
-}
-
 test_that("a map has the fitted rows, and a key whose labels stand at their colours", {
   map <- mlabs_effects(fit, c("x", "z"), points = 6, cores = 1)
   points <- drawn(plot(map), "C_plotXY")
@@ -31,4 +22,15 @@ test_that("a predictor of 0 and 1 is two points with intervals", {
   expect_length(drawn(plot(between), "C_polygon"), 1L)
   pair <- mlabs_effects(fit, c("treated", "x"), points = 6, cores = 1)
   expect_length(drawn(plot(pair), "C_polygon"), 2L)
+})
+
+test_that("the room for a legend has no ticks, unless the limits are the user's", {
+  pair <- mlabs_effects(fit, c("treated", "x"), points = 6, cores = 1)
+  pair[c("fit", "lwr", "upr")] <- list(0.5, 0, 1)
+  top <- function(...) {
+    axis <- Find(function(call) call[[1L]] == 2L, drawn(plot(pair, ...), "C_axis"))
+    axis$yaxp[[2L]]
+  }
+  expect_identical(top(), 1)
+  expect_null(top(ylim = c(0, 2)))
 })

@@ -1,7 +1,7 @@
 test_that("plots of a fit label their axes in every family, and restore the layout", {
   for (fit in family_fits()) {
     own <- c("Observed y", if (is.null(fit$levels)) "Fitted y" else "Observed share")
-    if (has_hazard(fit)) own <- c("Fitted log hazard", "Observed over expected events")
+    if (has_hazard(fit)) own <- c("Fitted log hazard", "Events over expected")
     expect_labels(plot(fit), "Log likelihood", "Number of terms", own)
   }
   withr::local_pdf(NULL)
@@ -11,6 +11,13 @@ test_that("plots of a fit label their axes in every family, and restore the layo
   expect_equal(par("mfrow", "mar", "cex"), before)
   expect_false("Log likelihood" %in% plotted_text(plot(fit, "residuals")))
   expect_mlabs_error(plot(fit, "qq"), "`which`")
+})
+
+test_that("a trace marks where one run ends and the next starts", {
+  one <- quick_fit(y ~ x, toy_data(), chains = 2L, draws = 40L, choices = list(runs = 1L))
+  marks <- function(fit) unlist(lapply(drawn(plot(fit, "trace"), "C_abline"), `[[`, 4L))
+  expect_length(marks(one), 0L)
+  expect_identical(unique(marks(mlabs_continue(one, draws = 20L, cores = 1L))), 20.5)
 })
 
 test_that("calibration counts trials", {
