@@ -87,10 +87,8 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
   columns <- max(1, min(length(groups), count_across(names(groups), 4)))
   legend_rows <- if (is.null(group)) 0 else ceiling(length(groups) / columns) + length(key)
   label <- attr(x, "variables")[[along]]
-  # The room for the legend gets no ticks, which could name a chance above 1.
-  ticks <- if (legend_rows > 0 && !any(c("ylim", "log") %in% names(list(...)))) pretty(heights)
   open_plot(list(
-    yaxp = if (length(ticks) > 1L) c(range(ticks), length(ticks) - 1L),
+    yaxp = ticks_below_legend(heights, legend_rows, names(list(...))),
     x = if (discrete) c(0.5, nlevels(values) + 0.5) else range(values),
     y = heights + c(0, min(0.1 * legend_rows, 1) * diff(heights)),
     xaxt = if (discrete) "n" else "s", xlab = if (upright) "" else label,
@@ -102,6 +100,15 @@ plot_curves <- function(x, along, group, heading, ..., key = NULL) {
     graphics::rug(attr(x, "deciles")[[along]], quiet = TRUE)
   }
   draw_groups(x, values, groups, key, if (!is.null(group)) columns)
+}
+
+# The room for a legend gets no ticks, which could name a chance above 1. `given` names the user's
+# graphical parameters.
+ticks_below_legend <- function(heights, legend_rows, given) {
+  ticks <- pretty(heights)
+  if (legend_rows > 0 && length(ticks) > 1L && !any(c("ylim", "log") %in% given)) {
+    c(range(ticks), length(ticks) - 1L)
+  }
 }
 
 # `groups` are the rows of each colour. The legend has so many `columns`, or is left out if `NULL`.

@@ -1,8 +1,8 @@
 #' Diagnostic plots of a fit
 #'
 #' The panels are:
-#' * `"trace"`: each chain's log likelihood, number of terms and family parameters. Dotted lines part
-#'   the fit's runs. Each run adapts for itself, so all chains may step together there. Within a
+#' * `"trace"`: each chain's log likelihood, number of terms and family parameters. Dotted lines
+#'   separate the runs. Each run adapts for itself, so all chains may step together there. Within a
 #'   run, chains that have settled overlap and show no trend.
 #' * `"fitted"`: observed against fitted values, or for classes the fitted probability of each
 #'   observed class.

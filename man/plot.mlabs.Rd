@@ -19,8 +19,8 @@
 \description{
 The panels are:
 \itemize{
-\item \code{"trace"}: each chain's log likelihood, number of terms and family parameters. Dotted lines part
-the fit's runs. Each run adapts for itself, so all chains may step together there. Within a
+\item \code{"trace"}: each chain's log likelihood, number of terms and family parameters. Dotted lines
+separate the runs. Each run adapts for itself, so all chains may step together there. Within a
 run, chains that have settled overlap and show no trend.
 \item \code{"fitted"}: observed against fitted values, or for classes the fitted probability of each
 observed class.

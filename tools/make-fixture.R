@@ -17,7 +17,7 @@ data$y <- signal + rnorm(n, 0, 0.2)
 data$count <- rpois(n, data$exposure * exp(signal))
 data$class <- cut(data$y, quantile(data$y, 0:3 / 3), c("low", "mid", "high"), include.lowest = TRUE)
 data$id <- rep_len(1:12, n)
-data$treated <- data$z + rnorm(n, 0, 0.1) > 0.5
+data$treated <- data$z + rnorm(n, 0, 0.25) > 0.5
 data$outlier <- replace(data$y, 9L, 1e6)
 data$skewed <- signal + exp(2 * data$z) * rexp(n)^2
 data$x[1:5] <- NA
@@ -65,6 +65,7 @@ fits <- list(
   # The treatment follows `z`, so it gets a control.
   linear = fit(y ~ x + z + linear(treated + size)),
   groups = fit(y ~ x + linear(flag) + (z | id) + (1 | size), prior = with_process),
+  class_groups = fit(class ~ linear(z) + (1 | id)),
   nested = fit(count ~ x + (1 | size / id), family = poisson()),
   wild = fit(outlier ~ x + group),
   copies = mlabs(

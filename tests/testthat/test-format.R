@@ -1,7 +1,6 @@
 # Fits saved by each format's first release, with its predictions: see tools/make-fixture.R.
 fixtures <- lapply(Sys.glob(test_path("fixtures", "format-*.rds")), readRDS)
 first <- fixtures[[1L]]
-second <- fixtures[[2L]]
 
 test_that("each format up to the present one has its saved fits", {
   versions <- vapply(fixtures, function(saved) saved$fits[[1L]]$format_version, 1L)
@@ -53,19 +52,21 @@ test_that("the saved fits hold every family and part that their format had", {
   }
 })
 
-test_that("fits of format 2 hold every kind of record, and give their rows the same densities", {
+test_that("fits from format 2 hold every kind of record, and give their rows the same densities", {
   records <- function(fit) fit$chains[[1L]][[1L]]$runs[[1L]]$parts
-  tags <- unlist(lapply(second$fits, function(fit) lapply(records(fit), `[[`, "tag")))
-  expect_setequal(tags, c("linear", "terms", "process", "groups"))
-  expect_length(second$fits$linear$prior$stated$controls, 1L)
-  expect_identical(second$fits$wild$wild, 9L)
-  expect_length(unique(second$fits$copies$copies), 60L)
-  expect_match(describe_noise(second$fits$continuous), "sd from .* skewed")
-  for (name in names(second$fits)) {
-    expect_equal(
-      colMeans(log_lik.mlabs(second$fits[[name]])), second$densities[[name]],
-      tolerance = 1e-3, label = name
-    )
+  for (saved in fixtures[-1L]) {
+    fits <- saved$fits
+    tags <- unlist(lapply(fits, function(fit) lapply(records(fit), `[[`, "tag")))
+    has_series <- fits[[1L]]$format_version > 2L
+    expect_setequal(tags, c("linear", "terms", "process", "groups", if (has_series) "series"))
+    expect_length(fits$linear$prior$stated$controls, 1L)
+    expect_identical(fits$wild$wild, 9L)
+    expect_length(unique(fits$copies$copies), 60L)
+    expect_match(describe_noise(fits$continuous), "sd from .* skewed")
+    for (name in names(fits)) {
+      found <- colMeans(log_lik.mlabs(fits[[name]]))
+      expect_equal(found, saved$densities[[name]], tolerance = 1e-3, label = name)
+    }
   }
 })
 
