@@ -6,7 +6,7 @@ printed <- read("paper.csv")
 
 labels <- c(
   mlabs = "mlabs", mlabs_paper = "Paper's prior", mlabs_searched = "Paper's prior, searched",
-  BASS = "BASS", earth = "earth", BART = "BART", catboost = "CatBoost", ranger = "ranger"
+  BASS = "BASS", earth = "earth", BART = "BART"
 )
 
 decimals <- function(x, places = 2) formatC(x, places, format = "f")
@@ -15,17 +15,24 @@ digits <- function(x, count) {
   sub("[.]$", "", formatC(signif(x, count), count, format = "fg", flag = "#"))
 }
 
-#' A method's rows, on the replicates that all methods have `shared`, or on `all` of its own.
-rows_of <- function(suite, method, scope = "shared") {
-  measured[measured$suite == suite & measured$method == method & measured$scope == scope, ]
+rows_of <- function(suite, method) {
+  measured[measured$suite == suite & measured$method == method, ]
 }
 
-means <- function(suite, method, scope = "shared") {
-  rows <- rows_of(suite, method, scope)
+means <- function(suite, method) {
+  rows <- rows_of(suite, method)
   stats::setNames(rows$mean, rows$task)
 }
 
 replicates <- function(...) min(rows_of(...)$replicates)
+
+#' A sentence on the tasks in which a method has fewer replicates than mlabs, if there are any.
+fewer <- function(suite, method) {
+  rows <- rows_of(suite, method)
+  rows <- rows[rows$replicates < replicates(suite, "mlabs"), ]
+  counts <- paste(rows$replicates, "on", rows$task, collapse = " and ")
+  if (nrow(rows) > 0) paste0(labels[[method]], " is slow, and has only the first ", counts, ".")
+}
 
 #' The figures that the paper prints under one of its headings.
 quoted <- function(suite, heading) {
@@ -33,11 +40,11 @@ quoted <- function(suite, heading) {
   rows$value[match(names(means(suite, "mlabs")), rows$task)]
 }
 
-#' Means and any standard errors, after the paper's figures under `headings`.
+#' Means and standard errors, after the paper's figures under `headings`.
 side_by_side <- function(suite, methods, headings) {
   ours <- lapply(methods, function(method) {
     rows <- rows_of(suite, method)
-    paste0(digits(rows$mean, 3), ifelse(is.na(rows$se), "", paste0(" (", digits(rows$se, 1), ")")))
+    paste0(digits(rows$mean, 3), " (", digits(rows$se, 1), ")")
   })
   theirs <- lapply(headings, function(heading) as.character(quoted(suite, heading)))
   knitr::kable(
@@ -46,9 +53,8 @@ side_by_side <- function(suite, methods, headings) {
   )
 }
 
-ratios <- function(suite, method, heading = "MLABS",
-                   scope = if (startsWith(method, "mlabs")) "all" else "shared") {
-  found <- means(suite, method, scope) / quoted(suite, heading)
+ratios <- function(suite, method, heading = "MLABS") {
+  found <- means(suite, method) / quoted(suite, heading)
   c(found, `*Geometric mean*` = exp(mean(log(found))))
 }
 

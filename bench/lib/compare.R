@@ -80,26 +80,21 @@ paper <- function(tasks, heading = "MLABS") {
   rows$value[match(tasks, rows$task)]
 }
 
-#' What the vignettes read: for the paper's studies, each task's and method's mean, with its
-#' standard error, on the `shared` replicates and on `all` of its own.
+#' What the vignettes read: for the paper's studies, each task's mean and its standard error, for
+#' the methods that have the most replicates.
 summary <- function() {
-  summarise <- function(rows, suite, scope) {
+  studies <- c("simulation", "search", "sweep", "regression", "classification")
+  do.call(rbind, lapply(studies, function(suite) {
+    rows <- recorded(suite)
+    tabled <- names(suites[[suite]]$more)
+    rows <- rows[is.null(tabled) | rows$method %in% tabled, ]
     rows$value <- if (suite == "classification") rows$auc else rows$rmse
     groups <- split(rows, ~ method + factor(task, names(suites[[suite]]$tasks)), drop = TRUE)
     do.call(rbind, lapply(groups, function(own) {
       data.frame(
-        suite, scope, own[1, c("task", "method")], replicates = nrow(own),
+        suite, own[1, c("task", "method")], replicates = nrow(own),
         mean = signif(mean(own$value), 4), se = signif(stats::sd(own$value) / sqrt(nrow(own)), 2)
       )
     }))
-  }
-  studies <- c("simulation", "search", "sweep", "regression", "classification")
-  do.call(rbind, lapply(studies, function(suite) {
-    rows <- recorded(suite)
-    own <- rows[rows$method %in% c("mlabs", "mlabs_paper"), ]
-    if (suite %in% c("simulation", "sweep")) {
-      rows <- rows[rows$method %in% names(suites[[suite]]$more), ]
-    }
-    rbind(summarise(shared(rows), suite, "shared"), summarise(own, suite, "all"))
   }))
 }

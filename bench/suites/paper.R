@@ -69,17 +69,17 @@ suites <- list(
   search = list(
     title = "The paper's search", tasks = simulations["Non-smooth surface at RSNR 5"],
     methods = variants$methods[c("mlabs", "mlabs_paper", "mlabs_searched")], score = scores$usual,
-    replicates = 5
+    replicates = 20
   ),
   sweep = suite("Many useless predictors", c(sweep(1), sweep(10)), NULL, "BASS", 1, more = tabled),
   regression = suite(
     "The paper's regressions",
     from_folder("Bodyfat", "Boston", "Concrete", "Residential", "Tecator", "Chemical"),
-    NULL, c("BASS", "DiceKriging"), 1, more = c(mlabs = 3)
+    NULL, c("BASS", "DiceKriging"), 1, more = tabled
   ),
   classification = suite(
     "The paper's classifications",
     from_folder("Parkinson", "Ionosphere", "WDBC", "Sonar", "Pima", "Spambase", "Alon"),
-    NULL, "kernlab", 1, more = c(mlabs = 3)
+    NULL, "kernlab", 1, more = tabled
   )
 )
