@@ -31,7 +31,7 @@ fewer <- function(suite, method) {
   rows <- rows_of(suite, method)
   rows <- rows[rows$replicates < replicates(suite, "mlabs"), ]
   counts <- paste(rows$replicates, "on", rows$task, collapse = " and ")
-  if (nrow(rows) > 0) paste0(labels[[method]], " is slow, and has only the first ", counts, ".")
+  if (nrow(rows) > 0) paste0(labels[[method]], " is slow, so it has fewer replicates: ", counts, ".")
 }
 
 #' The figures that the paper prints under one of its headings.
@@ -40,11 +40,11 @@ quoted <- function(suite, heading) {
   rows$value[match(names(means(suite, "mlabs")), rows$task)]
 }
 
-#' Means and standard errors, after the paper's figures under `headings`.
+#' Means and any standard errors, after the paper's figures under `headings`.
 side_by_side <- function(suite, methods, headings) {
   ours <- lapply(methods, function(method) {
     rows <- rows_of(suite, method)
-    paste0(digits(rows$mean, 3), " (", digits(rows$se, 1), ")")
+    paste0(digits(rows$mean, 3), ifelse(is.na(rows$se), "", paste0(" (", digits(rows$se, 1), ")")))
   })
   theirs <- lapply(headings, function(heading) as.character(quoted(suite, heading)))
   knitr::kable(
