@@ -31,7 +31,7 @@ fewer <- function(suite, method) {
   rows <- rows_of(suite, method)
   rows <- rows[rows$replicates < replicates(suite, "mlabs"), ]
   counts <- paste(rows$replicates, "on", rows$task, collapse = " and ")
-  if (nrow(rows) > 0) paste0(labels[[method]], " is slow, so it has fewer replicates: ", counts, ".")
+  if (nrow(rows) > 0) paste0(labels[[method]], " is slow, so has fewer replicates: ", counts, ".")
 }
 
 #' The figures that the paper prints under one of its headings.
