@@ -86,8 +86,8 @@
 #'
 #' More outliers than that pull the mean towards them. The continuous family gives a warning of
 #' class `mlabs_warning_outliers` if at least three rows, and 1.5% to 25% of all, have errors
-#' beyond six robust standard deviations, and under half as many lie between three and six.
-#' `"student"` then fits the other rows.
+#' beyond six robust standard deviations, and under half as many lie between three and six; or
+#' the same with twelve and six. `"student"` then fits the other rows.
 #'
 #' @section Gaussian:
 #' y is normal about the link with variance \eqn{\sigma^2 / w}{sigma^2 / w}, for a row of weight

@@ -99,8 +99,8 @@ Gaussian family fits them, with a warning of class \code{mlabs_warning_wild}.
 
 More outliers than that pull the mean towards them. The continuous family gives a warning of
 class \code{mlabs_warning_outliers} if at least three rows, and 1.5\% to 25\% of all, have errors
-beyond six robust standard deviations, and under half as many lie between three and six.
-\code{"student"} then fits the other rows.
+beyond six robust standard deviations, and under half as many lie between three and six; or
+the same with twelve and six. \code{"student"} then fits the other rows.
 }
 
 \section{Gaussian}{
